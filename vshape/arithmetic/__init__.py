@@ -1,0 +1,1 @@
+"""Number systems: exact rationals, and the error-bounded floats that compiled code uses."""

@@ -1,0 +1,120 @@
+"""Exact numbers: reading them from what users give, and writing them as decimals."""
+
+import numbers
+import re
+from decimal import Decimal
+from typing import Any, Literal, TypeAlias
+
+import gmpy2
+from gmpy2 import mpfr, mpq, mpz
+
+from vshape.errors import InputError, quoted
+
+Number: TypeAlias = Any
+"""An int, float, str, Decimal, Fraction, numpy scalar or gmpy2 number."""
+Rounding: TypeAlias = Literal["nearest", "down", "up"]
+
+MAX_DIGITS = 1000
+MAX_EXPONENT = 1000
+_DECIMAL = re.compile(r"([+-]?)(?=\.?\d)(\d*)\.?(\d*)(?:[eE]([+-]?\d+))?", re.ASCII)
+
+
+def exact(value: Number) -> mpq:
+    """The number that the user meant: both 0.1 and "0.1" are one tenth."""
+    if isinstance(value, mpq):
+        return value
+    if isinstance(value, numbers.Rational) and not isinstance(value, bool):
+        return mpq(int(value.numerator), int(value.denominator))
+    if isinstance(value, str | Decimal | numbers.Real):
+        return _parse(str(value))
+    raise InputError(f"{quoted(value)} is not a number")
+
+
+def _parse(text: str) -> mpq:
+    body = text.strip().replace("−", "-")
+    if body.endswith("%"):
+        return _parse_decimal(body[:-1], text) / 100
+    numerator, slash, denominator = body.partition("/")
+    if not slash:
+        return _parse_decimal(body, text)
+    divisor = _parse_decimal(denominator, text)
+    if divisor == 0:
+        raise InputError(f"{quoted(text)} divides by zero")
+    return _parse_decimal(numerator, text) / divisor
+
+
+def _parse_decimal(part: str, whole: str) -> mpq:
+    if len(part) > 3 * MAX_DIGITS:
+        raise InputError(f"{quoted(whole)} has more than {MAX_DIGITS} digits")
+    match = _DECIMAL.fullmatch(part.strip())
+    if match is None:
+        special = part.strip().lstrip("+-").lower() in {"nan", "inf", "infinity"}
+        raise InputError(f"{quoted(whole)} is not a {'finite ' * special}number")
+    sign, integer, fraction, exponent = match.groups()
+    if len(integer) + len(fraction) > MAX_DIGITS:
+        raise InputError(f"{quoted(whole)} has more than {MAX_DIGITS} digits")
+    power = int(exponent or 0)
+    if abs(power) > MAX_EXPONENT:
+        raise InputError(f"{quoted(whole)} has an exponent beyond ±{MAX_EXPONENT}")
+    power -= len(fraction)
+    digits = mpz(sign.strip("+") + integer + fraction, 10)
+    return mpq(digits * 10**power) if power >= 0 else mpq(digits, 10**-power)
+
+
+def decimal_string(value: mpq | mpfr | int, digits: int = 30, rounding: Rounding = "nearest") -> str:
+    """A non-negative value, correctly rounded to `digits` significant digits. `Decimal` reads it."""
+    if value == 0:
+        return "0"
+    if isinstance(value, mpfr) and rounding == "nearest":
+        with gmpy2.context():
+            text, point, _ = value.digits(10, max(digits, 2))
+        return _place_point(text, point - 1, digits)
+    value = mpq(value)
+    # The digit counts may each be one too high, so this starts at or above the true exponent.
+    exponent = gmpy2.num_digits(value.numerator) - gmpy2.num_digits(value.denominator) + 1
+    while True:
+        shift = digits - 1 - exponent
+        divisor = value.denominator * mpz(10) ** max(-shift, 0)
+        kept, rest = divmod(value.numerator * mpz(10) ** max(shift, 0), divisor)
+        if kept >= 10 ** (digits - 1):
+            break
+        exponent -= 1
+    if rounding == "up":
+        kept += rest > 0
+    elif rounding == "nearest":
+        kept += 2 * rest > divisor or (2 * rest == divisor and kept % 2 == 1)
+    return _place_point(str(kept), exponent + (kept == 10**digits), digits)
+
+
+def _place_point(significand: str, exponent: int, widest: int) -> str:
+    text = significand.rstrip("0")
+    if not -5 <= exponent < widest:
+        return f"{text[0]}.{text[1:]}".rstrip(".") + f"e{exponent:+d}"
+    if exponent < 0:
+        return "0." + "0" * (-exponent - 1) + text
+    text = text.ljust(exponent + 1, "0")
+    return f"{text[: exponent + 1]}.{text[exponent + 1 :]}".rstrip(".")
+
+
+def exact_string(value: mpq) -> str:
+    """Text that reads back as the same non-negative value: a decimal if there is one, else a fraction."""
+    odd, twos = gmpy2.remove(value.denominator, 2)
+    rest, fives = gmpy2.remove(odd, 5)
+    if rest != 1:
+        return str(value)
+    if value == 0:
+        return "0"
+    places = max(twos, fives)
+    text = str(value.numerator * mpz(10) ** places // value.denominator)
+    return _place_point(text, len(text) - 1 - places, 30)
+
+
+def log10(value: mpq | mpfr) -> float:
+    """The decimal logarithm of a non-negative value of any size."""
+    with gmpy2.context():
+        return float(gmpy2.log10(mpfr(value)))
+
+
+def relative_gap(total: mpq, reference: mpq) -> mpq:
+    """How far `total` lies above `reference`, as a share of `reference`."""
+    return mpq(0) if total == reference else total / reference - 1

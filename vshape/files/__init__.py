@@ -1,0 +1,1 @@
+"""Job files, as people save them, and schedules written back."""

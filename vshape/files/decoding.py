@@ -1,0 +1,73 @@
+"""From bytes to text."""
+
+import codecs
+
+from vshape.errors import InputError, quoted
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+# Western first: on a short file the detector cannot tell the others from it.
+_CODE_PAGES = ["cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp1257", "cp1255", "cp1256", "cp932", "gbk"]
+_SAMPLE_BYTES = 1 << 16
+_MESS_TOLERANCE = 0.05
+
+
+def decode(data: bytes, encoding: str | None, notes: list[str]) -> str:
+    """The text of a file. A guessed code page, which can only affect names, is added to `notes`."""
+    encoding = encoding or _marked(data) or _unicode(data)
+    if encoding is None:
+        encoding = _code_page(data)
+        notes.append(f"The file is not UTF-8 and was read as {encoding}. If names look wrong, set --encoding.")
+    try:
+        return data.decode(encoding).lstrip("\ufeff")
+    except LookupError:
+        raise InputError(f"unknown encoding {quoted(encoding)}") from None
+    except UnicodeError as error:
+        raise InputError(f"byte {getattr(error, 'start', 0) + 1} is not valid {encoding}") from None
+
+
+def _marked(data: bytes) -> str | None:
+    return next((encoding for mark, encoding in _MARKS if data.startswith(mark)), None)
+
+
+def _unicode(data: bytes) -> str | None:
+    head = data[:_SAMPLE_BYTES]
+    even, odd = head[::2].count(0), head[1::2].count(0)
+    if max(even, odd) > len(head) // 4:  # Digits in UTF-16 are half zero bytes.
+        return "utf-16-be" if even > odd else "utf-16-le"
+    try:
+        data.decode("utf-8")
+    except UnicodeDecodeError:
+        if even or odd:
+            raise InputError("this is neither text nor a workbook") from None
+        return None
+    return "utf-8"
+
+
+def _code_page(data: bytes) -> str:
+    from charset_normalizer import from_bytes
+
+    sample = b"\n".join(line for line in data.splitlines() if not line.isascii())[:_SAMPLE_BYTES]
+    matches = from_bytes(sample, cp_isolation=_CODE_PAGES, threshold=1.0)
+    tidiest = min((match.chaos for match in matches), default=0.0)
+    plausible = [match for match in matches if match.chaos <= tidiest + _MESS_TOLERANCE]
+    if not plausible:
+        return "latin-1"
+    western = any("cp1252" in match.could_be_from_charset for match in plausible)
+    return "cp1252" if western and not _has_foreign_words(sample) else _likeliest(plausible, sample)
+
+
+def _has_foreign_words(sample: bytes) -> bool:
+    """Western text has an accent here and there. Other alphabets give whole words of high bytes."""
+    words = sample.replace(b",", b" ").replace(b";", b" ").split()
+    return any(len(word) > 2 and min(word) > 127 for word in words)
+
+
+def _likeliest(matches: list, sample: bytes) -> str:
+    foreign = [match for match in matches if match.encoding not in ("cp1252", "cp1250", "cp1254", "cp1257")]
+    return str((foreign if foreign and _has_foreign_words(sample) else matches)[0].encoding)

@@ -1,0 +1,67 @@
+"""Decimal commas and thousands separators."""
+
+import re
+from collections.abc import Iterable
+from typing import Literal, TypeAlias
+
+from vshape.errors import InputError, quoted
+
+DecimalMark: TypeAlias = Literal["point", "comma"]
+
+_SPACED = re.compile(r"(?<=\d)[ \u00a0\u202f\u2009'’](?=\d{3}(?!\d))")
+_GROUPED = {
+    ",": re.compile(r"[+-]?[1-9]\d{0,2}(,\d{3})+(\.\d*)?\s*%?"),
+    ".": re.compile(r"[+-]?[1-9]\d{0,2}(\.\d{3})+(,\d*)?\s*%?"),
+}
+
+
+class Numerals:
+    """Rewrites a table's numbers with a decimal point.
+
+    Only a cell like 1,234 or 1.234 can be read in two ways. The table's other cells settle it, or else
+    the delimiter does: semicolons go with decimal commas.
+    """
+
+    def __init__(self, cells: Iterable[str], delimiter: str, mark: DecimalMark | None) -> None:
+        if mark not in (None, "point", "comma"):
+            raise InputError(f"the decimal mark is point or comma, not {quoted(mark)}")
+        self._stated = mark is not None
+        self._delimiter = delimiter
+        self._marks = {"," if mark == "comma" else "."} if mark else {_evident_mark(cell) for cell in cells} - {""}
+
+    def plain(self, cell: str) -> str:
+        if not cell.isascii() or " " in cell or "'" in cell:
+            cell = _SPACED.sub("", cell)
+        if "," not in cell and ("," not in self._marks and cell.count(".") < 2 or "." not in cell):
+            return cell
+        mark = _evident_mark(cell) or self._settled_mark(cell)
+        if self._stated and mark not in self._marks and mark in cell:
+            raise InputError(f"{quoted(cell)} does not use the decimal mark that was stated")
+        separator = "." if mark == "," else ","
+        if separator in cell and not _GROUPED[separator].fullmatch(cell):
+            return cell
+        return cell.replace(separator, "").replace(mark, ".")
+
+    def _settled_mark(self, cell: str) -> str:
+        own = "," if "," in cell else "."
+        if self._stated or self._marks == {own}:
+            return next(iter(self._marks))
+        if own == "," and not self._marks and self._delimiter == ";":
+            return ","
+        raise InputError(
+            f"{quoted(cell)} is ambiguous: the {'comma' if own == ',' else 'point'} may mark decimals or "
+            "thousands; set --decimal comma or --decimal point"
+        )
+
+
+def _evident_mark(cell: str) -> str:
+    """The decimal mark that the cell proves, or "" if it proves none."""
+    commas, points = cell.count(","), cell.count(".")
+    if commas and points:
+        return "," if cell.rindex(",") > cell.rindex(".") else "."
+    for own, other, count in ((",", ".", commas), (".", ",", points)):
+        if count > 1:
+            return other
+        if count and not _GROUPED[own].fullmatch(cell):
+            return own
+    return ""

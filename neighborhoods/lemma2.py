@@ -1,0 +1,67 @@
+"""The paper's cyclic shifts and the sums that price them, in exact arithmetic.
+
+As in the paper, `a` holds the coefficients of the jobs after the first, and indices start at 1.
+"""
+
+from collections.abc import Iterator, Sequence
+from itertools import islice
+from typing import TypeVar
+
+from gmpy2 import mpq
+
+from vshape.arithmetic.rational import Number, exact
+from vshape.errors import InputError
+from vshape.theory.formulae import check_indices, running_times
+
+Item = TypeVar("Item")
+
+
+def shift_left(a: Sequence[Item], r: int, q: int) -> list[Item]:
+    """a(a_r←a_q): a_q moves to just before a_r."""
+    check_indices(a, r, q)
+    return [*a[: r - 1], a[q - 1], *a[r - 1 : q - 1], *a[q:]]
+
+
+def shift_right(a: Sequence[Item], r: int, q: int) -> list[Item]:
+    """a(a_r→a_q): a_r moves to just after a_q."""
+    check_indices(a, r, q)
+    return [*a[: r - 1], *a[r:q], a[r - 1], *a[q:]]
+
+
+def delta(a: Sequence[Number], k: int, q: int) -> mpq:
+    """Δ_{k,q}(a): L − R where a_q, moving left, passes its k-th job."""
+    _check_step(k, q - 1)
+    check_indices(a, q - k, q)
+    return -nabla(a[::-1], k, len(a) + 1 - q)
+
+
+def nabla(a: Sequence[Number], k: int, r: int) -> mpq:
+    """∇_{k,r}(a): L − R where a_r, moving right, passes its k-th job."""
+    _check_step(k, len(a) - r)
+    check_indices(a, r, r + k)
+    return next(islice(_nablas([exact(x) for x in a], r), k - 1, None))
+
+
+def shift_left_change(a: Sequence[Number], r: int, q: int) -> mpq:
+    """Equation (12): what a(a_r←a_q) adds to the total."""
+    check_indices(a, r, q)
+    return shift_right_change(a[::-1], len(a) + 1 - q, len(a) + 1 - r)
+
+
+def shift_right_change(a: Sequence[Number], r: int, q: int) -> mpq:
+    """Equation (13): what a(a_r→a_q) adds to the total."""
+    check_indices(a, r, q)
+    a = [exact(x) for x in a]
+    return sum((passed - a[r - 1]) * factor for passed, factor in zip(a[r:q], _nablas(a, r), strict=False))
+
+
+def _nablas(a: Sequence[mpq], r: int) -> Iterator[mpq]:
+    left, from_right = running_times(a[: r - 1])[-1], running_times(a[r:][::-1])
+    for passed, right in zip(a[r:], reversed(from_right[:-1]), strict=True):
+        yield left - right
+        left = 1 + passed * left
+
+
+def _check_step(k: int, most: int) -> None:
+    if not 1 <= k <= most:
+        raise InputError(f"k must be from 1 to {most}, not {k}")

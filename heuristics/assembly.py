@@ -1,0 +1,70 @@
+"""Turning names and parameters into the heuristic and the neighbourhood that a search runs."""
+
+import inspect
+from collections.abc import Iterable, Mapping
+from functools import partial
+from typing import Any, NamedTuple, TypeAlias
+
+from heuristics.descent import alternating
+from heuristics.parameters import bind
+from heuristics.plugins import HEURISTICS, NEIGHBORHOODS
+from heuristics.search import Heuristic
+from neighborhoods.protocol import Neighborhood, Union
+from vshape.errors import InputError, quoted
+
+NeighborhoodChoice: TypeAlias = str | Neighborhood | Iterable[str | Neighborhood] | None
+
+
+class Method(NamedTuple):
+    name: str
+    heuristic: Heuristic
+    neighborhood: Neighborhood
+
+
+def assemble(
+    heuristic: str | Heuristic, neighborhood: NeighborhoodChoice, params: Mapping[str, Any], unit: bool
+) -> Method:
+    """Keys of `params` such as "block-shift.longest" go to a neighbourhood, and the rest to the heuristic."""
+    found = HEURISTICS.find(heuristic) if isinstance(heuristic, str) else heuristic
+    name = heuristic if isinstance(heuristic, str) else getattr(found, "__name__", type(found).__name__)
+    if not _is_heuristic(found):
+        raise InputError(f"{name} is not a heuristic: a function of a search, or a class of such callables")
+    arguments = bind(found, name, {key: value for key, value in params.items() if "." not in key})
+    if neighborhood is None:
+        shifts, others = ("v-shift", "exchange,mirror") if unit else ("shift", "swap,block-shift")
+        neighborhood = shifts if found is alternating else f"{shifts},{others}"
+    return Method(
+        name,
+        found(**arguments) if inspect.isclass(found) else partial(found, **arguments),
+        _union(neighborhood, {key: value for key, value in params.items() if "." in key}),
+    )
+
+
+def _is_heuristic(candidate: Any) -> bool:
+    if inspect.isclass(candidate):
+        return any("__call__" in vars(ancestor) for ancestor in candidate.__mro__)
+    return callable(candidate) and bool(inspect.signature(candidate).parameters)
+
+
+def _union(choice: NeighborhoodChoice, params: dict[str, Any]) -> Neighborhood:
+    if isinstance(choice, str):
+        choice = [name.strip() for name in choice.split(",")]
+    parts = dict.fromkeys(choice if isinstance(choice, Iterable) else [choice])
+    members = [_member(part, params) for part in parts]
+    for unused in params:
+        raise InputError(f"the parameter {quoted(unused)} names no neighbourhood that was chosen by name")
+    return members[0] if len(members) == 1 else Union(*members)
+
+
+def _member(part: Any, params: dict[str, Any]) -> Neighborhood:
+    """Build one neighbourhood, and take its parameters out of `params`."""
+    found = NEIGHBORHOODS.find(part) if isinstance(part, str) else part
+    if isinstance(found, Neighborhood):
+        return found
+    if not (inspect.isclass(found) and issubclass(found, Neighborhood)):
+        raise InputError(f"{quoted(part)} is not a Neighborhood")
+    name = part.rpartition(":")[2] if isinstance(part, str) else found.__name__
+    if inspect.isabstract(found):
+        raise InputError(f"the neighbourhood {name} lacks {' and '.join(sorted(found.__abstractmethods__))}")
+    own = {key.rpartition(".")[2]: params.pop(key) for key in list(params) if key.rpartition(".")[0] == name}
+    return found(**bind(found, name, own))

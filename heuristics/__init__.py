@@ -3,7 +3,7 @@
 `heuristics.roar` adapts the problem to the algorithms of the roar-net-api package.
 """
 
-from heuristics.acceptance import LateAcceptance, Metropolis, improving, sideways
+from heuristics.acceptance import LateAcceptance, Metropolis, SecondCondition, improving, sideways
 from heuristics.descent import alternating, descend, hill_climbing
 from heuristics.history import Improvement
 from heuristics.perturbation import diversify, kick
@@ -24,6 +24,7 @@ __all__ = [
     "NoImprovement",
     "Result",
     "Search",
+    "SecondCondition",
     "StoppingRule",
     "Target",
     "TimeLimit",

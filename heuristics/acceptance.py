@@ -7,6 +7,7 @@ import numpy as np
 from heuristics.stopping import require_count
 from neighborhoods.protocol import Move
 from neighborhoods.state import State
+from neighborhoods.v_shaped import meets_second_condition
 
 
 def improving(move: Move) -> bool:
@@ -17,6 +18,22 @@ def improving(move: Move) -> bool:
 def sideways(move: Move) -> bool:
     """Accept a lower or an equal total."""
     return move.size <= 0
+
+
+class SecondCondition:
+    """Accept a move that improves, or that leads to a schedule meeting the paper's second condition."""
+
+    def __init__(self, state: State) -> None:
+        state.instance.require_unit("the second condition")
+        self._state = state
+
+    def __call__(self, move: Move) -> bool:
+        if move.improves:
+            return True
+        self._state.apply(move)
+        meets = meets_second_condition(self._state)
+        self._state.undo(move)
+        return meets
 
 
 class Metropolis:

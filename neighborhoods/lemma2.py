@@ -13,6 +13,8 @@ from vshape.arithmetic.rational import Number, exact
 from vshape.errors import InputError
 from vshape.theory.formulae import check_indices, running_times
 
+__all__ = ["delta", "nabla", "shift_left", "shift_left_change", "shift_right", "shift_right_change"]
+
 Item = TypeVar("Item")
 
 

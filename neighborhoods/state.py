@@ -1,10 +1,11 @@
 """The order that a search is working on, and the best one that it has passed."""
 
 from collections.abc import Callable, Sequence
+from copy import copy
 from typing import Any, TypeVar
 
 import numpy as np
-from gmpy2 import mpq
+from gmpy2 import mpfr, mpq
 
 from neighborhoods.offers import entries_for
 from neighborhoods.profile import new_profile, refresh, relative_size
@@ -64,6 +65,11 @@ class State:
         return Schedule(self.instance, self.best_order.tolist())
 
     @property
+    def rough_total(self) -> mpfr:
+        """The current total as a float of unlimited range: for showing, never for comparing."""
+        return self._pricer.rough_total(self.order)
+
+    @property
     def evaluations(self) -> int:
         """How many moves have been priced."""
         return self.sheet.counters.item(EVALUATIONS)
@@ -104,6 +110,13 @@ class State:
         self._version = object()
         self._excess[0] = tuple(ZERO)
         self._changed(0, self.size - 1, ZERO)
+
+    def copy(self) -> "State":
+        """An independent state at the same order, outside any search. Moves priced here apply there too."""
+        twin = copy(self)
+        twin.order, twin.profile, twin._excess = self.order.copy(), self.profile.copy(), self._excess.copy()
+        twin.sheet, twin._derived, twin._observer = new_sheet(self.size), {}, Observer()
+        return twin
 
     def compare(self, order: Sequence[int] | np.ndarray, after: Move | None = None) -> int:
         """The sign of the current total, or the total `after` a move, less the total of `order`."""

@@ -11,6 +11,7 @@ from neighborhoods.cores import cores_of
 from neighborhoods.permuting import Exchanging, Reversing, Rotating
 from neighborhoods.profile import coefficient_at, job_at, job_count, kind_at, rate_step, sensitivity, start_time
 from neighborhoods.protocol import Neighborhood
+from neighborhoods.rearranging import compose_shifts, price_move
 from neighborhoods.sheet import Sheet, offer
 from neighborhoods.state import State
 from vshape.arithmetic.ball import Ball, load
@@ -142,3 +143,16 @@ class Mirror(_VShaped, Reversing):
 
     def price(self, state: State, rows: range) -> None:
         _price_mirrors(state.profile, state.derived(cores_of), state.sheet, rows.start, rows.stop)
+
+
+def meets_second_condition(state: State) -> bool:
+    """Whether the order is a V that meets Theorem 2: no neighbour of the smallest jobs gains by passing one."""
+    if not len(state.derived(cores_of)):
+        return False
+    lowest = np.flatnonzero(state.profile["job"]["kind"][1:-1] == 0) + 1
+    sides = [(lowest[0] - 1, lowest[0]), (lowest[-1], lowest[-1] + 1)] if len(lowest) else []
+    return not any(
+        price_move(state, compose_shifts((int(first), int(last)))).improves
+        for first, last in sides
+        if first > 0 and last < state.size
+    )

@@ -6,7 +6,7 @@ import gmpy2
 import numpy as np
 from gmpy2 import mpq, mpz
 
-from vshape.arithmetic.ball import BALL, Ball, enclose, enclose_all, load
+from vshape.arithmetic.ball import BALL, Ball, enclose, enclose_all, load, widen
 from vshape.arithmetic.compiling import kernel
 from vshape.blocks import BLOCK, empty_block, join, load_block, replacement_delta
 from vshape.instance import Instance
@@ -80,6 +80,10 @@ class Pricer:
             return margin.value < 0
         numerator, denominator = self._fraction(order)
         return bool(numerator * total.denominator <= total.numerator * denominator)
+
+    def rough_total(self, order: np.ndarray) -> gmpy2.mpfr:
+        value, _, exponent = _total(self.jobs, order, *self.start)
+        return gmpy2.context().mul(widen(value, exponent), self.scale)
 
     def exact_total(self, order: np.ndarray) -> mpq:
         return mpq(*self._fraction(order))

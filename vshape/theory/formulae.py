@@ -21,11 +21,6 @@ def check_indices(a: Sized, r: int, q: int) -> None:
         raise InputError(f"the indices must satisfy 1 <= r < q <= {len(a)}, but r = {r} and q = {q}")
 
 
-def total(a: Sequence[Number]) -> mpq:
-    """The total completion time ‖C(a)‖₁, with the first job's completion at time 1 included."""
-    return sum(running_times([exact(x) for x in a]))
-
-
 def exchange_change(a: Sequence[Number], r: int, q: int) -> mpq:
     """Equation (4): what exchanging a_r and a_q adds to the total."""
     check_indices(a, r, q)

@@ -1,0 +1,6 @@
+"""Proven optima. No heuristic imports this package."""
+
+from vshape.exact.enumeration import enumerate_optimum
+from vshape.exact.solving import ExactResult, solve_exact
+
+__all__ = ["ExactResult", "enumerate_optimum", "solve_exact"]

@@ -20,7 +20,9 @@ def hill_climbing(search: Search, *, strategy: Literal["best", "first"] = "best"
         else:
             # Carrying on from the last move spares rescanning the rows that had nothing to give.
             ahead = moves(state, neighborhood, rows=range(row, state.size), improving=True)
-            move = next(ahead, None) or next(moves(state, neighborhood, rows=range(row), improving=True), None)
+            move = next(ahead, None) or next(
+                moves(state, neighborhood, rows=range(row), improving=True), None
+            )
         if move is None:
             break
         row = 0 if neighborhood.needs_v_shape else move.first

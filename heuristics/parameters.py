@@ -12,7 +12,16 @@ from typing import Any, Literal
 
 from vshape.errors import InputError, quoted
 
-_TRUTHS = {"true": True, "yes": True, "on": True, "1": True, "false": False, "no": False, "off": False, "0": False}
+_TRUTHS = {
+    "true": True,
+    "yes": True,
+    "on": True,
+    "1": True,
+    "false": False,
+    "no": False,
+    "off": False,
+    "0": False,
+}
 _DESCRIPTIONS = {bool: "true or false", int: "a whole number", float: "a finite number", str: "text"}
 
 
@@ -35,7 +44,9 @@ def bind(target: Callable[..., Any], name: str, given: Mapping[str, Any]) -> dic
         key = key.replace("-", "_")
         parameter = declared.get(key, catch_all)
         if parameter is None:
-            raise InputError(f"{name} has no parameter {quoted(key)}; it takes {', '.join(declared) or 'none'}")
+            raise InputError(
+                f"{name} has no parameter {quoted(key)}; it takes {', '.join(declared) or 'none'}"
+            )
         bound[key] = _converted(value, parameter, f"the parameter {key} of {name}")
     for key, parameter in declared.items():
         if parameter.default is Parameter.empty and parameter is not catch_all and key not in bound:
@@ -53,7 +64,9 @@ def _converted(value: Any, parameter: Parameter, what: str) -> Any:
         for choice in typing.get_args(declared):
             if str(choice) == str(value):
                 return choice
-        raise InputError(f"{what} must be {' or '.join(map(str, typing.get_args(declared)))}, not {quoted(value)}")
+        raise InputError(
+            f"{what} must be {' or '.join(map(str, typing.get_args(declared)))}, not {quoted(value)}"
+        )
     is_union = typing.get_origin(declared) in (typing.Union, types.UnionType)
     options = typing.get_args(declared) if is_union else (declared,)
     if is_union and type(None) in options and str(value).lower() == "none":

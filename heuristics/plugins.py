@@ -49,7 +49,9 @@ class Catalogue:
             module = _import_file(Path(source)) if source.endswith(".py") else importlib.import_module(source)
             return reduce(getattr, attribute.split("."), module)
         except Exception as error:
-            raise InputError(f"cannot load the {self.kind} '{name}': {type(error).__name__}: {error}") from error
+            raise InputError(
+                f"cannot load the {self.kind} '{name}': {type(error).__name__}: {error}"
+            ) from error
 
 
 HEURISTICS = Catalogue(

@@ -140,7 +140,9 @@ class _LocalMoves:
                 yield drawn
         for row in rng.permutation(state.size).tolist():
             listed = list(moves(state, self.problem._neighborhood, rows=range(row, row + 1)))
-            yield from (_LocalMove(listed[k]) for k in rng.permutation(len(listed)) if _key(listed[k]) not in seen)
+            yield from (
+                _LocalMove(listed[k]) for k in rng.permutation(len(listed)) if _key(listed[k]) not in seen
+            )
 
 
 def _key(move: neighborhoods.Move) -> tuple[object, ...]:

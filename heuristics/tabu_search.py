@@ -9,7 +9,14 @@ from neighborhoods import TabuMemory, best_move
 _LONGEST_EPISODE = 10  # Times the patience: small gains deep inside must not put off diversifying.
 
 
-def tabu(search: Search, *, tenure: int = 3, patience: int = 30, rebuild: bool = True, second_condition: bool = False) -> str:
+def tabu(
+    search: Search,
+    *,
+    tenure: int = 3,
+    patience: int = 30,
+    rebuild: bool = True,
+    second_condition: bool = False,
+) -> str:
     """Take the best move that is not tabu, even uphill, and diversify when that stops paying.
 
     A moved job is tabu for `tenure` iterations, unless moving it gives a new best (aspiration). After

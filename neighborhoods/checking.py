@@ -96,9 +96,15 @@ def _awkward_instances(rng: np.random.Generator) -> Iterator[tuple[str, Instance
     yield "repeated and zero rates", Instance([value - 1 for value in draw(4)])
     yield "equal rates", Instance([2] * 6)
     yield "equal base times and weights", Instance(draw(9), base_times=[3] * 9, weights=["0.7"] * 9)
-    yield "base times and weights", Instance([value / 999 for value in draw()], base_times=draw(), weights=draw(9))
+    yield (
+        "base times and weights",
+        Instance([value / 999 for value in draw()], base_times=draw(), weights=draw(9)),
+    )
     with_zeros = [[value - 1 for value in draw(4)] for _ in range(3)]
-    yield "zeros and a late start", Instance(with_zeros[0], base_times=with_zeros[1], weights=with_zeros[2], start_time=5)
+    yield (
+        "zeros and a late start",
+        Instance(with_zeros[0], base_times=with_zeros[1], weights=with_zeros[2], start_time=5),
+    )
     yield "rates near 1e-9", Instance([value / 10**12 for value in draw()])
     yield "rates near 1e9", Instance([value * 10**6 for value in draw()])
     yield "mixed rates", Instance([mpq(10) ** (value - 10) for value in map(int, draw(20))])

@@ -14,7 +14,9 @@ from vshape.arithmetic.ball import STEP_BITS, Ball, enclose
 _PRESUMED_ERROR = 2.0**-20
 
 
-def entries_for(first: Any, last: Any, detail: Any, delta: Any, error: Any, scale: mpq) -> tuple[np.ndarray, bool]:
+def entries_for(
+    first: Any, last: Any, detail: Any, delta: Any, error: Any, scale: mpq
+) -> tuple[np.ndarray, bool]:
     """The entries, and whether their error bounds can be relied on."""
     if isinstance(delta, numbers.Rational) and error is None and type(first) is type(last) is int:
         return np.array([(0, first, last, detail, tuple(enclose(_exact(delta) / scale)))], ENTRY), True
@@ -28,7 +30,9 @@ def entries_for(first: Any, last: Any, detail: Any, delta: Any, error: Any, scal
     values = deltas.tolist()
     exact = [isinstance(value, numbers.Rational) for value in values]
     if len(values):
-        entries["delta"] = [_ball(value, scale, is_exact) for value, is_exact in zip(values, exact, strict=True)]
+        entries["delta"] = [
+            _ball(value, scale, is_exact) for value, is_exact in zip(values, exact, strict=True)
+        ]
     return entries, all(exact)
 
 

@@ -151,7 +151,9 @@ def _fill_tree(profile: np.ndarray, tree: np.ndarray) -> None:
         for position in range(size):
             store_block(nodes[size + position], job_at(profile, position))
         for node in range(size - 1, 0, -1):
-            store_block(nodes[node], _joined(load_block(nodes[2 * node]), load_block(nodes[2 * node + 1]), backwards))
+            store_block(
+                nodes[node], _joined(load_block(nodes[2 * node]), load_block(nodes[2 * node + 1]), backwards)
+            )
 
 
 @subroutine

@@ -60,7 +60,10 @@ def _rescale(lanes: np.ndarray, lane: int, lowest: np.ndarray, near_steps: int, 
         _settle(lanes, lane, lowest)
         lanes[_SUM + lane] *= _shrink(unit - lanes[_UNIT + lane])
         lanes[_UNIT + lane] = unit
-    lanes[_NEAR_SCALE + lane], lanes[_FAR_SCALE + lane] = _shrink(unit - near_steps), _shrink(unit - far_steps)
+    lanes[_NEAR_SCALE + lane], lanes[_FAR_SCALE + lane] = (
+        _shrink(unit - near_steps),
+        _shrink(unit - far_steps),
+    )
 
 
 @kernel
@@ -105,7 +108,8 @@ def screen(
         for lane in range(LANES):
             own_rate, own_load, running = lanes[_RATE + lane], lanes[_LOAD + lane], lanes[_NEAR + lane]
             total = lanes[_SUM + lane] + (
-                lanes[_FAR_SCALE + lane] * (own_rate * per_rate + own_load * per_load - lanes[_BASE + lane] * per_base)
+                lanes[_FAR_SCALE + lane]
+                * (own_rate * per_rate + own_load * per_load - lanes[_BASE + lane] * per_base)
                 + lanes[_NEAR_SCALE + lane] * running * (own_load * near_per_load - own_rate * near_per_rate)
             )
             lanes[_SUM + lane], lanes[_NEAR + lane] = total, fresh + growth * running

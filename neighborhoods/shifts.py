@@ -3,7 +3,15 @@
 import numpy as np
 
 from neighborhoods.permuting import Rotating
-from neighborhoods.profile import coefficient_at, job_at, job_count, kind_at, rate_step, sensitivity, start_time
+from neighborhoods.profile import (
+    coefficient_at,
+    job_at,
+    job_count,
+    kind_at,
+    rate_step,
+    sensitivity,
+    start_time,
+)
 from neighborhoods.screen import LANES, WORKSPACE, block_at, screen
 from neighborhoods.sheet import EVALUATIONS, Sheet, above, could_matter, offer, takes_everything
 from neighborhoods.state import State
@@ -99,12 +107,16 @@ def _price(
     for offset in range(0, journeys, count):
         for tile in range(0, count, LANES):
             bounds = lowest[offset + tile : offset + min(tile + LANES, count)]
-            evaluations += screen(profile, start + tile, length, -direction if offset else direction, lanes, bounds)
+            evaluations += screen(
+                profile, start + tile, length, -direction if offset else direction, lanes, bounds
+            )
     # The most promising journey goes first, to lower the cutoff for the rest.
     leader = -1
     for journey in range(journeys):
         bound = load(lowest[journey])
-        if (leader < 0 or above(load(lowest[leader]), bound)) and could_matter(sheet, start + journey % count, bound):
+        if (leader < 0 or above(load(lowest[leader]), bound)) and could_matter(
+            sheet, start + journey % count, bound
+        ):
             leader = journey
     for turn in range(journeys if leader >= 0 else 0):
         journey = leader if turn == 0 else turn - (turn <= leader)

@@ -120,7 +120,9 @@ class State:
 
     def compare(self, order: Sequence[int] | np.ndarray, after: Move | None = None) -> int:
         """The sign of the current total, or the total `after` a move, less the total of `order`."""
-        return self._pricer.compare(self.order if after is None else self.preview(after), self._checked(order))
+        return self._pricer.compare(
+            self.order if after is None else self.preview(after), self._checked(order)
+        )
 
     def best_is_within(self, total: mpq) -> bool:
         """Whether the best total is `total` or less."""
@@ -156,7 +158,9 @@ class State:
     def _move(self, owner: Neighborhood, first: int, last: int, detail: int, ball: Ball) -> Move:
         """Turn an offer into a move whose sign is certain."""
         if not 0 <= first <= last < self.size:
-            raise InputError(f"{owner.name} offered a move on positions {first} to {last} of {self.size} jobs")
+            raise InputError(
+                f"{owner.name} offered a move on positions {first} to {last} of {self.size} jobs"
+            )
         move = Move(owner, first, last, detail, 0.0, ball, self._pricer.scale, self._version)
         self._observer._offered(self, move)
         if not (self._trusts_offers and is_sharp(ball)):

@@ -9,7 +9,15 @@ import numpy as np
 
 from neighborhoods.cores import cores_of
 from neighborhoods.permuting import Exchanging, Reversing, Rotating
-from neighborhoods.profile import coefficient_at, job_at, job_count, kind_at, rate_step, sensitivity, start_time
+from neighborhoods.profile import (
+    coefficient_at,
+    job_at,
+    job_count,
+    kind_at,
+    rate_step,
+    sensitivity,
+    start_time,
+)
 from neighborhoods.protocol import Neighborhood
 from neighborhoods.rearranging import compose_shifts, price_move
 from neighborhoods.sheet import Sheet, offer
@@ -49,7 +57,15 @@ def _is_palindrome(profile: np.ndarray, first: int, last: int) -> bool:
 
 
 @kernel
-def _price_shifts(profile: np.ndarray, cores: np.ndarray, sheet: Sheet, start: int, stop: int, rightward: bool, leftward: bool) -> None:
+def _price_shifts(
+    profile: np.ndarray,
+    cores: np.ndarray,
+    sheet: Sheet,
+    start: int,
+    stop: int,
+    rightward: bool,
+    leftward: bool,
+) -> None:
     """[x M] → [M x] changes the total by (L−R)(P−x) − (x−1)(LX−RY) + (Y−X)."""
     for depth in range(start, min(stop, len(cores) - 1)):
         core = cores[depth]
@@ -85,9 +101,13 @@ def _price_exchanges(profile: np.ndarray, cores: np.ndarray, sheet: Sheet, start
         for larger_first in (True, False):
             larger, smaller = (core.first - 1, core.last) if larger_first else (core.last + 1, core.first)
             first, last = min(larger, smaller), max(larger, smaller)
-            if not (_is_outer(profile, larger, core.kind) and kind_at(profile, smaller) == cores[depth + 1].kind):
+            if not (
+                _is_outer(profile, larger, core.kind) and kind_at(profile, smaller) == cores[depth + 1].kind
+            ):
                 continue
-            if _mirrors_everything(profile, cores, first, last) and _is_palindrome(profile, first + 1, last - 1):
+            if _mirrors_everything(profile, cores, first, last) and _is_palindrome(
+                profile, first + 1, last - 1
+            ):
                 continue
             near, far = load(core.prefixes), load(core.suffixes)
             if not larger_first:

@@ -83,7 +83,9 @@ class Instance:
     def require_unit(self, what: str) -> None:
         """Raise an `InputError` that names `what` unless the paper's theory applies."""
         if self._obstacle:
-            raise InputError(f"{what} needs equal base times, equal weights and start 0, but {self._obstacle}")
+            raise InputError(
+                f"{what} needs equal base times, equal weights and start 0, but {self._obstacle}"
+            )
 
     @cached_property
     def _obstacle(self) -> str | None:

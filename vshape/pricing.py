@@ -121,7 +121,9 @@ def _job_table(instance: Instance) -> np.ndarray:
 
 
 @kernel
-def _total(jobs: np.ndarray, order: np.ndarray, value: float, error: float, steps: int) -> tuple[float, float, int]:
+def _total(
+    jobs: np.ndarray, order: np.ndarray, value: float, error: float, steps: int
+) -> tuple[float, float, int]:
     whole = empty_block()
     for job in order:
         whole = join(whole, load_block(jobs[job].block))
@@ -141,7 +143,10 @@ def _difference(
         low, high = int(unit), size
         while low < high and jobs[order[low]].kind == jobs[other[size - low if flip else low]].kind:
             low += 1
-        while low < high and jobs[order[high - 1]].kind == jobs[other[size - high + 1 if flip else high - 1]].kind:
+        while (
+            low < high
+            and jobs[order[high - 1]].kind == jobs[other[size - high + 1 if flip else high - 1]].kind
+        ):
             high -= 1
         if high - low < stop - first:
             first, stop, mirrored = low, high, flip == 1

@@ -60,6 +60,11 @@ def _stopwatch() -> _Stopwatch:
     return stopwatch
 
 
+def is_compiling() -> bool:
+    """Whether this thread is inside numba's compiler or its cache."""
+    return _stopwatch().spent.depth > 0
+
+
 def working_time() -> float:
     """A clock in seconds that stands still while this thread compiles or loads kernels."""
     return time.perf_counter() - _stopwatch().spent.seconds

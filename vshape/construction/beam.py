@@ -198,7 +198,9 @@ def _estimate(
 
 
 @kernel
-def _promising(tilts: np.ndarray, estimates: np.ndarray, lean: float, spread: float, width: int) -> np.ndarray:
+def _promising(
+    tilts: np.ndarray, estimates: np.ndarray, lean: float, spread: float, width: int
+) -> np.ndarray:
     """The children most likely to be the cheapest, if the best core leans by about `lean` ± `spread`.
 
     Around a core that leans by y, a child costs about estimate + (tilt − y)² / 2. Each child on the lower

@@ -11,6 +11,9 @@ from vshape.schedule import Schedule, v_shape
 from vshape.sorting import by_ratio, loads
 
 _BITS = 256
+_LOOKAHEAD = 4  # A lopsided choice shows in the bound only a few jobs later.
+
+_State = tuple[mpfr, mpfr, mpfr]
 
 
 class FromOutside:
@@ -26,20 +29,35 @@ class FromOutside:
         return (1, 0) if choices else (1,)  # The rest are mirror images.
 
     def schedule(self, choices: tuple[int, ...]) -> Schedule | None:
-        return v_shape(self._instance, map(bool, choices)) if len(choices) >= len(self._instance) - 2 else None
+        return (
+            v_shape(self._instance, map(bool, choices)) if len(choices) >= len(self._instance) - 2 else None
+        )
 
     def bound(self, choices: tuple[int, ...]) -> mpfr:
-        core, depth = self._core, len(choices)
         with gmpy2.context(precision=_BITS):
-            times, cost = [mpfr(1), mpfr(1)], 2 + core.product[0]
-            for k, side in enumerate(choices):
-                times[side] = 1 + self._coefficients[k] * times[side]
-                cost += core.product[k + 1] * times[1 - side] + times[side]
-            if core.balanced[depth]:
-                low, high = sorted(times)
-                prefixes = max(core.balanced[depth] / 2 * gmpy2.sqrt(low / high), core.floor[depth])
-                cost += high * prefixes + low * core.balanced[depth] ** 2 / (4 * prefixes) + core.inside[depth]
-            return cost * self._instance.base_times[0] * self._instance.weights[0]
+            state = mpfr(1), mpfr(1), 2 + self._core.product[0]
+            for depth, side in enumerate(choices):
+                state = self._placed(state, depth, side)
+            scale = self._instance.base_times[0] * self._instance.weights[0]
+            return scale * self._least(state, len(choices), _LOOKAHEAD)
+
+    def _placed(self, state: _State, depth: int, on_left: int) -> _State:
+        left, right, cost = state
+        grown = 1 + self._coefficients[depth] * (left if on_left else right)
+        cost += grown + self._core.product[depth + 1] * (right if on_left else left)
+        return (grown, right, cost) if on_left else (left, grown, cost)
+
+    def _least(self, state: _State, depth: int, lookahead: int) -> mpfr:
+        core, (left, right, cost) = self._core, state
+        if not core.balanced[depth]:
+            return cost
+        if lookahead:
+            return min(
+                self._least(self._placed(state, depth, side), depth + 1, lookahead - 1) for side in (0, 1)
+            )
+        low, high = sorted((left, right))
+        prefixes = max(core.balanced[depth] / 2 * gmpy2.sqrt(low / high), core.floor[depth])
+        return cost + high * prefixes + low * core.balanced[depth] ** 2 / (4 * prefixes) + core.inside[depth]
 
 
 class FromFront:

@@ -44,5 +44,3 @@ class Budget:
         self.states += states
         if self.report:
             self.report(share, states)
-
-

@@ -109,7 +109,10 @@ class _Attempt:
             self._budget.check(footprint, pace * count)
             children, kept, mirrored, slack, error = self._step(states, symmetric, level, depth, drift)
             choices, parents = np.divmod(kept, len(states))
-            states, symmetric = children[kept, :3], symmetric[parents] & (2 * choices == len(level.splits) - 1)
+            states, symmetric = (
+                children[kept, :3],
+                symmetric[parents] & (2 * choices == len(level.splits) - 1),
+            )
             self._lineage.extend(parents, choices)
             self._reached = depth, mirrored, slack
             pace = (self._budget.elapsed - began) / count if count > 1000 else 0.0
@@ -134,7 +137,9 @@ class _Attempt:
         children = np.zeros((count, STATE_WIDTH), states.dtype)
         sizes, verdicts = np.zeros(count, float if self._compiled else object), np.zeros(count, np.int8)
         splits, constants = self._table(level.splits), self._table([level.constants])[0]
-        best, mirrored, ceiling = self._call(levels.expand, states, symmetric, splits, constants, children, sizes)
+        best, mirrored, ceiling = self._call(
+            levels.expand, states, symmetric, splits, constants, children, sizes
+        )
 
         ceiling = mpfr(ceiling.real) + ceiling.imag if self._compiled else ceiling
         allowance = min(self._allowance / level.cost_unit, 4 * mpfr(sizes[best]) + abs(ceiling) * 2**32)
@@ -161,7 +166,9 @@ class _Attempt:
         best = self._schedule(len(self._groups), 0, False)
         for state in range(1, finalists):
             self._budget.check()
-            best = min(best, self._schedule(len(self._groups), state, False), key=lambda schedule: schedule.total)
+            best = min(
+                best, self._schedule(len(self._groups), state, False), key=lambda schedule: schedule.total
+            )
         self._proven = Finding(best, best.total - self._allowance * self._scale)
 
     def _schedule(self, depth: int, state: int, mirrored: bool) -> Schedule:

@@ -65,7 +65,9 @@ def solve_exact(
     the number of live states.
     """
     instance, gap = as_instance(instance), checked_number(gap, "the gap")
-    seconds = math.inf if time_limit is None else float(min(checked_number(time_limit, "the time limit"), 10**18))
+    seconds = (
+        math.inf if time_limit is None else float(min(checked_number(time_limit, "the time limit"), 10**18))
+    )
     budget = Budget(seconds, int(checked_number(memory_mb, "the memory limit") * 2**20), progress)
     if start is not None and start.instance != instance:
         raise InputError("the start is a schedule of another instance")

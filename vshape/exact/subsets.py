@@ -40,9 +40,13 @@ class Subsets:
             raise OutOfBudget("memory_limit")
         self._load = loads(instance)
         bit_of = {job: bit for bit, job in enumerate(jobs)}
-        self._by_sensitivity = [(bit_of[job], job) for job in by_ratio(instance.rates, self._load) if job in bit_of]
+        self._by_sensitivity = [
+            (bit_of[job], job) for job in by_ratio(instance.rates, self._load) if job in bit_of
+        ]
         kinds = [(instance.rates[job], instance.base_times[job], instance.weights[job]) for job in jobs]
-        self._earlier_twins = [sum(1 << k for k in range(bit) if kinds[k] == kind) for bit, kind in enumerate(kinds)]
+        self._earlier_twins = [
+            sum(1 << k for k in range(bit) if kinds[k] == kind) for bit, kind in enumerate(kinds)
+        ]
         root = _Label(instance.start_time, mpq(0), ())
         if fits_floats(instance):
             self._bounds = SubsetBounds(instance, jobs, self._budget)
@@ -66,7 +70,9 @@ class Subsets:
 
     def _offer(self, label: _Label) -> None:
         if label.cost < self._known.schedule.total:
-            self._known = self._known._replace(schedule=Schedule(self._instance, label.order + self._weightless))
+            self._known = self._known._replace(
+                schedule=Schedule(self._instance, label.order + self._weightless)
+            )
 
     def _dive(self, bounds: SubsetBounds, label: _Label) -> None:
         """Follow the least bound to a complete schedule, which is usually the optimum."""
@@ -89,7 +95,9 @@ class Subsets:
                 spent = float(label.cost) * DOWN if bounds else 0.0
                 costs = bounds.next_costs(done, float(label.time)) if bounds else [0.0] * len(self._jobs)
                 for bit, job in enumerate(self._jobs):
-                    if spent + costs[bit] <= ceiling and not (done >> bit & 1 or self._earlier_twins[bit] & ~done):
+                    if spent + costs[bit] <= ceiling and not (
+                        done >> bit & 1 or self._earlier_twins[bit] & ~done
+                    ):
                         children[done | 1 << bit].append(self._extended(label, job))
                         count += 1
         return children
@@ -104,7 +112,11 @@ class Subsets:
         for label in sorted(labels):
             if hull and label.time == hull[-1][0].time:
                 continue
-            while hull and (overtakes := (hull[-1][0].cost - label.cost) / (label.time - hull[-1][0].time)) >= hull[-1][1]:
+            while (
+                hull
+                and (overtakes := (hull[-1][0].cost - label.cost) / (label.time - hull[-1][0].time))
+                >= hull[-1][1]
+            ):
                 hull.pop()
             if not hull or overtakes > least:
                 hull.append((label, overtakes if hull else most))

@@ -47,7 +47,9 @@ class Header:
             for column, label in enumerate(self.labels)
             if column in role_of
         ]
-        ignored = [quoted(label) for column, label in enumerate(self.labels) if label and column not in role_of]
+        ignored = [
+            quoted(label) for column, label in enumerate(self.labels) if label and column not in role_of
+        ]
         return [f"Columns used: {', '.join(used)}." + f" Ignored: {', '.join(ignored)}." * bool(ignored)]
 
 
@@ -72,7 +74,11 @@ def read_header(labels: Sequence[str]) -> Header:
     written = {"start", "completion"} <= present and {("base time", 0), _DERIVED} <= set(ranked.values())
     roles: dict[str, list[int]] = {}
     for column, (role, rank) in sorted(ranked.items(), key=lambda item: item[1][1]):
-        if role == "completion" or (written and (role, rank) == _DERIVED) or (role == "start" and not written):
+        if (
+            role == "completion"
+            or (written and (role, rank) == _DERIVED)
+            or (role == "start" and not written)
+        ):
             continue
         if role != "job" or role not in roles:
             roles.setdefault(role, []).append(column)

@@ -22,7 +22,9 @@ def decode(data: bytes, encoding: str | None, notes: list[str]) -> str:
     encoding = encoding or _marked(data) or _unicode(data)
     if encoding is None:
         encoding = _code_page(data)
-        notes.append(f"The file is not UTF-8 and was read as {encoding}. If names look wrong, set --encoding.")
+        notes.append(
+            f"The file is not UTF-8 and was read as {encoding}. If names look wrong, set --encoding."
+        )
     try:
         return data.decode(encoding).lstrip("\ufeff")
     except LookupError:

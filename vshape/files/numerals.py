@@ -27,7 +27,9 @@ class Numerals:
             raise InputError(f"the decimal mark is point or comma, not {quoted(mark)}")
         self._stated = mark is not None
         self._delimiter = delimiter
-        self._marks = {"," if mark == "comma" else "."} if mark else {_evident_mark(cell) for cell in cells} - {""}
+        self._marks = (
+            {"," if mark == "comma" else "."} if mark else {_evident_mark(cell) for cell in cells} - {""}
+        )
 
     def plain(self, cell: str) -> str:
         if not cell.isascii() or " " in cell or "'" in cell:

@@ -76,11 +76,15 @@ def _contents(source: str | os.PathLike[str] | IO[Any]) -> bytes | str:
 def _parse(contents: bytes | str, encoding: str | None, reading: Reading) -> Instance:
     if isinstance(contents, bytes) and contents.startswith(_WORKBOOK_MARKS):
         return from_workbook(contents, reading)
-    text = contents.lstrip("\ufeff") if isinstance(contents, str) else decode(contents, encoding, reading.notes)
+    text = (
+        contents.lstrip("\ufeff") if isinstance(contents, str) else decode(contents, encoding, reading.notes)
+    )
     opening = "".join(text[:4096].split())[:2]
     if opening in ('{"', "{}", "[{", '["', "[["):
         try:
             return from_json(text, reading)
         except json.JSONDecodeError as error:
-            raise InputError(f"line {error.lineno}, column {error.colno}: invalid JSON: {error.msg}") from None
+            raise InputError(
+                f"line {error.lineno}, column {error.colno}: invalid JSON: {error.msg}"
+            ) from None
     return from_text(text, reading)

@@ -80,12 +80,16 @@ def _from_mapping(data: Mapping[Any, Any], reading: Reading) -> Instance:
     if isinstance(jobs, Mapping) or (_is_column(jobs) and not is_header(list(map(str, data)))):
         return from_data(jobs, reading)
     if any(map(_is_column, data.values())):
-        return _from_columns({"job" if label == "names" else label: column for label, column in data.items()}, reading)
+        return _from_columns(
+            {"job" if label == "names" else label: column for label, column in data.items()}, reading
+        )
     if data and all(isinstance(record, Mapping) for record in data.values()):
         return from_data([{"job": name, **record} for name, record in data.items()], reading)
     if is_header(list(map(str, data))) and all(role_of(str(label)) for label in data):
         return from_data([data], reading)
-    return _from_columns({"job": data.keys(), "coefficient" if reading.coefficients else "rate": data.values()}, reading)
+    return _from_columns(
+        {"job": data.keys(), "coefficient" if reading.coefficients else "rate": data.values()}, reading
+    )
 
 
 def _from_columns(columns: Mapping[Any, Any], reading: Reading) -> Instance:
@@ -133,7 +137,9 @@ def _sheets(data: bytes) -> dict[str, list[list[Any]]]:
             if unpacked > MAX_UNPACKED_BYTES:
                 raise InputError(f"the workbook unpacks to more than {MAX_UNPACKED_BYTES >> 20} MB")
         book = calamine.CalamineWorkbook.from_filelike(io.BytesIO(data))
-        sheets = {name: book.get_sheet_by_name(name).to_python(skip_empty_area=False) for name in book.sheet_names}
+        sheets = {
+            name: book.get_sheet_by_name(name).to_python(skip_empty_area=False) for name in book.sheet_names
+        }
     except (calamine.CalamineError, zipfile.BadZipFile) as error:
         raise InputError(f"the workbook cannot be read: {error}") from None
     return {name: rows for name, rows in sheets.items() if rows}

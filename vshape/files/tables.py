@@ -40,7 +40,9 @@ def from_table(
 ) -> Instance:
     header = read_header(labels)
     if reading.coefficients and "coefficient" not in header.roles:
-        raise InputError(f"--coefficients was given, but the column {quoted(labels[header.roles['rate'][0]])} holds rates")
+        raise InputError(
+            f"--coefficients was given, but the column {quoted(labels[header.roles['rate'][0]])} holds rates"
+        )
     reading.notes += header.describe()
     table = _Table(header, list(_job_rows(header, rows, reading, delimiter, unit)), reading, delimiter, unit)
     start_time = reading.start_time
@@ -77,7 +79,9 @@ def _number(cell: Any, place: str, numerals: Numerals, least: int, percent: bool
     return checked_number(cell, place, least)
 
 
-def _job_rows(header: Header, rows: Iterable[Row], reading: Reading, delimiter: str, unit: str) -> Iterator[Row]:
+def _job_rows(
+    header: Header, rows: Iterable[Row], reading: Reading, delimiter: str, unit: str
+) -> Iterator[Row]:
     width = max(column for column, label in enumerate(header.labels) if label) + 1
     count = comments = 0
     for number, cells in rows:
@@ -117,7 +121,9 @@ class _Table:
         self._header, self._rows, self._unit, self._typed = header, rows, unit, not delimiter.strip("\0")
         numeric = [column for role, columns in header.roles.items() if role != "job" for column in columns]
         cells = (row.cells[column] for row in rows for column in numeric)
-        self._numerals = Numerals((cell.strip() for cell in cells if isinstance(cell, str)), delimiter, reading.decimal)
+        self._numerals = Numerals(
+            (cell.strip() for cell in cells if isinstance(cell, str)), delimiter, reading.decimal
+        )
 
     def _place(self, row: Row, column: int) -> str:
         return f"{self._unit} {row.number}, column {quoted(self._header.labels[column])}"
@@ -126,7 +132,8 @@ class _Table:
         label = self._header.labels[column]
         suffix, percent = f", column {quoted(label)}", "%" in label or "percent" in label.lower()
         return [
-            _number(row.cells[column], f"{self._unit} {row.number}{suffix}", self._numerals, least, percent) - least
+            _number(row.cells[column], f"{self._unit} {row.number}{suffix}", self._numerals, least, percent)
+            - least
             for row in self._rows
         ]
 
@@ -171,7 +178,9 @@ class _Table:
             if not name:
                 raise InputError(f"{self._place(row, column)}: the cell is empty")
             if seen.setdefault(name, row.number) != row.number:
-                raise InputError(f"{self._place(row, column)}: {quoted(name)} repeats {self._unit} {seen[name]}")
+                raise InputError(
+                    f"{self._place(row, column)}: {quoted(name)} repeats {self._unit} {seen[name]}"
+                )
         return list(seen)
 
 

@@ -26,8 +26,12 @@ def from_text(text: str, reading: Reading) -> Instance:
     if found is None:
         return from_list(list(_items(text, reading)), reading)
     index, delimiter, labels = found
-    if skipped := [line for line in lines[:index] if line.strip(",;\t ") and not line.lstrip().startswith("#")]:
-        reading.notes.append(f"Skipped above the header: {', '.join(map(quoted, skipped[:3]))}{', …' * (len(skipped) > 3)}.")
+    if skipped := [
+        line for line in lines[:index] if line.strip(",;\t ") and not line.lstrip().startswith("#")
+    ]:
+        reading.notes.append(
+            f"Skipped above the header: {', '.join(map(quoted, skipped[:3]))}{', …' * (len(skipped) > 3)}."
+        )
     body = [*_LINE_END.split(text, index + 1), ""][index + 1]
     if len(labels) == 1:
         delimiter = ";"  # Commas in a single column belong to its numbers.
@@ -47,9 +51,15 @@ def _find_header(lines: list[str]) -> tuple[int, str, list[str]] | None:
             weak = commented or delimiter == " "
             if not is_header(labels) or (weak and known < len(labels)):
                 continue
-            if known - weak / 2 > most and (best is None or index == best[0] or known > 1 and most <= 1 or not weak and most % 1):
+            if known - weak / 2 > most and (
+                best is None or index == best[0] or known > 1 and most <= 1 or not weak and most % 1
+            ):
                 best, most = (index, delimiter, labels), known - weak / 2
-        if best and index > best[0] and any(_NUMBER_START.match(cell.strip()) for cell in line.split(best[1])):
+        if (
+            best
+            and index > best[0]
+            and any(_NUMBER_START.match(cell.strip()) for cell in line.split(best[1]))
+        ):
             break
     return best
 
@@ -77,7 +87,9 @@ def _without_comment_quotes(body: str) -> Iterator[str]:
 
 
 def _refuse_lone_commas(body: str, offset: int, reading: Reading) -> None:
-    for number, line in enumerate(_LINE_END.split(body) if reading.decimal is None and "," in body else (), 1):
+    for number, line in enumerate(
+        _LINE_END.split(body) if reading.decimal is None and "," in body else (), 1
+    ):
         if _TIGHT_COMMA.fullmatch(line.strip()):
             raise _ambiguous(f"row {number + offset}, column 1", line.strip())
 
@@ -104,9 +116,14 @@ def _items(text: str, reading: Reading) -> Iterator[tuple[str, str]]:
             f"row {filled[0][0]}, column 1: {quoted(filled[0][1])} is neither a number nor a header with a rate or "
             "coefficient column"
         )
-    rows = [(number, _split(line, number, bool(bracketed), reading)) for number, line in islice(filled, MAX_JOBS + 1)]
+    rows = [
+        (number, _split(line, number, bool(bracketed), reading))
+        for number, line in islice(filled, MAX_JOBS + 1)
+    ]
     if not bracketed and len(rows) > 1 and {len(tokens) for _, tokens in rows} in ({2}, {3}, {4}):
-        raise InputError(f"row {rows[0][0]}: this table of {len(rows[0][1])} columns needs a header, such as job,rate")
+        raise InputError(
+            f"row {rows[0][0]}: this table of {len(rows[0][1])} columns needs a header, such as job,rate"
+        )
     for number, tokens in rows:
         for column, token in enumerate(tokens, 1):
             yield f"row {number}, column {column}", token.strip("\"' ")

@@ -13,7 +13,16 @@ from vshape.files.escaping import escape
 from vshape.files.structured import SCHEDULE_FORMAT_VERSION
 from vshape.schedule import Schedule
 
-_COLUMNS = ("position", "job", "rate", "base_time", "weight", "start_time", "processing_time", "completion_time")
+_COLUMNS = (
+    "position",
+    "job",
+    "rate",
+    "base_time",
+    "weight",
+    "start_time",
+    "processing_time",
+    "completion_time",
+)
 _SPREADSHEET_DIGITS = 15
 _LONGEST_CELL = 32_767
 
@@ -88,7 +97,9 @@ def _write_xlsx(schedule: Schedule, path: Path) -> None:
 def _fits_a_cell(text: str) -> bool:
     """Whether a spreadsheet's number holds it whole. Anything else goes in as text."""
     digits = text.partition("e")[0].replace(".", "").strip("0")
-    return text == "0" or ("/" not in text and len(digits) <= _SPREADSHEET_DIGITS and 1e-300 < float(text) < 1e300)
+    return text == "0" or (
+        "/" not in text and len(digits) <= _SPREADSHEET_DIGITS and 1e-300 < float(text) < 1e300
+    )
 
 
 _WRITERS = {".csv": _write_csv, ".json": _write_json, ".xlsx": _write_xlsx}

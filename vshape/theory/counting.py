@@ -30,7 +30,9 @@ def count_v2(jobs: Any) -> int:
     instance = as_instance(jobs)
     minimum_range(instance)  # Checks that the theorems apply.
     if len(instance) > MAX_COUNTED_JOBS:
-        raise InputError(f"counting V_II doubles in cost with each job, and is limited to {MAX_COUNTED_JOBS} jobs")
+        raise InputError(
+            f"counting V_II doubles in cost with each job, and is limited to {MAX_COUNTED_JOBS} jobs"
+        )
     largest, *others = [instance.coefficients[job] for job in instance.by_rate[1:-1]]
     middle = min(len(others) * 2 // 3, 15)
     same: _Term = (mpq(1), mpq(0))
@@ -40,12 +42,16 @@ def count_v2(jobs: Any) -> int:
     count = 0
     with np.errstate(over="ignore"), gmpy2.context():
         for (to_left, to_right), ways in _arrangements(others[middle:], ((same, None), (same, None))).items():
-            meets = _at_least(left, to_left[0], right, to_right[1]) & _at_least(right, to_right[0], left, to_left[1])
+            meets = _at_least(left, to_left[0], right, to_right[1]) & _at_least(
+                right, to_right[0], left, to_left[1]
+            )
             count += ways * int(repeats @ meets)
     return 2 * count  # The mirror images have the largest of these jobs on the right.
 
 
-def _arrangements(coefficients: Sequence[mpq], start: tuple[_Branch, _Branch]) -> Counter[tuple[_Branch, _Branch]]:
+def _arrangements(
+    coefficients: Sequence[mpq], start: tuple[_Branch, _Branch]
+) -> Counter[tuple[_Branch, _Branch]]:
     """Every way to add these jobs to two branches, with the number of ways that give the same times."""
     arrangements = Counter([start])
     for a in coefficients:
@@ -66,11 +72,17 @@ class _Times:
     """One branch's times in all outer arrangements: row 0 before its last job, and row 1 after."""
 
     def __init__(self, branches: list[_Branch]) -> None:
-        self._exact = np.array([[sum(before or [mpq(0)]), sum(after)] for after, before in branches], object).T
+        self._exact = np.array(
+            [[sum(before or [mpq(0)]), sum(after)] for after, before in branches], object
+        ).T
         self._rough = np.array([[float(gmpy2.mpfr(time, 53)) for time in row] for row in self._exact])
 
     def rough(self, term: _Term | None) -> np.ndarray:
-        return self._rough[0] if term is None else float(gmpy2.mpfr(term[0])) * self._rough[1] + float(gmpy2.mpfr(term[1]))
+        return (
+            self._rough[0]
+            if term is None
+            else float(gmpy2.mpfr(term[0])) * self._rough[1] + float(gmpy2.mpfr(term[1]))
+        )
 
     def exact(self, term: _Term | None, which: np.ndarray) -> np.ndarray:
         return self._exact[0, which] if term is None else self._exact[1, which] * term[0] + term[1]

@@ -34,7 +34,9 @@ class V2Generator(Iterator[Schedule]):
         for a in reversed(self._coefficients):
             slope, offset = self._all_the_rest[-1]
             self._all_the_rest.append((slope * a, slope + offset))
-        self._stack: list[tuple[tuple[bool, ...], mpq, mpq, mpq, mpq]] = [((), mpq(1), mpq(1), mpq(0), mpq(0))]
+        self._stack: list[tuple[tuple[bool, ...], mpq, mpq, mpq, mpq]] = [
+            ((), mpq(1), mpq(1), mpq(0), mpq(0))
+        ]
 
     def __next__(self) -> Schedule:
         while self._stack:

@@ -1,0 +1,32 @@
+"""Running and judging: instance families, batches of runs, and their reports.
+
+`experiments.plots` draws the pictures, and `experiments.cli` is the `run_heuristic` command.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from experiments.batch.report import Report, report
+    from experiments.batch.running import run_experiment
+    from experiments.batch.settings import Configuration, Experiment
+    from experiments.families import FAMILIES, generate
+
+__all__ = ["FAMILIES", "Configuration", "Experiment", "Report", "generate", "report", "run_experiment"]
+
+_HOMES = {
+    "Configuration": "batch.settings",
+    "Experiment": "batch.settings",
+    "FAMILIES": "families",
+    "Report": "batch.report",
+    "generate": "families",
+    "report": "batch.report",
+    "run_experiment": "batch.running",
+}
+
+
+def __getattr__(name: str) -> Any:
+    # Imported on first use, so that `run_heuristic --help` does not wait for numba.
+    if name not in _HOMES:
+        raise AttributeError(f"module 'experiments' has no attribute '{name}'")
+    return getattr(import_module(f"experiments.{_HOMES[name]}"), name)

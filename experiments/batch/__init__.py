@@ -1,0 +1,1 @@
+"""Batches of runs, scored against exact optima. docs/experiments.md describes the folder."""

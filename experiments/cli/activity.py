@@ -1,0 +1,103 @@
+"""What surrounds long work in the terminal: live progress, the notice about compiling, and Ctrl-C."""
+
+import signal
+import sys
+import threading
+import time
+from collections.abc import Iterable, Iterator
+from contextlib import ExitStack, contextmanager, redirect_stdout
+from typing import Any
+
+from numba.core import event
+
+from heuristics import Search
+from vshape.arithmetic.compiling import is_compiling
+from vshape.arithmetic.rational import decimal_string
+
+_REFRESH_SECONDS = 0.1
+
+
+class _CompileNotice(event.Listener):
+    given = False
+
+    def on_start(self, _: event.Event) -> None:
+        if not self.given:
+            self.given = True
+            sys.stderr.write("Compiling, which happens once and is not counted against time limits…\n")
+
+    def on_end(self, _: event.Event) -> None:
+        """Nothing to say."""
+
+
+class Activity:
+    """Receives progress from a search, an exact solver or a batch, and shows it if stderr is a terminal."""
+
+    def __init__(self, display: Any, time_limit: float | None, iterations: int | None) -> None:
+        self._display, self._time_limit, self._iterations = display, time_limit, iterations
+        self._task = display and display.add_task("starting", total=None, detail="")
+        self._due = 0.0
+        self.interrupted = False
+
+    def searching(self, search: Search) -> None:
+        if self._is_due():
+            shares = [search.seconds / self._time_limit if self._time_limit else None]
+            shares.append(search.iterations / self._iterations if self._iterations else None)
+            best = decimal_string(search.state._pricer.rough_total(search.state.best_order), 9)
+            share = max((share for share in shares if share is not None), default=None)
+            self._show("searching", share, f"{search.iterations:,} iterations, best {best}")
+
+    def proving(self, share: float, states: int) -> None:
+        if self._is_due():
+            self._show("proving", share, f"{states:,} partial schedules")
+
+    def track(self, items: Iterable[Any], total: int, desc: str) -> Iterator[Any]:
+        self._show(desc, 0, f"0 of {total}")
+        for done, item in enumerate(items, 1):
+            yield item
+            self._is_due()
+            self._show(desc, done / total, f"{done} of {total}")
+
+    def _is_due(self) -> bool:
+        if self.interrupted:
+            raise KeyboardInterrupt
+        if not self._display or time.monotonic() < self._due:
+            return False
+        self._due = time.monotonic() + _REFRESH_SECONDS
+        return True
+
+    def _show(self, what: str, share: float | None, detail: str) -> None:
+        if self._display:
+            total = None if share is None else 1
+            self._display.update(
+                self._task, description=what, completed=share or 0, total=total, detail=detail
+            )
+
+    def _on_interrupt(self, *_: object) -> None:
+        # numba cannot be interrupted cleanly, so the first Ctrl-C waits for the kernel at hand.
+        again, self.interrupted = self.interrupted, True
+        if again or not is_compiling():
+            raise KeyboardInterrupt
+
+
+@contextmanager
+def activity(time_limit: float | None = None, iterations: int | None = None) -> Iterator[Activity]:
+    with ExitStack() as stack:
+        current = Activity(
+            stack.enter_context(_display()) if sys.stderr.isatty() else None, time_limit, iterations
+        )
+        stack.enter_context(redirect_stdout(sys.stderr))  # Plug-ins may print.
+        stack.enter_context(event.install_listener("numba:compile", _CompileNotice()))
+        in_charge = threading.current_thread() is threading.main_thread()
+        if in_charge and signal.getsignal(signal.SIGINT) is signal.default_int_handler:
+            stack.callback(signal.signal, signal.SIGINT, signal.signal(signal.SIGINT, current._on_interrupt))
+        yield current
+
+
+def _display() -> Any:
+    from rich.console import Console
+    from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
+
+    columns = ("{task.description}", BarColumn(20), TimeElapsedColumn(), TextColumn("{task.fields[detail]}"))
+    return Progress(
+        *columns, console=Console(stderr=True), transient=True, redirect_stdout=False, refresh_per_second=5
+    )

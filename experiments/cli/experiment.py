@@ -1,0 +1,143 @@
+"""The `experiment` and `report` commands."""
+
+import sys
+from importlib.util import find_spec
+from typing import TYPE_CHECKING, Annotated, Any
+
+from typer import Argument, Exit, Option
+
+from experiments.cli import options as shared
+
+if TYPE_CHECKING:
+    from experiments import Report
+
+_MOST_ROWS = 60
+
+
+def experiment(
+    files: Annotated[
+        list[str] | None, Argument(metavar="[FILE]...", help="Job files, or one .toml file of settings.")
+    ] = None,
+    config: Annotated[
+        str | None, Option(metavar="PATH", help="A TOML file of settings. Options override it.")
+    ] = None,
+    families: Annotated[
+        str | None, Option(metavar="NAMES", help="[default: integer,u1,u0.1; none with files]")
+    ] = None,
+    jobs: Annotated[str | None, Option(metavar="SIZES", help="[default: 20,50]")] = None,
+    instances: Annotated[
+        int | None, Option(metavar="N", help="For each family and size.  [default: 5]")
+    ] = None,
+    heuristics: Annotated[
+        str | None, Option(metavar="NAMES", help="[default: hill-climbing,annealing,ils,tabu]")
+    ] = None,
+    neighborhood: shared.Neighborhoods = None,
+    start: Annotated[
+        str | None, Option(metavar="NAME", help="The start for every heuristic.  [default: greedy]")
+    ] = None,
+    param: shared.Params = None,
+    iterations: shared.Iterations = None,
+    time_limit: shared.TimeLimit = None,
+    repeats: Annotated[
+        int | None, Option(metavar="N", help="Runs of each heuristic on each instance.  [default: 1]")
+    ] = None,
+    seed: Annotated[
+        int | None, Option(metavar="N", help="Seeds the instances and the runs.  [default: 0]")
+    ] = None,
+    exact_time_limit: Annotated[
+        float | None, Option(metavar="S", help="The budget for each proof.  [default: 60]")
+    ] = None,
+    workers: Annotated[int, Option(metavar="N", help="The number of processes.")] = 1,
+    scheduler: Annotated[
+        str | None, Option(metavar="ADDRESS", help="Run on this Dask cluster instead.")
+    ] = None,
+    out: Annotated[
+        str, Option(metavar="DIR", help="Where results go. The same command resumes.")
+    ] = "vshape-experiment",
+) -> None:
+    """Compare heuristics against exact optima on many instances.
+
+    Lists are comma-separated. Without a limit, each run has 2,000 iterations.
+    """
+    from dataclasses import replace
+
+    from experiments import Experiment, run_experiment
+    from experiments.cli.activity import activity
+
+    job_files = [file for file in files or () if not file.endswith(".toml")]
+    config = config or next((file for file in files or () if file.endswith(".toml")), None)
+    given: dict[str, Any] = {
+        "files": job_files or None,
+        "families": _split(families),
+        "jobs": jobs and [int(size) if size.isdecimal() else size for size in _split(jobs) or ()],
+        "heuristics": _split(heuristics),
+        "instances": instances,
+        "iterations": iterations,
+        "time_limit": time_limit,
+        "repeats": repeats,
+        "seed": seed,
+        "exact_time_limit": exact_time_limit,
+    }
+    given = {key: value for key, value in given.items() if value is not None}
+    settings = Experiment.from_toml(config, **given) if config else Experiment(**given)
+    adjusted = [
+        replace(
+            c,
+            neighborhood=neighborhood or c.neighborhood,
+            start=start or c.start,
+            params=c.params | shared.parse_params(param),
+        )
+        for c in settings.heuristics
+    ]
+    try:
+        with activity() as current:
+            findings = run_experiment(
+                replace(settings, heuristics=adjusted),
+                out,
+                workers=workers,
+                scheduler=scheduler,
+                progress=current.track,
+            )
+    except KeyboardInterrupt:
+        sys.stderr.write("Interrupted. Finished runs are saved, and the same command carries on.\n")
+        raise Exit(130) from None
+    _show(findings, out)
+    raise Exit(int(bool(findings.failed)))
+
+
+def report(folder: Annotated[str, Argument(metavar="DIR", help="An experiment's folder.")]) -> None:
+    """Rebuild an experiment's tables and plots without rerunning it."""
+    import experiments
+
+    _show(experiments.report(folder), folder)
+
+
+def _split(text: str | None) -> list[str] | None:
+    return None if text is None else [part.strip() for part in text.split(",")]
+
+
+def _show(findings: "Report", folder: str) -> None:
+    from experiments.batch.tables import summary_tables
+    from experiments.cli import display
+    from vshape.errors import printable
+
+    narrow = display.console().width < 100
+    for table in summary_tables(findings):
+        if len(table.rows) > _MOST_ROWS:
+            display.print_notes([f"{table.title}: {len(table.rows)} rows, in summary.md."])
+            continue
+        shown = 7 if narrow and table.names > 1 else len(table.header)
+        header = [text.replace(" ", "\n", 1).replace("hit\n% ", "hit %\n") for text in table.header[:shown]]
+        display.print_table(header, [row[:shown] for row in table.rows], range(table.names), table.title)
+        if table.notes:
+            display.print_notes(table.notes)
+    plots = "" if find_spec("matplotlib") else " Plots need the 'plot' extra."
+    display.console().print(printable(f"Results are in {folder}.{plots}"))
+    if findings.failed:
+        first = findings.failed[0]
+        sys.stderr.write(
+            printable(
+                f"{len(findings.failed)} runs failed. The first, {first.heuristic} on {first.instance}: {first.error}"
+            )
+            + "\n"
+        )

@@ -1,0 +1,14 @@
+"""One function for each picture. Each draws on the given matplotlib axes, or on new ones, and returns them."""
+
+from experiments.plots.comparisons import plot_gaps, plot_hit_rates, plot_time_to_optimum
+from experiments.plots.schedules import plot_convergence, plot_rates, plot_timeline, plot_v_shapes
+
+__all__ = [
+    "plot_convergence",
+    "plot_gaps",
+    "plot_hit_rates",
+    "plot_rates",
+    "plot_time_to_optimum",
+    "plot_timeline",
+    "plot_v_shapes",
+]

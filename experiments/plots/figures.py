@@ -1,0 +1,58 @@
+"""Making and saving figures, without pyplot's global state."""
+
+from __future__ import annotations
+
+import os
+import warnings
+from typing import TYPE_CHECKING, Any
+
+from vshape.errors import import_extra, printable
+from vshape.files.atomic import check_destination, replacing
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+BLUE, ORANGE, GREY = "#2166ac", "#e08214", "#999999"
+
+
+def new_figure(width: float, height: float) -> Figure:
+    return import_extra("matplotlib.figure", "plot", "plotting").Figure((width, height), layout="constrained")
+
+
+def prepared(ax: Axes | None, title: str, x_label: str, y_label: str) -> Axes:
+    ax = ax or new_figure(8, 4.5).add_subplot()
+    ax.set_title(title, loc="left")
+    ax.set(xlabel=x_label, ylabel=y_label)
+    ax.spines[["top", "right"]].set_visible(False)
+    return ax
+
+
+def label(text: str, limit: int = 24) -> str:
+    """A user's text, safe from being read as mathematics."""
+    return printable(text, limit).replace("$", r"\$")
+
+
+def whole_ticks(axis: Any) -> None:
+    from matplotlib.ticker import MaxNLocator
+
+    axis.set_major_locator(MaxNLocator("auto", integer=True, min_n_ticks=1))
+
+
+def as_powers_of_ten(axis: Any) -> None:
+    """Label an axis of logarithms. matplotlib's own log scale ends at 1e308."""
+    whole_ticks(axis)
+    axis.set_major_formatter(lambda power, _: f"$10^{{{power + 0:.10g}}}$")
+
+
+def check_picture_path(path: str | os.PathLike[str]) -> str:
+    suffix = check_destination(path, (".png", ".svg", ".pdf"))
+    import_extra("matplotlib", "plot", "plotting")
+    return suffix
+
+
+def save(figure: Any, path: str | os.PathLike[str]) -> None:
+    suffix = check_picture_path(path)
+    with replacing(path) as scratch, warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing from font")
+        figure.savefig(scratch, format=suffix[1:], dpi=120)

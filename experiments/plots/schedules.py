@@ -1,0 +1,156 @@
+"""Pictures of one instance: its schedule, a search on it, and all its V shapes."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from experiments.plots.figures import (
+    BLUE,
+    GREY,
+    ORANGE,
+    as_powers_of_ten,
+    label,
+    new_figure,
+    prepared,
+    whole_ticks,
+)
+from vshape.arithmetic.rational import decimal_string, log10
+from vshape.errors import InputError
+from vshape.files.reading import as_instance
+from vshape.schedule import Schedule
+from vshape.theory import generate_v1, theorem_2_violations
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+    from heuristics import Result
+
+_NAMED_UP_TO = 30  # Jobs.
+_MOST_POINTS = 4000
+_LINEAR_DECADES = 3
+
+
+def plot_rates(schedule: Schedule, ax: Axes | None = None) -> Axes:
+    """Each job's rate in run order, with the smallest marked."""
+    shape = "V-shaped" if schedule.is_v_shaped else "not V-shaped"
+    ax = prepared(ax, f"Rates in run order ({shape})", "position", "rate")
+    rates, size = schedule.rates, len(schedule)
+    heights = list(map(_scale_for(rates, ax.yaxis, decades=6), rates))
+    few, lowest = size <= _NAMED_UP_TO, rates.index(min(rates))
+    line = "-" if few or schedule.is_v_shaped else ""
+    ax.plot(
+        range(1, size + 1),
+        heights,
+        f"o{line}",
+        color=BLUE,
+        markersize=5 if few else 1.5,
+        rasterized=size > _MOST_POINTS,
+    )
+    ax.plot(lowest + 1, heights[lowest], "o", color=ORANGE, markersize=7)
+    if few:
+        ax.set_xticks(
+            range(1, size + 1),
+            list(map(label, schedule.names)),
+            rotation=40,
+            ha="right",
+            rotation_mode="anchor",
+        )
+        ax.set_xlabel("")
+    return ax
+
+
+def plot_timeline(schedule: Schedule, ax: Axes | None = None) -> Axes:
+    """When each job runs. On a linear time axis, its base time and its deterioration are told apart."""
+    ax = prepared(ax, f"Timeline (total {decimal_string(schedule.total, 8)})", "time", "position")
+    size, stride = len(schedule), len(schedule) // _MOST_POINTS + 1
+    slots = [slot for position, slot in enumerate(schedule.slots(exact=False)) if position % stride == 0]
+    place = _scale_for([slot.completion for slot in slots], ax.xaxis, _LINEAR_DECADES)
+    rows = np.arange(1, size + 1, stride)
+    starts, ends = np.array([(place(slot.start), place(slot.completion)) for slot in slots]).T
+    if size > 100:
+        ax.fill_betweenx(rows, starts, ends, color=BLUE, linewidth=1)
+    elif place is float:
+        bases = [float(schedule.instance.base_times[slot.job]) for slot in slots]
+        ax.barh(rows, bases, left=starts, color=BLUE, label="base time")
+        ax.barh(rows, ends - starts - bases, left=starts + bases, color=ORANGE, label="deterioration")
+        ax.legend(frameon=False, loc="upper right")
+    else:
+        ax.barh(rows, ends - starts, left=starts, color=BLUE)
+    ax.invert_yaxis()
+    if size <= _NAMED_UP_TO:
+        ax.set_yticks(rows, list(map(label, schedule.names)))
+        ax.set_ylabel("")
+    return ax
+
+
+def plot_convergence(result: Result, ax: Axes | None = None) -> Axes:
+    """How far the best total was above the final one, iteration by iteration."""
+    ax = prepared(ax, "Convergence", "iteration", "above the final total (relative)")
+    if len(result.history) < 2:
+        ax.text(0.5, 0.5, "The search did not improve on its start.", ha="center", transform=ax.transAxes)
+        ax.set(xticks=[], yticks=[], xlabel="", ylabel="")
+        return ax
+    final = log10(result.objective or 1)
+    gaps = [log10(point.excess) - final for point in result.history[:-1]]
+    iterations = [point.iteration for point in result.history]
+    floor = min(gaps) - max(1, 0.1 * (max(gaps) - min(gaps)))
+    ax.step(iterations, [*gaps, floor], where="post", color=BLUE)
+    ax.plot(
+        iterations[-1],
+        floor,
+        "v",
+        color=ORANGE,
+        label=f"final best, at iteration {iterations[-1]:,} of {result.iterations:,}",
+    )
+    ax.set_ylim(top=max(gaps) + max(1, 0.2 * (max(gaps) - floor)))
+    ax.legend(frameon=False, loc="upper right")
+    whole_ticks(ax.xaxis)
+    as_powers_of_ten(ax.yaxis)
+    return ax
+
+
+def plot_v_shapes(jobs: Any, ax: Axes | None = None) -> Axes:
+    """The paper's Figure 1: the total of every V shape, with those in V_II bold. For up to 14 jobs."""
+    instance = as_instance(jobs)
+    if len(instance) > 14:
+        raise InputError(f"all V shapes can be drawn for up to 14 jobs, not {len(instance)}")
+    schedules = list(generate_v1(instance))
+    ax = prepared(
+        ax, "All V shapes, and those that meet the second condition", "V shape", "total completion time"
+    )
+    totals = [schedule.total for schedule in schedules]
+    heights = np.array(list(map(_scale_for(totals, ax.yaxis, _LINEAR_DECADES), totals)))
+    meets = np.flatnonzero([not theorem_2_violations(schedule) for schedule in schedules])
+    ax.plot(range(1, len(schedules) + 1), heights, ".", color=GREY, label=f"$V_I$ ({len(schedules)})")
+    ax.plot(meets + 1, heights[meets], "o", color=BLUE, label=f"$V_{{II}}$ ({len(meets)})")
+    ax.legend(frameon=False, loc="upper center", ncols=2)
+    ax.margins(y=0.12)
+    return ax
+
+
+def overview(schedule: Schedule, result: Result | None = None) -> Figure:
+    """The rates, the timeline and, if there was a search, its convergence."""
+    heights = [2.8, 1.2 + 0.2 * min(max(len(schedule), 10), _NAMED_UP_TO)] + [2.4] * (result is not None)
+    if len(schedule) > _NAMED_UP_TO:
+        heights[1] = 3.2
+    figure = new_figure(8, sum(heights))
+    axes = figure.subplots(len(heights), height_ratios=heights)
+    plot_rates(schedule, axes[0])
+    plot_timeline(schedule, axes[1])
+    if result is not None:
+        plot_convergence(result, axes[2])
+    return figure
+
+
+def _scale_for(values: Any, axis: Any, decades: float) -> Callable[[Any], float]:
+    """`float` if the values fit a linear axis. Otherwise their logarithm, with 0 a little below the rest."""
+    positive = [value for value in values if value] or [1]
+    lowest, highest = log10(min(positive)), log10(max(positive))
+    if highest - lowest <= decades and abs(highest) < 200:
+        return float
+    as_powers_of_ten(axis)
+    return lambda value: log10(value) if value else lowest - 0.5

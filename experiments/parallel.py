@@ -53,7 +53,7 @@ def solve_in_parallel(
         finally:
             flag.value = True
     best = min(results, key=lambda result: result.objective)
-    counts = {
+    counts: dict[str, Any] = {
         name: sum(getattr(result, name) for result in results)
         for name in ("iterations", "evaluations", "exact_fallbacks")
     }

@@ -33,9 +33,10 @@ def assemble(
     if neighborhood is None:
         shifts, others = ("v-shift", "exchange,mirror") if unit else ("shift", "swap,block-shift")
         neighborhood = shifts if found is alternating else f"{shifts},{others}"
+    bound: Any = found(**arguments) if inspect.isclass(found) else partial(found, **arguments)
     return Method(
         name,
-        found(**arguments) if inspect.isclass(found) else partial(found, **arguments),
+        bound,
         _union(neighborhood, {key: value for key, value in params.items() if "." in key}),
     )
 

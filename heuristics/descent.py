@@ -61,7 +61,7 @@ def descend(search: Search, neighborhood: Neighborhood | None = None, rows: rang
 
 def is_quick_to_scan(neighborhood: Neighborhood, size: int, rows: int) -> bool:
     per_row = sum(member.moves_per_row(size) for member in neighborhood.members)
-    return rows * per_row <= _QUICK_SCAN or neighborhood.needs_v_shape and per_row <= _WINDOW
+    return rows * per_row <= _QUICK_SCAN or (neighborhood.needs_v_shape and per_row <= _WINDOW)
 
 
 def _exhaust(search: Search, neighborhood: Neighborhood, rows: range) -> bool:

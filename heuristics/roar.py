@@ -127,7 +127,7 @@ class _LocalMoves:
 
     def random_move(self, solution: Solution) -> _LocalMove | None:
         move = random_move(solution._complete(), self.problem._neighborhood, self.problem._rng)
-        return move and _LocalMove(move)
+        return None if move is None else _LocalMove(move)
 
     def random_moves_without_replacement(self, solution: Solution) -> Iterator[_LocalMove]:
         """A few single draws, which is all that most callers take, and then the rest row by row."""

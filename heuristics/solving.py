@@ -75,7 +75,7 @@ def stopping_rule(
     target: Number | None = None,
     stop: Callable[[Search], Any] | None = None,
 ) -> StoppingRule:
-    limits = ((MaxIterations, iterations), (TimeLimit, time_limit), (NoImprovement, idle_iterations))
+    limits: Any = ((MaxIterations, iterations), (TimeLimit, time_limit), (NoImprovement, idle_iterations))
     rules: list[Any] = [rule(limit) for rule, limit in limits if limit is not None]
     if stop is not None:
         rules.append(stop)

@@ -54,9 +54,10 @@ class _Checker(Observer):
 def check_move(state: State, move: Move, instance_name: str) -> None:
     if fault := _fault(state, move):
         rates = ", ".join(decimal_string(rate, 20) for rate in state.schedule.rates[:16])
+        rates += ", …" * (state.size > 16)
         raise NeighborhoodError(
             f"{move.neighborhood.name}: {fault}, for the move first={move.first}, last={move.last}, "
-            f"detail={move.detail} on {instance_name}, with rates in the order {rates}{', …' * (state.size > 16)}"
+            f"detail={move.detail} on {instance_name}, with rates in the order {rates}"
         )
 
 

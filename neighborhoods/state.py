@@ -189,7 +189,7 @@ class State:
         array = np.asarray(order)
         if array.dtype.kind not in "iu" or not np.array_equal(np.sort(array), np.arange(self.size)):
             raise InputError(f"an order must hold each job index from 0 to {self.size - 1} exactly once")
-        return np.require(array, np.int64, "CW")
+        return np.require(array, np.int64, ["C", "W"])
 
 
 @kernel

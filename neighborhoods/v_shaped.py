@@ -166,7 +166,7 @@ class Mirror(_VShaped, Reversing):
 
 
 def meets_second_condition(state: State) -> bool:
-    """Whether the order is a V that meets Theorem 2: no neighbour of the smallest jobs gains by passing one."""
+    """Whether the order is a V that meets Theorem 2: moving the smallest job one place gains nothing."""
     if not len(state.derived(cores_of)):
         return False
     lowest = np.flatnonzero(state.profile["job"]["kind"][1:-1] == 0) + 1

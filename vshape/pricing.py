@@ -91,7 +91,8 @@ class Pricer:
     def _fraction(self, order: np.ndarray) -> tuple[mpz, mpz]:
         """Remember a few totals, because one side of a comparison is usually the current or best order."""
         key = order.tobytes()
-        self._recent[key] = self._recent.pop(key, None) or self._totals.fraction(order.tolist())
+        known = key in self._recent
+        self._recent[key] = self._recent.pop(key) if known else self._totals.fraction(order.tolist())
         if len(self._recent) > 4:
             del self._recent[next(iter(self._recent))]
         return self._recent[key]

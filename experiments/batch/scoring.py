@@ -61,7 +61,7 @@ def scored_runs(folder: Folder) -> list[ScoredRun]:
 
 
 def score(folder: Folder, case: Case, records: Mapping[tuple[str, int], dict[str, Any]]) -> list[ScoredRun]:
-    """Score one instance's runs against its optimum or, if that is unproven, the best of all schedules known."""
+    """Score one instance's runs against its proven optimum, or else the best schedule known."""
     exact = folder.record("optima", case.key)
     if exact is None or not records:
         return []

@@ -34,11 +34,13 @@ class Table(NamedTuple):
 
 def summary_tables(report: Report) -> list[Table]:
     notes = [
-        "Gaps are log10 of the relative gap; 'none' is a gap of 0. Time and moves to the optimum are medians over hits."
+        "Gaps are log10 of the relative gap; 'none' is a gap of 0. "
+        "Time and moves to the optimum are medians over hits."
     ]
     if unproven := sum(summary.unproven for summary in report.overall.values()):
         notes.append(
-            f"* {unproven} runs have no proven optimum. Their gaps are to the best known schedule, and they are left out of hit rates."
+            f"* {unproven} runs have no proven optimum. Their gaps are to the best known schedule, "
+            "and they are left out of hit rates."
         )
     if report.failed:
         notes.append(f"! {len(report.failed)} runs failed, and count as misses.")

@@ -1,5 +1,6 @@
 """The `run_heuristic` command. Commands import what they need when they run, to keep start-up short."""
 
+import gc
 import io
 import os
 import sys
@@ -23,12 +24,22 @@ COMMANDS: dict[str, Callable[..., Any]] = {
 _INTERRUPTED, _BAD_INPUT = 130, 2
 
 
-def main(arguments: Sequence[str] | None = None) -> None:
-    """Run the command named by the first argument, or else the search, and exit."""
-    arguments = list(sys.argv[1:] if arguments is None else arguments)
+def main() -> None:
+    """The process's entry point."""
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")
+    # Collecting among numba's many objects, as they load and again at exit, would take a fifth of a second.
+    gc.set_threshold(200_000)
+    try:
+        run(sys.argv[1:])
+    finally:
+        gc.freeze()
+
+
+def run(arguments: Sequence[str]) -> None:
+    """Run the command named by the first argument, or else the search, and exit."""
+    arguments = list(arguments)
     app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
     settings = {"help_option_names": ["-h", "--help"], "max_content_width": 100}
     if arguments and arguments[0] in COMMANDS:

@@ -135,9 +135,5 @@ def _show(findings: "Report", folder: str) -> None:
     display.console().print(printable(f"Results are in {folder}.{plots}"))
     if findings.failed:
         first = findings.failed[0]
-        sys.stderr.write(
-            printable(
-                f"{len(findings.failed)} runs failed. The first, {first.heuristic} on {first.instance}: {first.error}"
-            )
-            + "\n"
-        )
+        cause = printable(f"{first.heuristic} on {first.instance}: {first.error}")
+        sys.stderr.write(f"run_heuristic: {len(findings.failed)} runs failed. The first was {cause}\n")

@@ -78,7 +78,7 @@ def analyze(
         facts += [
             (
                 "Theorem 3",
-                f"{where['d']:.6g} < m < {where['g']:.6g}, so the smallest job is a_{where['first']} to a_{where['last']}",
+                f"{where['d']:.6g} < m < {where['g']:.6g}, so m is {where['first']} to {where['last']}",
             ),
             ("Equation (27)", f"|V_D| ≈ {short['equation_27']}"),
             (

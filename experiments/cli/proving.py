@@ -66,7 +66,8 @@ def exact(
                 stopped_by=stopped_by,
             )
         else:
-            work = f"{result.states:,} partial schedules on {result.levels:,} levels, {seconds:.2f} s\nstopped by {STOPS[stopped_by]}"
+            work = f"{result.states:,} partial schedules on {result.levels:,} levels, {seconds:.2f} s"
+            work += f"\nstopped by {STOPS[stopped_by]}"
             facts = [
                 ("Gain", display.gain(schedule)),
                 ("Quality", display.quality(schedule, result.lower_bound)),

@@ -1,4 +1,4 @@
-"""One function for each picture. Each draws on the given matplotlib axes, or on new ones, and returns them."""
+"""One function for each picture. Each draws on the given axes, or on new ones, and returns them."""
 
 from experiments.plots.comparisons import plot_gaps, plot_hit_rates, plot_time_to_optimum
 from experiments.plots.schedules import plot_convergence, plot_rates, plot_timeline, plot_v_shapes

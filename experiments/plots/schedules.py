@@ -89,7 +89,7 @@ def plot_timeline(schedule: Schedule, ax: Axes | None = None) -> Axes:
 
 def plot_convergence(result: Result, ax: Axes | None = None) -> Axes:
     """How far the best total was above the final one, iteration by iteration."""
-    ax = prepared(ax, "Convergence", "iteration", "above the final total (relative)")
+    ax = prepared(ax, "Convergence", "iteration", "gap to the final best")
     if len(result.history) < 2:
         ax.text(0.5, 0.5, "The search did not improve on its start.", ha="center", transform=ax.transAxes)
         ax.set(xticks=[], yticks=[], xlabel="", ylabel="")
@@ -133,15 +133,16 @@ def plot_v_shapes(jobs: Any, ax: Axes | None = None) -> Axes:
 
 
 def overview(schedule: Schedule, result: Result | None = None) -> Figure:
-    """The rates, the timeline and, if there was a search, its convergence."""
-    heights = [2.8, 1.2 + 0.2 * min(max(len(schedule), 10), _NAMED_UP_TO)] + [2.4] * (result is not None)
+    """The rates, the timeline and, if a search improved on its start, its convergence."""
+    with_history = result is not None and len(result.history) > 1
+    heights = [2.8, 1.2 + 0.2 * min(max(len(schedule), 10), _NAMED_UP_TO)] + [2.4] * with_history
     if len(schedule) > _NAMED_UP_TO:
         heights[1] = 3.2
     figure = new_figure(8, sum(heights))
     axes = figure.subplots(len(heights), height_ratios=heights)
     plot_rates(schedule, axes[0])
     plot_timeline(schedule, axes[1])
-    if result is not None:
+    if result and with_history:
         plot_convergence(result, axes[2])
     return figure
 

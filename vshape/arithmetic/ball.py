@@ -10,7 +10,7 @@ import numpy as np
 from gmpy2 import mpfr, mpq
 from numba.extending import overload
 
-from vshape.arithmetic.compiling import inlined, subroutine
+from vshape.arithmetic.compiling import inlined
 from vshape.arithmetic.operators import INLINE, compile_operator, is_a
 
 STEP_BITS = 256
@@ -83,7 +83,7 @@ def normalised(value: float, error: float, exponent: int) -> Ball:
     return Ball(value, error, exponent)
 
 
-@subroutine
+@inlined
 def _rescaled(value: float, error: float, exponent: int) -> Ball:
     while _LARGEST < abs(value) + error < math.inf:
         value, error, exponent = value / _STEP, error / _STEP, exponent + 1
@@ -100,11 +100,11 @@ def step_power(steps: int) -> float:
 
 @inlined
 def _sum(first: Ball, second: Ball) -> Ball:
-    if first.exponent < second.exponent:
-        first, second = second, first
     if first.exponent == second.exponent:
         value = first.value + second.value
         return Ball(value, first.error + second.error + _ROUNDING * abs(value), first.exponent)
+    if first.exponent < second.exponent:
+        first, second = second, first
     if first.value == 0.0 and first.error == 0.0:
         return second
     # Past two steps the smaller term hides in the spare half of the rounding allowance.

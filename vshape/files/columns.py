@@ -11,7 +11,8 @@ from vshape.errors import InputError, quoted
 # Earlier words win where a file has several for one role.
 _SYNONYMS = {
     "job": "job, job name, jobs, name, task, task name, job id, id, task id, label",
-    "rate": "rate, rates, deterioration rate, rate of deterioration, deterioration, growth rate, alpha, α",
+    "rate": "rate, rates, deterioration rate, deterioration rates, "
+    "rate of deterioration, deterioration, growth rate, alpha, α",
     "coefficient": "coefficient, coefficients, coeff, coef, deterioration coefficient",
     "base time": "base time, base times, base, base processing time, basic processing time, "
     "normal processing time, base duration, processing time, processing times, duration",
@@ -41,21 +42,19 @@ class Header:
         return "start" in self.roles
 
     def describe(self) -> list[str]:
-        role_of = {column: role for role, columns in self.roles.items() for column in columns}
+        roles = {column: role for role, columns in self.roles.items() for column in columns}
         used = [
-            quoted(label) + f" as {role_of[column]}" * (_plain(label) != role_of[column].replace(" ", ""))
+            quoted(label) + f" as {roles[column]}" * (_plain(label) != roles[column].replace(" ", ""))
             for column, label in enumerate(self.labels)
-            if column in role_of
+            if column in roles
         ]
-        ignored = [
-            quoted(label) for column, label in enumerate(self.labels) if label and column not in role_of
-        ]
+        ignored = [quoted(label) for column, label in enumerate(self.labels) if label and column not in roles]
         return [f"Columns used: {', '.join(used)}." + f" Ignored: {', '.join(ignored)}." * bool(ignored)]
 
 
 def _plain(label: str) -> str:
     label = unicodedata.normalize("NFKC", label).casefold()
-    return "".join(filter(str.isalnum, _UNIT.sub("", label))).removesuffix("ⱼ")
+    return "".join(filter(str.isalnum, _UNIT.sub("", label)))
 
 
 @lru_cache(maxsize=256)
@@ -64,11 +63,11 @@ def role_of(label: str) -> tuple[str, int] | None:
 
 
 def is_header(cells: Sequence[str]) -> bool:
-    return any((role := role_of(cell)) and role[0] in ("rate", "coefficient") for cell in cells)
+    return any((found := role_of(cell)) and found[0] in ("rate", "coefficient") for cell in cells)
 
 
 def read_header(labels: Sequence[str]) -> Header:
-    ranked = {column: role for column, label in enumerate(labels) if (role := role_of(label))}
+    ranked = {column: found for column, label in enumerate(labels) if (found := role_of(label))}
     present = {role for role, _ in ranked.values()}
     # In a written schedule the processing time is a result, and the first start time is an input.
     written = {"start", "completion"} <= present and {("base time", 0), _DERIVED} <= set(ranked.values())
@@ -83,6 +82,6 @@ def read_header(labels: Sequence[str]) -> Header:
         if role != "job" or role not in roles:
             roles.setdefault(role, []).append(column)
     if not is_header(labels):
-        found = ", ".join(quoted(label) for label in labels[:12])
-        raise InputError(f"there is no rate or coefficient column among {found}")
+        listed = ", ".join(quoted(label) for label in labels[:12])
+        raise InputError(f"there is no rate or coefficient column among {listed}")
     return Header(labels, roles)

@@ -1,6 +1,7 @@
 """From bytes to text."""
 
 import codecs
+import re
 
 from vshape.errors import InputError, quoted
 
@@ -13,6 +14,7 @@ _MARKS = (
 )
 # Western first: on a short file the detector cannot tell the others from it.
 _CODE_PAGES = ["cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp1257", "cp1255", "cp1256", "cp932", "gbk"]
+_HALF_WIDTH_KANA = re.compile("[\uff61-\uff9f]")  # What other alphabets look like when read as cp932.
 _SAMPLE_BYTES = 1 << 16
 _MESS_TOLERANCE = 0.05
 
@@ -44,9 +46,16 @@ def _unicode(data: bytes) -> str | None:
         return "utf-16-be" if even > odd else "utf-16-le"
     try:
         data.decode("utf-8")
-    except UnicodeDecodeError:
+    except UnicodeDecodeError as error:
         if even or odd:
             raise InputError("this is neither text nor a workbook") from None
+        salvaged = data.decode("utf-8", "replace")
+        damaged = salvaged.count("\ufffd")
+        if len(salvaged) - len(salvaged.encode("ascii", "ignore")) > 3 * damaged:
+            line = data.count(b"\n", 0, error.start) + 1
+            raise InputError(
+                f"row {line}: a stray byte in what is otherwise UTF-8; mend it, or set --encoding"
+            ) from None
         return None
     return "utf-8"
 
@@ -55,7 +64,8 @@ def _code_page(data: bytes) -> str:
     from charset_normalizer import from_bytes
 
     sample = b"\n".join(line for line in data.splitlines() if not line.isascii())[:_SAMPLE_BYTES]
-    matches = from_bytes(sample, cp_isolation=_CODE_PAGES, threshold=1.0)
+    matches = list(from_bytes(sample, cp_isolation=_CODE_PAGES, threshold=1.0))
+    matches = [match for match in matches if not _HALF_WIDTH_KANA.search(str(match))]
     tidiest = min((match.chaos for match in matches), default=0.0)
     plausible = [match for match in matches if match.chaos <= tidiest + _MESS_TOLERANCE]
     if not plausible:

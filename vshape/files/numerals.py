@@ -9,6 +9,7 @@ from vshape.errors import InputError, quoted
 DecimalMark: TypeAlias = Literal["point", "comma"]
 
 _SPACED = re.compile(r"(?<=\d)[ \u00a0\u202f\u2009'’](?=\d{3}(?!\d))")
+_FULL_WIDTH = str.maketrans("０１２３４５６７８９．，％－／", "0123456789.,%-/")
 _GROUPED = {
     ",": re.compile(r"[+-]?[1-9]\d{0,2}(,\d{3})+(\.\d*)?\s*%?"),
     ".": re.compile(r"[+-]?[1-9]\d{0,2}(\.\d{3})+(,\d*)?\s*%?"),
@@ -33,8 +34,8 @@ class Numerals:
 
     def plain(self, cell: str) -> str:
         if not cell.isascii() or " " in cell or "'" in cell:
-            cell = _SPACED.sub("", cell)
-        if "," not in cell and ("," not in self._marks and cell.count(".") < 2 or "." not in cell):
+            cell = _SPACED.sub("", cell.translate(_FULL_WIDTH))
+        if "," not in cell and (("," not in self._marks and cell.count(".") < 2) or "." not in cell):
             return cell
         mark = _evident_mark(cell) or self._settled_mark(cell)
         if self._stated and mark not in self._marks and mark in cell:

@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 from dataclasses import dataclass
 from pathlib import Path
 from typing import IO, Any
@@ -10,12 +11,14 @@ from vshape.arithmetic.rational import Number
 from vshape.errors import InputError, printable
 from vshape.files.decoding import decode
 from vshape.files.numerals import DecimalMark
-from vshape.files.structured import from_data, from_json, from_workbook
+from vshape.files.structured import from_data, from_json
 from vshape.files.tables import Reading
 from vshape.files.text import from_text
+from vshape.files.workbook import from_workbook
 from vshape.instance import Instance, checked_number
 
 MAX_FILE_BYTES = 256 << 20
+_FENCE = re.compile(r"^```\w*[ \t]*(?=\r?$)", re.MULTILINE)  # Around text pasted from Markdown.
 _WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 
 
@@ -79,6 +82,7 @@ def _parse(contents: bytes | str, encoding: str | None, reading: Reading) -> Ins
     text = (
         contents.lstrip("\ufeff") if isinstance(contents, str) else decode(contents, encoding, reading.notes)
     )
+    text = _FENCE.sub("", text) if text.startswith("```") else text
     opening = "".join(text[:4096].split())[:2]
     if opening in ('{"', "{}", "[{", '["', "[["):
         try:

@@ -3,15 +3,17 @@
 import csv
 import io
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from itertools import islice
+from typing import Any
 
 from vshape.errors import InputError, quoted
 from vshape.files.columns import is_header, role_of
-from vshape.files.tables import Reading, Row, from_list, from_table
+from vshape.files.tables import Layout, Reading, Row, from_list, from_table
 from vshape.instance import MAX_JOBS, Instance
 
 HEADER_WITHIN = 200  # Rows.
+_LONGEST_HEADER = 100_000
 _DELIMITERS = (",", ";", "\t", "|", " ")
 _BRACKETED = re.compile(r"(?:\w+\s*=\s*)?[(\[{](.*?),?\s*[)\]}][.;]?", re.DOTALL)
 _LINE_END = re.compile(r"\r\n|\r|\n")
@@ -34,46 +36,46 @@ def from_text(text: str, reading: Reading) -> Instance:
         )
     body = [*_LINE_END.split(text, index + 1), ""][index + 1]
     if len(labels) == 1:
-        delimiter = ";"  # Commas in a single column belong to its numbers.
+        delimiter = "\x1f"  # Commas in a single column belong to its numbers.
         _refuse_lone_commas(body, index + 1, reading)
-    return from_table(labels, _rows(body, delimiter, index + 1), reading, delimiter=delimiter)
+    return from_table(labels, _rows(body, delimiter, index + 1), reading, Layout(delimiter=delimiter))
 
 
 def _find_header(lines: list[str]) -> tuple[int, str, list[str]] | None:
-    """The line that names the most columns, a rate among them, and the delimiter that splits it so."""
-    best, most = None, 0.0
+    """The index, delimiter and labels of the line above the data that names the most columns."""
+    best, best_score = None, 0.0
     for index, line in enumerate(lines):
-        commented = line.lstrip().startswith("#") and not line.lstrip().startswith(("#,", "#;", "#\t"))
-        for delimiter in _DELIMITERS if len(line) < 100_000 else ():
-            labels = [cell.strip() for cell in next(_reader([line.strip(" ")], delimiter, strict=False), [])]
-            known = sum(role_of(label) is not None for label in labels)
-            # Spaces and a leading # are weak evidence: titles and comments have them too.
-            weak = commented or delimiter == " "
-            if not is_header(labels) or (weak and known < len(labels)):
-                continue
-            if known - weak / 2 > most and (
-                best is None or index == best[0] or known > 1 and most <= 1 or not weak and most % 1
-            ):
-                best, most = (index, delimiter, labels), known - weak / 2
-        if (
-            best
-            and index > best[0]
-            and any(_NUMBER_START.match(cell.strip()) for cell in line.split(best[1]))
-        ):
+        if best and any(_NUMBER_START.match(cell.strip()) for cell in line.split(best[1])):
             break
+        for delimiter in reversed(_DELIMITERS) if len(line) < _LONGEST_HEADER else ():
+            labels = [cell.strip() for cell in next(_reader([line.strip(" ")], delimiter), [])]
+            score = _header_score(labels, delimiter)
+            if score and score >= best_score:
+                best, best_score = (index, delimiter, labels), score
     return best
 
 
-def _reader(lines: "Iterator[str] | list[str]", delimiter: str, strict: bool = True) -> "csv.Reader":
-    return csv.reader(lines, delimiter=delimiter, skipinitialspace=delimiter != "\t", strict=strict)
+def _header_score(labels: list[str], delimiter: str) -> float:
+    if not is_header(labels):
+        return 0
+    known = sum(role_of(label) is not None for label in labels)
+    # Titles and comments mention rates too, so there every word must name a column.
+    if delimiter == " " or (labels[0].startswith("#") and labels[0] != "#"):
+        is_remark = len(labels) == 1 and labels[0].startswith("#") and "coef" not in labels[0].lower()
+        return known - 0.5 if known == len(labels) and not is_remark else 0
+    return known
+
+
+def _reader(lines: Iterable[str], delimiter: str) -> Any:
+    return csv.reader(lines, delimiter=delimiter, skipinitialspace=delimiter != "\t")
 
 
 def _rows(body: str, delimiter: str, offset: int) -> Iterator[Row]:
-    reader = _reader(_without_comment_quotes(body), delimiter, strict=False)
-    number = offset + 1
+    reader = _reader(_without_comment_quotes(body), delimiter)
+    number, unpaired_quote = offset + 1, body.count('"') % 2
     try:
         for cells in reader:
-            if reader.line_num + offset > number and body.count('"') % 2:
+            if reader.line_num + offset > number and unpaired_quote:
                 raise InputError(f"row {number}: a quotation mark is never closed")
             yield Row(number, cells)
             number = reader.line_num + offset + 1
@@ -113,8 +115,8 @@ def _items(text: str, reading: Reading) -> Iterator[tuple[str, str]]:
     filled = [(number, line) for number, line in enumerate(lines, 1) if line]
     if len(filled) > 1 and not re.search(r"\d", filled[0][1]) and not _NUMBER_START.match(filled[0][1]):
         raise InputError(
-            f"row {filled[0][0]}, column 1: {quoted(filled[0][1])} is neither a number nor a header with a rate or "
-            "coefficient column"
+            f"row {filled[0][0]}, column 1: {quoted(filled[0][1])} is neither a number nor a header "
+            "with a rate or coefficient column"
         )
     rows = [
         (number, _split(line, number, bool(bracketed), reading))
@@ -134,7 +136,7 @@ def _split(line: str, number: int, bracketed: bool, reading: Reading) -> list[st
     if ";" in line:
         return line.split(";", MAX_JOBS)
     if line.startswith('"'):
-        return next(_reader([line], ",", strict=False))
+        return next(_reader([line], ","))
     if reading.decimal == "comma":
         return re.split(r",?\s+", line, maxsplit=MAX_JOBS)
     if reading.decimal is None and (not bracketed or " " in line):

@@ -1,0 +1,1 @@
+"""Every figure in docs/performance.md. Run `make bench`, or `python -m experiments.benchmarks [SECTION ...]`."""

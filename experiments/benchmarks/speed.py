@@ -1,0 +1,93 @@
+"""What a move costs, and how many a whole search prices."""
+
+import time
+from collections.abc import Iterator
+from functools import partial
+
+import numpy as np
+
+from experiments.benchmarks.baselines import bare_best_shift, re_evaluate_shifts
+from experiments.benchmarks.measuring import CHECKOUT, Line, best_time
+from experiments.benchmarks.peers import with_simanneal
+from experiments.families import generate
+from heuristics import solve, start_schedule
+from heuristics.plugins import NEIGHBORHOODS
+from neighborhoods import Exchange, Mirror, Neighborhood, Shift, State, Swap, VShift, best_move
+from vshape import Instance
+
+_SIZES = (100, 1000, 10_000)
+
+
+def _nanoseconds(neighborhood: Neighborhood, instance: Instance) -> float:
+    """Per move, to find the best move of a random V shape, Python's share included."""
+    state = State(start_schedule(instance, "random"))
+
+    def scan() -> None:
+        state._derived.clear()  # As after a move.
+        best_move(state, neighborhood, exact_ties=False)
+
+    scan()
+    count = state.evaluations
+    return best_time(scan) / count * 1e9
+
+
+def moves() -> Iterator[Line]:
+    for size in _SIZES:
+        mild = generate("u0.01", size)
+        a = np.array([float(1 + rate) for rate in start_schedule(mild, "random").rates])
+        bare = best_time(partial(bare_best_shift, a)) / (size * (size - 1)) * 1e9
+        steep = Instance([rate * 10**7 for rate in mild.rates])
+        for label, instance, most in (("", mild, 1.5), (", past 1e308", steep, 3)):
+            own = _nanoseconds(Shift(), instance)
+            measured = f"{own:.2f} ns a move, {own / bare:.2f}× the bare loop's {bare:.2f}"
+            yield Line(f"shift, {size} jobs{label}", measured, f"at most {most}×", own <= most * bare)
+        if size == 1000:
+            ratio = (
+                best_time(partial(re_evaluate_shifts, a, 0)) / (size - 1) * 1e9 / _nanoseconds(Shift(), mild)
+            )
+            yield Line("shift against re-evaluation, 1000 jobs", f"{ratio:.0f}× faster", "300×", ratio >= 300)
+    for neighborhood in (VShift(), Exchange(), Mirror(), VShift() | Exchange() | Mirror()):
+        times = [_nanoseconds(neighborhood, generate("u1", size)) for size in _SIZES]
+        measured = " / ".join(f"{each:.0f}" for each in times) + " ns a move"
+        yield Line(
+            f"{neighborhood.name}, 100 / 1000 / 10000 jobs", measured, "no growth", times[-1] < 1.3 * times[0]
+        )
+
+
+def plug_ins() -> Iterator[Line]:
+    instance, examples = generate("general", 1000), CHECKOUT / "examples"
+    own = _nanoseconds(NEIGHBORHOODS.find(f"{examples}/compiled_neighborhood.py:Reversal")(), instance)
+    swap = _nanoseconds(Swap(), instance)
+    yield Line(
+        "compiled example against swap", f"{own:.0f} ns, {own / swap:.2f}×", "at most 1.5×", own <= 1.5 * swap
+    )
+    run = partial(solve, generate("u1", 1000), iterations=5000)
+    example = best_time(partial(run, heuristic=f"{examples}/threshold_accepting.py:threshold_accepting"))
+    ratio = example / best_time(partial(run, params={"rebuild": False}))
+    yield Line("Python example against tabu, per iteration", f"{ratio:.2f}×", "at most 2×", ratio <= 2)
+
+
+def throughput() -> Iterator[Line]:
+    for size, least in ((50, 200), (1000, 3000)):
+        instance, began = generate("u1", size), time.perf_counter()
+        theirs = (with_simanneal(instance, 2, 1e-5)[1] + 1000) / (time.perf_counter() - began)
+        for neighborhood in (None, "shift"):
+            result = solve(instance, neighborhood=neighborhood, time_limit=5)
+            ours = result.evaluations / result.seconds
+            measured = f"{ours / 1e6:.1f}M moves/s, {ours / theirs:.0f}× simanneal's {theirs / 1e3:.0f}k"
+            yield Line(
+                f"tabu over {result.neighborhood}, {size} jobs", measured, f"{least}×", ours >= least * theirs
+            )
+
+
+def time_limits() -> Iterator[Line]:
+    for family in ("u1", "consecutive", "nearly-equal", "general"):
+        instance = generate(family, 10_000)
+        names = list(NEIGHBORHOODS.built_in)[0 if instance.is_unit else 3 :]
+        runs = [(heuristic, name) for name in names for heuristic in ("tabu", "hill-climbing")]
+        longest = max(
+            solve(instance, heuristic, neighborhood=name, time_limit=0.5).seconds for heuristic, name in runs
+        )
+        yield Line(
+            f"0.5 s limit, 10000 {family}, any neighbourhood", f"{longest:.2f} s", "0.75 s", longest <= 0.75
+        )

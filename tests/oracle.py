@@ -1,0 +1,140 @@
+"""Plain exact arithmetic that shares no code with the library, and instances to try it on."""
+
+import json
+from fractions import Fraction
+from itertools import pairwise
+from pathlib import Path
+
+from hypothesis import strategies as st
+
+from vshape import Instance
+
+ROOT = Path(__file__).parent.parent
+EXAMPLES = ROOT / "examples"
+
+
+def fraction(number):
+    numerator, denominator = number.as_integer_ratio()
+    return Fraction(int(numerator), int(denominator))
+
+
+def total(instance, order):
+    time, cost = fraction(instance.start_time), Fraction(0)
+    for job in order:
+        time += fraction(instance.base_times[job]) + fraction(instance.rates[job]) * time
+        cost += fraction(instance.weights[job]) * time
+    return cost
+
+
+def optimum(instance):
+    """The least total over all permutations."""
+    columns = (instance.base_times, instance.rates, instance.weights)
+
+    def least(time, jobs):
+        costs = []
+        for index, (base, rate, weight) in enumerate(jobs):
+            end = time + base + rate * time
+            costs.append(weight * end + least(end, jobs[:index] + jobs[index + 1 :]))
+        return min(costs, default=0)
+
+    return least(
+        fraction(instance.start_time), [tuple(map(fraction, job)) for job in zip(*columns, strict=True)]
+    )
+
+
+def is_v(rates):
+    """Falling from the first job, which is the largest, and then rising."""
+    low = rates.index(min(rates))
+    falls, rises = (
+        all(x >= y for x, y in pairwise(rates[: low + 1])),
+        all(x <= y for x, y in pairwise(rates[low:])),
+    )
+    return rates[0] == max(rates) and falls and rises
+
+
+def neighbours(name, instance, order):
+    """Every order in the named neighbourhood, by its definition."""
+    order, size = list(order), len(order)
+    spans = [(i, j) for i in range(size) for j in range(i + 1, size)]
+
+    def rotations(lengths):
+        cuts = [(i, j, cut) for i, j in spans for k in lengths if k <= j - i for cut in (i + k, j + 1 - k)]
+        return [order[:i] + order[cut : j + 1] + order[i:cut] + order[j + 1 :] for i, j, cut in cuts]
+
+    def rates(jobs):
+        return [instance.rates[job] for job in jobs]
+
+    swaps = [[*order[:i], order[j], *order[i + 1 : j], order[i], *order[j + 1 :]] for i, j in spans]
+    if name in ("shift", "swap", "block-shift"):
+        return swaps if name == "swap" else rotations([1] if name == "shift" else [2, 3])
+    if name == "mirror":
+        cores = [
+            (i, j)
+            for i, j in spans
+            if i and max(rates(order[i : j + 1])) < min(rates(order[:i] + order[j + 1 :]))
+        ]
+        return [order[:i] + order[i : j + 1][::-1] + order[j + 1 :] for i, j in cores]
+    candidates = rotations([1]) if name == "v-shift" else swaps
+    return [other for other in candidates if is_v(rates(other))]
+
+
+def references(name):
+    rows = map(json.loads, (ROOT / "tests" / "data" / f"{name}_optima.jsonl").read_text().splitlines())
+    return [
+        (
+            Instance(row["rates"], base_times=row.get("base_times"), weights=row.get("weights")),
+            row["optimal_order"],
+        )
+        for row in rows
+    ]
+
+
+def _scaled(scale, offset=0):
+    return st.integers(1, 999).map(lambda value: offset + value * Fraction(scale))
+
+
+_RATES = [
+    _scaled("0.001"),
+    _scaled("1e-11"),
+    _scaled("1e7"),
+    _scaled("1e60"),  # Totals past 1e308.
+    _scaled("1e-400"),
+    _scaled("1e-12", offset=1),
+    _scaled("1e-40", offset=3),
+    st.integers(0, 3).map(Fraction),
+    st.integers(-12, 12).map(lambda power: Fraction(10) ** power),
+    st.fractions(0, 5, max_denominator=7),
+]
+_RATES.append(st.one_of(_RATES))
+
+
+@st.composite
+def unit_instances(draw, least=1, most=9):
+    size, rate = draw(st.integers(least, most)), draw(st.sampled_from(_RATES))
+    base, weight = draw(st.sampled_from([(1, 1), (1, 1), (3, "0.7")]))
+    return Instance([draw(rate) for _ in range(size)], base_times=[base] * size, weights=[weight] * size)
+
+
+@st.composite
+def general_instances(draw, least=1, most=7):
+    size = draw(st.integers(least, most))
+    others = st.sampled_from(
+        [st.integers(0, 3), st.integers(1, 100), _scaled("1e-3"), _scaled("1e100"), st.just(1)]
+    )
+    rates, bases, weights = (
+        [draw(kind) for _ in range(size)]
+        for kind in (draw(st.sampled_from(_RATES)), draw(others), draw(others))
+    )
+    return Instance(
+        rates, base_times=bases, weights=weights, start_time=draw(st.sampled_from([0, 0, 5, "0.3"]))
+    )
+
+
+def instances(least=1, most=8):
+    return st.one_of(unit_instances(least, most), general_instances(least, most))
+
+
+@st.composite
+def ordered(draw, instance_strategy):
+    instance = draw(instance_strategy)
+    return instance, draw(st.permutations(range(len(instance))))

@@ -12,7 +12,7 @@ from heuristics.result import Result
 from heuristics.search import Search
 from heuristics.solving import solve
 from heuristics.starts import start_schedule
-from heuristics.stopping import MaxIterations, NoImprovement, StoppingRule, Target, TimeLimit
+from heuristics.stopping import MaxIterations, NoImprovement, StoppingRule, Target, TimeLimit, require_count
 from heuristics.tabu_search import tabu
 from heuristics.walks import annealing, late_acceptance
 
@@ -38,6 +38,7 @@ __all__ = [
     "kick",
     "late_acceptance",
     "multi_start",
+    "require_count",
     "sideways",
     "solve",
     "start_schedule",

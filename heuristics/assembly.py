@@ -49,8 +49,8 @@ def _is_heuristic(candidate: Any) -> bool:
 
 def _union(choice: NeighborhoodChoice, params: dict[str, Any]) -> Neighborhood:
     if isinstance(choice, str):
-        choice = [name.strip() for name in choice.split(",")]
-    parts = dict.fromkeys(choice if isinstance(choice, Iterable) else [choice])
+        choice = dict.fromkeys(name.strip() for name in choice.split(","))
+    parts = choice if isinstance(choice, Iterable) else [choice]
     members = [_member(part, params) for part in parts]
     for unused in params:
         raise InputError(f"the parameter {quoted(unused)} names no neighbourhood that was chosen by name")

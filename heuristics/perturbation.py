@@ -4,11 +4,12 @@ from collections.abc import Iterator
 
 from heuristics.descent import descend, is_quick_to_scan
 from heuristics.search import Search
-from neighborhoods.scan import random_move
+from neighborhoods import TabuMemory, best_move, random_move
 from vshape.construction.beam import WIDEST, Beam
 
 _MARGIN = 8  # Rows on either side of a kick in which the repair may lie.
 _NARROWEST = 8
+_LEAPS_FROM = 30  # Jobs. Among fewer, a kick reaches far enough.
 
 
 def kick(search: Search, strength: int = 3) -> range:
@@ -34,11 +35,32 @@ def kick(search: Search, strength: int = 3) -> range:
     return range(max(start - _MARGIN, 0), min(start + length + _MARGIN, state.size))
 
 
+def _leap(search: Search) -> None:
+    """Make a few of the cheapest long moves, and descend.
+
+    A job often has two good places, one early and one late. It pays to send it to the other only if
+    another job goes the opposite way, which no short kick brings about.
+    """
+    state, rng = search.state, search.rng
+    quickest = max(search.neighborhood.members, key=lambda member: member.batch_size)
+    memory, min_span = TabuMemory(state), int(state.size * 0.03 * 10 ** rng.random())
+    start = int(rng.integers(state.size))
+    rows: range | None = range(start, start + state.size // 16)
+    for _ in range(rng.integers(2, 5)):
+        move = best_move(state, quickest, rows=rows, tabu=memory, min_span=min_span, exact_ties=False)
+        if move:
+            memory.record(move, tenure=4)
+            state.apply(move)
+        rows = None
+    descend(search, quickest)
+
+
 def diversify(search: Search, *, rebuild: bool = True) -> Iterator[range]:
     """Move the state to one fresh start after another, and yield the rows to search from each.
 
-    The first start is the present order. Later ones are the best order, disturbed by a kick or, with
-    `rebuild` and a V-shaped neighbourhood, rebuilt from the outside in by ever wider beams.
+    The first start is the present order, and the later ones come from the best. With `rebuild` and a
+    V-shaped neighbourhood they are first rebuilt from the outside in, by ever wider beams. After that
+    they are kicks at random depths, with long moves between them where any order is allowed.
     It ends at once if the neighbourhood has no move.
     """
     state, neighborhood = search.state, search.neighborhood
@@ -50,12 +72,15 @@ def diversify(search: Search, *, rebuild: bool = True) -> Iterator[range]:
         yield everything
     else:
         descend(search)
-    width = _NARROWEST
+    width, leaps = _NARROWEST, state.size >= _LEAPS_FROM and not neighborhood.needs_v_shape
     while not search.stopped_by:
         if beam and beam.usable and width <= WIDEST:
             state.jump_to(beam.rebuild(state.best_order, width, search.checkpoint))
             width *= 2
             yield everything
-        else:
+            continue
+        state.restore_best()
+        yield kick(search, int(search.rng.integers(2, 7)))
+        if leaps:
             state.restore_best()
-            yield kick(search, int(search.rng.integers(2, 7)))
+            _leap(search)

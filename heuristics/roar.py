@@ -146,7 +146,7 @@ class _LocalMoves:
 
 
 def _key(move: neighborhoods.Move) -> tuple[object, ...]:
-    return move.neighborhood, move.first, move.last, move.detail
+    return id(move.neighborhood), move.first, move.last, move.detail
 
 
 @dataclass(frozen=True)

@@ -115,6 +115,10 @@ class Search(Observer):
             history=self._history.improvements(self.state._pricer.scale),
         )
 
+    def _count_time_from(self, began: float) -> None:
+        self._began = began
+        self._history = History(self.seconds)
+
     def _improved(self, gain: Ball) -> None:
         self._improved_in = self.iterations + self._in_iteration
         self._history.record(self._improved_in, self.state.evaluations, self.seconds, gain)

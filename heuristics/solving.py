@@ -63,7 +63,7 @@ def solve(
     except KeyboardInterrupt:
         best = start if isinstance(start, Schedule) else Schedule(instance)
         return Result(schedule=best, stopped_by="interrupt", seed=seed, heuristic=method.name)
-    search._began = began
+    search._count_time_from(began)
     return replace(search.run(method.heuristic), heuristic=method.name)
 
 

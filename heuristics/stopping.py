@@ -98,5 +98,6 @@ class Target(StoppingRule):
 
 
 def require_count(what: str, value: int, least: int = 0) -> None:
+    """Raise an `InputError` that names `what`, unless `value` is a whole number of at least `least`."""
     if not isinstance(value, numbers.Integral) or value < least:
         raise InputError(f"{what} must be a whole number of at least {least}, not {quoted(value)}")

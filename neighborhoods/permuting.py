@@ -14,7 +14,6 @@ class Rotating(Neighborhood):
 
     def one_way(self, direction: Direction) -> Neighborhood:
         half = copy(self)
-        half.__dict__.pop("members", None)
         half.rightward, half.leftward = direction == "right", direction == "left"
         return half
 

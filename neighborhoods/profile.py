@@ -10,7 +10,8 @@ from vshape.blocks import Block, load_block
 from vshape.pricing import JOB, Pricer
 
 POSITION = np.dtype([("job", JOB), ("time", BALL), ("sensitivity", BALL)], align=True)
-"""One for each job, and a last one for the end of the schedule, whose `job` holds the mean job."""
+"""One for each job, and a last one for the end of the schedule, whose `job` describes the instance."""
+_UNIT, _MODERATE = 1, 2
 
 
 def new_profile(pricer: Pricer) -> np.ndarray:
@@ -20,7 +21,26 @@ def new_profile(pricer: Pricer) -> np.ndarray:
     mean = profile["job"]["block"][-1]
     for field, column in (("base", instance.base_times), ("load", instance.weights)):
         mean[field] = (1.0, 0.0, 0) if instance.is_unit else tuple(enclose(sum(column) / len(column)))
+    profile["job"]["kind"][-1] = _UNIT * instance.is_unit + _MODERATE * _has_moderate_numbers(pricer)
     return profile
+
+
+def _has_moderate_numbers(pricer: Pricer) -> bool:
+    columns = [pricer.jobs["block"][field] for field in ("rate", "base", "load")]
+    balls = np.concatenate([*columns, np.array([tuple(pricer.start)], BALL)])
+    balls = balls[balls["value"] > 0]
+    return not balls["exponent"].any() and bool((np.abs(np.log2(balls["value"])) <= 60).all())
+
+
+@inlined
+def is_unit(profile: np.ndarray) -> bool:
+    return bool(profile[-1].job.kind & _UNIT)
+
+
+@inlined
+def is_moderate(profile: np.ndarray) -> bool:
+    """Whether every number is 0 or within 2^±60, so that a product of a few fits a plain float."""
+    return bool(profile[-1].job.kind & _MODERATE)
 
 
 @inlined

@@ -56,11 +56,11 @@ class Neighborhood(ABC):
         """Only the moves that carry jobs "left" or "right". Moves without a direction belong to both."""
         return self
 
-    @property
+    @cached_property
     def name(self) -> str:
         return type(self).__name__
 
-    @cached_property
+    @property
     def members(self) -> tuple[Neighborhood, ...]:
         """The parts of a union, or else this neighbourhood alone."""
         return (self,)
@@ -78,8 +78,12 @@ class Union(Neighborhood):
     def __init__(self, *parts: Neighborhood) -> None:
         if not parts or not all(isinstance(part, Neighborhood) for part in parts):
             raise InputError("a union needs one or more Neighborhood objects")
-        self.members = tuple(member for part in parts for member in part.members)
+        self._members = tuple(member for part in parts for member in part.members)
         self.needs_v_shape = any(member.needs_v_shape for member in self.members)
+
+    @property
+    def members(self) -> tuple[Neighborhood, ...]:
+        return self._members
 
     def price(self, state: State, rows: range) -> None:
         for member in self.members:
@@ -91,7 +95,7 @@ class Union(Neighborhood):
     def one_way(self, direction: Direction) -> Neighborhood:
         return Union(*(member.one_way(direction) for member in self.members))
 
-    @property
+    @cached_property
     def name(self) -> str:
         return ",".join(member.name for member in self.members)
 

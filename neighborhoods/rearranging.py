@@ -77,8 +77,6 @@ class Rearrangement(Neighborhood):
     def _tables(self) -> dict[tuple[range, int], np.ndarray]:
         return {}
 
-    _remembered = 0
-
     def _table(self, rows: range, size: int) -> np.ndarray:
         """One line (detail, first position, last position) for each block of each move."""
         table = self._tables.get((rows, size))
@@ -90,8 +88,7 @@ class Rearrangement(Neighborhood):
                 for block in self._checked(blocks, size)
             ]
             table = np.array(lines, np.int64).reshape(-1, 3)
-            if self._remembered < _REMEMBERED_BLOCKS:
-                self._remembered += len(table) + 16
+            if len(self._tables) * (len(table) + 16) < _REMEMBERED_BLOCKS:
                 self._tables[rows, size] = table
         return table
 
@@ -122,7 +119,7 @@ def price_move(state: State, blocks: Blocks) -> Move:
     """Price one move, given as blocks or by `compose_shifts`."""
     owner = _Single(blocks)
     ends = owner._table(range(1), state.size)[:, 1:]
-    clear(state.sheet, True, False, np.inf, 0)
+    clear(state.sheet, True, False, 0, np.inf, 0)
     evaluations = state.evaluations
     owner.price(state, range(1))
     ball = Ball(*state.sheet.entries.item(FIRST_ENTRY)[-1]) if state.evaluations > evaluations else ZERO

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator
 from functools import reduce
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,7 +14,14 @@ from neighborhoods.state import State
 from neighborhoods.tabu_memory import TabuMemory
 from vshape.arithmetic.ball import ZERO, Ball
 
-_ANY_COST = Ball(math.inf, 0.0, 0)
+
+class _Wanted(NamedTuple):
+    cutoff: Ball = Ball(math.inf, 0.0, 0)
+    use_tabu: bool = False
+    min_span: int = 0
+
+
+_ALL, _IMPROVING = _Wanted(), _Wanted(ZERO)
 _FIRST_BATCH, _LARGEST_LIST = 64, 16_384
 _DRAWS_BEFORE_LISTING = 32
 
@@ -25,7 +33,7 @@ def moves(
 
     The state may change between two moves, if it is changed back.
     """
-    for move in _moves_up_to(state, neighborhood, _within(state, rows), ZERO if improving else _ANY_COST):
+    for move in _wanted_moves(state, neighborhood, _within(state, rows), _IMPROVING if improving else _ALL):
         if move.improves or not improving:
             yield move
 
@@ -37,17 +45,18 @@ def best_move(
     rows: range | None = None,
     improving: bool = False,
     tabu: TabuMemory | None = None,
+    min_span: int = 0,
     exact_ties: bool = True,
 ) -> Move | None:
     """The move with the least delta, or None if there is no move (that is `improving`, or not `tabu`).
 
-    With `exact_ties=False`, any of the moves that floats cannot tell from the best will do. That is
-    faster, and the move's sign and the answer None are still exact.
+    `min_span` leaves out moves whose ends are closer than that. With `exact_ties=False`, any of the moves
+    that floats cannot tell from the best will do: that is faster, and its sign and a None are still exact.
     """
     rows, sheet = _within(state, rows), state.sheet
     if tabu is not None:
         sheets.freeze(sheet, state.order, tabu._free_from, tabu._now, state._excess)
-    sheets.clear(sheet, False, tabu is not None, 0.0 if improving else math.inf, 0)
+    sheets.clear(sheet, False, tabu is not None, min_span, 0.0 if improving else math.inf, 0)
     for index, member in enumerate(neighborhood.members):
         sheet.counters[MEMBER] = index
         step = rows_per_batch(member, state.size)
@@ -61,13 +70,14 @@ def best_move(
     if sheet.counters[COUNT]:
         index, first, last, detail, ball = sheet.entries.item(FIRST_ENTRY)
         best = state._move(neighborhood.members[index], first, last, detail, Ball(*ball))
-        if improving and not best.improves:  # The neighbourhood's own floats were wrong.
-            return next(moves(state, neighborhood, rows=rows, improving=True), None)
-        if not exact_ties:
-            return best
-    if not (improving or best) or not sheets.kept_move_is_contested(sheet):
+    cutoff = ZERO
+    if best and improving and not best.improves:  # The neighbourhood's own floats were wrong.
+        best = None
+    elif (best and not exact_ties) or not (best or improving) or not sheets.kept_move_is_contested(sheet):
         return best
-    close = _moves_up_to(state, neighborhood, rows, sheets.threshold(sheet, CUTOFF), tabu is not None)
+    else:
+        cutoff = sheets.threshold(sheet, CUTOFF)
+    close = _wanted_moves(state, neighborhood, rows, _Wanted(cutoff, tabu is not None, min_span))
     close = (move for move in close if move.improves or not improving)
     if not exact_ties:
         return next(close, None)
@@ -85,7 +95,7 @@ def random_move(
         while (draw := draw - shares[index]) > 0:
             index += 1
         row = int(rng.random() * len(rows))
-        if offers := _list_offers(state, members[index], rows[row : row + 1], _ANY_COST, False):
+        if offers := _list_offers(state, members[index], rows[row : row + 1], _ALL):
             return _listed_move(state, members[index], int(rng.random() * offers))
     turn = int(rng.random() * len(rows))
     for part in (rows[turn:], rows[:turn]):
@@ -113,10 +123,8 @@ def _cheaper(state: State, kept: Move | None, move: Move) -> Move:
     return kept
 
 
-def _moves_up_to(
-    state: State, neighborhood: Neighborhood, rows: range, cutoff: Ball, use_tabu: bool = False
-) -> Iterator[Move]:
-    """The moves that may cost `cutoff` or less. Batches start small, for callers that want only one."""
+def _wanted_moves(state: State, neighborhood: Neighborhood, rows: range, wanted: _Wanted) -> Iterator[Move]:
+    """The moves that may cost the cutoff or less. Batches start small, for callers that want only one."""
     version, members = state._version, neighborhood.members
     per_row = max(1, *(member.moves_per_row(state.size) for member in members))
     largest = min(_LARGEST_LIST, *(member.batch_size for member in members))
@@ -125,7 +133,7 @@ def _moves_up_to(
         step = max(batch // per_row, 1)
         for member in members:
             state._observer.checkpoint()
-            count = _list_offers(state, member, rows[:step], cutoff, use_tabu)
+            count = _list_offers(state, member, rows[:step], wanted)
             for _, first, last, detail, ball in state.sheet.entries[FIRST_ENTRY:][:count].tolist():
                 yield state._move(member, first, last, detail, Ball(*ball))
                 if state._version is not version:
@@ -133,12 +141,14 @@ def _moves_up_to(
         rows, batch = rows[step:], min(2 * max(batch, per_row), largest)
 
 
-def _list_offers(state: State, member: Neighborhood, rows: range, cutoff: Ball, use_tabu: bool) -> int:
+def _list_offers(state: State, member: Neighborhood, rows: range, wanted: _Wanted) -> int:
     """Put one batch of offers on the sheet, and count them."""
     counters = state.sheet.counters
     evaluations = counters.item(EVALUATIONS)
     while True:
-        sheets.clear(state.sheet, True, use_tabu, cutoff.value, cutoff.exponent)
+        sheets.clear(
+            state.sheet, True, wanted.use_tabu, wanted.min_span, wanted.cutoff.value, wanted.cutoff.exponent
+        )
         member.price(state, rows)
         count, entries = counters.item(COUNT), state.sheet.entries
         if FIRST_ENTRY + count <= len(entries):

@@ -5,7 +5,7 @@ scaled up and losses down by more than rounding can ever amount to, so no runnin
 delta. A search then prices in full only the few blocks whose bound is low enough to matter.
 
 Leftward shifts are rightward shifts with time and sensitivity, and base and load, changing roles.
-The instance must be moderate (see `Pricer.is_moderate`).
+The instance must be moderate (see `profile.is_moderate`).
 """
 
 import math
@@ -68,7 +68,13 @@ def _rescale(lanes: np.ndarray, lane: int, lowest: np.ndarray, near_steps: int, 
 
 @kernel
 def screen(
-    profile: np.ndarray, start: int, length: int, direction: int, lanes: np.ndarray, lowest: np.ndarray
+    profile: np.ndarray,
+    start: int,
+    length: int,
+    direction: int,
+    min_span: int,
+    lanes: np.ndarray,
+    lowest: np.ndarray,
 ) -> int:
     """Bound the shifts of the blocks from `start` on, one for each entry of `lowest`. Count the shifts."""
     size, count, rightward = job_count(profile), len(lowest), direction > 0
@@ -99,6 +105,12 @@ def screen(
             _rescale(lanes, lane, lowest, near_steps, far_steps)
             joined += 1
         shifts += joined
+        grown = (position - begin) * direction - (min_span - length)
+        if min_span > length and 0 <= grown < count:  # This lane's shifts so far were too short to count.
+            lane = grown if rightward else count - 1 - grown
+            lanes[_LOW + lane] = math.inf
+            if lowest[lane].value > -math.inf:
+                store(lowest[lane], Ball(math.inf, 0.0, 0))
 
         per_rate, per_load = far.value * base * down, _shrink(far_steps) * base * down
         per_base = (far.value * rate + _shrink(far_steps) * weight) * up

@@ -1,7 +1,7 @@
 """The sheet on which neighbourhoods offer priced moves. It keeps only those that the caller wants."""
 
 import math
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,7 +11,7 @@ from vshape.arithmetic.compiling import inlined, kernel, subroutine
 ENTRY = np.dtype([("member", "i8"), ("first", "i8"), ("last", "i8"), ("detail", "i8"), ("delta", BALL)])
 
 # Counters. COUNT can pass the room for entries, and then the caller enlarges the sheet and tries again.
-COUNT, EVALUATIONS, MEMBER, KEEP_ALL, USE_TABU = range(5)
+COUNT, EVALUATIONS, MEMBER, KEEP_ALL, USE_TABU, MIN_SPAN = range(6)
 # The first entries hold thresholds in their deltas.
 CUTOFF = 0  # Moves that certainly cost more than this are ignored.
 RIVAL = 1  # The least that a move which lost to the kept one might cost.
@@ -26,7 +26,7 @@ class Sheet(NamedTuple):
 
 
 def new_sheet(size: int) -> Sheet:
-    return Sheet(np.zeros(5, np.int64), np.zeros(FIRST_ENTRY + 64, ENTRY), np.zeros(size, np.bool_))
+    return Sheet(np.zeros(6, np.int64), np.zeros(FIRST_ENTRY + 64, ENTRY), np.zeros(size, np.bool_))
 
 
 @inlined
@@ -74,7 +74,9 @@ def _frozen(sheet: Sheet, position: int) -> bool:
 def _consider(sheet: Sheet, first: int, last: int, detail: int, delta: Ball) -> None:
     counters, entries = sheet.counters, sheet.entries
     tabu = _frozen(sheet, first) or _frozen(sheet, last)
-    if tabu and not above(load(entries[ASPIRATION].delta), most(delta)):
+    if 0 <= last - first < counters[MIN_SPAN] or (
+        tabu and not above(load(entries[ASPIRATION].delta), most(delta))
+    ):
         return
     slot = FIRST_ENTRY
     if counters[KEEP_ALL]:
@@ -102,9 +104,10 @@ def _note_rival(entries: np.ndarray, lowest: Ball) -> None:
 
 
 @kernel
-def clear(sheet: Sheet, keep_all: bool, use_tabu: bool, cutoff: float, exponent: int) -> None:
+def clear(sheet: Sheet, keep_all: bool, use_tabu: bool, min_span: int, cutoff: float, exponent: int) -> None:
     """Prepare to keep either all moves that may cost `cutoff` or less, or the cheapest of them."""
     sheet.counters[COUNT], sheet.counters[KEEP_ALL], sheet.counters[USE_TABU] = 0, keep_all, use_tabu
+    sheet.counters[MIN_SPAN] = min_span
     store(sheet.entries[CUTOFF].delta, Ball(cutoff, 0.0, exponent))
     store(sheet.entries[RIVAL].delta, Ball(math.inf, 0.0, 0))
 
@@ -128,5 +131,5 @@ def kept_move_is_contested(sheet: Sheet) -> bool:
     return not above(threshold(sheet, RIVAL), threshold(sheet, CUTOFF))
 
 
-def threshold(sheet: Sheet, which: int) -> Any:
+def threshold(sheet: Sheet, which: int) -> Ball:
     return Ball(*sheet.entries.item(which)[-1])

@@ -5,6 +5,8 @@ import numpy as np
 from neighborhoods.permuting import Rotating
 from neighborhoods.profile import (
     coefficient_at,
+    is_moderate,
+    is_unit,
     job_at,
     job_count,
     kind_at,
@@ -13,7 +15,7 @@ from neighborhoods.profile import (
     start_time,
 )
 from neighborhoods.screen import LANES, WORKSPACE, block_at, screen
-from neighborhoods.sheet import EVALUATIONS, Sheet, above, could_matter, offer, takes_everything
+from neighborhoods.sheet import EVALUATIONS, MIN_SPAN, Sheet, above, could_matter, offer, takes_everything
 from neighborhoods.state import State
 from vshape.arithmetic.ball import BALL, Ball, load
 from vshape.arithmetic.compiling import kernel, subroutine
@@ -28,10 +30,9 @@ class _Carrying(Rotating):
     _lengths = range(1, 2)
 
     def price(self, state: State, rows: range) -> None:
-        unit, screened = state.instance.is_unit, state._pricer.is_moderate
         both, first = self.leftward and self.rightward, 1 if self.rightward else -1
         for length in self._lengths:
-            _price(state.profile, state.sheet, rows.start, rows.stop, length, first, both, unit, screened)
+            _price(state.profile, state.sheet, rows.start, rows.stop, length, first, both)
 
     def moves_per_row(self, size: int) -> int:
         return size * len(self._lengths)
@@ -55,10 +56,11 @@ class BlockShift(_Carrying):
 
 
 @subroutine
-def _carry(profile: np.ndarray, sheet: Sheet, first: int, length: int, direction: int, unit: bool) -> None:
+def _carry(profile: np.ndarray, sheet: Sheet, first: int, length: int, direction: int) -> None:
     """Offer each stop of one block's journey. The delta is Lemma 2's running sum of exchanges."""
     block, kind = block_at(profile, first, length)
     last, rightward = first + length - 1, direction > 0
+    unit_job = length == 1 and is_unit(profile)
     time, delay_cost = start_time(profile, first), sensitivity(profile, last + 1)
     delta = Ball(0.0, 0.0, 0)
     begin, end = (last + 1, job_count(profile)) if rightward else (first - 1, -1)
@@ -69,7 +71,7 @@ def _carry(profile: np.ndarray, sheet: Sheet, first: int, length: int, direction
         else:
             time = start_time(profile, position)
         if kind != kind_at(profile, position):
-            if unit and length == 1:  # This form keeps the digits of nearly equal rates.
+            if unit_job:  # This form keeps the digits of nearly equal rates.
                 step = rate_step(profile, first, position) * (time - (1.0 + delay_cost))
             else:
                 step = exchange_delta(block, job, time, delay_cost)
@@ -90,25 +92,23 @@ def _price(
     length: int,
     direction: int,
     both: bool,
-    unit: bool,
-    screened: bool,
 ) -> None:
     count = min(stop, job_count(profile) - length + 1) - start
     if count <= 0:
         return
     journeys = count * (1 + both)  # Those from `count` on go the other way.
-    if not screened or takes_everything(sheet):
+    if not is_moderate(profile) or takes_everything(sheet):
         for journey in range(journeys):
             way = direction if journey < count else -direction
-            _carry(profile, sheet, start + journey % count, length, way, unit)
+            _carry(profile, sheet, start + journey % count, length, way)
         return
     lowest, lanes = np.empty(journeys, BALL), np.empty(WORKSPACE)
-    evaluations = sheet.counters[EVALUATIONS]
+    evaluations, min_span = sheet.counters[EVALUATIONS], sheet.counters[MIN_SPAN]
     for offset in range(0, journeys, count):
         for tile in range(0, count, LANES):
             bounds = lowest[offset + tile : offset + min(tile + LANES, count)]
             evaluations += screen(
-                profile, start + tile, length, -direction if offset else direction, lanes, bounds
+                profile, start + tile, length, -direction if offset else direction, min_span, lanes, bounds
             )
     # The most promising journey goes first, to lower the cutoff for the rest.
     leader = -1
@@ -122,5 +122,5 @@ def _price(
         journey = leader if turn == 0 else turn - (turn <= leader)
         first, way = start + journey % count, direction if journey < count else -direction
         if could_matter(sheet, first if way > 0 else first + length - 1, load(lowest[journey])):
-            _carry(profile, sheet, first, length, way, unit)
+            _carry(profile, sheet, first, length, way)
     sheet.counters[EVALUATIONS] = evaluations

@@ -74,7 +74,9 @@ def neighbours(name, instance, order):
             if i and max(rates(order[i : j + 1])) < min(rates(order[:i] + order[j + 1 :]))
         ]
         return [order[:i] + order[i : j + 1][::-1] + order[j + 1 :] for i, j in cores]
-    candidates = rotations([1]) if name == "v-shift" else swaps
+    low = rates(order).index(min(rates(order)))
+    across = [swap for swap, (i, j) in zip(swaps, spans, strict=True) if i < low < j]
+    candidates = rotations([1]) if name == "v-shift" else across
     return [other for other in candidates if is_v(rates(other))]
 
 

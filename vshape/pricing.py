@@ -47,14 +47,6 @@ class Pricer:
     def _totals(self) -> Totals:
         return Totals(self.instance)
 
-    @cached_property
-    def is_moderate(self) -> bool:
-        """Whether every number is 0 or within 2^±60, so that a product of a few fits a plain float."""
-        columns = [self.jobs["block"][field] for field in ("rate", "base", "load")]
-        balls = np.concatenate([*columns, np.array([tuple(self.start)], BALL)])
-        balls = balls[balls["value"] > 0]
-        return not balls["exponent"].any() and bool((np.abs(np.log2(balls["value"])) <= 60).all())
-
     def compare(self, order: np.ndarray, other: np.ndarray) -> int:
         """The exact sign of total(order) − total(other)."""
         value = self.difference(order, other, sharp=False).value

@@ -1,1 +1,1 @@
-"""Every figure in docs/performance.md. Run `make bench`, or `python -m experiments.benchmarks [SECTION ...]`."""
+"""Every figure in docs/performance.md. Run `python -m experiments.benchmarks [SECTION ...]`."""

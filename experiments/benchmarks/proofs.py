@@ -29,9 +29,8 @@ def proofs() -> Iterator[Line]:
     for families, size, most in [*goals, (GENERAL_FAMILIES, 20, 10)]:
         results = [solve_exact(generate(family, size, seed)) for family in families for seed in range(3)]
         slowest, proven = max(result.seconds for result in results), all(r.proven_optimal for r in results)
-        what = (
-            f"proof, {size} jobs, {'all six families' if families == UNIT_FAMILIES else ', '.join(families)}"
-        )
+        names = "all six families" if families == UNIT_FAMILIES else ", ".join(families)
+        what = f"proof, {size} jobs, {names}"
         yield Line(what, f"{slowest:.2f} s at most", f"{most} s", proven and slowest <= most)
     instance = generate("u1", 20)
     for filtered in (False, True):

@@ -11,16 +11,19 @@ from typing import Any
 from numba.core import event
 
 from heuristics import Search
-from vshape.arithmetic.compiling import is_compiling
+from vshape.arithmetic.compiling import compile_depth
 from vshape.arithmetic.rational import decimal_string
 
 _REFRESH_SECONDS = 0.1
 
 
 class _CompileNotice(event.Listener):
-    given = False
+    def __init__(self, current: "Activity") -> None:
+        self._current, self.given = current, False
 
     def on_start(self, _: event.Event) -> None:
+        if self._current.interrupted and compile_depth() == 1:  # Between two kernels it is safe to leave.
+            raise KeyboardInterrupt
         if not self.given:
             self.given = True
             sys.stderr.write("Compiling, which happens once and is not counted against time limits…\n")
@@ -75,7 +78,7 @@ class Activity:
     def _on_interrupt(self, *_: object) -> None:
         # numba cannot be interrupted cleanly, so the first Ctrl-C waits for the kernel at hand.
         again, self.interrupted = self.interrupted, True
-        if again or not is_compiling():
+        if again or compile_depth() == 0:
             raise KeyboardInterrupt
 
 
@@ -86,7 +89,7 @@ def activity(time_limit: float | None = None, iterations: int | None = None) -> 
             stack.enter_context(_display()) if sys.stderr.isatty() else None, time_limit, iterations
         )
         stack.enter_context(redirect_stdout(sys.stderr))  # Plug-ins may print.
-        stack.enter_context(event.install_listener("numba:compile", _CompileNotice()))
+        stack.enter_context(event.install_listener("numba:compile", _CompileNotice(current)))
         in_charge = threading.current_thread() is threading.main_thread()
         if in_charge and signal.getsignal(signal.SIGINT) is signal.default_int_handler:
             stack.callback(signal.signal, signal.SIGINT, signal.signal(signal.SIGINT, current._on_interrupt))

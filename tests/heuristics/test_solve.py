@@ -19,6 +19,7 @@ from heuristics import (
     Search,
     Target,
     TimeLimit,
+    descend,
     improving,
     sideways,
     solve,
@@ -123,6 +124,14 @@ def test_degenerate_instances_end(heuristic, rates, neighborhood):
 def test_a_search_in_which_every_move_is_tabu_goes_on():
     result = solve(generate("u1", 6), iterations=500, params={"tenure": 10**9})
     assert (result.iterations, result.stopped_by) == (500, "iterations")
+
+
+def test_long_moves_get_a_large_general_search_past_its_first_local_optimum():
+    instance = generate("general-unweighted", 1000, 5)
+    first = solve(instance, descend, iterations=10**6)
+    target = first.objective * (1 - Fraction(1, 10**8))
+    assert first.stopped_by == "finished"
+    assert solve(instance, start=first.schedule, iterations=20_000, target=target).stopped_by == "target"
 
 
 def test_no_moves_is_a_reason_to_stop():

@@ -174,6 +174,14 @@ def test_workbooks(tmp_path):
         read_jobs(workbook(tmp_path / "c.xlsx", [["rate (%)"], [0.05]]))
 
 
+def test_a_value_in_a_far_corner_is_refused(tmp_path):
+    with xlsxwriter.Workbook(tmp_path / "a.xlsx") as book:
+        sheet = book.add_worksheet()
+        sheet.write("A1", 1), sheet.write("XFD1048576", 2)
+    with pytest.raises(InputError, match="reaches to cell XFD1048576"):
+        read_jobs(tmp_path / "a.xlsx")
+
+
 def test_what_programs_hold():
     columns = {"job": JOBS.names, "rate": [0.5, 0.05, 3], "base_time": [2, 1.5, 1200]}
     frame = pd.DataFrame(columns)

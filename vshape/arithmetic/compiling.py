@@ -60,9 +60,9 @@ def _stopwatch() -> _Stopwatch:
     return stopwatch
 
 
-def is_compiling() -> bool:
-    """Whether this thread is inside numba's compiler or its cache."""
-    return _stopwatch().spent.depth > 0
+def compile_depth() -> int:
+    """How deep this thread is in nested calls of numba's compiler or its cache."""
+    return _stopwatch().spent.depth
 
 
 def working_time() -> float:

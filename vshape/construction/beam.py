@@ -25,6 +25,13 @@ _LEFT, _RIGHT, _COST = range(3)
 _INVERSE, _PREFIXES, _SUFFIXES, _FLOOR = range(4)
 
 
+def sides_of(order: np.ndarray, ranked: np.ndarray) -> np.ndarray:
+    """Whether each job after the largest, by falling rate, is on the left of the V shape `order`."""
+    position = np.argsort(order)
+    position[order[0]] = position[ranked[0]]  # Of several largest jobs, any may be the first.
+    return position[ranked[1:]] <= position[ranked[-1]]
+
+
 class Beam:
     """Rebuilds V shapes of one unit instance. Depth k is the k-th largest job after the first."""
 
@@ -45,8 +52,7 @@ class Beam:
         """
         if not self.usable:
             return order
-        position, others = np.argsort(order), self._ranked[1:]
-        on_left = position[others] <= position[self._ranked[-1]]
+        others, on_left = self._ranked[1:], sides_of(order, self._ranked)
         cores = _describe_cores(self._coefficients, on_left)
         depths = min(len(others) - 1, _MOST_STATES // width)
         chosen = np.zeros((depths, width + 1), np.int16)

@@ -10,7 +10,7 @@ from gmpy2 import mpfr, mpq
 
 from vshape.arithmetic.double import DOUBLE_BITS, packed_double
 from vshape.arithmetic.rational import log10
-from vshape.construction.beam import Beam
+from vshape.construction.beam import Beam, sides_of
 from vshape.exact import levels
 from vshape.exact.budget import Budget, Finding
 from vshape.exact.level_tables import Level, group_sizes, level_tables
@@ -83,8 +83,7 @@ class _Attempt:
         self._allowance, self._bits, self._budget = allowance / self._scale, bits, budget
         self._coefficients = [instance.coefficients[job] for job in instance.by_rate[1:]]
         self._groups = group_sizes(self._coefficients)
-        position = np.argsort(incumbent.order)
-        self._on_left = (position[list(instance.by_rate[1:])] <= position[instance.by_rate[-1]]).tolist()
+        self._on_left = sides_of(np.array(incumbent.order), np.array(instance.by_rate)).tolist()
         self._compiled = bits == DOUBLE_BITS
         # With this many bits only true ties are in doubt, and no precision would part them.
         self._is_finest = bits > 4 * sum(a.numerator.bit_length() for a in self._coefficients) + 256

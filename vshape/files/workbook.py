@@ -1,7 +1,9 @@
 """Spreadsheet workbooks."""
 
 import io
+import re
 import zipfile
+import zlib
 from typing import Any
 
 from vshape.errors import InputError, import_extra, quoted
@@ -11,6 +13,8 @@ from vshape.files.text import HEADER_WITHIN
 from vshape.instance import Instance
 
 MAX_UNPACKED_BYTES = 1 << 30
+MAX_CELLS = 50_000_000
+_EXTENT = re.compile(rb'<dimension ref="\w+:([A-Z]{1,3})(\d{1,9})"')
 
 
 def from_workbook(data: bytes, reading: Reading) -> Instance:
@@ -39,17 +43,31 @@ def _header_row(rows: list[list[Any]]) -> int | None:
     return next((index for index, count in known.items() if count > 1), next(iter(known), None))
 
 
+def _check_size(archive: zipfile.ZipFile) -> None:
+    """The reader fills in every empty cell, so one stray value in a far corner would exhaust the memory."""
+    if sum(entry.file_size for entry in archive.infolist()) > MAX_UNPACKED_BYTES:
+        raise InputError(f"the workbook unpacks to more than {MAX_UNPACKED_BYTES >> 20} MB")
+    for name in archive.namelist():
+        with archive.open(name) as part:
+            extent = _EXTENT.search(part.read(4096))
+        if extent:
+            columns = sum((letter - 64) * 26**power for power, letter in enumerate(extent[1][::-1]))
+            if columns * int(extent[2]) > MAX_CELLS:
+                corner = (extent[1] + extent[2]).decode()
+                raise InputError(
+                    f"a sheet reaches to cell {corner}, which makes more than {MAX_CELLS:,} cells"
+                )
+
+
 def _sheets(data: bytes) -> dict[str, list[list[Any]]]:
     calamine = import_extra("python_calamine", "xlsx", "reading a workbook")
     try:
         if zipfile.is_zipfile(io.BytesIO(data)):
-            unpacked = sum(entry.file_size for entry in zipfile.ZipFile(io.BytesIO(data)).infolist())
-            if unpacked > MAX_UNPACKED_BYTES:
-                raise InputError(f"the workbook unpacks to more than {MAX_UNPACKED_BYTES >> 20} MB")
+            _check_size(zipfile.ZipFile(io.BytesIO(data)))
         book = calamine.CalamineWorkbook.from_filelike(io.BytesIO(data))
         sheets = {
             name: book.get_sheet_by_name(name).to_python(skip_empty_area=False) for name in book.sheet_names
         }
-    except (calamine.CalamineError, zipfile.BadZipFile) as error:
+    except (calamine.CalamineError, zipfile.BadZipFile, zlib.error, RuntimeError) as error:
         raise InputError(f"the workbook cannot be read: {error}") from None
     return {name: rows for name, rows in sheets.items() if rows}

@@ -1,0 +1,91 @@
+"""The examples, the manual and the public surface."""
+
+import ast
+import importlib
+import os
+import re
+import runpy
+import shutil
+import subprocess
+import sys
+
+import pytest
+
+from tests.oracle import EXAMPLES, ROOT
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PUBLIC = [
+    "vshape",
+    "vshape.exact",
+    "vshape.theory",
+    "neighborhoods",
+    "neighborhoods.kernels",
+    "neighborhoods.lemma2",
+    "heuristics",
+    "heuristics.roar",
+    "experiments",
+    "experiments.plots",
+]
+PRINTED = {
+    "threshold_accepting": "89.363336",
+    "described_neighborhood": "36.928",
+    "python_neighborhood": "moves checked",
+    "compiled_neighborhood": "moves checked",
+    "roar_adapter": "89.363336",
+}
+
+
+@pytest.mark.parametrize("name", PRINTED)
+def test_examples_run_outside_the_checkout_and_fit_a_page(name, tmp_path):
+    script = shutil.copy(EXAMPLES / f"{name}.py", tmp_path)
+    environment = {key: value for key, value in os.environ.items() if key != "PYTHONPATH"}
+    done = subprocess.run(
+        [sys.executable, script], cwd=tmp_path, env=environment, capture_output=True, text=True
+    )
+    assert done.returncode == 0 and PRINTED[name] in done.stdout, done.stderr
+    assert len((EXAMPLES / f"{name}.py").read_text().splitlines()) <= 30
+
+
+def test_the_study_file_is_valid():
+    from experiments import Experiment
+    from experiments.batch.plan import cases_of, check_configurations
+    from heuristics.plugins import HEURISTICS
+
+    study = Experiment.from_toml(EXAMPLES / "study.toml", instances=1)
+    check_configurations(study, cases_of(study))
+    assert set(HEURISTICS.built_in) <= {configuration.heuristic for configuration in study.heuristics}
+
+
+@pytest.mark.parametrize(
+    "page", [page for page in PAGES if "```python" in page.read_text()], ids=lambda p: p.name
+)
+def test_python_snippets_run_and_print_what_they_say(page, tmp_path, monkeypatch, capsys):
+    shutil.copytree(EXAMPLES, tmp_path / "examples")
+    monkeypatch.chdir(tmp_path)
+    code = "\n".join(re.findall(r"```python\n(.*?)```", page.read_text(), re.DOTALL))
+    (tmp_path / "page.py").write_text(code)
+    runpy.run_path("page.py", run_name="__main__")
+    claimed = re.findall(r"print\(.*\)  # (.*)", code)
+    assert claimed and capsys.readouterr().out.splitlines() == claimed
+
+
+def test_links_lead_somewhere():
+    for page in PAGES:
+        for target in re.findall(r"\]\((?!https?:)([^)#]+)", page.read_text()):
+            assert (page.parent / target).exists(), f"{page.name} links to {target}"
+
+
+@pytest.mark.parametrize("name", PUBLIC)
+def test_public_names_exist_and_are_in_the_reference(name):
+    module, reference = importlib.import_module(name), (ROOT / "docs" / "reference.md").read_text()
+    for public in module.__all__:
+        assert hasattr(module, public) and re.search(rf"`{public}\b", reference), public
+
+
+@pytest.mark.parametrize("file", ["walks.py", "restarts.py"])
+def test_five_heuristics_are_built_from_public_blocks_alone(file):
+    public = {name for package in PUBLIC for name in importlib.import_module(package).__all__}
+    for node in ast.walk(ast.parse((ROOT / "heuristics" / file).read_text())):
+        if isinstance(node, ast.ImportFrom):
+            assert {alias.name for alias in node.names} <= public
+        assert not (isinstance(node, ast.Attribute) and node.attr.startswith("_"))

@@ -172,11 +172,15 @@ def enclose(number: mpq) -> Ball:
 
 
 def enclose_all(numbers: Sequence[mpq]) -> np.ndarray:
-    """`enclose` for many numbers, as an array of BALL records."""
+    """`enclose` for many non-negative numbers, as an array of BALL records."""
+    balls = np.zeros(len(numbers), BALL)
     with gmpy2.context():
-        if numbers.count(numbers[0]) == len(numbers):
-            return np.full(len(numbers), np.array(tuple(enclose(numbers[0])), BALL))
-        return np.array([tuple(enclose(number)) for number in numbers], BALL)
+        values = balls["value"] = np.array([float(mpfr(number)) for number in numbers])
+        whole = np.array([number.denominator == 1 for number in numbers]) & (values < 2.0**53)
+        balls["error"] = np.where(whole, 0.0, _ROUNDING * values)
+        for index in np.flatnonzero(~whole & ((values < _SMALLEST) | (values > _LARGEST))):
+            balls[index] = tuple(enclose(numbers[index]))
+    return balls
 
 
 def widen(significand: float, exponent: int) -> mpfr:

@@ -54,9 +54,7 @@ def _check_size(archive: zipfile.ZipFile) -> None:
             columns = sum((letter - 64) * 26**power for power, letter in enumerate(extent[1][::-1]))
             if columns * int(extent[2]) > MAX_CELLS:
                 corner = (extent[1] + extent[2]).decode()
-                raise InputError(
-                    f"a sheet reaches to cell {corner}, which makes more than {MAX_CELLS:,} cells"
-                )
+                raise InputError(f"a sheet reaches to cell {corner}, so it has over {MAX_CELLS:,} cells")
 
 
 def _sheets(data: bytes) -> dict[str, list[list[Any]]]:

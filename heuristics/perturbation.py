@@ -4,11 +4,11 @@ from collections.abc import Iterator
 
 from heuristics.descent import descend, is_quick_to_scan
 from heuristics.search import Search
-from neighborhoods import TabuMemory, best_move, random_move
+from neighborhoods import State, TabuMemory, best_move, random_move
 from vshape.construction.beam import WIDEST, Beam
 
 _MARGIN = 8  # Rows on either side of a kick in which the repair may lie.
-_NARROWEST = 8
+_NARROWEST, _USUALLY_ENOUGH = 8, 256  # Beam widths.
 _LEAPS_FROM = 30  # Jobs. Among fewer, a kick reaches far enough.
 
 
@@ -74,7 +74,7 @@ def diversify(search: Search, *, rebuild: bool = True) -> Iterator[range]:
         descend(search)
     width, leaps = _NARROWEST, state.size >= _LEAPS_FROM and not neighborhood.needs_v_shape
     while not search.stopped_by:
-        if beam and beam.usable and width <= WIDEST:
+        if beam and beam.usable and _is_affordable(width, state):
             state.jump_to(beam.rebuild(state.best_order, width, search.checkpoint))
             width *= 2
             yield everything
@@ -84,3 +84,9 @@ def diversify(search: Search, *, rebuild: bool = True) -> Iterator[range]:
         if leaps:
             state.restore_best()
             _leap(search)
+
+
+def _is_affordable(width: int, state: State) -> bool:
+    """Very wide beams seldom gain anything, so each waits until the search has done ten times its work."""
+    cheap = width <= _USUALLY_ENOUGH or width * state.size <= 2**18
+    return width <= WIDEST and (cheap or state.evaluations >= 100 * width * state.size)

@@ -61,13 +61,13 @@ def summary_tables(report: Report) -> list[Table]:
                 printable(pair.first),
                 printable(pair.second),
                 *map(str, (pair.wins, pair.ties, pair.losses)),
-                f"{pair.p_value:.2g}",
+                _probability(pair.p_value),
             ]
             for pair in report.comparisons
         ]
         notes = ["p: Wilcoxon signed-rank test over instances, with Holm's correction."]
         if report.friedman_p_value is not None:
-            notes.append(f"Friedman test of all heuristics: p = {report.friedman_p_value:.2g}.")
+            notes.append(f"Friedman test of all heuristics: p is {_probability(report.friedman_p_value)}.")
         tables.append(
             Table(
                 "Paired comparisons", ["heuristic", "against", "wins", "ties", "losses", "p"], pairs, 2, notes
@@ -89,6 +89,10 @@ def _measures(summary: Summary) -> list[str]:
         "-" if seconds is None else f"{1000 * seconds:.1f}",
         *map(_count, (summary.evaluations_to_optimum, summary.moves_per_second)),
     ]
+
+
+def _probability(value: float) -> str:
+    return f"{value:.2g}" if value > 1e-300 else "<1e-300"
 
 
 def _gap(value: float | None) -> str:

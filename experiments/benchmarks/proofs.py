@@ -43,7 +43,7 @@ def proofs() -> Iterator[Line]:
     for family in ("paper", "consecutive", "u0.01"):
         walk = generate_v2(generate(family, 18))
         produced = sum(1 for _ in walk)
-        measured = f"{walk.visited / produced:.1f} nodes a schedule; filtering V_I takes {(2**17 - 1) / produced:.1f}"
+        measured = f"{walk.visited / produced:.1f} nodes a schedule, {(2**17 - 1) / produced:.1f} unpruned"
         yield Line(f"generating V_II, 18 jobs, {family}", measured)
     seconds = command("paper").seconds
     yield Line("run_heuristic paper", f"{seconds:.1f} s", "10 s", seconds <= 10)

@@ -11,17 +11,19 @@ from heuristics.plugins import HEURISTICS
 from vshape import Instance, Schedule, decimal_string
 from vshape.exact import solve_exact
 
-_FIRST_SEED = 1000  # No seed from here on was used in tuning.
+_FIRST_SEED = 2000  # No seed from here on was used in tuning.
 
 
-def _scored(family: str, sizes: Sequence[int], count: int, seconds: float) -> Iterator[Result]:
+def _scored(
+    family: str, sizes: Sequence[int], count: int, seconds: float, **params: object
+) -> Iterator[Result]:
     """A run on each instance whose optimum can be proven. It stops by "target" if it is a hit."""
     for size in sizes:
         for seed in range(_FIRST_SEED, _FIRST_SEED + count):
             instance = generate(family, size, seed)
             exact = solve_exact(instance, time_limit=60)
             if exact.proven_optimal:
-                yield solve(instance, time_limit=seconds, target=exact.objective, seed=seed)
+                yield solve(instance, time_limit=seconds, target=exact.objective, seed=seed, params=params)
 
 
 def _hit_line(what: str, results: list[Result], share: float) -> Line:
@@ -39,6 +41,13 @@ def hit_rates() -> Iterator[Line]:
         for family in UNIT_FAMILIES:
             results = list(_scored(family, sizes, count, seconds))
             yield _hit_line(f"{family}, {'/'.join(map(str, sizes))} jobs, {seconds} s", results, share)
+    for family, size, count in (("u1", 200, 5), ("u0.01", 200, 5), ("u1", 1000, 3), ("u0.1", 1000, 3)):
+        line = _hit_line(
+            f"without the beam: {family}, {size} jobs, 5 s",
+            list(_scored(family, [size], count, 5, rebuild=False)),
+            1,
+        )
+        yield Line(line.what, line.measured)
     for family in (*UNIT_FAMILIES, "nearly-equal", *GENERAL_FAMILIES):
         results = [solve(generate(family, size, _FIRST_SEED), time_limit=1) for size in (100, 1000)]
         measured = "; ".join(

@@ -9,13 +9,13 @@ from typing import Any
 
 import typer
 
-from experiments.cli import catalogue, experiment, inspection, proving, searching
+from experiments.cli import analyzing, catalogue, evaluating, experiment, paper, proving, searching
 
 COMMANDS: dict[str, Callable[..., Any]] = {
     "exact": proving.exact,
-    "evaluate": inspection.evaluate,
-    "analyze": inspection.analyze,
-    "paper": inspection.paper,
+    "evaluate": evaluating.evaluate,
+    "analyze": analyzing.analyze,
+    "paper": paper.paper,
     "generate": catalogue.generate,
     "list": catalogue.list_all,
     "experiment": experiment.experiment,

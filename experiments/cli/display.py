@@ -15,6 +15,20 @@ if TYPE_CHECKING:
     from rich.console import Console
 
 JSON_FORMAT_VERSION = 1
+STOPS = {
+    "time_limit": "the time limit",
+    "iterations": "the iteration limit",
+    "no_improvement": "a long stretch without improvement",
+    "target": "reaching the target",
+    "local_optimum": "reaching a point where no move improves",
+    "no_moves": "having no move to make",
+    "finished": "the heuristic itself",
+    "interrupt": "Ctrl-C",
+    "error": "an error",
+    "memory_limit": "the memory limit",
+    "gap": "reaching the gap",
+    "proof": "completing the proof",
+}
 _SHOWN_WHOLE, _SHOWN_ENDS = 24, 6  # Jobs.
 _BARS, _WIDEST_PROFILE = "▁▂▃▄▅▆▇█", 56
 

@@ -5,7 +5,6 @@ from typing import Annotated
 from typer import Exit, Option
 
 from experiments.cli import options as shared
-from experiments.cli.searching import STOPS
 
 _WARM_START_FROM = 25  # Jobs of a general instance, for which a proof is unlikely to be reached.
 
@@ -67,7 +66,7 @@ def exact(
             )
         else:
             work = f"{result.states:,} partial schedules on {result.levels:,} levels, {seconds:.2f} s"
-            work += f"\nstopped by {STOPS[stopped_by]}"
+            work += f"\nstopped by {display.STOPS[stopped_by]}"
             facts = [
                 ("Gain", display.gain(schedule)),
                 ("Quality", display.quality(schedule, result.lower_bound)),

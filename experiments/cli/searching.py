@@ -14,20 +14,6 @@ if TYPE_CHECKING:
     from vshape.exact import ExactResult
 
 _COMPARED_UP_TO = 20  # Jobs.
-STOPS = {
-    "time_limit": "the time limit",
-    "iterations": "the iteration limit",
-    "no_improvement": "a long stretch without improvement",
-    "target": "reaching the target",
-    "local_optimum": "reaching a point where no move improves",
-    "no_moves": "having no move to make",
-    "finished": "the heuristic itself",
-    "interrupt": "Ctrl-C",
-    "error": "an error",
-    "memory_limit": "the memory limit",
-    "gap": "reaching the gap",
-    "proof": "completing the proof",
-}
 
 
 def _show_version(wanted: bool) -> None:
@@ -146,7 +132,7 @@ def _show(jobs: "JobFile", result: "Result", exact: "ExactResult | None", as_jso
     is_optimum = bool(exact and exact.proven_optimal) or bound == schedule.total
     if exact and not exact.proven_optimal:
         notices.append(
-            f"The exact solver was stopped by {STOPS[exact.stopped_by]}, so only a bound is known."
+            f"The proof was stopped by {display.STOPS[exact.stopped_by]}, so only a bound is known."
         )
     if as_json:
         display.print_json(
@@ -173,7 +159,7 @@ def _show(jobs: "JobFile", result: "Result", exact: "ExactResult | None", as_jso
     how = (
         f"{result.heuristic or 'search'} over {result.neighborhood or 'no moves'}, seed {result.seed}\n"
         f"{result.iterations:,} iterations, {result.evaluations:,} moves priced, {result.seconds:.2f} s\n"
-        f"stopped by {STOPS.get(result.stopped_by, result.stopped_by)}"
+        f"stopped by {display.STOPS.get(result.stopped_by, result.stopped_by)}"
     )
     facts = [
         ("Gain", display.gain(schedule)),

@@ -1,0 +1,75 @@
+"""The `analyze` command."""
+
+from experiments.cli import options as shared
+
+_LONGEST_JSON_INTEGER = 4000  # Digits. Python's json module refuses more than 4,300.
+
+
+def analyze(
+    file: shared.File,
+    coefficients: shared.Coefficients = False,
+    start_time: shared.StartTime = None,
+    encoding: shared.Encoding = None,
+    decimal: shared.Decimal = None,
+    json: shared.Json = False,
+) -> None:
+    """Apply the paper's conditions and counts to an instance."""
+    from gmpy2 import mpfr, mpz
+
+    from experiments.analysis import analyse
+    from experiments.cli import display
+    from vshape import decimal_string
+
+    jobs = shared.load(file, coefficients, start_time, encoding, decimal)
+    jobs.instance.require_unit("analyze")
+    found = analyse(jobs.instance)
+    found["notes"] = [*jobs.notes, *found["notes"]]
+    if json:
+        for key in ("v1", "vd"):
+            if found[key] and found[key] >= 10**_LONGEST_JSON_INTEGER:
+                found[key] = str(mpz(found[key]))
+        display.print_json(**found)
+        return
+
+    def size(key: str) -> str:
+        if found[key] is None:
+            return "not counted"
+        share = f" ({100 * found[key] / found['v1']:.4g}% of V_I)" * (key != "v1")
+        return (
+            f"{found[key]:,}" if found[key] < 10**24 else f"about {decimal_string(found[key], 6)}"
+        ) + share
+
+    facts = [
+        ("Jobs", f"{found['jobs']:,}"),
+        ("|V_I|", size("v1")),
+        ("|V_D|", size("vd")),
+        ("|V_II|", size("v2")),
+    ]
+    if (estimates := found["estimates"]) and (where := found["minimum_range"]):
+        short = {key: decimal_string(mpfr(text), 6) for key, text in estimates.items()}
+        facts += [
+            (
+                "Theorem 3",
+                f"{where['d']:.6g} < m < {where['g']:.6g}, so m is {where['first']} to {where['last']}",
+            ),
+            ("Equation (27)", f"|V_D| ≈ {short['equation_27']}"),
+            (
+                "Theorem 4",
+                f"{short['theorem_4_lower']} ≤ |V_D| < {short['theorem_4_upper']}, up to a factor 1 + O(1/n)",
+            ),
+            (
+                "Theorem 5",
+                f"|V_II| ≤ {short['theorem_5_upper']}; what it takes off V_I is only an order of magnitude",
+            ),
+        ]
+    given = found["given_order"]
+    answer = {True: "yes", False: "no"}
+    verdicts = [
+        f"largest rate first (Property 1): {answer[given['largest_first']]}",
+        f"V-shaped (first condition): {answer[given['first_condition']]}",
+        f"second condition: {answer[given['second_condition']]}",
+    ]
+    display.print_notes(found["notes"])
+    display.print_facts(
+        [*facts, ("File's order", "\n".join(verdicts + [f"  {text}" for text in given["violations"]]))]
+    )

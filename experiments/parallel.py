@@ -46,8 +46,7 @@ def solve_in_parallel(
         ]
         try:
             results = [solve(instance, seed=seed, stop=stop, callbacks=callbacks, **options)]
-            flag.value = results[0].stopped_by in ("interrupt", "target")
-            interrupted = results[0].stopped_by == "interrupt"
+            flag.value = interrupted = results[0].stopped_by == "interrupt"
             for future in futures:
                 interrupted |= _collect(future, flag, results)
         finally:

@@ -68,6 +68,7 @@ def test_a_file_as_people_save_it(form, job_file):
         "a = (10, 9,\n 8).",
         "# rates\n10 # big\n\n9\n8\n",
         "rate\n10\n9\n8",
+        "Deterioration rate\n10\n9\n8",
         '["10", 9, 8.0]',
     ],
 )
@@ -121,6 +122,7 @@ def test_notes_name_the_columns(job_file):
         ("job,rate\nA,1e999999999\n", "exponent beyond"),
         ("job,rate\n#B,1\n", "may be a job or a comment"),
         ('rate,job\n1,"A\n2,B\n', "row 2: a quotation mark is never closed"),
+        ('rate,job\n1,"A\n2,"B\n', "row 2: a quotation mark is never closed"),
         ("job,speed\nA,1\n", "neither a number nor a header"),
         ("1, 0.5\n2, 0.7\n", "needs a header"),
         ("1 2 x", "row 1, column 3: 'x' is not a number"),

@@ -178,7 +178,7 @@ def enclose_all(numbers: Sequence[mpq]) -> np.ndarray:
         values = balls["value"] = np.array([float(mpfr(number)) for number in numbers])
         whole = np.array([number.denominator == 1 for number in numbers]) & (values < 2.0**53)
         balls["error"] = np.where(whole, 0.0, _ROUNDING * values)
-        for index in np.flatnonzero(~whole & ((values < _SMALLEST) | (values > _LARGEST))):
+        for index in np.flatnonzero(~whole & ((values < _SMALLEST) | (values > _LARGEST))).tolist():
             balls[index] = tuple(enclose(numbers[index]))
     return balls
 

@@ -38,7 +38,6 @@ def run_experiment(
     folder, track = Folder(out), _tracker(progress)
     pool = dask_workers(scheduler) if scheduler else local_workers(workers)
     with pool as spread, folder.claimed(recorded_settings(experiment, cases), cases):
-        write_rows(folder, scored_runs(folder))
         unsolved = [case for case in cases if folder.record("optima", case.key) is None]
         outcomes = spread(partial(find_optimum, time_limit=experiment.exact_time_limit), unsolved)
         for key, record in _finished(track(outcomes, total=len(unsolved), desc="optima")):

@@ -52,7 +52,9 @@ def check_deltas(name, case):
         assert (move.improves, move.size < 0, move.size > 0) == (true < 0, true < 0, true > 0)
     others = oracle.neighbours(name, state.instance, before)
     defined = {oracle.total(state.instance, other) - start for other in others}
-    assert set(deltas) <= defined | {0} or name == "exchange"
+    # With several smallest jobs, which exchanges cross the minimum is open, so any swap may be one.
+    allowed = oracle.neighbours("swap", state.instance, before) if name == "exchange" else others
+    assert set(deltas) <= {oracle.total(state.instance, other) - start for other in allowed} | {0}
     # Among equal rates, one shift or exchange in a V can amount to several of the library's moves.
     if name in (*GENERAL, "mirror") or len(set(state.instance.rates)) == state.size:
         assert defined - {0} <= set(deltas)

@@ -52,7 +52,8 @@ def _union(choice: NeighborhoodChoice, params: dict[str, Any]) -> Neighborhood:
         choice = dict.fromkeys(name.strip() for name in choice.split(","))
     parts = choice if isinstance(choice, Iterable) else [choice]
     members = [_member(part, params) for part in parts]
-    for unused in params:
+    if params:
+        unused = next(iter(params))
         raise InputError(f"the parameter {quoted(unused)} names no neighbourhood that was chosen by name")
     return members[0] if len(members) == 1 else Union(*members)
 

@@ -9,6 +9,7 @@ from gmpy2 import mpq
 
 from neighborhoods.sheet import ENTRY
 from vshape.arithmetic.ball import STEP_BITS, Ball, enclose
+from vshape.arithmetic.rational import exact
 
 # What a float without a stated error is taken to mean, when moves are ranked and checked.
 _PRESUMED_ERROR = 2.0**-20
@@ -19,7 +20,7 @@ def entries_for(
 ) -> tuple[np.ndarray, bool]:
     """The entries, and whether their error bounds can be relied on."""
     if isinstance(delta, numbers.Rational) and error is None and type(first) is type(last) is int:
-        return np.array([(0, first, last, detail, tuple(enclose(_exact(delta) / scale)))], ENTRY), True
+        return np.array([(0, first, last, detail, tuple(enclose(exact(delta) / scale)))], ENTRY), True
     *columns, deltas = (np.ravel(column) for column in np.broadcast_arrays(first, last, detail, delta))
     entries = np.zeros(len(deltas), ENTRY)
     entries["first"], entries["last"], entries["detail"] = columns
@@ -28,21 +29,14 @@ def entries_for(
         _fill_from_floats(entries["delta"], deltas.astype(float), slack, enclose(1 / scale))
         return entries, error is not None
     values = deltas.tolist()
-    exact = [isinstance(value, numbers.Rational) for value in values]
     if len(values):
-        entries["delta"] = [
-            _ball(value, scale, is_exact) for value, is_exact in zip(values, exact, strict=True)
-        ]
-    return entries, all(exact)
+        entries["delta"] = [_ball(value, scale) for value in values]
+    return entries, all(isinstance(value, numbers.Rational) for value in values)
 
 
-def _exact(number: Any) -> mpq:
-    return mpq(int(number.numerator), int(number.denominator))
-
-
-def _ball(number: Any, scale: mpq, exact: bool) -> tuple[float, float, int]:
-    if exact:
-        return tuple(enclose(_exact(number) / scale))  # type: ignore[return-value]
+def _ball(number: Any, scale: mpq) -> tuple[float, float, int]:
+    if isinstance(number, numbers.Rational):
+        return tuple(enclose(exact(number) / scale))  # type: ignore[return-value]
     try:
         value, _, exponent = enclose(mpq(*number.as_integer_ratio()) / scale)
     except (ValueError, OverflowError):

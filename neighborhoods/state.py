@@ -98,18 +98,11 @@ class State:
     def jump_to(self, order: Sequence[int] | np.ndarray) -> bool:
         """Continue from another order, and say whether it is a new best."""
         target = self._checked(order)
-        excess = self._pricer.difference(target, self.best_order, sharp=False)
-        self.order[:] = target
-        self._version = object()
-        self._excess[0] = tuple(excess)
-        return self._changed(0, self.size - 1, ZERO)
+        return self._replace_order(target, self._pricer.difference(target, self.best_order, sharp=False))
 
     def restore_best(self) -> None:
         """Continue from the best order so far."""
-        self.order[:] = self.best_order
-        self._version = object()
-        self._excess[0] = tuple(ZERO)
-        self._changed(0, self.size - 1, ZERO)
+        self._replace_order(self.best_order, ZERO)
 
     def copy(self) -> "State":
         """An independent state at the same order, outside any search. Moves priced here apply there too."""
@@ -168,6 +161,12 @@ class State:
             ball = move._ball = self._pricer.difference(self.preview(move), self.order)
         move.size = relative_size(self.profile, first, last, ball.value, ball.exponent)
         return move
+
+    def _replace_order(self, order: np.ndarray, excess: Ball) -> bool:
+        self.order[:] = order
+        self._version = object()
+        self._excess[0] = tuple(excess)
+        return self._changed(0, self.size - 1, ZERO)
 
     def _changed(self, first: int, last: int, delta: Ball) -> bool:
         refresh(self.profile, self._pricer.jobs, self.order, first, last)

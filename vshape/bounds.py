@@ -56,9 +56,8 @@ def lower_bound(instance: Instance) -> mpq:
 
 
 def _unit_bound(instance: Instance) -> mpq:
-    scale = instance.base_times[0] * instance.weights[0]
     core = core_bounds([instance.coefficients[job] for job in instance.by_rate[1:]])
-    return scale * mpq(2 + core.product[0] + core.balanced[0] + core.inside[0]) * _SAFETY
+    return instance._scale * mpq(2 + core.product[0] + core.balanced[0] + core.inside[0]) * _SAFETY
 
 
 def _general_bound(instance: Instance) -> mpq:

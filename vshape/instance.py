@@ -96,6 +96,11 @@ class Instance:
                 return f"the {label} are all 0"
         return "the start time is not 0" if self.start_time else None
 
+    @property
+    def _scale(self) -> mpq:
+        """The factor between a unit instance's totals and the paper's. For any other instance it is 1."""
+        return self.base_times[0] * self.weights[0] if self.is_unit else mpq(1)
+
     @cached_property
     def by_rate(self) -> tuple[int, ...]:
         """Job indices from the largest rate to the smallest. Equal rates keep their given order."""

@@ -37,7 +37,7 @@ class Pricer:
 
     def __init__(self, instance: Instance) -> None:
         self.instance = instance
-        self.scale = instance.base_times[0] * instance.weights[0] if instance.is_unit else mpq(1)
+        self.scale = instance._scale
         self.start = enclose(instance.start_time)
         self.jobs = _job_table(instance)
         self.exact_fallbacks = 0

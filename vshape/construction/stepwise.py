@@ -38,8 +38,7 @@ class FromOutside:
             state = mpfr(1), mpfr(1), 2 + self._core.product[0]
             for depth, side in enumerate(choices):
                 state = self._placed(state, depth, side)
-            scale = self._instance.base_times[0] * self._instance.weights[0]
-            return scale * self._least(state, len(choices), _LOOKAHEAD)
+            return self._instance._scale * self._least(state, len(choices), _LOOKAHEAD)
 
     def _placed(self, state: _State, depth: int, on_left: int) -> _State:
         left, right, cost = state

@@ -79,7 +79,7 @@ class _Attempt:
 
     def __init__(self, incumbent: Schedule, allowance: mpq, bits: int, budget: Budget) -> None:
         self._instance = instance = incumbent.instance
-        self._scale = instance.base_times[0] * instance.weights[0]
+        self._scale = instance._scale
         self._allowance, self._bits, self._budget = allowance / self._scale, bits, budget
         self._coefficients = [instance.coefficients[job] for job in instance.by_rate[1:]]
         self._groups = group_sizes(self._coefficients)

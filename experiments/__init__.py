@@ -7,18 +7,32 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from experiments.batch.report import Report, report
+    from experiments.batch.findings import Report
+    from experiments.batch.report import report
     from experiments.batch.running import run_experiment
     from experiments.batch.settings import Configuration, Experiment
     from experiments.families import FAMILIES, generate
+    from experiments.front import Front, pareto_front
 
-__all__ = ["FAMILIES", "Configuration", "Experiment", "Report", "generate", "report", "run_experiment"]
+__all__ = [
+    "FAMILIES",
+    "Configuration",
+    "Experiment",
+    "Front",
+    "Report",
+    "generate",
+    "pareto_front",
+    "report",
+    "run_experiment",
+]
 
 _HOMES = {
     "Configuration": "batch.settings",
     "Experiment": "batch.settings",
     "FAMILIES": "families",
-    "Report": "batch.report",
+    "Front": "front",
+    "pareto_front": "front",
+    "Report": "batch.findings",
     "generate": "families",
     "report": "batch.report",
     "run_experiment": "batch.running",

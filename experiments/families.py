@@ -4,10 +4,13 @@ import random
 from collections.abc import Callable, Iterable
 from types import MappingProxyType
 
-from gmpy2 import mpq
+import gmpy2
+from gmpy2 import mpfr, mpq
 
+from vshape.construction.sorting import by_ratio
 from vshape.errors import InputError, quoted
-from vshape.instance import MAX_JOBS, Instance
+from vshape.instance import Instance
+from vshape.jobs import MAX_JOBS, checked_number
 
 FAMILIES = MappingProxyType(
     {
@@ -22,10 +25,15 @@ FAMILIES = MappingProxyType(
         "general": "base times 1 to 100, weights 1 to 10, rates uniform up to 0.05",
         "general-steep": "as general, with rates uniform up to 1",
         "general-unweighted": "as general, with all weights 1",
+        "repeated": "as planners have them: each job takes one of 4 rates, 5 base times and 3 weights",
+        "due": "as general, with due dates; due:T:R sets their tightness and range (0.6 and 0.6)",
+        "due-released": "as due, with release times in the first half of the base times' sum",
+        "due-classic": "as due, with all rates 0: the weighted-tardiness benchmarks' recipe",
     }
 )
 """Each family's name and description."""
 
+_MOST_DUE_JOBS = 50_000  # Due dates grow with the horizon, to about 500 digits here.
 _STEPS = 10**6  # A uniform rate is a whole number of millionths of its range.
 
 
@@ -47,6 +55,25 @@ def generate(family: str, jobs: int, seed: int = 0) -> Instance:
         return Instance(whole(98))
     if family == "nearly-equal":
         return Instance([1 + offset for offset in uniform("0.000001")])
+    if family == "repeated":
+        choices = (["0", "0.01", "0.02", "0.05"], [1, 2, 4, 6, 8], [1, 2, 5])
+        rates, bases, weights = ([values[pick - 1] for pick in whole(len(values))] for values in choices)
+        return Instance(rates, base_times=bases, weights=weights)
+    if family.startswith("due"):
+        name, tightness, spread = _parameters(family)
+        rates, bases = [mpq(0)] * jobs if name == "due-classic" else uniform("0.05"), whole(100)
+        weights, releases = whole(10), whole(sum(bases) // 2 + 1) if name == "due-released" else [1] * jobs
+        releases = [release - 1 for release in releases]
+        with gmpy2.context():  # The horizon is the least makespan, were there no release times.
+            horizon = mpfr(0)
+            for job in by_ratio(list(map(mpq, bases)), rates):
+                horizon = bases[job] + (1 + rates[job]) * horizon
+            dues = [max(int(horizon * (1 - tightness + spread * (draw() - 0.5))), 0) for _ in range(jobs)]
+        dues = [
+            max(due, release + base) if release else due
+            for due, release, base in zip(dues, releases, bases, strict=True)
+        ]
+        return Instance(rates, base_times=bases, weights=weights, due_dates=dues, release_times=releases)
     if family.startswith("general"):
         rates = uniform("1" if family == "general-steep" else "0.05")
         return Instance(
@@ -56,11 +83,25 @@ def generate(family: str, jobs: int, seed: int = 0) -> Instance:
 
 
 def check_family(family: str, jobs: int) -> None:
-    if family not in FAMILIES:
+    if _parameters(family)[0] not in FAMILIES:
         raise InputError(f"unknown family {quoted(family)}; choose from {', '.join(FAMILIES)}")
-    most = 98 if family == "paper" else MAX_JOBS
+    most = (
+        98
+        if family == "paper"
+        else _MOST_DUE_JOBS
+        if family.startswith("due") and "classic" not in family
+        else MAX_JOBS
+    )
     if not isinstance(jobs, int) or not 1 <= jobs <= most:
         raise InputError(f"the family {family} has 1 to {most:,} jobs, not {quoted(jobs)}")
+
+
+def _parameters(family: str) -> tuple[str, float, float]:
+    name, *texts = family.split(":") if family.startswith("due") else [family]
+    values = [checked_number(text, f"the family {quoted(family)}") for text in texts or ("0.6", "0.6")]
+    if len(values) != 2 or values[0] > 1 or values[1] > 2:
+        raise InputError(f"write the family as {name}:T:R, with a tightness T up to 1 and a range R up to 2")
+    return name, float(values[0]), float(values[1])
 
 
 def _shuffled(values: Iterable[int], draw: Callable[[], float]) -> list[int]:

@@ -1,25 +1,20 @@
 """Independent searches on one instance in several processes."""
 
-import multiprocessing
-import os
-from collections.abc import Iterable
-from concurrent.futures import Future, ProcessPoolExecutor
+import math
+import time
+from collections.abc import Callable
+from concurrent.futures import Future, ThreadPoolExecutor, wait
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
-from experiments.batch.workers import follow_parent
+from experiments.sandbox import Sandbox, allowance
 from heuristics import Result, Search, StoppingRule, solve
-from heuristics.search import Callback
+from heuristics.driver.assembly import uses_plugins
+from vshape.errors import InputError
 from vshape.instance import Instance
 
-
-class _CalledOff(StoppingRule):
-    """In a worker: the parent's flag in shared memory."""
-
-    flag: Any = None
-
-    def __call__(self, search: Search) -> str | None:
-        return "interrupt" if self.flag.value else None
+_LAST_WORDS = 5  # Seconds for interrupted workers to hand in their results.
 
 
 def solve_in_parallel(
@@ -28,55 +23,66 @@ def solve_in_parallel(
     *,
     seed: int,
     stop: StoppingRule,
-    callbacks: Iterable[Callback],
+    progress: Callable[[Search], None],
     **options: Any,
-) -> Result:
-    """The best of searches with seeds `seed`, `seed` + 1, …, with their counts added up.
+) -> tuple[Result, list[str]]:
+    """The best of searches with seeds `seed`, `seed` + 1, …, with their counts added up, and what failed.
 
-    The first runs in this process, and only it calls the callbacks. Ties go to the lowest seed.
+    The first runs in this process and shows progress, unless a plug-in could take the others down with it.
+    Ties go to the lowest seed.
     """
+    search = partial(solve, instance, stop=stop, **options)
     if workers == 1:
-        return solve(instance, seed=seed, stop=stop, callbacks=callbacks, **options)
-    context = multiprocessing.get_context("spawn")
-    flag = context.RawValue("b", False)
-    with ProcessPoolExecutor(workers - 1, context, _enlist, (os.getpid(), flag)) as pool:
-        futures = [
-            pool.submit(solve, instance, seed=seed + index, stop=stop | _CalledOff(), **options)
-            for index in range(1, workers)
-        ]
+        return search(seed=seed, progress=progress), []
+    is_first_here = not uses_plugins(
+        instance, options["heuristic"], options["neighborhood"], options["start"]
+    )
+    seconds = allowance(stop.most_seconds if stop.most_seconds < math.inf else None, len(instance))
+    boxes = {own: Sandbox() for own in range(seed + is_first_here, seed + workers)}
+    with ThreadPoolExecutor(workers) as threads:
         try:
-            results = [solve(instance, seed=seed, stop=stop, callbacks=callbacks, **options)]
-            flag.value = interrupted = results[0].stopped_by == "interrupt"
-            for future in futures:
-                interrupted |= _collect(future, flag, results)
+            futures = {
+                own: threads.submit(box.call, partial(search, seed=own), seconds)
+                for own, box in boxes.items()
+            }
+            results = [search(seed=seed, progress=progress)] if is_first_here else []
+            interrupted = _wait_for(
+                list(futures.values()),
+                list(boxes.values()),
+                any(result.stopped_by == "interrupt" for result in results),
+            )
         finally:
-            flag.value = True
-    best = min(results, key=lambda result: result.objective)
+            for box in boxes.values():
+                box.close()
+    failures = []
+    for own, future in futures.items():
+        if (error := future.exception()) is None:
+            results.append(future.result())
+        elif isinstance(error, InputError):
+            raise error
+        elif not interrupted:
+            failures.append(f"The search with seed {own} failed: {type(error).__name__}: {error}.")
+            results += [vars(error)["result"]] if "result" in vars(error) else []
+    results = results or [solve(instance, iterations=0, seed=seed)]
+    best = min(results, key=lambda result: result.schedule)
     counts: dict[str, Any] = {
         name: sum(getattr(result, name) for result in results)
         for name in ("iterations", "evaluations", "exact_fallbacks")
     }
-    stopped_by = "interrupt" if interrupted else best.stopped_by
+    stopped_by = "interrupt" if interrupted else "error" if len(failures) == workers else best.stopped_by
     return replace(
         best, seed=seed, stopped_by=stopped_by, seconds=max(result.seconds for result in results), **counts
-    )
+    ), failures
 
 
-def _enlist(parent: int, flag: Any) -> None:
-    follow_parent(parent)
-    _CalledOff.flag = flag
-    os.dup2(2, 1)  # A plug-in's prints must not end up in the parent's JSON.
-
-
-def _collect(future: Future[Result], flag: Any, results: list[Result]) -> bool:
-    """Add a worker's result, and say whether Ctrl-C was pressed while waiting for it."""
+def _wait_for(futures: list[Future[Result]], boxes: list[Sandbox], interrupted: bool) -> bool:
     try:
-        results.append(future.result())
+        while not interrupted and wait(futures, 0.2).not_done:
+            pass
     except KeyboardInterrupt:
-        flag.value = True
-        _collect(future, flag, results)
-        return True
-    except Exception:
-        if not flag.value:  # A worker that was still starting up does not survive Ctrl-C.
-            raise
-    return False
+        interrupted = True
+    deadline = time.monotonic() + _LAST_WORDS
+    while wait(futures, 0.1).not_done and time.monotonic() < deadline:
+        for box in boxes:
+            box.interrupt()
+    return interrupted

@@ -3,45 +3,97 @@
 `heuristics.roar` adapts the problem to the algorithms of the roar-net-api package.
 """
 
-from heuristics.acceptance import LateAcceptance, Metropolis, SecondCondition, improving, sideways
-from heuristics.descent import alternating, descend, hill_climbing
-from heuristics.history import Improvement
-from heuristics.perturbation import diversify, kick
-from heuristics.restarts import ils, multi_start, vns
-from heuristics.result import Result
-from heuristics.search import Search
-from heuristics.solving import solve
-from heuristics.starts import start_schedule
-from heuristics.stopping import MaxIterations, NoImprovement, StoppingRule, Target, TimeLimit, require_count
+from heuristics.alternating_shifts import alternating
+from heuristics.blocks.acceptance import (
+    LateAcceptance,
+    Metropolis,
+    SecondCondition,
+    Threshold,
+    improving,
+    sideways,
+)
+from heuristics.blocks.construction import construct
+from heuristics.blocks.crossover import order_crossover, position_crossover, v_crossover
+from heuristics.blocks.descent import descend, improve, repair
+from heuristics.blocks.insertion import PartialSchedule
+from heuristics.blocks.perturbation import diversify, kick, scramble, slacken
+from heuristics.blocks.population import Population
+from heuristics.blocks.relinking import distance, relink, relinking_path
+from heuristics.blocks.starts import start_schedule
+from heuristics.blocks.tabu_run import tabu_run
+from heuristics.blocks.walking import walk
+from heuristics.driver.history import Improvement
+from heuristics.driver.result import Result
+from heuristics.driver.search import Search
+from heuristics.driver.solving import solve
+from heuristics.driver.stopping import (
+    MaxEvaluations,
+    MaxIterations,
+    NoImprovement,
+    StoppingRule,
+    Target,
+    TimeLimit,
+    require_count,
+)
+from heuristics.dynasearch_ils import dynasearch
+from heuristics.greedy_adaptive import grasp
+from heuristics.hill_climb import hill_climbing
+from heuristics.iterated_local_search import ils
+from heuristics.late_acceptance_walk import late_acceptance
+from heuristics.memetic_algorithm import memetic
+from heuristics.random_restarts import multi_start
+from heuristics.ruin_and_recreate import iterated_greedy
+from heuristics.simulated_annealing import annealing
 from heuristics.tabu_search import tabu
-from heuristics.walks import annealing, late_acceptance
+from heuristics.variable_neighborhood import vns
 
 __all__ = [
     "Improvement",
     "LateAcceptance",
+    "MaxEvaluations",
     "MaxIterations",
     "Metropolis",
     "NoImprovement",
+    "PartialSchedule",
+    "Population",
     "Result",
     "Search",
     "SecondCondition",
     "StoppingRule",
     "Target",
+    "Threshold",
     "TimeLimit",
     "alternating",
     "annealing",
+    "construct",
     "descend",
+    "distance",
     "diversify",
+    "dynasearch",
+    "grasp",
     "hill_climbing",
     "ils",
+    "improve",
     "improving",
+    "iterated_greedy",
     "kick",
     "late_acceptance",
+    "memetic",
     "multi_start",
+    "order_crossover",
+    "position_crossover",
+    "relink",
+    "relinking_path",
+    "repair",
     "require_count",
+    "scramble",
     "sideways",
+    "slacken",
     "solve",
     "start_schedule",
     "tabu",
+    "tabu_run",
+    "v_crossover",
     "vns",
+    "walk",
 ]

@@ -17,13 +17,14 @@ import numpy as np
 from gmpy2 import mpfr
 
 import neighborhoods
-from heuristics.assembly import NeighborhoodChoice, assemble
-from heuristics.starts import start_schedule
+from heuristics.blocks.starts import start_schedule
+from heuristics.driver.assembly import NeighborhoodChoice, assemble
 from neighborhoods import State, moves, random_move
 from vshape.construction.stepwise import FromFront, FromOutside
 from vshape.errors import InputError
 from vshape.files.reading import as_instance
-from vshape.schedule import Schedule
+from vshape.problems import PAPER, problem_of
+from vshape.schedule import Schedule, as_schedule
 
 __all__ = ["Problem", "Solution"]
 
@@ -32,20 +33,19 @@ _QUICK_DRAWS = 16
 
 
 class Problem:
-    """Hand this to `roar_net_api.algorithms`. `scale` is the total of the greedy schedule."""
+    """Hand this to `roar_net_api.algorithms`. `scale` is the size of the greedy schedule's score."""
 
     def __init__(self, instance: Any, neighborhood: NeighborhoodChoice = None, *, seed: int = 0) -> None:
         self.instance = as_instance(instance)
-        self._neighborhood = assemble("hill-climbing", neighborhood, {}, self.instance.is_unit).neighborhood
-        if self._neighborhood.needs_v_shape:
-            self.instance.require_unit(f"the V-shaped neighbourhood {self._neighborhood.name}")
+        self._neighborhood = assemble("hill-climbing", neighborhood, {}, self.instance).neighborhood
         self._rng = np.random.default_rng(seed)
         self._greedy = start_schedule(self.instance)
-        self.scale = self._greedy.total or gmpy2.mpq(1)
+        self.scale = abs(self._greedy.score) or gmpy2.mpq(1)
         self._rough_scale = mpfr(self.scale, 53)
 
     def solution(self, schedule: Schedule) -> Solution:
         """A solution that holds the schedule, folded into a V if the neighbourhood needs one."""
+        schedule = as_schedule(self.instance, schedule)
         return Solution(self, (), State(schedule.folded() if self._neighborhood.needs_v_shape else schedule))
 
     def empty_solution(self) -> Solution:
@@ -65,7 +65,7 @@ class Problem:
 
     @cached_property
     def _builder(self) -> FromOutside | FromFront:
-        return (FromOutside if self.instance.is_unit else FromFront)(self.instance)
+        return (FromOutside if problem_of(self.instance) is PAPER else FromFront)(self.instance)
 
     def _partial(self, choices: tuple[int, ...]) -> Solution:
         schedule = self._builder.schedule(choices)

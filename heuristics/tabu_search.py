@@ -1,10 +1,11 @@
-"""Tabu search, the default heuristic."""
+"""Tabu search, the default for the total and wherever optima are V-shaped."""
 
-from heuristics.acceptance import SecondCondition
-from heuristics.perturbation import diversify
-from heuristics.search import Search
-from heuristics.stopping import require_count
-from neighborhoods import TabuMemory, best_move
+from heuristics.blocks.acceptance import SecondCondition
+from heuristics.blocks.perturbation import diversify
+from heuristics.blocks.tabu_run import tabu_run
+from heuristics.driver.search import Search
+from heuristics.driver.stopping import require_count
+from neighborhoods import TabuMemory
 
 _LONGEST_EPISODE = 10  # Times the patience: small gains deep inside must not put off diversifying.
 
@@ -25,17 +26,9 @@ def tabu(
     """
     require_count("tenure", tenure)
     require_count("patience", patience, 1)
-    state, memory = search.state, TabuMemory(search.state)
-    allowed = SecondCondition(state) if second_condition else lambda _: True
+    memory, steps = TabuMemory(search.state), _LONGEST_EPISODE * patience
+    accept = SecondCondition(search.state) if second_condition else None
     for rows in diversify(search, rebuild=rebuild):
         memory.clear()
-        idle = 0
-        for _ in range(_LONGEST_EPISODE * patience):
-            if idle == patience or not search.step():
-                break
-            move = best_move(state, search.neighborhood, rows=rows, tabu=memory, exact_ties=False)
-            if move is None:
-                break
-            memory.record(move, tenure)
-            idle = 0 if allowed(move) and state.apply(move) else idle + 1
+        tabu_run(search, memory, tenure=tenure, patience=patience, steps=steps, rows=rows, accept=accept)
     return "no_moves"

@@ -3,14 +3,14 @@
 `neighborhoods.lemma2` has the paper's formulae, and `neighborhoods.kernels` the parts for compiled moves.
 """
 
-from neighborhoods.checking import NeighborhoodError, check_neighborhood
+from neighborhoods.engine.checking import NeighborhoodError, check_neighborhood
+from neighborhoods.engine.scan import best_move, moves, random_move
+from neighborhoods.engine.state import State
+from neighborhoods.engine.tabu_memory import TabuMemory
 from neighborhoods.protocol import Move, Neighborhood, Union
 from neighborhoods.rearranging import Rearrangement, compose_shifts, price_move
-from neighborhoods.scan import best_move, moves, random_move
 from neighborhoods.shifts import BlockShift, Shift
-from neighborhoods.state import State
 from neighborhoods.swaps import Swap
-from neighborhoods.tabu_memory import TabuMemory
 from neighborhoods.v_shaped import Exchange, Mirror, VShift
 
 __all__ = [

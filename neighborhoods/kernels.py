@@ -1,10 +1,13 @@
 """What a compiled neighbourhood is written with. docs/library.md has an example."""
 
-from neighborhoods.profile import job_at, job_count, kind_at, sensitivity, start_time
-from neighborhoods.sheet import offer
+import numpy as np
+
+from neighborhoods.engine import profile as unchecked
+from neighborhoods.engine.profile import job_count
+from neighborhoods.engine.sheet import offer
 from vshape.arithmetic.ball import Ball
-from vshape.arithmetic.compiling import kernel
-from vshape.blocks import Block, empty_block, exchange_delta, join, replacement_delta
+from vshape.compiled.decorators import inlined, kernel
+from vshape.pricing.blocks import Block, empty_block, exchange_delta, join, replacement_delta
 
 __all__ = [
     "Ball",
@@ -21,3 +24,34 @@ __all__ = [
     "sensitivity",
     "start_time",
 ]
+
+
+@inlined
+def _within(position: int, count: int) -> int:
+    if not 0 <= position < count:
+        raise IndexError("a kernel asked for a position outside the schedule")
+    return position
+
+
+@inlined
+def job_at(profile: np.ndarray, position: int) -> Block:
+    """The job at `position`, as a block of one."""
+    return unchecked.job_at(profile, _within(position, job_count(profile)))
+
+
+@inlined
+def kind_at(profile: np.ndarray, position: int) -> int:
+    """A number that identical jobs share. Exchanging two such jobs is no move."""
+    return unchecked.kind_at(profile, _within(position, job_count(profile)))
+
+
+@inlined
+def start_time(profile: np.ndarray, position: int) -> Ball:
+    """When the job at `position` starts. One past the last job, this is when the schedule ends."""
+    return unchecked.start_time(profile, _within(position, len(profile)))
+
+
+@inlined
+def sensitivity(profile: np.ndarray, position: int) -> Ball:
+    """What a unit of delay costs the jobs from `position` on."""
+    return unchecked.sensitivity(profile, _within(position, len(profile)))

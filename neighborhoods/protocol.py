@@ -5,7 +5,7 @@ from __future__ import annotations
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import TYPE_CHECKING, Literal, TypeAlias
+from typing import Any, Literal, TypeAlias
 
 import gmpy2
 import numpy as np
@@ -13,9 +13,6 @@ from gmpy2 import mpfr, mpq
 
 from vshape.arithmetic.ball import Ball, widen
 from vshape.errors import InputError
-
-if TYPE_CHECKING:
-    from neighborhoods.state import State
 
 Direction: TypeAlias = Literal["left", "right"]
 
@@ -34,8 +31,8 @@ class Neighborhood(ABC):
     """About how many moves one call of `price` is asked for. Limits are checked between calls."""
 
     @abstractmethod
-    def price(self, state: State, rows: range) -> None:
-        """Offer each move in `rows` with its delta, through `state.offer` or from a kernel."""
+    def price(self, state: Any, rows: range) -> None:
+        """Offer each move in `rows` of a `State` with its delta, through `state.offer` or from a kernel."""
 
     @abstractmethod
     def apply(self, order: np.ndarray, first: int, last: int, detail: int) -> None:
@@ -85,7 +82,7 @@ class Union(Neighborhood):
     def members(self) -> tuple[Neighborhood, ...]:
         return self._members
 
-    def price(self, state: State, rows: range) -> None:
+    def price(self, state: Any, rows: range) -> None:
         for member in self.members:
             member.price(state, rows)
 
@@ -113,25 +110,29 @@ class Move:
     last: int
     detail: int
     size: float
-    _ball: Ball = field(repr=False)
-    _scale: mpq = field(repr=False)
-    _before: object = field(repr=False)
-    _after: object = field(default=None, repr=False)
+    # The rest is the engine's.
+    ball: Ball = field(repr=False)
+    scale: mpq = field(repr=False)
+    before: object = field(repr=False)
+    after: object = field(default=None, repr=False)
 
     @property
     def improves(self) -> bool:
-        """Whether the move lowers the total. This is exact."""
-        return self._ball.value < 0
+        """Whether the move lowers the objective. This is exact."""
+        return self.ball.value < 0
 
     @property
     def delta(self) -> mpfr:
-        """The change in the total. Its sign is exact, and its value is within `error`."""
-        return self._in_users_units(self._ball.value)
+        """The change in the score: the objective, or for a norm the sum under the root.
+
+        Its sign is exact, and its value is within `error`.
+        """
+        return self._in_users_units(self.ball.value)
 
     @property
     def error(self) -> mpfr:
         """A bound on the error of `delta`: about a thousandth of it at most, and usually far less."""
-        return self._in_users_units(self._ball.error + abs(self._ball.value) * 2.0**-52)
+        return self._in_users_units(self.ball.error + abs(self.ball.value) * 2.0**-52)
 
     def _in_users_units(self, significand: float) -> mpfr:
-        return gmpy2.context().mul(widen(significand, self._ball.exponent), self._scale)
+        return gmpy2.context().mul(widen(significand, self.ball.exponent), self.scale)

@@ -1,5 +1,6 @@
 """Neighbourhoods that only describe their moves, and leave the pricing to the library."""
 
+import math
 from abc import abstractmethod
 from collections.abc import Iterable, Sequence
 from functools import cached_property
@@ -8,14 +9,16 @@ from typing import TypeAlias
 
 import numpy as np
 
-from neighborhoods.profile import job_at, job_count, kind_at, sensitivity, start_time
+from neighborhoods.engine.core import Core
+from neighborhoods.engine.profile import job_at, job_count, kind_at, sensitivity, start_time
+from neighborhoods.engine.scan import as_state, moves
+from neighborhoods.engine.sheet import offer
+from neighborhoods.engine.state import State
 from neighborhoods.protocol import Move, Neighborhood
-from neighborhoods.sheet import FIRST_ENTRY, Sheet, clear, offer
-from neighborhoods.state import State
 from vshape.arithmetic.ball import ZERO, Ball
-from vshape.arithmetic.compiling import inlined, kernel, subroutine
-from vshape.blocks import BLOCK, Block, empty_block, join, load_block, replacement_delta, store_block
+from vshape.compiled.decorators import inlined, kernel, routine, subroutine
 from vshape.errors import InputError
+from vshape.pricing.blocks import BLOCK, Block, empty_block, join, load_block, replacement_delta, store_block
 
 Blocks: TypeAlias = Sequence[range]
 """A move: the old positions of a stretch in their new order, as ranges with step 1 or −1."""
@@ -47,7 +50,10 @@ def _cut(blocks: list[range], count: int) -> tuple[list[range], list[range]]:
 
 
 class Rearrangement(Neighborhood):
-    """Subclasses write `describe`. Each move is then priced, compiled, in O(log n) a block."""
+    """Subclasses write `describe`. Each move is then priced, compiled, in O(log n) a block.
+
+    Under an objective that is not linear, a move costs O(n).
+    """
 
     batch_size = 2048  # Describing moves runs at the speed of Python the first time.
 
@@ -56,7 +62,13 @@ class Rearrangement(Neighborhood):
         """The moves of one row among `size` jobs: usually those that begin at position `row`."""
 
     def price(self, state: State, rows: range) -> None:
-        _price(state.profile, state.derived(_block_tree), state.sheet, self._table(rows, state.size))
+        sheet, table = state.sheet, self._table(state.rows(rows), state.size)
+        if sheet.reprices or not sheet.tables.linear:
+            _lay_each(sheet, table, getattr(self.apply, "__func__", None) is Rearrangement.apply)
+        else:
+            _price(state.profile, state.derived(_block_tree), sheet, table)
+
+    price.__dict__["knows_linear_objectives"] = True
 
     def apply(self, order: np.ndarray, first: int, last: int, detail: int) -> None:
         row, index = divmod(detail, 1 << _ROW_BITS)
@@ -114,16 +126,18 @@ class _Single(Rearrangement):
     def describe(self, row: int, size: int) -> Iterable[Blocks]:
         return [self._blocks]
 
+    def moves_per_row(self, size: int) -> int:
+        return 1
+
 
 def price_move(state: State, blocks: Blocks) -> Move:
     """Price one move, given as blocks or by `compose_shifts`."""
-    owner = _Single(blocks)
+    state, owner = as_state(state), _Single(blocks)
     ends = owner._table(range(1), state.size)[:, 1:]
-    clear(state.sheet, True, False, 0, np.inf, 0)
-    evaluations = state.evaluations
-    owner.price(state, range(1))
-    ball = Ball(*state.sheet.entries.item(FIRST_ENTRY)[-1]) if state.evaluations > evaluations else ZERO
-    return state._move(owner, int(ends.min()), int(ends.max()), 0, ball)
+    idle = Move(
+        owner, int(ends.min()), int(ends.max()), 0, 0.0, ZERO, state.engine.tables.scale, state.engine.version
+    )
+    return next(moves(state, owner, rows=range(1)), idle)
 
 
 def _block_tree(state: State) -> np.ndarray:
@@ -180,7 +194,7 @@ def _changes_anything(profile: np.ndarray, blocks: np.ndarray, position: int) ->
 
 
 @kernel
-def _price(profile: np.ndarray, tree: np.ndarray, sheet: Sheet, table: np.ndarray) -> None:
+def _price(profile: np.ndarray, tree: np.ndarray, sheet: Core, table: np.ndarray) -> None:
     line = 0
     while line < len(table):
         begin, detail = line, table[line, 0]
@@ -193,3 +207,26 @@ def _price(profile: np.ndarray, tree: np.ndarray, sheet: Sheet, table: np.ndarra
         if _changes_anything(profile, table[begin:line], first):
             time, after = start_time(profile, first), sensitivity(profile, last + 1)
             offer(sheet, first, last, detail, replacement_delta(_run(tree, first, last), new, time, after))
+
+
+@routine
+def _lay_each(sheet: Core, table: np.ndarray, is_faithful: bool) -> None:
+    """Offer each move without a price, and spare the sheet asking Python what it does."""
+    line = 0
+    while line < len(table):
+        begin, detail, first, last = line, table[line, 0], sheet.size, 0
+        while line < len(table) and table[line, 0] == detail:
+            first, last = (
+                min(first, table[line, 1], table[line, 2]),
+                max(last, table[line, 1], table[line, 2]),
+            )
+            line += 1
+        position = first
+        for block in range(begin, line):
+            step = 1 if table[block, 1] <= table[block, 2] else -1
+            for source in range(table[block, 1], table[block, 2] + step, step):
+                sheet.candidate[position] = sheet.order[source]
+                position += 1
+        if _changes_anything(sheet.profile, table[begin:line], first):
+            sheet.is_laid = is_faithful
+            offer(sheet, first, last, detail, Ball(-math.inf, 0.0, 0))

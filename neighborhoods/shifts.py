@@ -1,26 +1,19 @@
 """Cyclic shifts of any order: carry a job, or a short block, past its neighbours one at a time."""
 
-import numpy as np
+import math
 
-from neighborhoods.permuting import Rotating
-from neighborhoods.profile import (
-    coefficient_at,
-    is_moderate,
-    is_unit,
-    job_at,
-    job_count,
-    kind_at,
-    rate_step,
-    sensitivity,
-    start_time,
-)
-from neighborhoods.screen import LANES, WORKSPACE, block_at, screen
-from neighborhoods.sheet import EVALUATIONS, MIN_SPAN, Sheet, above, could_matter, offer, takes_everything
-from neighborhoods.state import State
-from vshape.arithmetic.ball import BALL, Ball, load
-from vshape.arithmetic.compiling import kernel, subroutine
-from vshape.blocks import exchange_delta
+from neighborhoods.engine.binding import Kernel
+from neighborhoods.engine.core import LEFTWARD, RIGHTWARD, Core
+from neighborhoods.engine.permuting import Rotating
+from neighborhoods.engine.profile import coefficient_at, job_at, kind_at, rate_step, sensitivity, start_time
+from neighborhoods.engine.screen import LANES, block_at, screen
+from neighborhoods.engine.sheet import could_matter, offer, takes_everything
+from neighborhoods.engine.tangents import nonlinear_kernel
+from vshape.arithmetic.ball import Ball, above, load
+from vshape.compiled.decorators import inlined, routine, subroutine
 from vshape.errors import InputError
+from vshape.pricing.blocks import exchange_delta
+from vshape.pricing.tables import Tables
 
 
 class _Carrying(Rotating):
@@ -29,10 +22,10 @@ class _Carrying(Rotating):
     batch_size = 1 << 21
     _lengths = range(1, 2)
 
-    def price(self, state: State, rows: range) -> None:
-        both, first = self.leftward and self.rightward, 1 if self.rightward else -1
-        for length in self._lengths:
-            _price(state.profile, state.sheet, rows.start, rows.stop, length, first, both)
+    def kernel(self, tables: Tables) -> Kernel:
+        function = _price if tables.linear else nonlinear_kernel(tables)
+        longest = min(self._lengths[-1], len(tables.jobs))
+        return Kernel(function, self.ways, self._lengths[0], longest, is_direct=True, is_true=tables.linear)
 
     def moves_per_row(self, size: int) -> int:
         return size * len(self._lengths)
@@ -56,14 +49,15 @@ class BlockShift(_Carrying):
 
 
 @subroutine
-def _carry(profile: np.ndarray, sheet: Sheet, first: int, length: int, direction: int) -> None:
+def _carry(sheet: Core, first: int, length: int, direction: int) -> None:
     """Offer each stop of one block's journey. The delta is Lemma 2's running sum of exchanges."""
+    profile = sheet.profile
     block, kind = block_at(profile, first, length)
     last, rightward = first + length - 1, direction > 0
-    unit_job = length == 1 and is_unit(profile)
+    unit_job = length == 1 and sheet.tables.rescaled
     time, delay_cost = start_time(profile, first), sensitivity(profile, last + 1)
     delta = Ball(0.0, 0.0, 0)
-    begin, end = (last + 1, job_count(profile)) if rightward else (first - 1, -1)
+    begin, end = (last + 1, sheet.size) if rightward else (first - 1, -1)
     for position in range(begin, end, direction):
         job = job_at(profile, position)
         if rightward:
@@ -83,44 +77,45 @@ def _carry(profile: np.ndarray, sheet: Sheet, first: int, length: int, direction
             delay_cost = job.load + coefficient_at(profile, position) * delay_cost
 
 
-@kernel
-def _price(
-    profile: np.ndarray,
-    sheet: Sheet,
-    start: int,
-    stop: int,
-    length: int,
-    direction: int,
-    both: bool,
-) -> None:
-    count = min(stop, job_count(profile) - length + 1) - start
-    if count <= 0:
-        return
-    journeys = count * (1 + both)  # Those from `count` on go the other way.
-    if not is_moderate(profile) or takes_everything(sheet):
-        for journey in range(journeys):
-            way = direction if journey < count else -direction
-            _carry(profile, sheet, start + journey % count, length, way)
-        return
-    lowest, lanes = np.empty(journeys, BALL), np.empty(WORKSPACE)
-    evaluations, min_span = sheet.counters[EVALUATIONS], sheet.counters[MIN_SPAN]
-    for offset in range(0, journeys, count):
-        for tile in range(0, count, LANES):
-            bounds = lowest[offset + tile : offset + min(tile + LANES, count)]
-            evaluations += screen(
-                profile, start + tile, length, -direction if offset else direction, min_span, lanes, bounds
+@routine
+def _price(sheet: Core, start: int, stop: int, shortest: int, longest: int, ways: int) -> None:
+    for length in range(shortest, longest + 1):
+        count = min(stop, sheet.size - length + 1) - start
+        if count > 0:
+            _price_blocks(
+                sheet, start, count, length, 1 if ways & RIGHTWARD else -1, ways == RIGHTWARD | LEFTWARD
             )
-    # The most promising journey goes first, to lower the cutoff for the rest.
-    leader = -1
-    for journey in range(journeys):
-        bound = load(lowest[journey])
-        if (leader < 0 or above(load(lowest[leader]), bound)) and could_matter(
-            sheet, start + journey % count, bound
-        ):
-            leader = journey
-    for turn in range(journeys if leader >= 0 else 0):
+
+
+@inlined
+def _price_blocks(sheet: Core, start: int, count: int, length: int, direction: int, both: bool) -> None:
+    journeys = count * (1 + both)  # Those from `count` on go the other way.
+    screens = sheet.tables.moderate and not (takes_everything(sheet) or sheet.reprices)
+    lowest, evaluations, leader = sheet.bounds, sheet.evaluations, 0
+    if screens:
+        for offset in range(0, journeys, count):
+            for tile in range(0, count, LANES):
+                bounds, way = (
+                    lowest[offset + tile : offset + min(tile + LANES, count)],
+                    -direction if offset else direction,
+                )
+                evaluations += screen(
+                    sheet.profile, start + tile, length, way, sheet.min_span, sheet.workspace, bounds
+                )
+        # The most promising journey goes first, to lower the cutoff for the rest.
+        record = Ball(math.inf, 0.0, 0)
+        for journey in range(journeys):
+            bound = load(lowest[journey])
+            if above(record, bound) and could_matter(sheet, start + journey % count, bound):
+                leader, record = journey, bound
+    for turn in range(journeys):
         journey = leader if turn == 0 else turn - (turn <= leader)
-        first, way = start + journey % count, direction if journey < count else -direction
-        if could_matter(sheet, first if way > 0 else first + length - 1, load(lowest[journey])):
-            _carry(profile, sheet, first, length, way)
-    sheet.counters[EVALUATIONS] = evaluations
+        first, way = (
+            (start + journey, direction) if journey < count else (start + journey - count, -direction)
+        )
+        if not screens or could_matter(
+            sheet, first if way > 0 else first + length - 1, load(lowest[journey])
+        ):
+            _carry(sheet, first, length, way)
+    if screens:
+        sheet.evaluations = evaluations

@@ -1,33 +1,37 @@
 """Exchanges of any two jobs."""
 
-import numpy as np
-
-from neighborhoods.permuting import Exchanging
-from neighborhoods.profile import coefficient_at, job_at, job_count, kind_at, sensitivity, start_time
-from neighborhoods.sheet import Sheet, offer
-from neighborhoods.state import State
-from vshape.arithmetic.compiling import kernel
-from vshape.blocks import empty_block, exchange_delta, join
+from neighborhoods.engine.binding import Kernel
+from neighborhoods.engine.core import SWAPPING, Core
+from neighborhoods.engine.permuting import Exchanging
+from neighborhoods.engine.profile import coefficient_at, job_at, kind_at, sensitivity, start_time
+from neighborhoods.engine.sheet import offer
+from neighborhoods.engine.tangents import nonlinear_kernel
+from vshape.compiled.decorators import routine
+from vshape.pricing.blocks import empty_block, exchange_delta, join
+from vshape.pricing.tables import Tables
 
 
 class Swap(Exchanging):
     """Exchange any two jobs."""
 
     name = "swap"
+    batch_size = 65_536
 
-    def price(self, state: State, rows: range) -> None:
-        _price(state.profile, state.sheet, rows.start, rows.stop)
+    def kernel(self, tables: Tables) -> Kernel:
+        function = _price if tables.linear else nonlinear_kernel(tables)
+        return Kernel(function, SWAPPING, is_direct=True, is_true=tables.linear)
 
     def moves_per_row(self, size: int) -> int:
         return size // 2
 
 
-@kernel
-def _price(profile: np.ndarray, sheet: Sheet, start: int, stop: int) -> None:
+@routine
+def _price(sheet: Core, start: int, stop: int, shortest: int, longest: int, ways: int) -> None:
     """[x M y] → [M y x] → [y M x]: one shift each way."""
+    profile = sheet.profile
     for first in range(start, stop):
         leaving, time, between = job_at(profile, first), start_time(profile, first), empty_block()
-        for last in range(first + 1, job_count(profile)):
+        for last in range(first + 1, sheet.size):
             arriving, after = job_at(profile, last), sensitivity(profile, last + 1)
             passed = join(between, arriving)
             if kind_at(profile, first) != kind_at(profile, last):

@@ -2,14 +2,16 @@
 
 In the formulae M is a core with product P and sums X and Y, x and y are coefficients, and L and R are the
 completion-time recurrence run from either end up to the moved stretch. Moves that only exchange identical
-jobs or mirror the whole schedule cannot change the total, and are left out.
+jobs or mirror the whole schedule are left out where they cannot change the objective.
 """
 
 import numpy as np
 
-from neighborhoods.cores import cores_of
-from neighborhoods.permuting import Exchanging, Reversing, Rotating
-from neighborhoods.profile import (
+from neighborhoods.engine.binding import Compiled, Kernel
+from neighborhoods.engine.core import LEFTWARD, MIRRORING, RIGHTWARD, SWAPPING, Core
+from neighborhoods.engine.cores import describe_cores
+from neighborhoods.engine.permuting import Exchanging, Reversing, Rotating
+from neighborhoods.engine.profile import (
     coefficient_at,
     job_at,
     job_count,
@@ -18,12 +20,10 @@ from neighborhoods.profile import (
     sensitivity,
     start_time,
 )
-from neighborhoods.protocol import Neighborhood
-from neighborhoods.rearranging import compose_shifts, price_move
-from neighborhoods.sheet import Sheet, offer
-from neighborhoods.state import State
+from neighborhoods.engine.sheet import offer
 from vshape.arithmetic.ball import Ball, load
-from vshape.arithmetic.compiling import inlined, kernel, subroutine
+from vshape.compiled.decorators import inlined, routine, subroutine
+from vshape.pricing.tables import Tables
 
 
 @inlined
@@ -56,15 +56,9 @@ def _is_palindrome(profile: np.ndarray, first: int, last: int) -> bool:
     return first >= last
 
 
-@kernel
+@inlined
 def _price_shifts(
-    profile: np.ndarray,
-    cores: np.ndarray,
-    sheet: Sheet,
-    start: int,
-    stop: int,
-    rightward: bool,
-    leftward: bool,
+    profile: np.ndarray, cores: np.ndarray, sheet: Core, start: int, stop: int, ways: int
 ) -> None:
     """[x M] → [M x] changes the total by (L−R)(P−x) − (x−1)(LX−RY) + (Y−X)."""
     for depth in range(start, min(stop, len(cores) - 1)):
@@ -74,9 +68,15 @@ def _price_shifts(
         for direction in (1, -1):
             position = core.first - 1 if direction > 0 else core.last + 1
             first, last = min(position, core.first), max(position, core.last)
-            if not (_is_outer(profile, position, core.kind) and (rightward if direction > 0 else leftward)):
+            if not (
+                _is_outer(profile, position, core.kind) and ways & (RIGHTWARD if direction > 0 else LEFTWARD)
+            ):
                 continue
-            if core.palindrome and _mirrors_everything(profile, cores, first, last):
+            if (
+                core.palindrome
+                and sheet.tables.symmetric
+                and _mirrors_everything(profile, cores, first, last)
+            ):
                 continue
             left, right = start_time(profile, first), _from_right(profile, last)
             prefixes, suffixes = load(core.prefixes), load(core.suffixes)
@@ -88,8 +88,8 @@ def _price_shifts(
             offer(sheet, first, last, direction, delta if direction > 0 else -delta)
 
 
-@kernel
-def _price_exchanges(profile: np.ndarray, cores: np.ndarray, sheet: Sheet, start: int, stop: int) -> None:
+@inlined
+def _price_exchanges(profile: np.ndarray, cores: np.ndarray, sheet: Core, start: int, stop: int) -> None:
     """[x M y] → [y M x] changes the total by (y−x)·(L(1+X+P) − R(1+Y+P)).
 
     The core at hand is M with the smaller end attached, so the brackets are rewritten in its terms.
@@ -105,8 +105,10 @@ def _price_exchanges(profile: np.ndarray, cores: np.ndarray, sheet: Sheet, start
                 _is_outer(profile, larger, core.kind) and kind_at(profile, smaller) == cores[depth + 1].kind
             ):
                 continue
-            if _mirrors_everything(profile, cores, first, last) and _is_palindrome(
-                profile, first + 1, last - 1
+            if (
+                sheet.tables.symmetric
+                and _mirrors_everything(profile, cores, first, last)
+                and _is_palindrome(profile, first + 1, last - 1)
             ):
                 continue
             near, far = load(core.prefixes), load(core.suffixes)
@@ -119,19 +121,34 @@ def _price_exchanges(profile: np.ndarray, cores: np.ndarray, sheet: Sheet, start
             offer(sheet, first, last, 0, rate_step(profile, first, last) * balance)
 
 
-@kernel
-def _price_mirrors(profile: np.ndarray, cores: np.ndarray, sheet: Sheet, start: int, stop: int) -> None:
+@inlined
+def _price_mirrors(profile: np.ndarray, cores: np.ndarray, sheet: Core, start: int, stop: int) -> None:
     """Reversing M changes the total by (L−R)(Y−X)."""
     for depth in range(start, min(stop, len(cores) - 2)):
         core = cores[depth]
-        if _has_moves(cores, depth) and not (core.palindrome or core.balanced):
+        if _has_moves(cores, depth) and not (core.palindrome or (core.balanced and sheet.tables.symmetric)):
             lean = start_time(profile, core.first) - _from_right(profile, core.last)
             offer(sheet, core.first, core.last, 0, lean * (load(core.suffixes) - load(core.prefixes)))
 
 
-class _VShaped(Neighborhood):
+@routine
+def _price(sheet: Core, start: int, stop: int, shortest: int, longest: int, ways: int) -> None:
+    profile, cores = sheet.profile, sheet.cores[: describe_cores(sheet)]
+    if ways == SWAPPING:
+        _price_exchanges(profile, cores, sheet, start, stop)
+    elif ways == MIRRORING:
+        _price_mirrors(profile, cores, sheet, start, stop)
+    else:
+        _price_shifts(profile, cores, sheet, start, stop, ways)
+
+
+class _VShaped(Compiled):
     needs_v_shape = True
     batch_size = 131_072
+    ways: int
+
+    def kernel(self, tables: Tables) -> Kernel:
+        return Kernel(_price, self.ways, is_true=tables.rescaled)
 
     def moves_per_row(self, size: int) -> int:
         return 1
@@ -142,37 +159,14 @@ class VShift(_VShaped, Rotating):
 
     name = "v-shift"
 
-    def price(self, state: State, rows: range) -> None:
-        cores = state.derived(cores_of)
-        _price_shifts(state.profile, cores, state.sheet, rows.start, rows.stop, self.rightward, self.leftward)
-
 
 class Exchange(_VShaped, Exchanging):
     """Exchange two jobs that are next in rank and on opposite branches."""
 
-    name = "exchange"
-
-    def price(self, state: State, rows: range) -> None:
-        _price_exchanges(state.profile, state.derived(cores_of), state.sheet, rows.start, rows.stop)
+    name, ways = "exchange", SWAPPING
 
 
 class Mirror(_VShaped, Reversing):
     """Reverse the core that holds all jobs below some rate."""
 
-    name = "mirror"
-
-    def price(self, state: State, rows: range) -> None:
-        _price_mirrors(state.profile, state.derived(cores_of), state.sheet, rows.start, rows.stop)
-
-
-def meets_second_condition(state: State) -> bool:
-    """Whether the order is a V that meets Theorem 2: moving the smallest job one place gains nothing."""
-    if not len(state.derived(cores_of)):
-        return False
-    lowest = np.flatnonzero(state.profile["job"]["kind"][1:-1] == 0) + 1
-    sides = [(lowest[0] - 1, lowest[0]), (lowest[-1], lowest[-1] + 1)] if len(lowest) else []
-    return not any(
-        price_move(state, compose_shifts((int(first), int(last)))).improves
-        for first, last in sides
-        if first > 0 and last < state.size
-    )
+    name, ways = "mirror", MIRRORING

@@ -49,7 +49,7 @@ def test_examples_run_outside_the_checkout_and_fit_a_page(name, tmp_path):
 def test_the_study_file_is_valid():
     from experiments import Experiment
     from experiments.batch.plan import cases_of, check_configurations
-    from heuristics.plugins import HEURISTICS
+    from heuristics.driver.plugins import HEURISTICS
 
     study = Experiment.from_toml(EXAMPLES / "study.toml", instances=1)
     check_configurations(study, cases_of(study))

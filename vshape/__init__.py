@@ -4,22 +4,30 @@
 """
 
 from vshape.arithmetic.rational import decimal_string
-from vshape.bounds import lower_bound
-from vshape.errors import InputError
+from vshape.bounds.cheap import lower_bound
+from vshape.errors import InputError, InputWarning
+from vshape.files.or_library import read_or_library
 from vshape.files.reading import JobFile, as_instance, read_jobs
 from vshape.files.writing import write_schedule
 from vshape.instance import Instance
-from vshape.schedule import Schedule, Slot
+from vshape.jobs import Job
+from vshape.objectives import Objective
+from vshape.objectives.timeline import Slot
+from vshape.schedule import Schedule
 
 __all__ = [
     "InputError",
+    "InputWarning",
     "Instance",
+    "Job",
     "JobFile",
+    "Objective",
     "Schedule",
     "Slot",
     "as_instance",
     "decimal_string",
     "lower_bound",
     "read_jobs",
+    "read_or_library",
     "write_schedule",
 ]

@@ -12,6 +12,10 @@ class InputError(ValueError):
     """Something the user supplied cannot be used. The message names the cause and the place."""
 
 
+class InputWarning(UserWarning):
+    """The jobs may not be those that were meant. The message names the cause, and the option that settles it."""
+
+
 def printable(text: str, limit: int | None = None) -> str:
     """The text with control characters spelled out, cut to `limit` characters."""
     if limit is not None and len(text) > limit:

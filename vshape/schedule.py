@@ -5,30 +5,27 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
-from typing import NamedTuple
+from typing import Any
 
 import gmpy2
+import numpy as np
 from gmpy2 import mpfr, mpq
 
 from vshape.errors import InputError
 from vshape.instance import Instance
-from vshape.totals import Totals
+from vshape.objectives.linear import Total
+from vshape.objectives.timeline import Slot, Timeline
+from vshape.valued import Valued
 
 _TIME_BITS = 160
 
 
-class Slot(NamedTuple):
-    """When one job runs. `job` is its index in the instance."""
-
-    job: int
-    start: mpq | mpfr
-    processing: mpq | mpfr
-    completion: mpq | mpfr
-
-
 @dataclass(frozen=True, init=False, repr=False)
-class Schedule:
-    """The jobs of `instance`, run back to back in `order` (0-based indices; by default as given)."""
+class Schedule(Valued):
+    """The jobs of `instance`, each started as early as it can be in `order` (0-based; by default as given).
+
+    It iterates over its order. `<` and the like compare objectives, exactly and mostly in compiled floats.
+    """
 
     instance: Instance
     order: tuple[int, ...]
@@ -36,6 +33,7 @@ class Schedule:
     def __init__(self, instance: Instance, order: Iterable[int] | None = None) -> None:
         jobs = range(len(instance))
         try:
+            order = order.tolist() if isinstance(order, np.ndarray) else order
             indices = tuple(jobs if order is None else map(operator.index, order))
         except TypeError:
             raise InputError("an order must be a sequence of job indices") from None
@@ -43,11 +41,44 @@ class Schedule:
             raise InputError(f"an order must hold each job index from 0 to {jobs[-1]} exactly once")
         self.__dict__.update(instance=instance, order=indices)
 
+    @classmethod
+    def trusted(cls, instance: Instance, order: np.ndarray) -> "Schedule":
+        """A schedule from an array that is known to be an order."""
+        schedule = object.__new__(cls)
+        schedule.__dict__.update(instance=instance, order=tuple(order.tolist()), array=order.copy())
+        return schedule
+
     def __len__(self) -> int:
         return len(self.order)
 
+    def __iter__(self) -> Iterator[int]:
+        return iter(self.order)
+
     def __repr__(self) -> str:
-        return f"<Schedule {', '.join(self.names[:12])}{', …' * (len(self) > 12)}>"
+        return f"<Schedule {', '.join(self.names[:12])}{', …' * (len(self) > 12)}: {self.summary()}>"
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {key: value for key, value in vars(self).items() if key != "array"}
+
+    def __lt__(self, other: "Schedule") -> bool:
+        return self.compare(other) < 0
+
+    def __le__(self, other: "Schedule") -> bool:
+        return self.compare(other) <= 0
+
+    def compare(self, other: "Schedule | Iterable[int]") -> int:
+        """The exact sign of this schedule's objective less that of another of the same instance."""
+        from vshape.pricing.pricer import Pricer
+
+        return self.instance.derived(Pricer).compare(self.array, as_schedule(self.instance, other).array)
+
+    @cached_property
+    def array(self) -> np.ndarray:
+        """The order in the form that kernels read. It must not be changed."""
+        return np.array(self.order, np.int64)
+
+    def summary(self) -> str:
+        return f"{self.instance.objective.name} {self:.10}"
 
     @property
     def names(self) -> tuple[str, ...]:
@@ -62,7 +93,37 @@ class Schedule:
     @cached_property
     def total(self) -> mpq:
         """The exact total (weighted) completion time."""
-        return Totals(self.instance).total(self.order)
+        is_aim = isinstance(self.instance.objective, Total)
+        return self.score if is_aim else Total().score(self.instance, self.order)
+
+    @cached_property
+    def makespan(self) -> mpq:
+        """The exact time at which the last job ends."""
+        return Timeline(self.instance, self.order).completion(len(self) - 1)
+
+    @cached_property
+    def score(self) -> mpq:
+        """What schedules are compared by: the objective, or for a norm the sum under the root."""
+        return self.instance.objective.score(self.instance, self.order)
+
+    @cached_property
+    def objective(self) -> mpq:  # type: ignore[override]
+        """The value of the instance's objective."""
+        return self.instance.objective.value(self.instance, self.score)
+
+    @cached_property
+    def late_jobs(self) -> tuple[int, ...]:
+        """The indices of the jobs that end after their due dates, in run order."""
+        positions = (
+            Timeline(self.instance, self.order).late_positions() if self.instance.has_due_dates else []
+        )
+        return tuple(self.order[position] for position in positions)
+
+    def to_frame(self) -> Any:
+        """A pandas data frame with the columns of a written schedule, and floats for its numbers."""
+        from vshape.files.rows import as_frame
+
+        return as_frame(self.instance, self.slots(exact=False))
 
     def slots(self, *, exact: bool = True) -> Iterator[Slot]:
         """Each job's start, processing and completion time, in run order.
@@ -75,6 +136,8 @@ class Schedule:
         add, multiply = (operator.add, operator.mul) if exact else (rounded.add, rounded.mul)
         start = instance.start_time if exact else mpfr(instance.start_time, _TIME_BITS)
         for job in self.order:
+            if (release := instance.release_times[job]) > start:
+                start = release
             processing = add(instance.base_times[job], multiply(instance.rates[job], start))
             completion = add(start, processing)
             yield Slot(job, start, processing, completion)
@@ -96,6 +159,38 @@ class Schedule:
             return self
         before = set(self.order[: rates.index(min(rates))])
         return v_shape(self.instance, (job in before for job in self.instance.by_rate[1:]))
+
+
+def as_schedule(instance: Instance, order: Any, what: str = "this") -> Schedule:
+    """A schedule of `instance`, from an order, a schedule of the same jobs, or a result that holds one."""
+    order = getattr(order, "schedule", order)
+    if isinstance(order, Schedule):
+        if order.instance is instance:
+            return order
+        if order.instance != instance:
+            raise InputError(f"{what} is a schedule of another instance")
+    return Schedule(instance, order)
+
+
+def as_order(instance: Instance, order: Any) -> np.ndarray:
+    """The same as an array for kernels."""
+    if isinstance(order, np.ndarray) and order.dtype.kind in "iu" and order.shape == (len(instance),):
+        if (np.sort(order) == instance.derived(_identity)).all():
+            return np.require(order, np.int64, ["C", "W"])
+    return as_schedule(instance, order).array
+
+
+def _identity(instance: Instance) -> np.ndarray:
+    return np.arange(len(instance))
+
+
+def undominated(schedules: Iterable[Schedule]) -> list[Schedule]:
+    """One schedule for each pair of makespan and objective that no other beats, by rising makespan."""
+    front: list[Schedule] = []
+    for schedule in sorted(schedules, key=lambda schedule: (schedule.makespan, schedule.score)):
+        if not front or schedule.score < front[-1].score:
+            front.append(schedule)
+    return front
 
 
 def v_shape(instance: Instance, on_left: Iterable[bool]) -> Schedule:

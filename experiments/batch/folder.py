@@ -3,8 +3,9 @@
 import json
 import os
 import platform
+import re
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from importlib.metadata import PackageNotFoundError, version
 from pathlib import Path
 from typing import Any
@@ -14,12 +15,16 @@ from filelock import FileLock, Timeout
 from experiments.batch.plan import Case
 from vshape.errors import InputError, printable, quoted
 from vshape.files.atomic import replacing
+from vshape.files.origin import Origin
 from vshape.files.reading import read_jobs
 from vshape.files.writing import write_schedule
+from vshape.objectives import OBJECTIVES
 from vshape.schedule import Schedule
 
-FORMAT_VERSION = 1
-_PACKAGES = ("vshape", "numpy", "numba", "gmpy2", "scipy", "joblib")
+FORMAT_VERSIONS = (1, 2)  # The second is for whatever a reader of the first would score wrongly.
+_PACKAGES = ("vshape", "numpy", "numba", "gmpy2", "scipy")
+_SINCE_VERSION_2 = {"objective": "total", "evaluations": None, "time_per_job": None}
+_GROWING = ("families", "jobs", "instances", "repeats", "files", "heuristics")
 
 
 class Folder:
@@ -42,40 +47,65 @@ class Folder:
             raise InputError(f"cannot use the folder {self._shown}: {error.strerror}") from None
         with lock:
             self._begin(settings, cases)
-            yield
+            (self.path / ".running").touch()
+            try:
+                yield
+            finally:
+                (self.path / ".running").unlink(missing_ok=True)
+
+    @property
+    def was_left_running(self) -> bool:
+        """Whether the last process to work here died."""
+        return (self.path / ".running").exists()
 
     def _begin(self, settings: dict[str, Any], cases: list[Case]) -> None:
-        if not (self.path / "manifest.json").exists():
-            listing = [{"key": case.key, "family": case.family, "name": case.name} for case in cases]
-            manifest = {
-                "format_version": FORMAT_VERSION,
-                "settings": settings,
-                "packages": _versions(),
-                "instances": listing,
-            }
-            self.write_text("manifest.json", json.dumps(manifest, indent=2))
-        elif differences := list(_differences(self.manifest()["settings"], settings, "")):
+        is_new = not (self.path / "manifest.json").exists()
+        stored = (
+            {"format_version": 1, "settings": settings, "packages": _versions(), "instances": []}
+            if is_new
+            else self.manifest()
+        )
+        old = _SINCE_VERSION_2 | stored["settings"]
+        if differences := list(_conflicts(old, settings)):
             raise InputError(f"{self._shown} holds another experiment: {'; '.join(differences)}")
+        listing = {entry["key"]: entry for entry in stored["instances"]}
+        for case in cases:
+            known = {"known": case.known, "is_known_optimal": case.is_known_optimal} if case.known else {}
+            listing[case.key] = {"key": case.key, "family": case.family, "name": case.name, **known}
+        is_plain = all(settings[key] == value for key, value in _SINCE_VERSION_2.items()) and not any(
+            case.known or case.instance.has_due_dates or any(case.instance.release_times) for case in cases
+        )
+        manifest = stored | {
+            "format_version": stored["format_version"] if is_plain else 2,
+            "settings": old | {key: _union(old[key], settings[key]) for key in _GROWING},
+            "instances": list(listing.values()),
+            "processors": _union(stored.get("processors", []), [processor()]),
+        }
+        self.write_text("manifest.json", json.dumps(manifest, indent=2))
         for part in ("instances", "optima", "runs"):
             (self.path / part).mkdir(exist_ok=True)
         for case in cases:
             if not (file := self.path / "instances" / f"{case.key}.json").exists():
-                write_schedule(Schedule(case.instance), file)
+                write_schedule(Schedule(case.instance.with_objective("total").with_origin(Origin())), file)
 
     def manifest(self) -> dict[str, Any]:
         manifest = self._load(self.path / "manifest.json")
         if manifest is None or "format_version" not in manifest:
             raise InputError(f"{self._shown} holds no experiment: manifest.json is missing or damaged")
-        if manifest["format_version"] != FORMAT_VERSION:
+        if manifest["format_version"] not in FORMAT_VERSIONS:
             raise InputError(
                 f"{self._shown} has format version {quoted(manifest['format_version'])}, which is unknown"
             )
         return manifest
 
     def cases(self) -> list[Case]:
+        """With a built-in objective if the experiment has one. The values of a user's are in the records."""
+        manifest = self.manifest()
+        objective = manifest["settings"].get("objective", "total")
+        objective = objective if objective.partition(":")[0] in OBJECTIVES.built_in else None
         return [
-            Case(entry["key"], entry["family"], entry["name"], read_jobs(file).instance)
-            for entry in self.manifest()["instances"]
+            Case(**entry, instance=read_jobs(file).instance.with_objective(objective))
+            for entry in manifest["instances"]
             if (file := self.path / "instances" / f"{entry['key']}.json").exists()
         ]
 
@@ -84,7 +114,7 @@ class Folder:
         return self._load(self.path / part / f"{key}.json")
 
     def store(self, part: str, key: str, record: dict[str, Any]) -> None:
-        self.write_text(f"{part}/{key}.json", json.dumps({"format_version": FORMAT_VERSION, **record}))
+        self.write_text(f"{part}/{key}.json", json.dumps({"format_version": FORMAT_VERSIONS[0], **record}))
 
     def write_text(self, name: str, text: str) -> None:
         with replacing(self.path / name) as scratch:
@@ -107,6 +137,34 @@ def _versions() -> dict[str, str]:
         except PackageNotFoundError:
             found[package] = "not installed"
     return found
+
+
+def processor() -> str:
+    """Of the machine that runs the experiment. A Dask cluster's may differ."""
+    name = platform.processor() or platform.machine()
+    with suppress(OSError, IndexError):
+        name = re.findall(r"model name\s*: (.*)", Path("/proc/cpuinfo").read_text())[0]
+    return f"{name}, {os.cpu_count()} logical cores, {platform.system()}"
+
+
+def _union(stored: Any, wanted: Any) -> Any:
+    if isinstance(stored, list):
+        return stored + [item for item in wanted if item not in stored]
+    return stored | wanted if isinstance(stored, dict) else max(stored, wanted)
+
+
+def _conflicts(stored: dict[str, Any], wanted: dict[str, Any]) -> Iterator[str]:
+    """An experiment may grow, but what it has done must keep its meaning."""
+    for key, value in wanted.items():
+        if key not in _GROWING:
+            yield from _differences(stored[key], value, key)
+        for name in sorted(value.keys() & stored[key].keys()) if isinstance(value, dict) else ():
+            if key == "files" and stored[key][name] != value[name]:
+                yield (
+                    f"the jobs of {quoted(name)} differ (if a column was not read then, give --ignore-column)"
+                )
+            else:
+                yield from _differences(stored[key][name], value[name], f"{key}.{name}")
 
 
 def _differences(stored: Any, wanted: Any, name: str) -> Iterator[str]:

@@ -2,17 +2,24 @@
 
 import hashlib
 import re
+import warnings
 from collections.abc import Iterator
 from dataclasses import fields
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from experiments.batch.settings import Configuration, Experiment
-from experiments.families import generate
-from heuristics.assembly import assemble
-from vshape.errors import InputError, quoted
-from vshape.files.reading import read_jobs
+from experiments.batch.known import known_values
+from experiments.batch.settings import Configuration, Experiment, is_own
+from experiments.families import FAMILIES, generate
+from heuristics.blocks.starts import check_start
+from heuristics.driver.assembly import assemble
+from vshape.errors import InputError, InputWarning, quoted
+from vshape.files.or_library import read_or_library
+from vshape.files.reading import as_instance, read_jobs
 from vshape.instance import Instance
+from vshape.objectives import find_objective
+from vshape.plugins import Catalogue
+from vshape.problems import problem_of
 
 
 class Case(NamedTuple):
@@ -22,6 +29,8 @@ class Case(NamedTuple):
     family: str
     name: str
     instance: Instance
+    known: str | None = None  # A value that the user has brought.
+    is_known_optimal: bool = False
 
 
 class Run(NamedTuple):
@@ -40,12 +49,39 @@ def run_key(case_key: str, name: str, repeat: int) -> str:
 
 
 def cases_of(experiment: Experiment) -> list[Case]:
-    cases = []
+    objective = None if experiment.objective is None else find_objective(experiment.objective)
+    cases: dict[str, Case] = {}
+    for case in (*_generated(experiment), *_read(experiment)):
+        if case.name in cases:
+            raise InputError(f"two instances are both called {quoted(case.name)}")
+        try:
+            cases[case.name] = case._replace(instance=case.instance.with_objective(objective))
+        except InputError as error:
+            raise InputError(f"on {quoted(case.name)}, {error}") from None
+    if len({case.instance.objective.name for case in cases.values()}) > 1:
+        raise InputError("the instances have different objectives; choose one with --objective")
+    for paths, is_optimal in ((experiment.best_known, False), (experiment.optima, True)):
+        for name, value in known_values(paths, list(cases)).items():
+            cases[name] = cases[name]._replace(known=value, is_known_optimal=is_optimal)
+    return list(cases.values())
+
+
+def _generated(experiment: Experiment) -> Iterator[Case]:
     for family in experiment.families:
+        own = (
+            (family if callable(family) else Catalogue("family", "", {}).find(family))
+            if is_own(family)
+            else None
+        )
+        label = getattr(own, "__name__", "own") if own else family
         for jobs in experiment.jobs:
             for index in range(1, experiment.instances + 1):
-                name, seed = f"{family}-{jobs}-{index}", _seed(experiment.seed, family, jobs, index)
-                cases.append(Case(name, family, name, generate(family, jobs, seed)))
+                name, seed = f"{label}-{jobs}-{index}", _seed(experiment.seed, label, jobs, index)
+                instance = as_instance(own(jobs, seed)) if own else generate(family, jobs, seed)
+                yield Case(_file_name(name) if own or ":" in name else name, label, name, instance)
+
+
+def _read(experiment: Experiment) -> Iterator[Case]:
     paths = [Path(file) for file in experiment.files]
     for path in paths:
         name = (
@@ -53,10 +89,18 @@ def cases_of(experiment: Experiment) -> list[Case]:
             if [other.name for other in paths].count(path.name) == 1
             else f"{path.parent.name}/{path.name}"
         )
-        if any(case.name == name for case in cases):
-            raise InputError(f"two job files are both called {quoted(name)}")
-        cases.append(Case(_file_name(name), "file", name, read_jobs(path).instance))
-    return cases
+        if experiment.format is None:
+            with warnings.catch_warnings():
+                warnings.simplefilter("ignore", InputWarning)
+                jobs = read_jobs(path, **experiment.reading)
+            for warning in jobs.warnings:
+                warnings.warn(f"{name}: {warning}", InputWarning, 2)
+            yield Case(_file_name(name), "file", name, jobs.instance)
+            continue
+        instances = read_or_library(path, int(experiment.format.partition(":")[2] or 0) or None)
+        for index, instance in enumerate(instances, 1):
+            own_name = f"{name.removesuffix(path.suffix)}-{index}" if len(instances) > 1 else name
+            yield Case(_file_name(own_name), "or-library", own_name, instance)
 
 
 def runs_of(experiment: Experiment, cases: list[Case]) -> Iterator[Run]:
@@ -70,20 +114,32 @@ def runs_of(experiment: Experiment, cases: list[Case]) -> Iterator[Run]:
 
 def check_configurations(experiment: Experiment, cases: list[Case]) -> None:
     """Refuse now what would make every run of a configuration fail."""
-    for case in {case.instance.is_unit: case for case in cases}.values():
+    for case in {(problem_of(case.instance), case.instance.is_unit): case for case in cases}.values():
         for chosen in experiment.heuristics:
             try:
-                method = assemble(chosen.heuristic, chosen.neighborhood, chosen.params, case.instance.is_unit)
-                if method.neighborhood.needs_v_shape or chosen.start in ("outside-in", "inside-out"):
-                    case.instance.require_unit(f"on {quoted(case.name)}, a V-shaped neighbourhood or start")
+                assemble(chosen.heuristic, chosen.neighborhood, chosen.params, case.instance)
+                check_start(chosen.start, case.instance)
             except InputError as error:
-                raise InputError(f"configuration {quoted(chosen.name)}: {error}") from None
+                raise InputError(
+                    f"configuration {quoted(chosen.name)} on {quoted(case.name)}: {error}"
+                ) from None
 
 
 def recorded_settings(experiment: Experiment, cases: list[Case]) -> dict[str, Any]:
     """Everything that decides the results, as JSON values that do not depend on where files lie."""
-    settings = {setting.name: _recorded(getattr(experiment, setting.name)) for setting in fields(experiment)}
-    settings["files"] = {case.name: _fingerprint(case.instance) for case in cases if case.family == "file"}
+    names = [
+        setting.name
+        for setting in fields(experiment)
+        if setting.name not in ("format", "optima", "best_known", "reading")
+    ]
+    settings = {name: _recorded(getattr(experiment, name)) for name in names}
+    settings["objective"] = cases[0].instance.objective.name
+    # A built-in family always gives the same jobs. A file or a user's generator may have changed.
+    settings["files"] = {
+        case.name: _fingerprint(case.instance)
+        for case in cases
+        if case.family.partition(":")[0] not in FAMILIES
+    }
     settings["heuristics"] = {
         chosen.name: {key: _recorded(value) for key, value in vars(chosen).items() if key != "name"}
         for chosen in experiment.heuristics
@@ -104,10 +160,10 @@ def _recorded(value: Any) -> Any:
 
 
 def _fingerprint(instance: Instance) -> str:
-    return _digest(
-        instance.names,
-        *map(str, (*instance.rates, *instance.base_times, *instance.weights, instance.start_time)),
-    )[:16]
+    numbers = [*instance.rates, *instance.base_times, *instance.weights, instance.start_time]
+    numbers += instance.release_times if instance.has_release_times else ()
+    numbers += instance.due_dates if instance.objective.needs_due_dates else ()
+    return _digest(instance.names, *map(str, numbers))[:16]
 
 
 def _digest(*parts: object) -> str:

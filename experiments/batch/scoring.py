@@ -2,18 +2,22 @@
 
 import csv
 import io
+import math
+import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, fields
+from decimal import Decimal
 from typing import Any, Literal
 
+import numpy as np
 from gmpy2 import mpq
 
 from experiments.batch.folder import Folder
 from experiments.batch.plan import Case, run_key
-from vshape.arithmetic.rational import decimal_string, log10, relative_gap
+from vshape.arithmetic.rational import decimal_string, exact, log10, relative_gap
 from vshape.errors import printable
 from vshape.files.escaping import escape
-from vshape.totals import Totals
+from vshape.schedule import Schedule
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -40,10 +44,18 @@ class ScoredRun:
     stopped_by: str
     error: str | None = None
     schedule_file: str
-    gap: mpq | None = field(default=None, repr=False)  # Exact, and so too long for the table.
+    best_hit: bool = False
+    seconds_to_best: float | None = None
+    evaluations_to_best: int | None = None
+    # These are too long for the table.
+    gap: mpq | None = field(default=None, repr=False)
+    curve: tuple[tuple[float, float], ...] = field(default=(), repr=False)  # Seconds, and log10 of the gap.
+    beats_known: bool = field(default=False, repr=False)
 
 
-_COLUMNS = [column.name for column in fields(ScoredRun) if column.name != "gap"]
+_COLUMNS = [column.name for column in fields(ScoredRun) if column.repr]
+_FIRST_COLUMNS = _COLUMNS[: _COLUMNS.index("best_hit")]
+_ROUNDED_FROM = 10  # Digits. A known value with fewer is taken to be exact.
 
 
 def scored_runs(folder: Folder) -> list[ScoredRun]:
@@ -62,29 +74,38 @@ def scored_runs(folder: Folder) -> list[ScoredRun]:
 
 def score(folder: Folder, case: Case, records: Mapping[tuple[str, int], dict[str, Any]]) -> list[ScoredRun]:
     """Score one instance's runs against its proven optimum, or else the best schedule known."""
-    exact = folder.record("optima", case.key)
-    if exact is None or not records:
+    proof = None if case.known else folder.record("optima", case.key)
+    if not (records and (proof or case.known)):
         return []
-    evaluator, job_named = Totals(case.instance), {name: job for job, name in enumerate(case.instance.names)}
+    job_named = {name: job for job, name in enumerate(case.instance.names)}
 
-    def total(record: dict[str, Any]) -> mpq:
-        return evaluator.total([job_named[name] for name in record["order"]])
+    def value(record: dict[str, Any]) -> mpq:
+        if "exact_objective" in record:
+            return mpq(record["exact_objective"])
+        return Schedule(case.instance, [job_named[name] for name in record["order"]]).objective
 
-    totals = {slot: total(record) for slot, record in records.items() if "order" in record}
-    proven, best = exact["proven_optimal"], min([total(exact), *totals.values()])
-    bound = best if proven else mpq(exact["lower_bound"])
+    values = {slot: value(record) for slot, record in records.items() if "order" in record}
+    proven, bound = bool(proof and proof.get("proven_optimal")), None
+    outside = [value(proof)] if proof and "order" in proof else []
+    if case.known:
+        outside = [_known_value(case.known, values.values())]
+        proven = case.is_known_optimal and all(own >= outside[0] for own in values.values())
+    best = min([*outside, *values.values()], default=mpq(0))
+    if proven or (proof and proof.get("lower_bound", "-inf") != "-inf"):
+        bound = best if proven or not proof else mpq(proof["lower_bound"])
     rows = []
     for (name, repeat), record in records.items():
         measured: dict[str, Any] = {column: record[column] for column in _COLUMNS if column in record}
-        if (name, repeat) in totals:
-            own = totals[name, repeat]
+        if (own := values.get((name, repeat))) is not None:
             gap = relative_gap(own, best) if best else mpq(own > 0)
-            to_bound = log10(relative_gap(own, bound)) if bound else None
             measured |= {
                 "objective": decimal_string(own),
                 "gap": gap,
                 "log10_gap": log10(gap),
-                "log10_gap_to_bound": to_bound,
+                "log10_gap_to_bound": log10(max(relative_gap(own, bound), 0)) if bound else None,
+                "best_hit": own == best,
+                "beats_known": bool(case.known) and own < outside[0],
+                "curve": _curve(record, log10(gap), best),
             }
             if proven and own == best:
                 measured |= {
@@ -107,8 +128,32 @@ def score(folder: Folder, case: Case, records: Mapping[tuple[str, int], dict[str
     return rows
 
 
+def _known_value(text: str, found: Iterable[mpq]) -> mpq:
+    """A long decimal is a rounded copy, so a value that rounds to it stands for it."""
+    _, digits, exponent = Decimal(text).as_tuple()
+    leeway = (
+        mpq(10) ** int(exponent) / 2
+        if len(digits) >= _ROUNDED_FROM and not text.lstrip("-").isdecimal()
+        else 0
+    )
+    return min((own for own in found if abs(own - exact(text)) <= leeway), default=exact(text))
+
+
+def _curve(record: dict[str, Any], final: float, best: mpq) -> tuple[tuple[float, float], ...]:
+    if "history" not in record:
+        return ()
+    scale, ten = log10(abs(best) or mpq(1)), math.log(10)
+    earlier = [
+        (seconds, float(np.logaddexp(ten * (excess - scale), ten * final)) / ten)
+        for seconds, excess in record["history"]
+    ]
+    return (*earlier, (record["seconds_to_best"], final))
+
+
 def write_rows(folder: Folder, rows: Iterable[ScoredRun]) -> None:
-    folder.write_text("runs.csv", _lines([_COLUMNS, *map(_cells, rows)]))
+    """A folder that nothing has been run in since the later columns came keeps its table as it is."""
+    columns = _COLUMNS if "processors" in folder.manifest() else _FIRST_COLUMNS
+    folder.write_text("runs.csv", _lines([columns, *(_cells(row)[: len(columns)] for row in rows)]))
 
 
 def append_row(folder: Folder, row: ScoredRun) -> None:
@@ -128,7 +173,7 @@ def _cells(row: ScoredRun) -> list[str]:
 
 def _cell(value: object) -> str:
     if isinstance(value, str):
-        return escape(printable(value))
+        return value if re.fullmatch(r"-[\d.]+(e[+-]\d+)?", value) else escape(printable(value))
     if isinstance(value, float):
         return f"{value:.6g}"
     return "" if value is None else str(value)

@@ -1,16 +1,22 @@
 """What an experiment is: its instances, its configurations and its limits."""
 
+import inspect
 import os
+import re
 import tomllib
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, fields
 from pathlib import Path
 from typing import Any, Self
 
-from experiments.families import check_family
-from heuristics.starts import check_start
-from heuristics.stopping import TimeLimit, require_count
+from experiments.families import FAMILIES, check_family
+from heuristics.blocks.starts import STARTS, check_start
+from heuristics.driver.stopping import TimeLimit, require_count
+from vshape import plugins, read_jobs
 from vshape.errors import InputError, printable, quoted
+
+_PATHS = ("files", "optima", "best_known")
+_READING = tuple(inspect.signature(read_jobs).parameters)[1:]
 
 
 @dataclass(frozen=True)
@@ -20,13 +26,14 @@ class Configuration:
     name: str
     heuristic: str | Callable[..., Any] = ""
     neighborhood: Any = None
-    start: str = "greedy"
+    start: Any = "greedy"
     params: Mapping[str, Any] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         if not isinstance(self.name, str) or not self.name or not isinstance(self.params, Mapping):
             raise InputError(f"the configuration {quoted(self.name)} needs a name, and a table as its params")
-        check_start(self.start)
+        if isinstance(self.start, str) and self.start not in STARTS and ":" not in self.start:
+            check_start(self.start)
         flat = {}
         for key, value in self.params.items():  # TOML nests dotted keys.
             flat.update(
@@ -43,10 +50,11 @@ class Experiment:
 
     The instances are the `files`, and `instances` random ones for each of `families` and `jobs`. Without
     files there are three default families, and without a limit each run has 2,000 iterations.
-    `exact_time_limit` is the exact solver's budget for each instance.
+    `exact_time_limit` is the exact solver's budget for each instance that `optima` and `best_known` do not
+    cover. A family may be a function of the number of jobs and a seed. `reading` holds options of `read_jobs`.
     """
 
-    families: Sequence[str] = ()
+    families: Sequence[Any] = ()
     jobs: Sequence[int] = (20, 50)
     instances: int = 5
     files: Sequence[str | os.PathLike[str]] = ()
@@ -57,31 +65,68 @@ class Experiment:
     repeats: int = 1
     seed: int = 0
     exact_time_limit: float = 60.0
+    objective: Any = None
+    evaluations: int | None = None
+    time_per_job: float | None = None
+    format: str | None = None
+    optima: Sequence[str | os.PathLike[str]] = ()
+    best_known: Sequence[str | os.PathLike[str]] = ()
+    reading: Mapping[str, Any] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
-        for name in ("families", "jobs", "files", "heuristics"):
+        for name in ("families", "jobs", "heuristics", *_PATHS):
             value = getattr(self, name)
             self.__dict__[name] = tuple(value) if isinstance(value, list | tuple | range) else (value,)
-        if not all(isinstance(file, str | os.PathLike) for file in self.files):
-            raise InputError("files must be paths")
+        if not all(isinstance(file, str | os.PathLike) for name in _PATHS for file in getattr(self, name)):
+            raise InputError("files, optima and best_known must be paths")
+        if not re.fullmatch(r"or-library(:\d+)?", str(self.format or "or-library")):
+            raise InputError(
+                "the format is or-library or or-library:JOBS, not "
+                f"{quoted(self.format)}; other files need none"
+            )
+        if unknown := set(self.reading) - set(_READING):
+            raise InputError(f"reading has no option {quoted(unknown.pop())}; it takes {', '.join(_READING)}")
+        limits = (self.iterations, self.evaluations, self.time_limit, self.time_per_job)
         self.__dict__.update(
             families=self.families or (() if self.files else ("integer", "u1", "u0.1")),
             heuristics=tuple(map(_configuration, self.heuristics)),
-            iterations=2000 if self.iterations is None and self.time_limit is None else self.iterations,
+            iterations=2000 if limits.count(None) == len(limits) else self.iterations,
         )
         for family in self.families:
             for size in self.jobs:
-                check_family(str(family), size)
-        for name, least in (("instances", 1), ("repeats", 1), ("seed", 0), ("iterations", 0)):
-            if name != "iterations" or self.iterations is not None:
+                require_count("a number of jobs", size, 1) if is_own(family) else check_family(
+                    str(family), size
+                )
+        for name, least in (
+            ("instances", 1),
+            ("repeats", 1),
+            ("seed", 0),
+            ("iterations", 0),
+            ("evaluations", 0),
+        ):
+            if least or name == "seed" or getattr(self, name) is not None:
                 require_count(name, getattr(self, name), least)
-        TimeLimit(self.exact_time_limit), TimeLimit(self.time_limit or 0)
+        TimeLimit(self.exact_time_limit), TimeLimit(self.time_limit or 0), TimeLimit(self.time_per_job or 0)
         names = [configuration.name for configuration in self.heuristics]
         for what, values in (("families", self.families), ("jobs", self.jobs), ("heuristics", names)):
             if len(set(values)) < len(values) or not (values or what == "families"):
                 raise InputError(
                     f"{what} must list one or more values, each once, not {quoted(list(values))}"
                 )
+
+    def seconds_for(self, jobs: int) -> float | None:
+        """The time limit of a run."""
+        return (
+            self.time_limit
+            if self.time_per_job is None
+            else (self.time_limit or 0) + self.time_per_job * jobs
+        )
+
+    @property
+    def is_by_name(self) -> bool:
+        """Whether every part is given as text, and none as a Python object."""
+        parts = [part for c in self.heuristics for part in (c.heuristic, *_listed(c.neighborhood), c.start)]
+        return all(isinstance(part, str | None) for part in (*parts, self.objective))
 
     @classmethod
     def from_toml(cls, path: str | os.PathLike[str], **overrides: Any) -> Self:
@@ -90,6 +135,9 @@ class Experiment:
             data = tomllib.loads(Path(path).read_text("utf-8-sig"))
             folder = Path(path).resolve().parent
             tables = data.pop("configurations", {})
+            data["reading"] = {key: data.pop(key) for key in _READING if key in data} | data.get(
+                "reading", {}
+            )
             _check_keys(data, cls, "the experiment", also="configurations")
             if not isinstance(tables, dict) or not all(isinstance(table, dict) for table in tables.values()):
                 raise InputError("write each configuration as a table: [configurations.NAME]")
@@ -97,7 +145,11 @@ class Experiment:
             for name, table in tables.items():
                 _check_keys(table, Configuration, f"the configuration {quoted(name)}")
                 chosen.append(Configuration(**{"name": name, **table}))
-            data["files"] = [folder / str(file) for file in _listed(data.get("files", []))]
+            data |= {name: [folder / str(file) for file in _listed(data.get(name, []))] for name in _PATHS}
+            data |= {
+                name: _resolved(data[name], folder) for name in ("families", "objective") if name in data
+            }
+            overrides["reading"] = data["reading"] | overrides.get("reading", {})
             if chosen:
                 data["heuristics"] = [anchored(configuration, folder) for configuration in chosen]
             return cls(**data | overrides)
@@ -107,17 +159,23 @@ class Experiment:
 
 def anchored(configuration: Configuration, folder: Path) -> Configuration:
     """The configuration with its `file.py:Name` plug-ins found from `folder`, wherever it will run."""
-
-    def resolved(choice: Any) -> Any:
-        if isinstance(choice, list | tuple):
-            return [resolved(part) for part in choice]
-        if not isinstance(choice, str):
-            return choice
-        parts = [part.strip() for part in choice.split(",")]
-        return ",".join(str(folder / Path(part).expanduser()) if ".py:" in part else part for part in parts)
-
     c = configuration
-    return Configuration(c.name, resolved(c.heuristic), resolved(c.neighborhood), c.start, c.params)
+    return Configuration(
+        c.name, *(_resolved(choice, folder) for choice in (c.heuristic, c.neighborhood, c.start)), c.params
+    )
+
+
+def _resolved(choice: Any, folder: Path) -> Any:
+    if isinstance(choice, list | tuple):
+        return [_resolved(part, folder) for part in choice]
+    if not isinstance(choice, str):
+        return choice
+    return ",".join(plugins.anchored(part.strip(), folder) for part in choice.split(","))
+
+
+def is_own(family: Any) -> bool:
+    """Whether a family is a generator of the user's."""
+    return callable(family) or (":" in str(family) and str(family).partition(":")[0] not in FAMILIES)
 
 
 def _configuration(entry: Any) -> Configuration:
@@ -127,7 +185,7 @@ def _configuration(entry: Any) -> Configuration:
 
 
 def _listed(value: Any) -> list[Any]:
-    return value if isinstance(value, list) else [value]
+    return list(value) if isinstance(value, list | tuple) else [value]
 
 
 def _check_keys(table: Mapping[str, Any], kind: type, what: str, also: str = "") -> None:

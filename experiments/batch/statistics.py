@@ -1,10 +1,11 @@
 """Summaries of scored runs, and paired tests between configurations."""
 
 import math
+import operator
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from itertools import combinations
+from itertools import combinations, permutations
 from statistics import median, median_high
 
 import numpy as np
@@ -14,10 +15,15 @@ from scipy import stats
 from experiments.batch.scoring import ScoredRun
 from vshape.arithmetic.rational import log10
 
+_LARGE_SAMPLE, _SHUFFLES = 50, 50_000
+
 
 @dataclass(frozen=True)
 class Summary:
-    """One configuration on a group of instances. Hit rates count only runs with a proven optimum."""
+    """One configuration on a group of instances.
+
+    `hits` counts only runs with a proven optimum, and `best_hits` also those that reach the best known value.
+    """
 
     runs: int
     failed: int
@@ -29,6 +35,12 @@ class Summary:
     seconds_to_optimum: float | None
     evaluations_to_optimum: float | None
     moves_per_second: float | None
+    best_hits: int
+    best_hit_interval: tuple[float, float]
+    mean_gap: float | None
+    gap_deviation: float | None
+    seconds_to_best: float | None
+    evaluations_to_best: float | None
 
 
 @dataclass(frozen=True)
@@ -48,7 +60,15 @@ def summarise(runs: Sequence[ScoredRun]) -> Summary:
     hits = [run for run in proven if run.hit]
     gaps = [run.log10_gap for run in runs if run.log10_gap is not None]
     seconds = sum(run.seconds or 0 for run in runs)
+    finished, best_hits = [run for run in runs if run.gap is not None], sum(run.best_hit for run in runs)
+    shares = [float(min(run.gap, 10**100)) for run in finished]
     return Summary(
+        best_hits=best_hits,
+        best_hit_interval=_interval(best_hits / len(runs), len({run.instance for run in runs})),
+        mean_gap=float(np.mean(shares)) if shares else None,
+        gap_deviation=float(np.std(shares, ddof=1)) if len(shares) > 1 else None,
+        seconds_to_best=median(run.seconds_to_best or 0 for run in finished) if finished else None,
+        evaluations_to_best=median(run.evaluations_to_best or 0 for run in finished) if finished else None,
         runs=len(runs),
         failed=sum(run.error is not None for run in runs),
         unproven=len(runs) - len(proven),
@@ -84,13 +104,45 @@ def typical_gaps(runs: Iterable[ScoredRun]) -> dict[str, dict[str, mpq]]:
 
 
 def friedman(gaps: dict[str, dict[str, mpq]]) -> float | None:
-    """The p-value for "all configurations rank alike", on exact ranks. It needs three of them."""
+    """The p-value for "all configurations rank alike", on exact ranks. It needs three of them.
+
+    It is exact for small samples, from random permutations for middling ones, and asymptotic for large ones.
+    """
     shared = [name for name in next(iter(gaps.values()), ()) if all(name in own for own in gaps.values())]
     if len(gaps) < 3 or len(shared) < 2:
         return None
     blocks = [[own[instance] for own in gaps.values()] for instance in shared]
-    ranks = np.array([[sum(other < gap for other in block) for gap in block] for block in blocks])
-    return float(stats.friedmanchisquare(*ranks.T).pvalue) if ranks.any() else 1.0
+    # Twice the mid-ranks are whole numbers. An instance on which all tie changes no probability.
+    ranks = np.array(
+        [[sum(int(other < gap) + int(other <= gap) for other in block) for gap in block] for block in blocks]
+    )
+    ranks = ranks[np.ptp(ranks, axis=1) > 0]
+    if not len(ranks):
+        return 1.0
+    if len(ranks) > _LARGE_SAMPLE:
+        return float(stats.friedmanchisquare(*ranks.T).pvalue)
+    observed = (ranks.sum(axis=0) ** 2).sum()
+    if len(gaps) <= 4 and len(ranks) * len(gaps) <= 60:
+        return sum(
+            chance
+            for sums, chance in _rank_sums(ranks).items()
+            if sum(total**2 for total in sums) >= observed
+        )
+    rng = np.random.default_rng(0)
+    sums = sum(rng.permuted(np.tile(block, (_SHUFFLES, 1)), axis=1) for block in ranks)
+    return float((np.count_nonzero((sums**2).sum(axis=1) >= observed) + 1) / (_SHUFFLES + 1))
+
+
+def _rank_sums(ranks: np.ndarray) -> dict[tuple[int, ...], float]:
+    """The exact distribution of the sorted rank sums, if every order within an instance is as likely."""
+    chances = {(0,) * ranks.shape[1]: 1.0}
+    for block in ranks.tolist():
+        orders, following = set(permutations(block)), defaultdict[tuple[int, ...], float](float)
+        for sums, chance in chances.items():
+            for order in orders:
+                following[tuple(sorted(map(operator.add, sums, order)))] += chance / len(orders)
+        chances = following
+    return chances
 
 
 def comparisons(gaps: dict[str, dict[str, mpq]]) -> list[Comparison]:

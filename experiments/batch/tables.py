@@ -1,18 +1,22 @@
 """A report as tables of text, and those as Markdown and LaTeX."""
 
-from __future__ import annotations
-
 import math
 import re
-from typing import TYPE_CHECKING, NamedTuple
+from typing import Any, NamedTuple
 
+from experiments.batch.statistics import Summary
 from vshape.errors import printable
 
-if TYPE_CHECKING:
-    from experiments.batch.report import Report
-    from experiments.batch.statistics import Summary
-
-_MEASURES = ["hits", "hit % (95% CI)", "median gap", "worst gap", "ms to opt.", "moves to opt.", "moves/s"]
+_MEASURES = [
+    "hits",
+    "hit % (95% CI)",
+    "dev. % (SD)",
+    "median gap",
+    "worst gap",
+    "ms to best",
+    "moves to best",
+    "moves/s",
+]
 _LATEX = {
     "\\": r"\textbackslash{}",
     "~": r"\textasciitilde{}",
@@ -32,23 +36,29 @@ class Table(NamedTuple):
     notes: list[str]
 
 
-def summary_tables(report: Report) -> list[Table]:
+def summary_tables(report: Any) -> list[Table]:
+    """The tables of a `Report`."""
     notes = [
-        "Gaps are log10 of the relative gap; 'none' is a gap of 0. "
-        "Time and moves to the optimum are medians over hits."
+        f"The objective is {printable(report.objective)}. Dev. is the mean "
+        "relative deviation from the reference, with its "
+        "standard deviation. Gaps are log10 of that deviation; 'none' is 0. "
+        "Time and moves to a run's best are medians."
     ]
     if unproven := sum(summary.unproven for summary in report.overall.values()):
+        notes.append(f"* {unproven} runs have no proven optimum. Their reference is the best known value.")
+    if beaten := sorted({run.instance for run in report.runs if run.beats_known}):
         notes.append(
-            f"* {unproven} runs have no proven optimum. Their gaps are to the best known schedule, "
-            "and they are left out of hit rates."
+            f"The value that was given as known has been beaten on {printable(', '.join(beaten), 300)}."
         )
+    if report.processors:
+        notes.append(f"Run on: {printable('; '.join(report.processors))}.")
     if report.failed:
         notes.append(f"! {len(report.failed)} runs failed, and count as misses.")
     if report.missing:
         notes.append(f"{report.missing} runs have not been made yet.")
     overall = [[printable(name), *_measures(summary)] for name, summary in report.overall.items()]
     grouped = [
-        [f"{family} {jobs}", printable(name), *_measures(summary)]
+        [f"{printable(family)} {jobs}", printable(name), *_measures(summary)]
         for (family, jobs, name), summary in report.by_group.items()
     ]
     tables = [
@@ -77,17 +87,18 @@ def summary_tables(report: Report) -> list[Table]:
 
 
 def _measures(summary: Summary) -> list[str]:
-    proven, rate = summary.runs - summary.unproven, "-"
-    if summary.hit_interval:
-        low, high = summary.hit_interval
-        rate = f"{100 * summary.hits / proven:.0f} ({100 * low:.0f}-{100 * high:.0f})"
-    seconds = summary.seconds_to_optimum
+    (low, high), seconds = summary.best_hit_interval, summary.seconds_to_best
+    mean, spread = (
+        "-" if share is None else f"{100 * share:.2g}" if share < 0.995 else f"{100 * share:.0f}"
+        for share in (summary.mean_gap, summary.gap_deviation)
+    )
     return [
-        f"{summary.hits}/{proven}" + "*" * bool(summary.unproven) + "!" * bool(summary.failed),
-        rate,
+        f"{summary.best_hits}/{summary.runs}" + "*" * bool(summary.unproven) + "!" * bool(summary.failed),
+        f"{100 * summary.best_hits / summary.runs:.0f} ({100 * low:.0f}-{100 * high:.0f})",
+        f"{mean} ({spread})",
         *map(_gap, (summary.median_log10_gap, summary.worst_log10_gap)),
         "-" if seconds is None else f"{1000 * seconds:.1f}",
-        *map(_count, (summary.evaluations_to_optimum, summary.moves_per_second)),
+        *map(_count, (summary.evaluations_to_best, summary.moves_per_second)),
     ]
 
 

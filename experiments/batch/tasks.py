@@ -1,21 +1,31 @@
-"""What a worker does: one optimum, or one run. Each returns a key and a record for the folder."""
+"""What a worker does: one optimum, or one run. Each returns a record for the folder."""
 
 import traceback
-from typing import Any, TypeAlias
+from typing import Any
 
-from experiments.batch.plan import Case, Run
-from heuristics import solve
-from vshape.arithmetic.rational import decimal_string
+from experiments.batch.plan import Run
+from experiments.batch.workers import Record, failure
+from heuristics import Result, solve
+from vshape import Instance, Schedule
+from vshape.arithmetic.rational import decimal_string, log10
 from vshape.exact import solve_exact
 
-Outcome: TypeAlias = tuple[str, dict[str, Any]]
+_MOST_POINTS = 48  # Of a convergence curve.
 
 
-def find_optimum(case: Case, time_limit: float) -> Outcome:
-    result = solve_exact(case.instance, time_limit=time_limit)
-    return case.key, {
-        "order": result.schedule.names,
-        "objective": decimal_string(result.objective),
+def schedule_record(schedule: Schedule) -> Record:
+    """A report can work out a built-in objective again, but may no longer find the code of a user's."""
+    record = {"order": schedule.names, "objective": decimal_string(schedule.objective)}
+    return (
+        record
+        if schedule.instance.objective.is_built_in
+        else record | {"exact_objective": str(schedule.objective)}
+    )
+
+
+def find_optimum(instance: Instance, time_limit: float) -> Record:
+    result = solve_exact(instance, time_limit=time_limit)
+    return schedule_record(result.schedule) | {
         "proven_optimal": result.proven_optimal,
         "lower_bound": decimal_string(result.lower_bound, rounding="down"),
         "stopped_by": result.stopped_by,
@@ -23,38 +33,33 @@ def find_optimum(case: Case, time_limit: float) -> Outcome:
     }
 
 
-def perform_run(run: Run, iterations: int | None, time_limit: float | None) -> Outcome:
+def perform_run(run: Run, limits: dict[str, Any]) -> Record:
     chosen = run.configuration
+    choices = {"neighborhood": chosen.neighborhood, "start": chosen.start, "params": chosen.params}
     try:
-        result = solve(
-            run.case.instance,
-            chosen.heuristic,
-            neighborhood=chosen.neighborhood,
-            start=chosen.start,
-            params=chosen.params,
-            seed=run.seed,
-            iterations=iterations,
-            time_limit=time_limit,
-        )
+        result = solve(run.case.instance, chosen.heuristic, seed=run.seed, **choices, **limits)
     except (Exception, SystemExit) as error:
-        cause = f"{type(error).__name__}: {error}"
-        return run.key, {
-            "seed": run.seed,
-            "stopped_by": "error",
-            "error": cause,
-            "traceback": traceback.format_exc(),
-        }
+        return failure(error) | {"traceback": traceback.format_exc()}
     if not result.history:
-        return run.key, {"stopped_by": "interrupt"}
-    return run.key, {
-        "seed": run.seed,
-        "order": result.schedule.names,
-        "objective": decimal_string(result.objective),
-        "stopped_by": result.stopped_by,
-        "seconds": result.seconds,
-        "iterations": result.iterations,
-        "evaluations": result.evaluations,
-        "exact_fallbacks": result.exact_fallbacks,
+        return {"stopped_by": "interrupt"}
+    return schedule_record(result.schedule) | {
+        **{
+            key: getattr(result, key)
+            for key in ("stopped_by", "seconds", "iterations", "evaluations", "exact_fallbacks")
+        },
         "seconds_to_best": result.history[-1].seconds,
         "evaluations_to_best": result.history[-1].evaluations,
+        "history": _curve(result),
     }
+
+
+def _curve(result: Result) -> list[tuple[float, float]]:
+    """When the best was improved, and log10 of how far it then was above the final one."""
+    instance, points = result.schedule.instance, result.history[:-1]
+    score, curve = result.schedule.score, []
+    for point in points[:: len(points) // _MOST_POINTS + 1]:
+        excess = point.excess
+        if result.objective != score:  # A norm is a root of its score.
+            excess = instance.objective.value(instance, score + excess) - result.objective
+        curve.append((round(point.seconds, 6), round(max(log10(max(excess, 0)), -1e9), 3)))
+    return curve

@@ -1,71 +1,128 @@
 """Where tasks run: in this process, in local ones, or on a Dask cluster."""
 
-import os
-import signal
+import queue
 import threading
 import time
 import warnings
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager
+from concurrent.futures import ThreadPoolExecutor, as_completed
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass
 from typing import Any, TypeAlias
 
-from vshape.errors import InputError, import_extra, quoted
+from experiments.sandbox import Lost, Sandbox
+from vshape.errors import InputError, InputWarning, import_extra, quoted
 
-Spread: TypeAlias = Callable[[Callable[..., Any], list[Any]], Iterable[Any]]
-"""Calls a function on each item, and yields the results as they are finished."""
-
+Record: TypeAlias = dict[str, Any]
 _CONNECT_SECONDS = 10
+_on_this_thread = threading.local()
+
+
+@dataclass(frozen=True)
+class Task:
+    """Dask must not look into it, since it would take named tuples apart."""
+
+    key: str
+    perform: Callable[[], Record]
+    seconds: float  # After which it counts as hung.
+    is_risky: bool  # Whether it runs a plug-in.
+
+    def __call__(self) -> Record:
+        """On a Dask worker, which a plug-in must not take down."""
+        if not self.is_risky:
+            return self.perform()
+        if not hasattr(_on_this_thread, "sandbox"):
+            _on_this_thread.sandbox = Sandbox()
+        return self.inside(_on_this_thread.sandbox)
+
+    def inside(self, sandbox: Sandbox) -> Record:
+        try:
+            return sandbox.call(self.perform, self.seconds)
+        except (Exception, SystemExit) as error:
+            return failure(error)
+
+
+Spread: TypeAlias = Callable[[list[Task]], Iterable[tuple[str, Record]]]
+"""Performs tasks, and yields their keys and records as they are finished."""
+
+
+def failure(error: BaseException) -> Record:
+    return {
+        "stopped_by": "error",
+        "error": str(error) if isinstance(error, Lost) else f"{type(error).__name__}: {error}",
+    }
+
+
+@contextmanager
+def in_this_process() -> Iterator[Spread]:
+    yield lambda tasks: ((task.key, task.perform()) for task in tasks)
 
 
 @contextmanager
 def local_workers(count: int) -> Iterator[Spread]:
-    from joblib import Parallel, delayed, parallel_config
+    sandboxes, idle = [Sandbox() for _ in range(count)], queue.LifoQueue[Sandbox]()
+    for sandbox in sandboxes:
+        idle.put(sandbox)
 
-    def spread(function: Callable[..., Any], items: list[Any]) -> Iterable[Any]:
-        # Batches of one: a finished run must not wait in a worker for others.
-        return Parallel(count, return_as="generator_unordered", batch_size=1)(map(delayed(function), items))
+    def perform(task: Task) -> tuple[str, Record]:
+        sandbox = idle.get()
+        try:
+            return task.key, task.inside(sandbox)
+        finally:
+            idle.put(sandbox)
 
-    with (
-        parallel_config("loky", initializer=follow_parent, initargs=(os.getpid(),)),
-        warnings.catch_warnings(),
-    ):
-        warnings.filterwarnings("ignore", ".*tasks (have been|which were still)", UserWarning)
-        yield spread
+    threads = ThreadPoolExecutor(count)
+    try:
+        yield lambda tasks: (
+            future.result() for future in as_completed([threads.submit(perform, task) for task in tasks])
+        )
+    finally:
+        threads.shutdown(wait=False, cancel_futures=True)
+        for sandbox in sandboxes:
+            sandbox.close()
 
 
 @contextmanager
-def dask_workers(address: str) -> Iterator[Spread]:
+def dask_workers(address: str, patience: float) -> Iterator[Spread]:
     distributed = import_extra("distributed", "dask", "a Dask scheduler")
     try:
         client = distributed.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError) as error:
         raise InputError(f"cannot reach the Dask scheduler {quoted(address)}: {error}") from None
 
-    def spread(function: Callable[..., Any], items: list[Any]) -> Iterable[Any]:
-        futures = [client.submit(_Call(function, item), pure=False) for item in items]
-        return (future.result() for future in distributed.as_completed(futures, loop=client.loop))
+    def spread(tasks: list[Task]) -> Iterator[tuple[str, Record]]:
+        keys, finished = {client.submit(task, pure=False): task.key for task in tasks}, queue.Queue[Any]()
+        for future in keys:
+            future.add_done_callback(finished.put)
+        for _ in keys:
+            future = _next_finished(finished, lambda: bool(client.nthreads()), address, patience)
+            try:
+                yield keys[future], future.result()
+            except Exception as error:  # Such as a worker that died each time it was given this task.
+                yield keys[future], failure(error)
 
     with client:
         yield spread
 
 
-class _Call:
-    """A task that Dask cannot look into, since it would take named tuples apart."""
-
-    def __init__(self, function: Callable[..., Any], item: Any) -> None:
-        self._function, self._item = function, item
-
-    def __call__(self) -> Any:
-        return self._function(self._item)
-
-
-def follow_parent(parent: int) -> None:
-    """In a worker process of our own: leave Ctrl-C to the parent, and end if the parent is killed."""
-
-    def watch() -> None:
-        while os.getppid() == parent:
-            time.sleep(0.5)
-        os._exit(1)
-
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    threading.Thread(target=watch, daemon=True).start()
+def _next_finished(
+    finished: queue.Queue[Any], has_workers: Callable[[], bool], address: str, patience: float
+) -> Any:
+    alone_since = None
+    while True:
+        with suppress(queue.Empty):
+            return finished.get(timeout=min(patience, 1) + 0.01)
+        if has_workers():
+            alone_since = None
+        elif alone_since is None:
+            alone_since = time.monotonic()
+            warnings.warn(
+                f"The Dask scheduler {quoted(address)} has no workers. Waiting up to {patience:g} s for one.",
+                InputWarning,
+                2,
+            )
+        elif time.monotonic() > alone_since + patience:
+            raise InputError(
+                f"the Dask scheduler {quoted(address)} has no workers; start some, or "
+                "raise --wait-for-workers, and run this again"
+            )

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from vshape.arithmetic.compiling import kernel
+from vshape.compiled.decorators import kernel
 
 
 @kernel

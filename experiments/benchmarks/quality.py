@@ -7,7 +7,7 @@ from experiments.benchmarks.measuring import CHECKOUT, GENERAL_FAMILIES, UNIT_FA
 from experiments.benchmarks.peers import PEERS
 from experiments.families import generate
 from heuristics import Result, solve
-from heuristics.plugins import HEURISTICS
+from heuristics.driver.plugins import HEURISTICS
 from vshape import Instance, Schedule, decimal_string
 from vshape.exact import solve_exact
 

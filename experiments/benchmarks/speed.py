@@ -11,8 +11,8 @@ from experiments.benchmarks.measuring import CHECKOUT, Line, best_time
 from experiments.benchmarks.peers import with_simanneal
 from experiments.families import generate
 from heuristics import solve, start_schedule
-from heuristics.plugins import NEIGHBORHOODS
 from neighborhoods import Exchange, Mirror, Neighborhood, Shift, State, Swap, VShift, best_move
+from neighborhoods.names import NEIGHBORHOODS
 from vshape import Instance
 
 _SIZES = (100, 1000, 10_000)

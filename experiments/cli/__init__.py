@@ -1,19 +1,32 @@
 """The `run_heuristic` command. Commands import what they need when they run, to keep start-up short."""
 
+import errno
 import gc
 import io
 import os
 import sys
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from typing import Any
 
 import typer
 
-from experiments.cli import analyzing, catalogue, evaluating, experiment, paper, proving, searching
+from experiments.cli import (
+    analyzing,
+    catalogue,
+    evaluating,
+    experiment,
+    front,
+    paper,
+    proving,
+    searching,
+    signals,
+)
 
 COMMANDS: dict[str, Callable[..., Any]] = {
     "exact": proving.exact,
     "evaluate": evaluating.evaluate,
+    "front": front.front,
     "analyze": analyzing.analyze,
     "paper": paper.paper,
     "generate": catalogue.generate,
@@ -21,7 +34,7 @@ COMMANDS: dict[str, Callable[..., Any]] = {
     "experiment": experiment.experiment,
     "report": experiment.report,
 }
-_INTERRUPTED, _BAD_INPUT = 130, 2
+_BAD_INPUT, _CTRL_C = 2, 130
 
 
 def main() -> None:
@@ -31,6 +44,8 @@ def main() -> None:
             stream.reconfigure(errors="replace")
     # Collecting among numba's many objects, as they load and again at exit, would take a fifth of a second.
     gc.set_threshold(200_000)
+    # Nothing here multiplies matrices, and each idle thread would take its share of a limited address space.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     try:
         run(sys.argv[1:])
     finally:
@@ -49,12 +64,26 @@ def run(arguments: Sequence[str]) -> None:
         name = "run_heuristic"
         app.command(context_settings=settings, epilog=_overview(), no_args_is_help=True)(searching.search)
     try:
-        app(arguments, prog_name=name)
+        with signals.handled():
+            try:
+                app(arguments, prog_name=name)
+            finally:
+                sys.stdout.flush()
     except KeyboardInterrupt:
-        sys.exit(_INTERRUPTED)
-    except BrokenPipeError:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        sys.exit(signals.exit_status())
+    except SystemExit as leaving:  # typer turns an interrupt into a status of its own.
+        sys.exit(signals.exit_status() if leaving.code == _CTRL_C or signals.received() else leaving.code)
+    except MemoryError:
+        sys.stderr.write("run_heuristic: there is not enough memory\n")
         sys.exit(1)
+    except OSError as error:
+        if error.errno not in (errno.EPIPE, errno.ENOSPC, errno.EDQUOT, errno.EFBIG, errno.EIO):
+            raise
+        with suppress(OSError):
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # Or it would fail again at exit.
+            if error.errno != errno.EPIPE:
+                sys.stderr.write(f"run_heuristic: cannot write the output: {error.strerror}\n")
+        sys.exit(signals.exit_status() if signals.received() else 1)
     except ValueError as error:
         from vshape.errors import InputError, printable
 

@@ -1,8 +1,6 @@
-"""What surrounds long work in the terminal: live progress, the notice about compiling, and Ctrl-C."""
+"""What surrounds long work in the terminal: live progress and the notice about compiling."""
 
-import signal
 import sys
-import threading
 import time
 from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, contextmanager, redirect_stdout
@@ -10,19 +8,20 @@ from typing import Any
 
 from numba.core import event
 
+from experiments.cli import signals
+from experiments.cli.progress import new_display
 from heuristics import Search
-from vshape.arithmetic.compiling import compile_depth
 from vshape.arithmetic.rational import decimal_string
+from vshape.compiled.clock import compile_depth
 
 _REFRESH_SECONDS = 0.1
 
 
 class _CompileNotice(event.Listener):
-    def __init__(self, current: "Activity") -> None:
-        self._current, self.given = current, False
+    given = False
 
     def on_start(self, _: event.Event) -> None:
-        if self._current.interrupted and compile_depth() == 1:  # Between two kernels it is safe to leave.
+        if signals.received() and compile_depth() == 1:  # Between two kernels it is safe to leave.
             raise KeyboardInterrupt
         if not self.given:
             self.given = True
@@ -39,19 +38,22 @@ class Activity:
         self._display, self._time_limit, self._iterations = display, time_limit, iterations
         self._task = display and display.add_task("starting", total=None, detail="")
         self._due = 0.0
-        self.interrupted = False
 
     def searching(self, search: Search) -> None:
         if self._is_due():
             shares = [search.seconds / self._time_limit if self._time_limit else None]
             shares.append(search.iterations / self._iterations if self._iterations else None)
-            best = decimal_string(search.state._pricer.rough_total(search.state.best_order), 9)
+            best = decimal_string(search.state.engine.pricer.rough_value(search.state.engine.best), 9)
             share = max((share for share in shares if share is not None), default=None)
             self._show("searching", share, f"{search.iterations:,} iterations, best {best}")
 
     def proving(self, share: float, states: int) -> None:
         if self._is_due():
             self._show("proving", share, f"{states:,} partial schedules")
+
+    def working(self, what: str) -> None:
+        if self._is_due():
+            self._show(what, None, "")
 
     def track(self, items: Iterable[Any], total: int, desc: str) -> Iterator[Any]:
         self._show(desc, 0, f"0 of {total}")
@@ -61,7 +63,7 @@ class Activity:
             self._show(desc, done / total, f"{done} of {total}")
 
     def _is_due(self) -> bool:
-        if self.interrupted:
+        if signals.received():
             raise KeyboardInterrupt
         if not self._display or time.monotonic() < self._due:
             return False
@@ -75,32 +77,13 @@ class Activity:
                 self._task, description=what, completed=share or 0, total=total, detail=detail
             )
 
-    def _on_interrupt(self, *_: object) -> None:
-        # numba cannot be interrupted cleanly, so the first Ctrl-C waits for the kernel at hand.
-        again, self.interrupted = self.interrupted, True
-        if again or compile_depth() == 0:
-            raise KeyboardInterrupt
-
 
 @contextmanager
 def activity(time_limit: float | None = None, iterations: int | None = None) -> Iterator[Activity]:
     with ExitStack() as stack:
         current = Activity(
-            stack.enter_context(_display()) if sys.stderr.isatty() else None, time_limit, iterations
+            stack.enter_context(new_display()) if sys.stderr.isatty() else None, time_limit, iterations
         )
         stack.enter_context(redirect_stdout(sys.stderr))  # Plug-ins may print.
-        stack.enter_context(event.install_listener("numba:compile", _CompileNotice(current)))
-        in_charge = threading.current_thread() is threading.main_thread()
-        if in_charge and signal.getsignal(signal.SIGINT) is signal.default_int_handler:
-            stack.callback(signal.signal, signal.SIGINT, signal.signal(signal.SIGINT, current._on_interrupt))
+        stack.enter_context(event.install_listener("numba:compile", _CompileNotice()))
         yield current
-
-
-def _display() -> Any:
-    from rich.console import Console
-    from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
-
-    columns = ("{task.description}", BarColumn(20), TimeElapsedColumn(), TextColumn("{task.fields[detail]}"))
-    return Progress(
-        *columns, console=Console(stderr=True), transient=True, redirect_stdout=False, refresh_per_second=5
-    )

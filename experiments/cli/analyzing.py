@@ -1,16 +1,15 @@
 """The `analyze` command."""
 
 from experiments.cli import options as shared
+from experiments.cli.source import Source, reads_jobs
 
 _LONGEST_JSON_INTEGER = 4000  # Digits. Python's json module refuses more than 4,300.
 
 
+@reads_jobs
 def analyze(
+    source: Source,
     file: shared.File,
-    coefficients: shared.Coefficients = False,
-    start_time: shared.StartTime = None,
-    encoding: shared.Encoding = None,
-    decimal: shared.Decimal = None,
     json: shared.Json = False,
 ) -> None:
     """Apply the paper's conditions and counts to an instance."""
@@ -20,7 +19,7 @@ def analyze(
     from experiments.cli import display
     from vshape import decimal_string
 
-    jobs = shared.load(file, coefficients, start_time, encoding, decimal)
+    jobs = source.read(file)
     jobs.instance.require_unit("analyze")
     found = analyse(jobs.instance)
     found["notes"] = [*jobs.notes, *found["notes"]]
@@ -28,7 +27,7 @@ def analyze(
         for key in ("v1", "vd"):
             if found[key] and found[key] >= 10**_LONGEST_JSON_INTEGER:
                 found[key] = str(mpz(found[key]))
-        display.print_json(**found)
+        display.print_json(**found, warnings=jobs.warnings)
         return
 
     def size(key: str) -> str:
@@ -73,3 +72,4 @@ def analyze(
     display.print_facts(
         [*facts, ("File's order", "\n".join(verdicts + [f"  {text}" for text in given["violations"]]))]
     )
+    display.print_warnings(jobs.warnings)

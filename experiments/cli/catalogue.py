@@ -21,8 +21,10 @@ def generate(
 
     instance = families.generate(family, jobs, seed)
     columns = {"rate": instance.rates}
-    if family.startswith("general"):
+    if not instance.is_unit or family.startswith(("general", "due")):
         columns |= {"base_time": instance.base_times, "weight": instance.weights}
+    columns |= {"due_date": instance.due_dates} if instance.has_due_dates else {}
+    columns |= {"release_time": instance.release_times} if any(instance.release_times) else {}
     writer = csv.writer(sys.stdout, lineterminator="\n")
     writer.writerow(["job", *columns])
     writer.writerows(
@@ -31,13 +33,16 @@ def generate(
 
 
 def list_all() -> None:
-    """Show the heuristics, neighbourhoods, starts and families."""
+    """Show the objectives, heuristics, neighbourhoods, starts and families."""
     from experiments.cli import display
     from experiments.families import FAMILIES
-    from heuristics.plugins import HEURISTICS, NEIGHBORHOODS
-    from heuristics.starts import STARTS
+    from heuristics.blocks.starts import STARTS
+    from heuristics.driver.plugins import HEURISTICS
+    from neighborhoods.names import NEIGHBORHOODS
+    from vshape.objectives import OBJECTIVES
 
     sections = {
+        "Objectives": dict(_describe_objective(OBJECTIVES, name) for name in OBJECTIVES.names()),
         "Heuristics": {name: _describe(HEURISTICS, name, "") for name in HEURISTICS.names()},
         "Neighbourhoods": {
             name: _describe(NEIGHBORHOODS, name, f"{name}.") for name in NEIGHBORHOODS.names()
@@ -51,8 +56,14 @@ def list_all() -> None:
         sys.stdout.write("\n")
 
 
+def _describe_objective(catalogue: Any, name: str) -> tuple[str, str]:
+    from vshape.objectives import spelling
+
+    return spelling(name), _describe(catalogue, name, "").partition("\n")[0]
+
+
 def _describe(catalogue: Any, name: str, prefix: str) -> str:
-    from heuristics.parameters import parameters_of
+    from heuristics.driver.parameters import parameters_of
     from vshape.errors import InputError, printable
 
     try:

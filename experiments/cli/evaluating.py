@@ -1,27 +1,34 @@
 """The `evaluate` command."""
 
 from experiments.cli import options as shared
+from experiments.cli.outputs import Outputs
+from experiments.cli.progress import busy
+from experiments.cli.source import Source, reads_jobs
 
 
+@reads_jobs
 def evaluate(
+    source: Source,
     file: shared.File,
-    coefficients: shared.Coefficients = False,
-    start_time: shared.StartTime = None,
-    encoding: shared.Encoding = None,
-    decimal: shared.Decimal = None,
+    objective: shared.Objective = None,
     output: shared.Output = None,
     plot: shared.Plot = None,
     json: shared.Json = False,
 ) -> None:
     """Score the file's own order."""
     from experiments.cli import display
-    from vshape import Schedule, lower_bound
+    from vshape import Schedule
+    from vshape.bounded import Finding
+    from vshape.bounds.cheap import least_score
 
-    outputs = shared.Outputs(output, plot)
-    jobs = shared.load(file, coefficients, start_time, encoding, decimal)
-    schedule, bound = Schedule(jobs.instance), lower_bound(jobs.instance)
-    with outputs.written_around(schedule):
+    outputs = Outputs(output, plot)
+    jobs = source.read(file, objective)
+    outputs.spare(file, jobs.instance)
+    with busy("scoring"):
+        found = Finding(Schedule(jobs.instance), least_score(jobs.instance))
+        display.prepare(found)
+    with outputs.written_around(found.schedule):
         if json:
-            display.print_json(**display.schedule_fields(jobs, schedule, bound))
+            display.print_json(**display.schedule_fields(jobs, found))
         else:
-            display.print_schedule(jobs, schedule, [("Quality", display.quality(schedule, bound))])
+            display.print_schedule(jobs, found.schedule, [("Quality", display.quality(found))])

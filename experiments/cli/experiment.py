@@ -7,19 +7,35 @@ from typing import TYPE_CHECKING, Annotated, Any
 from typer import Argument, Exit, Option
 
 from experiments.cli import options as shared
+from experiments.cli import signals
+from experiments.cli.outputs import plain_warnings
+from experiments.cli.source import Source, reads_jobs
 
 if TYPE_CHECKING:
     from experiments import Report
 
 _MOST_ROWS = 60
+_PlotFormats = Annotated[str, Option(metavar="NAMES", help="Any of png, pdf and svg.")]
 
 
+@reads_jobs
 def experiment(
+    source: Source,
     files: Annotated[
         list[str] | None, Argument(metavar="[FILE]...", help="Job files, or one .toml file of settings.")
     ] = None,
     config: Annotated[
         str | None, Option(metavar="PATH", help="A TOML file of settings. Options override it.")
+    ] = None,
+    objective: shared.Objective = None,
+    file_format: Annotated[
+        str | None, Option("--format", metavar="NAME", help="or-library, or or-library:JOBS, for such files.")
+    ] = None,
+    optima: Annotated[
+        list[str] | None, Option(metavar="PATH", help="A file of the instances' known optima.")
+    ] = None,
+    best_known: Annotated[
+        list[str] | None, Option(metavar="PATH", help="A file of their best known values.")
     ] = None,
     families: Annotated[
         str | None, Option(metavar="NAMES", help="[default: integer,u1,u0.1; none with files]")
@@ -37,7 +53,11 @@ def experiment(
     ] = None,
     param: shared.Params = None,
     iterations: shared.Iterations = None,
+    evaluations: shared.Evaluations = None,
     time_limit: shared.TimeLimit = None,
+    time_per_job: Annotated[
+        float | None, Option(metavar="S", help="Add S seconds a job to the time limit.")
+    ] = None,
     repeats: Annotated[
         int | None, Option(metavar="N", help="Runs of each heuristic on each instance.  [default: 1]")
     ] = None,
@@ -51,6 +71,8 @@ def experiment(
     scheduler: Annotated[
         str | None, Option(metavar="ADDRESS", help="Run on this Dask cluster instead.")
     ] = None,
+    wait_for_workers: Annotated[float, Option(metavar="S", help="How long that cluster may have none.")] = 30,
+    plot_format: _PlotFormats = "png",
     out: Annotated[
         str, Option(metavar="DIR", help="Where results go. The same command resumes.")
     ] = "vshape-experiment",
@@ -74,6 +96,13 @@ def experiment(
         "instances": instances,
         "iterations": iterations,
         "time_limit": time_limit,
+        "evaluations": evaluations,
+        "time_per_job": time_per_job,
+        "objective": objective,
+        "format": file_format,
+        "optima": optima,
+        "best_known": best_known,
+        "reading": source.options() or None,
         "repeats": repeats,
         "seed": seed,
         "exact_time_limit": exact_time_limit,
@@ -85,31 +114,38 @@ def experiment(
             c,
             neighborhood=neighborhood or c.neighborhood,
             start=start or c.start,
-            params=c.params | shared.parse_params(param),
+            params=c.params | shared.pairs(param),
         )
         for c in settings.heuristics
     ]
     try:
-        with activity() as current:
+        with plain_warnings(), activity() as current:
             findings = run_experiment(
                 replace(settings, heuristics=adjusted),
                 out,
                 workers=workers,
                 scheduler=scheduler,
                 progress=current.track,
+                wait_for_workers=wait_for_workers,
+                plot_formats=_split(plot_format) or (),
             )
     except KeyboardInterrupt:
         sys.stderr.write("Interrupted. Finished runs are saved, and the same command carries on.\n")
-        raise Exit(130) from None
+        raise Exit(signals.exit_status()) from None
     _show(findings, out)
     raise Exit(int(bool(findings.failed)))
 
 
-def report(folder: Annotated[str, Argument(metavar="DIR", help="An experiment's folder.")]) -> None:
+def report(
+    folder: Annotated[str, Argument(metavar="DIR", help="An experiment's folder.")],
+    plot_format: _PlotFormats = "png",
+) -> None:
     """Rebuild an experiment's tables and plots without rerunning it."""
     import experiments
 
-    _show(experiments.report(folder), folder)
+    with plain_warnings():
+        findings = experiments.report(folder, plot_formats=_split(plot_format) or ())
+    _show(findings, folder)
 
 
 def _split(text: str | None) -> list[str] | None:
@@ -127,7 +163,10 @@ def _show(findings: "Report", folder: str) -> None:
             display.print_notes([f"{table.title}: {len(table.rows)} rows, in summary.md."])
             continue
         shown = 7 if narrow and table.names > 1 else len(table.header)
-        header = [text.replace(" ", "\n", 1).replace("hit\n% ", "hit %\n") for text in table.header[:shown]]
+        header = [
+            text.replace(" ", "\n", 1).replace("hit\n% ", "hit %\n").replace("dev.\n% ", "dev. %\n")
+            for text in table.header[:shown]
+        ]
         display.print_table(header, [row[:shown] for row in table.rows], range(table.names), table.title)
         if table.notes:
             display.print_notes(table.notes)

@@ -5,6 +5,7 @@ from typing import Annotated
 from typer import Option
 
 from experiments.cli import options as shared
+from experiments.cli.outputs import Outputs
 
 
 def paper(
@@ -16,7 +17,7 @@ def paper(
     from experiments.cli import display
     from experiments.paper import EXAMPLES, recompute, table_1
 
-    shared.Outputs(None, plot)
+    Outputs(None, plot)
     examples, table = [recompute(example) for example in EXAMPLES], table_1(seed)
     if json:
         ratios = [{"jobs": jobs, "mean_of_5": few, "mean_of_15": many} for jobs, (few, many) in table.items()]

@@ -1,23 +1,30 @@
 """The `exact` command."""
 
+import math
 from typing import Annotated
 
 from typer import Exit, Option
 
 from experiments.cli import options as shared
+from experiments.cli import signals
+from experiments.cli.outputs import Outputs
+from experiments.cli.progress import busy
+from experiments.cli.source import Source, reads_jobs
 
-_WARM_START_FROM = 25  # Jobs of a general instance, for which a proof is unlikely to be reached.
+_WARM_START_FROM = 21  # Jobs. Below, the solvers find a good schedule as fast by themselves.
 
 
+@reads_jobs
 def exact(
+    source: Source,
     file: shared.File,
+    objective: shared.Objective = None,
     time_limit: shared.TimeLimit = None,
     gap: Annotated[str, Option(metavar="EPS", help="Stop at a schedule certified within 1 + EPS.")] = "0",
-    memory_mb: Annotated[float, Option(metavar="MB", help="The cap on the solver's working memory.")] = 1536,
-    coefficients: shared.Coefficients = False,
-    start_time: shared.StartTime = None,
-    encoding: shared.Encoding = None,
-    decimal: shared.Decimal = None,
+    memory_mb: Annotated[
+        float | None,
+        Option(metavar="MB", help="The cap on working memory.  [default: 1536, if there is that much]"),
+    ] = None,
     output: shared.Output = None,
     plot: shared.Plot = None,
     json: shared.Json = False,
@@ -26,23 +33,29 @@ def exact(
 
     At a limit, or on Ctrl-C, it gives the best schedule so far with a valid lower bound.
     """
-    outputs = shared.Outputs(output, plot)
-    jobs = shared.load(file, coefficients, start_time, encoding, decimal)
+    outputs = Outputs(output, plot)
+    jobs = source.read(file, objective)
+    outputs.spare(file, jobs.instance)
 
     from experiments.cli import display
     from experiments.cli.activity import activity
     from heuristics import solve
     from vshape.exact import solve_exact
-    from vshape.instance import checked_number
+    from vshape.jobs import checked_number
+    from vshape.problems import PAPER, problem_of, sorted_optimum
 
-    checked_number(gap, "the gap")
+    checked_number(gap, "the gap"), checked_number(time_limit or 0, "the time limit")
     instance, start, spent = jobs.instance, None, 0.0
     with activity() as current:
-        if not instance.is_unit and len(instance) >= _WARM_START_FROM:
-            allowed = 3.0 if time_limit is None else min(time_limit / 2, 3.0)
-            warm = solve(instance, time_limit=allowed, idle_iterations=2000, callbacks=[current.searching])
+        if (
+            problem_of(instance) is not PAPER
+            and len(instance) >= _WARM_START_FROM
+            and sorted_optimum(instance) is None
+        ):
+            allowed = min(len(instance) / 200, 3.0, math.inf if time_limit is None else time_limit / 2)
+            warm = solve(instance, time_limit=allowed, idle_iterations=5000, progress=current.searching)
             start, spent = warm.schedule, warm.seconds
-            time_limit = 0 if current.interrupted else time_limit and max(time_limit - spent, 0)
+            time_limit = 0 if signals.received() else time_limit and max(time_limit - spent, 0)
         result = solve_exact(
             instance,
             time_limit=time_limit,
@@ -52,10 +65,12 @@ def exact(
             progress=current.proving,
         )
     schedule, seconds = result.schedule, result.seconds + spent
-    stopped_by = "interrupt" if current.interrupted else result.stopped_by
+    stopped_by = "interrupt" if signals.received() else result.stopped_by
+    with signals.deferred(), busy("scoring"):
+        display.prepare(result)
     with outputs.written_around(schedule):
         if json:
-            fields = display.schedule_fields(jobs, schedule, result.lower_bound)
+            fields = display.schedule_fields(jobs, result)
             display.print_json(
                 **fields,
                 seed=0,
@@ -66,11 +81,11 @@ def exact(
             )
         else:
             work = f"{result.states:,} partial schedules on {result.levels:,} levels, {seconds:.2f} s"
-            work += f"\nstopped by {display.STOPS[stopped_by]}"
+            work += f"\nstopped by {display.stop_in_words(stopped_by)}"
             facts = [
                 ("Gain", display.gain(schedule)),
-                ("Quality", display.quality(schedule, result.lower_bound)),
+                ("Quality", display.quality(result)),
                 ("Proof", work),
             ]
             display.print_schedule(jobs, schedule, facts)
-    raise Exit(130 if stopped_by == "interrupt" else 0)
+    raise Exit(signals.exit_status() if signals.received() or stopped_by == "interrupt" else 0)

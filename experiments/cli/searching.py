@@ -1,19 +1,26 @@
 """The main job: search, score and show."""
 
+import math
 import sys
 import traceback
+from dataclasses import replace
 from typing import TYPE_CHECKING, Annotated
 
 from typer import Exit, Option
 
 from experiments.cli import options as shared
+from experiments.cli import signals
+from experiments.cli.outputs import Outputs
+from experiments.cli.progress import busy
+from experiments.cli.source import Source, reads_jobs
 
 if TYPE_CHECKING:
     from heuristics import Result
     from vshape import JobFile
+    from vshape.bounded import Bounded
     from vshape.exact import ExactResult
 
-_COMPARED_UP_TO = 20  # Jobs.
+_COMPARED_UP_TO, _OWN_COMPARED_UP_TO = 20, 9  # Jobs. A user's objective may allow no pruning.
 
 
 def _show_version(wanted: bool) -> None:
@@ -24,11 +31,18 @@ def _show_version(wanted: bool) -> None:
         raise Exit
 
 
+@reads_jobs
 def search(
+    source: Source,
     file: shared.File,
+    objective: shared.Objective = None,
     heuristic: Annotated[
-        str, Option(metavar="NAME", help="A name from 'list', file.py:Name or module:Name.")
-    ] = "tabu",
+        str | None,
+        Option(
+            metavar="NAME",
+            help="A name from 'list', file.py:Name or module:Name.  [default: tabu or dynasearch]",
+        ),
+    ] = None,
     neighborhood: shared.Neighborhoods = None,
     start: Annotated[
         str, Option(metavar="NAME", help="greedy, random, given, or another from 'list'.")
@@ -36,11 +50,12 @@ def search(
     param: shared.Params = None,
     seed: shared.Seed = 0,
     iterations: shared.Iterations = None,
+    evaluations: shared.Evaluations = None,
     time_limit: shared.TimeLimit = None,
     idle_iterations: Annotated[
         int | None, Option(metavar="N", help="Stop after N iterations without a new best.")
     ] = None,
-    target: Annotated[str | None, Option(metavar="TOTAL", help="Stop at this total or less.")] = None,
+    target: Annotated[str | None, Option(metavar="VALUE", help="Stop at this objective or less.")] = None,
     workers: Annotated[int, Option(metavar="N", help="Run N independent searches and keep the best.")] = 1,
     compare_exact: Annotated[
         bool | None,
@@ -50,10 +65,6 @@ def search(
     check: Annotated[
         bool, Option("--check", help="Re-evaluate each move exactly. For testing plug-ins.")
     ] = False,
-    coefficients: shared.Coefficients = False,
-    start_time: shared.StartTime = None,
-    encoding: shared.Encoding = None,
-    decimal: shared.Decimal = None,
     output: shared.Output = None,
     plot: shared.Plot = None,
     json: shared.Json = False,
@@ -61,109 +72,141 @@ def search(
         bool, Option("--version", callback=_show_version, is_eager=True, help="Show the version.")
     ] = False,
 ) -> None:
-    """Schedule deteriorating jobs on one machine for the least total completion time.
+    """Schedule deteriorating jobs on one machine for the least total completion time, or another aim.
 
     A job started at time t takes base_time + rate·t. Without a limit, the search stops within about 3 s.
     """
-    outputs = shared.Outputs(output, plot)
-    jobs = shared.load(file, coefficients, start_time, encoding, decimal)
+    outputs = Outputs(output, plot)
+    jobs = source.read(file, objective)
+    outputs.spare(file, jobs.instance)
 
+    from experiments.cli import display
     from experiments.cli.activity import activity
     from experiments.parallel import solve_in_parallel
-    from heuristics.solving import stopping_rule
-    from heuristics.stopping import TimeLimit, require_count
+    from experiments.sandbox import allowance
+    from heuristics.driver.solving import stopping_rule
+    from heuristics.driver.stopping import TimeLimit, require_count
+    from vshape.compiled.clock import working_time
 
     require_count("--workers", workers, 1)
-    stop = stopping_rule(jobs.instance, iterations, time_limit, idle_iterations, target)
-    exact_budget, exact = TimeLimit(exact_time_limit), None
+    instance, exact_budget, exact = jobs.instance, TimeLimit(exact_time_limit), None
+    stop = stopping_rule(instance, iterations, time_limit, idle_iterations, target, None, evaluations)
+    choices = {
+        "heuristic": heuristic,
+        "neighborhood": neighborhood,
+        "start": start,
+        "params": shared.pairs(param),
+    }
     with activity(time_limit, iterations) as current:
+        overdue = working_time() + (allowance(stop.most_seconds, len(instance)) if workers == 1 else math.inf)
         try:
-            result = solve_in_parallel(
-                jobs.instance,
-                workers,
-                heuristic=heuristic,
-                neighborhood=neighborhood,
-                start=start,
-                params=shared.parse_params(param),
-                seed=seed,
-                stop=stop,
-                callbacks=[current.searching],
-                check=check,
+            with signals.deadline(lambda: working_time() > overdue):
+                result, failures = solve_in_parallel(
+                    instance,
+                    workers,
+                    seed=seed,
+                    stop=stop,
+                    progress=current.searching,
+                    check=check,
+                    **choices,
+                )
+        except (Exception, SystemExit) as error:
+            result, failures = _salvaged(error), []
+        if compare_exact is None:
+            compare_exact = len(instance) <= (
+                _COMPARED_UP_TO if instance.objective.is_built_in else _OWN_COMPARED_UP_TO
             )
-        except Exception as error:
-            result = _salvaged(error)
-        wanted = len(jobs.instance) <= _COMPARED_UP_TO if compare_exact is None else compare_exact
-        if wanted and result.stopped_by not in ("interrupt", "error"):
+        if compare_exact and result.stopped_by not in ("interrupt", "error"):
             from vshape.exact import solve_exact
 
             exact = solve_exact(
-                jobs.instance,
-                time_limit=exact_budget.seconds,
-                start=result.schedule,
-                progress=current.proving,
+                instance, time_limit=exact_budget.seconds, start=result.schedule, progress=current.proving
             )
+    with signals.deferred(), busy("scoring"):
+        result = replace(
+            result,
+            notices=(*result.notices, *failures),
+            bound_seconds=0 if signals.received() else result.bound_seconds,
+        )
+        found = result if exact is None else _scored_against(result, exact)
+        display.prepare(found)
     with outputs.written_around(result.schedule, result):
-        _show(jobs, result, exact, json)
-    if current.interrupted or result.stopped_by == "interrupt":
-        raise Exit(130)
-    raise Exit(int(result.stopped_by == "error"))
+        _show(jobs, result, found, exact, json)
+    sys.stderr.writelines(f"run_heuristic: {failure}\n" for failure in failures)
+    if signals.received() or result.stopped_by == "interrupt":
+        raise Exit(signals.exit_status())
+    raise Exit(int(result.stopped_by == "error" or bool(failures)))
 
 
-def _salvaged(error: Exception) -> "Result":
+def _scored_against(result: "Result", exact: "ExactResult") -> "Bounded":
+    from vshape.bounded import Finding
+
+    return Finding(
+        result.schedule,
+        exact.least_score if exact.proven_optimal else max(exact.least_score, result.least_score),
+    )
+
+
+def _salvaged(error: BaseException) -> "Result":
     """Report a failure inside a search, and return the best schedule that it had reached."""
     from neighborhoods import NeighborhoodError
     from vshape.errors import InputError, printable
 
+    cause = (
+        f"a plug-in called sys.exit({error.code!r})"
+        if isinstance(error, SystemExit)
+        else f"a plug-in failed: {error}"
+    )
+    if isinstance(error, SystemExit | signals.Overdue) and "result" not in vars(error):
+        raise InputError(cause)
     if isinstance(error, InputError) or "result" not in vars(error):
         raise error
-    if isinstance(error, NeighborhoodError):
-        sys.stderr.write(f"run_heuristic: {printable(str(error))}\n")
+    if isinstance(error, NeighborhoodError | SystemExit | signals.Overdue):
+        sys.stderr.write(
+            f"run_heuristic: {printable(str(error) if isinstance(error, NeighborhoodError) else cause)}\n"
+        )
     else:
         traceback.print_exception(error)
     return vars(error)["result"]
 
 
-def _show(jobs: "JobFile", result: "Result", exact: "ExactResult | None", as_json: bool) -> None:
+def _show(
+    jobs: "JobFile", result: "Result", found: "Bounded", exact: "ExactResult | None", as_json: bool
+) -> None:
     from experiments.cli import display
-    from vshape.arithmetic.rational import decimal_string, relative_gap
+    from vshape.arithmetic.rational import decimal_string
 
-    schedule, notices = result.schedule, list(result.notices)
-    bound = exact.lower_bound if exact else result.lower_bound
-    is_optimum = bool(exact and exact.proven_optimal) or bound == schedule.total
-    if exact and not exact.proven_optimal:
+    notices, is_optimum = list(result.notices), bool(exact and exact.proven_optimal) or found.proven_optimal
+    if exact and not is_optimum:
         notices.append(
-            f"The proof was stopped by {display.STOPS[exact.stopped_by]}, so only a bound is known."
+            f"The proof was stopped by {display.stop_in_words(exact.stopped_by)}, so only a bound is known."
         )
     if as_json:
+        keys = (
+            "heuristic",
+            "neighborhood",
+            "seed",
+            "iterations",
+            "evaluations",
+            "exact_fallbacks",
+            "seconds",
+            "stopped_by",
+        )
         display.print_json(
-            **display.schedule_fields(jobs, schedule, bound, notices),
-            optimum=decimal_string(bound) if is_optimum else None,
-            gap=decimal_string(relative_gap(schedule.total, bound), 6)
-            if is_optimum and (bound or not schedule.total)
-            else None,
-            **{
-                key: getattr(result, key)
-                for key in (
-                    "heuristic",
-                    "neighborhood",
-                    "seed",
-                    "iterations",
-                    "evaluations",
-                    "exact_fallbacks",
-                    "seconds",
-                    "stopped_by",
-                )
-            },
+            **display.schedule_fields(jobs, found, notices),
+            optimum=decimal_string(found.lower_bound) if is_optimum else None,
+            gap=display.finite_string(found.certified_gap, 6) if is_optimum else None,
+            **{key: getattr(result, key) for key in keys},
         )
         return
     how = (
         f"{result.heuristic or 'search'} over {result.neighborhood or 'no moves'}, seed {result.seed}\n"
         f"{result.iterations:,} iterations, {result.evaluations:,} moves priced, {result.seconds:.2f} s\n"
-        f"stopped by {display.STOPS.get(result.stopped_by, result.stopped_by)}"
+        f"stopped by {display.stop_in_words(result.stopped_by)}"
     )
     facts = [
-        ("Gain", display.gain(schedule)),
-        ("Quality", display.quality(schedule, bound, is_optimum)),
+        ("Gain", display.gain(result.schedule)),
+        ("Quality", display.quality(found, is_optimum)),
         ("Search", how),
     ]
-    display.print_schedule(jobs, schedule, facts, notices)
+    display.print_schedule(jobs, result.schedule, facts, notices)

@@ -6,6 +6,7 @@ import os
 import warnings
 from typing import TYPE_CHECKING, Any
 
+from experiments.plots.fonts import supply_fonts
 from vshape.errors import import_extra, printable
 from vshape.files.atomic import check_destination, replacing
 
@@ -13,7 +14,8 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
-BLUE, ORANGE, GREY = "#2166ac", "#e08214", "#999999"
+BLUE, ORANGE, GREY, RED = "#2166ac", "#e08214", "#999999", "#b2182b"
+FORMATS = (".png", ".svg", ".pdf")
 
 
 def new_figure(width: float, height: float) -> Figure:
@@ -25,6 +27,13 @@ def prepared(ax: Axes | None, title: str, x_label: str, y_label: str) -> Axes:
     ax.set_title(title, loc="left")
     ax.set(xlabel=x_label, ylabel=y_label)
     ax.spines[["top", "right"]].set_visible(False)
+    return ax
+
+
+def say_instead(ax: Axes, text: str) -> Axes:
+    """Words in place of empty axes."""
+    ax.text(0.5, 0.5, text, ha="center", transform=ax.transAxes)
+    ax.set_axis_off()
     return ax
 
 
@@ -46,13 +55,14 @@ def as_powers_of_ten(axis: Any) -> None:
 
 
 def check_picture_path(path: str | os.PathLike[str]) -> str:
-    suffix = check_destination(path, (".png", ".svg", ".pdf"))
+    suffix = check_destination(path, FORMATS)
     import_extra("matplotlib", "plot", "plotting")
     return suffix
 
 
 def save(figure: Any, path: str | os.PathLike[str]) -> None:
     suffix = check_picture_path(path)
+    supply_fonts(figure)
     with replacing(path) as scratch, warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing from font")
+        warnings.filterwarnings("ignore", "Glyph .* missing from")  # It has been said, once.
         figure.savefig(scratch, format=suffix[1:], dpi=120)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -11,15 +11,18 @@ from experiments.plots.figures import (
     BLUE,
     GREY,
     ORANGE,
+    RED,
     as_powers_of_ten,
     label,
     new_figure,
     prepared,
+    say_instead,
     whole_ticks,
 )
 from vshape.arithmetic.rational import decimal_string, log10
 from vshape.errors import InputError
 from vshape.files.reading import as_instance
+from vshape.instance import Instance
 from vshape.schedule import Schedule
 from vshape.theory import generate_v1, theorem_2_violations
 
@@ -65,7 +68,13 @@ def plot_rates(schedule: Schedule, ax: Axes | None = None) -> Axes:
 
 def plot_timeline(schedule: Schedule, ax: Axes | None = None) -> Axes:
     """When each job runs. On a linear time axis, its base time and its deterioration are told apart."""
-    ax = prepared(ax, f"Timeline (total {decimal_string(schedule.total, 8)})", "time", "position")
+    instance = schedule.instance
+    ax = prepared(
+        ax,
+        f"Timeline ({label(instance.objective.name)} {decimal_string(schedule.objective, 8)})",
+        _time_label(instance),
+        "position",
+    )
     size, stride = len(schedule), len(schedule) // _MOST_POINTS + 1
     slots = [slot for position, slot in enumerate(schedule.slots(exact=False)) if position % stride == 0]
     place = _scale_for([slot.completion for slot in slots], ax.xaxis, _LINEAR_DECADES)
@@ -77,9 +86,45 @@ def plot_timeline(schedule: Schedule, ax: Axes | None = None) -> Axes:
         bases = [float(schedule.instance.base_times[slot.job]) for slot in slots]
         ax.barh(rows, bases, left=starts, color=BLUE, label="base time")
         ax.barh(rows, ends - starts - bases, left=starts + bases, color=ORANGE, label="deterioration")
-        ax.legend(frameon=False, loc="upper right")
     else:
         ax.barh(rows, ends - starts, left=starts, color=BLUE)
+    if instance.has_release_times and stride == 1:
+        free = np.concatenate([[min(place(instance.start_time), starts[0])], ends[:-1]])
+        if (waits := starts > free + 1e-12 * np.abs(free)).any():
+            ax.barh(
+                rows[waits],
+                (starts - free)[waits],
+                left=free[waits],
+                color="none",
+                edgecolor=GREY,
+                hatch="///",
+                label="idle",
+            )
+        _mark(
+            ax,
+            rows,
+            [instance.release_times[slot.job] or None for slot in slots],
+            place,
+            ">",
+            GREY,
+            "release",
+        )
+    if instance.has_due_dates:
+        dues, late = [instance.due_dates[slot.job] for slot in slots], set(schedule.late_jobs)
+        limits = ax.get_xlim()
+        _mark(ax, rows, dues, place, "d", "black", "due date")
+        if tardy := [index for index, slot in enumerate(slots) if slot.job in late]:
+            ax.hlines(
+                rows[tardy],
+                [place(max(dues[index], 0)) for index in tardy],
+                ends[tardy],
+                RED,
+                linewidth=2 if size <= 100 else 0.3,
+                label="late by",
+            )
+        ax.set_xlim(right=min(ax.get_xlim()[1], limits[1] + (limits[1] - limits[0]) / 2))
+    if ax.get_legend_handles_labels()[0]:
+        ax.legend(frameon=False, loc="upper left", bbox_to_anchor=(1, 1), fontsize="small")
     ax.invert_yaxis()
     if size <= _NAMED_UP_TO:
         ax.set_yticks(rows, list(map(label, schedule.names)))
@@ -87,14 +132,67 @@ def plot_timeline(schedule: Schedule, ax: Axes | None = None) -> Axes:
     return ax
 
 
+def _time_label(instance: Instance) -> str:
+    origin = instance.origin
+    return (
+        "time"
+        + f" ({origin.unit})" * bool(origin.unit)
+        + (f" after {origin.calendar.text(0)}" if origin.calendar else "")
+    )
+
+
+def _mark(
+    ax: Axes,
+    rows: np.ndarray,
+    times: list[Any],
+    place: Callable[[Any], float],
+    marker: str,
+    color: str,
+    name: str,
+) -> None:
+    points = [
+        (place(min(max(time, 0), 10**300) if place is float else max(time, 0)), row)
+        for time, row in zip(times, rows, strict=True)
+        if time is not None
+    ]
+    ax.plot(
+        *np.array(points).reshape(-1, 2).T,
+        marker,
+        color=color,
+        markersize=5 if len(rows) <= 100 else 1.5,
+        label=name,
+    )
+
+
+def plot_front(front: Iterable[Schedule], ax: Axes | None = None) -> Axes:
+    """The points of a Pareto front, and the edge of what they beat."""
+    schedules, is_complete = list(front), getattr(front, "complete", False)
+    title = (
+        f"Pareto front: {len(schedules):,} point{'s' * (len(schedules) > 1)}, "
+        f"{'complete' if is_complete else 'approximate'}"
+    )
+    ax = prepared(ax, title, "makespan", label(schedules[0].instance.objective.name))
+    pairs = (
+        ([each.makespan for each in schedules], ax.xaxis),
+        ([each.objective for each in schedules], ax.yaxis),
+    )
+    across, up = (list(map(_scale_for(values, axis, _LINEAR_DECADES), values)) for values, axis in pairs)
+    ax.step(across, up, where="post", color=GREY, linewidth=0.8)
+    ax.plot(across, up, "o", color=BLUE, markersize=5 if len(schedules) < 60 else 2)
+    return ax
+
+
 def plot_convergence(result: Result, ax: Axes | None = None) -> Axes:
     """How far the best total was above the final one, iteration by iteration."""
-    ax = prepared(ax, "Convergence", "iteration", "gap to the final best")
+    ax = prepared(
+        ax,
+        "Convergence",
+        "iteration",
+        "gap to the final best" if result.objective else "excess over the final best",
+    )
     if len(result.history) < 2:
-        ax.text(0.5, 0.5, "The search did not improve on its start.", ha="center", transform=ax.transAxes)
-        ax.set(xticks=[], yticks=[], xlabel="", ylabel="")
-        return ax
-    final = log10(result.objective or 1)
+        return say_instead(ax, "The search did not improve on its start.")
+    final = log10(abs(result.schedule.score) or 1)
     gaps = [log10(point.excess) - final for point in result.history[:-1]]
     iterations = [point.iteration for point in result.history]
     floor = min(gaps) - max(1, 0.1 * (max(gaps) - min(gaps)))
@@ -149,9 +247,9 @@ def overview(schedule: Schedule, result: Result | None = None) -> Figure:
 
 def _scale_for(values: Any, axis: Any, decades: float) -> Callable[[Any], float]:
     """`float` if the values fit a linear axis. Otherwise their logarithm, with 0 a little below the rest."""
-    positive = [value for value in values if value] or [1]
+    positive = [value for value in values if value > 0] or [1]
     lowest, highest = log10(min(positive)), log10(max(positive))
-    if highest - lowest <= decades and abs(highest) < 200:
+    if (highest - lowest <= decades or min(values) < 0) and abs(highest) < 200:
         return float
     as_powers_of_ten(axis)
-    return lambda value: log10(value) if value else lowest - 0.5
+    return lambda value: log10(value) if value > 0 else lowest - 0.5

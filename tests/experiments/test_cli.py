@@ -144,7 +144,7 @@ def test_paper(cli, tmp_path):
 def test_generate(cli, job_file, family):
     printed = read_jobs(job_file(cli("generate", "--family", family, "--jobs", 12, "--seed", 4).out)).instance
     assert printed == generate(family, 12, 4) != generate(family, 12, 5)
-    assert printed.is_unit != family.startswith("general")
+    assert printed.is_unit != family.startswith(("general", "due", "repeated"))
 
 
 def test_generated_instances_do_not_change_between_releases():

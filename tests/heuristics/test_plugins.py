@@ -3,11 +3,11 @@ from typing import Literal
 import pytest
 
 from heuristics import solve
-from heuristics.assembly import assemble
-from heuristics.parameters import bind
-from heuristics.plugins import HEURISTICS
+from heuristics.driver.assembly import assemble
+from heuristics.driver.parameters import bind
+from heuristics.driver.plugins import HEURISTICS
 from tests.oracle import EXAMPLES
-from vshape import InputError
+from vshape import InputError, Instance
 
 PLUGIN = """
 class Counting:
@@ -35,7 +35,9 @@ def test_files_modules_and_entry_points(tmp_path, monkeypatch):
 
 def test_dotted_parameters_reach_a_neighbourhood():
     params = {"Leapfrog.reach": "2", "block-shift.longest": "5"}
-    method = assemble("tabu", f"block-shift, {EXAMPLES}/described_neighborhood.py:Leapfrog", params, True)
+    method = assemble(
+        "tabu", (f"block-shift, {EXAMPLES}/described_neighborhood.py:Leapfrog"), params, Instance([1, 2, 3])
+    )
     assert [member.moves_per_row(10) for member in method.neighborhood.members] == [40, 2]
 
 
@@ -56,7 +58,7 @@ def test_dotted_parameters_reach_a_neighbourhood():
 )
 def test_bad_plug_ins(heuristic, neighborhood, params, message):
     with pytest.raises(InputError, match=message):
-        assemble(heuristic, neighborhood, params, True)
+        assemble(heuristic, neighborhood, params, Instance([1, 2, 3]))
 
 
 def test_text_becomes_the_declared_type():

@@ -26,7 +26,7 @@ from heuristics import (
     start_schedule,
     tabu,
 )
-from heuristics.plugins import HEURISTICS
+from heuristics.driver.plugins import HEURISTICS
 from neighborhoods import Shift, State, Swap, moves
 from tests import oracle
 from vshape import InputError, Instance, Schedule

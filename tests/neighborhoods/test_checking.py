@@ -4,8 +4,8 @@ import pytest
 from examples.python_neighborhood import AdjacentSwap
 from experiments import generate
 from heuristics import solve
-from heuristics.plugins import NEIGHBORHOODS
 from neighborhoods import Neighborhood, NeighborhoodError, State, check_neighborhood, moves
+from neighborhoods.names import NEIGHBORHOODS
 from tests import oracle
 from vshape import InputError, Instance, Schedule
 

@@ -7,7 +7,7 @@ from hypothesis import given, settings
 
 from experiments import generate
 from heuristics import solve
-from heuristics.plugins import NEIGHBORHOODS
+from heuristics.blocks.acceptance import meets_second_condition
 from neighborhoods import (
     BlockShift,
     Exchange,
@@ -23,7 +23,7 @@ from neighborhoods import (
     price_move,
     random_move,
 )
-from neighborhoods.v_shaped import meets_second_condition
+from neighborhoods.names import NEIGHBORHOODS
 from tests import oracle
 from vshape import InputError, Instance, Schedule, theory
 

@@ -9,7 +9,7 @@ from tests import oracle
 from vshape import InputError, Instance, Schedule, lower_bound
 from vshape.construction.dispatch import dispatch
 from vshape.construction.greedy import inside_out, outside_in
-from vshape.pricing import Pricer
+from vshape.pricing.pricer import Pricer
 
 
 def test_coefficients_are_one_more_than_rates():

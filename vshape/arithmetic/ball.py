@@ -10,14 +10,16 @@ import numpy as np
 from gmpy2 import mpfr, mpq
 from numba.extending import overload
 
-from vshape.arithmetic.compiling import inlined
-from vshape.arithmetic.operators import INLINE, compile_operator, is_a
+from vshape.arithmetic.operators import compile_operator, is_a
+from vshape.arithmetic.rational import to_floats
+from vshape.compiled.decorators import INLINE, inlined
 
 STEP_BITS = 256
 _STEP = 2.0**STEP_BITS
 _LARGEST, _SMALLEST = 2.0**128, 2.0**-128
 # Twice the unit roundoff: the spare half pays for the rounding of the error terms themselves.
 _ROUNDING = 2.0**-52
+_RESOLUTION = 2.0**10
 _STEP_POWERS = np.array([_STEP**steps for steps in range(-3, 4)])
 
 BALL = np.dtype([("value", "f8"), ("error", "f8"), ("exponent", "i8")], align=True)
@@ -62,13 +64,15 @@ class Ball(NamedTuple):
 
 
 ZERO = Ball(0.0, 0.0, 0)
+VAGUE = Ball(0.0, math.inf, 0)
+"""It holds every number."""
 
 
-def _promoted(number: Ball | float) -> Ball:
+def promoted(number: Ball | float) -> Ball:
     return number if isinstance(number, Ball) else normalised(float(number), 0.0, 0)
 
 
-@overload(_promoted, strict=False, jit_options=INLINE)
+@overload(promoted, strict=False, jit_options=INLINE)
 def _compile_promoted(number: Any) -> Callable[..., Ball]:
     if is_a(number, Ball):
         return lambda number: number
@@ -119,23 +123,23 @@ def _negate(x: Ball) -> Ball:
 
 
 def _add(left: Ball | float, right: Ball | float) -> Ball:
-    return _sum(_promoted(left), _promoted(right))
+    return _sum(promoted(left), promoted(right))
 
 
 def _subtract(left: Ball | float, right: Ball | float) -> Ball:
-    y = _promoted(right)
-    return _sum(_promoted(left), Ball(-y.value, y.error, y.exponent))
+    y = promoted(right)
+    return _sum(promoted(left), Ball(-y.value, y.error, y.exponent))
 
 
 def _multiply(left: Ball | float, right: Ball | float) -> Ball:
-    x, y = _promoted(left), _promoted(right)
+    x, y = promoted(left), promoted(right)
     value = x.value * y.value
     error = x.error * (abs(y.value) + y.error) + (abs(x.value) * y.error + _ROUNDING * abs(value))
     return normalised(value, error, x.exponent + y.exponent)
 
 
 def _divide(left: Ball | float, right: Ball | float) -> Ball:
-    x, y = _promoted(left), _promoted(right)
+    x, y = promoted(left), promoted(right)
     clearance = abs(y.value) - y.error
     if not clearance > 0.0:
         return Ball(0.0, math.inf, 0)
@@ -167,20 +171,54 @@ def enclose(number: mpq) -> Ball:
     exponent = (bits + STEP_BITS // 2) // STEP_BITS
     if exponent:
         number = number / mpq(2) ** (STEP_BITS * exponent)
-    value = float(number)
+    with gmpy2.context():
+        value = float(number)
     return Ball(value, 0.0 if value == number else _ROUNDING * abs(value), exponent)
 
 
-def enclose_all(numbers: Sequence[mpq]) -> np.ndarray:
-    """`enclose` for many non-negative numbers, as an array of BALL records."""
+def enclose_all(numbers: Sequence[mpq], floats: np.ndarray | None = None) -> np.ndarray:
+    """`enclose` for many numbers, as an array of BALL records. `floats` spares converting them again."""
     balls = np.zeros(len(numbers), BALL)
-    with gmpy2.context():
-        values = balls["value"] = np.array([float(mpfr(number)) for number in numbers])
-        whole = np.array([number.denominator == 1 for number in numbers]) & (values < 2.0**53)
-        balls["error"] = np.where(whole, 0.0, _ROUNDING * values)
-        for index in np.flatnonzero(~whole & ((values < _SMALLEST) | (values > _LARGEST))).tolist():
-            balls[index] = tuple(enclose(numbers[index]))
+    values = balls["value"] = to_floats(numbers) if floats is None else floats
+    sizes = np.abs(values)
+    whole = np.array([number.denominator == 1 for number in numbers]) & (sizes < 2.0**53)
+    balls["error"] = np.where(whole, 0.0, _ROUNDING * sizes)
+    for index in np.flatnonzero(~whole & ((sizes < _SMALLEST) | (sizes > _LARGEST))).tolist():
+        balls[index] = tuple(enclose(numbers[index]))
     return balls
+
+
+@inlined
+def least(ball: Ball) -> Ball:
+    return Ball(ball.value - ball.error, 0.0, ball.exponent)
+
+
+@inlined
+def most(ball: Ball) -> Ball:
+    return Ball(ball.value + ball.error, 0.0, ball.exponent)
+
+
+@inlined
+def above(point: Ball, other: Ball) -> bool:
+    """Whether one ball's centre is above another's."""
+    return point.value * step_power(point.exponent - other.exponent) > other.value
+
+
+@inlined
+def is_zero(ball: Ball) -> bool:
+    return ball.value == 0.0 and ball.error == 0.0
+
+
+@inlined
+def is_sharp(ball: Ball) -> bool:
+    """Whether the ball fixes the sign and the first three digits."""
+    return ball.error * _RESOLUTION <= abs(ball.value) < math.inf
+
+
+@inlined
+def to_float(ball: Ball) -> float:
+    """The centre, cut to the range of a float. It keeps its sign."""
+    return ball.value * step_power(ball.exponent)
 
 
 def widen(significand: float, exponent: int) -> mpfr:

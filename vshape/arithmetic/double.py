@@ -14,8 +14,8 @@ import gmpy2
 from numba import types
 from numba.extending import intrinsic, overload
 
-from vshape.arithmetic.compiling import inlined
-from vshape.arithmetic.operators import INLINE, compile_operator
+from vshape.arithmetic.operators import compile_operator
+from vshape.compiled.decorators import INLINE, inlined
 
 DOUBLE_BITS = 100
 

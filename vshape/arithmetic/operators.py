@@ -5,7 +5,7 @@ from typing import Any
 
 from numba.extending import overload
 
-INLINE = {"forceinline": True, "_nrt": False, "error_model": "numpy"}
+from vshape.compiled.decorators import INLINE
 
 
 def is_a(numba_type: Any, number_class: type) -> bool:

@@ -2,10 +2,12 @@
 
 import numbers
 import re
+from collections.abc import Iterable
 from decimal import Decimal
 from typing import Any, Literal, TypeAlias
 
 import gmpy2
+import numpy as np
 from gmpy2 import mpfr, mpq, mpz
 
 from vshape.errors import InputError, quoted
@@ -13,6 +15,8 @@ from vshape.errors import InputError, quoted
 Number: TypeAlias = Any
 """An int, float, str, Decimal, Fraction, numpy scalar or gmpy2 number."""
 Rounding: TypeAlias = Literal["nearest", "down", "up"]
+
+_OPPOSITE: dict[Rounding, Rounding] = {"nearest": "nearest", "down": "up", "up": "down"}
 
 MAX_DIGITS = 1000
 MAX_EXPONENT = 1000
@@ -62,9 +66,14 @@ def _parse_decimal(part: str, whole: str) -> mpq:
 
 
 def decimal_string(value: mpq | mpfr | int, digits: int = 30, rounding: Rounding = "nearest") -> str:
-    """A non-negative value, correctly rounded to `digits` significant digits. `Decimal` reads it."""
+    """A value of any size, correctly rounded to `digits` significant digits. `Decimal` reads it."""
     if value == 0:
         return "0"
+    if isinstance(value, mpfr) and not value.is_finite():
+        return str(value)
+    if value < 0:
+        size = mpfr(-mpq(value), value.precision) if isinstance(value, mpfr) else -value
+        return "-" + decimal_string(size, digits, _OPPOSITE[rounding])
     if isinstance(value, mpfr) and rounding == "nearest":
         with gmpy2.context():
             text, point, _ = value.digits(10, max(digits, 2))
@@ -97,7 +106,9 @@ def _place_point(significand: str, exponent: int, widest: int) -> str:
 
 
 def exact_string(value: mpq) -> str:
-    """Text that reads back as the same non-negative value: a decimal if there is one, else a fraction."""
+    """Text that reads back as the same value: a decimal if there is one, else a fraction."""
+    if value < 0:
+        return "-" + exact_string(-value)
     odd, twos = gmpy2.remove(value.denominator, 2)
     rest, fives = gmpy2.remove(odd, 5)
     if rest != 1:
@@ -115,6 +126,21 @@ def log10(value: mpq | mpfr) -> float:
         return float(gmpy2.log10(mpfr(value)))
 
 
-def relative_gap(total: mpq, reference: mpq) -> mpq:
-    """How far `total` lies above `reference`, as a share of `reference`."""
-    return mpq(0) if total == reference else total / reference - 1
+def relative_gap(value: mpq, reference: mpq) -> mpq:
+    """How far `value` lies above `reference`, as a share of that one's size. Above 0 it is infinite."""
+    if value == reference:
+        return mpq(0)
+    if not reference or not gmpy2.is_finite(reference):
+        return gmpy2.inf()
+    return value / reference - 1 if reference > 0 else 1 - value / reference
+
+
+def to_floats(values: Iterable[mpq]) -> np.ndarray:
+    """The nearest floats, which may be 0 or infinite."""
+    with gmpy2.context():
+        return np.array([float(mpfr(value)) for value in values])
+
+
+def common_step(values: Iterable[mpq]) -> mpq:
+    """A number of which all values are whole multiples."""
+    return mpq(1, gmpy2.lcm(*{value.denominator for value in values}, 1))

@@ -11,8 +11,8 @@ from typing import Any
 import gmpy2
 import numpy as np
 
-from vshape.arithmetic.compiling import inlined, kernel, subroutine
 from vshape.arithmetic.double import Double, pack, packed_double, root, unpack
+from vshape.compiled.decorators import inlined, kernel, subroutine
 from vshape.instance import Instance
 
 WIDEST = 8192

@@ -1,36 +1,46 @@
 """Dispatching rules for jobs with base times and weights."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
+from vshape.construction.urgency import by_urgency
 from vshape.instance import Instance
-from vshape.pricing import Pricer
+from vshape.pricing.pricer import Pricer
+from vshape.problems import sorted_optimum
 from vshape.schedule import Schedule
-from vshape.sorting import by_ratio, loads, sorted_optimum
 
 _SPLITS = 10
 
 
-def dispatch(instance: Instance) -> Schedule:
-    """The best of a few orders that sort the jobs by simple ratios."""
+def dispatch(instance: Instance, is_late: Callable[[], bool] = lambda: False) -> Schedule:
+    """The best of a few orders that sort the jobs by simple ratios, or of those tried until it `is_late`."""
     if (optimum := sorted_optimum(instance)) is not None:
-        return optimum
-    pricer = Pricer(instance)
-    best, *others = _candidates(instance)
-    for order in others:
+        return Schedule(instance, optimum)
+    pricer, candidates = Pricer(instance), _candidates(instance)
+    best = next(candidates)
+    for order in candidates:
+        if is_late():
+            break
         if pricer.compare(order, best) < 0:
             best = order
-    return Schedule(instance, best.tolist())
+    return Schedule(instance, best)
 
 
 def _candidates(instance: Instance) -> Iterator[np.ndarray]:
     """Short, heavy jobs belong in front. There base time / rate decides, and at the back rate / weight."""
-    load = loads(instance)
-    shortest = np.array(by_ratio(instance.base_times, load))
+    for order in instance.objective.starts(instance):
+        yield np.array(order, np.int64)
+    rates, bases, weights, releases, _ = instance.floats
+    with np.errstate(all="ignore"):
+        loads = (1 + rates) * weights
+        shortest, front, back = (
+            np.argsort(key, kind="stable") for key in (bases / loads, bases / rates, rates / loads)
+        )
     yield shortest
-    front = np.array(by_ratio(instance.base_times, instance.rates))
-    back = np.array(by_ratio(instance.rates, load))
+    if instance.has_release_times:
+        yield shortest[np.argsort(releases[shortest], kind="stable")]
+        yield from map(np.array, by_urgency(instance, with_due_dates=False))
     rank = np.argsort(shortest)
     for split in range(_SPLITS + 1):
         in_front = rank < len(instance) * split // _SPLITS

@@ -3,12 +3,13 @@
 from collections.abc import Iterable
 
 import gmpy2
-from gmpy2 import mpfr
+from gmpy2 import mpfr, mpq
 
-from vshape.bounds import core_bounds
+from vshape.bounds.unit import core_bounds
+from vshape.construction.sorting import by_ratio, loads
 from vshape.instance import Instance
+from vshape.objectives.timeline import completions
 from vshape.schedule import Schedule, v_shape
-from vshape.sorting import by_ratio, loads
 
 _BITS = 256
 _LOOKAHEAD = 4  # A lopsided choice shows in the bound only a few jobs later.
@@ -38,7 +39,7 @@ class FromOutside:
             state = mpfr(1), mpfr(1), 2 + self._core.product[0]
             for depth, side in enumerate(choices):
                 state = self._placed(state, depth, side)
-            return self._instance._scale * self._least(state, len(choices), _LOOKAHEAD)
+            return self._instance.unit_scale * self._least(state, len(choices), _LOOKAHEAD)
 
     def _placed(self, state: _State, depth: int, on_left: int) -> _State:
         left, right, cost = state
@@ -76,6 +77,8 @@ class FromFront:
     def bound(self, choices: tuple[int, ...]) -> mpfr:
         """The cost so far, the least that its delay can cost the rest, and their least cost when fresh."""
         instance, done = self._instance, set(choices)
+        if instance.objective.total_share != 1 or instance.has_release_times:
+            return self._cost_if_next(choices)
         with gmpy2.context(precision=_BITS):
             time, cost, sensitivity, fresh = mpfr(instance.start_time), mpfr(0), mpfr(0), mpfr(0)
             for job in choices:
@@ -89,3 +92,17 @@ class FromFront:
                     fresh += instance.base_times[job]
                     cost += instance.weights[job] * fresh
             return cost + time * sensitivity
+
+    def _cost_if_next(self, choices: tuple[int, ...]) -> mpfr:
+        """The cost so far, and that of each other job if it went next: a bound if costs rise with time."""
+        instance, objective = self._instance, self._instance.objective
+        with gmpy2.context(precision=_BITS):
+            ends = dict(zip(choices, completions(instance, choices, mpfr(instance.start_time)), strict=True))
+            time = ends[choices[-1]] if choices else mpfr(instance.start_time)
+            ends |= {job: next(completions(instance, [job], time)) for job in self.options(choices)}
+            costs = [
+                objective.exact_cost(instance, job, mpq(end))
+                for job, end in ends.items()
+                if objective.charges(instance, job)
+            ]
+            return (max(costs) if objective.worst else sum(costs)) + objective.end_share * max(ends.values())

@@ -1,46 +1,59 @@
-"""The limits on an exact solver, and what it has shown when it ends."""
+"""The limits on an exact solver."""
 
+import math
 from collections.abc import Callable
-from dataclasses import dataclass, field
-from typing import NamedTuple
 
-from gmpy2 import mpq
+from vshape.arithmetic.rational import Number
+from vshape.compiled.clock import working_time
+from vshape.jobs import checked_number
+from vshape.memory import headroom
 
-from vshape.arithmetic.compiling import working_time
-from vshape.schedule import Schedule
+DEFAULT_MEMORY_MB = 1536
+_RESERVE = 48 << 20  # GMP ends the process if it runs out, and the result has still to be written.
+_LOOK_EVERY = 0.05  # Seconds.
 
 
 class OutOfBudget(Exception):
     """Its argument names the limit that was met."""
 
 
-class Finding(NamedTuple):
-    schedule: Schedule
-    lower_bound: mpq
-
-
-@dataclass
 class Budget:
-    seconds: float
-    memory_bytes: float
-    report: Callable[[float, int], object] | None
-    began: float = field(default_factory=working_time)
-    levels: int = 0
-    states: int = 0
+    def __init__(
+        self,
+        time_limit: Number | None,
+        memory_mb: Number | None,
+        report: Callable[[float, int], object] | None,
+    ) -> None:
+        self.seconds = math.inf
+        if time_limit is not None:
+            self.seconds = float(min(checked_number(time_limit, "the time limit"), 10**18))
+        wanted = checked_number(DEFAULT_MEMORY_MB if memory_mb is None else memory_mb, "the memory limit")
+        self.memory_bytes = min(int(wanted * 2**20), 0.6 * headroom())
+        self.levels = self.states = 0
+        self._report, self._began, self._looked = report, working_time(), 0.0
+        self._progress = 0.0, 0
 
     @property
     def elapsed(self) -> float:
-        return working_time() - self.began
+        return working_time() - self._began
 
     def check(self, memory_bytes: float = 0, seconds: float = 0) -> None:
         """Raise unless there is room for a step that needs this much."""
-        if self.elapsed + seconds >= self.seconds:
+        elapsed = self.elapsed
+        if elapsed + seconds >= self.seconds:
             raise OutOfBudget("time_limit")
         if memory_bytes > self.memory_bytes:
             raise OutOfBudget("memory_limit")
+        if elapsed > self._looked + _LOOK_EVERY:
+            self._looked = elapsed
+            if headroom() < _RESERVE:
+                raise OutOfBudget("memory_limit")
+            if self._report:
+                self._report(*self._progress)
 
     def level_done(self, share: float, states: int) -> None:
         self.levels += 1
         self.states += states
-        if self.report:
-            self.report(share, states)
+        self._progress = share, states
+        if self._report:
+            self._report(share, states)

@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from vshape.arithmetic.compiling import inlined, kernel
 from vshape.arithmetic.double import pack, root, rough, unpack
+from vshape.compiled.decorators import inlined, kernel
 
 LEFT, RIGHT, COST, BOUND, SLOPE, INVERSE = range(6)  # Of a state.
 STATE_WIDTH = 6

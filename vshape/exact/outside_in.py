@@ -10,12 +10,14 @@ from gmpy2 import mpfr, mpq
 
 from vshape.arithmetic.double import DOUBLE_BITS, packed_double
 from vshape.arithmetic.rational import log10
+from vshape.bounded import Finding
 from vshape.construction.beam import Beam, sides_of
 from vshape.exact import levels
-from vshape.exact.budget import Budget, Finding
+from vshape.exact.budget import Budget
 from vshape.exact.level_tables import Level, group_sizes, level_tables
 from vshape.exact.levels import DOUBTFUL, SLOPE, STATE_WIDTH
 from vshape.exact.lineage import Lineage
+from vshape.exact.solver import Solver
 from vshape.schedule import Schedule, v_shape
 
 COMPILED_FROM = 25  # Jobs. Fewer are solved before a kernel could be loaded.
@@ -29,17 +31,12 @@ class _TooCoarse(Exception):
     """Rounding margins keep so many states alive that more precision will be faster."""
 
 
-class OutsideIn:
-    """`finding()` is valid at any moment, also after `run` has been cut short."""
-
-    def __init__(self, known: Finding, gap: mpq, budget: Budget) -> None:
-        self._known, self._budget = known, budget
-        self._allowance = gap * known.lower_bound
-        self._attempt: _Attempt | None = None
+class OutsideIn(Solver):
+    _attempt: "_Attempt | None" = None
 
     def run(self) -> None:
-        instance = self._known.schedule.instance
-        self._offer(self._known.schedule.folded())
+        instance, allowance = self.instance, self.gap * self.least_score
+        self.offer(self.best.folded().order)
         coefficients = [instance.coefficients[job] for job in instance.by_rate[1:]]
         starts = np.cumsum([0, *(sizes := group_sizes(coefficients))])
         steepest = max(size * log10(coefficients[start]) for start, size in zip(starts, sizes, strict=False))
@@ -48,30 +45,25 @@ class OutsideIn:
             self._improve_incumbent()
             bits = DOUBLE_BITS if steepest <= _LARGEST_COMPILED_STEP else bits
         while True:
-            self._attempt = _Attempt(self._known.schedule.folded(), self._allowance, bits, self._budget)
+            self._attempt = _Attempt(self.finding().schedule.folded(), allowance, bits, self.budget)
             try:
                 with gmpy2.context(precision=bits + _GUARD_BITS):
                     return self._attempt.run()
             except _TooCoarse:
-                self._known, bits = self.finding(), 3 * bits
+                bits *= 3
 
     def finding(self) -> Finding:
-        if self._attempt is None or (found := self._attempt.finding()) is None:
-            return self._known
-        schedule = min(found.schedule, self._known.schedule, key=lambda candidate: candidate.total)
-        return Finding(schedule, max(found.lower_bound, self._known.lower_bound))
+        if self._attempt and (found := self._attempt.finding()):
+            self.best = min(found.schedule, self.best, key=lambda candidate: candidate.total)
+            self.raise_bound(found.least_score)
+        return super().finding()
 
     def _improve_incumbent(self) -> None:
         """A good incumbent is not needed for the proof, but it makes it shorter."""
-        schedule = self._known.schedule.folded()
-        beam, order = Beam(schedule.instance), np.array(schedule.order)
+        beam, order = Beam(self.instance), np.array(self.best.folded().order)
         for width in _BEAM_WIDTHS:
-            order = beam.rebuild(order, width, self._budget.check)
-            self._offer(Schedule(schedule.instance, order.tolist()))
-
-    def _offer(self, schedule: Schedule) -> None:
-        if schedule.total < self._known.schedule.total:
-            self._known = self._known._replace(schedule=schedule)
+            order = beam.rebuild(order, width, self.budget.check)
+            self.offer(order.tolist())
 
 
 class _Attempt:
@@ -79,7 +71,7 @@ class _Attempt:
 
     def __init__(self, incumbent: Schedule, allowance: mpq, bits: int, budget: Budget) -> None:
         self._instance = instance = incumbent.instance
-        self._scale = instance._scale
+        self._scale = instance.unit_scale
         self._allowance, self._bits, self._budget = allowance / self._scale, bits, budget
         self._coefficients = [instance.coefficients[job] for job in instance.by_rate[1:]]
         self._groups = group_sizes(self._coefficients)

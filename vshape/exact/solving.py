@@ -1,100 +1,121 @@
 """The one-call entry to exact solving."""
 
-import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 from gmpy2 import mpq
 
-from vshape.arithmetic.rational import Number, relative_gap
-from vshape.bounds import lower_bound
+from vshape.arithmetic.rational import Number
+from vshape.bounded import Bounded, Finding
+from vshape.bounds.cheap import least_score
 from vshape.construction.dispatch import dispatch
 from vshape.construction.greedy import outside_in
-from vshape.errors import InputError
-from vshape.exact.budget import Budget, Finding, OutOfBudget
+from vshape.exact.budget import Budget, OutOfBudget
 from vshape.exact.outside_in import OutsideIn
+from vshape.exact.solver import Solver
 from vshape.exact.subsets import Subsets
 from vshape.files.reading import as_instance
-from vshape.instance import checked_number
-from vshape.schedule import Schedule
+from vshape.instance import Instance
+from vshape.jobs import checked_number
+from vshape.objectives import Objective
+from vshape.problems import PAPER, problem_of, sorted_optimum
+from vshape.schedule import Schedule, as_schedule
+
+COMPILED_FROM = 11  # Jobs. Fewer are solved before a kernel could be loaded.
+_MOST_JOBS = 5000  # Except in the paper's problem.
 
 
-@dataclass(frozen=True, kw_only=True)
-class ExactResult:
-    """The best schedule found, and a number that no schedule's total is below.
+@dataclass(frozen=True, kw_only=True, repr=False)
+class ExactResult(Bounded):
+    """The best schedule found, and a number that no schedule's objective is below.
 
     `stopped_by` is "proof", "gap", "time_limit", "memory_limit" or "interrupt". `states` counts the partial
     schedules that were kept, over all `levels`.
     """
 
     schedule: Schedule
-    lower_bound: mpq
     stopped_by: str
     levels: int
     states: int
     seconds: float
+    shown_score: mpq | None = None  # What a solver has shown, if one ran.
 
     @property
-    def objective(self) -> mpq:
-        return self.schedule.total
+    def least_score(self) -> mpq:  # type: ignore[override]
+        return least_score(self.schedule.instance) if self.shown_score is None else self.shown_score
 
-    @property
-    def proven_optimal(self) -> bool:
-        return bool(self.objective == self.lower_bound)
-
-    @property
-    def certified_gap(self) -> mpq:
-        """The total is at most 1 + this times the optimum."""
-        return relative_gap(self.objective, self.lower_bound)
+    def __repr__(self) -> str:
+        return f"<ExactResult: {self.schedule.summary()}, {self.seconds:.2f} s, stopped by {self.stopped_by}>"
 
 
 def solve_exact(
     instance: Any,
     *,
+    objective: str | Objective | None = None,
     time_limit: float | None = None,
     gap: Number = 0,
-    memory_mb: float = 1536,
-    start: Schedule | None = None,
+    memory_mb: float | None = None,
+    start: Any = None,
     progress: Callable[[float, int], object] | None = None,
 ) -> ExactResult:
     """Find an optimal schedule and prove it, or one within a factor 1 + `gap` of the optimum.
 
     At the time limit, at `memory_mb` of working memory, or on Ctrl-C, it returns the best schedule so far
-    with a valid bound. `start` is a schedule to beat. `progress` gets the share of the levels done and
-    the number of live states.
+    with a valid bound. It takes 1536 MB by default, and never more than the process can spare. `start` is a
+    schedule or an order to beat. `progress` gets the share of the levels done and the number of live states.
     """
-    instance, gap = as_instance(instance), checked_number(gap, "the gap")
-    seconds = (
-        math.inf if time_limit is None else float(min(checked_number(time_limit, "the time limit"), 10**18))
-    )
-    budget = Budget(seconds, int(checked_number(memory_mb, "the memory limit") * 2**20), progress)
-    if start is not None and start.instance != instance:
-        raise InputError("the start is a schedule of another instance")
-    known = Finding(start or Schedule(instance), mpq(0))
-    solver: OutsideIn | Subsets | None = None
+    instance, gap = as_instance(instance).with_objective(objective), checked_number(gap, "the gap")
+    budget, problem = Budget(time_limit, memory_mb, progress), problem_of(instance)
+    best = Schedule(instance) if start is None else as_schedule(instance, start, "the start")
+    solver: Solver | None = None
     stopped_by = "gap"
     try:
-        known = known._replace(lower_bound=lower_bound(instance))
-        greedy = outside_in(instance) if instance.is_unit else dispatch(instance)
-        known = known._replace(schedule=min(start or greedy, greedy, key=lambda schedule: schedule.total))
-        if known.schedule.total > (1 + gap) * known.lower_bound:
-            solver = (OutsideIn if instance.is_unit else Subsets)(known, gap, budget)
-            solver.run()
+        if (order := sorted_optimum(instance)) is not None:
+            best, stopped_by = Schedule(instance, order), "proof"
+        elif problem is PAPER:
+            greedy = outside_in(instance)
+            best = min(greedy if start is None else best, greedy, key=lambda schedule: schedule.total)
+        elif start is None or budget.seconds > len(instance) / 1e5:
+            best = min(best, dispatch(instance, lambda: budget.elapsed > budget.seconds / 2))
+        if order is None:
+            budget.check(
+                seconds=len(instance) / 2e4 if len(instance) > _MOST_JOBS else -1
+            )  # For the exact score.
+            solver = _solver_for(instance)(Finding(best, least_score(instance)), gap, budget)
+            if not solver.is_done:
+                solver.run()
     except OutOfBudget as limit:
         stopped_by = limit.args[0]
     except KeyboardInterrupt:
         stopped_by = "interrupt"
     except MemoryError:
         stopped_by = "memory_limit"
-    schedule, bound = solver.finding() if solver else known
-    if stopped_by == "interrupt" and not bound:
-        bound = lower_bound(instance)
+    found = solver and solver.finding()
     return ExactResult(
-        schedule=schedule,
-        lower_bound=bound,
-        stopped_by="proof" if schedule.total == bound and stopped_by != "interrupt" else stopped_by,
+        schedule=found.schedule if found else best,
+        shown_score=found.least_score if found else None,
+        stopped_by="proof" if found and found.proven_optimal and stopped_by != "interrupt" else stopped_by,
         levels=budget.levels,
         states=budget.states,
         seconds=budget.elapsed,
     )
+
+
+def _solver_for(instance: Instance) -> Callable[[Finding, mpq, Budget], Solver]:
+    """The fastest that can take the instance. The others are only loaded here, since they compile."""
+    problem = problem_of(instance)
+    if problem.solver == "outside-in":
+        return OutsideIn
+    if not COMPILED_FROM <= len(instance) <= _MOST_JOBS:
+        return Subsets
+    if problem.linear:
+        from vshape.bounds.relaxation import reduce
+        from vshape.exact.chains import Chains
+
+        reduced = reduce(instance)
+        return partial(Chains, reduced=reduced) if reduced else Subsets
+    from vshape.exact.pareto import Pareto, suits_floats
+
+    return Pareto if suits_floats(instance) else Subsets

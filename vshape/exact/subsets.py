@@ -1,117 +1,125 @@
-"""Prove the optimum of a general instance by a dynamic programme over subsets. See docs/exact.md."""
+"""A dynamic programme over subsets in exact numbers, for any objective at any scale. See docs/exact.md."""
 
-import math
 from collections import defaultdict
 from typing import NamedTuple
 
+import gmpy2
 from gmpy2 import mpq
 
-from vshape.exact.budget import Budget, Finding, OutOfBudget
-from vshape.exact.subset_bounds import DOWN, SubsetBounds, fits_floats
-from vshape.schedule import Schedule
-from vshape.sorting import by_ratio, loads
+from vshape.bounded import Finding
+from vshape.bounds.floors import Floors
+from vshape.construction.sorting import by_ratio, loads
+from vshape.exact.budget import Budget, OutOfBudget
+from vshape.exact.solver import Solver
+from vshape.instance import Instance
+from vshape.pricing.tables import identical_jobs
+from vshape.problems import problem_of
 
-_MOST_JOBS = 30
+MOST_JOBS = 62
 
 
-class _Label(NamedTuple):
+class Label(NamedTuple):
     time: mpq
     cost: mpq
     order: tuple[int, ...]
 
 
-class Subsets:
-    """Labels are exact. Floats only supply bounds. `finding()` is valid at any moment."""
+def root_label(instance: Instance) -> Label:
+    return Label(instance.start_time, gmpy2.inf(-1) if instance.objective.worst else mpq(0), ())
 
+
+def extended(instance: Instance, label: Label, job: int) -> Label:
+    objective, cost = instance.objective, label.cost
+    end = instance.base_times[job] + instance.coefficients[job] * max(label.time, instance.release_times[job])
+    if objective.total_share is not None:
+        cost += objective.total_share * instance.weights[job] * end
+    elif objective.charges(instance, job):
+        own = objective.exact_cost(instance, job, end)
+        cost = max(cost, own) if objective.worst else cost + own
+    return Label(end, cost, (*label.order, job))
+
+
+def earlier_twins(instance: Instance) -> list[int]:
+    """For each job, the bits of the identical jobs that it lets go first."""
+    kinds = instance.derived(identical_jobs)
+    return [sum(1 << other for other in range(job) if kinds[other] == kind) for job, kind in enumerate(kinds)]
+
+
+class Subsets(Solver):
     def __init__(self, known: Finding, gap: mpq, budget: Budget) -> None:
-        self._known, self._budget, self._allowance = known, budget, gap * known.lower_bound
-        self._instance = instance = known.schedule.instance
-        # Jobs of weight 0 cost nothing at the end, and delay no other there.
-        self._jobs = [job for job in by_ratio(instance.base_times, instance.rates) if instance.weights[job]]
-        self._weightless = tuple(job for job, weight in enumerate(instance.weights) if not weight)
-        self._bounds: SubsetBounds | None = None
-
-    def finding(self) -> Finding:
-        return self._known
+        super().__init__(known, gap, budget)
+        self._is_rising = self.instance.objective.is_rising(self.instance)
+        self._is_linear = problem_of(self.instance).linear
 
     def run(self) -> None:
-        instance, jobs = self._instance, self._jobs
-        if len(jobs) > _MOST_JOBS:
+        ceiling = self.ceiling
+        for order in self.finalists(ceiling):
+            self.offer(order)
+        self.raise_bound(ceiling)
+
+    def finalists(self, ceiling: mpq | None) -> list[tuple[int, ...]]:
+        """Orders among which is an optimal one, if that is below the ceiling. With none, the whole front."""
+        instance = self.instance
+        if len(instance) > MOST_JOBS:
             raise OutOfBudget("memory_limit")
-        self._load = loads(instance)
-        bit_of = {job: bit for bit, job in enumerate(jobs)}
-        self._by_sensitivity = [
-            (bit_of[job], job) for job in by_ratio(instance.rates, self._load) if job in bit_of
+        self._load, self._twins = loads(instance), earlier_twins(instance)
+        self._by_sensitivity = by_ratio(instance.rates, self._load)
+        earliest, objective = Floors(instance).earliest, instance.objective
+        self._floors = [
+            objective.exact_cost(instance, job, earliest[job])
+            if objective.charges(instance, job) and not objective.worst
+            else 0
+            for job in range(len(instance))
         ]
-        kinds = [(instance.rates[job], instance.base_times[job], instance.weights[job]) for job in jobs]
-        self._earlier_twins = [
-            sum(1 << k for k in range(bit) if kinds[k] == kind) for bit, kind in enumerate(kinds)
-        ]
-        root = _Label(instance.start_time, mpq(0), ())
-        if fits_floats(instance):
-            self._bounds = SubsetBounds(instance, jobs, self._budget)
-            self._dive(self._bounds, root)
-        labels = {0: [root]}
-        for depth in range(1, len(jobs) + 1):
-            labels = self._next_level(labels)
-            self._budget.level_done(depth / len(jobs), sum(map(len, labels.values())))
-        for finalists in labels.values():
-            self._offer(min(finalists, key=lambda label: label.cost))
-        self._known = self._known._replace(lower_bound=max(self._known.lower_bound, self._ceiling))
+        labels = {0: [root_label(instance)]}
+        for depth in range(1, len(instance) + 1):
+            labels = self._next_level(labels, ceiling)
+            self.budget.level_done(depth / len(instance), sum(map(len, labels.values())))
+        return [label.order for group in labels.values() for label in group]
 
-    @property
-    def _ceiling(self) -> mpq:
-        return self._known.schedule.total - self._allowance
-
-    def _extended(self, label: _Label, job: int) -> _Label:
-        instance = self._instance
-        end = instance.base_times[job] + instance.coefficients[job] * label.time
-        return _Label(end, label.cost + instance.weights[job] * end, (*label.order, job))
-
-    def _offer(self, label: _Label) -> None:
-        if label.cost < self._known.schedule.total:
-            self._known = self._known._replace(
-                schedule=Schedule(self._instance, label.order + self._weightless)
-            )
-
-    def _dive(self, bounds: SubsetBounds, label: _Label) -> None:
-        """Follow the least bound to a complete schedule, which is usually the optimum."""
-        floor, done = mpq(min(bounds.next_costs(0, float(label.time)))), 0
-        self._known = self._known._replace(lower_bound=max(self._known.lower_bound, floor))
-        for _ in self._jobs:
-            costs = bounds.next_costs(done, float(label.time))
-            bit = costs.index(min(costs))
-            label, done = self._extended(label, self._jobs[bit]), done | 1 << bit
-        self._offer(label)
-
-    def _next_level(self, labels: dict[int, list[_Label]]) -> dict[int, list[_Label]]:
-        children: dict[int, list[_Label]] = defaultdict(list)
-        bounds, count = self._bounds, 0
-        ceiling = float(self._ceiling) / DOWN if bounds else math.inf
-        label_bytes = 600 + self._known.schedule.total.numerator.bit_length() // 2
+    def _next_level(self, labels: dict[int, list[Label]], ceiling: mpq | None) -> dict[int, list[Label]]:
+        children: dict[int, list[Label]] = defaultdict(list)
+        instance, count = self.instance, sum(map(len, labels.values()))
+        label_bytes = 600 + self.best.score.numerator.bit_length() // 2
         for done, group in labels.items():
-            self._budget.check((bounds.memory_bytes if bounds else 0) + count * label_bytes)
-            for label in self._undominated(done, group):
-                spent = float(label.cost) * DOWN if bounds else 0.0
-                costs = bounds.next_costs(done, float(label.time)) if bounds else [0.0] * len(self._jobs)
-                for bit, job in enumerate(self._jobs):
-                    if spent + costs[bit] <= ceiling and not (
-                        done >> bit & 1 or self._earlier_twins[bit] & ~done
-                    ):
-                        children[done | 1 << bit].append(self._extended(label, job))
-                        count += 1
+            waiting = [job for job in range(len(instance)) if not done >> job & 1]
+            room = (
+                ceiling - sum(self._floors[job] for job in waiting)
+                if ceiling is not None and self._is_rising
+                else None
+            )
+            for label in group:
+                self.budget.check(count * label_bytes)
+                if room is None or label.cost < room:
+                    for job in waiting:
+                        if not self._twins[job] & ~done:
+                            children[done | 1 << job].append(extended(instance, label, job))
+                            count += 1
+        for done, group in children.items():
+            self.budget.check()
+            children[done] = (
+                self._on_hull(done, group)
+                if self._is_linear and ceiling is not None
+                else self._undominated(group)
+            )
         return children
 
-    def _undominated(self, done: int, labels: list[_Label]) -> list[_Label]:
+    def _undominated(self, labels: list[Label]) -> list[Label]:
+        """If costs can fall with time, only a label that ends at the same time can beat another."""
+        kept: list[Label] = []
+        for label in sorted(labels):
+            if not kept or (label.cost < kept[-1].cost if self._is_rising else label.time > kept[-1].time):
+                kept.append(label)
+        return kept
+
+    def _on_hull(self, done: int, labels: list[Label]) -> list[Label]:
         """The labels with the least cost + S·time for some sensitivity S that the other jobs can have."""
         if len(labels) == 1:
             return labels
-        waiting = [job for bit, job in self._by_sensitivity if not done >> bit & 1]
+        waiting = [job for job in self._by_sensitivity if not done >> job & 1]
         least, most = self._sensitivity(waiting[::-1]), self._sensitivity(waiting)
-        hull: list[tuple[_Label, mpq]] = []  # Each label wins for S below the value beside it.
-        for label in sorted(labels):
-            if hull and label.time == hull[-1][0].time:
-                continue
+        hull: list[tuple[Label, mpq]] = []  # Each label wins for S below the value beside it.
+        for label in self._undominated(labels):
             while (
                 hull
                 and (overtakes := (hull[-1][0].cost - label.cost) / (label.time - hull[-1][0].time))
@@ -123,7 +131,8 @@ class Subsets:
         return [label for label, _ in hull]
 
     def _sensitivity(self, from_the_end: list[int]) -> mpq:
-        value = mpq(0)
+        objective = self.instance.objective
+        value = objective.end_share
         for job in from_the_end:
-            value = self._load[job] + self._instance.coefficients[job] * value
+            value = objective.total_share * self._load[job] + self.instance.coefficients[job] * value
         return value

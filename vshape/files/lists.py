@@ -2,17 +2,27 @@
 
 import csv
 import re
-from collections.abc import Iterator
+from collections.abc import Sequence
 from itertools import islice
+from typing import Any
 
 from vshape.errors import InputError, quoted
-from vshape.files.tables import Reading
-from vshape.instance import MAX_JOBS
+from vshape.files.columns import no_rate_column
+from vshape.files.grids import NUMBER_START
+from vshape.files.numerals import Numerals
+from vshape.files.options import Layout, Reading, Row, text_of
+from vshape.files.tables import from_table
+from vshape.files.values import number as read_number
+from vshape.instance import Instance
+from vshape.jobs import MAX_JOBS
 
 _BRACKETED = re.compile(r"(?:\w+\s*=\s*)?[(\[{](.*?),?\s*[)\]}][.;]?", re.DOTALL)
 LINE_END = re.compile(r"\r\n|\r|\n")
 _TIGHT_COMMA = re.compile(r"[+-]?\d+,\d+(?:[eE][+-]?\d+)?%?")
-NUMBER_START = re.compile(r"[\"']?[+\-−]?\.?\d|(?i:nan|inf(inity)?)\b")
+_EVERY_NUMBER = "all"  # --column rate=all
+_NAME_COLUMNS = (
+    "add a header such as job,rate, or name the columns by number, as in --column rate=2 --column base_time=1"
+)
 
 
 def refuse_lone_commas(body: str, offset: int, reading: Reading) -> None:
@@ -30,8 +40,8 @@ def _ambiguous(place: str, token: str) -> InputError:
     )
 
 
-def list_items(text: str, reading: Reading) -> Iterator[tuple[str, str]]:
-    """The numbers of a bare list, each with its place."""
+def from_bare_text(text: str, reading: Reading) -> Instance:
+    reading.is_whole &= "#" not in text
     lines = [line.partition("#")[0].strip() for line in LINE_END.split(text)]
     if not any(lines):
         raise InputError("there are no jobs: the file is empty")
@@ -39,29 +49,92 @@ def list_items(text: str, reading: Reading) -> Iterator[tuple[str, str]]:
     if bracketed:
         blank = next(index for index, line in enumerate(lines) if line)
         lines = [""] * blank + [line.strip() for line in bracketed.group(1).split("\n")]
-    filled = [(number, line) for number, line in enumerate(lines, 1) if line]
-    if len(filled) > 1 and not re.search(r"\d", filled[0][1]) and not NUMBER_START.match(filled[0][1]):
-        raise InputError(
-            f"row {filled[0][0]}, column 1: {quoted(filled[0][1])} is neither a number nor a header "
-            "with a rate or coefficient column"
-        )
+    filled = islice(((number, line) for number, line in enumerate(lines, 1) if line), MAX_JOBS + 2)
     rows = [
-        (number, _split(line, number, bool(bracketed), reading))
-        for number, line in islice(filled, MAX_JOBS + 1)
+        Row(number, [token.strip("\"' ") for token in _split(line, number, bool(bracketed), reading)])
+        for number, line in filled
     ]
-    if not bracketed and len(rows) > 1 and {len(tokens) for _, tokens in rows} in ({2}, {3}, {4}):
-        raise InputError(
-            f"row {rows[0][0]}: this table of {len(rows[0][1])} columns needs a header, such as job,rate"
+    return from_bare_rows(rows, reading, is_one_list=bool(bracketed))
+
+
+def from_bare_rows(rows: list[Row], reading: Reading, *, is_one_list: bool = False) -> Instance:
+    """Rows in which no header was recognised: a list of rates, or a table whose columns the user has named."""
+    rows = [row for row in rows if not any(row.number in span for span in reading.skipped_rows)] or rows
+    top = list(map(text_of, rows[0].cells))
+    has_labels = len(rows) > 1 and not any(map(NUMBER_START.match, top))
+    has_count = len(rows) > 1 and len(top) == 1 and top[0].isdecimal()
+    if reading.chosen and _EVERY_NUMBER not in reading.chosen.values():
+        if has_count and int(top[0]) == len(rows) - 1 and len(rows[1].cells) > 1:
+            reading.left_out(f"Row {rows.pop(0).number} counts the jobs.")
+        labels = (
+            top if has_labels else [str(column + 1) for column in range(max(len(row.cells) for row in rows))]
         )
-    for number, tokens in rows:
-        for column, token in enumerate(tokens, 1):
-            yield f"row {number}, column {column}", token.strip("\"' ")
+        return from_table(labels, rows[has_labels:], reading, Layout())
+    if has_labels:
+        raise InputError(f"row {rows[0].number} is neither a number nor a header: {no_rate_column(top)}")
+    if len(rows) > 1 and not is_one_list and not reading.chosen:
+        _check_shape(rows, int(top[0]) if has_count else -1, reading)
+    reading.coefficients |= "coefficient" in reading.chosen
+    return from_list(
+        [
+            (f"row {number}, column {column}", cell)
+            for number, cells in rows
+            for column, cell in enumerate(cells, 1)
+        ],
+        reading,
+    )
+
+
+def _check_shape(rows: list[Row], count: int, reading: Reading) -> None:
+    """Refuse numbers that are laid out as a table, and warn of those that may be."""
+    widths, settle = (
+        [len(row.cells) for row in rows],
+        f"If every number is a rate, give --column rate={_EVERY_NUMBER}",
+    )
+    below, is_whole = set(widths[1:]), {text_of(cell).isdecimal() for row in rows[1:] for cell in row.cells}
+    if len(below) == 1 and widths[1] > 1 and len(rows) > 2 and count in (len(rows) - 1, widths[1]):
+        raise InputError(
+            f"row {rows[0].number}: a job count and a table of {widths[1]} "
+            f"columns needs a header; {_NAME_COLUMNS}"
+        )
+    if set(widths) in ({2}, {3}, {4}):
+        raise InputError(
+            f"row {rows[0].number}: this table of {widths[0]} columns needs a header; {_NAME_COLUMNS}"
+        )
+    if count == sum(widths[1:]) and (False in is_whole or widths[1] > 1):
+        row = rows[0].number
+        reading.warnings.append(
+            f"The first number, {count}, may count the jobs, but was read as a rate. "
+            f"If it does, give --ignore-row {row}. {settle}."
+        )
+    elif len(set(widths)) == 1 and widths[0] > 1:
+        shape = f"{len(rows)} rows and {widths[0]} columns with no header"
+        reading.warnings.append(
+            f"All numbers in these {shape} were read as rates. {settle}; otherwise {_NAME_COLUMNS}."
+        )
+
+
+def from_list(items: Sequence[tuple[str, Any]], reading: Reading) -> Instance:
+    """Bare numbers, each with the place where it stands."""
+    numerals = Numerals((item for _, item in items if isinstance(item, str)), "", reading.decimal)
+    least, rates = int(reading.coefficients), []
+    for place, item in items:
+        try:
+            rates.append(read_number(item, numerals, least) - least)
+        except InputError as error:
+            raise InputError(f"{place}: {error}") from None
+    reading.notes.append(f"The numbers were read as {'coefficients' if reading.coefficients else 'rates'}.")
+    return Instance(rates, start_time=reading.start_time or 0)
 
 
 def _split(line: str, number: int, bracketed: bool, reading: Reading) -> list[str]:
     line = re.sub(r"\s+(?=[%/])|(?<=/)\s+", "", line).rstrip(",;")
     if ";" in line:
         return line.split(";", MAX_JOBS)
+    if "\t" in line and not NUMBER_START.match(line):
+        return line.split("\t", MAX_JOBS)
+    if "," in line and not NUMBER_START.match(line) and not line.startswith('"'):
+        return line.split(",", MAX_JOBS)  # Labels and names may hold spaces.
     if line.startswith('"') and len(line) < csv.field_size_limit():
         return next(csv.reader([line], skipinitialspace=True))
     if reading.decimal == "comma":

@@ -5,13 +5,15 @@ import io
 from collections.abc import Iterable, Iterator
 from typing import Any
 
-from vshape.errors import InputError, quoted
-from vshape.files.columns import is_header, role_of
-from vshape.files.lists import LINE_END, NUMBER_START, list_items, refuse_lone_commas
-from vshape.files.tables import Layout, Reading, Row, from_list, from_table
+from vshape.errors import InputError
+from vshape.files.columns import header_score
+from vshape.files.grids import HEADER_WITHIN, Found, find_header, labels_at, turned
+from vshape.files.labels import meaning_of, role_of
+from vshape.files.lists import LINE_END, from_bare_text, refuse_lone_commas
+from vshape.files.options import Layout, Reading, Row
+from vshape.files.tables import from_table
 from vshape.instance import Instance
 
-HEADER_WITHIN = 200  # Rows.
 _LONGEST_HEADER = 100_000
 _DELIMITERS = (",", ";", "\t", "|", " ")
 
@@ -19,46 +21,73 @@ _DELIMITERS = (",", ";", "\t", "|", " ")
 def from_text(text: str, reading: Reading) -> Instance:
     text = text.rstrip("\x1a")
     lines = LINE_END.split(text, HEADER_WITHIN)[:HEADER_WITHIN]
-    found = _find_header(lines)
-    if found is None:
-        return from_list(list(list_items(text, reading)), reading)
-    index, delimiter, labels = found
-    if skipped := [
-        line for line in lines[:index] if line.strip(",;\t ") and not line.lstrip().startswith("#")
-    ]:
-        reading.notes.append(
-            f"Skipped above the header: {', '.join(map(quoted, skipped[:3]))}{', …' * (len(skipped) > 3)}."
-        )
-    body = [*LINE_END.split(text, index + 1), ""][index + 1]
+    best: tuple[Found, str, list[list[str]]] | None = None
+    for delimiter in _DELIMITERS:
+        grid = _grid(lines, delimiter, reading)
+        found = find_header(grid, reading)
+        if found and delimiter == " ":
+            found = found._replace(score=found.score - 0.5)
+        if found and (best is None or _merit(found, grid) > _merit(best[0], best[2])):
+            best = found, delimiter, grid
+    if best is None:
+        return from_bare_text(text, reading)
+    (_, index), delimiter, grid = best
+    if index < 0:
+        labels, jobs = turned([cells for _, cells in _rows(text, delimiter, 0)])
+        return from_table(labels, jobs, reading, Layout("column", delimiter))
+    labels, body = labels_at(grid, index, reading), [*LINE_END.split(text, index + 1), ""][index + 1]
     if len(labels) == 1:
         delimiter = "\x1f"  # Commas in a single column belong to its numbers.
         refuse_lone_commas(body, index + 1, reading)
     return from_table(labels, _rows(body, delimiter, index + 1), reading, Layout(delimiter=delimiter))
 
 
-def _find_header(lines: list[str]) -> tuple[int, str, list[str]] | None:
-    """The index, delimiter and labels of the line above the data that names the most columns."""
-    best, best_score = None, 0.0
-    for index, line in enumerate(lines):
-        if best and any(NUMBER_START.match(cell.strip()) for cell in line.split(best[1])):
-            break
-        for delimiter in reversed(_DELIMITERS) if len(line) < _LONGEST_HEADER else ():
-            labels = [cell.strip() for cell in next(_reader([line.strip(" ")], delimiter), [])]
-            score = _header_score(labels, delimiter)
-            if score and score >= best_score:
-                best, best_score = (index, delimiter, labels), score
-    return best
+def _merit(found: Found, grid: list[list[str]]) -> tuple[float, int, int]:
+    return found.score, found.row, len(grid[max(found.row, 0)])
 
 
-def _header_score(labels: list[str], delimiter: str) -> float:
-    if not is_header(labels) or (delimiter == " " and role_of(" ".join(labels))):
-        return 0
-    known = sum(role_of(label) is not None for label in labels)
-    # Titles and comments mention rates too, so there every word must name a column.
-    if delimiter == " " or (labels[0].startswith("#") and labels[0] != "#"):
-        is_remark = len(labels) == 1 and labels[0].startswith("#") and "coef" not in labels[0].lower()
-        return known - 0.5 if known == len(labels) and not is_remark else 0
-    return known
+def _grid(lines: list[str], delimiter: str, reading: Reading) -> list[list[str]]:
+    """The first lines as cells. Titles and comments mention rates too, so those are blanked unless they fit."""
+    grid = [
+        [cell.strip() for cell in next(_reader([line.strip(" ")[:_LONGEST_HEADER]], delimiter), [])]
+        for line in lines
+    ]
+    for index, cells in enumerate(grid):
+        is_comment = bool(cells) and cells[0].startswith("#") and (cells[0] != "#" or delimiter == " ")
+        if not (is_comment or delimiter == " ") or not any(
+            cell[:1].isalpha() or cell[:1] == "#" for cell in cells
+        ):
+            continue
+        labels = [label for label in (cells[0].lstrip("# "), *cells[1:]) if label] if is_comment else cells
+        labels = _regrouped(labels) if delimiter == " " else labels
+        score = header_score(labels, reading)
+        below = next((len(row) for row in grid[index + 1 :] if row and not row[0].startswith("#")), 0)
+        if is_comment and len(labels) == 1:
+            fits = "coef" in labels[0].lower() and delimiter != " "
+        else:
+            fits = (score == len(labels) > 1 and (below == score or not is_comment)) or (
+                score > 1 and below == len(labels)
+            )
+        if score and fits:
+            grid[index] = labels
+        elif is_comment or not any(cell[:1].isdigit() for cell in cells):
+            grid[index] = ["#"] if is_comment else ["…"] if score else cells
+    return grid
+
+
+def _regrouped(words: list[str]) -> list[str]:
+    """Words that together are one label, such as "base time (h)", put together again."""
+    labels: list[str] = []
+    for word in words:
+        joined = f"{labels[-1]} {word}" if labels else ""
+        is_part = (
+            joined and role_of(joined) and (not role_of(word) or role_of(labels[-1]) in (None, role_of(word)))
+        )
+        if labels and (word[:1] in "([" or (is_part and meaning_of(joined).tier < 2)):
+            labels[-1] = joined
+        else:
+            labels.append(word)
+    return labels
 
 
 def _reader(lines: Iterable[str], delimiter: str, strict: bool = False) -> Any:

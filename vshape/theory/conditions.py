@@ -16,7 +16,6 @@ from vshape.errors import InputError
 from vshape.files.reading import as_instance
 from vshape.instance import Instance
 from vshape.schedule import Schedule
-from vshape.totals import Totals
 
 
 @dataclass(frozen=True)
@@ -85,8 +84,7 @@ def _lean(rates: Sequence[mpq], r: int) -> mpq:
 
 
 def _end_time(rates: Sequence[mpq]) -> mpq:
-    only_the_last_counts = Instance([0, *rates], weights=[0] * len(rates) + [1])
-    return Totals(only_the_last_counts).total(range(len(rates) + 1))
+    return Schedule(Instance([0, *rates])).makespan
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,79 @@
+"""The options that say how to read job files, declared once for every command that takes them."""
+
+import inspect
+import sys
+import warnings
+from collections.abc import Callable
+from dataclasses import asdict, dataclass, fields
+from functools import wraps
+from typing import TYPE_CHECKING, Annotated, Any
+
+from typer import Option
+
+from experiments.cli.options import pairs
+from experiments.cli.progress import busy
+
+if TYPE_CHECKING:
+    from vshape import JobFile
+
+
+def _text(metavar: str, description: str) -> Any:
+    return Option(metavar=metavar, help=description)
+
+
+@dataclass(frozen=True)
+class Source:
+    column: Annotated[
+        list[str] | None, _text("ROLE=LABEL", "Say which column is which. May be repeated.")
+    ] = None
+    ignore_column: Annotated[list[str] | None, _text("LABEL", "Do not use this column. May be repeated.")] = (
+        None
+    )
+    ignore_row: Annotated[list[str] | None, _text("N", "These rows hold no jobs: 5, or 5,8-12.")] = None
+    sheet: Annotated[str | None, _text("NAME", "The workbook's sheet.")] = None
+    start_time: Annotated[
+        str | None, _text("T", "When work begins: a number, a clock time or a date.  [default: 0]")
+    ] = None
+    time_unit: Annotated[str | None, _text("UNIT", "That of the durations: s, min, h, days or weeks.")] = None
+    date_order: Annotated[str | None, _text("dmy|mdy", "Whether the day or the month comes first.")] = None
+    coefficients: Annotated[
+        bool, Option("--coefficients", help="A bare list holds 1 + rate, as in the paper.")
+    ] = False
+    encoding: Annotated[str | None, _text("NAME", "The file's encoding.  [default: detected]")] = None
+    decimal: Annotated[str | None, _text("point|comma", "The decimal mark, where it is ambiguous.")] = None
+
+    def options(self) -> dict[str, Any]:
+        """Those that were given, as `read_jobs` takes them."""
+        given = asdict(self)
+        given |= {"columns": pairs(given.pop("column"), "--column takes ROLE=LABEL")}
+        given |= {"ignore_columns": given.pop("ignore_column"), "ignore_rows": given.pop("ignore_row")}
+        return {name: value for name, value in given.items() if value or value == ""}
+
+    def read(self, file: str, objective: str | None = None) -> "JobFile":
+        from vshape import InputWarning, JobFile, read_jobs
+
+        with busy("reading"), warnings.catch_warnings():
+            warnings.simplefilter("ignore", InputWarning)  # They are shown with the result.
+            jobs = read_jobs(sys.stdin.buffer if file == "-" else file, **self.options())
+        return JobFile(jobs.instance.with_objective(objective), jobs.notes, jobs.warnings)
+
+
+def reads_jobs(command: Callable[..., None]) -> Callable[..., None]:
+    """Replace a command's argument `source` by the options that make it up."""
+
+    @wraps(command)
+    def with_options(**given: Any) -> None:
+        command(source=Source(**{option.name: given.pop(option.name) for option in fields(Source)}), **given)
+
+    own = [
+        parameter
+        for parameter in inspect.signature(command).parameters.values()
+        if parameter.name != "source"
+    ]
+    parameters = [
+        parameter.replace(kind=parameter.KEYWORD_ONLY)
+        for parameter in (*own, *inspect.signature(Source).parameters.values())
+    ]
+    with_options.__dict__["__signature__"] = inspect.Signature(parameters)
+    with_options.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
+    return with_options

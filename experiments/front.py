@@ -1,0 +1,117 @@
+"""The Pareto front of an objective against the makespan: exact if that is in reach, and otherwise searched."""
+
+import os
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from dataclasses import dataclass
+from typing import Any
+
+from heuristics.driver.stopping import TimeLimit, require_count
+from heuristics.pareto_search import search_front
+from vshape import InputError, Objective, Schedule, as_instance, decimal_string
+from vshape.compiled.clock import working_time
+from vshape.exact import exact_front
+from vshape.files.rows import Column
+from vshape.files.writing import Sheet, write_sheet
+from vshape.problems import problem_of
+
+FORMAT_VERSION = 1
+_EXACT_UP_TO = 20  # Jobs.
+_SECONDS, _SEARCH_SECONDS = 60.0, 5.0
+
+
+@dataclass(frozen=True, repr=False)
+class Front:
+    """One schedule for each point, by rising makespan. `stopped_by` is "proof", "time_limit" or "interrupt"."""
+
+    schedules: tuple[Schedule, ...]
+    stopped_by: str
+    seconds: float
+
+    @property
+    def complete(self) -> bool:
+        """Whether these are proven to be all the points, and each to be beaten by no schedule."""
+        return self.stopped_by == "proof"
+
+    def __iter__(self) -> Iterator[Schedule]:
+        return iter(self.schedules)
+
+    def __len__(self) -> int:
+        return len(self.schedules)
+
+    def __repr__(self) -> str:
+        return f"<Front of {len(self)} points, {'complete' if self.complete else 'approximate'}>"
+
+    def records(self) -> list[dict[str, Any]]:
+        return [
+            {
+                "order": list(each.names),
+                "objective": decimal_string(each.objective),
+                "makespan": decimal_string(each.makespan),
+            }
+            for each in self
+        ]
+
+    def write(self, path: str | os.PathLike[str]) -> None:
+        """As CSV, JSON or xlsx. A row is a point, and its jobs follow in run order."""
+        instance = self.schedules[0].instance
+        head = {
+            "format_version": FORMAT_VERSION,
+            "objective_name": instance.objective.name,
+            "complete": self.complete,
+        }
+        if str(path).lower().endswith(".json"):
+            columns = [Column("point"), Column("objective"), Column("makespan"), Column("order")]
+            rows: Any = ([0, each["objective"], each["makespan"], each["order"]] for each in self.records())
+        else:
+            columns = [Column("point"), Column("objective"), Column("makespan"), Column("complete", True)]
+            columns += [Column(f"job_{position}", True) for position in range(1, len(instance) + 1)]
+            digits = 15 if str(path).lower().endswith(".xlsx") else 30
+            rows = (
+                [
+                    str(point),
+                    *(decimal_string(value, digits) for value in (each.objective, each.makespan)),
+                    str(self.complete),
+                    *each.names,
+                ]
+                for point, each in enumerate(self, 1)
+            )
+        write_sheet(Sheet(columns, rows, head, "front", "".join(instance.names).isascii()), path)
+
+
+def pareto_front(
+    instance: Any,
+    *,
+    objective: str | Objective | None = None,
+    time_limit: float | None = None,
+    seed: int = 0,
+    progress: Callable[[], object] | None = None,
+) -> Front:
+    """The schedules that no other beats on both the objective and the makespan.
+
+    Up to 20 jobs, the exact programme gets four fifths of the time limit, which is 60 s by default. If that
+    is not enough, Pareto local search gets the rest, or 5 s by default. Ctrl-C returns what there is.
+    """
+    instance, began = as_instance(instance).with_objective(objective), working_time()
+    seconds = TimeLimit(_SECONDS if time_limit is None else time_limit).seconds
+    require_count("the seed", seed)
+    if instance.objective.total_share == 0:
+        raise InputError("the front sets an objective against the makespan, so choose another objective")
+    report = progress and (lambda *_: progress())
+    is_interrupted = True
+    with suppress(KeyboardInterrupt):
+        ends_alike = instance.commute and not instance.has_release_times and problem_of(instance).linear
+        if ends_alike and (order := instance.objective.sorted_optimum(instance)) is not None:
+            return Front((Schedule(instance, order),), "proof", working_time() - began)
+        if len(instance) <= _EXACT_UP_TO and (
+            found := exact_front(instance, time_limit=0.8 * seconds, progress=report)
+        ):
+            return Front(tuple(found), "proof", working_time() - began)
+        is_interrupted = False
+    left = min(max(seconds - (working_time() - began), 0), _SEARCH_SECONDS if time_limit is None else seconds)
+    found, is_cut = search_front(
+        instance, time_limit=0 if is_interrupted else left, seed=seed, progress=report
+    )
+    return Front(
+        tuple(found), "interrupt" if is_interrupted or is_cut else "time_limit", working_time() - began
+    )

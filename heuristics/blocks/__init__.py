@@ -1,0 +1,1 @@
+"""The parts that heuristics are built from."""

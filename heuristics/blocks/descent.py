@@ -1,0 +1,117 @@
+"""Going downhill until no move improves."""
+
+from typing import Any
+
+from heuristics.blocks.setting import Setting, setting_of
+from neighborhoods.engine.compound import make_by_rows, make_compound
+from neighborhoods.engine.core import Core, Moves
+from neighborhoods.engine.cores import is_v
+from neighborhoods.engine.making import make, step
+from neighborhoods.protocol import Neighborhood
+from vshape.compiled.decorators import routine
+from vshape.schedule import Schedule, as_schedule
+
+_QUICK_SCAN = 65_536  # Moves.
+_WINDOW = 32  # Rows.
+_SHORTEST_REACH, _LONGEST_COMPOUND = 24, 128  # How far apart the ends of a move are.
+
+
+def descend(
+    search: Any, neighborhood: Any = None, rows: range | None = None, *, reach: int | None = None
+) -> None:
+    """Improve a search's state, or any state, until no move in `rows` can or the search stops. It is compiled.
+
+    Each scan is an iteration. With a linear objective it makes the best move, and a large neighbourhood is
+    swept a member and a few rows at a time. With any other it makes many moves at once, short ones first,
+    and `reach` limits how far apart a move's ends may be.
+    """
+    here = setting_of(search, neighborhood, rows)
+    engine, rows = here.engine, here.rows
+    if _goes_by_floats(here):
+        _descend_by_compounds(
+            engine, here.moves, rows.start, rows.stop, min(max(reach or engine.size, 1), engine.size)
+        )
+    elif is_quick_to_scan(here.neighborhood, engine.size, len(rows)):
+        _descend(engine, here.moves, rows.start, rows.stop)
+    else:
+        _sweep(here)
+
+
+def is_quick_to_scan(neighborhood: Neighborhood, size: int, rows: int) -> bool:
+    per_row = sum(member.moves_per_row(size) for member in neighborhood.members)
+    return rows * per_row <= _QUICK_SCAN or (neighborhood.needs_v_shape and per_row <= _WINDOW)
+
+
+def _sweep(here: Setting) -> None:
+    members, settled = [here.engine.bound(member) for member in here.neighborhood.members], 0
+    while settled < len(members):
+        improved = False
+        for start in here.rows[::_WINDOW]:
+            made = _descend(here.engine, members[settled], start, min(start + _WINDOW, here.rows.stop))
+            if made < 0:
+                return
+            improved |= made > 0
+        settled = 0 if improved else settled + 1
+
+
+@routine
+def _descend(core: Core, moves: Moves, start: int, stop: int) -> int:
+    """The number of moves made, or −1 if the search stopped."""
+    made = 0
+    while step(core):
+        if not core.find_best(moves, start, stop, True, False, 0, True):
+            return made
+        make(core)
+        made += 1
+    return -1
+
+
+@routine
+def _descend_by_compounds(core: Core, moves: Moves, start: int, stop: int, longest: int) -> None:
+    near = min(_SHORTEST_REACH, longest)
+    reach = near if longest <= _LONGEST_COMPOUND else longest
+    while step(core):
+        if reach <= _LONGEST_COMPOUND:
+            improved = make_compound(core, moves, start, stop, reach)
+        else:
+            improved = make_by_rows(core, moves, start, stop, reach, False)
+        if improved:
+            reach = near
+        elif reach < longest:
+            reach = longest
+        else:
+            return
+
+
+def improve(search: Any, order: Any) -> Schedule:
+    """Go to an order or schedule, descend, and return where that ends. V-shaped moves get it folded first."""
+    here = setting_of(search)
+    schedule = as_schedule(here.state.instance, order)
+    here.state.jump_to(schedule)
+    if here.neighborhood.needs_v_shape and not is_v(here.engine):
+        here.state.jump_to(schedule.folded())
+    descend(search)
+    return here.state.schedule
+
+
+def repair(search: Any) -> None:
+    """A quicker descent after a kick, which looks only at jobs whose neighbours have changed since it last did.
+
+    It may stop short of a local optimum. With a linear objective, or V-shaped moves, it is `descend`.
+    """
+    here = setting_of(search)
+    if not _goes_by_floats(here):
+        return descend(search)
+    _repair(here.engine, here.moves)
+
+
+def _goes_by_floats(here: Setting) -> bool:
+    if by_floats := here.engine.tables.screens and not here.neighborhood.needs_v_shape:
+        here.engine.make_room_for_compounds()
+    return by_floats
+
+
+@routine
+def _repair(core: Core, moves: Moves) -> None:
+    while step(core) and make_by_rows(core, moves, 0, core.size, core.size, True):
+        pass

@@ -1,0 +1,64 @@
+"""One episode of tabu search."""
+
+from collections.abc import Callable
+from typing import Any
+
+from heuristics.blocks.acceptance import InPython
+from heuristics.blocks.setting import setting_of
+from heuristics.driver.stopping import require_count
+from neighborhoods.engine.core import Core, Moves
+from neighborhoods.engine.making import make, step
+from neighborhoods.engine.tabu_memory import LONGEST_TENURE, TabuMemory, freeze
+from neighborhoods.protocol import Move
+from vshape.compiled.decorators import routine
+
+
+def tabu_run(
+    search: Any,
+    memory: TabuMemory | None = None,
+    *,
+    tenure: int = 3,
+    patience: int = 30,
+    steps: int | None = None,
+    neighborhood: Any = None,
+    rows: range | None = None,
+    accept: Callable[[Move], bool] | None = None,
+) -> None:
+    """Make the best move that is not tabu, again and again. It is compiled, and each scan is an iteration.
+
+    It ends after `patience` iterations without a new best, after `steps`, or when no move is left. A move
+    that `accept` refuses becomes tabu without being made.
+    """
+    require_count("tenure", tenure)
+    require_count("patience", patience, 1)
+    here = setting_of(search, neighborhood, rows)
+    (memory or TabuMemory(here.state)).govern(here.state)
+    judge = InPython(accept, here) if accept else None
+    limits = (
+        min(limit, LONGEST_TENURE) for limit in (tenure, patience, LONGEST_TENURE if steps is None else steps)
+    )
+    _run(here.engine, here.moves, here.rows.start, here.rows.stop, *limits, judge)
+
+
+@routine
+def _run(
+    core: Core,
+    moves: Moves,
+    start: int,
+    stop: int,
+    tenure: int,
+    patience: int,
+    steps: int,
+    judge: InPython | None,
+) -> None:
+    idle = 0
+    for _ in range(steps):
+        if idle == patience or not step(core) or not core.find_best(moves, start, stop, False, True, 0, True):
+            return
+        freeze(core.tenures, core.order, core.first, core.last, tenure)
+        idle += 1
+        if judge is not None:  # noqa: SIM102  numba drops the branch only if it stands alone.
+            if not judge.accepts():
+                continue
+        if make(core):
+            idle = 0

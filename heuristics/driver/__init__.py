@@ -1,0 +1,1 @@
+"""What runs a heuristic: the search, its limits and its result."""

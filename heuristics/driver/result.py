@@ -1,0 +1,45 @@
+"""What a search returns."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+
+from gmpy2 import mpq
+
+from heuristics.driver.history import Improvement
+from vshape.bounded import Bounded
+from vshape.bounds.tight import tight_least_score
+from vshape.schedule import Schedule
+
+DEFAULT_SECONDS = 3.0
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Result(Bounded):
+    """The best schedule that a search met, and how the search went.
+
+    `evaluations` counts priced moves, and `exact_fallbacks` the comparisons that floats could not decide.
+    `seconds` includes set-up and leaves out compiling. `history` has at most 512 entries, the first for
+    the start and the last for this schedule. The lower bound is worked out when it is first asked for,
+    in about `bound_seconds` at most.
+    """
+
+    schedule: Schedule
+    stopped_by: str
+    seed: int
+    iterations: int = 0
+    evaluations: int = 0
+    exact_fallbacks: int = 0
+    seconds: float = 0.0
+    heuristic: str = ""
+    neighborhood: str = ""
+    notices: tuple[str, ...] = ()
+    history: tuple[Improvement, ...] = ()
+    bound_seconds: float = field(default=DEFAULT_SECONDS / 5, compare=False)
+
+    @cached_property
+    def least_score(self) -> mpq:  # type: ignore[override]
+        return tight_least_score(self.schedule, self.bound_seconds)
+
+    def __repr__(self) -> str:
+        work = f"{self.iterations:,} iterations, {self.seconds:.2f} s, stopped by {self.stopped_by}"
+        return f"<Result{f' of {self.heuristic}' * bool(self.heuristic)}: {self.schedule.summary()}, {work}>"

@@ -1,0 +1,246 @@
+"""One run of a heuristic: its state, its random numbers, its clock and its counters."""
+
+from collections.abc import Callable, Iterable
+from contextlib import suppress
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from heuristics.driver.history import History
+from heuristics.driver.result import DEFAULT_SECONDS, Result
+from heuristics.driver.stopping import leeway_of, require_count, seconds_of
+from neighborhoods.engine.checking import check_move
+from neighborhoods.engine.engine import Engine, Observer
+from neighborhoods.engine.state import State
+from neighborhoods.names import as_neighborhood
+from neighborhoods.protocol import Move, Neighborhood
+from vshape.arithmetic.ball import Ball
+from vshape.compiled.clock import working_time
+from vshape.errors import InputError
+from vshape.problems import require_v_shaped
+from vshape.schedule import Schedule, as_order
+
+Heuristic: TypeAlias = Callable[..., Any]
+"""Called with a `Search` and its own keyword parameters. It may return why it ended, or a schedule."""
+Callback: TypeAlias = Callable[["Search"], bool | None]
+"""Called after each iteration. Returning True stops the search."""
+
+
+class _Stopped(BaseException):
+    """Unwinds a long scan. It is no `Exception`, so that a heuristic's own handlers let it pass."""
+
+
+class Search:
+    """What a heuristic works with: `state`, `neighborhood` and `rng`, in a `while search.step():` loop.
+
+    Unlike the `callbacks`, `progress` is called only whenever the stopping rule is asked, and so costs
+    compiled loops nothing. `began` is the reading of the working clock from which time counts.
+    """
+
+    def __init__(
+        self,
+        start: Schedule,
+        neighborhood: Neighborhood | str,
+        *,
+        stop: Callable[["Search"], Any],
+        seed: int = 0,
+        callbacks: Iterable[Callback] = (),
+        check: bool = False,
+        progress: Callable[["Search"], object] | None = None,
+        began: float | None = None,
+    ) -> None:
+        require_count("the seed", seed)
+        if not isinstance(start, Schedule):
+            raise InputError("a Search starts from a Schedule: use Schedule(instance, order)")
+        self._began = working_time() if began is None else began
+        self.instance, self.neighborhood = start.instance, as_neighborhood(neighborhood)
+        self._notices: dict[str, None] = {}
+        if self.neighborhood.needs_v_shape:
+            require_v_shaped(self.instance, f"the V-shaped neighbourhood {self.neighborhood.name}")
+            if (folded := start.folded()) is not start:
+                start = folded
+                self.notice(f"The start was folded into a V shape, which {self.neighborhood.name} needs.")
+        self.seed = int(seed)
+        self.rng = np.random.default_rng(seed)
+        self.state = State(start)
+        engine = self.state.engine
+        engine.observer, engine.checks, self._clock = Link(self), check, engine.clock
+        if not engine.tables.compiles:
+            self.notice(
+                f"The cost of {self.instance.objective.name} does not compile, so it ran slowly in Python."
+            )
+        self._stopped_by: str | None = None
+        self._stop, self._callbacks, self._progress = stop, tuple(callbacks), progress
+        self._improved_in, self._is_running = 0, False
+        self._history = History(self.seconds)
+
+    @property
+    def seconds(self) -> float:
+        return working_time() - self._began
+
+    @property
+    def iterations(self) -> int:
+        return self._clock.iterations
+
+    @iterations.setter
+    def iterations(self, count: int) -> None:
+        self._clock.iterations, self._clock.granted = count, 0
+
+    @property
+    def in_iteration(self) -> bool:
+        return self._clock.in_iteration
+
+    @property
+    def evaluations(self) -> int:
+        """Moves priced by the state and by its copies."""
+        return self._clock.evaluations
+
+    @property
+    def idle_iterations(self) -> int:
+        """Iterations completed since the last new best schedule."""
+        return max(self.iterations - self._improved_in, 0)
+
+    @property
+    def stopped_by(self) -> str | None:
+        return self._stopped_by
+
+    @stopped_by.setter
+    def stopped_by(self, reason: str | None) -> None:
+        self._stopped_by, self._clock.granted = reason, 0
+
+    def step(self) -> bool:
+        """Begin an iteration, unless it is time to stop. Once False, it stays False."""
+        self._end_iteration()
+        self._clock.in_iteration = goes_on = not self._must_stop()
+        return goes_on
+
+    def checkpoint(self) -> None:
+        """End the heuristic here if it is time to stop. Long work between two steps should call this."""
+        if self._must_stop():
+            raise _Stopped
+
+    def notice(self, text: str) -> None:
+        """Have the result say this, once."""
+        self._notices[text] = None
+
+    def consider(self, order: Iterable[int]) -> bool:
+        """Keep an order or schedule if it is a new best, and say so. The state stays where it is."""
+        engine, order = self.state.engine, as_order(self.instance, order)
+        change = engine.pricer.difference(order, engine.best, sharp=False)
+        if change.value >= 0:
+            return False
+        engine.best[:], engine.excess = order, engine.excess - change
+        engine.improvements += 1
+        self._record(-change)
+        return True
+
+    def run(self, heuristic: Heuristic, **parameters: Any) -> Result:
+        """Run the heuristic to its end. Ctrl-C is one such end, with `stopped_by == "interrupt"`.
+
+        Any other exception passes through, with the best so far as its attribute `result`.
+        """
+        try:
+            returned, self._is_running = None, True
+            with suppress(_Stopped):
+                returned = heuristic(self, **parameters)
+            self._take(returned)
+            stopped_by = self.stopped_by or (returned if isinstance(returned, str) else "finished")
+            self._end_iteration()
+            self.stopped_by = stopped_by
+        except KeyboardInterrupt:
+            self.stopped_by = "interrupt"
+        except (Exception, SystemExit) as error:
+            self.stopped_by = "error"
+            error.__dict__["result"] = self.result()
+            raise
+        finally:
+            self._is_running = False
+        return self.result()
+
+    def result(self) -> Result:
+        """The best schedule and the statistics so far."""
+        return Result(
+            seconds=self.seconds,
+            schedule=self.state.best,
+            stopped_by=self.stopped_by or "running",
+            seed=self.seed,
+            iterations=self.iterations,
+            evaluations=self.evaluations,
+            exact_fallbacks=self.state.exact_fallbacks,
+            neighborhood=self.neighborhood.name,
+            notices=tuple(self._notices),
+            history=self._history.improvements(self.state.engine.tables.scale),
+            bound_seconds=bound_seconds(self._stop),
+        )
+
+    def _take(self, returned: Any) -> None:
+        if returned is None or isinstance(returned, str | bool):
+            return
+        try:
+            self.consider(returned.best if isinstance(returned, State) else returned)
+        except InputError as error:
+            self.notice(f"The {type(returned).__name__} that the heuristic returned was not used: {error}.")
+
+    def _record(self, gain: Ball) -> None:
+        self._improved_in, self._clock.granted = self.iterations + self.in_iteration, 0
+        self._history.record(self._improved_in, self.evaluations, self.seconds, gain)
+
+    def _grant(self) -> None:
+        if not self._callbacks:
+            iterations, evaluations = leeway_of(self._stop, self)
+            self._clock.granted, self._clock.granted_until = iterations, self.evaluations + evaluations
+
+    def _end_iteration(self) -> None:
+        clock = self._clock
+        clock.granted = 0
+        if clock.in_iteration:
+            clock.in_iteration = False
+            clock.iterations += 1
+            for callback in self._callbacks:
+                if callback(self):
+                    self.stopped_by = self.stopped_by or "callback"
+
+    def _must_stop(self) -> bool:
+        if self._progress:
+            self._progress(self)
+        if self._stopped_by is None and (reason := self._stop(self)):
+            self.stopped_by = reason if isinstance(reason, str) else "stopping_rule"
+        return self._stopped_by is not None
+
+    def __getstate__(self) -> dict[str, Any]:
+        # Clocks differ between processes, so the time spent travels instead.
+        return self.__dict__ | {"_began": self.seconds}
+
+    def __setstate__(self, saved: dict[str, Any]) -> None:
+        self.__dict__.update(saved, _began=working_time() - saved["_began"])
+
+
+class Link(Observer):
+    """How the engines of a search's state, and of that state's copies, reach the search."""
+
+    def __init__(self, search: Search) -> None:
+        self.search = search
+
+    def step(self) -> bool:
+        if goes_on := self.search.step():
+            self.search._grant()
+        return goes_on
+
+    def checkpoint(self) -> None:
+        if self.search._is_running:  # Outside `run` there is nobody to catch the end.
+            self.search.checkpoint()
+
+    def improved(self, engine: Engine, gain: Ball) -> None:
+        if engine is self.search.state.engine:
+            self.search._record(gain)
+        else:
+            self.search.consider(engine.best)
+
+    def offered(self, state: State, move: Move) -> None:
+        check_move(state, move, f"this instance in iteration {self.search.iterations + 1}")
+
+
+def bound_seconds(stop: Any) -> float:
+    """A fifth of the time limit, or of the default one."""
+    seconds = seconds_of(stop)
+    return (seconds if seconds < np.inf else DEFAULT_SECONDS) / 5

@@ -1,0 +1,121 @@
+"""The one-call entry."""
+
+import operator
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import replace
+from functools import reduce
+from typing import Any
+
+import numpy as np
+
+from heuristics.blocks.starts import start_schedule
+from heuristics.driver.assembly import NeighborhoodChoice, assemble
+from heuristics.driver.result import DEFAULT_SECONDS, Result
+from heuristics.driver.search import Callback, Heuristic, Search
+from heuristics.driver.stopping import (
+    MaxEvaluations,
+    MaxIterations,
+    NoImprovement,
+    StoppingRule,
+    Target,
+    TimeLimit,
+    require_count,
+    seconds_of,
+)
+from neighborhoods.engine.engine import Observer
+from vshape.arithmetic.rational import Number
+from vshape.compiled.clock import working_time
+from vshape.files.reading import as_instance
+from vshape.instance import Instance
+from vshape.objectives import Objective
+from vshape.schedule import Schedule
+
+_DEFAULT_IDLE_PER_JOB = 200
+
+
+def solve(
+    instance: Any,
+    heuristic: str | Heuristic | None = None,
+    *,
+    objective: str | Objective | None = None,
+    neighborhood: NeighborhoodChoice = None,
+    start: Any = "greedy",
+    seed: int = 0,
+    iterations: int | None = None,
+    time_limit: float | None = None,
+    idle_iterations: int | None = None,
+    evaluations: int | None = None,
+    target: Number | None = None,
+    stop: Callable[[Search], Any] | None = None,
+    params: Mapping[str, Any] | None = None,
+    callbacks: Iterable[Callback] = (),
+    check: bool = False,
+    progress: Callable[[Search], object] | None = None,
+) -> Result:
+    """Search for a good schedule of `instance`: an `Instance`, or anything that `as_instance` takes.
+
+    `heuristic`, `objective` and `neighborhood` are objects, names, "module:Name" or "file.py:Name"; several
+    neighbourhoods make a union. By default they are those that suit the instance. `params` sets their
+    parameters. `start` is a name, an order, a schedule, or a function of the instance and a generator.
+
+    The search ends at the first limit that
+    it meets. If there is none but `target`, it ends after 3 s, or sooner once it stops improving.
+    `check` holds every move that the heuristic is handed against exact re-evaluation.
+
+    Ctrl-C returns the best so far, with `stopped_by == "interrupt"`. Any other exception from the search
+    carries the best so far as its attribute `result`.
+    """
+    instance = as_instance(instance).with_objective(objective)
+    began = working_time()
+    require_count("the seed", seed)
+    rule = stopping_rule(instance, iterations, time_limit, idle_iterations, target, stop, evaluations)
+    method = assemble(heuristic, neighborhood, params or {}, instance)
+    first, deadline = (
+        Schedule.trusted(instance, np.arange(len(instance))),
+        began + max(seconds_of(rule), 1) / 2,
+    )
+    try:
+        first = start_schedule(
+            instance, start, np.random.default_rng([seed, 1]), lambda: working_time() > deadline
+        )
+        search = Search(
+            first,
+            method.neighborhood,
+            stop=rule,
+            seed=seed,
+            callbacks=callbacks,
+            check=check,
+            progress=progress,
+            began=began,
+        )
+    except KeyboardInterrupt:
+        return Result(schedule=first, stopped_by="interrupt", seed=seed, heuristic=method.name)
+    try:
+        return replace(search.run(method.heuristic), heuristic=method.name)
+    finally:
+        search.state.engine.observer = Observer()  # Without the circle, its arrays are freed at once.
+
+
+def stopping_rule(
+    instance: Instance,
+    iterations: int | None = None,
+    time_limit: float | None = None,
+    idle_iterations: int | None = None,
+    target: Number | None = None,
+    stop: Callable[[Search], Any] | None = None,
+    evaluations: int | None = None,
+) -> StoppingRule:
+    limits: Any = (
+        (MaxIterations, iterations),
+        (MaxEvaluations, evaluations),
+        (TimeLimit, time_limit),
+        (NoImprovement, idle_iterations),
+    )
+    rules: list[Any] = [rule(limit) for rule, limit in limits if limit is not None]
+    if stop is not None:
+        rules.append(stop)
+    if not rules:
+        rules = [NoImprovement(_DEFAULT_IDLE_PER_JOB * max(len(instance), 10)), TimeLimit(DEFAULT_SECONDS)]
+    if target is not None:
+        rules.insert(0, Target(target))
+    return reduce(operator.or_, rules)

@@ -1,0 +1,35 @@
+"""Iterated dynasearch (Congram, Potts and van de Velde, 2002), the default where prices are not linear."""
+
+from heuristics.blocks.descent import descend, repair
+from heuristics.blocks.perturbation import scramble, slacken
+from heuristics.driver.search import Search
+from heuristics.driver.stopping import require_count
+
+_SHORTEST, _QUICK = 20, 128  # Jobs. A stretch is at least the first, and up to the second is quick to scan.
+
+
+def dynasearch(search: Search, *, strength: int = 6, thorough: float = 0.3, retreat: float = 0.5) -> None:
+    """Iterated dynasearch: swap a few jobs at random, and descend by many moves at once.
+
+    A kick makes up to `strength` swaps within a stretch of any length. A `thorough` share of the kicks is
+    followed by a full descent on that stretch, and the others by a quick repair. From a worse schedule
+    than the best, the search returns to the best with probability `retreat`.
+    """
+    require_count("strength", strength, 1)
+    state, rng = search.state, search.rng
+    descend(search)
+    while search.step():
+        if rng.random() < 0.3:
+            slacken(search)
+        swaps, length = (
+            1 + int(strength * rng.random() ** 2),
+            int(_SHORTEST * (4 * state.size / _SHORTEST) ** rng.random()),
+        )
+        if rng.random() < thorough:
+            rows = scramble(search, swaps, min(length, _QUICK * int(1 + 4 * rng.random() ** 4)))
+            descend(search, rows=rows, reach=len(rows))
+        else:
+            scramble(search, swaps, length)
+        repair(search)
+        if rng.random() < retreat and state.compare(state.best_order) > 0:
+            state.restore_best()

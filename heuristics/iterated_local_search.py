@@ -1,0 +1,25 @@
+"""Iterated local search."""
+
+from heuristics.blocks.descent import descend
+from heuristics.blocks.perturbation import kick
+from heuristics.driver.search import Search
+from heuristics.driver.stopping import require_count
+
+
+def ils(search: Search, *, strength: int = 6, patience: int = 8) -> None:
+    """Iterated local search: kick, descend, and go on from there.
+
+    A kick makes 2 to `strength` moves. After `patience` local optima without a new best, the search
+    returns to the best.
+    """
+    require_count("strength", strength, 2)
+    require_count("patience", patience, 1)
+    state, failures = search.state, 0
+    descend(search)
+    while search.step():
+        improvements = state.improvements
+        descend(search, rows=kick(search, int(search.rng.integers(2, strength + 1))))
+        failures = 0 if state.improvements > improvements else failures + 1
+        if failures == patience:
+            state.restore_best()
+            failures = 0

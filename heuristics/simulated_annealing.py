@@ -1,0 +1,28 @@
+"""Simulated annealing."""
+
+from heuristics.blocks.acceptance import Metropolis
+from heuristics.blocks.walking import walk
+from heuristics.driver.search import Search
+from heuristics.driver.stopping import require_count
+from neighborhoods import random_move
+
+_SAMPLE = 64
+
+
+def annealing(search: Search, *, steps: int = 2000, growth: float = 1.2) -> str:
+    """Simulated annealing, reheated from the best schedule in ever longer rounds.
+
+    The first round has `steps` iterations, and each is `growth` times as long as the one before.
+    Temperatures come from the sizes of sampled moves, so they need no tuning.
+    """
+    require_count("steps", steps, 1)
+    state, rng = search.state, search.rng
+    while not search.stopped_by:
+        state.restore_best()
+        sample = [random_move(state, search.neighborhood, rng) for _ in range(_SAMPLE)]
+        sizes = sorted(abs(move.size) for move in sample if move and move.size) or [1.0]
+        hot, cold = sizes[int(len(sizes) * rng.random() ** 2 / 2)], sizes[0] / 100
+        if not walk(search, Metropolis(rng, hot, cooling=(cold / hot) ** (1 / steps)), steps):
+            return "no_moves"
+        steps = max(round(steps * growth), steps)
+    return "finished"

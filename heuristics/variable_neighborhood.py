@@ -1,0 +1,18 @@
+"""Variable neighbourhood search."""
+
+from heuristics.blocks.descent import descend
+from heuristics.blocks.perturbation import kick
+from heuristics.driver.search import Search
+from heuristics.driver.stopping import require_count
+
+
+def vns(search: Search, *, strength: int = 12) -> None:
+    """Variable neighbourhood search: shake the best by 1, 2, … `strength` moves until a descent beats it."""
+    require_count("strength", strength, 1)
+    state, shake = search.state, 1
+    descend(search)
+    while search.step():
+        improvements = state.improvements
+        state.restore_best()
+        descend(search, rows=kick(search, shake))
+        shake = 1 if state.improvements > improvements else shake % strength + 1

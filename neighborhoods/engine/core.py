@@ -1,0 +1,191 @@
+"""What the engine's kernels share: the state of a search, and the ways in which they call each other."""
+
+import ctypes
+from collections.abc import Callable
+from typing import Annotated, Any
+
+import numpy as np
+
+from neighborhoods.engine.layouts import CORE, ENTRY, LANE, POSITION
+from vshape.arithmetic.ball import BALL, Ball
+from vshape.compiled.structs import Floats, Integers, Struct, from_kernels
+from vshape.pricing.tables import Tables
+
+# What the sheet keeps of the moves that it is offered.
+NOTHING, BEST, ALL, SAMPLE, COMPOUND, LIKELIEST = range(6)  # The last two go by plain floats alone.
+# How a move rearranges its stretch.
+IN_PYTHON, ROTATING, EXCHANGING, REVERSING = range(4)
+# Bits of `ways`.
+RIGHTWARD, LEFTWARD, SWAPPING, MIRRORING = 1, 2, 4, 8
+MOST_WORK = 1 << 17  # Between two looks at the clock, in moves priced or jobs passed.
+
+
+class Clock(Struct):
+    """The counts of one search, over all its states. Kernels may begin `granted` iterations unasked."""
+
+    iterations: int
+    in_iteration: bool
+    granted: int
+    evaluations: int
+    granted_until: int  # Evaluations.
+    work: int
+
+
+class Tenures(Struct):
+    free_from: Integers  # By job.
+    now: int
+
+
+class Dice(Struct):
+    """A random generator. Kernels draw from numpy's directly, and so share its stream with Python."""
+
+    function: int
+    state: int
+
+    def __init__(self, rng: Any) -> None:
+        super().__init__()
+        self.rng = rng
+        if isinstance(rng, np.random.Generator):
+            interface = rng.bit_generator.ctypes
+            self.function = ctypes.cast(interface.next_double, ctypes.c_void_p).value or 0
+            self.state = interface.state_address
+
+    @from_kernels
+    def random(self) -> float:
+        return float(self.rng.random())
+
+    def __reduce__(self) -> Any:
+        return Dice, (self.rng,)
+
+
+class Member(Struct):
+    """One neighbourhood of a union, for one instance."""
+
+    location: int  # Its own address.
+    kernel: int  # The address of its pricing kernel, or 0 if Python prices it.
+    shortest: int  # This and the next two are that kernel's options.
+    longest: int
+    ways: int
+    permutation: int
+    is_direct: bool  # Whether a random move can be drawn without listing its row.
+    reprices: bool  # Whether its own deltas are of no use for the objective.
+    rows_per_batch: int
+    share: float  # Of random draws, with those of the members before it.
+
+    def __init__(self, neighborhood: Any, **fields: Any) -> None:
+        super().__init__(**fields)
+        self.neighborhood, self.location = neighborhood, self.address
+
+
+class Moves(Struct):
+    addresses: Integers
+
+    def __init__(self, members: list[Member]) -> None:
+        super().__init__(addresses=np.array([member.address for member in members], np.int64))
+        self.members, self.by_address = members, {member.address: member for member in members}
+
+
+class Core(Struct):
+    tables: Tables
+    clock: Clock
+    size: int
+    order: Integers
+    best: Integers
+    candidate: Integers  # The order with a move laid on it.
+    profile: Annotated[np.ndarray, POSITION]
+    lanes: Annotated[np.ndarray, LANE]
+    slack: float  # What the lanes' bounds must be lowered by.
+    stake: Ball  # What sizes are a share of, if the problem is not linear.
+    excess: Ball  # The current score less the best.
+    latest: Ball  # The last change in the score.
+    changes: int
+    improvements: int
+    evaluations: int
+
+    # Room for the pricing kernels.
+    cores: Annotated[np.ndarray, CORE]
+    cores_age: int  # `changes` + 1 when they were described.
+    depths: int
+    bounds: Annotated[np.ndarray, BALL]
+    workspace: Floats
+    floors: Floats
+
+    # The sheet.
+    keeps: int
+    count: int  # It can pass the room for entries. Then the caller makes more, and tries again.
+    entries: Annotated[np.ndarray, ENTRY]
+    gains: Floats
+    chosen: Integers
+    company: Integers  # By job: its neighbours when it last had no move.
+    cutoff: Ball  # Moves that certainly cost more than this are ignored.
+    bar: float  # The same for lower bounds in plain floats, which must be below it.
+    is_strict: bool  # Whether a move that can only tie with the cutoff may be ignored.
+    rival: Ball  # The least that a move which lost to the kept one might cost.
+    aspiration: Ball  # Tabu moves count only if they certainly cost less than this.
+    tenures: Tenures
+    uses_tabu: bool
+    min_span: int
+    max_span: int
+    dice: Dice
+    pricing: Member
+    reprices: bool
+    is_careful: bool  # Whether each offer that might matter is priced again.
+    is_laid: bool  # Whether the move on offer is in `candidate` already.
+    doubts: bool  # Whether floats without error bounds have been offered.
+    checks: bool
+
+    # The move at hand.
+    member: Member
+    first: int
+    last: int
+    detail: int
+    delta: Ball
+    share: float  # Its `Move.size`.
+    answer: Ball  # Of `compare_exactly`.
+
+    price: Callable[[int, int, int, int, int], None]  # Kernels set it as `price_address`.
+    receive: Callable[[int, int, int, Ball], None]
+    lay: Callable[[Member, int, int, int], None]
+    estimate: Callable[[int, int, float], float]
+    refresh: Callable[[int, int], None]
+    changed: Callable[[int, int], bool]
+    settle: Callable[[], None]
+    scan: Callable[[Moves, int, int], None]
+    find_best: Callable[[Moves, int, int, bool, bool, int, bool], bool]
+    draw: Callable[[Moves, int, int, bool], bool]
+
+    @from_kernels
+    def step(self) -> bool:
+        """Begin an iteration, unless it is time to stop."""
+        raise NotImplementedError
+
+    @from_kernels
+    def checkpoint(self) -> None:
+        """Raise if it is time to stop."""
+
+    @from_kernels
+    def improved(self) -> None:
+        """The best score has fallen by `answer`."""
+
+    @from_kernels
+    def compare_exactly(self, with_best: int) -> None:
+        """Put in `answer` the order's score less the best, or else the candidate's less the order's."""
+
+    @from_kernels
+    def price_in_python(self, member: Member, start: int, stop: int) -> None:
+        """Have the member offer the moves of these rows."""
+
+    @from_kernels
+    def lay_in_python(self, member: Member, first: int, last: int, detail: int) -> None:
+        """Have the member make its move in `candidate`."""
+
+    @from_kernels
+    def check(self, member: Member) -> None:
+        """Hold the move at hand against exact re-evaluation."""
+
+    @from_kernels
+    def refuse(self, member: Member, first: int, last: int) -> None:
+        """Raise, because this move lies outside the schedule."""
+
+
+MEMBER = Member.compiled_type()

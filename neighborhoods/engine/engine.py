@@ -1,0 +1,229 @@
+"""The Python side of the core: building it, and doing for its kernels what they cannot."""
+
+import math
+from collections.abc import Callable
+from copy import copy
+from typing import Any
+
+import numpy as np
+from gmpy2 import mpq
+
+from neighborhoods.engine import choosing, making, profile, sheet
+from neighborhoods.engine.binding import Bindings
+from neighborhoods.engine.core import NOTHING, Clock, Core, Dice, Member, Moves
+from neighborhoods.engine.layouts import CORE, ENTRY, LANE, POSITION
+from neighborhoods.engine.screen import WORKSPACE
+from neighborhoods.protocol import Move, Neighborhood
+from vshape.arithmetic.ball import BALL, ZERO, Ball, enclose
+from vshape.errors import InputError
+from vshape.instance import Instance
+from vshape.pricing.pricer import Pricer, tables_of
+
+_FIRST_ENTRIES = 64
+
+
+class Observer:
+    """What a state tells the search that drives it. By default nothing listens."""
+
+    def step(self) -> bool:
+        """Begin an iteration, unless it is time to stop."""
+        return True
+
+    def checkpoint(self) -> None:
+        """Called now and then during long work, which it may end by raising."""
+
+    def improved(self, engine: "Engine", gain: Ball) -> None:
+        """Called when the best score of a state has fallen by `gain`."""
+
+    def offered(self, state: Any, move: Move) -> None:
+        """Called, if the engine `checks`, with each move as it was priced, before anything relies on it."""
+
+
+class Engine(Core):
+    """One state's core. `owner` gives the `State` that users' neighbourhoods are shown."""
+
+    def __init__(self, instance: Instance) -> None:
+        """A blank from which `started` makes engines. It is never used itself."""
+        tables, size = tables_of(instance), len(instance)
+        super().__init__(
+            tables=tables, size=size, receive=sheet.receive, lay=making.lay, settle=making.settle
+        )
+        self.changed, self.scan, self.find_best = making.changed, choosing.scan, choosing.find_best
+        self.profile, self.lanes = np.zeros(size + 1, POSITION), np.zeros(0, LANE)
+        self.profile["time"][0], self.profile["sensitivity"][size] = (
+            tuple(tables.start),
+            tuple(tables.end_share),
+        )
+        mean, share = self.profile["job"]["block"][size], instance.objective.total_share
+        for field, column, factor in (
+            ("base", instance.base_times, 1),
+            ("load", instance.weights, share or 0),
+        ):
+            mean[field] = tuple(enclose(mpq(1) if tables.rescaled else factor * sum(column) / size))
+        if tables.linear:
+            self.refresh = profile.refresh
+        else:
+            self._add_lanes()
+        self.bindings = Bindings(tables, size)
+        self.instance, self.owner, self.observer = instance, _no_owner, Observer()
+        self.pricer = Pricer(instance)
+        self.has_room = self.can_draw = False
+        self._version, self._version_age, self._profile_age = object(), 0, -1
+        self._in_use: list[Moves] = []
+
+    def _add_lanes(self) -> None:
+        from neighborhoods.engine import lanes
+        from vshape.pricing.formulas import UNCOMPILABLE
+
+        if self.tables.screens:
+            try:
+                self.refresh, self.estimate, _ = lanes.lanes_for(self.tables.formulas)
+                self.lanes = np.zeros(self.size + 1, LANE)
+                return
+            except UNCOMPILABLE:
+                self.tables.screens = False
+        self.refresh = lanes.refresh_jobs
+
+    def twin(self, owner: Callable[[], Any], order: np.ndarray, best: np.ndarray) -> "Engine":
+        """An engine with this one's profile and its own arrays. It shares the clock and the observer."""
+        twin = copy(self)
+        twin.order, twin.best, twin.candidate = order.copy(), best.copy(), np.empty(self.size, np.int64)
+        twin.profile = self.profile.view(np.uint8).copy().view(POSITION)  # Far faster than field by field.
+        if len(self.lanes):
+            twin.lanes = self.lanes.view(np.uint8).copy().view(LANE)
+        twin.owner, twin.keeps, twin.evaluations, twin.cores_age = owner, NOTHING, 0, 0
+        twin.has_room = False
+        return twin
+
+    def started(self, owner: Callable[[], Any], order: np.ndarray) -> "Engine":
+        engine = self.twin(owner, order, order)
+        engine.clock, engine.pricer = Clock(), Pricer(self.instance)
+        engine.version = object()
+        engine.refresh(0, self.size - 1)
+        if not self.tables.linear:
+            engine.stake = enclose(mpq(abs(engine.pricer.rough_score(order)) or 1))
+        return engine
+
+    def bound(self, neighborhood: Neighborhood) -> Moves:
+        """The neighbourhood in the form that kernels call, once there is room for them to work in."""
+        self.make_room()
+        moves = self.bindings.of(neighborhood, self.instance)
+        if moves not in self._in_use:  # The sheet holds bare addresses, so their owners must outlive it.
+            self.keeps, self._in_use = NOTHING, [*self._in_use[-7:], moves]
+        return moves
+
+    def make_room(self) -> None:
+        if not self.has_room:
+            self.cores, self.bounds = np.empty(self.size, CORE), np.empty(2 * self.size, BALL)
+            self.entries, self.workspace = np.empty(_FIRST_ENTRIES, ENTRY), np.empty(WORKSPACE)
+            self.floors, self.gains, self.has_room = np.empty(self.size), np.empty(0), True
+
+    def make_room_for_compounds(self) -> None:
+        if not len(self.gains):
+            self.gains, self.chosen = (
+                np.empty(self.size * (sheet.SPANS + 1) + 1),
+                np.empty(self.size, np.int64),
+            )
+            self.company = np.full(self.size, -1)
+        if len(self.entries) < self.size * sheet.SPANS:
+            self.entries = np.empty(self.size * sheet.SPANS, ENTRY)
+
+    def use_dice(self, rng: Any) -> None:
+        if not self.can_draw:
+            from neighborhoods.engine.drawing import draw
+
+            self.draw, self.dice, self.can_draw = draw, Dice(rng), True
+        elif self.dice.rng is not rng:
+            self.dice = Dice(rng)
+
+    def whole_profile(self) -> np.ndarray:
+        """The profile with its times and sensitivities, which only a linear problem keeps up to date."""
+        if self._profile_age != self.changes and not self.tables.linear:
+            profile.refresh(self, 0, self.size - 1)
+            self._profile_age = self.changes
+        return self.profile
+
+    @property
+    def version(self) -> object:
+        """A token for the present order."""
+        if self._version_age != self.changes:
+            self.version = object()
+        return self._version
+
+    @version.setter
+    def version(self, token: object) -> None:
+        self._version, self._version_age = token, self.changes
+
+    def follow(self, first: int, last: int, delta: Ball) -> bool:
+        """Follow up a change that Python made to the order, and say whether it gave a new best."""
+        self.latest = delta
+        return self.changed(first, last)
+
+    def replace_order(self, order: np.ndarray, excess: Ball) -> bool:
+        self.order[:], self.excess = order, excess
+        improved = self.follow(0, self.size - 1, ZERO)
+        self.latest = Ball(0.0, math.inf, 0)
+        return improved
+
+    def move_at_hand(self, neighborhood: Neighborhood) -> Move:
+        return Move(
+            neighborhood,
+            self.first,
+            self.last,
+            self.detail,
+            self.share,
+            self.delta,
+            self.tables.scale,
+            self.version,
+        )
+
+    def chosen_move(self, moves: Moves) -> Move:
+        """The move that a kernel has chosen."""
+        return self.move_at_hand(moves.by_address[self.word("member")].neighborhood)
+
+    def hold(self, member: Member, first: int, last: int, detail: int, delta: Ball) -> None:
+        self.member, self.first, self.last, self.detail, self.delta = member, first, last, detail, delta
+
+    # What kernels ask for.
+
+    def step(self) -> bool:
+        self.clock.work = 0
+        return self.observer.step()
+
+    def checkpoint(self) -> None:
+        self.clock.work = 0
+        self.observer.checkpoint()
+
+    def improved(self) -> None:
+        self.observer.improved(self, self.answer)
+
+    def compare_exactly(self, with_best: int) -> None:
+        if not with_best:
+            self.checkpoint()
+        pair = (self.order, self.best) if with_best else (self.candidate, self.order)
+        self.answer = self.pricer.exact_difference(*pair)
+
+    def price_in_python(self, member: Member, start: int, stop: int) -> None:
+        self.clock.work += 4096
+        member.neighborhood.price(self.owner(), range(start, stop))
+
+    def lay_in_python(self, member: Member, first: int, last: int, detail: int) -> None:
+        self.clock.work += 1024
+        self.candidate[:] = self.order
+        member.neighborhood.apply(self.candidate, first, last, detail)
+        stretch = self.candidate[first : last + 1]
+        if stretch.min() < 0 or stretch.max() >= self.size:
+            raise IndexError("a move put something other than a job into the order")
+
+    def check(self, member: Member) -> None:
+        self.checkpoint()
+        self.observer.offered(self.owner(), self.move_at_hand(member.neighborhood))
+
+    def refuse(self, member: Member, first: int, last: int) -> None:
+        raise InputError(
+            f"{member.neighborhood.name} offered a move on positions {first} to {last} of {self.size} jobs"
+        )
+
+
+def _no_owner() -> Any:
+    return None

@@ -1,0 +1,86 @@
+"""The current order as kernels read it: for each position its job, start time and sensitivity.
+
+Positions are not checked here. `neighborhoods.kernels` has the same readers with checks.
+"""
+
+import math
+
+import numpy as np
+
+from neighborhoods.engine.core import Core
+from vshape.arithmetic.ball import Ball, load, step_power, store
+from vshape.compiled.decorators import inlined, routine
+from vshape.pricing.blocks import Block, load_block
+
+
+@inlined
+def job_count(profile: np.ndarray) -> int:
+    return len(profile) - 1
+
+
+@inlined
+def job_at(profile: np.ndarray, position: int) -> Block:
+    return load_block(profile[position].job.block)
+
+
+@inlined
+def start_time(profile: np.ndarray, position: int) -> Ball:
+    return load(profile[position].time)
+
+
+@inlined
+def sensitivity(profile: np.ndarray, position: int) -> Ball:
+    return load(profile[position].sensitivity)
+
+
+@inlined
+def kind_at(profile: np.ndarray, position: int) -> int:
+    return profile[position].job.kind
+
+
+@inlined
+def coefficient_at(profile: np.ndarray, position: int) -> Ball:
+    return load(profile[position].job.coefficient)
+
+
+@inlined
+def rate_step(profile: np.ndarray, source: int, target: int) -> Ball:
+    """The rate at `target` less the rate at `source`, in a unit instance."""
+    return load(profile[target].job.offset) - load(profile[source].job.offset)
+
+
+@inlined
+def place_jobs(core: Core, first: int, last: int) -> None:
+    profile, order, jobs = core.profile, core.order, core.tables.jobs
+    for position in range(first, last + 1):
+        if not 0 <= order[position] < len(jobs):
+            raise IndexError("a move put something other than a job into the order")
+        profile[position].job = jobs[order[position]]
+
+
+@routine
+def refresh(core: Core, first: int, last: int) -> None:
+    """Bring the profile up to date after a change to positions `first` to `last`."""
+    place_jobs(core, first, last)
+    profile = core.profile
+    time = start_time(profile, first)
+    for position in range(first, core.size):
+        time = job_at(profile, position).base + coefficient_at(profile, position) * time
+        store(profile[position + 1].time, time)
+    delay_cost = sensitivity(profile, last + 1)
+    for position in range(last, -1, -1):
+        delay_cost = job_at(profile, position).load + coefficient_at(profile, position) * delay_cost
+        store(profile[position].sensitivity, delay_cost)
+
+
+@inlined
+def relative_size(core: Core, first: int, last: int, delta: Ball) -> float:
+    """A delta as a share of the cost that the order of positions `first` to `last` can affect."""
+    profile, stake = core.profile, core.stake
+    if core.tables.linear:
+        mean = job_at(profile, core.size)
+        stake = mean.load * start_time(profile, last + 1) + mean.base * sensitivity(profile, first)
+    if delta.value == 0.0 or stake.value == 0.0:
+        return delta.value
+    size = abs(delta.value) / stake.value * step_power(delta.exponent - stake.exponent)
+    return math.copysign(min(max(size, 1e-300), 1e300), delta.value)

@@ -1,0 +1,200 @@
+"""The order that a search is working on, and the best one that it has passed."""
+
+import weakref
+from collections.abc import Callable, Iterable
+from typing import Any, Self, TypeVar
+
+import numpy as np
+from gmpy2 import mpfr, mpq
+
+from neighborhoods.engine.engine import Engine
+from neighborhoods.engine.offers import entries_for
+from neighborhoods.engine.sheet import offer_all
+from neighborhoods.protocol import Move
+from vshape.arithmetic.ball import ZERO
+from vshape.errors import InputError
+from vshape.schedule import Schedule, as_order
+
+Derived = TypeVar("Derived")
+
+
+class State:
+    """A schedule that moves change in place. Every comparison that it makes is exact.
+
+    `order` holds job indices by position; change it only through the methods. `profile` and `sheet` are
+    the arguments for kernels. "Total" here means whichever objective the instance has.
+    """
+
+    def __init__(self, schedule: Schedule) -> None:
+        if not isinstance(schedule, Schedule):
+            raise InputError(
+                "State takes a Schedule: use State(Schedule(instance, order)), or state.copy(order)"
+            )
+        self._adopt(schedule.instance.derived(Engine).started(weakref.ref(self), schedule.array))
+
+    def _adopt(self, engine: Engine) -> None:
+        self.engine, self.instance, self.size, self.order = engine, engine.instance, engine.size, engine.order
+        self._best_order = -1, engine.best
+        self._derived: dict[Callable[..., Any], tuple[object, Any]] = {}
+
+    def __repr__(self) -> str:
+        return (
+            f"<State of {self.size} jobs: {self.instance.objective.name} about "
+            f"{self.engine.pricer.rough_value(self.order):.8g}>"
+        )
+
+    @property
+    def schedule(self) -> Schedule:
+        return Schedule.trusted(self.instance, self.order)
+
+    @property
+    def best(self) -> Schedule:
+        return Schedule.trusted(self.instance, self.engine.best)
+
+    @property
+    def best_order(self) -> np.ndarray:
+        """A new array for each new best schedule."""
+        if self._best_order[0] != self.engine.improvements:
+            self._best_order = self.engine.improvements, self.engine.best.copy()
+        return self._best_order[1]
+
+    @property
+    def improvements(self) -> int:
+        """How often the best schedule has been beaten."""
+        return self.engine.improvements
+
+    @property
+    def profile(self) -> np.ndarray:
+        return self.engine.whole_profile()
+
+    @property
+    def sheet(self) -> Engine:
+        self.engine.make_room()
+        return self.engine
+
+    @property
+    def rough_total(self) -> mpfr:
+        """The current score as a float of unlimited range: for showing, never for comparing."""
+        return self.engine.pricer.rough_score(self.order)
+
+    @property
+    def evaluations(self) -> int:
+        """How many moves have been priced."""
+        return self.engine.evaluations
+
+    @property
+    def exact_fallbacks(self) -> int:
+        """How often floats could not decide, and exact arithmetic had to."""
+        return self.engine.pricer.exact_fallbacks
+
+    def apply(self, move: Move) -> bool:
+        """Make the move, and say whether it gave a new best schedule."""
+        engine = self.engine
+        if move.before is not engine.version:
+            raise ValueError("this move was priced on another order")
+        move.neighborhood.apply(self.order, move.first, move.last, move.detail)
+        improved = engine.follow(move.first, move.last, move.ball)
+        move.after = engine.version
+        return improved
+
+    def undo(self, move: Move) -> None:
+        """Take back the latest move that is still in effect. Moves priced before it are valid again."""
+        if move.after is not self.engine.version:
+            raise ValueError("only the latest move can be undone")
+        move.neighborhood.undo(self.order, move.first, move.last, move.detail)
+        self.engine.follow(move.first, move.last, -move.ball)
+        self.engine.version = move.before
+
+    def jump_to(self, order: Iterable[int]) -> bool:
+        """Continue from another order or schedule, and say whether it is a new best."""
+        engine, target = self.engine, as_order(self.instance, order)
+        return engine.replace_order(target, engine.pricer.difference(target, engine.best, sharp=False))
+
+    def restore_best(self) -> None:
+        """Continue from the best order so far."""
+        self.engine.replace_order(self.engine.best, ZERO)
+
+    def copy(self, order: Iterable[int] | None = None) -> Self:
+        """An independent state at the same order, where moves priced here apply too, or at another one.
+
+        In a search, what a copy prices and finds counts as the search's.
+        """
+        engine, twin = self.engine, object.__new__(type(self))
+        twin.__dict__.update(self.__dict__)
+        engine.version = engine.version
+        twin._adopt(engine.twin(weakref.ref(twin), self.order, engine.best))
+        if order is not None:
+            twin.jump_to(order)
+        return twin
+
+    def compare(self, order: Iterable[int], after: Move | None = None) -> int:
+        """The sign of the current total, or the total `after` a move, less the total of `order`."""
+        own = self.order if after is None else self.preview(after)
+        return self.engine.pricer.compare(own, as_order(self.instance, order))
+
+    def best_is_within(self, total: mpq) -> bool:
+        """Whether the best schedule's objective is `total` or less."""
+        return self.engine.pricer.is_within(self.engine.best, total)
+
+    def preview(self, move: Move) -> np.ndarray:
+        """A copy of the order with the move made."""
+        order = self.order.copy()
+        move.neighborhood.apply(order, move.first, move.last, move.detail)
+        return order
+
+    def exact_delta(self, move: Move) -> mpq:
+        """The move's change in the score, by exact re-evaluation."""
+        pricer = self.engine.pricer
+        return pricer.exact_score(self.preview(move)) - pricer.exact_score(self.order)
+
+    def derived(self, compute: Callable[["State"], Derived]) -> Derived:
+        """`compute(self)`, worked out once for each order: a place for a neighbourhood's tables."""
+        known = self._derived.get(compute)
+        if known is None or known[0] is not self.engine.version:
+            known = self._derived[compute] = (self.engine.version, compute(self))
+        return known[1]
+
+    def offer(self, first: Any, last: Any, delta: Any, *, detail: Any = 0, error: Any = None) -> None:
+        """Offer one move, or arrays of moves, with their changes in the weighted total.
+
+        Exact deltas are trusted, and so are floats within their `error`. Floats without one only rank
+        the moves: the state prices again whichever a search picks. For any other objective, and with
+        release times, it prices every move again.
+        """
+        entries, trusted = entries_for(first, last, detail, delta, error, self.engine.tables.scale)
+        self.engine.doubts |= not trusted
+        offer_all(self.sheet, entries)
+
+    def rows(self, rows: range | None) -> range:
+        """Those of the rows that exist. None stands for all."""
+        if rows is None:
+            return range(self.size)
+        if not isinstance(rows, range) or rows.step != 1:
+            raise InputError("rows must be a range with step 1")
+        return range(min(max(rows.start, 0), self.size), max(min(rows.stop, self.size), 0))
+
+    def __getstate__(self) -> dict[str, Any]:
+        engine = self.engine
+        fields = (
+            "version",
+            "excess",
+            "stake",
+            "improvements",
+            "evaluations",
+            "doubts",
+            "checks",
+            "clock",
+            "observer",
+        )
+        return {name: getattr(engine, name) for name in fields} | {
+            "schedule": self.schedule,
+            "best": engine.best,
+            "exact_fallbacks": self.exact_fallbacks,
+        }
+
+    def __setstate__(self, saved: dict[str, Any]) -> None:
+        State.__init__(self, saved.pop("schedule"))
+        self.engine.pricer.exact_fallbacks = saved.pop("exact_fallbacks")
+        self.engine.best[:] = saved.pop("best")
+        for name, value in saved.items():
+            setattr(self.engine, name, value)

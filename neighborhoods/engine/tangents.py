@@ -1,0 +1,188 @@
+"""Lemma 2 as a filter: an O(1) lower bound on each shift and swap, for objectives that are not linear.
+
+The jobs that jump are priced by their true cost. Those that slide, and those after the move, are priced
+along their tangents, which is the weighted total again. See docs/mathematics.md.
+"""
+
+import math
+from functools import cache
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from neighborhoods.engine.core import LEFTWARD, RIGHTWARD, SWAPPING, Core
+from neighborhoods.engine.lanes import finish, lanes_for, onward_cost, rounding
+from neighborhoods.engine.profile import kind_at
+from neighborhoods.engine.sheet import offer
+from vshape.arithmetic.ball import Ball
+from vshape.compiled.decorators import inlined, routine
+from vshape.pricing.formulas import Formulas
+from vshape.pricing.tables import Tables
+
+
+@inlined
+def _common_kind(core: Core, row: int, length: int) -> int:
+    kind = kind_at(core.profile, row)
+    for position in range(row + 1, row + length):
+        kind = kind if kind == kind_at(core.profile, position) else -1
+    return kind
+
+
+@inlined
+def _others(core: Core, row: int, length: int, way: int) -> range:
+    """The positions of the jobs that the block from `row` can pass or change places with."""
+    if way == LEFTWARD:
+        return range(row - 1, max(row + length - 2 - core.max_span, -1), -1)
+    return range(row + length, min(row + core.max_span + 1, core.size), 1)
+
+
+@routine
+def _price_unscreened(core: Core, start: int, stop: int, shortest: int, longest: int, ways: int) -> None:
+    for length in range(shortest, longest + 1):
+        for row in range(start, min(stop, core.size - length + 1)):
+            for way in (RIGHTWARD, LEFTWARD, SWAPPING):
+                for other in _others(core, row, length, way):
+                    if ways & way and _common_kind(core, row, length) != kind_at(core.profile, other):
+                        detail = 0 if way == SWAPPING else length if way == RIGHTWARD else -length
+                        offer(
+                            core,
+                            min(row, other),
+                            max(row + length - 1, other),
+                            detail,
+                            Ball(-math.inf, 0.0, 0),
+                        )
+
+
+class _Shape(NamedTuple):
+    """What the kernel is compiled for. As constants, these take every branch out of its loop."""
+
+    waits: bool
+    commute: bool
+    worst: bool
+    convex: bool
+    rising: bool
+
+
+def nonlinear_kernel(tables: Tables) -> Any:
+    if not tables.screens:
+        return _price_unscreened
+    return _tangent_kernel(tables.formulas, _Shape(*(getattr(tables, name) for name in _Shape._fields)))
+
+
+@inlined
+def _offer_promising(core: Core, row: int, length: int, way: int, count: int) -> None:
+    """Offer the moves whose bounds are below the bar. The lowest goes first, to lower the bar for the rest."""
+    bounds, leader, lowest, promising = core.floors, -1, core.bar, 0
+    for index in range(count):  # This loop is vectorised, and mostly the only one.
+        promising += not bounds[np.uint64(index)] >= lowest
+    for index in range(count if promising else 0):
+        if not bounds[index] >= lowest:
+            leader, lowest = index, bounds[index]
+    detail = 0 if way == SWAPPING else length if way == RIGHTWARD else -length
+    for turn in range(count + 1 if leader >= 0 else 0):
+        index = turn - 1 if turn else leader
+        if not bounds[index] >= core.bar:
+            first, last = (
+                (row - 1 - index, row + length - 1) if way == LEFTWARD else (row, row + length + index)
+            )
+            bound, bounds[index] = bounds[index], math.inf
+            core.receive(first, last, detail, Ball(bound, 0.0, 0))
+
+
+@cache
+def _tangent_kernel(formulas: Formulas, shape: _Shape) -> Any:
+    cost = lanes_for(formulas).cost
+    waits, commute, worst, convex, rising = shape
+
+    @inlined
+    def along(onward: float, delay: float, margin: float) -> float:
+        return onward_cost(convex, rising, onward, delay, margin)
+
+    @inlined
+    def jump(core: Core, begin: int, count: int, time: float, margin: float) -> tuple[float, float, float]:
+        """Run the `count` jobs from `begin` at `time`: their end, the change in their cost, and the worst."""
+        change, peak = 0.0, -math.inf
+        for offset in range(count):
+            lane = core.lanes[np.uint64(begin + offset)]
+            time = finish(lane.job, time) if waits else lane.job.base_time + lane.job.coefficient * time
+            own = cost(core, lane.job, time - margin * time)
+            own -= margin * abs(own)
+            change += own - lane.cost if lane.counts else 0.0
+            peak = own if worst and lane.job.charged and own > peak else peak
+        return time, change, peak
+
+    @inlined
+    def journey(core: Core, row: int, length: int, way: int) -> int:
+        """[X M Y] becomes [Y M X]. M grows, and one of X and Y is the block from `row`."""
+        lanes, bounds, margin, kind = core.lanes, core.floors, rounding(core), _common_kind(core, row, length)
+        top, slack, skipped, count = (
+            lanes[core.size].cost,
+            core.slack,
+            0,
+            len(_others(core, row, length, way)),
+        )
+        back = 0 if way == LEFTWARD else length  # The lengths of X and Y.
+        front = length if way == LEFTWARD else 1 if way == SWAPPING else 0
+        own_growth, own_base = 1.0, 0.0
+        for position in range(row, row + length):
+            job = lanes[position].job
+            own_growth, own_base = own_growth * job.coefficient, job.base_time + job.coefficient * own_base
+        growth, base, load = 1.0, 0.0, 0.0  # Of M.
+        for index in range(count):
+            other = row - 1 - index if way == LEFTWARD else row + length + index
+            lane = lanes[np.uint64(other)]
+            first, last = (other, row + length - 1) if way == LEFTWARD else (row, other)
+            if way == LEFTWARD:
+                load = lane.carry * (lane.slope + load) if convex else lane.slope + load
+                growth, base = growth * lane.carry, base + growth * lane.job.base_time
+            elif way == RIGHTWARD:
+                growth, base = growth * lane.carry, lane.job.base_time + lane.carry * base
+                load += lane.slope * growth if convex else lane.slope
+            time, change, peak = jump(core, last + 1 - front, front, lanes[np.uint64(first)].time, margin)
+            was, end = lanes[np.uint64(first + back)].time, lanes[np.uint64(last + 1 - front)].time
+            slide = time - was - margin * (time + was)
+            change += along(load, slide, margin)
+            time = (
+                end + growth * slide - margin * (end + growth * abs(slide)) if waits else base + growth * time
+            )
+            time, own, own_peak = jump(core, first, back, time, margin)
+            change += own
+            following = lanes[np.uint64(last + 1)]
+            if waits:
+                change += along(
+                    following.onward, time - following.time - margin * (time + following.time), margin
+                )
+            elif not commute:  # The delay is free of the start time, and of its rounding.
+                a, b = (lane.job.coefficient, lane.job.base_time) if way == SWAPPING else (1.0, 0.0)
+                block_first = b + a * (base + growth * own_base)
+                block_last = own_base + own_growth * (base + growth * b)
+                delay = block_first - block_last if way == LEFTWARD else block_last - block_first
+                change += along(following.onward, delay - margin * (block_first + block_last), margin)
+            change = (max(change, max(peak, own_peak) - top) if worst else change) - slack
+            bounds[np.uint64(index)] = math.inf if lane.job.kind == kind else change
+            skipped += lane.job.kind == kind
+            if way == SWAPPING:
+                growth, base = growth * lane.carry, lane.job.base_time + lane.carry * base
+                load += lane.slope * growth if convex else lane.slope
+        core.evaluations += count - skipped
+        return count
+
+    @routine
+    @formulas.specialised(shape)
+    def price(core: Core, start: int, stop: int, shortest: int, longest: int, ways: int) -> None:
+        for length in range(shortest, longest + 1):
+            for row in range(start, min(stop, core.size - length + 1)):
+                for way in (RIGHTWARD, LEFTWARD, SWAPPING):
+                    if not ways & way:
+                        continue
+                    if length > 1:
+                        count = journey(core, row, length, way)
+                    elif way == RIGHTWARD:
+                        count = journey(core, row, 1, RIGHTWARD)
+                    elif way == LEFTWARD:
+                        count = journey(core, row, 1, LEFTWARD)
+                    else:
+                        count = journey(core, row, 1, SWAPPING)
+                    _offer_promising(core, row, length, way, count)
+
+    return price

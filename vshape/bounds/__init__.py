@@ -1,0 +1,1 @@
+"""Numbers that no schedule can beat. docs/mathematics.md derives them."""

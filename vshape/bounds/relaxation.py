@@ -1,0 +1,199 @@
+"""A tight bound for linear objectives: pay a reward for each use of a job, instead of using each once."""
+
+import math
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+import gmpy2
+import numpy as np
+from gmpy2 import mpq
+
+from vshape.arithmetic.rational import to_floats
+from vshape.bounds.sweep import BASE, COEFFICIENT, COUNT, EARLY, POINT, WEIGHT, follow, sweep
+from vshape.instance import Instance
+from vshape.problems import problem_of
+
+_CELLS_PER_CALL = 1 << 21
+_TAIL_POINTS = 160
+
+
+class Reduced(NamedTuple):
+    """A linear instance less the jobs whose place is obvious, with the others lumped into types."""
+
+    head: list[int]  # They take no time at the start.
+    tail: list[int]  # They cost nothing at the end.
+    members: list[list[int]]  # The jobs of each type.
+    types: np.ndarray
+    start: float
+    end_share: float
+    fixed_cost: mpq
+
+    def kinds_of(self, order: Sequence[int]) -> np.ndarray:
+        kind_of = {job: kind for kind, jobs in enumerate(self.members) for job in jobs}
+        return np.array([kind_of[job] for job in order if job in kind_of], np.int64)
+
+    def order_of(self, kinds: Sequence[int]) -> list[int]:
+        waiting = [iter(jobs) for jobs in self.members]
+        return [*self.head, *(next(waiting[kind]) for kind in kinds), *self.tail]
+
+
+def reduce(instance: Instance) -> Reduced | None:
+    """None if the relaxation does not apply, or plain floats do not hold the numbers."""
+    objective, start = instance.objective, instance.start_time
+    if not problem_of(instance).relaxation or not objective.total_share:
+        return None
+    head, tail, groups = [], [], dict[tuple[mpq, mpq, mpq], list[int]]()
+    for job, (a, base, weight) in enumerate(
+        zip(instance.coefficients, instance.base_times, instance.weights, strict=True)
+    ):
+        if not base and (a == 1 or not start):
+            head.append(job)
+        elif not weight and not objective.end_share:
+            tail.append(job)
+        else:
+            groups.setdefault((a, base, weight * objective.total_share), []).append(job)
+    numbers = [number for key in groups for number in (key[0] - 1, *key[1:])] + [start, objective.end_share]
+    sizes = to_floats(filter(None, numbers))
+    if not groups or sizes.min() < 1e-30 or sizes.max() > 1e30:
+        return None
+    types = np.column_stack(
+        [
+            to_floats(number for key in groups for number in key).reshape(-1, 3),
+            list(map(len, groups.values())),
+        ]
+    )
+    if types[:, COUNT] @ np.log10(types[:, COEFFICIENT]) > 190:
+        return None
+    fixed = objective.total_share * start * sum(instance.weights[job] for job in head)
+    return Reduced(
+        head,
+        tail,
+        list(groups.values()),
+        types,
+        float(to_floats([start])[0]) * EARLY,
+        float(objective.end_share),
+        fixed,
+    )
+
+
+class Relaxation:
+    """`bound` is valid at any moment, whatever the grid and the `rewards`."""
+
+    def __init__(self, reduced: Reduced, checkpoint: Callable[[], object] = lambda: None) -> None:
+        self.reduced, self._checkpoint = reduced, checkpoint
+        self.bound = gmpy2.inf(-1)
+        self.rewards = np.zeros(len(reduced.types))
+        self.points = np.zeros(0, POINT)
+        self._value, self._step = -math.inf, 0.1
+        self._uses = self._scales = np.ones(len(reduced.types))
+
+    def lay_grid(self, kinds: np.ndarray, per_job: int) -> None:
+        """Put points inside each job of a good schedule, and more in one that multiplies the time."""
+        times, _ = self._profile(kinds)
+        pieces = []
+        for begin, end in zip(times[:-1].tolist(), times[1:].tolist(), strict=True):
+            growth = math.log(end / begin) if begin else 0.0
+            count = math.ceil(per_job * min(1 + 4 * growth, 12))
+            shares = np.arange(count) / count
+            pieces.append(begin * np.exp(growth * shares) if growth > 0.1 else begin + (end - begin) * shares)
+        spacing = max(times[-1] - times[max(len(times) - 4, 0)], times[-1] * 1e-9) / (3 * per_job)
+        pieces.append(times[-1] + spacing * np.arange(2 * per_job))
+        pieces.append(pieces[-1][-1] + np.geomspace(spacing, 30 * times[-1], _TAIL_POINTS))
+        self.use_grid(np.concatenate(pieces))
+
+    def use_grid(self, times: np.ndarray) -> None:
+        times = np.unique(np.append(times[times > self.reduced.start], self.reduced.start))
+        self.points = np.zeros(len(times), POINT)
+        self.points["time"], self.points["density"][:-1], self._value = times, 1 / np.diff(times), -math.inf
+
+    def guess_rewards(self, kinds: np.ndarray) -> None:
+        """What each job costs at its best place, if time is worth what it is in a good schedule."""
+        times, sensitivities = self._profile(kinds)
+        types, grid = self.reduced.types, self.points["time"]
+        slopes = np.interp(grid, times, sensitivities)
+        worth = np.concatenate([[0], np.cumsum(np.diff(grid) * (slopes[1:] + slopes[:-1]) / 2)])
+        tried = np.flatnonzero(grid <= times[-1])
+        tried = tried[:: len(tried) // (len(kinds) // 4 + 200) + 1]
+        starts, before = grid[tried], worth[tried]
+        self._scales = np.empty(len(types))
+        for kind, (a, base, weight, _) in enumerate(types.tolist()):
+            if kind % 64 == 0:
+                self._checkpoint()
+            ends = base + a * starts
+            beyond = self.reduced.end_share * np.maximum(ends - grid[-1], 0)
+            self.rewards[kind] = (weight * ends + np.interp(ends, grid, worth) + beyond - before).min()
+        self._scales = np.abs(self.rewards) + 1e-300
+        self._scales /= self._scales.max()
+
+    def tune(self, ceiling: float, sweeps: int, enough: float = 0.0) -> None:
+        """Raise the bound by the volume algorithm, until it is within `enough` of `ceiling` as a share."""
+        counts = self.reduced.types[:, COUNT]
+        if self._value == -math.inf:
+            self._value, self._uses = self.evaluate(self.rewards), self._usage()
+            sweeps -= 1
+        failures = 0
+        for _ in range(sweeps):
+            excess, gap = counts - self._uses, ceiling - self._value
+            direction = self._scales * excess
+            if not enough * ceiling < gap < math.inf or not direction @ excess > 0:
+                return
+            rewards = self.rewards + self._step * gap / (direction @ excess) * direction
+            value = self.evaluate(rewards)
+            if value > -math.inf:
+                fresh = counts - self._usage()
+                apart = fresh - excess
+                blend = min(
+                    max(-(direction @ apart) / max((self._scales * apart) @ apart, 1e-300), 0.01), 0.1
+                )
+                self._uses = counts - (excess + blend * apart)
+            if value > self._value:
+                self.rewards, self._value, failures = rewards, value, 0
+                self._step = min(self._step * (1.1 if fresh @ direction >= 0 else 1), 2.0)
+            elif (failures := failures + 1) % 10 == 0:
+                self._step = max(self._step * 0.66, 1e-4)
+
+    def evaluate(self, rewards: np.ndarray, regrets: np.ndarray | None = None, stride: int = 1) -> float:
+        """One sweep. It raises `bound`, and returns its own bound on the jobs that the types stand for."""
+        reduced, points = self.reduced, self.points
+        count = len(reduced.types)
+        cells, costs, step = np.full(count, len(points) - 1), np.empty(count), _CELLS_PER_CALL // count + 1
+        regrets = np.zeros((0, count)) if regrets is None else regrets
+        for stop in range(len(points), 0, -step):
+            self._checkpoint()
+            if not sweep(
+                reduced.types,
+                rewards,
+                reduced.end_share,
+                points,
+                max(stop - step, 0),
+                stop,
+                cells,
+                costs,
+                regrets,
+                stride,
+            ):
+                return -math.inf
+        paid = rewards * reduced.types[:, COUNT]
+        value = points["best"][0] + math.fsum(paid.tolist())
+        value -= 2.0**-50 * (abs(points["best"][0]) + float(np.abs(paid).sum()))
+        if not math.isfinite(value):
+            return -math.inf
+        if value > self.bound - reduced.fixed_cost:
+            self.bound = mpq(value) + reduced.fixed_cost
+        return float(value)
+
+    def _usage(self) -> np.ndarray:
+        uses = np.zeros(len(self.rewards))
+        if self.points["best"][0] > -math.inf:
+            follow(self.reduced.types, self.points, np.zeros((len(self.points), 2)), uses)
+        return np.minimum(uses, 1e3)
+
+    def _profile(self, kinds: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The start times and sensitivities of a schedule, with those at its end."""
+        jobs = self.reduced.types[kinds][:, [COEFFICIENT, BASE, WEIGHT]].tolist()
+        times, sensitivities = [self.reduced.start], [self.reduced.end_share]
+        for a, base, _ in jobs:
+            times.append(base + a * times[-1])
+        for a, _, weight in reversed(jobs):
+            sensitivities.append(a * (weight + sensitivities[-1]))
+        return np.array(times), np.array(sensitivities[::-1])

@@ -1,0 +1,1 @@
+"""How kernels are compiled, cached and timed, and the memory that they share with Python."""

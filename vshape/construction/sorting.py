@@ -1,0 +1,56 @@
+"""Orders that one exact sort gives."""
+
+from collections.abc import Sequence
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+from gmpy2 import mpq
+
+from vshape.arithmetic.rational import to_floats
+from vshape.jobs import Jobs
+
+
+def by_ratio(numerators: Sequence[mpq], denominators: Sequence[mpq]) -> list[int]:
+    """Indices by rising ratio. Zero denominators come last."""
+    ratios = {job: numerators[job] / below for job, below in enumerate(denominators) if below}
+    roughly = np.array(list(ratios), int)[np.argsort(to_floats(ratios.values()), kind="stable")].tolist()
+    return sorted(roughly, key=ratios.__getitem__) + [
+        job for job, below in enumerate(denominators) if not below
+    ]
+
+
+def loads(jobs: Jobs) -> list[mpq]:
+    """What a unit of delay to each job costs that job."""
+    return [a * weight for a, weight in zip(jobs.coefficients, jobs.weights, strict=True)]
+
+
+def sizes(jobs: Jobs) -> list[mpq]:
+    """Of two jobs that commute, the one with the smaller size takes less time, whenever they start."""
+    return [base + rate for base, rate in zip(jobs.base_times, jobs.rates, strict=True)]
+
+
+def by_due_date(jobs: Jobs) -> list[int]:
+    dues = jobs.due_dates
+    return sorted(range(len(jobs)), key=lambda job: (dues[job] is None, dues[job] or 0))
+
+
+def by_release(jobs: Jobs) -> list[int]:
+    return sorted(range(len(jobs)), key=jobs.release_times.__getitem__)
+
+
+def soonest_end(jobs: Jobs) -> list[int]:
+    """The order that ends first, if no job waits for its release."""
+    return by_ratio(jobs.base_times, jobs.rates)
+
+
+def agreeable(jobs: Jobs, *columns: Sequence[Any]) -> list[int] | None:
+    """If the jobs commute and none waits: an order in which size, −weight and the columns all rise."""
+    if jobs.has_release_times or not jobs.commute:
+        return None
+    keys = list(zip(sizes(jobs), (-weight for weight in jobs.weights), *columns, strict=True))
+    order = sorted(range(len(jobs)), key=keys.__getitem__)
+    rising = all(
+        x <= y for one, other in pairwise(order) for x, y in zip(keys[one], keys[other], strict=True)
+    )
+    return order if rising else None

@@ -1,0 +1,199 @@
+"""Prove the optimum of a linear objective, with the relaxation's bound. See docs/exact.md."""
+
+import math
+from typing import Any
+
+import numpy as np
+from gmpy2 import mpq
+
+from vshape.arithmetic.rational import to_floats
+from vshape.bounded import Finding
+from vshape.bounds.relaxation import Reduced, Relaxation
+from vshape.bounds.sweep import BASE, COEFFICIENT, COUNT, WEIGHT
+from vshape.construction.sorting import by_ratio
+from vshape.exact.budget import Budget, OutOfBudget
+from vshape.exact.chain_levels import LABEL, RUN, TYPE, Proof, contest, expand, polish
+from vshape.exact.solver import Solver
+from vshape.exact.tree import Tree, joined, taken
+
+_FIRST_POINTS, _MOST_POINTS = 16, 256  # For each job.
+_FIRST_SWEEPS, _FIRST_LABELS = 100, 100_000
+_WORK_PER_CALL = 1 << 20
+
+
+class _TooMany(Exception):
+    """A better bound is likely to be cheaper than these labels."""
+
+
+class Chains(Solver):
+    """Rounds of growing effort: tune the bound, then look below ever higher ceilings."""
+
+    def __init__(self, known: Finding, gap: mpq, budget: Budget, reduced: Reduced) -> None:
+        super().__init__(known, gap, budget)
+        self._reduced, self._relaxation = reduced, Relaxation(reduced, budget.check)
+        self._size = int(reduced.types[:, COUNT].sum())
+
+    def finding(self) -> Finding:
+        self.raise_bound(self._relaxation.bound)
+        return super().finding()
+
+    def run(self) -> None:
+        self._proof, relaxation = self._new_proof(), self._relaxation
+        points, sweeps, labels = _FIRST_POINTS, _FIRST_SWEEPS, _FIRST_LABELS
+        while True:
+            kinds = self._polished()
+            self.budget.check(200 * points * self._size)
+            relaxation.lay_grid(kinds, points)
+            if points == _FIRST_POINTS:
+                relaxation.guess_rewards(kinds)
+            relaxation.tune(
+                self._reduced_score(self.best.score), sweeps, float(min(self.gap, 1)) * 0.9 + 1e-9
+            )
+            self.raise_bound(relaxation.bound)
+            try:
+                return self._deepen(labels)
+            except _TooMany:
+                points, sweeps, labels = min(2 * points, _MOST_POINTS), 2 * sweeps, 4 * labels
+            except OutOfBudget as limit:
+                if limit.args[0] != "memory_limit" or points == _MOST_POINTS:
+                    raise
+                points, sweeps = 2 * points, 2 * sweeps
+
+    def _reduced_score(self, score: mpq) -> float:
+        """What is left for the jobs that the types stand for, rounded up."""
+        return math.nextafter(to_floats([score - self._reduced.fixed_cost])[0], math.inf)
+
+    def _polished(self) -> np.ndarray:
+        proof, kinds = self._proof, self._reduced.kinds_of(self.best.order)
+        try:
+            for _ in range(100):
+                self.budget.check()
+                if not polish(
+                    proof.types, proof.start, proof.end_share, kinds, np.empty((self._size + 1, 2))
+                ):
+                    break
+        finally:
+            self.offer(self._reduced.order_of(kinds.tolist()))
+        return self._reduced.kinds_of(self.best.order)
+
+    def _deepen(self, most_labels: int) -> None:
+        """A low ceiling is quick. Either a schedule below it is optimal, or it becomes the bound."""
+        if self.is_done:
+            return
+        root = self._load_tables()
+        rise = max(self.least_score - root, min((self.ceiling - root) / 8, self.ceiling / 10**6))
+        while not self.is_done:
+            rise *= mpq(3, 2)
+            ceiling = self.ceiling if root + rise * 5 / 4 >= self.ceiling else root + rise
+            spent = self.budget.states
+            for kinds in self._finalists(ceiling, most_labels):
+                self.budget.check()
+                self.offer(self._reduced.order_of(kinds))
+            self.raise_bound(ceiling)
+            if self.budget.states - spent < 100 * self._size:
+                rise *= 2
+
+    def _load_tables(self) -> mpq:
+        """Sweep with the best rewards once more, for the tables. Return the bound that they give."""
+        relaxation, proof, count = self._relaxation, self._proof, len(self._reduced.types)
+        cells = len(relaxation.points) * count
+        proof.stride = stride = int(8 * cells / min(self.budget.memory_bytes / 4 + 1, 1 << 26)) + 1
+        regrets = np.full((len(relaxation.points) // stride + 1, count), np.inf)
+        value = relaxation.evaluate(relaxation.rewards, regrets, stride)
+        if value == -math.inf:  # Without rewards nothing costs less than nothing.
+            relaxation.points[["best", "second"]], relaxation.rewards[:], regrets[:], value = (
+                (0.0, 0.0),
+                0.0,
+                0.0,
+                0.0,
+            )
+        proof.regrets = np.minimum.accumulate(regrets[::-1])[::-1].ravel()
+        proof.points, proof.types["reward"] = relaxation.points, relaxation.rewards
+        return mpq(value) + self._reduced.fixed_cost
+
+    def _finalists(self, ceiling: mpq, most_labels: int) -> list[list[int]]:
+        proof, tree, spent = self._proof, Tree(), 0
+        proof.ceiling = self._reduced_score(ceiling)
+        labels = np.array([(proof.start, 0.0, 0.0, 1e300, 0, 0, -1)], LABEL)
+        room = np.empty(
+            len(proof.types) + min(_WORK_PER_CALL // 16, int(self.budget.memory_bytes) // 512), LABEL
+        )
+        for depth in range(self._size):
+            parts, count, held = [], 0, tree.nodes.nbytes * 2 + proof.regrets.nbytes + labels.nbytes
+            while len(labels):
+                self.budget.check(held + 3 * LABEL.itemsize * count)
+                if spent + count > most_labels:
+                    raise _TooMany
+                done, made = expand(
+                    proof, tree.nodes, labels[: _WORK_PER_CALL // (4 * self._size) + 1], depth, room
+                )
+                labels, count = labels[done:], count + made
+                parts.append(joined([room[:made]]))
+            children = joined(parts)
+            del parts
+            children = taken(children, np.argsort(children["key"]))
+            for start in range(0, count, _WORK_PER_CALL // 16):
+                self.budget.check()
+                contest(proof, tree.nodes, children, start, min(start + _WORK_PER_CALL // 16, count))
+            labels, spent = taken(children, children["low"] <= children["high"]), spent + count
+            labels["node"] = tree.add(labels["node"], labels["kind"])
+            self.budget.level_done((depth + 1) / self._size, len(labels))
+            if not len(labels):
+                break
+        return [tree.path(node) for node in labels["node"].tolist()]
+
+    def _new_proof(self) -> Proof:
+        instance, reduced, count = self.instance, self._reduced, len(self._reduced.types)
+        jobs = [members[0] for members in reduced.members]
+        rates, bases, weights = (
+            [column[job] for job in jobs]
+            for column in (instance.rates, instance.base_times, instance.weights)
+        )
+        loads = [(1 + rate) * weight for rate, weight in zip(rates, weights, strict=True)]
+        types, floats = np.zeros(count, TYPE), reduced.types
+        types["coefficient"], types["weight"], types["count"] = (
+            floats[:, COEFFICIENT],
+            floats[:, WEIGHT],
+            floats[:, COUNT],
+        )
+        types["job"]["rate"], types["job"]["base"] = to_floats(rates), floats[:, BASE]
+        types["job"]["load"] = floats[:, COEFFICIENT] * floats[:, WEIGHT]
+        types["key"] = np.random.default_rng(0).integers(2**62, size=count)
+        # Neighbours whose rates, base times and loads are in proportion can change places for nothing.
+        classes: dict[Any, int] = {}
+        types["twin_class"] = [
+            classes.setdefault((rate / (rate + base), load / (rate + base)), len(classes))
+            for rate, base, load in zip(rates, bases, loads, strict=True)
+        ]
+        needs = _precedences(rates, bases, weights, types["twin_class"].tolist())
+        return Proof(
+            types=types,
+            by_sensitivity=np.array(by_ratio(rates, loads), np.int64),
+            needs=np.array([kind for earlier in needs for kind in earlier], np.int64),
+            needs_from=np.cumsum([0, *map(len, needs)]),
+            start=to_floats([instance.start_time])[0],
+            end_share=reduced.end_share,
+            margin=(self._size + 16) * 2.0**-48,
+            path=np.zeros(self._size, np.int64),
+            left=np.zeros(count, np.int64),
+            tails=np.zeros(self._size + 1, RUN),
+        )
+
+
+def _precedences(
+    rates: list[mpq], bases: list[mpq], weights: list[mpq], classes: list[int]
+) -> list[list[int]]:
+    """Of two jobs with the same rate, one that is no longer and no lighter may as well go first."""
+    alike: dict[mpq, list[int]] = {}
+    for kind, rate in enumerate(rates):
+        alike.setdefault(rate, []).append(kind)
+    return [
+        [
+            other
+            for other in alike[rate][:256]
+            if classes[other] != classes[kind]
+            and bases[other] <= bases[kind]
+            and weights[other] >= weights[kind]
+        ]
+        for kind, rate in enumerate(rates)
+    ]

@@ -1,0 +1,41 @@
+"""The exact Pareto front of an objective against the makespan."""
+
+from collections.abc import Callable, Iterable
+from typing import Any
+
+import gmpy2
+from gmpy2 import mpq
+
+from vshape.bounded import Finding
+from vshape.exact.budget import Budget, OutOfBudget
+from vshape.exact.solving import COMPILED_FROM
+from vshape.exact.subsets import Subsets
+from vshape.instance import Instance
+from vshape.schedule import Schedule, undominated
+
+
+def exact_front(
+    instance: Instance,
+    *,
+    time_limit: float | None = None,
+    memory_mb: float | None = None,
+    progress: Callable[[float, int], object] | None = None,
+) -> list[Schedule] | None:
+    """One schedule for each point of the front, by rising makespan, or None if a limit is met first."""
+    from vshape.exact.pareto import Labels, suits_floats
+
+    budget = Budget(time_limit, memory_mb, progress)
+    orders: Iterable[Any]
+    try:
+        if len(instance) >= COMPILED_FROM - 2 and suits_floats(instance):
+            orders = Labels(instance, budget).finalists(float("inf"))
+        else:
+            orders = Subsets(Finding(Schedule(instance), gmpy2.inf(-1)), mpq(0), budget).finalists(None)
+        schedules = []
+        for order in orders:
+            budget.check()
+            schedules.append(Schedule(instance, order))
+            _ = schedules[-1].score
+    except (OutOfBudget, MemoryError):
+        return None
+    return undominated(schedules)

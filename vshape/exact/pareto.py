@@ -1,0 +1,150 @@
+"""Prove an optimum, or find the whole front, from each subset's undominated end times and costs."""
+
+import math
+from functools import lru_cache
+
+import numpy as np
+from gmpy2 import mpq
+
+from vshape.arithmetic.ball import enclose
+from vshape.arithmetic.rational import to_floats
+from vshape.bounds.floors import Floors
+from vshape.exact import pareto_levels
+from vshape.exact.budget import Budget
+from vshape.exact.pareto_levels import GRID, LABEL, Programme
+from vshape.exact.solver import Solver
+from vshape.exact.subsets import MOST_JOBS, Label, earlier_twins, extended, root_label
+from vshape.exact.tree import Tree, joined, taken
+from vshape.instance import Instance
+from vshape.objectives.protocol import time_step
+from vshape.pricing.pricer import running_tables
+
+_MOST_POINTS = 8
+_PER_CALL = 1 << 12  # Subsets, or labels.
+_DIVE_WIDTH = 2000
+
+
+def suits_floats(instance: Instance) -> bool:
+    if len(instance) > MOST_JOBS or not instance.objective.is_rising(instance):
+        return False
+    tables = running_tables(instance)
+    return tables.screens and tables.compiles
+
+
+class Labels(Programme):
+    """The programme for one instance, with the exact arithmetic that its kernels fall back on."""
+
+    def __init__(self, instance: Instance, budget: Budget) -> None:
+        objective, earliest = instance.objective, Floors(instance).earliest
+        nothing = -math.inf if objective.worst else 0
+        floors = to_floats(
+            objective.exact_cost(instance, job, earliest[job])
+            if objective.charges(instance, job)
+            else nothing
+            for job in range(len(instance))
+        )
+        step = time_step(instance)
+        super().__init__(
+            tables=running_tables(instance),
+            size=len(instance),
+            twins=np.array(earlier_twins(instance), np.int64),
+            floors=floors - np.abs(floors) * 2.0**-50,
+            table=np.zeros(0),
+            time_step=float(step) * 0.999 if step > 1e-200 else 0.0,
+        )
+        self._instance, self._budget, self._tree = instance, budget, Tree()
+
+    def tabulate(self) -> None:
+        """Bound the cost of the rest for every subset, if the memory allows."""
+        subsets, tables = 1 << self.size, self.tables
+        points = min(int(self._budget.memory_bytes * 0.6) // (8 * subsets) - GRID, _MOST_POINTS)
+        if points < 1:
+            return
+        self.points = 1 if tables.commute and not tables.waits else points
+        self.table, self.uses_slopes = np.empty(subsets * (GRID + self.points)), not tables.worst
+        for start in range(0, subsets, 16 * _PER_CALL):
+            self._budget.check()
+            pareto_levels.lay_grids(self, start, min(start + 16 * _PER_CALL, subsets))
+        for stop in range(subsets, 0, -_PER_CALL):
+            self._budget.check()
+            pareto_levels.fill(self, max(stop - _PER_CALL, 0), stop)
+
+    def finalists(self, ceiling: float, width: int | None = None) -> list[list[int]]:
+        """Every order that the labels cannot rule out. With a `width`, only the most promising go on."""
+        self.ceiling, self._tree, budget = ceiling, Tree(), self._budget
+        self._exactly = lru_cache(1 << 16)(self._exact_label)
+        start, cost = (
+            float(to_floats([self._instance.start_time])[0]),
+            -math.inf if self.tables.worst else 0.0,
+        )
+        labels = np.array(
+            [(start * (1 - 2.0**-50), start * (1 + 2.0**-50), cost, cost, 0, 0, -1, -1, 0)], LABEL
+        )
+        room = np.empty(min(_PER_CALL, 1 << self.size) * self.size + 1, LABEL)
+        for depth in range(self.size):
+            parts, held = [], self.table.nbytes + 2 * self._tree.nodes.nbytes + labels.nbytes
+            for first in range(0, len(labels), len(room) // self.size):
+                budget.check(held)
+                count = pareto_levels.expand(self, labels[first : first + len(room) // self.size], room)
+                parts.append(joined([room[:count]]))
+                held += 3 * parts[-1].nbytes
+            labels = self._undominated(parts)
+            if width and len(labels) > width:
+                pareto_levels.rate(self, labels, bounds := np.empty(len(labels)))
+                labels = taken(labels, np.argsort(bounds)[:width])
+            labels["node"] = self._tree.add(labels["node"], labels["job"])
+            budget.level_done((depth + 1) / self.size, len(labels))
+            if not len(labels):
+                break
+        return [self._tree.path(node) for node in labels["node"].tolist()]
+
+    def _undominated(self, parts: list[np.ndarray]) -> np.ndarray:
+        children = joined(parts)
+        parts.clear()
+        self._budget.check(seconds=len(children) * 2e-7)  # The sort cannot be interrupted.
+        self.children = children = taken(children, np.lexsort((children["early"], children["done"])))
+        kept, count = np.empty(len(children), np.int64), 0
+        for start in range(0, len(children), 64 * _PER_CALL):
+            self._budget.check()
+            count = pareto_levels.contest(
+                self, kept, count, start, min(start + 64 * _PER_CALL, len(children))
+            )
+        return taken(children, kept[:count])
+
+    def _exact_label(self, node: int) -> Label:
+        if not node:
+            return root_label(self._instance)
+        parent, job = self._tree.nodes[node].tolist()
+        return extended(self._instance, self._exactly(parent), job)
+
+    def price_exactly(self, node: int, job: int) -> None:
+        self._budget.check()
+        end = extended(self._instance, self._exactly(node), job).time
+        self.answer = enclose(self._instance.objective.exact_cost(self._instance, job, end))
+
+    def dominates_exactly(self, one: int, other: int) -> bool:
+        self._budget.check()
+        first, second = (
+            extended(self._instance, self._exactly(child[5]), child[6])
+            for child in map(self.children.item, (one, other))
+        )
+        return bool(first.time <= second.time and first.cost <= second.cost)
+
+
+class Pareto(Solver):
+    def run(self) -> None:
+        labels = Labels(self.instance, self.budget)
+        labels.tabulate()
+        if len(labels.table):
+            self.raise_bound(
+                mpq(labels.table[GRID]) if math.isfinite(labels.table[GRID]) else self.least_score
+            )
+        for width in (_DIVE_WIDTH, None):  # A good schedule first makes the proof short.
+            if self.is_done:
+                return
+            ceiling = self.ceiling
+            below = min(ceiling, self.best.score - self.instance.derived(self.instance.objective.score_step))
+            for order in labels.finalists(math.nextafter(to_floats([below])[0], math.inf), width):
+                self.budget.check()
+                self.offer(order)
+        self.raise_bound(ceiling)

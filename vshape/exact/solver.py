@@ -1,0 +1,46 @@
+"""What the exact solvers have in common."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+
+import gmpy2
+from gmpy2 import mpq
+
+from vshape.bounded import Finding
+from vshape.bounds.cheap import on_step
+from vshape.exact.budget import Budget
+from vshape.schedule import Schedule
+
+
+class Solver(ABC):
+    """`finding()` is valid at any moment, also after `run` has been cut short."""
+
+    def __init__(self, known: Finding, gap: mpq, budget: Budget) -> None:
+        self.instance, self.gap, self.budget = known.schedule.instance, gap, budget
+        self.best, self.least_score = known.schedule, known.least_score
+
+    @abstractmethod
+    def run(self) -> None:
+        """Go on until the best schedule is within the gap of the bound."""
+
+    def finding(self) -> Finding:
+        return Finding(self.best, self.least_score)
+
+    def offer(self, order: Sequence[int]) -> None:
+        if (schedule := Schedule(self.instance, order)).score < self.best.score:
+            self.best = schedule
+
+    def raise_bound(self, score: mpq) -> None:
+        """No schedule, unless it is the best one, scores less."""
+        if gmpy2.is_finite(score):
+            self.least_score = max(self.least_score, min(on_step(self.instance, mpq(score)), self.best.score))
+
+    @property
+    def ceiling(self) -> mpq:
+        """A bound that would be enough."""
+        score = self.best.score
+        return score / (1 + self.gap) if score > 0 else score * (1 + self.gap)
+
+    @property
+    def is_done(self) -> bool:
+        return bool(self.least_score >= self.ceiling)

@@ -1,0 +1,56 @@
+"""Maximum lateness."""
+
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+from gmpy2 import mpq
+
+from vshape.bounds.floors import Floors
+from vshape.construction.sorting import by_due_date, by_release, soonest_end
+from vshape.construction.urgency import by_urgency
+from vshape.jobs import Job, Jobs, is_constant
+from vshape.objectives.protocol import Objective, time_step
+from vshape.objectives.timeline import Timeline
+
+
+class Lateness(Objective):
+    """The largest completion time less due date. It is negative if every job is early."""
+
+    name = "lateness"
+    convex = rising = needs_due_dates = worst = True
+
+    def cost(self, job: Job, completion: Any) -> Any:
+        return completion - job.due_date
+
+    def slope(self, job: Job, completion: Any) -> Any:
+        return 1
+
+    def score(self, jobs: Jobs, order: Sequence[int]) -> mpq:
+        return Timeline(jobs, order).greatest_lateness()
+
+    def sorted_optimum(self, jobs: Jobs) -> Sequence[int] | None:
+        if jobs.has_release_times:
+            return by_release(jobs) if jobs.commute and is_constant(jobs.due_dates) else None
+        if jobs.commute:
+            return by_due_date(jobs)
+        return soonest_end(jobs) if is_constant(jobs.due_dates) else None
+
+    def starts(self, jobs: Jobs) -> Iterable[Sequence[int]]:
+        return [by_due_date(jobs), soonest_end(jobs), *by_urgency(jobs)]
+
+    def bound(self, jobs: Jobs, floors: Floors) -> mpq:
+        """Of the jobs due by some date, one ends no sooner than their base times allow."""
+        found, time = super().bound(jobs, floors), jobs.start_time
+        for job in by_due_date(jobs):
+            if jobs.due_dates[job] is None:
+                return found
+            time += jobs.base_times[job]
+            found = max(found, time - jobs.due_dates[job])
+        pairs = zip(floors.completions, sorted(jobs.due_dates), strict=True)
+        return max(found, *(end - due for end, due in pairs))
+
+    def score_step(self, jobs: Jobs) -> mpq:
+        return time_step(jobs)
+
+    def fits_floats(self, decades: float) -> bool:
+        return decades < 200

@@ -1,0 +1,137 @@
+"""The l_p norms. Schedules are compared by the sum under the root."""
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import gmpy2
+import numpy as np
+from gmpy2 import mpfr, mpq
+
+from vshape.arithmetic.rational import Number, exact_string
+from vshape.bounds.floors import Floors
+from vshape.construction.sorting import agreeable
+from vshape.errors import InputError
+from vshape.jobs import Job, Jobs, checked_number
+from vshape.objectives.linear import Makespan, Total
+from vshape.objectives.protocol import Objective
+from vshape.objectives.timeline import completions
+
+_MOST_EXACT_BITS = 2**28  # Of all the terms of one sum together.
+_FEWEST_BITS, _MOST_ROUNDED_BITS = 256, 2**22
+_LARGEST_POWER = 10**6
+
+
+def norm(p: Number) -> Objective:
+    """(Σ weight · completion^P)^(1/P), for P of at least 1. P = inf gives the makespan."""
+    if str(p).strip().lower() in ("inf", "infinity", "∞"):
+        found: Objective = Makespan()
+        found.name = "norm:inf"
+        return found
+    power = checked_number(p, "P in norm:P", least=1)
+    found = Total() if power == 1 else Norm(power)
+    found.name = f"norm:{exact_string(power)}"
+    return found
+
+
+class Norm(Objective):
+    convex = rising = keeps_v_shape = True
+
+    def __init__(self, power: mpq) -> None:
+        self.power = int(power) if power.denominator == 1 else power  # gmpy2 is exact only for an int.
+        self.lesser_power = self.power - 1
+
+    def cost(self, job: Job, completion: Any) -> Any:
+        return job.weight * completion**self.power
+
+    def slope(self, job: Job, completion: Any) -> Any:
+        return job.weight * self.power * completion**self.lesser_power
+
+    def score(self, jobs: Jobs, order: Sequence[int]) -> mpq:
+        """Exact for a whole P, if that is of a size to compute. Otherwise correctly rounded, by intervals."""
+        if self._is_exact(jobs):
+            power, times = int(self.power), completions(jobs, order)
+            return sum(
+                (jobs.weights[job] * time**power for job, time in zip(order, times, strict=True)), mpq(0)
+            )
+        bits = self._bits(jobs)
+        for guard in (64, bits, 8 * bits):
+            low, high = (
+                self._sum(jobs, order, bits + guard, way) for way in (gmpy2.RoundDown, gmpy2.RoundUp)
+            )
+            with gmpy2.context(precision=bits):
+                if +low == +high:
+                    break
+        with gmpy2.context(precision=bits):
+            return mpq(+high)
+
+    def _sum(self, jobs: Jobs, order: Sequence[int], bits: int, way: int) -> mpfr:
+        """Every step rises with its operands, so rounding them all one way gives a bound."""
+        with gmpy2.context(precision=bits, round=way):
+            times = list(completions(jobs, order, mpfr(jobs.start_time)))
+            with gmpy2.context(
+                precision=bits, round=gmpy2.RoundUp if way == gmpy2.RoundDown else gmpy2.RoundDown
+            ):
+                below_one = mpfr(self.power)
+            powers = below_one, mpfr(self.power)
+            terms = (
+                jobs.weights[job] * time ** powers[time > 1] for job, time in zip(order, times, strict=True)
+            )
+            return sum(terms, mpfr(0))
+
+    def value(self, jobs: Jobs, score: mpq) -> mpq:
+        """The root, with enough bits to keep different scores apart."""
+        bits = 0  # A rounded score asks for a rough value.
+        if isinstance(score, mpq):
+            bits = self._bits(jobs) + (
+                int(self.power) * jobs.derived(_time_bits) if self._is_exact(jobs) else 0
+            )
+        score = max(score, mpq(0))
+        with gmpy2.context(precision=bits + 64 + int(self.power).bit_length()):
+            whole = self.power.denominator == 1
+            root = gmpy2.root(mpfr(score), int(self.power)) if whole else mpfr(score) ** mpfr(1 / self.power)
+        return mpq(root) if bits else root
+
+    def rounds(self, jobs: Jobs) -> bool:
+        return not self._is_exact(jobs)
+
+    def _is_exact(self, jobs: Jobs) -> bool:
+        return (
+            self.power.denominator == 1
+            and self.power * len(jobs) * jobs.derived(_time_bits) <= _MOST_EXACT_BITS
+        )
+
+    def _bits(self, jobs: Jobs) -> int:
+        """The deepest decision in a schedule is worth about the total over the product of the coefficients."""
+        growth = float(np.log2(1 + np.minimum(jobs.floats.rates, 1e300)).sum())
+        return _FEWEST_BITS + min(math.ceil(growth), _MOST_ROUNDED_BITS // len(jobs))
+
+    def sorted_optimum(self, jobs: Jobs) -> Sequence[int] | None:
+        return agreeable(jobs)
+
+    def bound(self, jobs: Jobs, floors: Floors) -> mpq:
+        """The best of: each job at its earliest, each position at its earliest, and the power mean."""
+        if not (weight := sum(jobs.weights)):
+            return mpq(0)
+        with gmpy2.context(precision=_FEWEST_BITS):
+            by_job = zip(jobs.weights, floors.earliest, strict=True)
+            by_position = zip(sorted(jobs.weights, reverse=True), floors.completions, strict=True)
+            ways = (by_job, by_position, [(weight, floors.total / weight)])
+            best = max(sum(share * mpfr(time) ** mpfr(self.power) for share, time in way) for way in ways)
+        return mpq(best) * (1 - mpq(1, 2**150))
+
+    def fits_floats(self, decades: float) -> bool:
+        return bool(decades * self.power < 220)
+
+    def check(self, jobs: Jobs) -> None:
+        growth = float(np.log2(1 + np.minimum(jobs.floats.rates, 1e300)).sum()) + 64
+        if self.power > _LARGEST_POWER or self.power * growth > _MOST_EXACT_BITS:
+            raise InputError(f"the sums of {self.name} would have over 80 million digits; try norm:inf")
+
+
+def _time_bits(jobs: Jobs) -> int:
+    """At least the length of any completion time, and of any weight."""
+    others = {jobs.start_time, *jobs.base_times, *jobs.release_times, *jobs.weights}
+    common = gmpy2.lcm(*{number.denominator for number in others}, 1)
+    growth = sum(a.numerator.bit_length() for a in jobs.coefficients if a != 1)
+    return growth + 2 * common.bit_length() + int(max(others) * len(jobs)).bit_length()

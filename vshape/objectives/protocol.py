@@ -1,0 +1,180 @@
+"""What an objective is."""
+
+import numbers
+from abc import ABC, abstractmethod
+from collections.abc import Iterable, Sequence
+from functools import cached_property
+from itertools import pairwise
+from typing import Any
+
+import gmpy2
+from gmpy2 import mpfr, mpq
+
+from vshape.arithmetic.rational import common_step, decimal_string
+from vshape.bounds.floors import Floors
+from vshape.errors import InputError, quoted
+from vshape.jobs import Job, Jobs
+from vshape.objectives.timeline import completions
+from vshape.plugins import Catalogue
+
+_INEXACT_BITS = 256  # For a formula that leaves the rationals.
+_SAMPLED_JOBS, _SAMPLED_TIMES = 8, 12
+
+
+class Objective(ABC):
+    """What to minimise: the sum over the jobs of `cost`. Subclasses need write nothing else.
+
+    The formula is called with exact rationals. If it uses only arithmetic, comparisons, `max`, `min`,
+    `abs` and the numbers in `job` and `self`, it is also compiled, with bounds on its rounding.
+    """
+
+    convex = False
+    """Whether `cost` is convex in the completion time. Then `slope` is needed, and most moves cost O(1)."""
+    rising = False
+    """Whether `cost` never falls as time goes on. It gives bounds and longer proofs, and `slope` can show it."""
+    needs_due_dates = False
+    """Whether `cost` reads `job.due_date`. Jobs without one then cost nothing."""
+    worst = False
+    """Whether the largest cost counts, instead of the sum."""
+
+    # What follows lets the built-in objectives say more about themselves.
+    total_share: mpq | None = None  # If the cost is this times weight · completion.
+    end_share = mpq(0)  # This times the last completion is added.
+    keeps_v_shape = False  # Whether unit jobs have a V-shaped optimum.
+
+    @abstractmethod
+    def cost(self, job: Job, completion: Any) -> Any:
+        """What it costs that `job` ends at `completion`."""
+
+    def slope(self, job: Job, completion: Any) -> Any:
+        """The derivative of a convex `cost`. At a kink, that of either side."""
+        return 0
+
+    @cached_property
+    def name(self) -> str:
+        return type(self).__name__
+
+    @property
+    def is_built_in(self) -> bool:
+        return type(self).__module__.startswith("vshape.objectives.")
+
+    def __repr__(self) -> str:
+        return f"<Objective {self.name}>"
+
+    def __reduce_ex__(self, protocol: Any) -> Any:
+        """A plug-in's file has to be loaded again in another process."""
+        source = self.__dict__.get("source")
+        return (_reloaded, (source,), self.__dict__) if source else super().__reduce_ex__(protocol)
+
+    def score(self, jobs: Jobs, order: Sequence[int]) -> mpq:
+        """The exact number by which orders are compared. It is the value, unless `value` says otherwise."""
+        costs = [
+            self.exact_cost(jobs, job, time)
+            for job, time in zip(order, completions(jobs, order), strict=True)
+            if self.charges(jobs, job)
+        ]
+        return max(costs, default=mpq(0)) if self.worst else sum(costs, mpq(0))
+
+    def value(self, jobs: Jobs, score: mpq) -> mpq:
+        """The value that users see. It rises with the score."""
+        return score
+
+    def rounds(self, jobs: Jobs) -> bool:
+        """Whether the score may be rounded, to 256 bits or more."""
+        return not self.is_built_in
+
+    def charges(self, jobs: Jobs, job: int) -> bool:
+        return not self.needs_due_dates or jobs.due_dates[job] is not None
+
+    def exact_cost(self, jobs: Jobs, job: int, completion: mpq) -> mpq:
+        return self._exactly(self.cost, jobs, job, completion)
+
+    def is_rising(self, jobs: Jobs) -> bool:
+        return self.rising or (self.convex and jobs.derived(self._starts_uphill))
+
+    def sorted_optimum(self, jobs: Jobs) -> Sequence[int] | None:
+        """An optimal order, in the cases that a sort solves."""
+        return None
+
+    def starts(self, jobs: Jobs) -> Iterable[Sequence[int]]:
+        """Orders worth trying first, besides those that suit the total."""
+        return ()
+
+    def bound(self, jobs: Jobs, floors: Floors) -> mpq:
+        """A number that no order's score is below, if the cost is rising."""
+        charged = (job for job in range(len(jobs)) if self.charges(jobs, job))
+        costs = [self.exact_cost(jobs, job, floors.earliest[job]) for job in charged]
+        return max(costs) if self.worst else sum(costs, mpq(0))
+
+    def score_step(self, jobs: Jobs) -> mpq:
+        """A number of which all differences between scores are whole multiples, or 0."""
+        return mpq(0)
+
+    def compiled_due_dates(self, jobs: Jobs) -> Sequence[mpq | None]:
+        """Due dates that give the same scores, and suit floats better."""
+        return jobs.due_dates
+
+    def fits_floats(self, decades: float) -> bool:
+        """Whether floats hold the costs of times within this many powers of ten of 1."""
+        return decades < 60
+
+    def check(self, jobs: Jobs) -> None:
+        """Try the formula on a sample, and refuse it if it fails or belies what the class declares."""
+        if self.is_built_in:
+            return
+        if self.convex and type(self).slope is Objective.slope:
+            raise InputError(f"the objective {self.name} is declared convex, so it needs a slope")
+        with gmpy2.context():
+            times = [mpq(time) for time in completions(jobs, range(len(jobs)), mpfr(jobs.start_time))]
+        times = sorted({*times[:: len(times) // _SAMPLED_TIMES + 1], times[-1]})
+        for job in range(0, len(jobs), len(jobs) // _SAMPLED_JOBS + 1):
+            if self.charges(jobs, job):
+                self._check_job(jobs, job, times)
+
+    def _check_job(self, jobs: Jobs, job: int, times: list[mpq]) -> None:
+        points = [(time, self.exact_cost(jobs, job, time)) for time in times]
+        for (early, low), (late, high) in pairwise(points):
+            chord, fault = (high - low) / (late - early), ""
+            leeway = (abs(low) + abs(high)) / (late - early) / 10**9
+            if self.rising and chord < -leeway:
+                fault = "is declared rising, but its cost falls"
+            if self.convex:
+                first, last = (self._exactly(self.slope, jobs, job, time) for time in (early, late))
+                if not first - leeway <= chord <= last + leeway:
+                    fault = "is declared convex, but its slope does not match a convex cost"
+            if fault:
+                span = f"between times {decimal_string(early, 6)} and {decimal_string(late, 6)}"
+                raise InputError(
+                    f"the objective {self.name} {fault} for job {quoted(jobs.names[job])} {span}"
+                )
+
+    def _starts_uphill(self, jobs: Jobs) -> bool:
+        charged = (job for job in range(len(jobs)) if self.charges(jobs, job))
+        return all(self._exactly(self.slope, jobs, job, jobs.start_time) >= 0 for job in charged)
+
+    def _exactly(self, formula: Any, jobs: Jobs, job: int, completion: mpq) -> mpq:
+        try:
+            with gmpy2.context(precision=_INEXACT_BITS):
+                result = formula(jobs.job(job), completion)
+            return mpq(result) if isinstance(result, numbers.Rational) else mpq(*result.as_integer_ratio())
+        except Exception as error:
+            hint = "; set needs_due_dates = True" * (jobs.due_dates[job] is None and "NoneType" in str(error))
+            raise InputError(
+                f"the {formula.__name__} of the objective {self.name} fails "
+                f"for job {quoted(jobs.names[job])} "
+                f"at time {decimal_string(completion, 6)}: {type(error).__name__}: {error}{hint}"
+            ) from error
+
+
+def _reloaded(source: str) -> Objective:
+    found = Catalogue("objective", "", {}).find(source)
+    return found if isinstance(found, Objective) else found()
+
+
+def time_step(jobs: Jobs) -> mpq:
+    """A number of which all times and due dates are whole multiples, or 0 if rates rule that out."""
+    if any(rate.denominator > 1 for rate in jobs.rates):
+        return mpq(0)
+    return common_step(
+        [jobs.start_time, *jobs.base_times, *jobs.release_times, *filter(None, jobs.due_dates)]
+    )

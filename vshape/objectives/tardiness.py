@@ -1,0 +1,65 @@
+"""Total weighted tardiness."""
+
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+from gmpy2 import mpq
+
+from vshape.arithmetic.rational import common_step
+from vshape.bounds.floors import Floors
+from vshape.construction.sorting import agreeable, by_due_date, by_ratio, loads, sizes
+from vshape.construction.urgency import by_urgency
+from vshape.jobs import Job, Jobs
+from vshape.objectives.protocol import Objective, time_step
+from vshape.objectives.timeline import Timeline
+
+
+class Tardiness(Objective):
+    """The sum of weight · the time by which a job ends after its due date."""
+
+    name = "tardiness"
+    convex = rising = needs_due_dates = True
+
+    def cost(self, job: Job, completion: Any) -> Any:
+        return job.weight * max(completion - job.due_date, 0)
+
+    def slope(self, job: Job, completion: Any) -> Any:
+        return job.weight if completion > job.due_date else 0
+
+    def score(self, jobs: Jobs, order: Sequence[int]) -> mpq:
+        timeline = Timeline(jobs, order)
+        if not (late := timeline.late_positions()):
+            return mpq(0)
+        weights = [mpq(0)] * (late[-1] + 1)
+        for position in late:
+            weights[position] = jobs.weights[order[position]]
+        total, _, denominator = timeline.sums(weights)
+        return mpq(total, denominator) - sum(
+            weights[position] * jobs.due_dates[order[position]] for position in late
+        )
+
+    def sorted_optimum(self, jobs: Jobs) -> Sequence[int] | None:
+        if None in jobs.due_dates or jobs.has_release_times or not jobs.commute:
+            return None
+        if all(due <= end for due, end in zip(jobs.due_dates, Floors(jobs).earliest, strict=True)):
+            return by_ratio(sizes(jobs), loads(jobs))  # Every job is late in every order.
+        return agreeable(jobs, jobs.due_dates)
+
+    def starts(self, jobs: Jobs) -> Iterable[Sequence[int]]:
+        return [by_due_date(jobs), *by_urgency(jobs)]
+
+    def bound(self, jobs: Jobs, floors: Floors) -> mpq:
+        alone = super().bound(jobs, floors)
+        if None in jobs.due_dates:
+            return alone
+        allowed = sum(weight * due for weight, due in zip(jobs.weights, jobs.due_dates, strict=True))
+        by_position = sum(
+            max(end - due, 0) for end, due in zip(floors.completions, sorted(jobs.due_dates), strict=True)
+        )
+        return max(alone, floors.total - allowed, min(jobs.weights) * by_position)
+
+    def score_step(self, jobs: Jobs) -> mpq:
+        return time_step(jobs) * common_step(jobs.weights)
+
+    def fits_floats(self, decades: float) -> bool:
+        return decades < 200

@@ -1,0 +1,1 @@
+"""Pricing whole orders in compiled floats, with bounds on their rounding."""

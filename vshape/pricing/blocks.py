@@ -1,0 +1,69 @@
+"""Runs of jobs as affine maps, in error-bounded floats, for use in kernels."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from vshape.arithmetic.ball import BALL, Ball, load, store
+from vshape.compiled.decorators import inlined
+
+BLOCK = np.dtype([(field, BALL) for field in ("rate", "base", "load", "cost")], align=True)
+
+
+class Block(NamedTuple):
+    """Jobs that, started at time t, take base + rate · t and add cost + load · t to the total."""
+
+    rate: Ball
+    base: Ball
+    load: Ball
+    cost: Ball
+
+
+@inlined
+def empty_block() -> Block:
+    zero = Ball(0.0, 0.0, 0)
+    return Block(zero, zero, zero, zero)
+
+
+@inlined
+def load_block(record: Any) -> Block:
+    return Block(load(record.rate), load(record.base), load(record.load), load(record.cost))
+
+
+@inlined
+def store_block(record: Any, block: Block) -> None:
+    store(record.rate, block.rate)
+    store(record.base, block.base)
+    store(record.load, block.load)
+    store(record.cost, block.cost)
+
+
+@inlined
+def join(first: Block, second: Block) -> Block:
+    """The block that runs `first` and then `second`."""
+    growth = 1.0 + first.rate
+    return Block(
+        first.rate + second.rate * growth,
+        first.base + second.base + second.rate * first.base,
+        first.load + second.load * growth,
+        first.cost + second.cost + second.load * first.base,
+    )
+
+
+@inlined
+def replacement_delta(old: Block, new: Block, time: Ball, sensitivity: Ball) -> Ball:
+    """The change in the total when `new`, the same jobs in another order, takes the place of `old`.
+
+    `time` is when they start, and `sensitivity` what a unit of delay costs the jobs after them.
+    """
+    return sensitivity * (new.base - old.base) + time * (new.load - old.load) + (new.cost - old.cost)
+
+
+@inlined
+def exchange_delta(first: Block, second: Block, time: Ball, sensitivity: Ball) -> Ball:
+    """The change in the total when two adjacent blocks change places. The rest is as above."""
+    return (
+        sensitivity * (first.rate * second.base - second.rate * first.base)
+        + time * (first.load * second.rate - second.load * first.rate)
+        + (first.load * second.base - second.load * first.base)
+    )

@@ -3,6 +3,7 @@
 import random
 from collections.abc import Callable, Iterable
 from types import MappingProxyType
+from typing import Any
 
 import gmpy2
 from gmpy2 import mpfr, mpq
@@ -56,7 +57,7 @@ def generate(family: str, jobs: int, seed: int = 0) -> Instance:
     if family == "nearly-equal":
         return Instance([1 + offset for offset in uniform("0.000001")])
     if family == "repeated":
-        choices = (["0", "0.01", "0.02", "0.05"], [1, 2, 4, 6, 8], [1, 2, 5])
+        choices: Any = (["0", "0.01", "0.02", "0.05"], [1, 2, 4, 6, 8], [1, 2, 5])
         rates, bases, weights = ([values[pick - 1] for pick in whole(len(values))] for values in choices)
         return Instance(rates, base_times=bases, weights=weights)
     if family.startswith("due"):

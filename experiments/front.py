@@ -1,4 +1,4 @@
-"""The Pareto front of an objective against the makespan: exact if that is in reach, and otherwise searched."""
+"""The Pareto front of an objective against the makespan: exact if in reach, and otherwise searched."""
 
 import os
 from collections.abc import Callable, Iterator
@@ -22,7 +22,10 @@ _SECONDS, _SEARCH_SECONDS = 60.0, 5.0
 
 @dataclass(frozen=True, repr=False)
 class Front:
-    """One schedule for each point, by rising makespan. `stopped_by` is "proof", "time_limit" or "interrupt"."""
+    """One schedule for each point, by rising makespan.
+
+    `stopped_by` is "proof", "time_limit" or "interrupt".
+    """
 
     schedules: tuple[Schedule, ...]
     stopped_by: str
@@ -97,7 +100,7 @@ def pareto_front(
     require_count("the seed", seed)
     if instance.objective.total_share == 0:
         raise InputError("the front sets an objective against the makespan, so choose another objective")
-    report = progress and (lambda *_: progress())
+    report = (lambda *_: progress()) if progress else None
     is_interrupted = True
     with suppress(KeyboardInterrupt):
         ends_alike = instance.commute and not instance.has_release_times and problem_of(instance).linear

@@ -3,7 +3,7 @@
 import inspect
 from collections.abc import Iterable
 from functools import cache
-from typing import Any
+from typing import Any, cast
 
 from neighborhoods.protocol import Neighborhood, Union
 from neighborhoods.shifts import BlockShift, Shift
@@ -24,7 +24,7 @@ def as_neighborhood(choice: Any) -> Neighborhood:
     if isinstance(choice, Neighborhood):
         return choice
     if isinstance(choice, str) or inspect.isclass(choice):
-        return _with_defaults(choice)
+        return _with_defaults(cast(Any, choice))
     if isinstance(choice, Iterable):
         return Union(*map(as_neighborhood, choice))
     raise InputError(

@@ -15,7 +15,7 @@ class Swap(Exchanging):
     """Exchange any two jobs."""
 
     name = "swap"
-    batch_size = 65_536
+    batch_size = 32_768
 
     def kernel(self, tables: Tables) -> Kernel:
         function = _price if tables.linear else nonlinear_kernel(tables)

@@ -2,7 +2,7 @@
 
 import json
 from fractions import Fraction
-from itertools import pairwise
+from itertools import pairwise, permutations
 from pathlib import Path
 
 from hypothesis import strategies as st
@@ -81,14 +81,7 @@ def neighbours(name, instance, order):
 
 
 def references(name):
-    rows = map(json.loads, (ROOT / "tests" / "data" / f"{name}_optima.jsonl").read_text().splitlines())
-    return [
-        (
-            Instance(row["rates"], base_times=row.get("base_times"), weights=row.get("weights")),
-            row["optimal_order"],
-        )
-        for row in rows
-    ]
+    return [(instance_of(row), row["optimal_order"]) for row in rows_of(name)]
 
 
 def _scaled(scale, offset=0):
@@ -140,3 +133,79 @@ def instances(least=1, most=8):
 def ordered(draw, instance_strategy):
     instance = draw(instance_strategy)
     return instance, draw(st.permutations(range(len(instance))))
+
+
+OBJECTIVES = ["total", "makespan", "mix:0.25", "norm:2", "tardiness", "lateness", "late-jobs"]
+
+
+def completions(instance, order):
+    time, ends = fraction(instance.start_time), {}
+    for job in order:
+        time = max(time, fraction(instance.release_times[job]))
+        time = ends[job] = time + fraction(instance.base_times[job]) + fraction(instance.rates[job]) * time
+    return ends
+
+
+def score(instance, order):
+    """The objective by its definition, and for a norm the sum under the root."""
+    ends, (name, _, argument) = completions(instance, order), instance.objective.name.partition(":")
+    weight = {job: fraction(instance.weights[job]) for job in ends}
+    late = {
+        job: end - fraction(due) for job, end in ends.items() if (due := instance.due_dates[job]) is not None
+    }
+    weighted, last = sum(weight[job] * end for job, end in ends.items()), max(ends.values())
+    return {
+        "total": lambda: weighted,
+        "makespan": lambda: last,
+        "mix": lambda: Fraction(argument) * weighted + (1 - Fraction(argument)) * last,
+        "norm": lambda: sum(weight[job] * end ** int(argument) for job, end in ends.items()),
+        "tardiness": lambda: sum(weight[job] * max(by, 0) for job, by in late.items()),
+        "lateness": lambda: max(late.values(), default=0),
+        "late-jobs": lambda: sum(weight[job] for job, by in late.items() if by > 0),
+        "SquaredTardiness": lambda: sum(weight[job] * max(by, 0) ** 2 for job, by in late.items()),
+        "OnTheDot": lambda: sum(abs(by) for by in late.values()),
+    }[name]()
+
+
+def least_score(instance):
+    return min(score(instance, order) for order in permutations(range(len(instance))))
+
+
+def rows_of(name):
+    return list(map(json.loads, (ROOT / "tests" / "data" / f"{name}_optima.jsonl").read_text().splitlines()))
+
+
+def instance_of(row):
+    columns = ("base_times", "weights", "due_dates", "release_times")
+    return Instance(row["rates"], **{column: row.get(column) for column in columns})
+
+
+@st.composite
+def dated_instances(draw, objective, least=1, most=6):
+    """Ties, zeros, gaps and waits are all common, and some due dates and releases lie right on a completion."""
+    size = draw(st.integers(least, most))
+
+    def column(*kinds):
+        kind = draw(st.sampled_from(kinds))
+        return [draw(kind) for _ in range(size)]
+
+    tenths = st.integers(0, 30).map(lambda value: Fraction(value, 10))
+    rates = column(
+        st.just(0),
+        st.just(0),
+        tenths,
+        tenths,
+        _scaled("1e-3"),
+        _scaled("1e-11"),
+        _scaled("1e4"),
+        _scaled("1e60"),
+    )
+    bases, weights = (column(st.integers(0, 3), st.integers(1, 20), tenths, st.just(1)) for _ in range(2))
+    start = draw(st.sampled_from([0, 0, 0, 2, "0.3"]))
+    plain = Instance(rates, base_times=bases, start_time=start)
+    on_the_dot = st.sampled_from(list(completions(plain, draw(st.permutations(range(size)))).values()))
+    dues = column(st.integers(-2, 40), on_the_dot, st.one_of(on_the_dot, st.none(), tenths))
+    releases = column(st.none(), st.none(), st.integers(0, 20), st.one_of(on_the_dot, st.none()))
+    dues[0] = dues[0] or 0
+    columns = {"base_times": bases, "weights": weights, "due_dates": dues, "release_times": releases}
+    return Instance(rates, start_time=start, objective=objective, **columns)

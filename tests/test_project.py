@@ -2,6 +2,7 @@
 
 import ast
 import importlib
+import inspect
 import os
 import re
 import runpy
@@ -11,6 +12,7 @@ import sys
 
 import pytest
 
+from heuristics.driver.plugins import HEURISTICS
 from tests.oracle import EXAMPLES, ROOT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -31,6 +33,7 @@ PRINTED = {
     "described_neighborhood": "36.928",
     "python_neighborhood": "moves checked",
     "compiled_neighborhood": "moves checked",
+    "own_objective": "('",
     "roar_adapter": "89.363336",
 }
 
@@ -49,7 +52,6 @@ def test_examples_run_outside_the_checkout_and_fit_a_page(name, tmp_path):
 def test_the_study_file_is_valid():
     from experiments import Experiment
     from experiments.batch.plan import cases_of, check_configurations
-    from heuristics.driver.plugins import HEURISTICS
 
     study = Experiment.from_toml(EXAMPLES / "study.toml", instances=1)
     check_configurations(study, cases_of(study))
@@ -82,10 +84,12 @@ def test_public_names_exist_and_are_in_the_reference(name):
         assert hasattr(module, public) and re.search(rf"`{public}\b", reference), public
 
 
-@pytest.mark.parametrize("file", ["walks.py", "restarts.py"])
-def test_five_heuristics_are_built_from_public_blocks_alone(file):
+@pytest.mark.parametrize("name", HEURISTICS.built_in)
+def test_heuristics_are_short_and_built_from_public_blocks_alone(name):
+    source = inspect.getsource(inspect.getmodule(HEURISTICS.find(name)))
+    assert len(source.splitlines()) <= 45
     public = {name for package in PUBLIC for name in importlib.import_module(package).__all__}
-    for node in ast.walk(ast.parse((ROOT / "heuristics" / file).read_text())):
-        if isinstance(node, ast.ImportFrom):
+    for node in ast.walk(ast.parse(source)):
+        if isinstance(node, ast.ImportFrom) and node.module not in sys.stdlib_module_names:
             assert {alias.name for alias in node.names} <= public
         assert not (isinstance(node, ast.Attribute) and node.attr.startswith("_"))

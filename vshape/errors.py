@@ -13,7 +13,10 @@ class InputError(ValueError):
 
 
 class InputWarning(UserWarning):
-    """The jobs may not be those that were meant. The message names the cause, and the option that settles it."""
+    """The jobs may not be those that were meant.
+
+    The message names the cause, and the option that settles it.
+    """
 
 
 def printable(text: str, limit: int | None = None) -> str:

@@ -45,7 +45,7 @@ class Jobs:
     base_times: tuple[mpq, ...]
     weights: tuple[mpq, ...]
     start_time: mpq
-    due_dates: tuple[mpq | None, ...]
+    due_dates: tuple[Any, ...]  # Each is an mpq or None.
     release_times: tuple[mpq, ...]
 
     def __len__(self) -> int:
@@ -90,7 +90,7 @@ class Jobs:
 
     @cached_property
     def commute(self) -> bool:
-        """Whether base times and rates are in proportion, so that no order of the jobs ends before another."""
+        """Whether base times and rates are in proportion, so that all orders end together."""
         pairs = zip(self.base_times, self.rates, strict=True)
         base, rate = next((pair for pair in pairs if any(pair)), (0, 0))
         return all(base * other_rate == rate * other_base for other_base, other_rate in pairs)

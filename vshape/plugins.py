@@ -49,7 +49,7 @@ class Catalogue:
                 f"cannot load the {self.kind} '{name}': {type(error).__name__}: {error}"
             ) from error
 
-    def _installed(self, **selection: str) -> Any:
+    def _installed(self, **selection: Any) -> Any:
         from importlib.metadata import entry_points
 
         return entry_points(group=self.entry_point_group, **selection)

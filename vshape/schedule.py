@@ -107,7 +107,7 @@ class Schedule(Valued):
         return self.instance.objective.score(self.instance, self.order)
 
     @cached_property
-    def objective(self) -> mpq:  # type: ignore[override]
+    def objective(self) -> mpq:
         """The value of the instance's objective."""
         return self.instance.objective.value(self.instance, self.score)
 
@@ -174,9 +174,9 @@ def as_schedule(instance: Instance, order: Any, what: str = "this") -> Schedule:
 
 def as_order(instance: Instance, order: Any) -> np.ndarray:
     """The same as an array for kernels."""
-    if isinstance(order, np.ndarray) and order.dtype.kind in "iu" and order.shape == (len(instance),):
-        if (np.sort(order) == instance.derived(_identity)).all():
-            return np.require(order, np.int64, ["C", "W"])
+    is_array = isinstance(order, np.ndarray) and order.dtype.kind in "iu" and order.shape == (len(instance),)
+    if is_array and (np.sort(order) == instance.derived(_identity)).all():
+        return np.require(order, np.int64, ["C", "W"])
     return as_schedule(instance, order).array
 
 

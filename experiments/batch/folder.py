@@ -60,7 +60,7 @@ class Folder:
 
     def _begin(self, settings: dict[str, Any], cases: list[Case]) -> None:
         is_new = not (self.path / "manifest.json").exists()
-        stored = (
+        stored: dict[str, Any] = (
             {"format_version": 1, "settings": settings, "packages": _versions(), "instances": []}
             if is_new
             else self.manifest()

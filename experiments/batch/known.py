@@ -36,7 +36,7 @@ def known_values(paths: Iterable[str | os.PathLike[str]], names: Sequence[str]) 
 
 
 def _read(text: str) -> tuple[dict[str, str], list[str]]:
-    named, bare = {}, []
+    named, bare = dict[str, str](), list[str]()
     for number, line in enumerate(text.splitlines(), 1):
         words = [
             word.strip('"')

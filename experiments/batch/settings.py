@@ -51,7 +51,8 @@ class Experiment:
     The instances are the `files`, and `instances` random ones for each of `families` and `jobs`. Without
     files there are three default families, and without a limit each run has 2,000 iterations.
     `exact_time_limit` is the exact solver's budget for each instance that `optima` and `best_known` do not
-    cover. A family may be a function of the number of jobs and a seed. `reading` holds options of `read_jobs`.
+    cover. A family may be a function of the number of jobs and a seed. `reading` holds options of
+    `read_jobs`.
     """
 
     families: Sequence[Any] = ()
@@ -160,9 +161,10 @@ class Experiment:
 def anchored(configuration: Configuration, folder: Path) -> Configuration:
     """The configuration with its `file.py:Name` plug-ins found from `folder`, wherever it will run."""
     c = configuration
-    return Configuration(
-        c.name, *(_resolved(choice, folder) for choice in (c.heuristic, c.neighborhood, c.start)), c.params
+    heuristic, neighborhood, start = (
+        _resolved(choice, folder) for choice in (c.heuristic, c.neighborhood, c.start)
     )
+    return Configuration(c.name, heuristic, neighborhood, start, c.params)
 
 
 def _resolved(choice: Any, folder: Path) -> Any:

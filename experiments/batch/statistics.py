@@ -7,6 +7,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from itertools import combinations, permutations
 from statistics import median, median_high
+from typing import Any
 
 import numpy as np
 from gmpy2 import mpq
@@ -61,7 +62,7 @@ def summarise(runs: Sequence[ScoredRun]) -> Summary:
     gaps = [run.log10_gap for run in runs if run.log10_gap is not None]
     seconds = sum(run.seconds or 0 for run in runs)
     finished, best_hits = [run for run in runs if run.gap is not None], sum(run.best_hit for run in runs)
-    shares = [float(min(run.gap, 10**100)) for run in finished]
+    shares = [float(min(run.gap or 0, 10**100)) for run in finished]
     return Summary(
         best_hits=best_hits,
         best_hit_interval=_interval(best_hits / len(runs), len({run.instance for run in runs})),
@@ -129,7 +130,7 @@ def friedman(gaps: dict[str, dict[str, mpq]]) -> float | None:
             if sum(total**2 for total in sums) >= observed
         )
     rng = np.random.default_rng(0)
-    sums = sum(rng.permuted(np.tile(block, (_SHUFFLES, 1)), axis=1) for block in ranks)
+    sums: Any = sum(rng.permuted(np.tile(block, (_SHUFFLES, 1)), axis=1) for block in ranks)
     return float((np.count_nonzero((sums**2).sum(axis=1) >= observed) + 1) / (_SHUFFLES + 1))
 
 

@@ -82,6 +82,7 @@ def search(
 
     from experiments.cli import display
     from experiments.cli.activity import activity
+    from experiments.cli.warming import warming
     from experiments.parallel import solve_in_parallel
     from experiments.sandbox import allowance
     from heuristics.driver.solving import stopping_rule
@@ -97,7 +98,7 @@ def search(
         "start": start,
         "params": shared.pairs(param),
     }
-    with activity(time_limit, iterations) as current:
+    with activity(time_limit, iterations) as current, warming(instance):
         overdue = working_time() + (allowance(stop.most_seconds, len(instance)) if workers == 1 else math.inf)
         try:
             with signals.deadline(lambda: working_time() > overdue):

@@ -36,17 +36,10 @@ def plot_hit_rates(report: Report, ax: Axes | None = None) -> Axes:
             if (key := (*group, name)) in report.by_group
         }
         places = np.array(list(found)) + 0.8 * ((rank + 0.5) / count - 0.5)
-        ax.vlines(
-            places,
-            *(100 * np.array([each.best_hit_interval for each in found.values()]).reshape(-1, 2).T),
-            style["color"],
-            alpha=0.4,
-        )
-        ax.plot(
-            places,
-            [100 * each.best_hits / each.runs for each in found.values()],
-            **style | {"linestyle": "", "markevery": 1},
-        )
+        low, high = 100 * np.array([each.best_hit_interval for each in found.values()]).reshape(-1, 2).T
+        ax.vlines(places, low, high, style["color"], alpha=0.4)
+        style.update(linestyle="", markevery=1)
+        ax.plot(places, [100 * each.best_hits / each.runs for each in found.values()], **style)
     for place in range(1, len(groups), 2):
         ax.axvspan(place - 0.5, place + 0.5, color="0.96", zorder=0)
     ax.set_xticks(
@@ -72,7 +65,7 @@ def plot_time_to_optimum(report: Report, ax: Axes | None = None, *, group: Group
 
 
 def plot_performance_profiles(report: Report, ax: Axes | None = None, *, group: Group = None) -> Axes:
-    """Dolan and Moré's profile: the share of runs that reached the reference within a factor of the fastest."""
+    """Dolan and Moré's profile: the share of runs that hit within a factor of the fastest."""
     ax = prepared(
         ax,
         f"Performance profiles of the time to the {_reference(report)}",

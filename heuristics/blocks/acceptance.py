@@ -73,7 +73,10 @@ def _is_below_threshold(rule: Any, size: float) -> bool:
 
 
 class Threshold(Struct):
-    """Threshold accepting (Dueck and Scheuer): accept a `Move.size` up to `threshold`. Each call lowers it."""
+    """Threshold accepting (Dueck and Scheuer): accept a `Move.size` up to `threshold`.
+
+    Each call lowers it.
+    """
 
     threshold: float
     decay: float

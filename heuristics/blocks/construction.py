@@ -11,7 +11,9 @@ from vshape.schedule import Schedule
 
 
 def construct(search: Search, alpha: float = 0.2) -> Schedule:
-    """Insert the jobs one by one, each at its best place. It takes O(n²), or O(n³) if the objective is not linear.
+    """Insert the jobs one by one, each at its best place.
+
+    It takes O(n²), or O(n³) if the objective is not linear.
 
     They queue in the greedy start's order, or by falling rate where optima are V-shaped. Each is drawn from
     the first `alpha` of the queue, so 0 always gives the same schedule and 1 takes the jobs in any order.

@@ -30,7 +30,10 @@ def position_crossover(first: Any, second: Any, rng: np.random.Generator) -> Any
 
 
 def v_crossover(first: Any, second: Any, rng: np.random.Generator) -> Schedule:
-    """A V shape. The jobs in a random range of rates take their sides from `second`, and the rest from `first`."""
+    """A V shape.
+
+    The jobs in a random range of rates take their sides from `second`, and the rest from `first`.
+    """
     instance, one, other = parents(first, second)
     if instance is None:
         raise InputError("v_crossover needs the rates: give a parent as a Schedule")

@@ -19,7 +19,9 @@ _SHORTEST_REACH, _LONGEST_COMPOUND = 24, 128  # How far apart the ends of a move
 def descend(
     search: Any, neighborhood: Any = None, rows: range | None = None, *, reach: int | None = None
 ) -> None:
-    """Improve a search's state, or any state, until no move in `rows` can or the search stops. It is compiled.
+    """Improve a search's state, or any state, until no move in `rows` can or the search stops.
+
+    It is compiled.
 
     Each scan is an iteration. With a linear objective it makes the best move, and a large neighbourhood is
     swept a member and a few rows at a time. With any other it makes many moves at once, short ones first,
@@ -95,7 +97,8 @@ def improve(search: Any, order: Any) -> Schedule:
 
 
 def repair(search: Any) -> None:
-    """A quicker descent after a kick, which looks only at jobs whose neighbours have changed since it last did.
+    """A quicker descent after a kick, which looks only at jobs whose neighbours have changed since it last
+    did.
 
     It may stop short of a local optimum. With a linear objective, or V-shaped moves, it is `descend`.
     """

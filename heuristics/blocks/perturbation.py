@@ -18,7 +18,7 @@ from vshape.problems import PAPER, problem_of
 
 _MARGIN = 8  # Rows on either side of a kick in which the repair may lie.
 _NARROWEST, _USUALLY_ENOUGH = 8, 256  # Beam widths.
-_BEAMS_FROM = 20  # Jobs. For fewer, loading the kernels would take longer than the search.
+BEAMS_FROM = 20  # Jobs. For fewer, loading the kernels would take longer than the search.
 _LEAPS_FROM = 30  # Jobs. Among fewer, a kick reaches far enough.
 
 
@@ -27,7 +27,7 @@ def kick(search: Search, strength: int = 3) -> range:
     require_count("strength", strength)
     engine, here = search.state.engine, setting_of(search)
     size, length = engine.size, min(3 * strength, engine.size)
-    engine.use_dice(search.rng)
+    engine.use_dice(search.rng, to_draw=here.neighborhood.needs_v_shape)
     if here.neighborhood.needs_v_shape:
         start = _kick_by_moves(engine, here.moves, length, strength)
     else:  # A random move would throw a job far away, and the first step of the repair would fetch it back.
@@ -38,11 +38,14 @@ def kick(search: Search, strength: int = 3) -> range:
 
 
 def scramble(search: Search, swaps: int, length: int | None = None) -> range:
-    """Exchange `swaps` random pairs of jobs in a random stretch of `length`, or anywhere. Return the stretch."""
+    """Exchange `swaps` random pairs of jobs in a random stretch of `length`, or anywhere.
+
+    Return the stretch.
+    """
     require_count("swaps", swaps)
     engine = search.state.engine
     length = engine.size if length is None else min(max(int(length), 1), engine.size)
-    engine.use_dice(search.rng)
+    engine.use_dice(search.rng, to_draw=False)
     start = _disorder(engine, length, swaps, True)
     return range(start, start + length)
 
@@ -122,15 +125,15 @@ def diversify(search: Search, *, rebuild: bool = True) -> Iterator[range]:
     """Move the state to one fresh start after another, and yield the rows to search from each.
 
     The first start is the present order, and the later ones come from the best. With `rebuild`, on the
-    paper's problem and V-shaped moves, they are first rebuilt from the outside in, by ever wider beams. After that
-    they are kicks at random depths, with long moves between them where any order is allowed.
-    It ends at once if the neighbourhood has no move.
+    paper's problem and V-shaped moves, they are first rebuilt from the outside in, by ever wider beams. After
+    that they are kicks at random depths, with long moves between them where any order is allowed. It ends at
+    once if the neighbourhood has no move.
     """
     state, neighborhood = search.state, search.neighborhood
     if random_move(state, neighborhood, search.rng) is None:
         return
     rebuild = rebuild and neighborhood.needs_v_shape and problem_of(search.instance) is PAPER
-    beam = Beam(search.instance) if rebuild and state.size >= _BEAMS_FROM else None
+    beam = Beam(search.instance) if rebuild and state.size >= BEAMS_FROM else None
     everything = range(state.size)
     if is_quick_to_scan(neighborhood, state.size, state.size):
         yield everything

@@ -34,7 +34,10 @@ class Population:
         return f"<Population of {len(self)}{f': best {self[0].summary()}' if self._members else ''}>"
 
     def add(self, schedule: Any) -> bool:
-        """Admit a schedule if it beats all members near it, which then leave. If it is full, the worst leaves."""
+        """Admit a schedule if it beats all members near it, which then leave.
+
+        If it is full, the worst leaves.
+        """
         schedule = (
             as_schedule(self[0].instance, schedule)
             if self._members

@@ -30,7 +30,7 @@ def start_schedule(
     rng: np.random.Generator | int = 0,
     is_late: Callable[[], bool] = lambda: False,
 ) -> Schedule:
-    """A first schedule: by a named rule, from an order, or from a function of the instance and a generator."""
+    """A first schedule: from a named rule, an order, or a function of the instance and a generator."""
     problem = problem_of(instance)
     if isinstance(start, str) and start not in STARTS:
         start = _OWN_STARTS.find(start)

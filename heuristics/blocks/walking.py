@@ -41,7 +41,8 @@ def walk(
     rule: Any = accept if type(accept) in (Metropolis, Threshold, LateAcceptance) else InPython(accept, here)
     here.engine.use_dice(search.rng)
     limits = (_ENDLESS if limit is None else min(int(limit), _ENDLESS) for limit in (steps, patience))
-    return _walk_under(type(rule))(here.engine, here.moves, rule, here.rows.start, here.rows.stop, *limits)
+    rule_class: Any = type(rule)
+    return _walk_under(rule_class)(here.engine, here.moves, rule, here.rows.start, here.rows.stop, *limits)
 
 
 @cache

@@ -37,7 +37,7 @@ class Result(Bounded):
     bound_seconds: float = field(default=DEFAULT_SECONDS / 5, compare=False)
 
     @cached_property
-    def least_score(self) -> mpq:  # type: ignore[override]
+    def least_score(self) -> mpq:
         return tight_least_score(self.schedule, self.bound_seconds)
 
     def __repr__(self) -> str:

@@ -55,7 +55,8 @@ def find_best(
             if core.delta.value < 0 or not improving:
                 return True
         elif not (improving and core.rival.value < 0):
-            break  # Otherwise an offer that might improve was too vague, or the neighbourhood's floats were wrong.
+            # Otherwise an offer that might improve was too vague, or the neighbourhood's floats were wrong.
+            break
     return False
 
 

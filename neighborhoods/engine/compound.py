@@ -1,4 +1,7 @@
-"""Making many moves to a scan, chosen by plain floats. Each is priced in its turn, and made only if it improves."""
+"""Making many moves to a scan, chosen by plain floats.
+
+Each is priced in its turn, and made only if it improves.
+"""
 
 import math
 
@@ -13,7 +16,8 @@ from vshape.compiled.decorators import inlined, subroutine
 def make_compound(core: Core, moves: Moves, start: int, stop: int, reach: int) -> bool:
     """Dynasearch: the best set of moves whose stretches do not overlap. Say whether any was made.
 
-    With rates such moves still interact through time, so some may have stopped improving when their turn comes.
+    With rates such moves still interact through time, so some may have stopped improving when their turn
+    comes.
     """
     size, gains, entries = core.size, core.gains, core.entries
     clear(core, COMPOUND, Ball(0.0, 0.0, 0), True, False, 0)

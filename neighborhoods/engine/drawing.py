@@ -44,7 +44,10 @@ def draw(core: Core, moves: Moves, start: int, stop: int, prefers_short: bool) -
 
 @inlined
 def _draw_directly(core: Core, member: Member, row: int, prefers_short: bool) -> bool:
-    """A shift or a swap. If short ones are preferred, each doubling of the distance is as likely as the last."""
+    """A shift or a swap.
+
+    If short ones are preferred, each doubling of the distance is as likely as the last.
+    """
     size, luck = core.size, 2 * uniform(core.dice)
     way = SWAPPING if member.ways == SWAPPING else RIGHTWARD if luck < 1 else LEFTWARD
     luck -= int(luck)

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from gmpy2 import mpq
 
-from neighborhoods.engine import choosing, making, profile, sheet
+from neighborhoods.engine import choosing, drawing, making, profile, sheet
 from neighborhoods.engine.binding import Bindings
 from neighborhoods.engine.core import NOTHING, Clock, Core, Dice, Member, Moves
 from neighborhoods.engine.layouts import CORE, ENTRY, LANE, POSITION
@@ -67,6 +67,7 @@ class Engine(Core):
         self.bindings = Bindings(tables, size)
         self.instance, self.owner, self.observer = instance, _no_owner, Observer()
         self.pricer = Pricer(instance)
+        self.rng: Any = None
         self.has_room = self.can_draw = False
         self._version, self._version_age, self._profile_age = object(), 0, -1
         self._in_use: list[Moves] = []
@@ -128,13 +129,11 @@ class Engine(Core):
         if len(self.entries) < self.size * sheet.SPANS:
             self.entries = np.empty(self.size * sheet.SPANS, ENTRY)
 
-    def use_dice(self, rng: Any) -> None:
-        if not self.can_draw:
-            from neighborhoods.engine.drawing import draw
-
-            self.draw, self.dice, self.can_draw = draw, Dice(rng), True
-        elif self.dice.rng is not rng:
-            self.dice = Dice(rng)
+    def use_dice(self, rng: Any, *, to_draw: bool = True) -> None:
+        if self.rng is not rng or rng is None:
+            self.rng, self.dice = rng, Dice(rng)
+        if to_draw and not self.can_draw:
+            self.draw, self.can_draw = drawing.draw, True
 
     def whole_profile(self) -> np.ndarray:
         """The profile with its times and sensitivities, which only a linear problem keeps up to date."""

@@ -95,7 +95,10 @@ def lanes_for(formulas: Formulas) -> Lanes:
     @routine
     @formulas.specialised()
     def estimate(core: Core, first: int, last: int, bar: float) -> float:
-        """At most the delta of the stretch that is laid. Once that is shown to reach `bar`, any bound will do."""
+        """At most the delta of the stretch that is laid.
+
+        Once that is shown to reach `bar`, any bound will do.
+        """
         tables, lanes, candidate, margin = core.tables, core.lanes, core.candidate, rounding(core)
         jobs, worst, time = tables.rough, tables.worst, lanes[first].time
         new, old, fresh, old_fresh = lanes[first].before if worst else 0.0, 0.0, 0.0, 0.0

@@ -12,7 +12,10 @@ from vshape.compiled.structs import Integers
 
 @inlined
 def step(core: Core) -> bool:
-    """`Search.step` for kernels. It goes to Python only when the stopping rule might fire, or time has passed."""
+    """`Search.step` for kernels.
+
+    It goes to Python only when the stopping rule might fire, or time has passed.
+    """
     clock = core.clock
     if clock.granted > 0 and clock.work < MOST_WORK and clock.evaluations < clock.granted_until:
         clock.iterations += 1

@@ -71,7 +71,10 @@ def nonlinear_kernel(tables: Tables) -> Any:
 
 @inlined
 def _offer_promising(core: Core, row: int, length: int, way: int, count: int) -> None:
-    """Offer the moves whose bounds are below the bar. The lowest goes first, to lower the bar for the rest."""
+    """Offer the moves whose bounds are below the bar.
+
+    The lowest goes first, to lower the bar for the rest.
+    """
     bounds, leader, lowest, promising = core.floors, -1, core.bar, 0
     for index in range(count):  # This loop is vectorised, and mostly the only one.
         promising += not bounds[np.uint64(index)] >= lowest

@@ -10,6 +10,7 @@ import pytest
 from gmpy2 import mpq
 from scipy import stats
 
+from examples.own_objective import SquaredTardiness
 from experiments import Configuration, Experiment, report, run_experiment
 from experiments.batch import statistics
 from experiments.batch.folder import Folder
@@ -137,7 +138,7 @@ def test_report_rebuilds_everything(finished, tmp_path, cli):
     assert "Paired comparisons" in cli("report", tmp_path).out
     for name in ("runs.csv", "summary.md", "summary.tex"):
         assert (tmp_path / name).read_text() == (finished / name).read_text()
-    assert len(list(tmp_path.glob("*.png"))) == 3
+    assert len(list(tmp_path.glob("*.png"))) == len(list(finished.glob("*.png"))) >= 4
 
 
 def test_a_folder_of_format_version_1_opens(tmp_path):
@@ -217,3 +218,100 @@ def test_paired_tests_cope_with_ties_and_tiny_gaps():
     assert (last.wins, last.ties, last.losses, last.p_value) == (8, 0, 0, pytest.approx(3 * 2 / 2**8))
     assert statistics.friedman(apart) < 0.001
     assert statistics.holm([0.04, 0.01, 0.03]) == pytest.approx([0.06, 0.03, 0.06])
+
+
+def test_friedman_is_exact_on_tiny_samples():
+    def agreeing(instances, methods):
+        return {str(method): {str(k): mpq(method) for k in range(instances)} for method in range(methods)}
+
+    assert statistics.friedman(agreeing(2, 3)) == pytest.approx(1 / 6)
+    assert statistics.friedman(agreeing(3, 3)) == pytest.approx(1 / 36)
+    assert statistics.friedman(agreeing(2, 5)) == pytest.approx(1 / 120, rel=0.15)
+    one_behind = {name: {str(k): mpq(name == "c") for k in range(3)} for name in "abc"}
+    assert statistics.friedman(one_behind) == pytest.approx(1 / 9)
+
+
+def test_an_experiment_grows_without_running_anything_twice(finished, tmp_path):
+    shutil.copytree(finished, tmp_path, dirs_exist_ok=True)
+    before = {file: file.read_bytes() for file in tmp_path.glob("runs/*.json")}
+    grown = replace(SMALL, jobs=[9, 5], instances=4, heuristics=[*SMALL.heuristics, "grasp"])
+    found = run_experiment(grown, tmp_path, progress=False, plot_formats=())
+    assert (len(found.runs), found.missing) == (2 * 2 * 4 * 4 * 2, 0)
+    assert all(file.read_bytes() == contents for file, contents in before.items())
+
+
+def test_a_folder_of_format_version_1_resumes(tmp_path):
+    shutil.copytree(ROOT / "tests" / "data" / "experiment-v1", tmp_path, dirs_exist_ok=True)
+    (lost := tmp_path / "runs" / "general-5-1_tabu_1.json").unlink()
+    settings = Experiment(
+        families="general", jobs=5, instances=1, heuristics=["tabu", "alternating"], iterations=20
+    )
+    assert run_experiment(settings, tmp_path, progress=False).overall["tabu"].hits == 1 and lost.exists()
+
+
+def test_a_published_benchmark_is_scored_against_its_values(job_file, tmp_path, cli):
+    sets = job_file("2 1 3  1 1 1  2 3 6\n4 4 4  1 2 3  1 1 1\n", "wt3.txt")
+    options = [
+        "--format",
+        "or-library",
+        "--heuristics",
+        "dynasearch,tabu",
+        "--evaluations",
+        500,
+        "--plot-format",
+        "svg,pdf",
+    ]
+    out = cli(
+        "experiment",
+        sets,
+        *options,
+        "--best-known",
+        job_file("0\n30\n", "best.txt"),
+        "--out",
+        tmp_path / "out",
+    ).out
+    assert [(row["objective"], row["best_hit"]) for row in rows(tmp_path / "out")[::2]] == [
+        ("0", "True"),
+        ("34", "False"),
+    ]
+    assert "1/2*" in out and "0/0" not in out and "Run on:" in out and not list(tmp_path.glob("out/optima/*"))
+    assert {file.suffix for file in tmp_path.glob("out/profiles.*")} == {".svg", ".pdf"}
+    cli(
+        "experiment",
+        sets,
+        *options,
+        "--optima",
+        job_file("name,value\nwt3-2,34\nwt3-1,0\n"),
+        "--out",
+        tmp_path / "out",
+    )
+    assert report(tmp_path / "out").overall["tabu"].hits == 2 and not list(tmp_path.glob("out/gaps.*"))
+
+
+def test_an_own_generator_start_and_objective_from_toml(job_file, tmp_path):
+    shutil.copy(EXAMPLES / "own_objective.py", tmp_path)
+    job_file(
+        "def mine(jobs, seed):\n    return {'rate': [0.1] * jobs, 'duration': range(1, jobs + 1), 'due': [seed % 3] * jobs}\n"
+        "def backwards(instance, rng):\n    return range(len(instance))[::-1]\n",
+        "parts.py",
+    )
+    settings = job_file(
+        'families = ["parts.py:mine"]\njobs = [4]\ninstances = 1\nobjective = "own_objective.py:SquaredTardiness"\n'
+        'time_per_job = 0\n[configurations.still]\nheuristic = "hill-climbing"\nstart = "parts.py:backwards"\n',
+        "study.toml",
+    )
+    run_experiment(Experiment.from_toml(settings), tmp_path / "out", progress=False)
+    (tmp_path / "own_objective.py").unlink()
+    (run,) = report(tmp_path / "out").runs
+    instance = read_jobs(next(tmp_path.glob("out/instances/*"))).instance.with_objective(SquaredTardiness)
+    assert run.gap == oracle.score(instance, [3, 2, 1, 0]) / oracle.least_score(instance) - 1 > 0
+
+
+def test_negative_values_are_scored(tmp_path):
+    settings = Experiment(
+        families="due:0:0", jobs=6, instances=3, heuristics=["dynasearch"], iterations=0, objective="lateness"
+    )
+    found = run_experiment(replace(settings, files=[EXAMPLES / "due-dates.csv"]), tmp_path, progress=False)
+    assert all(run.gap >= 0 for run in found.runs) and any(
+        float(row["objective"]) < 0 for row in rows(tmp_path)
+    )

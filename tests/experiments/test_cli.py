@@ -70,6 +70,11 @@ def test_a_long_schedule_is_shortened(cli, job_file):
         (["exact", PAPER, "--time-limit", "nan"], "the time limit"),
         (["generate", "--family", "paper", "--jobs", "99"], "1 to 98 jobs"),
         (["experiment", "--jobs", "ten"], "not 'ten'"),
+        ([PAPER, "--objective", "nope"], "unknown objective"),
+        (["exact", PAPER, "--objective", "norm:0.5"], "is below 1"),
+        (["evaluate", PAPER, "--objective", "tardiness"], "needs due dates"),
+        (["front", PAPER, "--objective", "makespan"], "against the makespan"),
+        ([PAPER, "--column", "speed=rate"], "a column's role is"),
         (["report", "nowhere"], "holds no experiment"),
     ],
 )
@@ -158,7 +163,15 @@ def test_list(cli):
     out = cli("list").out
     assert all(
         text in out
-        for text in ("late-acceptance", "tenure=3", "block-shift.longest=3", "inside-out", "u0.01")
+        for text in (
+            "late-acceptance",
+            "tenure=3",
+            "block-shift.longest=3",
+            "inside-out",
+            "u0.01",
+            "norm:P",
+            "late-jobs",
+        )
     )
 
 
@@ -223,3 +236,49 @@ def test_progress_on_a_terminal_and_ctrl_c(workers):
 def test_help_and_the_problem_package_do_not_load_numba():
     code = "import sys, experiments.cli, vshape; sys.exit('numba' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code], cwd=ROOT).returncode == 0
+
+
+def test_due_dates_and_release_times_are_shown_and_honoured(cli, job_file, tmp_path):
+    jobs = job_file("job,rate,base_time,weight,release_time,due_date\nA,0,2,1,50,51\nB,0.5,1,1,,\n")
+    out = cli(jobs, "--plot", tmp_path / "p.png").out
+    assert all(
+        text in out
+        for text in ("late by", "idle", "1 of 2 jobs", "--objective tardiness", "optimal (proven)")
+    )
+    found = cli(jobs, "--objective", "lateness", "--json").json
+    assert (found["objective"], found["objective_name"], found["late_jobs"]) == ("1", "lateness", {"A": "1"})
+    earlier = cli("exact", jobs, "--objective", "lateness", "--ignore-column", "release_time", "--json").json
+    assert (earlier["objective"], earlier["certified_gap"], earlier["warnings"]) == ("-49", "0", [])
+
+
+def test_a_schedule_is_shown_in_the_form_of_its_times(cli, job_file):
+    jobs = job_file("job,rate,duration,weight,due\nA,0,1:30,1,09:00\n")
+    out = cli("evaluate", jobs, "--start-time", "08:00", "--objective", "tardiness").out
+    assert all(text in out for text in ("08:00", "09:30", "by 0.5 h"))
+
+
+def test_warnings_stand_out_and_options_settle_them(cli, job_file):
+    jobs = job_file("job,rate,Duración\nA,1,5\nB,2,3\n")
+    assert (
+        "WARNING: The numbers in the column 'Duración'" in cli(jobs).out
+        and len(cli(jobs, "--json").json["warnings"]) == 1
+    )
+    settled = cli(jobs, "--column", "base_time=Duración", "--json").json
+    assert (settled["warnings"], settled["objective"]) == ([], "14")
+
+
+def test_a_loose_bound_is_called_loose(cli, job_file):
+    jobs = job_file(cli("generate", "--family", "due", "--jobs", 60).out)
+    out = cli(jobs, "--objective", "tardiness", "--iterations", 20).out
+    assert "says nothing against this schedule" in out and "a gap of" not in out
+
+
+@pytest.mark.parametrize("suffix", ["csv", "json", "xlsx"])
+def test_front(cli, tmp_path, suffix):
+    found = cli(
+        "front", REPAIRS, "--json", "--output", tmp_path / f"f.{suffix}", "--plot", tmp_path / "f.png"
+    ).json
+    assert found["complete"] and set(found["front"][0]) == {"order", "objective", "makespan"}
+    assert found["front"][-1]["objective"] == cli("exact", REPAIRS, "--json").json["objective"]
+    assert (tmp_path / f"f.{suffix}").stat().st_size > 500 < (tmp_path / "f.png").stat().st_size
+    assert "approximate" in cli("front", REPAIRS, "--time-limit", 0).out

@@ -1,4 +1,4 @@
-"""What a cost formula may use besides + − * /: comparisons, `max`, `min`, `abs` and `**`, on compiled balls."""
+"""What else a cost formula may do with compiled balls: comparisons, `max`, `min`, `abs` and `**`."""
 
 import math
 import operator

@@ -17,7 +17,9 @@ POINT = np.dtype(
     align=True,
 )
 """From `time` on the rest costs at least `best`, or at least `second` if it may not begin with type `first`.
-`density` is 1 over the width of the cell that begins here, and `height` and `slope` give the chord of `best` over it."""
+`density` is 1 over the width of the cell that begins here, and `height` and `slope` give the chord of `best`
+over it.
+"""
 EARLY, MARGIN = 1 - 2.0**-50, 2.0**-47  # More than the rounding of a time, and of a cost, inputs included.
 
 
@@ -149,7 +151,8 @@ def sweep(
 ) -> bool:
     """Fill in the points from `stop` − 1 down to `start`. It returns False if the floats gave out.
 
-    Row g of `regrets` gets the least that each type costs above the bound, at the `stride` points from g · `stride`.
+    Row g of `regrets` gets the least that each type costs above the bound, at the `stride` points from g ·
+    `stride`.
     """
     last = len(points) - 1
     for index in range(stop - 1, start - 1, -1):

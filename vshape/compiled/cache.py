@@ -14,6 +14,7 @@ from pathlib import Path
 from typing import Any
 
 from numba.core.caching import CompileResultCacheImpl, NullCache
+from numba.core.runtime import rtsys
 from numba.core.serialize import dumps
 
 from vshape.compiled.fingerprint import fingerprint
@@ -40,7 +41,8 @@ class ContentCache(NullCache):
         return Path(self._format.locator.get_cache_path(), name)
 
     def load_overload(self, signature: Any, context: Any) -> Any:
-        context.refresh()
+        # Running needs only the runtime. Loading all that compiling needs would take half a second more.
+        rtsys.initialize(context)
         with suppress(Exception):
             stored = self._file(signature, context.codegen()).read_bytes()
             if hashlib.sha256(stored[32:]).digest() == stored[:32]:

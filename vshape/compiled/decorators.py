@@ -11,6 +11,7 @@ from vshape.compiled.cache import ContentCache
 from vshape.compiled.helpers import HelperCompiler
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+Result = TypeVar("Result")
 
 # Reference counting on array arguments would cost more than most helpers do.
 _HELPER = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True, "pipeline_class": HelperCompiler}
@@ -22,8 +23,8 @@ def kernel(function: Function) -> Function:
     return _dispatcher(function)
 
 
-def routine(function: Function) -> Function:
-    """A kernel that allocates nothing, and so need not count references."""
+def routine(function: Callable[..., Result]) -> Callable[..., Result]:
+    """A kernel that allocates nothing, and so need not count references. A struct can hold it."""
     return _dispatcher(function, _nrt=False)
 
 

@@ -22,7 +22,7 @@ Floats: TypeAlias = Annotated[np.ndarray, np.float64]
 Method = TypeVar("Method", bound=Callable[..., Any])
 FORGIVING = "returns its last argument if it raises"
 
-_PLAIN = {
+_PLAIN: dict[Any, Any] = {
     int: types.int64,
     bool: types.boolean,
     float: types.float64,

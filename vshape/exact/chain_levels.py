@@ -36,7 +36,8 @@ class Proof(Struct):
     regrets: Floats  # A row of types for every `stride` points.
     stride: int
     by_sensitivity: Integers  # The order with the least.
-    needs: Integers  # The types that must all have run before type k are needs[needs_from[k] : needs_from[k + 1]].
+    # The types that must all have run before type k are needs[needs_from[k] : needs_from[k + 1]].
+    needs: Integers
     needs_from: Integers
     start: float
     end_share: float

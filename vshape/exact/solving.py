@@ -43,7 +43,7 @@ class ExactResult(Bounded):
     shown_score: mpq | None = None  # What a solver has shown, if one ran.
 
     @property
-    def least_score(self) -> mpq:  # type: ignore[override]
+    def least_score(self) -> mpq:
         return least_score(self.schedule.instance) if self.shown_score is None else self.shown_score
 
     def __repr__(self) -> str:

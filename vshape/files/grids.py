@@ -19,7 +19,10 @@ class Found(NamedTuple):
 
 
 def find_header(lines: Sequence[Sequence[str]], reading: Reading) -> Found | None:
-    """The row that names the most columns. Of equals, the last before any numbers: titles mention rates too."""
+    """The row that names the most columns.
+
+    Of equals, the last before any numbers: titles mention rates too.
+    """
     best, has_data = None, False
     for index, cells in enumerate(lines):
         has_numbers = any(NUMBER_START.match(cell) for cell in cells)

@@ -58,7 +58,7 @@ def from_bare_text(text: str, reading: Reading) -> Instance:
 
 
 def from_bare_rows(rows: list[Row], reading: Reading, *, is_one_list: bool = False) -> Instance:
-    """Rows in which no header was recognised: a list of rates, or a table whose columns the user has named."""
+    """Rows with no known header: a list of rates, or a table whose columns the user has named."""
     rows = [row for row in rows if not any(row.number in span for span in reading.skipped_rows)] or rows
     top = list(map(text_of, rows[0].cells))
     has_labels = len(rows) > 1 and not any(map(NUMBER_START.match, top))

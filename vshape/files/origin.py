@@ -21,7 +21,9 @@ class Calendar:
         if abs(seconds) > 2e11 or (exact and mpq(seconds * 10**6).denominator != 1):
             return None
         try:
-            moment = self.start + timedelta(microseconds=int(round(seconds * 10**6)))
+            moment = self.start + timedelta(
+                microseconds=int(seconds * 10**6 + mpq(1, 2) * (1 if seconds > 0 else -1))
+            )
             moment = moment if exact else (moment + timedelta(seconds=30)).replace(second=0, microsecond=0)
         except OverflowError:
             return None

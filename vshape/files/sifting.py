@@ -145,8 +145,8 @@ def _without_summaries(header: Header, rows: list[Row], reading: Reading, layout
     for index, name in suspects.items():
         filled, scopes = [column for column in numeric if values[column][index] is not None], list(wholes)
         if index in sure:
-            place = bounds.index(index)
-            groups = range(bounds[place - 1] + 1, index), range(index + 1, bounds[place + 1])
+            rank = bounds.index(index)
+            groups = range(bounds[rank - 1] + 1, index), range(index + 1, bounds[rank + 1])
             scopes += [{column: _aggregates(values[column], group) for column in numeric} for group in groups]
         kinds = _kinds_named(name)
         matches = max(
@@ -163,15 +163,15 @@ def _without_summaries(header: Header, rows: list[Row], reading: Reading, layout
         ):
             dropped.add(index)
         elif is_plain or (is_nameless and matches == len(filled) > 1) or (name and matches > 1):
-            row = rows[index].number
+            place = rows[index].number
             doubt = (
                 "holds the sums of the others"
                 if is_nameless
                 else f"is called {quoted(name)}, but its numbers do not all add up"
             )
             reading.warnings.append(
-                f"{layout.unit.capitalize()} {row} {doubt}. It was read as a job; "
-                f"if it is none, give --ignore-row {row}."
+                f"{layout.unit.capitalize()} {place} {doubt}. It was read as a job; "
+                f"if it is none, give --ignore-row {place}."
             )
     if dropped:
         reading.left_out(

@@ -90,7 +90,7 @@ def _texts(table: Table, column: int) -> list[str]:
 
 def _names(table: Table) -> list[str] | None:
     """From the best-labelled column that tells the jobs apart, or else from pandas' unlabelled index."""
-    header, faults = table.header, []
+    header, faults = table.header, list[str]()
     candidates = [*header.roles.get("job", ()), *header.rivals.get("job", ())]
     is_index = (
         not candidates

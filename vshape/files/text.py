@@ -47,7 +47,10 @@ def _merit(found: Found, grid: list[list[str]]) -> tuple[float, int, int]:
 
 
 def _grid(lines: list[str], delimiter: str, reading: Reading) -> list[list[str]]:
-    """The first lines as cells. Titles and comments mention rates too, so those are blanked unless they fit."""
+    """The first lines as cells.
+
+    Titles and comments mention rates too, so those are blanked unless they fit.
+    """
     grid = [
         [cell.strip() for cell in next(_reader([line.strip(" ")[:_LONGEST_HEADER]], delimiter), [])]
         for line in lines

@@ -52,7 +52,7 @@ class LateJobs(Objective):
 
 def _dropping_the_longest(jobs: Jobs, time: mpq | mpfr) -> list[int]:
     """Moore and Hodgson's rule: take the jobs by due date, and give up the longest whenever one is late."""
-    order, taken, dropped = by_due_date(jobs), [], set()
+    order, taken, dropped = by_due_date(jobs), list[tuple[Any, int]](), set()
     reference = max(jobs.floats.base_times.sum() / 2, 1) if type(time) is mpfr else 1
     for job in order:
         base, rate, due = jobs.base_times[job], jobs.rates[job], jobs.due_dates[job]

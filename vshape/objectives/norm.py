@@ -102,7 +102,7 @@ class Norm(Objective):
         )
 
     def _bits(self, jobs: Jobs) -> int:
-        """The deepest decision in a schedule is worth about the total over the product of the coefficients."""
+        """The deepest decision is worth about the total over the product of the coefficients."""
         growth = float(np.log2(1 + np.minimum(jobs.floats.rates, 1e300)).sum())
         return _FEWEST_BITS + min(math.ceil(growth), _MOST_ROUNDED_BITS // len(jobs))
 

@@ -31,7 +31,10 @@ class Objective(ABC):
     convex = False
     """Whether `cost` is convex in the completion time. Then `slope` is needed, and most moves cost O(1)."""
     rising = False
-    """Whether `cost` never falls as time goes on. It gives bounds and longer proofs, and `slope` can show it."""
+    """Whether `cost` never falls as time goes on.
+
+    It gives bounds and longer proofs, and `slope` can show it.
+    """
     needs_due_dates = False
     """Whether `cost` reads `job.due_date`. Jobs without one then cost nothing."""
     worst = False

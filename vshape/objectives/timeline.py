@@ -32,7 +32,7 @@ class Timeline:
     @cached_property
     def _walk(self) -> tuple[list[mpq | mpfr], set[int]]:
         """The start time and each completion, and the positions whose jobs wait for their release."""
-        jobs, times, waiting = self._jobs, [self._jobs.start_time], set()
+        jobs, times, waiting = self._jobs, [self._jobs.start_time], set[int]()
         self.__dict__["_walk"] = times, waiting  # Close calls look at the part so far.
         with gmpy2.context(precision=_ROUNDED_BITS):
             for position, job in enumerate(self._order):
@@ -81,7 +81,7 @@ class Timeline:
         return mpq(end, denominator)
 
     def sums(self, weights: Iterable[mpq]) -> tuple[mpz, mpz, mpz]:
-        """Σ weight · completion over as many positions as there are weights, their end, and the denominator."""
+        """Σ weight · completion for as many positions as weights, their end, and the denominator."""
         return evaluate(list(self._runs(weights)), self._jobs.start_time)
 
     def _runs(self, weights: Iterable[mpq]) -> Iterator[Run]:

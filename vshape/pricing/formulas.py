@@ -28,7 +28,7 @@ class Formulas(NamedTuple):
 
     cost: Callable[..., Any]
     slope: Callable[..., Any]
-    parameters: type[Struct]
+    parameters: Any  # A subclass of `Struct`.
 
     def specialised(self, *constants: Any) -> Callable[[Function], Function]:
         """Name a closure after these formulas and its other constants. Machine code is told apart by name."""
@@ -73,19 +73,19 @@ _inlined_once = cache(inlined)
 
 def _parameters(values: dict[str, Any], form: type) -> Struct:
     fields = {name: _converted(value, form) for name, value in values.items()}
-    return _layout(tuple((name, type(value)) for name, value in fields.items()))(**fields)
+    return _layout(tuple(zip(fields, map(type, fields.values()), strict=True)))(**fields)
 
 
 def _converted(value: Any, form: type) -> Any:
     if not isinstance(value, numbers.Rational):
         return float(value) if form is float else normalised(float(value), 0.0, 0)
-    if value.denominator == 1 and abs(value) < 2**20:
-        return int(value)
+    if value.denominator == 1 and abs(mpq(value)) < 2**20:
+        return int(value.numerator)
     return float(value) if form is float else enclose(mpq(value))
 
 
 @cache
-def _layout(fields: tuple[tuple[str, type], ...]) -> type[Struct]:
+def _layout(fields: tuple[Any, ...]) -> type[Struct]:
     return type("Parameters", (Struct,), {"__annotations__": dict(fields)})
 
 

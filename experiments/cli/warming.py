@@ -1,0 +1,85 @@
+"""On a first run, a second process compiles the later kernels while this one is at the earlier ones.
+
+They meet in the cache. Nothing depends on it: what the helper has not finished is compiled here.
+"""
+
+import os
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from functools import partial
+from types import ModuleType
+
+import numpy as np
+from numba.core import event
+
+from experiments.families import generate
+from experiments.sandbox import Sandbox
+from heuristics.blocks import descent, perturbation
+from neighborhoods.engine import drawing
+from neighborhoods.names import NEIGHBORHOODS
+from vshape import Instance, Schedule
+from vshape.compiled.structs import address_of
+from vshape.memory import headroom
+from vshape.pricing.tables import Tables
+from vshape.problems import PAPER, problem_of
+
+_NEEDED_BYTES = 1 << 30
+
+
+class _OnFirstCompile(event.Listener):
+    def __init__(self, instance: Instance) -> None:
+        self.sandbox = Sandbox()
+        self._thread = threading.Thread(target=self._help, args=(instance,), daemon=True)
+
+    def on_start(self, _: event.Event) -> None:
+        if not self._thread.ident:
+            self._thread.start()
+
+    def on_end(self, _: event.Event) -> None:
+        """Nothing to do."""
+
+    def _help(self, instance: Instance) -> None:
+        cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+        if cores > 1 and instance.objective.is_built_in and headroom() > _NEEDED_BYTES:
+            with suppress(Exception):
+                self.sandbox.call(partial(_compile_later_kernels, instance))
+
+
+@contextmanager
+def warming(instance: Instance) -> Iterator[None]:
+    listener = _OnFirstCompile(instance)
+    try:
+        with event.install_listener("numba:compile", listener):
+            yield
+    finally:
+        listener.sandbox.close()
+
+
+def _compile_later_kernels(instance: Instance) -> None:
+    from neighborhoods.engine.lanes import lanes_for
+    from vshape.bounds.tight import tight_least_score
+    from vshape.construction.beam import Beam
+    from vshape.exact import solve_exact
+    from vshape.pricing.pricer import running_tables
+
+    problem = problem_of(instance)
+    tables = Tables(instance, linear=True) if problem.linear else running_tables(instance)
+    for function in lanes_for(tables.formulas)[:2] if tables.screens else ():
+        address_of(function)
+    for name in problem.moves:
+        address_of(NEIGHBORHOODS.find(name)().kernel(tables).function)
+    if problem is PAPER and len(instance) >= perturbation.BEAMS_FROM:
+        sample = generate("u1", 8)
+        Beam(sample).rebuild(np.array(sample.by_rate), 2, lambda: None)
+    _compile_all_in(drawing if problem.linear or problem.v_shaped else descent)
+    if problem is not PAPER:
+        if len(instance) <= 20:
+            solve_exact(instance, time_limit=0.3, start=Schedule(instance))
+        tight_least_score(Schedule(generate("general", 8)), 0.1 * problem.relaxation)
+
+
+def _compile_all_in(module: ModuleType) -> None:
+    for function in vars(module).values():
+        if getattr(getattr(function, "py_func", None), "__module__", None) == module.__name__:
+            address_of(function)

@@ -1,15 +1,20 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN = $(VENV)/bin
-SOURCES = $(shell find vshape neighborhoods heuristics experiments examples -name '*.py')
 
-.PHONY: demo test lint bench
+.PHONY: demo test test-lowest lint bench
 
-demo: $(VENV)/.runtime $(VENV)/.kernels
+demo: $(VENV)/.runtime
 	$(BIN)/run_heuristic examples/paper-example-4.csv
 
-test: $(VENV)/.dev $(VENV)/.kernels
-	$(BIN)/pytest -q
+test: $(VENV)/.dev
+	$(BIN)/pytest -q --numprocesses 2
+
+test-lowest:
+	$(PYTHON) -m venv --clear $(VENV)/lowest
+	grep -oE '[a-z0-9-]+>=[0-9.]+' pyproject.toml | sed 's/>=/==/' > $(VENV)/lowest/versions.txt
+	$(VENV)/lowest/bin/pip install --quiet --constraint $(VENV)/lowest/versions.txt --editable '.[dev]'
+	$(VENV)/lowest/bin/pytest -q --numprocesses 2
 
 lint: $(VENV)/.dev
 	$(BIN)/ruff check .
@@ -17,8 +22,8 @@ lint: $(VENV)/.dev
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
-bench: $(VENV)/.bench $(VENV)/.kernels
-	$(BIN)/python -m experiments.benchmarks $(SECTIONS)
+bench: $(VENV)/.bench
+	$(BIN)/python -m experiments.benchmarks $(SECTIONS) $(if $(TARDINESS),--tardiness $(TARDINESS))
 
 $(VENV)/.runtime: pyproject.toml
 	$(PYTHON) -m venv $(VENV)
@@ -27,9 +32,4 @@ $(VENV)/.runtime: pyproject.toml
 
 $(VENV)/.dev $(VENV)/.bench: $(VENV)/.%: $(VENV)/.runtime
 	$(BIN)/pip install --quiet --editable '.[$*]'
-	touch $@
-
-# numba's cache misses a change to a function that a kernel inlines from another file.
-$(VENV)/.kernels: $(SOURCES) | $(VENV)/.runtime
-	find vshape neighborhoods heuristics experiments examples -name '*.nb[ic]' -delete
 	touch $@

@@ -182,7 +182,7 @@ def instance_of(row):
 
 @st.composite
 def dated_instances(draw, objective, least=1, most=6):
-    """Ties, zeros, gaps and waits are all common, and some due dates and releases lie right on a completion."""
+    """Ties, zeros, gaps and waits are common, and some due dates and releases lie right on a completion."""
     size = draw(st.integers(least, most))
 
     def column(*kinds):

@@ -49,13 +49,14 @@ def test_examples_run_outside_the_checkout_and_fit_a_page(name, tmp_path):
     assert len((EXAMPLES / f"{name}.py").read_text().splitlines()) <= 30
 
 
-def test_the_study_file_is_valid():
+@pytest.mark.parametrize(("name", "left_out"), [("study", set()), ("study-due-dates", {"alternating"})])
+def test_the_study_files_are_valid(name, left_out):
     from experiments import Experiment
     from experiments.batch.plan import cases_of, check_configurations
 
-    study = Experiment.from_toml(EXAMPLES / "study.toml", instances=1)
+    study = Experiment.from_toml(EXAMPLES / f"{name}.toml", instances=1)
     check_configurations(study, cases_of(study))
-    assert set(HEURISTICS.built_in) <= {configuration.heuristic for configuration in study.heuristics}
+    assert set(HEURISTICS.built_in) - {each.heuristic for each in study.heuristics} == left_out
 
 
 @pytest.mark.parametrize(

@@ -1,4 +1,4 @@
-"""What was written or stored against commit 124667a keeps working. tests/data/released is never regenerated."""
+"""What was written or stored against commit 124667a keeps working. Its data is never regenerated."""
 
 import importlib
 import inspect

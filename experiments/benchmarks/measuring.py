@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 CHECKOUT = Path(__file__).parents[2]
+FIRST_SEED = 2000  # No seed from here on was used in tuning.
 UNIT_FAMILIES = ("consecutive", "integer", "u10", "u1", "u0.1", "u0.01")
 GENERAL_FAMILIES = ("general", "general-steep", "general-unweighted")
 

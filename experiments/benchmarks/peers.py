@@ -19,7 +19,9 @@ Peer = Callable[[Instance, float, float], tuple[Schedule, int]]
 
 
 def _floats(instance: Instance) -> list[tuple[float, ...]]:
-    columns = (instance.coefficients, instance.base_times, instance.weights)
+    """Each job's a, base time, weight, due date and index. The total is the tardiness with due dates of 0."""
+    dues = instance.due_dates if instance.objective.name == "tardiness" else [0] * len(instance)
+    columns = (instance.coefficients, instance.base_times, instance.weights, dues)
     return [(*map(float, job), index) for index, job in enumerate(zip(*columns, strict=True))]
 
 
@@ -41,12 +43,22 @@ def with_simanneal(instance: Instance, seconds: float, temperature: float) -> tu
             else:
                 jobs.insert(target, jobs.pop(source))
 
-        def energy(self) -> float:
+        def total(self) -> float:
             end = total = 0.0
-            for coefficient, base, weight, _ in self.state:
+            for coefficient, base, weight, _, _ in self.state:
                 end = base + coefficient * end
                 total += weight * end
             return math.log(total)
+
+        def tardiness(self) -> float:
+            end = total = 0.0
+            for coefficient, base, weight, due, _ in self.state:
+                end = base + coefficient * end
+                if end > due:
+                    total += weight * (end - due)
+            return math.log1p(total)
+
+        energy = tardiness if instance.objective.name == "tardiness" else total
 
     random.seed(0)
     jobs = _floats(instance)
@@ -55,7 +67,7 @@ def with_simanneal(instance: Instance, seconds: float, temperature: float) -> tu
     trial.steps, began = 1000, time.perf_counter()
     trial.anneal()
     model.steps = int(1000 * seconds / (time.perf_counter() - began))
-    return Schedule(instance, [job[3] for job in model.anneal()[0]]), model.moves
+    return Schedule(instance, [job[-1] for job in model.anneal()[0]]), model.moves
 
 
 def with_alns(instance: Instance, seconds: float, removals: float) -> tuple[Schedule, int]:
@@ -65,7 +77,7 @@ def with_alns(instance: Instance, seconds: float, removals: float) -> tuple[Sche
     from alns.select import RouletteWheel
     from alns.stop import MaxRuntime
 
-    a, base, weight, _ = np.array(_floats(instance)).T
+    a, base, weight, due, _ = np.array(_floats(instance)).T
 
     def profile(order: list[int]) -> tuple[np.ndarray, np.ndarray]:
         jobs = np.array(order)
@@ -76,7 +88,8 @@ def with_alns(instance: Instance, seconds: float, removals: float) -> tuple[Sche
     class Partial:
         def __init__(self, order: list[int], removed: list[int]) -> None:
             self.order, self.removed = order, removed
-            self.total = math.inf if removed else float(weight[order] @ profile(order)[0][1:])
+            delays = np.maximum(profile(order)[0][1:] - due[order], 0)
+            self.total = math.inf if removed else float(weight[order] @ delays)
 
         def objective(self) -> float:
             return self.total
@@ -92,11 +105,19 @@ def with_alns(instance: Instance, seconds: float, removals: float) -> tuple[Sche
         first = rng.integers(len(instance) - int(removals) + 1)
         return without(state, range(first, first + int(removals)))
 
+    def pushed(order: list[int], times: np.ndarray, taken: np.ndarray) -> np.ndarray:
+        """The others' tardiness, for each place of a new job."""
+        product = np.concatenate([[1.0], np.cumprod(a[order])])
+        ends = times[1:] + np.triu(np.outer(taken / product, product[1:]))
+        return np.maximum(ends - due[order], 0) @ weight[order]
+
     def reinsert(state: Partial, rng: np.random.Generator) -> Partial:
         for job in rng.permutation(state.removed).tolist():
             times, sensitivities = profile(state.order)
             taken = base[job] + (a[job] - 1) * times
-            state.order.insert(int(np.argmin(weight[job] * (times + taken) + sensitivities * taken)), job)
+            own = weight[job] * np.maximum(times + taken - due[job], 0)
+            others = pushed(state.order, times, taken) if due.any() else sensitivities * taken
+            state.order.insert(int(np.argmin(own + others)), job)
         return Partial(state.order, [])
 
     search = ALNS(np.random.default_rng(0))
@@ -117,6 +138,35 @@ def with_roar(instance: Instance, seconds: float, temperature: float) -> tuple[S
     random.seed(0)
     problem: Any = Problem(instance, "shift")
     return sa(problem, problem.heuristic_solution(), seconds, temperature).schedule, 0
+
+
+def with_didppy(instance: Instance, seconds: float) -> tuple[Schedule, bool]:
+    """CABS, with the time as a resource variable. Returns its schedule, and whether it claims a proof."""
+    import didppy
+
+    jobs, start = _floats(instance), start_schedule(instance)
+    model = didppy.Model(float_cost=True)
+    left = model.add_set_var(model.add_object_type(len(jobs)), target=list(range(len(jobs))))
+    now = model.add_float_resource_var(target=0.0, less_is_better=True)
+    for coefficient, base, weight, due, index in jobs:
+        end = base + coefficient * now
+        model.add_transition(
+            didppy.Transition(
+                name=str(index),
+                cost=weight * didppy.max(end - due, 0.0) + didppy.FloatExpr.state_cost(),
+                effects=[(left, left.remove(int(index))), (now, end)],
+                preconditions=[left.contains(int(index))],
+            )
+        )
+    model.add_base_case([left.is_empty()])
+    # No job that is left ends before it would if it came next.
+    slopes = model.add_float_table([weight * coefficient for coefficient, _, weight, _, _ in jobs])
+    offsets = model.add_float_table([weight * (base - due) for _, base, weight, due, _ in jobs])
+    model.add_dual_bound(didppy.max(slopes[left] * now + offsets[left], 0.0))
+    bound = float(start.objective) * (1 + 1e-9) + 1e-9
+    found = didppy.CABS(model, time_limit=seconds, primal_bound=bound, quiet=True).search()
+    order = [int(step.name) for step in found.transitions]
+    return Schedule(instance, order) if order else start, found.is_optimal
 
 
 PEERS: dict[str, tuple[Peer, tuple[float, ...]]] = {

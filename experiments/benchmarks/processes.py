@@ -9,12 +9,14 @@ from experiments.benchmarks.measuring import CHECKOUT, Line, command, job_file
 
 def start_up() -> Iterator[Line]:
     example = CHECKOUT / "examples" / "paper-example-4.csv"
-    for what, argument, most in (("--help", "--help", 0.4), ("a warm paper example", example, 1.2)):
+    for what, argument, most in (("--help", "--help", 0.4), ("a warm paper example", example, 1.1)):
         seconds = median(command(argument).seconds for _ in range(7))
         yield Line(what, f"{seconds:.2f} s", f"{most} s", seconds <= most)
-    with tempfile.TemporaryDirectory() as cache:
-        seconds = command(example, NUMBA_CACHE_DIR=cache).seconds
-    yield Line("the first run, compiling", f"{seconds:.1f} s", "20 s", seconds <= 20)
+    due = CHECKOUT / "examples" / "due-dates.csv"
+    for jobs, objective in ((example, "total"), (due, "tardiness"), (due, "norm:2")):
+        with tempfile.TemporaryDirectory() as cache:
+            seconds = command(jobs, "--objective", objective, NUMBA_CACHE_DIR=cache).seconds
+        yield Line(f"the first run, compiling, {objective}", f"{seconds:.1f} s", "15 s", seconds <= 15)
 
 
 def workers() -> Iterator[Line]:
@@ -29,7 +31,7 @@ def workers() -> Iterator[Line]:
 
 def memory() -> Iterator[Line]:
     with tempfile.TemporaryDirectory() as folder:
-        run = command(job_file(folder, "u1", 1000), "--time-limit", 60, "--json")
+        run = command(job_file(folder, "due", 1000), "--objective", "tardiness", "--time-limit", 60, "--json")
     early, middle, late = (run.resident_mb[int(share * len(run.resident_mb))] for share in (0.15, 0.5, 0.95))
     measured = f"{early:.0f} / {middle:.0f} / {late:.0f} MB, peak {run.peak_mb:.0f}"
     yield Line("memory at 9 / 30 / 57 s of a search", measured, "flat", late <= 1.02 * early)
@@ -64,7 +66,7 @@ def batch() -> Iterator[Line]:
         "--instances",
         8,
         "--iterations",
-        30_000,
+        300_000,
     )
     with tempfile.TemporaryDirectory() as folder:
         one, two = (

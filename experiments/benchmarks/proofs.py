@@ -1,7 +1,7 @@
 """The exact solvers, and the paper's counts."""
 
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import partial
 
 from experiments.benchmarks.measuring import (
@@ -16,7 +16,8 @@ from experiments.families import generate
 from vshape.exact import enumerate_optimum, solve_exact
 from vshape.theory import count_v2, generate_v2
 
-_LADDER = (1000, 1500, 2000, 3000, 5000, 10_000, 20_000, 50_000, 100_000, 200_000)
+_UNIT_LADDER = (1000, 1500, 2000, 3000, 5000, 10_000, 20_000, 50_000, 100_000, 200_000)
+_GENERAL_LADDER = (50, 70, 100, 200, 300, 400, 500, 700, 1000)
 
 
 def proofs() -> Iterator[Line]:
@@ -49,12 +50,20 @@ def proofs() -> Iterator[Line]:
     yield Line("run_heuristic paper", f"{seconds:.1f} s", "10 s", seconds <= 10)
 
 
-def frontier() -> Iterator[Line]:
+def unit_frontier() -> Iterator[Line]:
+    return _frontier(UNIT_FAMILIES, _UNIT_LADDER)
+
+
+def general_frontier() -> Iterator[Line]:
+    return _frontier((*GENERAL_FAMILIES, "repeated"), _GENERAL_LADDER)
+
+
+def _frontier(families: Sequence[str], ladder: Sequence[int]) -> Iterator[Line]:
     """The largest size on a ladder that each family proves in a minute."""
     with tempfile.TemporaryDirectory() as folder:
-        for family in UNIT_FAMILIES:
-            reached = Line(family, f"fewer than {_LADDER[0]} jobs")
-            for size in _LADDER:
+        for family in families:
+            reached = Line(family, f"fewer than {ladder[0]} jobs")
+            for size in ladder:
                 run = command("exact", job_file(folder, family, size), "--time-limit", 60, "--json")
                 if not run.json["proven_optimal"]:
                     break

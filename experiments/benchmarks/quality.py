@@ -3,15 +3,13 @@
 import json
 from collections.abc import Iterator, Sequence
 
-from experiments.benchmarks.measuring import CHECKOUT, GENERAL_FAMILIES, UNIT_FAMILIES, Line
-from experiments.benchmarks.peers import PEERS
+from experiments.benchmarks.measuring import CHECKOUT, FIRST_SEED, GENERAL_FAMILIES, UNIT_FAMILIES, Line
+from experiments.benchmarks.peers import PEERS, with_didppy
 from experiments.families import generate
 from heuristics import Result, solve
 from heuristics.driver.plugins import HEURISTICS
 from vshape import Instance, Schedule, decimal_string
 from vshape.exact import solve_exact
-
-_FIRST_SEED = 2000  # No seed from here on was used in tuning.
 
 
 def _scored(
@@ -19,7 +17,7 @@ def _scored(
 ) -> Iterator[Result]:
     """A run on each instance whose optimum can be proven. It stops by "target" if it is a hit."""
     for size in sizes:
-        for seed in range(_FIRST_SEED, _FIRST_SEED + count):
+        for seed in range(FIRST_SEED, FIRST_SEED + count):
             instance = generate(family, size, seed)
             exact = solve_exact(instance, time_limit=60)
             if exact.proven_optimal:
@@ -49,7 +47,7 @@ def hit_rates() -> Iterator[Line]:
         )
         yield Line(line.what, line.measured)
     for family in (*UNIT_FAMILIES, "nearly-equal", *GENERAL_FAMILIES):
-        results = [solve(generate(family, size, _FIRST_SEED), time_limit=1) for size in (100, 1000)]
+        results = [solve(generate(family, size, FIRST_SEED), time_limit=1) for size in (100, 1000)]
         measured = "; ".join(
             f"{result.exact_fallbacks} in {result.iterations:,} iterations" for result in results
         )
@@ -63,8 +61,9 @@ def all_heuristics() -> Iterator[Line]:
     ]
     for name in HEURISTICS.built_in:
         results = [solve(best.instance, name, time_limit=1, target=best.total) for best in optima]
-        line = _hit_line(f"{name}, references up to 50 jobs, 1 s", results, 1 if name == "tabu" else 0.9)
-        yield line if name in ("tabu", "ils") else Line(line.what, line.measured)
+        line = _hit_line(f"{name}, references up to 50 jobs, 1 s", results, 0.9 if name == "ils" else 1)
+        has_target = name in ("tabu", "ils", "memetic", "iterated-greedy", "grasp")
+        yield line if has_target else Line(line.what, line.measured)
 
 
 def general_problem() -> Iterator[Line]:
@@ -72,20 +71,19 @@ def general_problem() -> Iterator[Line]:
         yield _hit_line(f"{family}, 10/15/20 jobs, 1 s", list(_scored(family, (10, 15, 20), 10, 1)), 1)
     for size, seconds in ((100, 1), (1000, 3)):
         for family in GENERAL_FAMILIES:
-            instance = generate(family, size, _FIRST_SEED)
-            ours = solve(instance, time_limit=seconds).objective
-            # Each peer gets its best knob on this very instance, with the full time for every try.
-            theirs = {
-                name: min(peer(instance, seconds, knob)[0].total for knob in knobs)
-                for name, (peer, knobs) in PEERS.items()
-            }
-            gaps = [
-                f"{name} {'+' if total >= ours else '-'}{decimal_string(abs(total / ours - 1), 2)}"
-                for name, total in theirs.items()
-            ]
-            yield Line(
-                f"{family}, {size} jobs, {seconds} s",
-                ", ".join(gaps),
-                "never worse",
-                ours <= min(theirs.values()),
-            )
+            instance = generate(family, size, FIRST_SEED)
+            yield against_peers(f"{family}, {size} jobs, {seconds} s", instance, seconds, list(PEERS))
+
+
+def against_peers(what: str, instance: Instance, seconds: float, names: Sequence[str]) -> Line:
+    """Each peer gets its best knob on this very instance, with the full time for every try."""
+    ours, theirs = solve(instance, time_limit=seconds).objective, {}
+    for name in names:
+        peer, knobs = PEERS[name]
+        theirs[name] = min(peer(instance, seconds, knob)[0].objective for knob in knobs)
+    theirs["didppy"] = with_didppy(instance, seconds)[0].objective
+    gaps = [
+        f"{name} {'+' if value >= ours else '-'}{decimal_string(abs(value - ours) / (ours or 1), 2)}"
+        for name, value in theirs.items()
+    ]
+    return Line(what, ", ".join(gaps), "never behind", ours <= min(theirs.values()))

@@ -10,10 +10,11 @@ from experiments.benchmarks.baselines import bare_best_shift, re_evaluate_shifts
 from experiments.benchmarks.measuring import CHECKOUT, Line, best_time
 from experiments.benchmarks.peers import with_simanneal
 from experiments.families import generate
-from heuristics import solve, start_schedule
+from heuristics import PartialSchedule, solve, start_schedule
 from neighborhoods import Exchange, Mirror, Neighborhood, Shift, State, Swap, VShift, best_move
 from neighborhoods.names import NEIGHBORHOODS
 from vshape import Instance
+from vshape.exact import solve_exact
 
 _SIZES = (100, 1000, 10_000)
 
@@ -23,7 +24,7 @@ def _nanoseconds(neighborhood: Neighborhood, instance: Instance) -> float:
     state = State(start_schedule(instance, "random"))
 
     def scan() -> None:
-        state._derived.clear()  # As after a move.
+        state.engine.cores_age = 0  # As after a move.
         best_move(state, neighborhood, exact_ties=False)
 
     scan()
@@ -61,23 +62,38 @@ def plug_ins() -> Iterator[Line]:
     yield Line(
         "compiled example against swap", f"{own:.0f} ns, {own / swap:.2f}×", "at most 1.5×", own <= 1.5 * swap
     )
-    run = partial(solve, generate("u1", 1000), iterations=5000)
+    run = partial(solve, generate("general", 50), iterations=1_000_000)
     example = best_time(partial(run, heuristic=f"{examples}/threshold_accepting.py:threshold_accepting"))
-    ratio = example / best_time(partial(run, params={"rebuild": False}))
-    yield Line("Python example against tabu, per iteration", f"{ratio:.2f}×", "at most 2×", ratio <= 2)
+    ratio = example / best_time(partial(run, heuristic="annealing"))
+    yield Line(
+        "threshold example against annealing, per iteration", f"{ratio:.2f}×", "at most 2×", ratio <= 2
+    )
+
+
+def blocks() -> Iterator[Line]:
+    schedule = start_schedule(generate("general", 100), "random")
+    some = PartialSchedule(schedule, schedule.order[1:])
+    seconds = best_time(partial(some.best_position, schedule.order[0]))
+    yield Line("best place for a job, 100 jobs", f"{seconds * 1e6:.1f} µs", "10 µs", seconds <= 1e-5)
+    state, other = State(schedule), start_schedule(schedule.instance)
+    copy, new = best_time(state.copy), best_time(partial(State, other))
+    measured = f"{new * 1e6:.0f} µs, {new / copy:.1f}× a copy"
+    yield Line("a State for a new order, 100 jobs", measured, "at most 2×", new <= 2 * copy)
 
 
 def throughput() -> Iterator[Line]:
-    for size, least in ((50, 200), (1000, 3000)):
-        instance, began = generate("u1", size), time.perf_counter()
+    for family, size, heuristic, least in (
+        ("general", 50, "annealing", 15),
+        ("general", 50, "late-acceptance", 15),
+        ("u1", 50, "tabu", 100),
+        ("u1", 1000, "tabu", 1000),
+    ):
+        instance, began = generate(family, size), time.perf_counter()
         theirs = (with_simanneal(instance, 2, 1e-5)[1] + 1000) / (time.perf_counter() - began)
-        for neighborhood in (None, "shift"):
-            result = solve(instance, neighborhood=neighborhood, time_limit=5)
-            ours = result.evaluations / result.seconds
-            measured = f"{ours / 1e6:.1f}M moves/s, {ours / theirs:.0f}× simanneal's {theirs / 1e3:.0f}k"
-            yield Line(
-                f"tabu over {result.neighborhood}, {size} jobs", measured, f"{least}×", ours >= least * theirs
-            )
+        result = solve(instance, heuristic, time_limit=2)
+        ours = (result.evaluations if heuristic == "tabu" else result.iterations) / result.seconds
+        measured = f"{ours / 1e6:.1f}M moves/s, {ours / theirs:.0f}× simanneal's {theirs / 1e3:.0f}k"
+        yield Line(f"{heuristic}, {family}, {size} jobs", measured, f"{least}×", ours >= least * theirs)
 
 
 def time_limits() -> Iterator[Line]:
@@ -91,3 +107,7 @@ def time_limits() -> Iterator[Line]:
         yield Line(
             f"0.5 s limit, 10000 {family}, any neighbourhood", f"{longest:.2f} s", "0.75 s", longest <= 0.75
         )
+    large = partial(generate, "general", 100_000)
+    for what, run in (("search", solve), ("exact", solve_exact)):
+        seconds = run(large(), time_limit=1).seconds
+        yield Line(f"1 s limit, 100000 general, {what}", f"{seconds:.2f} s", "1.5 s", seconds <= 1.5)

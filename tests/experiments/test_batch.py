@@ -291,13 +291,16 @@ def test_a_published_benchmark_is_scored_against_its_values(job_file, tmp_path, 
 def test_an_own_generator_start_and_objective_from_toml(job_file, tmp_path):
     shutil.copy(EXAMPLES / "own_objective.py", tmp_path)
     job_file(
-        "def mine(jobs, seed):\n    return {'rate': [0.1] * jobs, 'duration': range(1, jobs + 1), 'due': [seed % 3] * jobs}\n"
+        "def mine(jobs, seed):\n"
+        "    return {'rate': [0.1] * jobs, 'duration': range(1, jobs + 1), 'due': [seed % 3] * jobs}\n"
         "def backwards(instance, rng):\n    return range(len(instance))[::-1]\n",
         "parts.py",
     )
     settings = job_file(
-        'families = ["parts.py:mine"]\njobs = [4]\ninstances = 1\nobjective = "own_objective.py:SquaredTardiness"\n'
-        'time_per_job = 0\n[configurations.still]\nheuristic = "hill-climbing"\nstart = "parts.py:backwards"\n',
+        'families = ["parts.py:mine"]\njobs = [4]\ninstances = 1\n'
+        'objective = "own_objective.py:SquaredTardiness"\n'
+        "time_per_job = 0\n[configurations.still]\n"
+        'heuristic = "hill-climbing"\nstart = "parts.py:backwards"\n',
         "study.toml",
     )
     run_experiment(Experiment.from_toml(settings), tmp_path / "out", progress=False)

@@ -182,9 +182,11 @@ def test_a_full_disk_and_little_memory_end_in_words(tmp_path, cli, job_file):
 
 
 KERNELS = {
-    "outer.py": "from neighborhoods.kernels import kernel\nfrom inner import inner\n@kernel\ndef outer(x):\n    return inner(x)\n"
+    "outer.py": "from neighborhoods.kernels import kernel\nfrom inner import inner\n"
+    "@kernel\ndef outer(x):\n    return inner(x)\n"
     "print(outer(1), sum(outer.stats.cache_hits.values()))\n",
-    "inner.py": "from numba.extending import register_jitable\nSTEP = 1\n@register_jitable\ndef inner(x):\n    return x + STEP\n",
+    "inner.py": "from numba.extending import register_jitable\nSTEP = 1\n"
+    "@register_jitable\ndef inner(x):\n    return x + STEP\n",
 }
 
 

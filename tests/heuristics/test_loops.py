@@ -74,7 +74,8 @@ def test_late_acceptance_compares_exactly():
         def checked(move):
             now, then = oracle.total(instance, state.order), totals.pop(0)
             after = oracle.total(instance, state.preview(move))
-            assert (accepted := rule(move)) == (after <= max(now, then))
+            accepted = rule(move)
+            assert accepted == (after <= max(now, then))
             totals.append(after if accepted else now)
             return accepted
 

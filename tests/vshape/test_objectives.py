@@ -225,3 +225,10 @@ def test_due_dates_are_needed_only_where_they_count():
     with pytest.raises(InputError, match="tardiness needs due dates"):
         Instance([1, 2], due_dates=[None, float("nan")], objective="tardiness")
     assert Instance([1, 2], due_dates=[1, 1]).is_unit and not Instance([1, 2], release_times=[0, 5]).is_unit
+
+
+def test_a_formula_compares_numbers_and_not_their_fields():
+    on_the_dot = Instance([0, "0.1"], due_dates=[0, 1], objective="late-jobs")
+    assert Schedule(on_the_dot, [1, 0]) < Schedule(on_the_dot, [0, 1])
+    far_apart = Instance([0, "0.1"], base_times=["1e80", 1], due_dates=[0, "1e70"], objective="late-jobs")
+    assert Schedule(far_apart, [1, 0]) < Schedule(far_apart, [0, 1])

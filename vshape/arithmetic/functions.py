@@ -2,12 +2,13 @@
 
 import math
 import operator
+from collections.abc import Callable
 from typing import Any
 
 import numba
 from numba import types
 from numba.core.typeconv.rules import default_casting_rules
-from numba.extending import lower_cast
+from numba.extending import lower_builtin, lower_cast
 
 from vshape.arithmetic.ball import (
     STEP_BITS,
@@ -22,6 +23,7 @@ from vshape.arithmetic.operators import compile_operator
 from vshape.compiled.decorators import inlined, subroutine
 
 _LARGEST_WHOLE_POWER = 1024
+_BALL = numba.typeof(ZERO)
 
 
 @subroutine
@@ -75,12 +77,20 @@ def _raised(x: Ball, p: Ball) -> Ball:
     return normalised(value, value * (doubt + 2.0**-48), steps)
 
 
-compile_operator(Ball, [operator.lt], lambda x, y: _sign(x, y) < 0)
-compile_operator(Ball, [operator.le], lambda x, y: _sign(x, y) <= 0)
-compile_operator(Ball, [operator.gt], lambda x, y: _sign(x, y) > 0)
-compile_operator(Ball, [operator.ge], lambda x, y: _sign(x, y) >= 0)
-compile_operator(Ball, [operator.eq], lambda x, y: _sign(x, y) == 0)
-compile_operator(Ball, [operator.ne], lambda x, y: _sign(x, y) != 0)
+def _compile_comparison(symbol: Callable[[Any, Any], Any]) -> None:
+    def compare(x: Ball | float, y: Ball | float) -> bool:
+        return symbol(_sign(x, y), 0.0)
+
+    compile_operator(Ball, [symbol], compare)
+
+    # numba would compare two balls as it does any tuples, field by field.
+    @lower_builtin(symbol, _BALL, _BALL)
+    def lower(context: Any, builder: Any, signature: Any, operands: Any) -> Any:
+        return context.compile_internal(builder, compare, signature, operands)
+
+
+for _symbol in (operator.lt, operator.le, operator.gt, operator.ge, operator.eq, operator.ne):
+    _compile_comparison(_symbol)
 compile_operator(Ball, [bool, operator.truth], lambda x: _sign(x, 0.0) != 0)
 compile_operator(Ball, [max], lambda x, y: larger(x, y))
 compile_operator(Ball, [min], lambda x, y: -larger(-x, -y))
@@ -88,7 +98,6 @@ compile_operator(Ball, [abs], lambda x: Ball(abs(x.value), x.error, x.exponent))
 compile_operator(Ball, [operator.pow, operator.ipow, pow], _power)
 
 # A formula may give a plain 0 in one branch and a ball in another.
-_BALL = numba.typeof(ZERO)
 for _plain in (types.int64, types.float64):
     default_casting_rules.safe(_plain, _BALL)
 

@@ -19,9 +19,8 @@ from typing import IO, Any
 import cloudpickle
 
 _BEAT = 0.25  # Seconds between signs of life.
-_LONGEST_SILENCE = (
-    120  # Beyond the limit. It covers starting up, and code that never lets go of the interpreter.
-)
+# Beyond the limit. It covers starting up, and code that never lets go of the interpreter.
+_LONGEST_SILENCE = 120
 _LAUNCH = (
     "import pickle, sys; sys.path[:] = pickle.load(sys.stdin.buffer); "
     "import experiments.sandbox as s; s.serve()"

@@ -30,8 +30,7 @@ def search_front(
     seed: int = 0,
     progress: Callable[[Any], object] | None = None,
 ) -> tuple[list[Schedule], bool]:
-    """Schedules of which none beats another on both counts, by rising makespan, and whether Ctrl-C cut it
-    short.
+    """The undominated schedules found, by rising makespan, and whether Ctrl-C cut the search short.
 
     Searches give the two ends. The makespans between them are cut into slices, each of which keeps its best
     schedule, and neighbours of those that nothing beats are tried until the time limit or Ctrl-C.

@@ -33,7 +33,7 @@ PRINTED = {
     "described_neighborhood": "36.928",
     "python_neighborhood": "moves checked",
     "compiled_neighborhood": "moves checked",
-    "own_objective": "('",
+    "own_objective": "71.7341",
     "roar_adapter": "89.363336",
 }
 

@@ -63,3 +63,12 @@ def test_a_heuristic_of_that_time_runs_on_any_objective(objective):
         solve(instance, heuristic, start="random", iterations=2000).objective
         == solve_exact(instance).objective
     )
+
+
+def test_an_exact_result_can_be_built_from_a_bound():
+    from vshape import Instance, Schedule
+    from vshape.exact import ExactResult
+
+    schedule = Schedule(Instance([3, 1, 2]))
+    built = ExactResult(schedule=schedule, lower_bound=7, stopped_by="gap", levels=0, states=0, seconds=0)
+    assert (built.lower_bound, built.certified_gap) == (7, schedule.total / 7 - 1)

@@ -35,8 +35,7 @@ def _is_compiling() -> bool:
 
 def _on_signal(number: int, _: Any) -> None:
     is_repeat, _Caught.number = bool(_Caught.number), _Caught.number or number
-    # Only a person insists. `timeout` and schedulers send their signal twice, and numba cannot be left
-    # cleanly.
+    # Only a person insists: `timeout` and schedulers signal twice. numba cannot be left cleanly.
     if number == signal.SIGINT if is_repeat else not (_Caught.is_deferred or _is_compiling()):
         raise KeyboardInterrupt
 

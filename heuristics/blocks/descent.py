@@ -97,8 +97,7 @@ def improve(search: Any, order: Any) -> Schedule:
 
 
 def repair(search: Any) -> None:
-    """A quicker descent after a kick, which looks only at jobs whose neighbours have changed since it last
-    did.
+    """A quicker descent after a kick, which looks only at jobs whose neighbours have changed.
 
     It may stop short of a local optimum. With a linear objective, or V-shaped moves, it is `descend`.
     """

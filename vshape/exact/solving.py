@@ -1,7 +1,7 @@
 """The one-call entry to exact solving."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import InitVar, dataclass
 from functools import partial
 from typing import Any
 
@@ -41,6 +41,11 @@ class ExactResult(Bounded):
     states: int
     seconds: float
     shown_score: mpq | None = None  # What a solver has shown, if one ran.
+    lower_bound: InitVar[Any] = Bounded.lower_bound  # It is worked out on demand, unless one is given.
+
+    def __post_init__(self, lower_bound: Any) -> None:
+        if not isinstance(lower_bound, property) and lower_bound != self.lower_bound:
+            self.__dict__["shown_score"] = lower_bound
 
     @property
     def least_score(self) -> mpq:

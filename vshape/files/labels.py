@@ -10,42 +10,37 @@ from vshape.files.units import unit_named
 ROLES = ("job", "rate", "coefficient", "base_time", "weight", "due_date", "release_time")
 # Earlier words win where a file has several for one role. Those after the bar give way to those before it.
 _SYNONYMS = {
-    "job": "job, job name, jobs, name, task, task name, job id, id, task id, "
-    "label | names, job no, job number, job nr, "
-    "task no, task number, tasks, j, work order, order id, order no, "
-    "order number, activity, operation, item, no, nr",
-    "rate": "rate, rates, deterioration rate, deterioration rates, rate of "
-    "deterioration, deterioration, growth rate, "
-    "alpha, α | alphas, det rate, det, deter rate, degradation, degradation "
-    "rate, deteriorating rate, decay rate, "
-    "aging rate, ageing rate, deterioration factor, deterioration index",
+    "job": (
+        "job, job name, jobs, name, task, task name, job id, id, task id, label | names, job no, job "
+        "number, job nr, task no, task number, tasks, j, work order, order id, order no, order number, "
+        "activity, operation, item, no, nr"
+    ),
+    "rate": (
+        "rate, rates, deterioration rate, deterioration rates, rate of deterioration, deterioration, growth "
+        "rate, alpha, α | alphas, det rate, det, deter rate, degradation, degradation rate, deteriorating "
+        "rate, decay rate, aging rate, ageing rate, deterioration factor, deterioration index"
+    ),
     "coefficient": "coefficient, coefficients, coeff, coef, deterioration coefficient |",
-    "base_time": "base time, base times, base, base processing time, basic "
-    "processing time, normal processing time, "
-    "base duration, processing time, processing times, duration | "
-    "durations, dur, p, p0, proc time, process time, "
-    "processing, basic time, normal time, run time, work time, service "
-    "time, repair time, cycle time, time required",
-    "weight": "weight, weights, job weight, w | wt, wgt, weighting, priority weight, importance weight",
-    "due_date": "due date, due dates, due, due time, deadline, deadlines, due by, due at, due on, date due, "
-    "finish by, complete by, needed by, required by, delivery date, promised date | d, dd",
-    "release_time": "release time, release times, release, release date, "
-    "release dates, released, released at, "
-    "ready time, ready date, ready at, earliest start, earliest start time, not before, available from, "
-    "available at, arrival time | rj, ri, ready, arrival, arrival date, earliest, available",
+    "base_time": (
+        "base time, base times, base, base processing time, basic processing time, normal processing time, "
+        "base duration, processing time, processing times, duration | durations, dur, p, p0, proc time, "
+        "process time, processing, basic time, normal time, run time, work time, service time, repair time, "
+        "cycle time, time required"
+    ),
+    "weight": ("weight, weights, job weight, w | wt, wgt, weighting, priority weight, importance weight"),
+    "due_date": (
+        "due date, due dates, due, due time, deadline, deadlines, due by, due at, due on, date due, finish "
+        "by, complete by, needed by, required by, delivery date, promised date | d, dd"
+    ),
+    "release_time": (
+        "release time, release times, release, release date, release dates, released, released at, ready "
+        "time, ready date, ready at, earliest start, earliest start time, not before, available from, "
+        "available at, arrival time | rj, ri, ready, arrival, arrival date, earliest, available"
+    ),
 }
 _FILLERS = {
-    "estimated",
-    "est",
-    "estimate",
-    "planned",
-    "expected",
-    "nominal",
-    "standard",
-    "initial",
-    "job",
-    "task",
-}
+    "estimated", "est", "estimate", "planned", "expected", "nominal", "standard", "initial", "job", "task",
+}  # fmt: skip
 _SHARES = {
     "%": 100,
     "pct": 100,
@@ -58,21 +53,9 @@ _SHARES = {
 _BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
 _MONEY = re.compile(r"[$€£¥₹]|\b(usd|eur|gbp|chf|jpy|cny|inr|cad|aud|sek|pln|dollars?|euros?)\b")
 _NO_UNIT = {
-    "",
-    "j",
-    "i",
-    "-",
-    "1",
-    "fraction",
-    "decimal",
-    "ratio",
-    "dimensionless",
-    "optional",
-    "α",
-    "alpha",
-    "p",
-    "w",
-}
+    "", "j", "i", "-", "1", "fraction", "decimal", "ratio", "dimensionless", "optional",
+    "α", "alpha", "p", "w",
+}  # fmt: skip
 
 
 def plain(label: str) -> str:

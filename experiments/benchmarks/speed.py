@@ -86,7 +86,7 @@ def throughput() -> Iterator[Line]:
         ("general", 50, "annealing", 15),
         ("general", 50, "late-acceptance", 15),
         ("u1", 50, "tabu", 100),
-        ("u1", 1000, "tabu", 1000),
+        ("u1", 1000, "tabu", 3000),
     ):
         instance, began = generate(family, size), time.perf_counter()
         theirs = (with_simanneal(instance, 2, 1e-5)[1] + 1000) / (time.perf_counter() - began)

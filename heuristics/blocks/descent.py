@@ -1,5 +1,6 @@
 """Going downhill until no move improves."""
 
+from collections.abc import Iterator
 from typing import Any
 
 from heuristics.blocks.setting import Setting, setting_of
@@ -14,6 +15,7 @@ from vshape.schedule import Schedule, as_schedule
 _QUICK_SCAN = 65_536  # Moves.
 _WINDOW = 32  # Rows.
 _SHORTEST_REACH, _LONGEST_COMPOUND = 24, 128  # How far apart the ends of a move are.
+_GAIN_SHARES = (1e-3, 1e-4, 1e-5, 1e-6, 1e-7, 1e-9, 1e-12)  # Of the score.
 
 
 def descend(
@@ -21,18 +23,16 @@ def descend(
 ) -> None:
     """Improve a search's state, or any state, until no move in `rows` can or the search stops.
 
-    It is compiled.
-
-    Each scan is an iteration. With a linear objective it makes the best move, and a large neighbourhood is
-    swept a member and a few rows at a time. With any other it makes many moves at once, short ones first,
-    and `reach` limits how far apart a move's ends may be.
+    It is compiled, and each scan is an iteration. With a linear objective it makes the best move, and a large
+    neighbourhood is swept a member and a few rows at a time. With any other it makes many moves at once, and
+    `reach` limits how far apart a move's ends may be.
     """
     here = setting_of(search, neighborhood, rows)
     engine, rows = here.engine, here.rows
     if _goes_by_floats(here):
-        _descend_by_compounds(
-            engine, here.moves, rows.start, rows.stop, min(max(reach or engine.size, 1), engine.size)
-        )
+        longest = min(max(reach or engine.size, 1), engine.size)
+        for least_gain in _falling_gains(here):
+            _descend_by_compounds(engine, here.moves, rows.start, rows.stop, longest, least_gain)
     elif is_quick_to_scan(here.neighborhood, engine.size, len(rows)):
         _descend(engine, here.moves, rows.start, rows.stop)
     else:
@@ -42,6 +42,14 @@ def descend(
 def is_quick_to_scan(neighborhood: Neighborhood, size: int, rows: int) -> bool:
     per_row = sum(member.moves_per_row(size) for member in neighborhood.members)
     return rows * per_row <= _QUICK_SCAN or (neighborhood.needs_v_shape and per_row <= _WINDOW)
+
+
+def _falling_gains(here: Setting) -> Iterator[float]:
+    """With rates, gains come on every scale, and the countless small ones would hold up the large."""
+    if len(here.rows) > _LONGEST_COMPOUND and not here.engine.tables.commute:
+        for share in _GAIN_SHARES:
+            yield share * abs(float(here.state.rough_total))
+    yield 0.0
 
 
 def _sweep(here: Setting) -> None:
@@ -69,16 +77,18 @@ def _descend(core: Core, moves: Moves, start: int, stop: int) -> int:
 
 
 @routine
-def _descend_by_compounds(core: Core, moves: Moves, start: int, stop: int, longest: int) -> None:
+def _descend_by_compounds(
+    core: Core, moves: Moves, start: int, stop: int, longest: int, least_gain: float
+) -> None:
     near = min(_SHORTEST_REACH, longest)
     reach = near if longest <= _LONGEST_COMPOUND else longest
     while step(core):
         if reach <= _LONGEST_COMPOUND:
-            improved = make_compound(core, moves, start, stop, reach)
+            improved = make_compound(core, moves, start, stop, reach, least_gain)
         else:
-            improved = make_by_rows(core, moves, start, stop, reach, False)
+            improved = make_by_rows(core, moves, start, stop, reach, least_gain, False)
         if improved:
-            reach = near
+            reach = longest if least_gain else near
         elif reach < longest:
             reach = longest
         else:
@@ -115,5 +125,5 @@ def _goes_by_floats(here: Setting) -> bool:
 
 @routine
 def _repair(core: Core, moves: Moves) -> None:
-    while step(core) and make_by_rows(core, moves, 0, core.size, core.size, True):
+    while step(core) and make_by_rows(core, moves, 0, core.size, core.size, 0.0, True):
         pass

@@ -8,19 +8,18 @@ import math
 from neighborhoods.engine.core import COMPOUND, LIKELIEST, Core, Moves
 from neighborhoods.engine.making import make, take
 from neighborhoods.engine.sheet import SPANS, clear
-from vshape.arithmetic.ball import Ball
+from vshape.arithmetic.ball import Ball, normalised
 from vshape.compiled.decorators import inlined, subroutine
 
 
 @inlined
-def make_compound(core: Core, moves: Moves, start: int, stop: int, reach: int) -> bool:
+def make_compound(core: Core, moves: Moves, start: int, stop: int, reach: int, least_gain: float) -> bool:
     """Dynasearch: the best set of moves whose stretches do not overlap. Say whether any was made.
 
-    With rates such moves still interact through time, so some may have stopped improving when their turn
-    comes.
+    With rates such moves still interact through time, so some may have stopped improving by their turn.
     """
     size, gains, entries = core.size, core.gains, core.entries
-    clear(core, COMPOUND, Ball(0.0, 0.0, 0), True, False, 0)
+    clear(core, COMPOUND, normalised(-least_gain, 0.0, 0), True, False, 0)
     core.max_span, bar = reach, core.bar
     low, high = max(start - reach, 0), min(stop + reach, size)
     for slot in range(low * SPANS, high * SPANS):
@@ -48,7 +47,9 @@ def make_compound(core: Core, moves: Moves, start: int, stop: int, reach: int) -
 
 
 @subroutine
-def make_by_rows(core: Core, moves: Moves, start: int, stop: int, reach: int, skips: bool) -> bool:
+def make_by_rows(
+    core: Core, moves: Moves, start: int, stop: int, reach: int, least_gain: float, skips: bool
+) -> bool:
     """Make each row's best move in turn. Long moves nearly all overlap, so a compound would hold few.
 
     With `skips`, a job that had no move is not looked at again until it has other neighbours.
@@ -58,7 +59,7 @@ def make_by_rows(core: Core, moves: Moves, start: int, stop: int, reach: int, sk
         job, company = order[row], (order[row - 1] * size + order[row + 1 if row + 1 < size else 0])
         if skips and core.company[job] == company:
             continue
-        clear(core, LIKELIEST, Ball(0.0, 0.0, 0), True, False, 0)
+        clear(core, LIKELIEST, normalised(-least_gain, 0.0, 0), True, False, 0)
         core.max_span = reach
         core.scan(moves, row, row + 1)
         if core.count and (_try(core, 0) or _make_best(core, moves, row, row + 1)):

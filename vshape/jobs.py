@@ -73,9 +73,9 @@ class Jobs:
     @cached_property
     def floats(self) -> Columns:
         def converted(column: tuple[Any, ...]) -> np.ndarray:
-            if is_constant(column) and column[0] is not None:
-                return to_floats(column[:1]).repeat(len(column))
-            return to_floats(np.inf if value is None else value for value in column)
+            distinct = column[:1] if is_constant(column) else column
+            floats = to_floats(np.inf if value is None else value for value in distinct)
+            return floats.repeat(len(column) // len(distinct))
 
         return Columns(*(converted(getattr(self, name)) for name in Columns._fields))
 

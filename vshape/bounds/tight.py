@@ -9,7 +9,7 @@ from vshape.problems import problem_of, sorted_optimum
 from vshape.schedule import Schedule
 
 _CELLS_PER_SECOND = 1e8  # Well below what a sweep does, so that the clock seldom decides.
-_FEWEST_POINTS, _MOST_POINTS = 4, 32  # For each job.
+_FEWEST_POINTS, _COARSE_POINTS, _MOST_POINTS = 4, 10, 32  # For each job.
 _MOST_SWEEPS, _CLOSE_ENOUGH = 300, 2e-5
 
 
@@ -30,7 +30,7 @@ def tight_least_score(schedule: Schedule, seconds: float) -> mpq:
     from vshape.bounds.relaxation import Relaxation, reduce
     from vshape.compiled.clock import working_time
 
-    deadline = working_time() + seconds
+    deadline = working_time() + 0.8 * seconds  # The rest is for the cheap bound and the last step.
 
     def checkpoint() -> None:
         if working_time() > deadline:
@@ -39,12 +39,14 @@ def tight_least_score(schedule: Schedule, seconds: float) -> mpq:
     if (reduced := reduce(instance)) is None:
         return cheap
     relaxation, kinds = Relaxation(reduced, checkpoint), reduced.kinds_of(schedule.order)
+    ceiling = float(schedule.score - reduced.fixed_cost)
     with suppress(_OutOfTime):
-        relaxation.lay_grid(
-            kinds,
-            int(min(max(sweeps / 2.4, _FEWEST_POINTS), _MOST_POINTS if sweeps > 200 else _MOST_POINTS / 2)),
-        )
+        # A coarse sweep comes first, so that a busy machine still gets a bound.
+        relaxation.lay_grid(kinds, int(min(max(sweeps / 2.4, _FEWEST_POINTS), _COARSE_POINTS)))
         relaxation.guess_rewards(kinds)
-        sweeps = min(sweeps * len(instance) / len(relaxation.points), _MOST_SWEEPS)
-        relaxation.tune(float(schedule.score - reduced.fixed_cost), int(sweeps), _CLOSE_ENOUGH)
+        relaxation.evaluate(relaxation.rewards)
+        relaxation.lay_grid(kinds, _MOST_POINTS if sweeps > 200 else _MOST_POINTS // 2)
+        relaxation.tune(
+            ceiling, int(min(sweeps * len(instance) / len(relaxation.points), _MOST_SWEEPS)), _CLOSE_ENOUGH
+        )
     return max(cheap, relaxation.bound)

@@ -8,7 +8,15 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
 
-from experiments.plots.figures import BLUE, as_powers_of_ten, label, new_figure, prepared, say_instead
+from experiments.plots.figures import (
+    BLUE,
+    as_log_time,
+    as_powers_of_ten,
+    label,
+    new_figure,
+    prepared,
+    say_instead,
+)
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -60,7 +68,7 @@ def plot_time_to_optimum(report: Report, ax: Axes | None = None, *, group: Group
         return say_instead(ax, "No run reached it.")
     span = min(times.values()) / 1.5, max(*times.values(), *(run.seconds or 0 for run in runs)) * 1.1
     _draw_shares(ax, report, runs, lambda run: times.get(id(run), math.inf), np.geomspace(*span, 200))
-    ax.set_xscale("log")
+    as_log_time(ax)
     return _with_legend(ax, report)
 
 
@@ -122,7 +130,8 @@ def plot_convergence_curves(report: Report, ax: Axes | None = None, *, group: Gr
             linewidth=0,
         )
         ax.plot(times, middle, **style)
-    ax.set(xscale="log", ylim=(floor - 0.4, None))
+    as_log_time(ax)
+    ax.set_ylim(floor - 0.4, None)
     ticks = list(
         range(floor, math.ceil(ax.get_ylim()[1]), max((math.ceil(ax.get_ylim()[1]) - floor) // 6, 1))
     )

@@ -66,3 +66,14 @@ def save(figure: Any, path: str | os.PathLike[str]) -> None:
     with replacing(path) as scratch, warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing from")  # It has been said, once.
         figure.savefig(scratch, format=suffix[1:], dpi=120)
+
+
+def as_log_time(ax: Axes) -> None:
+    """A logarithmic x axis. Over about one decade, the usual labels would run into each other."""
+    from matplotlib.ticker import LogLocator
+
+    ax.set_xscale("log")
+    low, high = ax.get_xlim()
+    ax.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5) if high < 100 * low else (1,)))
+    ax.xaxis.set_major_formatter("{x:g}")
+    ax.tick_params(axis="x", which="minor", labelbottom=False)

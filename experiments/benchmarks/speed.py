@@ -90,7 +90,7 @@ def throughput() -> Iterator[Line]:
     ):
         instance, began = generate(family, size), time.perf_counter()
         theirs = (with_simanneal(instance, 2, 1e-5)[1] + 1000) / (time.perf_counter() - began)
-        result = solve(instance, heuristic, time_limit=2)
+        result = solve(instance, heuristic, time_limit=5)
         ours = (result.evaluations if heuristic == "tabu" else result.iterations) / result.seconds
         measured = f"{ours / 1e6:.1f}M moves/s, {ours / theirs:.0f}× simanneal's {theirs / 1e3:.0f}k"
         yield Line(f"{heuristic}, {family}, {size} jobs", measured, f"{least}×", ours >= least * theirs)

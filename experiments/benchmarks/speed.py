@@ -82,18 +82,21 @@ def blocks() -> Iterator[Line]:
 
 
 def throughput() -> Iterator[Line]:
-    for family, size, heuristic, least in (
-        ("general", 50, "annealing", 15),
-        ("general", 50, "late-acceptance", 15),
-        ("u1", 50, "tabu", 100),
-        ("u1", 1000, "tabu", 3000),
+    for family, size, heuristic, neighborhood, least in (
+        ("general", 50, "annealing", None, 15),
+        ("general", 50, "late-acceptance", None, 15),
+        ("u1", 50, "tabu", None, 100),
+        ("u1", 1000, "tabu", None, 3000),
+        ("u1", 50, "tabu", "shift", 200),
+        ("u1", 1000, "tabu", "shift", 3000),
     ):
         instance, began = generate(family, size), time.perf_counter()
         theirs = (with_simanneal(instance, 2, 1e-5)[1] + 1000) / (time.perf_counter() - began)
-        result = solve(instance, heuristic, time_limit=5)
+        result = solve(instance, heuristic, neighborhood=neighborhood, time_limit=5)
         ours = (result.evaluations if heuristic == "tabu" else result.iterations) / result.seconds
         measured = f"{ours / 1e6:.1f}M moves/s, {ours / theirs:.0f}× simanneal's {theirs / 1e3:.0f}k"
-        yield Line(f"{heuristic}, {family}, {size} jobs", measured, f"{least}×", ours >= least * theirs)
+        what = f"{heuristic}{f' over {neighborhood}' if neighborhood else ''}, {family}, {size} jobs"
+        yield Line(what, measured, f"{least}×", ours >= least * theirs)
 
 
 def time_limits() -> Iterator[Line]:

@@ -58,9 +58,9 @@ def solve(
     neighbourhoods make a union. By default they are those that suit the instance. `params` sets their
     parameters. `start` is a name, an order, a schedule, or a function of the instance and a generator.
 
-    The search ends at the first limit that
-    it meets. If there is none but `target`, it ends after 3 s, or sooner once it stops improving.
-    `check` holds every move that the heuristic is handed against exact re-evaluation.
+    The search ends at the first limit that it meets. If there is none but `target`, it ends after 3 s, or
+    sooner once it stops improving. `check` holds every move that the heuristic is handed against exact
+    re-evaluation.
 
     Ctrl-C returns the best so far, with `stopped_by == "interrupt"`. Any other exception from the search
     carries the best so far as its attribute `result`.

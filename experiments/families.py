@@ -11,7 +11,7 @@ from gmpy2 import mpfr, mpq
 from vshape.construction.sorting import by_ratio
 from vshape.errors import InputError, quoted
 from vshape.instance import Instance
-from vshape.jobs import MAX_JOBS, checked_number
+from vshape.model.jobs import MAX_JOBS, checked_number
 
 FAMILIES = MappingProxyType(
     {

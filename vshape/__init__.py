@@ -10,9 +10,9 @@ from vshape.files.or_library import read_or_library
 from vshape.files.reading import JobFile, as_instance, read_jobs
 from vshape.files.writing import write_schedule
 from vshape.instance import Instance
-from vshape.jobs import Job
+from vshape.model.jobs import Job
+from vshape.model.timeline import Slot
 from vshape.objectives import Objective
-from vshape.objectives.timeline import Slot
 from vshape.schedule import Schedule
 
 __all__ = [

@@ -8,8 +8,8 @@ from gmpy2 import mpq
 
 from vshape.arithmetic.rational import Number
 from vshape.errors import InputError, quoted
-from vshape.files.origin import Origin
-from vshape.jobs import Jobs, checked_column, checked_number
+from vshape.model.jobs import Jobs, checked_column, checked_number
+from vshape.model.origin import Origin
 from vshape.objectives import Objective, find_objective
 
 MAX_TOTAL_BITS = 2**28

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 from vshape.errors import InputError
 from vshape.instance import Instance
-from vshape.jobs import is_constant
+from vshape.model.jobs import is_constant
 
 
 @dataclass(frozen=True)

@@ -13,8 +13,8 @@ from gmpy2 import mpfr, mpq
 
 from vshape.errors import InputError
 from vshape.instance import Instance
+from vshape.model.timeline import Slot, Timeline
 from vshape.objectives.linear import Total
-from vshape.objectives.timeline import Slot, Timeline
 from vshape.valued import Valued
 
 _TIME_BITS = 160

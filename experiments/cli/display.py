@@ -15,7 +15,7 @@ from vshape.arithmetic.rational import Rounding, decimal_string
 from vshape.bounded import Bounded
 from vshape.errors import printable
 from vshape.files.rows import span
-from vshape.objectives.timeline import Slot
+from vshape.model.timeline import Slot
 from vshape.problems import describe
 
 if TYPE_CHECKING:

@@ -41,7 +41,7 @@ def exact(
     from experiments.cli.activity import activity
     from heuristics import solve
     from vshape.exact import solve_exact
-    from vshape.jobs import checked_number
+    from vshape.model.jobs import checked_number
     from vshape.problems import PAPER, problem_of, sorted_optimum
 
     checked_number(gap, "the gap"), checked_number(time_limit or 0, "the time limit")

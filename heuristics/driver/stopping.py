@@ -13,7 +13,7 @@ from gmpy2 import mpq
 
 from vshape.arithmetic.rational import Number, decimal_string
 from vshape.errors import InputError, quoted
-from vshape.jobs import checked_number
+from vshape.model.jobs import checked_number
 
 _MANY = 2**62
 _PRINTED_DIGITS, _FLOAT_DIGITS = 30, 15

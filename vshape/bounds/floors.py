@@ -8,7 +8,7 @@ from gmpy2 import mpfr, mpq
 
 from vshape.bounds.unit import BITS, SAFETY, unit_bound
 from vshape.construction.sorting import by_ratio, by_release, soonest_end
-from vshape.jobs import Jobs
+from vshape.model.jobs import Jobs
 
 
 class Floors:

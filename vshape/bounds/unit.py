@@ -6,7 +6,7 @@ from typing import NamedTuple
 import gmpy2
 from gmpy2 import mpfr, mpq
 
-from vshape.jobs import Jobs
+from vshape.model.jobs import Jobs
 
 BITS = 192
 # Far more than the rounding of a million steps at this precision can add up to.

@@ -8,7 +8,7 @@ import numpy as np
 from gmpy2 import mpq
 
 from vshape.arithmetic.rational import to_floats
-from vshape.jobs import Jobs
+from vshape.model.jobs import Jobs
 
 
 def by_ratio(numerators: Sequence[mpq], denominators: Sequence[mpq]) -> list[int]:

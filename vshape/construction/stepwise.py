@@ -8,7 +8,7 @@ from gmpy2 import mpfr, mpq
 from vshape.bounds.unit import core_bounds
 from vshape.construction.sorting import by_ratio, loads
 from vshape.instance import Instance
-from vshape.objectives.timeline import completions
+from vshape.model.timeline import completions
 from vshape.schedule import Schedule, v_shape
 
 _BITS = 256

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from vshape.jobs import Jobs
+from vshape.model.jobs import Jobs
 
 _LOOKAHEADS = (1.0, 4.0)  # In mean durations.
 _MOST_ROUNDS = 1000

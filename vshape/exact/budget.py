@@ -5,8 +5,8 @@ from collections.abc import Callable
 
 from vshape.arithmetic.rational import Number
 from vshape.compiled.clock import working_time
-from vshape.jobs import checked_number
 from vshape.memory import headroom
+from vshape.model.jobs import checked_number
 
 DEFAULT_MEMORY_MB = 1536
 _RESERVE = 48 << 20  # GMP ends the process if it runs out, and the result has still to be written.

@@ -18,7 +18,7 @@ from vshape.exact.solver import Solver
 from vshape.exact.subsets import Subsets
 from vshape.files.reading import as_instance
 from vshape.instance import Instance
-from vshape.jobs import checked_number
+from vshape.model.jobs import checked_number
 from vshape.objectives import Objective
 from vshape.problems import PAPER, problem_of, sorted_optimum
 from vshape.schedule import Schedule, as_schedule

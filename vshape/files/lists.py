@@ -14,7 +14,7 @@ from vshape.files.options import Layout, Reading, Row, text_of
 from vshape.files.tables import from_table
 from vshape.files.values import number as read_number
 from vshape.instance import Instance
-from vshape.jobs import MAX_JOBS
+from vshape.model.jobs import MAX_JOBS
 
 _BRACKETED = re.compile(r"(?:\w+\s*=\s*)?[(\[{](.*?),?\s*[)\]}][.;]?", re.DOTALL)
 LINE_END = re.compile(r"\r\n|\r|\n")

@@ -9,7 +9,7 @@ from typing import Any
 from gmpy2 import mpq
 
 from vshape.errors import InputError, quoted
-from vshape.files.origin import Calendar
+from vshape.model.origin import Calendar
 
 SOME_DAY = date(2000, 1, 1)  # Where clock times without a date are put.
 _CLOCK = re.compile(

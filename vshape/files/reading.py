@@ -17,7 +17,7 @@ from vshape.files.structured import from_data, from_json
 from vshape.files.text import from_text
 from vshape.files.workbook import from_workbook
 from vshape.instance import Instance
-from vshape.jobs import checked_number
+from vshape.model.jobs import checked_number
 
 MAX_FILE_BYTES = 256 << 20
 _FENCE = re.compile(r"^```\w*[ \t]*(?=\r?$)", re.MULTILINE)  # Around text pasted from Markdown.

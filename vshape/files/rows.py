@@ -11,7 +11,7 @@ from vshape.errors import InputError
 from vshape.files.columns import WRITTEN, WRITTEN_WHERE_NEEDED
 from vshape.files.labels import plain, role_of
 from vshape.instance import Instance
-from vshape.objectives.timeline import Slot
+from vshape.model.timeline import Slot
 
 _RESERVED = {plain(label) for label in ("job", *WRITTEN, *WRITTEN_WHERE_NEEDED)}
 _ROUNDED = gmpy2.context(precision=160)

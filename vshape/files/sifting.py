@@ -11,7 +11,7 @@ from vshape.files.grids import NUMBER_START
 from vshape.files.labels import Unit, parse_unit
 from vshape.files.options import Layout, Reading, Row, Unreadable, text_of
 from vshape.files.units import SECONDS, duration
-from vshape.jobs import MAX_JOBS
+from vshape.model.jobs import MAX_JOBS
 
 _SUMS = r"(?:grand |sub[- ]?)?totals?|sums?|summe|gesamt|σ|averages?|avg|mean"
 _SURE_SUMMARY = re.compile(rf"(?:{_SUMS})\W*", re.IGNORECASE)

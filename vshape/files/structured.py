@@ -13,7 +13,7 @@ from vshape.files.lists import from_bare_rows, from_list
 from vshape.files.options import Layout, Reading, Row, text_of
 from vshape.files.tables import from_table
 from vshape.instance import Instance
-from vshape.jobs import is_missing
+from vshape.model.jobs import is_missing
 
 SCHEDULE_FORMAT_VERSIONS = ("1", "2")  # The second may hold due dates and release times.
 _LAYOUT = Layout("job", is_typed_in=False)

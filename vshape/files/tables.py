@@ -11,11 +11,11 @@ from vshape.files.escaping import unescape
 from vshape.files.grids import NUMBER_START
 from vshape.files.labels import plain
 from vshape.files.options import Layout, Reading, Row, Unreadable, text_of
-from vshape.files.origin import Origin
 from vshape.files.sifting import job_rows
 from vshape.files.times import Times
 from vshape.files.values import Table
 from vshape.instance import Instance
+from vshape.model.origin import Origin
 
 _NOT_MODELLED = {
     "precedence": re.compile("predecessor|successor|^depend|preceden|prerequisite|^after$|^blockedby"),

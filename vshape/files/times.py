@@ -11,10 +11,10 @@ from vshape.errors import InputError, quoted
 from vshape.files.moments import SOME_DAY, Moments, is_moment
 from vshape.files.numerals import Numerals
 from vshape.files.options import Unreadable, text_of
-from vshape.files.origin import Calendar
 from vshape.files.units import SECONDS, duration, unit_named
 from vshape.files.values import Table, number
-from vshape.jobs import checked_number
+from vshape.model.jobs import checked_number
+from vshape.model.origin import Calendar
 
 _NOTHING = {"", "-", "–", "—", "none", "n/a", "na", "nan", "null", "nat"}
 _ASK_FOR_UNIT = "so the durations need a unit; give --time-unit min, h or days, or put it in their label"

@@ -11,7 +11,7 @@ from vshape.files.columns import Header
 from vshape.files.numerals import Numerals
 from vshape.files.options import Layout, Reading, Row, Unreadable, text_of
 from vshape.files.units import SECONDS
-from vshape.jobs import checked_number
+from vshape.model.jobs import checked_number
 
 _SIMPLE = re.compile(r"\d{1,30}(\.\d{1,30})?", re.ASCII)
 

@@ -10,9 +10,9 @@ from gmpy2 import mpfr, mpq
 from vshape.arithmetic.rational import common_step
 from vshape.construction.sorting import by_due_date
 from vshape.construction.urgency import by_urgency
-from vshape.jobs import Job, Jobs, is_constant
+from vshape.model.jobs import Job, Jobs, is_constant
+from vshape.model.timeline import Timeline
 from vshape.objectives.protocol import Objective, time_step
-from vshape.objectives.timeline import Timeline
 
 
 class LateJobs(Objective):

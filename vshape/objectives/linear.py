@@ -9,9 +9,9 @@ from vshape.arithmetic.rational import Number, exact_string
 from vshape.bounds.floors import Floors
 from vshape.construction.sorting import by_ratio, by_release, loads, sizes, soonest_end
 from vshape.errors import InputError, quoted
-from vshape.jobs import Job, Jobs, checked_number
+from vshape.model.jobs import Job, Jobs, checked_number
+from vshape.model.timeline import Timeline
 from vshape.objectives.protocol import Objective
-from vshape.objectives.timeline import Timeline
 
 
 class Mix(Objective):

@@ -13,8 +13,8 @@ from gmpy2 import mpfr, mpq
 from vshape.arithmetic.rational import common_step, decimal_string
 from vshape.bounds.floors import Floors
 from vshape.errors import InputError, quoted
-from vshape.jobs import Job, Jobs
-from vshape.objectives.timeline import completions
+from vshape.model.jobs import Job, Jobs
+from vshape.model.timeline import completions
 from vshape.plugins import Catalogue
 
 _INEXACT_BITS = 256  # For a formula that leaves the rationals.

@@ -9,9 +9,9 @@ from vshape.arithmetic.rational import common_step
 from vshape.bounds.floors import Floors
 from vshape.construction.sorting import agreeable, by_due_date, by_ratio, loads, sizes
 from vshape.construction.urgency import by_urgency
-from vshape.jobs import Job, Jobs
+from vshape.model.jobs import Job, Jobs
+from vshape.model.timeline import Timeline
 from vshape.objectives.protocol import Objective, time_step
-from vshape.objectives.timeline import Timeline
 
 
 class Tardiness(Objective):

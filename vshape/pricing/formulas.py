@@ -15,7 +15,7 @@ from vshape.compiled.decorators import Function, inlined, routine
 from vshape.compiled.fingerprint import fingerprint
 from vshape.compiled.lowering import struct_at
 from vshape.compiled.structs import Struct
-from vshape.jobs import Job
+from vshape.model.jobs import Job
 from vshape.objectives import Objective
 from vshape.pricing.nonlinear import unknown_cost
 from vshape.pricing.tables import Tables

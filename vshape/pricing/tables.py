@@ -12,7 +12,7 @@ from vshape.arithmetic.ball import BALL, Ball, enclose, enclose_all
 from vshape.arithmetic.rational import to_floats
 from vshape.compiled.structs import FORGIVING, Integers, Struct
 from vshape.instance import Instance
-from vshape.jobs import Job
+from vshape.model.jobs import Job
 from vshape.pricing.blocks import BLOCK
 from vshape.problems import problem_of
 

@@ -8,7 +8,7 @@ import gmpy2
 from gmpy2 import mpfr, mpq, mpz
 
 from vshape.arithmetic.totals import Run, evaluate, single_run
-from vshape.jobs import Jobs
+from vshape.model.jobs import Jobs
 
 _EXACT_BITS, _ROUNDED_BITS = 512, 192
 _CLEAR = mpq(1, 2**160)  # More than a million rounded steps can be off by.

@@ -8,10 +8,10 @@ from typing import Any
 import gmpy2
 from gmpy2 import mpfr, mpq
 
-from vshape.construction.sorting import by_ratio
 from vshape.errors import InputError, quoted
 from vshape.instance import Instance
 from vshape.model.jobs import MAX_JOBS, checked_number
+from vshape.rules.sorting import by_ratio
 
 FAMILIES = MappingProxyType(
     {

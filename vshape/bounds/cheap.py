@@ -3,9 +3,9 @@
 import gmpy2
 from gmpy2 import mpq
 
-from vshape.bounds.floors import Floors
 from vshape.instance import Instance
 from vshape.problems import sorted_optimum
+from vshape.rules.floors import Floors
 
 
 def lower_bound(instance: Instance) -> mpq:

@@ -4,10 +4,10 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from vshape.construction.urgency import by_urgency
 from vshape.instance import Instance
 from vshape.pricing.pricer import Pricer
 from vshape.problems import sorted_optimum
+from vshape.rules.urgency import by_urgency
 from vshape.schedule import Schedule
 
 _SPLITS = 10

@@ -5,10 +5,10 @@ from collections.abc import Iterable
 import gmpy2
 from gmpy2 import mpfr, mpq
 
-from vshape.bounds.unit import core_bounds
-from vshape.construction.sorting import by_ratio, loads
 from vshape.instance import Instance
 from vshape.model.timeline import completions
+from vshape.rules.sorting import by_ratio, loads
+from vshape.rules.unit_bounds import core_bounds
 from vshape.schedule import Schedule, v_shape
 
 _BITS = 256

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import gmpy2
 from gmpy2 import mpfr, mpq
 
-from vshape.bounds.unit import core_bounds
+from vshape.rules.unit_bounds import core_bounds
 
 
 class Level(NamedTuple):

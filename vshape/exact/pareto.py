@@ -8,7 +8,6 @@ from gmpy2 import mpq
 
 from vshape.arithmetic.ball import enclose
 from vshape.arithmetic.rational import to_floats
-from vshape.bounds.floors import Floors
 from vshape.exact import pareto_levels
 from vshape.exact.budget import Budget
 from vshape.exact.pareto_levels import GRID, LABEL, Programme
@@ -18,6 +17,7 @@ from vshape.exact.tree import Tree, joined, taken
 from vshape.instance import Instance
 from vshape.objectives.protocol import time_step
 from vshape.pricing.pricer import running_tables
+from vshape.rules.floors import Floors
 
 _MOST_POINTS = 8
 _PER_CALL = 1 << 12  # Subsets, or labels.

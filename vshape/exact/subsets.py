@@ -7,13 +7,13 @@ import gmpy2
 from gmpy2 import mpq
 
 from vshape.bounded import Finding
-from vshape.bounds.floors import Floors
-from vshape.construction.sorting import by_ratio, loads
 from vshape.exact.budget import Budget, OutOfBudget
 from vshape.exact.solver import Solver
 from vshape.instance import Instance
 from vshape.pricing.tables import identical_jobs
 from vshape.problems import problem_of
+from vshape.rules.floors import Floors
+from vshape.rules.sorting import by_ratio, loads
 
 MOST_JOBS = 62
 

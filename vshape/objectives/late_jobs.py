@@ -8,11 +8,11 @@ import gmpy2
 from gmpy2 import mpfr, mpq
 
 from vshape.arithmetic.rational import common_step
-from vshape.construction.sorting import by_due_date
-from vshape.construction.urgency import by_urgency
 from vshape.model.jobs import Job, Jobs, is_constant
 from vshape.model.timeline import Timeline
 from vshape.objectives.protocol import Objective, time_step
+from vshape.rules.sorting import by_due_date
+from vshape.rules.urgency import by_urgency
 
 
 class LateJobs(Objective):

@@ -5,12 +5,12 @@ from typing import Any
 
 from gmpy2 import mpq
 
-from vshape.bounds.floors import Floors
-from vshape.construction.sorting import by_due_date, by_release, soonest_end
-from vshape.construction.urgency import by_urgency
 from vshape.model.jobs import Job, Jobs, is_constant
 from vshape.model.timeline import Timeline
 from vshape.objectives.protocol import Objective, time_step
+from vshape.rules.floors import Floors
+from vshape.rules.sorting import by_due_date, by_release, soonest_end
+from vshape.rules.urgency import by_urgency
 
 
 class Lateness(Objective):

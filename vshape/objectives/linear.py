@@ -6,12 +6,12 @@ from typing import Any
 from gmpy2 import mpq
 
 from vshape.arithmetic.rational import Number, exact_string
-from vshape.bounds.floors import Floors
-from vshape.construction.sorting import by_ratio, by_release, loads, sizes, soonest_end
 from vshape.errors import InputError, quoted
 from vshape.model.jobs import Job, Jobs, checked_number
 from vshape.model.timeline import Timeline
 from vshape.objectives.protocol import Objective
+from vshape.rules.floors import Floors
+from vshape.rules.sorting import by_ratio, by_release, loads, sizes, soonest_end
 
 
 class Mix(Objective):

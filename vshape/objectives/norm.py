@@ -9,13 +9,13 @@ import numpy as np
 from gmpy2 import mpfr, mpq
 
 from vshape.arithmetic.rational import Number, exact_string
-from vshape.bounds.floors import Floors
-from vshape.construction.sorting import agreeable
 from vshape.errors import InputError
 from vshape.model.jobs import Job, Jobs, checked_number
 from vshape.model.timeline import completions
 from vshape.objectives.linear import Makespan, Total
 from vshape.objectives.protocol import Objective
+from vshape.rules.floors import Floors
+from vshape.rules.sorting import agreeable
 
 _MOST_EXACT_BITS = 2**28  # Of all the terms of one sum together.
 _FEWEST_BITS, _MOST_ROUNDED_BITS = 256, 2**22

@@ -11,11 +11,11 @@ import gmpy2
 from gmpy2 import mpfr, mpq
 
 from vshape.arithmetic.rational import common_step, decimal_string
-from vshape.bounds.floors import Floors
 from vshape.errors import InputError, quoted
 from vshape.model.jobs import Job, Jobs
 from vshape.model.timeline import completions
 from vshape.plugins import Catalogue
+from vshape.rules.floors import Floors
 
 _INEXACT_BITS = 256  # For a formula that leaves the rationals.
 _SAMPLED_JOBS, _SAMPLED_TIMES = 8, 12

@@ -6,12 +6,12 @@ from typing import Any
 from gmpy2 import mpq
 
 from vshape.arithmetic.rational import common_step
-from vshape.bounds.floors import Floors
-from vshape.construction.sorting import agreeable, by_due_date, by_ratio, loads, sizes
-from vshape.construction.urgency import by_urgency
 from vshape.model.jobs import Job, Jobs
 from vshape.model.timeline import Timeline
 from vshape.objectives.protocol import Objective, time_step
+from vshape.rules.floors import Floors
+from vshape.rules.sorting import agreeable, by_due_date, by_ratio, loads, sizes
+from vshape.rules.urgency import by_urgency
 
 
 class Tardiness(Objective):

@@ -6,9 +6,9 @@ from itertools import accumulate
 import gmpy2
 from gmpy2 import mpfr, mpq
 
-from vshape.bounds.unit import BITS, SAFETY, unit_bound
-from vshape.construction.sorting import by_ratio, by_release, soonest_end
 from vshape.model.jobs import Jobs
+from vshape.rules.sorting import by_ratio, by_release, soonest_end
+from vshape.rules.unit_bounds import BITS, SAFETY, unit_bound
 
 
 class Floors:

@@ -12,16 +12,16 @@ import numpy as np
 from gmpy2 import mpfr, mpq
 
 from vshape.errors import InputError
+from vshape.formatting import FormatsAsObjective
 from vshape.instance import Instance
 from vshape.model.timeline import Slot, Timeline
 from vshape.objectives.linear import Total
-from vshape.valued import Valued
 
 _TIME_BITS = 160
 
 
 @dataclass(frozen=True, init=False, repr=False)
-class Schedule(Valued):
+class Schedule(FormatsAsObjective):
     """The jobs of `instance`, each started as early as it can be in `order` (0-based; by default as given).
 
     It iterates over its order. `<` and the like compare objectives, exactly and mostly in compiled floats.

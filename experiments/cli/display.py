@@ -12,9 +12,9 @@ from gmpy2 import mpq
 from experiments.cli import signals
 from vshape import Instance, JobFile, Schedule
 from vshape.arithmetic.rational import Rounding, decimal_string
-from vshape.bounded import Bounded
 from vshape.errors import printable
 from vshape.files.rows import span
+from vshape.findings import Certified
 from vshape.model.timeline import Slot
 from vshape.problems import describe
 
@@ -59,7 +59,7 @@ def finite_string(value: mpq, digits: int = 30, rounding: Rounding = "nearest") 
     return decimal_string(value, digits, rounding) if gmpy2.is_finite(value) else None
 
 
-def prepare(found: Bounded) -> None:
+def prepare(found: Certified) -> None:
     """Work out the exact values that will be shown. For a long schedule that takes seconds."""
     _ = found.objective, found.least_score, _given(found.schedule).objective, found.schedule.late_jobs
 
@@ -68,7 +68,7 @@ def print_json(**fields: Any) -> None:
     sys.stdout.write(json.dumps({"format_version": JSON_FORMAT_VERSION, **fields}) + "\n")
 
 
-def schedule_fields(jobs: JobFile, found: Bounded, notices: Sequence[str] = ()) -> dict[str, Any]:
+def schedule_fields(jobs: JobFile, found: Certified, notices: Sequence[str] = ()) -> dict[str, Any]:
     """The JSON keys that describe a schedule and what is known of its quality."""
     schedule, instance = found.schedule, jobs.instance
     fields = {
@@ -170,13 +170,13 @@ def print_schedule(
 
 def _columns(instance: Instance) -> dict[str, Callable[[Slot, Any], str]]:
     """For each heading, the cell of a job that runs in a slot after the machine has become free."""
-    calendar = instance.origin.calendar
+    epoch = instance.origin.epoch
 
     def amount(value: Any) -> str:
         return decimal_string(value, 6) if value > 0 else ""
 
     def moment(time: Any) -> str:
-        return "" if time is None else (calendar and calendar.text(time)) or decimal_string(time, 6)
+        return "" if time is None else (epoch and epoch.text(time)) or decimal_string(time, 6)
 
     def given(column: Sequence[mpq]) -> Callable[[Slot, Any], str]:
         return lambda slot, _: decimal_string(column[slot.job], 6)
@@ -238,7 +238,7 @@ def gain(schedule: Schedule) -> str:
     return f"{size} the file's own order ({decimal_string(given, 8)})"
 
 
-def quality(found: Bounded, bound_is_optimum: bool = False) -> str:
+def quality(found: Certified, bound_is_optimum: bool = False) -> str:
     gap, bound = found.certified_gap, found.lower_bound
     if found.proven_optimal:
         return "optimal (proven)"

@@ -18,8 +18,8 @@ def evaluate(
     """Score the file's own order."""
     from experiments.cli import display
     from vshape import Schedule
-    from vshape.bounded import Finding
     from vshape.bounds.cheap import least_score
+    from vshape.findings import Finding
 
     outputs = Outputs(output, plot)
     jobs = source.read(file, objective)

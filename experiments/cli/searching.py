@@ -17,8 +17,8 @@ from experiments.cli.source import Source, reads_jobs
 if TYPE_CHECKING:
     from heuristics import Result
     from vshape import JobFile
-    from vshape.bounded import Bounded
     from vshape.exact import ExactResult
+    from vshape.findings import Certified
 
 _COMPARED_UP_TO, _OWN_COMPARED_UP_TO = 20, 9  # Jobs. A user's objective may allow no pruning.
 
@@ -139,8 +139,8 @@ def search(
     raise Exit(int(result.stopped_by == "error" or bool(failures)))
 
 
-def _scored_against(result: "Result", exact: "ExactResult") -> "Bounded":
-    from vshape.bounded import Finding
+def _scored_against(result: "Result", exact: "ExactResult") -> "Certified":
+    from vshape.findings import Finding
 
     return Finding(
         result.schedule,
@@ -172,7 +172,7 @@ def _salvaged(error: BaseException) -> "Result":
 
 
 def _show(
-    jobs: "JobFile", result: "Result", found: "Bounded", exact: "ExactResult | None", as_json: bool
+    jobs: "JobFile", result: "Result", found: "Certified", exact: "ExactResult | None", as_json: bool
 ) -> None:
     from experiments.cli import display
     from vshape.arithmetic.rational import decimal_string

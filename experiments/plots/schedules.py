@@ -137,7 +137,7 @@ def _time_label(instance: Instance) -> str:
     return (
         "time"
         + f" ({origin.unit})" * bool(origin.unit)
-        + (f" after {origin.calendar.text(0)}" if origin.calendar else "")
+        + (f" after {origin.epoch.text(0)}" if origin.epoch else "")
     )
 
 

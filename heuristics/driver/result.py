@@ -6,15 +6,15 @@ from functools import cached_property
 from gmpy2 import mpq
 
 from heuristics.driver.history import Improvement
-from vshape.bounded import Bounded
 from vshape.bounds.tight import tight_least_score
+from vshape.findings import Certified
 from vshape.schedule import Schedule
 
 DEFAULT_SECONDS = 3.0
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
-class Result(Bounded):
+class Result(Certified):
     """The best schedule that a search met, and how the search went.
 
     `evaluations` counts priced moves, and `exact_fallbacks` the comparisons that floats could not decide.

@@ -177,9 +177,9 @@ def test_dates_and_clock_times(due, release, options, job_file, tmp_path):
     for suffix in ("csv", "json", "xlsx"):
         write_schedule(Schedule(instance), tmp_path / f"out.{suffix}")
         again = read_jobs(tmp_path / f"out.{suffix}").instance
-        assert (again, again.origin.calendar, again.origin.is_whole) == (
+        assert (again, again.origin.epoch, again.origin.is_whole) == (
             instance,
-            instance.origin.calendar,
+            instance.origin.epoch,
             True,
         )
 

@@ -6,10 +6,10 @@ from typing import Any
 import gmpy2
 from gmpy2 import mpq
 
-from vshape.bounded import Finding
 from vshape.exact.budget import Budget, OutOfBudget
 from vshape.exact.solving import COMPILED_FROM
 from vshape.exact.subsets import Subsets
+from vshape.findings import Finding
 from vshape.instance import Instance
 from vshape.schedule import Schedule, undominated
 

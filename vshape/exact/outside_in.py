@@ -10,7 +10,6 @@ from gmpy2 import mpfr, mpq
 
 from vshape.arithmetic.double import DOUBLE_BITS, packed_double
 from vshape.arithmetic.rational import log10
-from vshape.bounded import Finding
 from vshape.construction.beam import Beam, sides_of
 from vshape.exact import levels
 from vshape.exact.budget import Budget
@@ -18,6 +17,7 @@ from vshape.exact.level_tables import Level, group_sizes, level_tables
 from vshape.exact.levels import DOUBTFUL, SLOPE, STATE_WIDTH
 from vshape.exact.lineage import Lineage
 from vshape.exact.solver import Solver
+from vshape.findings import Finding
 from vshape.schedule import Schedule, v_shape
 
 COMPILED_FROM = 25  # Jobs. Fewer are solved before a kernel could be loaded.

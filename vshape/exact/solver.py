@@ -6,9 +6,9 @@ from collections.abc import Sequence
 import gmpy2
 from gmpy2 import mpq
 
-from vshape.bounded import Finding
 from vshape.bounds.cheap import on_step
 from vshape.exact.budget import Budget
+from vshape.findings import Finding
 from vshape.schedule import Schedule
 
 

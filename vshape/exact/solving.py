@@ -8,7 +8,6 @@ from typing import Any
 from gmpy2 import mpq
 
 from vshape.arithmetic.rational import Number
-from vshape.bounded import Bounded, Finding
 from vshape.bounds.cheap import least_score
 from vshape.construction.dispatch import dispatch
 from vshape.construction.greedy import outside_in
@@ -17,6 +16,7 @@ from vshape.exact.outside_in import OutsideIn
 from vshape.exact.solver import Solver
 from vshape.exact.subsets import Subsets
 from vshape.files.reading import as_instance
+from vshape.findings import Certified, Finding
 from vshape.instance import Instance
 from vshape.model.jobs import checked_number
 from vshape.objectives import Objective
@@ -28,7 +28,7 @@ _MOST_JOBS = 5000  # Except in the paper's problem.
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
-class ExactResult(Bounded):
+class ExactResult(Certified):
     """The best schedule found, and a number that no schedule's objective is below.
 
     `stopped_by` is "proof", "gap", "time_limit", "memory_limit" or "interrupt". `states` counts the partial
@@ -41,7 +41,7 @@ class ExactResult(Bounded):
     states: int
     seconds: float
     shown_score: mpq | None = None  # What a solver has shown, if one ran.
-    lower_bound: InitVar[Any] = Bounded.lower_bound  # It is worked out on demand, unless one is given.
+    lower_bound: InitVar[Any] = Certified.lower_bound  # It is worked out on demand, unless one is given.
 
     def __post_init__(self, lower_bound: Any) -> None:
         if not isinstance(lower_bound, property) and lower_bound != self.lower_bound:

@@ -6,9 +6,9 @@ from typing import NamedTuple
 import gmpy2
 from gmpy2 import mpq
 
-from vshape.bounded import Finding
 from vshape.exact.budget import Budget, OutOfBudget
 from vshape.exact.solver import Solver
+from vshape.findings import Finding
 from vshape.instance import Instance
 from vshape.pricing.tables import identical_jobs
 from vshape.problems import problem_of

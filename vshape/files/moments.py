@@ -9,7 +9,7 @@ from typing import Any
 from gmpy2 import mpq
 
 from vshape.errors import InputError, quoted
-from vshape.model.origin import Calendar
+from vshape.model.origin import Epoch
 
 SOME_DAY = date(2000, 1, 1)  # Where clock times without a date are put.
 _CLOCK = re.compile(
@@ -79,14 +79,14 @@ class Moments:
         except (ValueError, OverflowError):
             raise InputError(f"{quoted(text)} is not a date or a time") from None
 
-    def elapsed(self, cell: Any, calendar: Calendar) -> tuple[mpq, bool]:
+    def elapsed(self, cell: Any, epoch: Epoch) -> tuple[mpq, bool]:
         """The time from the start, and whether the cell has a date."""
-        moment, is_dated = self.read(cell, calendar.start.date())
-        if is_dated and not calendar.dated:
+        moment, is_dated = self.read(cell, epoch.start.date())
+        if is_dated and not epoch.dated:
             raise InputError(
                 f"{quoted(cell)} has a date, so --start-time needs one too, such as '{moment.date()} 08:00'"
             )
-        if moment.tzinfo and not calendar.start.tzinfo:
+        if moment.tzinfo and not epoch.start.tzinfo:
             raise InputError(f"{quoted(cell)} has a time zone, so --start-time needs one too")
-        span = moment.replace(tzinfo=moment.tzinfo or calendar.start.tzinfo) - calendar.start
-        return mpq(span // timedelta(microseconds=1), 10**6 * calendar.unit_seconds), is_dated
+        span = moment.replace(tzinfo=moment.tzinfo or epoch.start.tzinfo) - epoch.start
+        return mpq(span // timedelta(microseconds=1), 10**6 * epoch.unit_seconds), is_dated

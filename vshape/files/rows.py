@@ -38,9 +38,7 @@ def columns_of(instance: Instance) -> list[Column]:
         "due_date",
         "lateness",
     ] * instance.has_due_dates
-    labels += ["starts_at", "ends_at", "time_zero"] * bool(origin.calendar) + ["time_unit"] * bool(
-        origin.unit
-    )
+    labels += ["starts_at", "ends_at", "time_zero"] * bool(origin.epoch) + ["time_unit"] * bool(origin.unit)
     # A column that was not used must not be mistaken for one that was when the file is read again.
     extras = [
         f"input {label}" if plain(label) in _RESERVED or role_of(label) not in (None, "job") else label
@@ -58,10 +56,10 @@ def span(later: mpq | mpfr, earlier: mpq | mpfr) -> mpfr:
 def rows_of(instance: Instance, slots: Iterable[Slot], digits: int) -> Iterator[list[str]]:
     """Inputs are written exactly, the first start time among them, and computed times to `digits`."""
     origin, free, has_releases = instance.origin, instance.start_time, any(instance.release_times)
-    calendar = origin.calendar
+    epoch = origin.epoch
 
     def given(time: mpq | None) -> str:
-        return "" if time is None else (calendar and calendar.text(time, exact=True)) or exact_string(time)
+        return "" if time is None else (epoch and epoch.text(time, exact=True)) or exact_string(time)
 
     for position, (job, start, processing, end) in enumerate(slots, 1):
         release, due = instance.release_times[job], instance.due_dates[job]
@@ -78,8 +76,8 @@ def rows_of(instance: Instance, slots: Iterable[Slot], digits: int) -> Iterator[
             ]
         if instance.has_due_dates:
             row += [given(due), "" if due is None else decimal_string(span(end, due), digits)]
-        if calendar:
-            row += [calendar.text(start) or "", calendar.text(end) or "", given(mpq(0)) * (position == 1)]
+        if epoch:
+            row += [epoch.text(start) or "", epoch.text(end) or "", given(mpq(0)) * (position == 1)]
         if origin.unit:
             row.append(origin.unit * (position == 1))
         yield row + [column[job] for column in origin.extras.values()]
@@ -93,9 +91,9 @@ def as_frame(instance: Instance, slots: Iterable[Slot]) -> Any:
         raise InputError("a data frame needs pandas: run pip install pandas") from None
     columns = columns_of(instance)
     frame = pandas.DataFrame(rows_of(instance, slots, 17), columns=[column.label for column in columns])
-    calendar_forms = ("release_time", "due_date") * bool(instance.origin.calendar)
+    dated_columns = ("release_time", "due_date") * bool(instance.origin.epoch)
     for label, is_text in columns:
-        if not is_text and label not in ("starts_at", "ends_at", "time_zero", "time_unit", *calendar_forms):
+        if not is_text and label not in ("starts_at", "ends_at", "time_zero", "time_unit", *dated_columns):
             frame[label] = [
                 float(mpfr(mpq(text) if "/" in text else text or "nan", 53)) for text in frame[label]
             ]

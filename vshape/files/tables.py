@@ -73,7 +73,7 @@ def from_table(labels: Sequence[str], rows: Iterable[Row], reading: Reading, lay
     origin = Origin(
         extras=_extras(table),
         unit=times.unit,
-        calendar=times.calendar,
+        epoch=times.epoch,
         due_date_fault=fault,
         is_schedule=bool(header.written),
     )

@@ -14,7 +14,7 @@ from vshape.files.options import Unreadable, text_of
 from vshape.files.units import SECONDS, duration, unit_named
 from vshape.files.values import Table, number
 from vshape.model.jobs import checked_number
-from vshape.model.origin import Calendar
+from vshape.model.origin import Epoch
 
 _NOTHING = {"", "-", "–", "—", "none", "n/a", "na", "nan", "null", "nat"}
 _ASK_FOR_UNIT = "so the durations need a unit; give --time-unit min, h or days, or put it in their label"
@@ -31,7 +31,7 @@ class Times:
             or next(filter(None, stated), None)
         )
         self._has_stated_unit = self.unit is not None
-        self.calendar: Calendar | None = None
+        self.epoch: Epoch | None = None
 
     def base_times(self) -> list[mpq] | None:
         table = self._table
@@ -59,7 +59,7 @@ class Times:
                 start, is_dated = self._moments.read(zero, SOME_DAY)
             except InputError as error:
                 raise InputError(f"start time: {error}") from None
-            self.calendar, self._moments.saw_bare_date = Calendar(start, SECONDS[self.unit], is_dated), False
+            self.epoch, self._moments.saw_bare_date = Epoch(start, SECONDS[self.unit], is_dated), False
         if given is None:
             return self._first_start() if table.header.written else mpq(0)
         return mpq(0) if is_moment(given) else checked_number(given, "start time")
@@ -69,7 +69,7 @@ class Times:
         table, columns = self._table, self._table.header.roles.get(role, [])
         numerals = table.numerals_for(table.header.numeric) if columns else table.numerals
         found = {column: self._points(column, role, numerals) for column in columns}
-        if columns and self.calendar and self._moments.saw_bare_date:
+        if columns and self.epoch and self._moments.saw_bare_date:
             self._moments.saw_bare_date = False
             self._reading.notes.append(
                 f"In {table.label(columns[0])}, a date without a time means 00:00 on that day."
@@ -124,12 +124,12 @@ class Times:
                 return None
             with suppress(InputError):
                 return self._in_unit(number(cell, numerals, None if role == "due_date" else 0), own)
-            if is_moment(cell) and (self.calendar or not own or isinstance(cell, date)):
-                if self.calendar is None:
+            if is_moment(cell) and (self.epoch or not own or isinstance(cell, date)):
+                if self.epoch is None:
                     raise InputError(
                         f"{quoted(cell)} is a date or a clock time, so give --start-time in the same way"
                     )
-                value, is_dated = self._moments.elapsed(cell, self.calendar)
+                value, is_dated = self._moments.elapsed(cell, self.epoch)
                 early.extend([cell] * (value < 0 and not is_dated))
                 return value if role == "due_date" else max(value, mpq(0))
             if parts := duration(cell):
@@ -142,7 +142,7 @@ class Times:
         if (
             early
             and not table.header.written
-            and (role == "due_date" or (self.calendar and self.calendar.start.hour >= 16))
+            and (role == "due_date" or (self.epoch and self.epoch.start.hour >= 16))
         ):
             table.warn(
                 column,

@@ -8,7 +8,7 @@ from gmpy2 import mpfr, mpq
 
 
 @dataclass(frozen=True)
-class Calendar:
+class Epoch:
     """Time 0 is `start`, and a unit of time is `unit_seconds`. Clock times alone have no `dated` start."""
 
     start: datetime
@@ -16,7 +16,7 @@ class Calendar:
     dated: bool
 
     def text(self, time: mpq | mpfr, *, exact: bool = False) -> str | None:
-        """The moment to the minute, or `exact`ly, if the calendar reaches it."""
+        """The moment to the minute, or `exact`ly, if dates reach that far."""
         seconds = time * self.unit_seconds
         if abs(seconds) > 2e11 or (exact and mpq(seconds * 10**6).denominator != 1):
             return None
@@ -39,7 +39,7 @@ class Origin:
     warnings: tuple[str, ...] = ()
     extras: Mapping[str, Sequence[str]] = field(default_factory=dict, repr=False)
     unit: str | None = None
-    calendar: Calendar | None = None
+    epoch: Epoch | None = None
     due_date_fault: str | None = None
     is_schedule: bool = False  # Whether `write_schedule` made the file.
     is_whole: bool = False  # Whether a written schedule would hold all that the file does.

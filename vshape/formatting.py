@@ -8,7 +8,7 @@ from gmpy2 import mpq
 from vshape.arithmetic.rational import decimal_string
 
 
-class Valued:
+class FormatsAsObjective:
     """For anything with an `objective`: `float(it)`, and `f"{it:.2f}"` at any size."""
 
     @property

@@ -3,11 +3,11 @@
 from gmpy2 import mpq
 
 from vshape.arithmetic.rational import decimal_string, relative_gap
+from vshape.formatting import FormatsAsObjective
 from vshape.schedule import Schedule
-from vshape.valued import Valued
 
 
-class Bounded(Valued):
+class Certified(FormatsAsObjective):
     """For a result with a `schedule`, and a `least_score` that no schedule's score is below."""
 
     schedule: Schedule
@@ -38,7 +38,7 @@ class Bounded(Valued):
         return relative_gap(self.objective, self.lower_bound)
 
 
-class Finding(Bounded):
+class Finding(Certified):
     def __init__(self, schedule: Schedule, least_score: mpq) -> None:
         self.schedule, self.least_score = schedule, least_score
 

@@ -11,8 +11,8 @@ from heuristics.pareto_search import search_front
 from vshape import InputError, Objective, Schedule, as_instance, decimal_string
 from vshape.compiled.clock import working_time
 from vshape.exact import exact_front
-from vshape.files.rows import Column
-from vshape.files.writing import Sheet, write_sheet
+from vshape.files.output.rows import Column
+from vshape.files.output.writing import Sheet, write_sheet
 from vshape.problems import problem_of
 
 FORMAT_VERSION = 1

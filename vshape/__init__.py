@@ -6,9 +6,9 @@
 from vshape.arithmetic.rational import decimal_string
 from vshape.bounds.cheap import lower_bound
 from vshape.errors import InputError, InputWarning
-from vshape.files.or_library import read_or_library
+from vshape.files.output.writing import write_schedule
 from vshape.files.reading import JobFile, as_instance, read_jobs
-from vshape.files.writing import write_schedule
+from vshape.files.sources.or_library import read_or_library
 from vshape.instance import Instance
 from vshape.model.jobs import Job
 from vshape.model.timeline import Slot

@@ -121,7 +121,7 @@ class Schedule(FormatsAsObjective):
 
     def to_frame(self) -> Any:
         """A pandas data frame with the columns of a written schedule, and floats for its numbers."""
-        from vshape.files.rows import as_frame
+        from vshape.files.output.rows import as_frame
 
         return as_frame(self.instance, self.slots(exact=False))
 

@@ -14,9 +14,9 @@ from filelock import FileLock, Timeout
 
 from experiments.batch.plan import Case
 from vshape.errors import InputError, printable, quoted
-from vshape.files.atomic import replacing
+from vshape.files.output.atomic import replacing
+from vshape.files.output.writing import write_schedule
 from vshape.files.reading import read_jobs
-from vshape.files.writing import write_schedule
 from vshape.model.origin import Origin
 from vshape.objectives import OBJECTIVES
 from vshape.schedule import Schedule

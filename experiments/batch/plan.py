@@ -14,8 +14,8 @@ from experiments.families import FAMILIES, generate
 from heuristics.blocks.starts import check_start
 from heuristics.driver.assembly import assemble
 from vshape.errors import InputError, InputWarning, quoted
-from vshape.files.or_library import read_or_library
 from vshape.files.reading import as_instance, read_jobs
+from vshape.files.sources.or_library import read_or_library
 from vshape.instance import Instance
 from vshape.objectives import find_objective
 from vshape.plugins import Catalogue

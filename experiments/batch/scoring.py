@@ -16,7 +16,7 @@ from experiments.batch.folder import Folder
 from experiments.batch.plan import Case, run_key
 from vshape.arithmetic.rational import decimal_string, exact, log10, relative_gap
 from vshape.errors import printable
-from vshape.files.escaping import escape
+from vshape.files.cells.escaping import escape
 from vshape.schedule import Schedule
 
 

@@ -13,7 +13,7 @@ from experiments.cli import signals
 from vshape import Instance, JobFile, Schedule
 from vshape.arithmetic.rational import Rounding, decimal_string
 from vshape.errors import printable
-from vshape.files.rows import span
+from vshape.files.output.rows import span
 from vshape.findings import Certified
 from vshape.model.timeline import Slot
 from vshape.problems import describe

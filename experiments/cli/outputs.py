@@ -21,7 +21,7 @@ class Outputs:
     def __init__(self, output: str | None, plot: str | None) -> None:
         self._output, self._plot = output, plot
         if output is not None:
-            from vshape.files.writing import check_schedule_path
+            from vshape.files.output.writing import check_schedule_path
 
             check_schedule_path(output)
         if plot is not None:

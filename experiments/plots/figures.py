@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from experiments.plots.fonts import supply_fonts
 from vshape.errors import import_extra, printable
-from vshape.files.atomic import check_destination, replacing
+from vshape.files.output.atomic import check_destination, replacing
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -5,9 +5,9 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from vshape.errors import InputError, quoted
-from vshape.files.labels import ROLES, plain
-from vshape.files.numerals import DecimalMark
-from vshape.files.units import unit_named
+from vshape.files.cells.labels import ROLES, plain
+from vshape.files.cells.numerals import DecimalMark
+from vshape.files.cells.units import unit_named
 
 
 class Row(NamedTuple):

@@ -9,13 +9,13 @@ from pathlib import Path
 from typing import IO, Any
 
 from vshape.errors import InputError, InputWarning, printable
-from vshape.files.decoding import decode
-from vshape.files.moments import is_moment
-from vshape.files.numerals import DecimalMark
+from vshape.files.cells.moments import is_moment
+from vshape.files.cells.numerals import DecimalMark
 from vshape.files.options import Reading
-from vshape.files.structured import from_data, from_json
-from vshape.files.text import from_text
-from vshape.files.workbook import from_workbook
+from vshape.files.sources.decoding import decode
+from vshape.files.sources.structured import from_data, from_json
+from vshape.files.sources.text import from_text
+from vshape.files.sources.workbook import from_workbook
 from vshape.instance import Instance
 from vshape.model.jobs import checked_number
 

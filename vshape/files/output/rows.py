@@ -8,8 +8,8 @@ from gmpy2 import mpfr, mpq
 
 from vshape.arithmetic.rational import decimal_string, exact_string
 from vshape.errors import InputError
-from vshape.files.columns import WRITTEN, WRITTEN_WHERE_NEEDED
-from vshape.files.labels import plain, role_of
+from vshape.files.cells.labels import plain, role_of
+from vshape.files.layout.columns import WRITTEN, WRITTEN_WHERE_NEEDED
 from vshape.instance import Instance
 from vshape.model.timeline import Slot
 

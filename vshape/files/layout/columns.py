@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from vshape.errors import InputError, quoted
-from vshape.files.labels import Unit, meaning_of, plain, role_of
+from vshape.files.cells.labels import Unit, meaning_of, plain, role_of
 from vshape.files.options import Reading
 
 WRITTEN = ("position", "start_time", "processing_time", "completion_time")

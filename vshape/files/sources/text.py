@@ -6,12 +6,12 @@ from collections.abc import Iterable, Iterator
 from typing import Any
 
 from vshape.errors import InputError
-from vshape.files.columns import header_score
-from vshape.files.grids import HEADER_WITHIN, Found, find_header, labels_at, turned
-from vshape.files.labels import meaning_of, role_of
-from vshape.files.lists import LINE_END, from_bare_text, refuse_lone_commas
+from vshape.files.cells.labels import meaning_of, role_of
+from vshape.files.jobs.tables import from_table
+from vshape.files.layout.columns import header_score
+from vshape.files.layout.grids import HEADER_WITHIN, Found, find_header, labels_at, turned
 from vshape.files.options import Layout, Reading, Row
-from vshape.files.tables import from_table
+from vshape.files.sources.lists import LINE_END, from_bare_text, refuse_lone_commas
 from vshape.instance import Instance
 
 _LONGEST_HEADER = 100_000

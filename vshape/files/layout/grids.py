@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from vshape.errors import quoted
-from vshape.files.columns import header_score
-from vshape.files.labels import plain, role_of
+from vshape.files.cells.labels import plain, role_of
+from vshape.files.layout.columns import header_score
 from vshape.files.options import Reading, Row, text_of
 
 HEADER_WITHIN = 200  # Rows.

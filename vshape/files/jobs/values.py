@@ -7,10 +7,10 @@ from typing import Any
 from gmpy2 import mpq
 
 from vshape.errors import InputError, quoted
-from vshape.files.columns import Header
-from vshape.files.numerals import Numerals
+from vshape.files.cells.numerals import Numerals
+from vshape.files.cells.units import SECONDS
+from vshape.files.layout.columns import Header
 from vshape.files.options import Layout, Reading, Row, Unreadable, text_of
-from vshape.files.units import SECONDS
 from vshape.model.jobs import checked_number
 
 _SIMPLE = re.compile(r"\d{1,30}(\.\d{1,30})?", re.ASCII)

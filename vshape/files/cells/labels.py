@@ -5,7 +5,7 @@ import unicodedata
 from functools import lru_cache
 from typing import NamedTuple
 
-from vshape.files.units import unit_named
+from vshape.files.cells.units import unit_named
 
 ROLES = ("job", "rate", "coefficient", "base_time", "weight", "due_date", "release_time")
 # Earlier words win where a file has several for one role. Those after the bar give way to those before it.

@@ -11,9 +11,9 @@ from typing import Any, NamedTuple
 
 from vshape.arithmetic.rational import decimal_string, exact_string
 from vshape.errors import InputError, import_extra, quoted
-from vshape.files.atomic import check_destination, replacing
-from vshape.files.escaping import escape
-from vshape.files.rows import Column, columns_of, rows_of
+from vshape.files.cells.escaping import escape
+from vshape.files.output.atomic import check_destination, replacing
+from vshape.files.output.rows import Column, columns_of, rows_of
 from vshape.schedule import Schedule
 
 _DIGITS, _SPREADSHEET_DIGITS = 30, 15

@@ -1,0 +1,1 @@
+"""What one cell says: a label, a number, a duration or a moment."""

@@ -1,0 +1,1 @@
+"""From the rows under a header to an instance."""

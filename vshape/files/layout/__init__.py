@@ -1,0 +1,1 @@
+"""Finding the header, the role of each column and the rows that hold jobs."""

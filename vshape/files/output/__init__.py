@@ -1,0 +1,1 @@
+"""Writing plans and other tables."""

@@ -1,0 +1,1 @@
+"""From text, workbooks and data structures to rows of cells."""

@@ -6,7 +6,8 @@ from hypothesis import given, settings
 from experiments import generate
 from tests import oracle
 from vshape import InputError, Instance, Schedule
-from vshape.exact import enumerate_optimum, outside_in, solve_exact
+from vshape.exact import enumerate_optimum, solve_exact
+from vshape.exact.outside_in import solver as outside_in
 
 
 @pytest.fixture(params=["compiled", "python"])

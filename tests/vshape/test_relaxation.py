@@ -9,8 +9,9 @@ from experiments import generate
 from heuristics import solve
 from tests import oracle
 from vshape import Instance, Schedule, lower_bound
-from vshape.bounds.relaxation import Relaxation, reduce
-from vshape.exact import chains, solve_exact
+from vshape.bounds.linear.relaxation import Relaxation, reduce
+from vshape.exact import solve_exact
+from vshape.exact.linear import solver as linear_solver
 
 
 @st.composite
@@ -53,7 +54,7 @@ def unaided(monkeypatch):
     """The compiled proof at every size, with nothing to hand it the answer."""
     monkeypatch.setattr("vshape.exact.solving.COMPILED_FROM", 0)
     monkeypatch.setattr("vshape.exact.solving.dispatch", lambda instance, _: Schedule(instance))
-    monkeypatch.setattr(chains, "polish", lambda *_: False)
+    monkeypatch.setattr(linear_solver, "polish", lambda *_: False)
 
 
 @settings(max_examples=200)
@@ -69,7 +70,7 @@ def test_the_proof_agrees_with_the_programme_in_exact_numbers(instance):
     expected = solve_exact(instance).objective
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr("vshape.exact.solving.COMPILED_FROM", 0)
-        patch.setattr(chains, "polish", lambda *_: False)
+        patch.setattr(linear_solver, "polish", lambda *_: False)
         assert solve_exact(instance).objective == expected
 
 

@@ -27,7 +27,7 @@ def tight_least_score(schedule: Schedule, seconds: float) -> mpq:
         or sorted_optimum(instance) is not None
     ):
         return cheap
-    from vshape.bounds.relaxation import Relaxation, reduce
+    from vshape.bounds.linear.relaxation import Relaxation, reduce
     from vshape.compiled.clock import working_time
 
     deadline = working_time() + 0.8 * seconds  # The rest is for the cheap bound and the last step.

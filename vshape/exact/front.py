@@ -22,7 +22,7 @@ def exact_front(
     progress: Callable[[float, int], object] | None = None,
 ) -> list[Schedule] | None:
     """One schedule for each point of the front, by rising makespan, or None if a limit is met first."""
-    from vshape.exact.pareto import Labels, suits_floats
+    from vshape.exact.pareto.solver import Labels, suits_floats
 
     budget = Budget(time_limit, memory_mb, progress)
     orders: Iterable[Any]

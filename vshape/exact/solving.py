@@ -12,7 +12,7 @@ from vshape.bounds.cheap import least_score
 from vshape.construction.dispatch import dispatch
 from vshape.construction.greedy import outside_in
 from vshape.exact.budget import Budget, OutOfBudget
-from vshape.exact.outside_in import OutsideIn
+from vshape.exact.outside_in.solver import OutsideIn
 from vshape.exact.solver import Solver
 from vshape.exact.subsets import Subsets
 from vshape.files.reading import as_instance
@@ -116,11 +116,11 @@ def _solver_for(instance: Instance) -> Callable[[Finding, mpq, Budget], Solver]:
     if not COMPILED_FROM <= len(instance) <= _MOST_JOBS:
         return Subsets
     if problem.linear:
-        from vshape.bounds.relaxation import reduce
-        from vshape.exact.chains import Chains
+        from vshape.bounds.linear.relaxation import reduce
+        from vshape.exact.linear.solver import Chains
 
         reduced = reduce(instance)
         return partial(Chains, reduced=reduced) if reduced else Subsets
-    from vshape.exact.pareto import Pareto, suits_floats
+    from vshape.exact.pareto.solver import Pareto, suits_floats
 
     return Pareto if suits_floats(instance) else Subsets

@@ -9,7 +9,7 @@ from typing import Annotated, Any
 
 import numpy as np
 
-from vshape.bounds.sweep import POINT, after, onward
+from vshape.bounds.linear.sweep import POINT, after, onward
 from vshape.compiled.decorators import inlined, routine
 from vshape.compiled.structs import Floats, Integers, Struct
 

@@ -7,10 +7,10 @@ import numpy as np
 from gmpy2 import mpq
 
 from vshape.arithmetic.rational import to_floats
-from vshape.bounds.relaxation import Reduced, Relaxation
-from vshape.bounds.sweep import BASE, COEFFICIENT, COUNT, WEIGHT
+from vshape.bounds.linear.relaxation import Reduced, Relaxation
+from vshape.bounds.linear.sweep import BASE, COEFFICIENT, COUNT, WEIGHT
 from vshape.exact.budget import Budget, OutOfBudget
-from vshape.exact.chain_levels import LABEL, RUN, TYPE, Proof, contest, expand, polish
+from vshape.exact.linear.levels import LABEL, RUN, TYPE, Proof, contest, expand, polish
 from vshape.exact.solver import Solver
 from vshape.exact.tree import Tree, joined, taken
 from vshape.findings import Finding

@@ -8,9 +8,9 @@ from gmpy2 import mpq
 
 from vshape.arithmetic.ball import enclose
 from vshape.arithmetic.rational import to_floats
-from vshape.exact import pareto_levels
 from vshape.exact.budget import Budget
-from vshape.exact.pareto_levels import GRID, LABEL, Programme
+from vshape.exact.pareto import levels
+from vshape.exact.pareto.levels import GRID, LABEL, Programme
 from vshape.exact.solver import Solver
 from vshape.exact.subsets import MOST_JOBS, Label, earlier_twins, extended, root_label
 from vshape.exact.tree import Tree, joined, taken
@@ -64,10 +64,10 @@ class Labels(Programme):
         self.table, self.uses_slopes = np.empty(subsets * (GRID + self.points)), not tables.worst
         for start in range(0, subsets, 16 * _PER_CALL):
             self._budget.check()
-            pareto_levels.lay_grids(self, start, min(start + 16 * _PER_CALL, subsets))
+            levels.lay_grids(self, start, min(start + 16 * _PER_CALL, subsets))
         for stop in range(subsets, 0, -_PER_CALL):
             self._budget.check()
-            pareto_levels.fill(self, max(stop - _PER_CALL, 0), stop)
+            levels.fill(self, max(stop - _PER_CALL, 0), stop)
 
     def finalists(self, ceiling: float, width: int | None = None) -> list[list[int]]:
         """Every order that the labels cannot rule out. With a `width`, only the most promising go on."""
@@ -85,12 +85,12 @@ class Labels(Programme):
             parts, held = [], self.table.nbytes + 2 * self._tree.nodes.nbytes + labels.nbytes
             for first in range(0, len(labels), len(room) // self.size):
                 budget.check(held)
-                count = pareto_levels.expand(self, labels[first : first + len(room) // self.size], room)
+                count = levels.expand(self, labels[first : first + len(room) // self.size], room)
                 parts.append(joined([room[:count]]))
                 held += 3 * parts[-1].nbytes
             labels = self._undominated(parts)
             if width and len(labels) > width:
-                pareto_levels.rate(self, labels, bounds := np.empty(len(labels)))
+                levels.rate(self, labels, bounds := np.empty(len(labels)))
                 labels = taken(labels, np.argsort(bounds)[:width])
             labels["node"] = self._tree.add(labels["node"], labels["job"])
             budget.level_done((depth + 1) / self.size, len(labels))
@@ -106,9 +106,7 @@ class Labels(Programme):
         kept, count = np.empty(len(children), np.int64), 0
         for start in range(0, len(children), 64 * _PER_CALL):
             self._budget.check()
-            count = pareto_levels.contest(
-                self, kept, count, start, min(start + 64 * _PER_CALL, len(children))
-            )
+            count = levels.contest(self, kept, count, start, min(start + 64 * _PER_CALL, len(children)))
         return taken(children, kept[:count])
 
     def _exact_label(self, node: int) -> Label:

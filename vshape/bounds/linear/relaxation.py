@@ -9,7 +9,7 @@ import numpy as np
 from gmpy2 import mpq
 
 from vshape.arithmetic.rational import to_floats
-from vshape.bounds.sweep import BASE, COEFFICIENT, COUNT, EARLY, POINT, WEIGHT, follow, sweep
+from vshape.bounds.linear.sweep import BASE, COEFFICIENT, COUNT, EARLY, POINT, WEIGHT, follow, sweep
 from vshape.instance import Instance
 from vshape.problems import problem_of
 

@@ -11,11 +11,11 @@ from gmpy2 import mpfr, mpq
 from vshape.arithmetic.double import DOUBLE_BITS, packed_double
 from vshape.arithmetic.rational import log10
 from vshape.construction.beam import Beam, sides_of
-from vshape.exact import levels
 from vshape.exact.budget import Budget
-from vshape.exact.level_tables import Level, group_sizes, level_tables
-from vshape.exact.levels import DOUBTFUL, SLOPE, STATE_WIDTH
-from vshape.exact.lineage import Lineage
+from vshape.exact.outside_in import levels
+from vshape.exact.outside_in.level_tables import Level, group_sizes, level_tables
+from vshape.exact.outside_in.levels import DOUBTFUL, SLOPE, STATE_WIDTH
+from vshape.exact.outside_in.lineage import Lineage
 from vshape.exact.solver import Solver
 from vshape.findings import Finding
 from vshape.schedule import Schedule, v_shape

@@ -1,0 +1,1 @@
+"""The bound for linear objectives on one plain machine."""

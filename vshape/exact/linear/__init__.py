@@ -1,0 +1,1 @@
+"""The solver for linear objectives on one plain machine."""

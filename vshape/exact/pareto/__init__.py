@@ -1,0 +1,1 @@
+"""The compiled solver for any rising cost on one plain machine."""

@@ -22,15 +22,15 @@ def exact_front(
     progress: Callable[[float, int], object] | None = None,
 ) -> list[Schedule] | None:
     """One schedule for each point of the front, by rising makespan, or None if a limit is met first."""
-    from vshape.exact.pareto.solver import Labels, suits_floats
+    from vshape.exact.pareto.solver import ParetoLabels, suits_floats
 
     budget = Budget(time_limit, memory_mb, progress)
     orders: Iterable[Any]
     try:
         if len(instance) >= COMPILED_FROM - 2 and suits_floats(instance):
-            orders = Labels(instance, budget).finalists(float("inf"))
+            orders = ParetoLabels(instance, budget).complete_orders(float("inf"))
         else:
-            orders = Subsets(Finding(Schedule(instance), gmpy2.inf(-1)), mpq(0), budget).finalists(None)
+            orders = Subsets(Finding(Schedule(instance), gmpy2.inf(-1)), mpq(0), budget).complete_orders(None)
         schedules = []
         for order in orders:
             budget.check()

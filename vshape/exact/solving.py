@@ -12,7 +12,7 @@ from vshape.bounds.cheap import least_score
 from vshape.construction.dispatch import dispatch
 from vshape.construction.greedy import outside_in
 from vshape.exact.budget import Budget, OutOfBudget
-from vshape.exact.outside_in.solver import OutsideIn
+from vshape.exact.outside_in.solver import OutsideInSolver
 from vshape.exact.solver import Solver
 from vshape.exact.subsets import Subsets
 from vshape.files.reading import as_instance
@@ -112,15 +112,15 @@ def _solver_for(instance: Instance) -> Callable[[Finding, mpq, Budget], Solver]:
     """The fastest that can take the instance. The others are only loaded here, since they compile."""
     problem = problem_of(instance)
     if problem.solver == "outside-in":
-        return OutsideIn
+        return OutsideInSolver
     if not COMPILED_FROM <= len(instance) <= _MOST_JOBS:
         return Subsets
     if problem.linear:
         from vshape.bounds.linear.relaxation import reduce
-        from vshape.exact.linear.solver import Chains
+        from vshape.exact.linear.solver import LinearSolver
 
         reduced = reduce(instance)
-        return partial(Chains, reduced=reduced) if reduced else Subsets
-    from vshape.exact.pareto.solver import Pareto, suits_floats
+        return partial(LinearSolver, reduced=reduced) if reduced else Subsets
+    from vshape.exact.pareto.solver import ParetoSolver, suits_floats
 
-    return Pareto if suits_floats(instance) else Subsets
+    return ParetoSolver if suits_floats(instance) else Subsets

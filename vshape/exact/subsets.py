@@ -53,11 +53,11 @@ class Subsets(Solver):
 
     def run(self) -> None:
         ceiling = self.ceiling
-        for order in self.finalists(ceiling):
+        for order in self.complete_orders(ceiling):
             self.offer(order)
         self.raise_bound(ceiling)
 
-    def finalists(self, ceiling: mpq | None) -> list[tuple[int, ...]]:
+    def complete_orders(self, ceiling: mpq | None) -> list[tuple[int, ...]]:
         """Orders among which is an optimal one, if that is below the ceiling. With none, the whole front."""
         instance = self.instance
         if len(instance) > MOST_JOBS:

@@ -30,7 +30,7 @@ TYPE = np.dtype(
 )
 
 
-class Proof(Struct):
+class LinearData(Struct):
     types: Annotated[np.ndarray, TYPE]
     points: Annotated[np.ndarray, POINT]
     regrets: Floats  # A row of types for every `stride` points.
@@ -49,21 +49,21 @@ class Proof(Struct):
 
 
 @inlined
-def _unfold(proof: Proof, nodes: np.ndarray, node: int, depth: int) -> None:
-    types, path, tails = proof.types, proof.path, proof.tails
+def _unfold(data: LinearData, nodes: np.ndarray, node: int, depth: int) -> None:
+    types, path, tails = data.types, data.path, data.tails
     for kind in range(len(types)):
-        proof.left[kind] = types[kind].count
+        data.left[kind] = types[kind].count
     tails[depth].rate = tails[depth].base = tails[depth].load = 0.0
     for position in range(depth - 1, -1, -1):
         node, path[position] = nodes[node, 0], nodes[node, 1]
-        proof.left[path[position]] -= 1
+        data.left[path[position]] -= 1
         own, rest, tail = types[path[position]], tails[position + 1], tails[position]
         tail.rate, tail.load = (
             own.job.rate + rest.rate * own.coefficient,
             own.job.load + rest.load * own.coefficient,
         )
         tail.base = own.job.base + rest.base + rest.rate * own.job.base
-    time = proof.start
+    time = data.start
     for position in range(depth):
         tails[position].time = time
         time = types[path[position]].job.base + types[path[position]].coefficient * time
@@ -97,12 +97,12 @@ def _narrowed(low: float, high: float, slope: float, constant: float, margin: fl
 
 
 @inlined
-def _survive_moves(proof: Proof, depth: int, kind: int, low: float, high: float) -> tuple[float, float]:
+def _survive_moves(data: LinearData, depth: int, kind: int, low: float, high: float) -> tuple[float, float]:
     """The new job goes back, an earlier one comes after it, or the two change places. None may gain."""
-    types, tails, margin, new = proof.types, proof.tails, proof.margin, proof.types[kind]
+    types, tails, margin, new = data.types, data.tails, data.margin, data.types[kind]
     job = new.job.rate, new.job.base, new.job.load
     for position in range(depth - 1, -1, -1):
-        tail, rest, early = tails[position], tails[position + 1], types[proof.path[position]]
+        tail, rest, early = tails[position], tails[position + 1], types[data.path[position]]
         slope, constant = _exchange((tail.rate, tail.base, tail.load), job, tail.time, margin)
         low, high = _narrowed(low, high, slope, constant, margin)
         growth = 1 + rest.rate
@@ -130,10 +130,10 @@ def _survive_moves(proof: Proof, depth: int, kind: int, low: float, high: float)
 
 @inlined
 def _survive_bounds(
-    proof: Proof, kind: int, cell: int, time: float, room: float, regret: float, low: float, high: float
+    data: LinearData, kind: int, cell: int, time: float, room: float, regret: float, low: float, high: float
 ) -> tuple[float, float]:
     """The rest is a line in the start time: at most `room` here, and above the relaxation everywhere."""
-    points, margin, offset = proof.points, proof.margin, 4
+    points, margin, offset = data.points, data.margin, 4
     while offset < len(points):
         for other in (cell + offset, cell - offset):
             if 0 <= other < len(points):
@@ -151,28 +151,28 @@ def _survive_bounds(
 
 
 @inlined
-def _is_due(proof: Proof, kind: int, previous: int) -> bool:
-    if previous > kind and proof.types[previous].twin_class == proof.types[kind].twin_class:
+def _is_due(data: LinearData, kind: int, previous: int) -> bool:
+    if previous > kind and data.types[previous].twin_class == data.types[kind].twin_class:
         return False
-    for index in range(proof.needs_from[kind], proof.needs_from[kind + 1]):
-        if proof.left[proof.needs[index]]:
+    for index in range(data.needs_from[kind], data.needs_from[kind + 1]):
+        if data.left[data.needs[index]]:
             return False
     return True
 
 
 @routine
 def expand(
-    proof: Proof, nodes: np.ndarray, labels: np.ndarray, depth: int, children: np.ndarray
+    data: LinearData, nodes: np.ndarray, labels: np.ndarray, depth: int, children: np.ndarray
 ) -> tuple[int, int]:
     """Write the children that might lead below the ceiling. Count the parents done, and the children."""
-    types, points, left, margin, size = proof.types, proof.points, proof.left, proof.margin, len(proof.types)
+    types, points, left, margin, size = data.types, data.points, data.left, data.margin, len(data.types)
     count = 0
     for parent in range(len(labels)):
         if count + size > len(children):
             return parent, count
         label = labels[parent]
-        _unfold(proof, nodes, label.node, depth)
-        row = proof.regrets[_cell(points, label.time * (1 - margin)) // proof.stride * size :]
+        _unfold(data, nodes, label.node, depth)
+        row = data.regrets[_cell(points, label.time * (1 - margin)) // data.stride * size :]
         rewards = magnitude = regrets = 0.0
         for kind in range(size):
             rewards, magnitude = (
@@ -187,21 +187,21 @@ def expand(
             time = new.job.base + new.coefficient * label.time
             cost, early = label.cost + new.weight * time, max(time * (1 - margin), points[0].time)
             room = (
-                proof.ceiling
+                data.ceiling
                 - cost
                 - (rewards - new.reward)
-                + margin * (abs(proof.ceiling) + cost + magnitude + regrets)
+                + margin * (abs(data.ceiling) + cost + magnitude + regrets)
             )
             cell = _cell(points, early)
-            slack = room - onward(points, cell, kind, early, proof.end_share)
-            if slack < regrets - row[kind] or not _is_due(proof, kind, label.kind):
+            slack = room - onward(points, cell, kind, early, data.end_share)
+            if slack < regrets - row[kind] or not _is_due(data, kind, label.kind):
                 continue
             left[kind] -= 1
             own_row, regret, least, most = (
-                proof.regrets[cell // proof.stride * size :],
+                data.regrets[cell // data.stride * size :],
                 0.0,
-                proof.end_share,
-                proof.end_share,
+                data.end_share,
+                data.end_share,
             )
             for other in range(size):
                 regret += left[other] * own_row[other]
@@ -213,12 +213,12 @@ def expand(
                 else -1.0
             )
             if low <= high:
-                low, high = _survive_bounds(proof, kind, cell, time, room, regret, low, high)
+                low, high = _survive_bounds(data, kind, cell, time, room, regret, low, high)
             if low <= high:
-                low, high = _survive_moves(proof, depth, kind, low, high)
+                low, high = _survive_moves(data, depth, kind, low, high)
             if low <= high:
                 for rank in range(size):
-                    last, first = proof.by_sensitivity[size - 1 - rank], proof.by_sensitivity[rank]
+                    last, first = data.by_sensitivity[size - 1 - rank], data.by_sensitivity[rank]
                     for _ in range(left[last]):
                         least = types[last].job.load + types[last].coefficient * least
                     for _ in range(left[first]):
@@ -234,9 +234,9 @@ def expand(
 
 
 @inlined
-def _have_same_jobs(proof: Proof, nodes: np.ndarray, one: Any, other: Any) -> bool:
+def _have_same_jobs(data: LinearData, nodes: np.ndarray, one: Any, other: Any) -> bool:
     """Equal keys prove nothing, so count. The two paths need following only until they meet."""
-    counts, unequal = proof.left, 0
+    counts, unequal = data.left, 0
     node, kind, other_node, other_kind = one.node, one.kind, other.node, other.kind
     while True:
         for which, change in ((kind, 1), (other_kind, -1)):
@@ -256,11 +256,11 @@ def _have_same_jobs(proof: Proof, nodes: np.ndarray, one: Any, other: Any) -> bo
 
 
 @routine
-def contest(proof: Proof, nodes: np.ndarray, children: np.ndarray, start: int, stop: int) -> None:
+def drop_dominated(data: LinearData, nodes: np.ndarray, children: np.ndarray, start: int, stop: int) -> None:
     """Among labels of the same jobs, sorted by key, each keeps only the S for which no rival is cheaper."""
-    margin = proof.margin
-    for kind in range(len(proof.left)):
-        proof.left[kind] = 0
+    margin = data.margin
+    for kind in range(len(data.left)):
+        data.left[kind] = 0
     for index in range(start, stop):
         label = children[index]
         for step in (-1, 1):
@@ -280,7 +280,7 @@ def contest(proof: Proof, nodes: np.ndarray, children: np.ndarray, start: int, s
                     rival.cost * (1 + margin) - label.cost * (1 - margin),
                     margin,
                 )
-                if (low > label.low or high < label.high) and _have_same_jobs(proof, nodes, label, rival):
+                if (low > label.low or high < label.high) and _have_same_jobs(data, nodes, label, rival):
                     label.low, label.high = low, high
                 other += step
 

@@ -10,7 +10,7 @@ from vshape.arithmetic.rational import to_floats
 from vshape.bounds.linear.relaxation import Reduced, Relaxation
 from vshape.bounds.linear.sweep import BASE, COEFFICIENT, COUNT, WEIGHT
 from vshape.exact.budget import Budget, OutOfBudget
-from vshape.exact.linear.levels import LABEL, RUN, TYPE, Proof, contest, expand, polish
+from vshape.exact.linear.levels import LABEL, RUN, TYPE, LinearData, drop_dominated, expand, polish
 from vshape.exact.solver import Solver
 from vshape.exact.tree import Tree, joined, taken
 from vshape.findings import Finding
@@ -25,7 +25,7 @@ class _TooMany(Exception):
     """A better bound is likely to be cheaper than these labels."""
 
 
-class Chains(Solver):
+class LinearSolver(Solver):
     """Rounds of growing effort: tune the bound, then look below ever higher ceilings."""
 
     def __init__(self, known: Finding, gap: mpq, budget: Budget, reduced: Reduced) -> None:
@@ -38,7 +38,7 @@ class Chains(Solver):
         return super().finding()
 
     def run(self) -> None:
-        self._proof, relaxation = self._new_proof(), self._relaxation
+        self._data, relaxation = self._new_data(), self._relaxation
         points, sweeps, labels = _FIRST_POINTS, _FIRST_SWEEPS, _FIRST_LABELS
         while True:
             kinds = self._polished()
@@ -64,13 +64,11 @@ class Chains(Solver):
         return math.nextafter(to_floats([score - self._reduced.fixed_cost])[0], math.inf)
 
     def _polished(self) -> np.ndarray:
-        proof, kinds = self._proof, self._reduced.kinds_of(self.best.order)
+        data, kinds = self._data, self._reduced.kinds_of(self.best.order)
         try:
             for _ in range(100):
                 self.budget.check()
-                if not polish(
-                    proof.types, proof.start, proof.end_share, kinds, np.empty((self._size + 1, 2))
-                ):
+                if not polish(data.types, data.start, data.end_share, kinds, np.empty((self._size + 1, 2))):
                     break
         finally:
             self.offer(self._reduced.order_of(kinds.tolist()))
@@ -86,7 +84,7 @@ class Chains(Solver):
             rise *= mpq(3, 2)
             ceiling = self.ceiling if root + rise * 5 / 4 >= self.ceiling else root + rise
             spent = self.budget.states
-            for kinds in self._finalists(ceiling, most_labels):
+            for kinds in self._complete_orders(ceiling, most_labels):
                 self.budget.check()
                 self.offer(self._reduced.order_of(kinds))
             self.raise_bound(ceiling)
@@ -95,9 +93,9 @@ class Chains(Solver):
 
     def _load_tables(self) -> mpq:
         """Sweep with the best rewards once more, for the tables. Return the bound that they give."""
-        relaxation, proof, count = self._relaxation, self._proof, len(self._reduced.types)
+        relaxation, data, count = self._relaxation, self._data, len(self._reduced.types)
         cells = len(relaxation.points) * count
-        proof.stride = stride = int(8 * cells / min(self.budget.memory_bytes / 4 + 1, 1 << 26)) + 1
+        data.stride = stride = int(8 * cells / min(self.budget.memory_bytes / 4 + 1, 1 << 26)) + 1
         regrets = np.full((len(relaxation.points) // stride + 1, count), np.inf)
         value = relaxation.evaluate(relaxation.rewards, regrets, stride)
         if value == -math.inf:  # Without rewards nothing costs less than nothing.
@@ -107,25 +105,25 @@ class Chains(Solver):
                 0.0,
                 0.0,
             )
-        proof.regrets = np.minimum.accumulate(regrets[::-1])[::-1].ravel()
-        proof.points, proof.types["reward"] = relaxation.points, relaxation.rewards
+        data.regrets = np.minimum.accumulate(regrets[::-1])[::-1].ravel()
+        data.points, data.types["reward"] = relaxation.points, relaxation.rewards
         return mpq(value) + self._reduced.fixed_cost
 
-    def _finalists(self, ceiling: mpq, most_labels: int) -> list[list[int]]:
-        proof, tree, spent = self._proof, Tree(), 0
-        proof.ceiling = self._reduced_score(ceiling)
-        labels = np.array([(proof.start, 0.0, 0.0, 1e300, 0, 0, -1)], LABEL)
+    def _complete_orders(self, ceiling: mpq, most_labels: int) -> list[list[int]]:
+        data, tree, spent = self._data, Tree(), 0
+        data.ceiling = self._reduced_score(ceiling)
+        labels = np.array([(data.start, 0.0, 0.0, 1e300, 0, 0, -1)], LABEL)
         room = np.empty(
-            len(proof.types) + min(_WORK_PER_CALL // 16, int(self.budget.memory_bytes) // 512), LABEL
+            len(data.types) + min(_WORK_PER_CALL // 16, int(self.budget.memory_bytes) // 512), LABEL
         )
         for depth in range(self._size):
-            parts, count, held = [], 0, tree.nodes.nbytes * 2 + proof.regrets.nbytes + labels.nbytes
+            parts, count, held = [], 0, tree.nodes.nbytes * 2 + data.regrets.nbytes + labels.nbytes
             while len(labels):
                 self.budget.check(held + 3 * LABEL.itemsize * count)
                 if spent + count > most_labels:
                     raise _TooMany
                 done, made = expand(
-                    proof, tree.nodes, labels[: _WORK_PER_CALL // (4 * self._size) + 1], depth, room
+                    data, tree.nodes, labels[: _WORK_PER_CALL // (4 * self._size) + 1], depth, room
                 )
                 labels, count = labels[done:], count + made
                 parts.append(joined([room[:made]]))
@@ -134,7 +132,7 @@ class Chains(Solver):
             children = taken(children, np.argsort(children["key"]))
             for start in range(0, count, _WORK_PER_CALL // 16):
                 self.budget.check()
-                contest(proof, tree.nodes, children, start, min(start + _WORK_PER_CALL // 16, count))
+                drop_dominated(data, tree.nodes, children, start, min(start + _WORK_PER_CALL // 16, count))
             labels, spent = taken(children, children["low"] <= children["high"]), spent + count
             labels["node"] = tree.add(labels["node"], labels["kind"])
             self.budget.level_done((depth + 1) / self._size, len(labels))
@@ -142,7 +140,7 @@ class Chains(Solver):
                 break
         return [tree.path(node) for node in labels["node"].tolist()]
 
-    def _new_proof(self) -> Proof:
+    def _new_data(self) -> LinearData:
         instance, reduced, count = self.instance, self._reduced, len(self._reduced.types)
         jobs = [members[0] for members in reduced.members]
         rates, bases, weights = (
@@ -166,7 +164,7 @@ class Chains(Solver):
             for rate, base, load in zip(rates, bases, loads, strict=True)
         ]
         needs = _precedences(rates, bases, weights, types["twin_class"].tolist())
-        return Proof(
+        return LinearData(
             types=types,
             by_sensitivity=np.array(by_ratio(rates, loads), np.int64),
             needs=np.array([kind for earlier in needs for kind in earlier], np.int64),

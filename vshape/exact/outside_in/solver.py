@@ -31,7 +31,7 @@ class _TooCoarse(Exception):
     """Rounding margins keep so many states alive that more precision will be faster."""
 
 
-class OutsideIn(Solver):
+class OutsideInSolver(Solver):
     _attempt: "_Attempt | None" = None
 
     def run(self) -> None:

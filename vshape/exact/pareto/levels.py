@@ -24,7 +24,7 @@ _EARLIEST, _SPREAD, _SLOPE, GRID = range(4)
 _DOWN, _UP = 1 - 2.0**-49, 1 + 2.0**-49
 
 
-class Programme(Struct):
+class ParetoData(Struct):
     tables: Tables
     size: int
     twins: Integers
@@ -66,93 +66,93 @@ def _together(tables: Tables, cost: float, other: float) -> float:
 
 
 @inlined
-def _least_cost(plan: Programme, job: int, end: float) -> float:
-    if not plan.tables.rough[job].charged:
-        return plan.floors[job]
-    cost = _lowered(to_float(least(plan.tables.cost(job, normalised(end, 0.0, 0), VAGUE))))
-    return cost if cost > plan.floors[job] else plan.floors[job]
+def _least_cost(data: ParetoData, job: int, end: float) -> float:
+    if not data.tables.rough[job].charged:
+        return data.floors[job]
+    cost = _lowered(to_float(least(data.tables.cost(job, normalised(end, 0.0, 0), VAGUE))))
+    return cost if cost > data.floors[job] else data.floors[job]
 
 
 @inlined
-def _grid_time(plan: Programme, row: int, point: int) -> float:
+def _grid_time(data: ParetoData, row: int, point: int) -> float:
     """Closer together near the earliest, where good schedules are."""
-    return plan.table[row + _EARLIEST] + plan.table[row + _SPREAD] * (point * point)
+    return data.table[row + _EARLIEST] + data.table[row + _SPREAD] * (point * point)
 
 
 @subroutine
-def rest_bound(plan: Programme, done: int, time: float) -> float:
+def rest_bound(data: ParetoData, done: int, time: float) -> float:
     """At most the cost of the other jobs, if those in `done` end at `time` or later."""
-    tables, table = plan.tables, plan.table
+    tables, table = data.tables, data.table
     if not len(table):
         bound, end = -math.inf if tables.worst else 0.0, time
-        for job in range(plan.size):
+        for job in range(data.size):
             if not done >> job & 1:
                 bound = _together(
-                    tables, bound, _least_cost(plan, job, _finish(tables.rough[job], time) * _DOWN)
+                    tables, bound, _least_cost(data, job, _finish(tables.rough[job], time) * _DOWN)
                 )
                 end = (end + tables.rough[job].base_time) * _DOWN
         return bound if tables.worst else _together(tables, bound, to_float(tables.end_share) * end * _DOWN)
-    row = done * (GRID + plan.points)
+    row = done * (GRID + data.points)
     point = int(
         min(
-            math.sqrt(max(time - table[row + _EARLIEST], 0.0) / table[row + _SPREAD]) * _DOWN, plan.points - 1
+            math.sqrt(max(time - table[row + _EARLIEST], 0.0) / table[row + _SPREAD]) * _DOWN, data.points - 1
         )
     )
-    while point and _grid_time(plan, row, point) > time:
+    while point and _grid_time(data, row, point) > time:
         point -= 1
-    if not plan.uses_slopes:
+    if not data.uses_slopes:
         return table[row + GRID + point]
     return _together(
         tables,
         table[row + GRID + point],
-        table[row + _SLOPE] * max(time - _grid_time(plan, row, point), 0.0) * _DOWN,
+        table[row + _SLOPE] * max(time - _grid_time(data, row, point), 0.0) * _DOWN,
     )
 
 
 @routine
-def lay_grids(plan: Programme, start: int, stop: int) -> None:
+def lay_grids(data: ParetoData, start: int, stop: int) -> None:
     """No order of a subset ends before its first grid time. The others may lie anywhere."""
-    table, width, jobs = plan.table, GRID + plan.points, plan.tables.rough
+    table, width, jobs = data.table, GRID + data.points, data.tables.rough
     for done in range(start, stop):
-        earliest = math.inf if done else to_float(plan.tables.start) * _DOWN
+        earliest = math.inf if done else to_float(data.tables.start) * _DOWN
         latest = 0.0 if done else earliest
-        for job in range(plan.size):
+        for job in range(data.size):
             if done >> job & 1:
                 row = (done ^ 1 << job) * width
                 earliest = min(earliest, _finish(jobs[job], table[row + _EARLIEST]) * _DOWN)
                 latest = max(latest, _finish(jobs[job], table[row + GRID]))
         row = done * width
         table[row + _EARLIEST], table[row + GRID] = earliest, latest
-        table[row + _SPREAD] = max(latest - earliest, 1e-9 * earliest, 1e-200) / plan.points**2
+        table[row + _SPREAD] = max(latest - earliest, 1e-9 * earliest, 1e-200) / data.points**2
 
 
 @routine
-def fill(plan: Programme, start: int, stop: int) -> None:
+def fill(data: ParetoData, start: int, stop: int) -> None:
     """From the fuller subsets down: the least cost of the rest, and the least rate at which it grows."""
     tables, table, width, end_share = (
-        plan.tables,
-        plan.table,
-        GRID + plan.points,
-        to_float(plan.tables.end_share) * _DOWN,
+        data.tables,
+        data.table,
+        GRID + data.points,
+        to_float(data.tables.end_share) * _DOWN,
     )
     for done in range(stop - 1, start - 1, -1):
-        row, is_full = done * width, done + 1 == 1 << plan.size
-        table[row + _SLOPE] = end_share if is_full else math.inf if plan.uses_slopes else 0.0
-        for point in range(plan.points):
-            ending = -math.inf if tables.worst else end_share * _grid_time(plan, row, point) * _DOWN
+        row, is_full = done * width, done + 1 == 1 << data.size
+        table[row + _SLOPE] = end_share if is_full else math.inf if data.uses_slopes else 0.0
+        for point in range(data.points):
+            ending = -math.inf if tables.worst else end_share * _grid_time(data, row, point) * _DOWN
             table[row + GRID + point] = ending if is_full else math.inf
-        for job in range(plan.size):
+        for job in range(data.size):
             if done >> job & 1:
                 continue
             terms, fuller = tables.rough[job], done | 1 << job
-            for point in range(plan.points):
-                end = _finish(terms, _grid_time(plan, row, point)) * _DOWN
-                rest = rest_bound(plan, fuller, end)
-                if _together(tables, plan.floors[job], rest) < table[row + GRID + point]:
+            for point in range(data.points):
+                end = _finish(terms, _grid_time(data, row, point)) * _DOWN
+                rest = rest_bound(data, fuller, end)
+                if _together(tables, data.floors[job], rest) < table[row + GRID + point]:
                     table[row + GRID + point] = min(
-                        table[row + GRID + point], _together(tables, _least_cost(plan, job, end), rest)
+                        table[row + GRID + point], _together(tables, _least_cost(data, job, end), rest)
                     )
-            if plan.uses_slopes:
+            if data.uses_slopes:
                 earliest, slope = table[row + _EARLIEST], 0.0
                 if earliest >= terms.release_time * _UP:
                     if terms.charged and tables.convex:
@@ -170,12 +170,12 @@ def fill(plan: Programme, start: int, stop: int) -> None:
 
 
 @routine
-def expand(plan: Programme, labels: np.ndarray, children: np.ndarray) -> int:
+def expand(data: ParetoData, labels: np.ndarray, children: np.ndarray) -> int:
     """Write the children that might lead below the ceiling, and count them."""
-    tables, count = plan.tables, 0
+    tables, count = data.tables, 0
     for label in labels:
-        for job in range(plan.size):
-            if label.done >> job & 1 or plan.twins[job] & ~label.done:
+        for job in range(data.size):
+            if label.done >> job & 1 or data.twins[job] & ~label.done:
                 continue
             terms, child = tables.rough[job], children[count]
             child.early, child.late = _finish(terms, label.early) * _DOWN, _finish(terms, label.late) * _UP
@@ -183,60 +183,60 @@ def expand(plan: Programme, labels: np.ndarray, children: np.ndarray) -> int:
             if terms.charged:
                 cost = tables.cost(job, normalised(child.late, child.late - child.early, 0), VAGUE)
                 if not cost.error < math.inf:
-                    plan.price_exactly(label.node, job)
-                    cost = plan.answer
+                    data.price_exactly(label.node, job)
+                    cost = data.answer
                 low, high = _lowered(to_float(least(cost))), -_lowered(-to_float(most(cost)))
                 if high > label.low if tables.worst else low != 0 or high != 0:
                     child.low = _together(tables, label.low, low)
                     child.high = (
                         max(label.high, high) if tables.worst else -_together(tables, -label.high, -high)
                     )
-                    plan.sources += 1
-                    child.source = plan.sources
+                    data.sources += 1
+                    child.source = data.sources
             child.done, child.node, child.job = label.done | 1 << job, label.node, job
             child.pinned = job if label.late < terms.release_time * _DOWN else -1
             if (
-                plan.ceiling == math.inf
-                or _together(tables, child.low, rest_bound(plan, child.done, child.early)) <= plan.ceiling
+                data.ceiling == math.inf
+                or _together(tables, child.low, rest_bound(data, child.done, child.early)) <= data.ceiling
             ):
                 count += 1
     return count
 
 
 @inlined
-def _dominates(plan: Programme, first: int, second: int, slope: float) -> bool:
-    one, other, tables = plan.children[first], plan.children[second], plan.tables
+def _dominates(data: ParetoData, first: int, second: int, slope: float) -> bool:
+    one, other, tables = data.children[first], data.children[second], data.tables
     if one.early > other.late:
         return False
     no_later = (
         (tables.commute and not tables.waits)
-        or one.late - other.early <= plan.time_step
+        or one.late - other.early <= data.time_step
         or one.pinned == other.pinned >= 0
     )
     saved = slope * max(other.early - one.late, 0.0) * _DOWN
     if no_later and (one.source == other.source or (one.high - other.low) * _UP <= max(saved, tables.step)):
         return True
-    return one.low <= other.high and plan.dominates_exactly(first, second)
+    return one.low <= other.high and data.dominates_exactly(first, second)
 
 
 @routine
-def contest(plan: Programme, kept: Integers, count: int, start: int, stop: int) -> int:
+def drop_dominated(data: ParetoData, kept: Integers, count: int, start: int, stop: int) -> int:
     """Go on through the children, sorted by subset and time. `kept` lists the `count` that nothing beats."""
-    children = plan.children
+    children = data.children
     for index in range(start, stop):
         done, slope = children[index].done, 0.0
-        if plan.uses_slopes and len(plan.table):
-            slope = plan.table[done * (GRID + plan.points) + _SLOPE]
+        if data.uses_slopes and len(data.table):
+            slope = data.table[done * (GRID + data.points) + _SLOPE]
         if (
             count
             and children[kept[count - 1]].done == done
-            and _dominates(plan, kept[count - 1], index, slope)
+            and _dominates(data, kept[count - 1], index, slope)
         ):
             continue
         while (
             count
             and children[kept[count - 1]].done == done
-            and _dominates(plan, index, kept[count - 1], slope)
+            and _dominates(data, index, kept[count - 1], slope)
         ):
             count -= 1
         kept[count] = index
@@ -245,8 +245,8 @@ def contest(plan: Programme, kept: Integers, count: int, start: int, stop: int) 
 
 
 @routine
-def rate(plan: Programme, labels: np.ndarray, bounds: Floats) -> None:
+def bound_labels(data: ParetoData, labels: np.ndarray, bounds: Floats) -> None:
     """At most the cost of the best schedule that each label leads to."""
     for index in range(len(labels)):
         label = labels[index]
-        bounds[index] = _together(plan.tables, label.low, rest_bound(plan, label.done, label.early))
+        bounds[index] = _together(data.tables, label.low, rest_bound(data, label.done, label.early))

@@ -10,7 +10,7 @@ from vshape.arithmetic.ball import enclose
 from vshape.arithmetic.rational import to_floats
 from vshape.exact.budget import Budget
 from vshape.exact.pareto import levels
-from vshape.exact.pareto.levels import GRID, LABEL, Programme
+from vshape.exact.pareto.levels import GRID, LABEL, ParetoData
 from vshape.exact.solver import Solver
 from vshape.exact.subsets import MOST_JOBS, Label, earlier_twins, extended, root_label
 from vshape.exact.tree import Tree, joined, taken
@@ -31,7 +31,7 @@ def suits_floats(instance: Instance) -> bool:
     return tables.screens and tables.compiles
 
 
-class Labels(Programme):
+class ParetoLabels(ParetoData):
     """The programme for one instance, with the exact arithmetic that its kernels fall back on."""
 
     def __init__(self, instance: Instance, budget: Budget) -> None:
@@ -69,7 +69,7 @@ class Labels(Programme):
             self._budget.check()
             levels.fill(self, max(stop - _PER_CALL, 0), stop)
 
-    def finalists(self, ceiling: float, width: int | None = None) -> list[list[int]]:
+    def complete_orders(self, ceiling: float, width: int | None = None) -> list[list[int]]:
         """Every order that the labels cannot rule out. With a `width`, only the most promising go on."""
         self.ceiling, self._tree, budget = ceiling, Tree(), self._budget
         self._exactly = lru_cache(1 << 16)(self._exact_label)
@@ -90,7 +90,7 @@ class Labels(Programme):
                 held += 3 * parts[-1].nbytes
             labels = self._undominated(parts)
             if width and len(labels) > width:
-                levels.rate(self, labels, bounds := np.empty(len(labels)))
+                levels.bound_labels(self, labels, bounds := np.empty(len(labels)))
                 labels = taken(labels, np.argsort(bounds)[:width])
             labels["node"] = self._tree.add(labels["node"], labels["job"])
             budget.level_done((depth + 1) / self.size, len(labels))
@@ -106,7 +106,9 @@ class Labels(Programme):
         kept, count = np.empty(len(children), np.int64), 0
         for start in range(0, len(children), 64 * _PER_CALL):
             self._budget.check()
-            count = levels.contest(self, kept, count, start, min(start + 64 * _PER_CALL, len(children)))
+            count = levels.drop_dominated(
+                self, kept, count, start, min(start + 64 * _PER_CALL, len(children))
+            )
         return taken(children, kept[:count])
 
     def _exact_label(self, node: int) -> Label:
@@ -129,9 +131,9 @@ class Labels(Programme):
         return bool(first.time <= second.time and first.cost <= second.cost)
 
 
-class Pareto(Solver):
+class ParetoSolver(Solver):
     def run(self) -> None:
-        labels = Labels(self.instance, self.budget)
+        labels = ParetoLabels(self.instance, self.budget)
         labels.tabulate()
         if len(labels.table):
             self.raise_bound(
@@ -142,7 +144,7 @@ class Pareto(Solver):
                 return
             ceiling = self.ceiling
             below = min(ceiling, self.best.score - self.instance.derived(self.instance.objective.score_step))
-            for order in labels.finalists(math.nextafter(to_floats([below])[0], math.inf), width):
+            for order in labels.complete_orders(math.nextafter(to_floats([below])[0], math.inf), width):
                 self.budget.check()
                 self.offer(order)
         self.raise_bound(ceiling)

@@ -21,10 +21,6 @@ class Layout(NamedTuple):
     is_typed_in: bool = True  # Whether a person laid it out, with comments, totals and footers.
 
 
-class Unreadable(str):
-    """A cell with no value to use. Its text says why."""
-
-
 @dataclass
 class Reading:
     coefficients: bool = False
@@ -61,14 +57,6 @@ class Reading:
     def left_out(self, note: str) -> None:
         self.notes.append(note)
         self.is_whole = False
-
-
-def text_of(cell: Any) -> str:
-    if type(cell) is str:
-        return cell.strip()
-    if isinstance(cell, float) and cell.is_integer():
-        return str(int(cell))
-    return "" if cell is None else str(cell).strip()
 
 
 def _listed(given: Any) -> list[Any]:

@@ -33,7 +33,8 @@ class Epoch:
         if not abs(seconds) < _FURTHEST_SECONDS:
             return None
         try:
-            moment = _with_fixed_offset(self.start) + timedelta(microseconds=int(round(mpq(seconds) * 10**6)))
+            microseconds = (mpq(seconds) * 10**6 + mpq(1, 2)) // 1
+            moment = _with_fixed_offset(self.start) + timedelta(microseconds=int(microseconds))
             return moment.astimezone(self.zone) if self.zone else moment
         except OverflowError:
             return None

@@ -1,14 +1,19 @@
-"""Decimal commas and thousands separators."""
+"""Exact numbers, with decimal commas and thousands separators."""
 
 import re
 from collections.abc import Iterable
-from typing import Literal, TypeAlias
+from typing import Any, Literal, TypeAlias
+
+from gmpy2 import mpq
 
 from vshape.errors import InputError, quoted
+from vshape.files.cells.content import Unreadable, text_of
+from vshape.model.jobs import checked_number
 
 DecimalMark: TypeAlias = Literal["point", "comma"]
 
 _SPACED = re.compile(r"(?<=\d)[ \u00a0\u202f\u2009'’](?=\d{3}(?!\d))")
+_SIMPLE = re.compile(r"\d{1,30}(\.\d{1,30})?", re.ASCII)
 _FULL_WIDTH = str.maketrans("０１２３４５６７８９．，％－／", "0123456789.,%-/")
 _GROUPED = {
     ",": re.compile(r"[+-]?[1-9]\d{0,2}(,\d{3})+(\.\d*)?\s*%?"),
@@ -55,6 +60,27 @@ class Numerals:
             f"{quoted(cell)} is ambiguous: the {'comma' if own == ',' else 'point'} may mark decimals or "
             "thousands; set --decimal comma or --decimal point"
         )
+
+
+def number(cell: Any, numerals: Numerals, least: int | None = 0, share: int = 1) -> mpq:
+    """The cell's value. A bare one is divided by `share`."""
+    if isinstance(cell, Unreadable):
+        raise InputError(f"the cell holds {cell}")
+    if cell is None or isinstance(cell, str):
+        if not (cell := text_of(cell)):
+            raise InputError("the cell is empty")
+        cell = numerals.plain(cell.partition(" #")[0].rstrip())
+        if cell.endswith("‰"):
+            cell, share = cell[:-1], 1000
+    if (type(cell) is float or type(cell) is str) and _SIMPLE.fullmatch(text := str(cell)) and not least:
+        return mpq(text) / share if share > 1 else mpq(text)
+    try:
+        value = checked_number(cell, "", None if least else least) / (1 if str(cell).endswith("%") else share)
+    except InputError as error:
+        raise InputError(str(error).removeprefix(": ")) from None
+    if least and value < least:
+        raise InputError(f"{quoted(cell)} is below {least}")
+    return value
 
 
 def _evident_mark(cell: str) -> str:

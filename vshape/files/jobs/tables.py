@@ -6,6 +6,7 @@ from collections.abc import Iterable, Sequence
 from gmpy2 import mpq
 
 from vshape.errors import InputError, quoted
+from vshape.files.cells.content import Unreadable, text_of
 from vshape.files.cells.escaping import unescape
 from vshape.files.cells.labels import plain
 from vshape.files.jobs.times import Times
@@ -13,7 +14,7 @@ from vshape.files.jobs.values import Table
 from vshape.files.layout.columns import read_header
 from vshape.files.layout.grids import NUMBER_START
 from vshape.files.layout.sifting import job_rows
-from vshape.files.options import Layout, Reading, Row, Unreadable, text_of
+from vshape.files.options import Layout, Reading, Row
 from vshape.instance import Instance
 from vshape.model.origin import Origin
 

@@ -7,34 +7,11 @@ from typing import Any
 from gmpy2 import mpq
 
 from vshape.errors import InputError, quoted
-from vshape.files.cells.numerals import Numerals
+from vshape.files.cells.content import text_of
+from vshape.files.cells.numerals import Numerals, number
 from vshape.files.cells.units import SECONDS
 from vshape.files.layout.columns import Header
-from vshape.files.options import Layout, Reading, Row, Unreadable, text_of
-from vshape.model.jobs import checked_number
-
-_SIMPLE = re.compile(r"\d{1,30}(\.\d{1,30})?", re.ASCII)
-
-
-def number(cell: Any, numerals: Numerals, least: int | None = 0, share: int = 1) -> mpq:
-    """The cell's value. A bare one is divided by `share`."""
-    if isinstance(cell, Unreadable):
-        raise InputError(f"the cell holds {cell}")
-    if cell is None or isinstance(cell, str):
-        if not (cell := text_of(cell)):
-            raise InputError("the cell is empty")
-        cell = numerals.plain(cell.partition(" #")[0].rstrip())
-        if cell.endswith("‰"):
-            cell, share = cell[:-1], 1000
-    if (type(cell) is float or type(cell) is str) and _SIMPLE.fullmatch(text := str(cell)) and not least:
-        return mpq(text) / share if share > 1 else mpq(text)
-    try:
-        value = checked_number(cell, "", None if least else least) / (1 if str(cell).endswith("%") else share)
-    except InputError as error:
-        raise InputError(str(error).removeprefix(": ")) from None
-    if least and value < least:
-        raise InputError(f"{quoted(cell)} is below {least}")
-    return value
+from vshape.files.options import Layout, Reading, Row
 
 
 class Table:

@@ -5,9 +5,10 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from vshape.errors import quoted
+from vshape.files.cells.content import text_of
 from vshape.files.cells.labels import plain, role_of
 from vshape.files.layout.columns import header_score
-from vshape.files.options import Reading, Row, text_of
+from vshape.files.options import Reading, Row
 
 HEADER_WITHIN = 200  # Rows.
 NUMBER_START = re.compile(r"[\"']?[+\-−]?[.,]?\d|(?i:nan|inf(inity)?)\b")

@@ -6,11 +6,12 @@ from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
 from vshape.errors import InputError, quoted
+from vshape.files.cells.content import Unreadable, text_of
 from vshape.files.cells.labels import Unit, parse_unit
 from vshape.files.cells.units import SECONDS, duration
 from vshape.files.layout.columns import Header
 from vshape.files.layout.grids import NUMBER_START
-from vshape.files.options import Layout, Reading, Row, Unreadable, text_of
+from vshape.files.options import Layout, Reading, Row
 from vshape.model.jobs import MAX_JOBS
 
 _SUMS = r"(?:grand |sub[- ]?)?totals?|sums?|summe|gesamt|σ|averages?|avg|mean"

@@ -7,12 +7,13 @@ from itertools import islice
 from typing import Any
 
 from vshape.errors import InputError, quoted
+from vshape.files.cells.content import text_of
 from vshape.files.cells.numerals import Numerals
+from vshape.files.cells.numerals import number as read_number
 from vshape.files.jobs.tables import from_table
-from vshape.files.jobs.values import number as read_number
 from vshape.files.layout.columns import no_rate_column
 from vshape.files.layout.grids import NUMBER_START
-from vshape.files.options import Layout, Reading, Row, text_of
+from vshape.files.options import Layout, Reading, Row
 from vshape.instance import Instance
 from vshape.model.jobs import MAX_JOBS
 

@@ -11,7 +11,8 @@ from decimal import Decimal
 from typing import Any
 from xml.etree import ElementTree
 
-from vshape.files.options import Reading, Unreadable
+from vshape.files.cells.content import Unreadable
+from vshape.files.options import Reading
 
 _CELL = rb'<(?:\w+:)?c (?=[^>]*\br="([A-Z]+)(\d+)")'
 _ERROR = re.compile(_CELL + rb'(?=[^>]*\bt="e")[^>]*>.*?<(?:\w+:)?v>([^<]*)', re.DOTALL)

@@ -6,11 +6,12 @@ from itertools import chain
 from typing import Any
 
 from vshape.errors import InputError, quoted
+from vshape.files.cells.content import text_of
 from vshape.files.cells.labels import plain, role_of
 from vshape.files.jobs.tables import from_table
 from vshape.files.layout.columns import header_score
 from vshape.files.layout.grids import NUMBER_START
-from vshape.files.options import Layout, Reading, Row, text_of
+from vshape.files.options import Layout, Reading, Row
 from vshape.files.sources.lists import from_bare_rows, from_list
 from vshape.instance import Instance
 from vshape.model.jobs import is_missing

@@ -8,9 +8,10 @@ from itertools import groupby
 from typing import Any, NamedTuple
 
 from vshape.errors import InputError, import_extra, quoted
+from vshape.files.cells.content import text_of
 from vshape.files.jobs.tables import from_table
 from vshape.files.layout.grids import HEADER_WITHIN, NUMBER_START, Found, find_header, labels_at, turned
-from vshape.files.options import Layout, Reading, Row, text_of
+from vshape.files.options import Layout, Reading, Row
 from vshape.files.sources.lists import from_bare_rows, from_list
 from vshape.files.sources.sheet_xml import annotate, column_number
 from vshape.instance import Instance

@@ -145,7 +145,7 @@ def test_limits_on_size(job_file, monkeypatch):
     monkeypatch.setattr("vshape.files.layout.sifting.MAX_JOBS", 2)
     with pytest.raises(InputError, match="more than 2 jobs"):
         read_jobs(job_file(CLEAN))
-    monkeypatch.setattr("vshape.files.reading.MAX_FILE_BYTES", 10)
+    monkeypatch.setattr("vshape.files.sources.decoding.MAX_FILE_BYTES", 10)
     with pytest.raises(InputError, match="larger than"):
         read_jobs(job_file(CLEAN))
 

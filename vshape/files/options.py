@@ -4,6 +4,8 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
+from gmpy2 import mpq
+
 from vshape.errors import InputError, quoted
 from vshape.files.cells.labels import ROLES, plain
 from vshape.files.cells.numerals import DecimalMark
@@ -21,6 +23,18 @@ class Layout(NamedTuple):
     is_typed_in: bool = True  # Whether a person laid it out, with comments, totals and footers.
 
 
+class RawTable(NamedTuple):
+    """The header and the rows under it, before any cell is understood."""
+
+    labels: Sequence[str]
+    rows: Iterable[Row]
+    layout: Layout
+
+
+class BareList(NamedTuple):
+    rates: list[mpq]
+
+
 @dataclass
 class Reading:
     coefficients: bool = False
@@ -32,6 +46,14 @@ class Reading:
     sheet: str | int | None = None
     time_unit: str | None = None
     date_order: str | None = None
+    machines: Any = None
+    setups: Any = None
+    hours: Any = None
+    closed: Any = None
+    holidays: str | None = None
+    time_zone: Any = None
+    growth_from: str | None = None
+    duration: Any = None
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     is_whole: bool = True  # Whether the instance holds everything in the file.
@@ -53,6 +75,9 @@ class Reading:
                 raise InputError(f"the time unit is s, min, h, days or weeks, not {quoted(given)}")
         if self.date_order not in (None, "dmy", "mdy"):
             raise InputError(f"the date order is dmy or mdy, not {quoted(self.date_order)}")
+
+    def ignores_row(self, number: int) -> bool:
+        return any(number in span for span in self.skipped_rows)
 
     def left_out(self, note: str) -> None:
         self.notes.append(note)

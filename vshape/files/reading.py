@@ -5,23 +5,22 @@ import re
 import warnings
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
-from pathlib import Path
 from typing import IO, Any
 
 from vshape.errors import InputError, InputWarning, printable
 from vshape.files.cells.moments import is_moment
 from vshape.files.cells.numerals import DecimalMark
-from vshape.files.options import Reading
-from vshape.files.sources.decoding import decode
+from vshape.files.jobs.tables import from_table
+from vshape.files.options import BareList, RawTable, Reading
+from vshape.files.sources.decoding import contents, decode
+from vshape.files.sources.job_sheet import from_workbook
 from vshape.files.sources.structured import from_data, from_json
 from vshape.files.sources.text import from_text
-from vshape.files.sources.workbook import from_workbook
+from vshape.files.sources.workbook import is_workbook
 from vshape.instance import Instance
 from vshape.model.jobs import checked_number
 
-MAX_FILE_BYTES = 256 << 20
 _FENCE = re.compile(r"^```\w*[ \t]*(?=\r?$)", re.MULTILINE)  # Around text pasted from Markdown.
-_WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 
 
 @dataclass(frozen=True)
@@ -59,9 +58,9 @@ def read_jobs(
     )
     name = os.fspath(source) if isinstance(source, str | os.PathLike) else getattr(source, "name", "input")
     try:
-        instance = _parse(_contents(source), encoding, reading)
-    except OSError as error:
-        raise InputError(f"{printable(str(name))}: cannot be read: {error.strerror or error}") from None
+        data = contents(source)
+        instance = _instance(_parse(data, encoding, reading), reading)
+        reading.is_whole &= instance.origin.is_schedule or not is_workbook(data)  # It has formatting to lose.
     except InputError as error:
         raise InputError(f"{printable(str(name))}: {error}") from None
     return JobFile(_finished(instance, reading), tuple(reading.notes), tuple(reading.warnings))
@@ -79,7 +78,13 @@ def as_instance(jobs: Any, **options: Any) -> Instance:
     if isinstance(jobs, str | os.PathLike):
         return read_jobs(jobs, **options).instance
     reading = Reading(**{"decimal": "point", **options})
-    return _finished(from_data(jobs, reading), reading)
+    return _finished(_instance(from_data(jobs, reading), reading), reading)
+
+
+def _instance(found: RawTable | BareList, reading: Reading) -> Instance:
+    if isinstance(found, BareList):
+        return Instance(found.rates, start_time=reading.start_time or 0)
+    return from_table(found.labels, found.rows, reading, found.layout)
 
 
 def _finished(instance: Instance, reading: Reading) -> Instance:
@@ -90,24 +95,12 @@ def _finished(instance: Instance, reading: Reading) -> Instance:
     )
 
 
-def _contents(source: str | os.PathLike[str] | IO[Any]) -> bytes | str:
-    if isinstance(source, str | os.PathLike):
-        with Path(source).open("rb") as file:
-            return _contents(file)
-    contents = source.read(MAX_FILE_BYTES + 1)
-    if len(contents) > MAX_FILE_BYTES:
-        raise InputError(f"the file is larger than {MAX_FILE_BYTES >> 20} MB")
-    return contents
-
-
-def _parse(contents: bytes | str, encoding: str | None, reading: Reading) -> Instance:
-    if isinstance(contents, bytes) and contents.startswith(_WORKBOOK_MARKS):
-        return from_workbook(contents, reading)
+def _parse(data: bytes | str, encoding: str | None, reading: Reading) -> RawTable | BareList:
+    if isinstance(data, bytes) and is_workbook(data):
+        return from_workbook(data, reading)
     if reading.sheet is not None:
         raise InputError("--sheet was given, but this is no workbook")
-    text = (
-        contents.lstrip("\ufeff") if isinstance(contents, str) else decode(contents, encoding, reading.notes)
-    )
+    text = data.lstrip("\ufeff") if isinstance(data, str) else decode(data, encoding, reading.notes)
     text = _FENCE.sub("", text) if text.startswith("```") else text
     opening = "".join(text[:4096].split())[:2]
     is_json = opening in ('{"', "{}", "[{", '["', "[[")

@@ -7,6 +7,10 @@ class Unreadable(str):
     """A cell with no value to use. Its text says why."""
 
 
+class BadTime(Unreadable):
+    """A date or time cell that is negative, or beyond the calendar."""
+
+
 def text_of(cell: Any) -> str:
     if type(cell) is str:
         return cell.strip()

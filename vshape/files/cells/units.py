@@ -21,7 +21,7 @@ _CLOCK = re.compile(
     r"(?:(\d+) ?d(?:ays?)?,? )?(\d+):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?(?: ?(?:h|hrs?|hours))?"
 )
 _PART = re.compile(r"(\d+(?:[.,]\d+)?|\d+/\d+) ?([a-z]+)\.?(?:,? ?(?:and )?)")
-_EXCEL_EPOCH = datetime(1899, 12, 31)
+DAY_ZERO = datetime(1899, 12, 31)  # A time cell of 24 hours or more is a moment counted from here.
 
 
 def unit_named(word: str) -> str | None:
@@ -34,9 +34,9 @@ def duration(cell: Any) -> list[tuple[Any, str]] | None:
     Amounts stay text, because a duration library would hand them back as rounded floats.
     """
     if isinstance(cell, datetime) and cell.year <= 1900 and not cell.tzinfo:
-        cell = cell - _EXCEL_EPOCH
+        cell = cell - DAY_ZERO
     if isinstance(cell, time):
-        cell = datetime.combine(_EXCEL_EPOCH, cell.replace(tzinfo=None)) - _EXCEL_EPOCH
+        cell = datetime.combine(DAY_ZERO, cell.replace(tzinfo=None)) - DAY_ZERO
     if isinstance(cell, timedelta):
         return [(mpq(cell // timedelta(microseconds=1), 10**6), "clock")]
     text = cell.strip().lower() if isinstance(cell, str) else ""

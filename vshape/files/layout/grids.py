@@ -69,11 +69,7 @@ def labels_at(lines: Sequence[Sequence[str]], index: int, reading: Reading) -> l
         )
         is_start = plain(key) in ("start", "starttime", "t0")
         matters = reading.start_time is None if is_start else role_of(key) not in (None, "job")
-        if (
-            matters
-            and NUMBER_START.match(value.strip())
-            and not any(number in span for span in reading.skipped_rows)
-        ):
+        if matters and NUMBER_START.match(value.strip()) and not reading.ignores_row(number):
             way = f"give --start-time {value.strip()}" if is_start else "make it a column"
             reading.warnings.append(
                 f"Row {number}, above the header, sets {quoted(key)} but was "

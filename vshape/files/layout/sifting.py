@@ -45,7 +45,7 @@ def _filled_rows(header: Header, rows: Iterable[Row], reading: Reading, layout: 
     count, latest, comments, passed = 0, None, 0, []
     for row in rows:
         number, cells = row
-        if reading.skipped_rows and any(number in span for span in reading.skipped_rows):
+        if reading.skipped_rows and reading.ignores_row(number):
             reading.is_whole = False
             continue
         first = (cells and text_of(cells[0])) or next(filter(None, map(text_of, cells)), None)

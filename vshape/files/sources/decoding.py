@@ -1,10 +1,14 @@
-"""From bytes to text."""
+"""From a file to bytes, and from bytes to text."""
 
 import codecs
+import os
 import re
+from pathlib import Path
+from typing import IO, Any
 
 from vshape.errors import InputError, quoted
 
+MAX_FILE_BYTES = 256 << 20
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -17,6 +21,19 @@ _CODE_PAGES = ["cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp1257", "cp12
 _HALF_WIDTH_KANA = re.compile("[\uff61-\uff9f]")  # What other alphabets look like when read as cp932.
 _SAMPLE_BYTES = 1 << 16
 _MESS_TOLERANCE = 0.05
+
+
+def contents(source: str | os.PathLike[str] | IO[Any]) -> bytes | str:
+    try:
+        if isinstance(source, str | os.PathLike):
+            with Path(source).open("rb") as file:
+                return contents(file)
+        data = source.read(MAX_FILE_BYTES + 1)
+    except OSError as error:
+        raise InputError(f"cannot be read: {error.strerror or error}") from None
+    if len(data) > MAX_FILE_BYTES:
+        raise InputError(f"the file is larger than {MAX_FILE_BYTES >> 20} MB")
+    return data
 
 
 def decode(data: bytes, encoding: str | None, notes: list[str]) -> str:

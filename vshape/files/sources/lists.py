@@ -10,11 +10,9 @@ from vshape.errors import InputError, quoted
 from vshape.files.cells.content import text_of
 from vshape.files.cells.numerals import Numerals
 from vshape.files.cells.numerals import number as read_number
-from vshape.files.jobs.tables import from_table
 from vshape.files.layout.columns import no_rate_column
 from vshape.files.layout.grids import NUMBER_START
-from vshape.files.options import Layout, Reading, Row
-from vshape.instance import Instance
+from vshape.files.options import BareList, Layout, RawTable, Reading, Row
 from vshape.model.jobs import MAX_JOBS
 
 _BRACKETED = re.compile(r"(?:\w+\s*=\s*)?[(\[{](.*?),?\s*[)\]}][.;]?", re.DOTALL)
@@ -41,7 +39,7 @@ def _ambiguous(place: str, token: str) -> InputError:
     )
 
 
-def from_bare_text(text: str, reading: Reading) -> Instance:
+def from_bare_text(text: str, reading: Reading) -> RawTable | BareList:
     reading.is_whole &= "#" not in text
     lines = [line.partition("#")[0].strip() for line in LINE_END.split(text)]
     if not any(lines):
@@ -58,9 +56,9 @@ def from_bare_text(text: str, reading: Reading) -> Instance:
     return from_bare_rows(rows, reading, is_one_list=bool(bracketed))
 
 
-def from_bare_rows(rows: list[Row], reading: Reading, *, is_one_list: bool = False) -> Instance:
+def from_bare_rows(rows: list[Row], reading: Reading, *, is_one_list: bool = False) -> RawTable | BareList:
     """Rows with no known header: a list of rates, or a table whose columns the user has named."""
-    rows = [row for row in rows if not any(row.number in span for span in reading.skipped_rows)] or rows
+    rows = [row for row in rows if not reading.ignores_row(row.number)] or rows
     top = list(map(text_of, rows[0].cells))
     has_labels = len(rows) > 1 and not any(map(NUMBER_START.match, top))
     has_count = len(rows) > 1 and len(top) == 1 and top[0].isdecimal()
@@ -70,7 +68,7 @@ def from_bare_rows(rows: list[Row], reading: Reading, *, is_one_list: bool = Fal
         labels = (
             top if has_labels else [str(column + 1) for column in range(max(len(row.cells) for row in rows))]
         )
-        return from_table(labels, rows[has_labels:], reading, Layout())
+        return RawTable(labels, rows[has_labels:], Layout())
     if has_labels:
         raise InputError(f"row {rows[0].number} is neither a number nor a header: {no_rate_column(top)}")
     if len(rows) > 1 and not is_one_list and not reading.chosen:
@@ -115,7 +113,7 @@ def _check_shape(rows: list[Row], count: int, reading: Reading) -> None:
         )
 
 
-def from_list(items: Sequence[tuple[str, Any]], reading: Reading) -> Instance:
+def from_list(items: Sequence[tuple[str, Any]], reading: Reading) -> BareList:
     """Bare numbers, each with the place where it stands."""
     numerals = Numerals((item for _, item in items if isinstance(item, str)), "", reading.decimal)
     least, rates = int(reading.coefficients), []
@@ -125,7 +123,7 @@ def from_list(items: Sequence[tuple[str, Any]], reading: Reading) -> Instance:
         except InputError as error:
             raise InputError(f"{place}: {error}") from None
     reading.notes.append(f"The numbers were read as {'coefficients' if reading.coefficients else 'rates'}.")
-    return Instance(rates, start_time=reading.start_time or 0)
+    return BareList(rates)
 
 
 def _split(line: str, number: int, bracketed: bool, reading: Reading) -> list[str]:

@@ -8,12 +8,10 @@ from typing import Any
 from vshape.errors import InputError, quoted
 from vshape.files.cells.content import text_of
 from vshape.files.cells.labels import plain, role_of
-from vshape.files.jobs.tables import from_table
 from vshape.files.layout.columns import header_score
 from vshape.files.layout.grids import NUMBER_START
-from vshape.files.options import Layout, Reading, Row
+from vshape.files.options import BareList, Layout, RawTable, Reading, Row
 from vshape.files.sources.lists import from_bare_rows, from_list
-from vshape.instance import Instance
 from vshape.model.jobs import is_missing
 
 SCHEDULE_FORMAT_VERSIONS = ("1", "2")  # The second may hold due dates and release times.
@@ -21,7 +19,7 @@ _LAYOUT = Layout("job", is_typed_in=False)
 _ABOUT_THE_FILE = {"objective", "objective_name", "schema", "version", "n"}
 
 
-def from_json(text: str, reading: Reading) -> Instance:
+def from_json(text: str, reading: Reading) -> RawTable | BareList:
     """One value, or one on each line."""
     # Numbers stay text, so that no digit is lost to a float.
     decoder = json.JSONDecoder(parse_float=str, parse_int=str, parse_constant=str, object_pairs_hook=_unique)
@@ -47,7 +45,7 @@ def _unique(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     return merged
 
 
-def from_data(data: Any, reading: Reading) -> Instance:
+def from_data(data: Any, reading: Reading) -> RawTable | BareList:
     if isinstance(data, Mapping):
         return _from_columns(_columns_of_mapping(dict(data), reading), reading)
     if hasattr(data, "columns") or _has_named_index(data):
@@ -63,7 +61,7 @@ def from_data(data: Any, reading: Reading) -> Instance:
     if items and all(map(_is_column, items)):
         rows = [Row(number, list(item)) for number, item in enumerate(items, 1)]
         if header_score(labels := list(map(text_of, rows[0].cells)), reading):
-            return from_table(labels, rows[1:], reading, _LAYOUT)
+            return RawTable(labels, rows[1:], _LAYOUT)
         return from_bare_rows(rows, reading)
     return from_list([(f"item {number}", item) for number, item in enumerate(items, 1)], reading)
 
@@ -196,7 +194,7 @@ def _report_unused(key: str, value: Any, reading: Reading) -> None:
         )
 
 
-def _from_columns(columns: Mapping[Any, Any], reading: Reading) -> Instance:
+def _from_columns(columns: Mapping[Any, Any], reading: Reading) -> RawTable | BareList:
     """A single value holds for every job."""
     lists = {str(label): list(column) if _is_column(column) else column for label, column in columns.items()}
     known = [label for label in lists if role_of(label) or label in reading.chosen.values()] or list(lists)
@@ -211,7 +209,7 @@ def _from_columns(columns: Mapping[Any, Any], reading: Reading) -> Instance:
         else:
             _report_unused(label, lists.pop(label), reading)
     rows = (Row(number, row) for number, row in enumerate(zip(*lists.values(), strict=True), 1))
-    return from_table(list(lists), rows, reading, _LAYOUT)
+    return RawTable(list(lists), rows, _LAYOUT)
 
 
 def _cell(value: Any) -> Any:

@@ -7,18 +7,16 @@ from typing import Any
 
 from vshape.errors import InputError
 from vshape.files.cells.labels import meaning_of, role_of
-from vshape.files.jobs.tables import from_table
 from vshape.files.layout.columns import header_score
 from vshape.files.layout.grids import HEADER_WITHIN, Found, find_header, labels_at, turned
-from vshape.files.options import Layout, Reading, Row
+from vshape.files.options import BareList, Layout, RawTable, Reading, Row
 from vshape.files.sources.lists import LINE_END, from_bare_text, refuse_lone_commas
-from vshape.instance import Instance
 
 _LONGEST_HEADER = 100_000
 _DELIMITERS = (",", ";", "\t", "|", " ")
 
 
-def from_text(text: str, reading: Reading) -> Instance:
+def from_text(text: str, reading: Reading) -> RawTable | BareList:
     text = text.rstrip("\x1a")
     lines = LINE_END.split(text, HEADER_WITHIN)[:HEADER_WITHIN]
     best: tuple[Found, str, list[list[str]]] | None = None
@@ -33,13 +31,13 @@ def from_text(text: str, reading: Reading) -> Instance:
         return from_bare_text(text, reading)
     (_, index), delimiter, grid = best
     if index < 0:
-        labels, jobs = turned([cells for _, cells in _rows(text, delimiter, 0)])
-        return from_table(labels, jobs, reading, Layout("column", delimiter))
+        labels, jobs = turned([cells for _, cells in rows_in(text, delimiter)])
+        return RawTable(labels, jobs, Layout("column", delimiter))
     labels, body = labels_at(grid, index, reading), [*LINE_END.split(text, index + 1), ""][index + 1]
     if len(labels) == 1:
         delimiter = "\x1f"  # Commas in a single column belong to its numbers.
         refuse_lone_commas(body, index + 1, reading)
-    return from_table(labels, _rows(body, delimiter, index + 1), reading, Layout(delimiter=delimiter))
+    return RawTable(labels, rows_in(body, delimiter, index + 1), Layout(delimiter=delimiter))
 
 
 def _merit(found: Found, grid: list[list[str]]) -> tuple[float, int, int]:
@@ -97,7 +95,7 @@ def _reader(lines: Iterable[str], delimiter: str, strict: bool = False) -> Any:
     return csv.reader(lines, delimiter=delimiter, skipinitialspace=delimiter != "\t", strict=strict)
 
 
-def _rows(body: str, delimiter: str, offset: int) -> Iterator[Row]:
+def rows_in(body: str, delimiter: str, offset: int = 0) -> Iterator[Row]:
     reader = _reader(_without_comment_quotes(body), delimiter)
     number, quoting_checked = offset + 1, False
     try:

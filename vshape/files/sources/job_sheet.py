@@ -1,0 +1,102 @@
+"""Finding the jobs in a workbook."""
+
+from itertools import groupby
+from typing import NamedTuple
+
+from vshape.errors import InputError, quoted
+from vshape.files.cells.content import text_of
+from vshape.files.layout.grids import HEADER_WITHIN, NUMBER_START, Found, find_header, labels_at, turned
+from vshape.files.options import BareList, Layout, RawTable, Reading, Row
+from vshape.files.sources.lists import from_bare_rows, from_list
+from vshape.files.sources.workbook import Workbook
+
+
+class _Sheet(NamedTuple):
+    name: str
+    is_visible: bool
+    top: list[list[str]]
+    header: Found | None
+
+    @property
+    def has_jobs(self) -> bool:
+        """A legend names the columns too, but has no numbers under them."""
+        below = self.top[self.header.row + 1 :] if self.header else []
+        return any(NUMBER_START.match(cell) for row in below for cell in row)
+
+
+def from_workbook(data: bytes, reading: Reading) -> RawTable | BareList:
+    """The first visible sheet with jobs under a header, or else one that holds bare numbers."""
+    book, sheets = Workbook(data), []
+    for name in book.names:
+        top = [list(map(text_of, cells)) for cells in book.values[name][:HEADER_WITHIN]]
+        sheets.append(_Sheet(name, name in book.visible, top, find_header(top, reading)))
+    sheet = _chosen(sheets, reading)
+    reading.is_whole &= book.holds_values_only(sheet.name) and len(sheets) == 1
+    rows, first = book.rows(sheet.name), sheet.header.row + 1 if sheet.header else 0
+    _warn_of_hidden(rows[first:], book.hidden_rows(sheet.name), reading)
+    if sheet.header is None:
+        return _from_bare_sheet(rows, reading)
+    if first:
+        return RawTable(labels_at(sheet.top, first - 1, reading), rows[first:], Layout())
+    return RawTable(*turned([row.cells for row in rows]), Layout("column"))
+
+
+def _warn_of_hidden(rows: list[Row], hidden: set[int], reading: Reading) -> None:
+    numbers = [
+        number
+        for number, cells in rows
+        if number in hidden and any(map(text_of, cells)) and not reading.ignores_row(number)
+    ]
+    runs = [[row for _, row in run] for _, run in groupby(enumerate(numbers), lambda pair: pair[1] - pair[0])]
+    if listed := ",".join(f"{run[0]}-{run[-1]}" if run[1:] else str(run[0]) for run in runs):
+        reading.warnings.append(
+            f"Hidden or filtered rows were read as well. To leave them out, give --ignore-row {listed}."
+        )
+
+
+def _from_bare_sheet(rows: list[Row], reading: Reading) -> RawTable | BareList:
+    cells = [(row, column, cell) for row, line in rows for column, cell in enumerate(line, 1) if cell != ""]
+    columns = {column for _, column, _ in cells}
+    if (
+        reading.chosen
+        or isinstance(cells[0][2], str)
+        or (len({row for row, _, _ in cells}) > 1 and len(columns) > 1)
+    ):
+        left = 0 if reading.chosen else min(columns) - 1
+        return from_bare_rows(
+            [Row(number, line[left:]) for number, line in rows if any(map(text_of, line))], reading
+        )
+    return from_list([(f"row {row}, column {column}", cell) for row, column, cell in cells], reading)
+
+
+def _chosen(sheets: list[_Sheet], reading: Reading) -> _Sheet:
+    if not sheets:
+        raise InputError("there are no jobs: the workbook is empty")
+    if reading.sheet is not None:
+        wanted = str(reading.sheet)
+        named = [sheet for sheet in sheets if sheet.name.casefold() == wanted.casefold()]
+        if not (named := named or (sheets[int(wanted) - 1 : int(wanted)] if wanted.isdecimal() else [])):
+            raise InputError(
+                f"there is no sheet {quoted(wanted)} with any content among "
+                f"{', '.join(quoted(sheet.name) for sheet in sheets)}"
+            )
+        sheet = named[0]
+    else:
+        sheet = max(sheets, key=lambda sheet: (sheet.has_jobs, sheet.is_visible, bool(sheet.header)))
+        rivals = [
+            quoted(other.name)
+            for other in sheets
+            if other.has_jobs and other.is_visible and other is not sheet
+        ]
+        if rivals or not sheet.is_visible:
+            doubt = f"but there are jobs in {', '.join(rivals)} too" if rivals else "which is hidden"
+            reading.warnings.append(
+                f"The sheet {quoted(sheet.name)} was read, {doubt}. Choose with "
+                f"--sheet {quoted(sheet.name)} or another name."
+            )
+    if len(sheets) > 1:
+        reading.left_out(
+            f"Sheet used: {quoted(sheet.name)}. Ignored: "
+            f"{', '.join(quoted(other.name) for other in sheets if other is not sheet)}."
+        )
+    return sheet

@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 
 from heuristics.driver.solving import solve
-from neighborhoods.engine.core import Dice
-from neighborhoods.engine.dice import below, uniform
-from neighborhoods.engine.making import copy_stretch
+from neighborhoods.engine.move_making import copy_stretch
+from neighborhoods.engine.rng import below, uniform
+from neighborhoods.engine.search_data import Dice
 from vshape.arithmetic.ball import to_float
 from vshape.compiled.clock import working_time
 from vshape.compiled.decorators import routine

@@ -4,7 +4,7 @@
 """
 
 from neighborhoods.engine.checking import NeighborhoodError, check_neighborhood
-from neighborhoods.engine.scan import best_move, moves, random_move
+from neighborhoods.engine.queries import best_move, moves, random_move
 from neighborhoods.engine.state import State
 from neighborhoods.engine.tabu_memory import TabuMemory
 from neighborhoods.protocol import Move, Neighborhood, Union

@@ -9,9 +9,9 @@ from typing import TypeAlias
 
 import numpy as np
 
-from neighborhoods.engine.core import Core
 from neighborhoods.engine.profile import job_at, job_count, kind_at, sensitivity, start_time
-from neighborhoods.engine.scan import as_state, moves
+from neighborhoods.engine.queries import as_state, moves
+from neighborhoods.engine.search_data import Core
 from neighborhoods.engine.sheet import offer
 from neighborhoods.engine.state import State
 from neighborhoods.protocol import Move, Neighborhood

@@ -3,11 +3,11 @@
 import math
 
 from neighborhoods.engine.binding import Kernel
-from neighborhoods.engine.core import LEFTWARD, RIGHTWARD, Core
-from neighborhoods.engine.permuting import Rotating
+from neighborhoods.engine.permutations import Rotating
 from neighborhoods.engine.profile import coefficient_at, job_at, kind_at, rate_step, sensitivity, start_time
-from neighborhoods.engine.screen import LANES, block_at, screen
+from neighborhoods.engine.search_data import LEFTWARD, RIGHTWARD, Core
 from neighborhoods.engine.sheet import could_matter, offer, takes_everything
+from neighborhoods.engine.shift_bounds import LANES, block_at, screen
 from neighborhoods.engine.tangents import nonlinear_kernel
 from vshape.arithmetic.ball import Ball, above, load
 from vshape.compiled.decorators import inlined, routine, subroutine

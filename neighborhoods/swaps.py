@@ -1,9 +1,9 @@
 """Exchanges of any two jobs."""
 
 from neighborhoods.engine.binding import Kernel
-from neighborhoods.engine.core import SWAPPING, Core
-from neighborhoods.engine.permuting import Exchanging
+from neighborhoods.engine.permutations import Exchanging
 from neighborhoods.engine.profile import coefficient_at, job_at, kind_at, sensitivity, start_time
+from neighborhoods.engine.search_data import SWAPPING, Core
 from neighborhoods.engine.sheet import offer
 from neighborhoods.engine.tangents import nonlinear_kernel
 from vshape.compiled.decorators import routine

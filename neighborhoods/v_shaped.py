@@ -8,9 +8,7 @@ jobs or mirror the whole schedule are left out where they cannot change the obje
 import numpy as np
 
 from neighborhoods.engine.binding import Compiled, Kernel
-from neighborhoods.engine.core import LEFTWARD, MIRRORING, RIGHTWARD, SWAPPING, Core
-from neighborhoods.engine.cores import describe_cores
-from neighborhoods.engine.permuting import Exchanging, Reversing, Rotating
+from neighborhoods.engine.permutations import Exchanging, Reversing, Rotating
 from neighborhoods.engine.profile import (
     coefficient_at,
     job_at,
@@ -20,7 +18,9 @@ from neighborhoods.engine.profile import (
     sensitivity,
     start_time,
 )
+from neighborhoods.engine.search_data import LEFTWARD, MIRRORING, RIGHTWARD, SWAPPING, Core
 from neighborhoods.engine.sheet import offer
+from neighborhoods.engine.v_layers import describe_cores
 from vshape.arithmetic.ball import Ball, load
 from vshape.compiled.decorators import inlined, routine, subroutine
 from vshape.pricing.tables import Tables

@@ -16,7 +16,7 @@ from numba.core import event
 from experiments.families import generate
 from experiments.sandbox import Sandbox
 from heuristics.blocks import descent, perturbation
-from neighborhoods.engine import drawing
+from neighborhoods.engine import random_moves
 from neighborhoods.names import NEIGHBORHOODS
 from vshape import Instance, Schedule
 from vshape.compiled.structs import address_of
@@ -57,7 +57,7 @@ def warming(instance: Instance) -> Iterator[None]:
 
 
 def _compile_later_kernels(instance: Instance) -> None:
-    from neighborhoods.engine.lanes import lanes_for
+    from neighborhoods.engine.float_profile import lanes_for
     from vshape.bounds.tight import tight_least_score
     from vshape.construction.beam import Beam
     from vshape.exact import solve_exact
@@ -72,7 +72,7 @@ def _compile_later_kernels(instance: Instance) -> None:
     if problem is PAPER and len(instance) >= perturbation.BEAMS_FROM:
         sample = generate("u1", 8)
         Beam(sample).rebuild(np.array(sample.by_rate), 2, lambda: None)
-    _compile_all_in(drawing if problem.linear or problem.v_shaped else descent)
+    _compile_all_in(random_moves if problem.linear or problem.v_shaped else descent)
     if problem is not PAPER:
         if len(instance) <= 20:
             solve_exact(instance, time_limit=0.3, start=Schedule(instance))

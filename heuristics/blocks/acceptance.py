@@ -11,11 +11,11 @@ import numpy as np
 
 from heuristics.blocks.setting import Setting
 from heuristics.driver.stopping import require_count
-from neighborhoods.engine.core import Core, Dice
-from neighborhoods.engine.cores import is_v
-from neighborhoods.engine.dice import uniform
-from neighborhoods.engine.making import complete_candidate, copy_stretch
+from neighborhoods.engine.move_making import complete_candidate, copy_stretch
+from neighborhoods.engine.rng import uniform
+from neighborhoods.engine.search_data import Core, Dice
 from neighborhoods.engine.state import State
+from neighborhoods.engine.v_layers import is_v
 from neighborhoods.protocol import Move
 from neighborhoods.rearranging import compose_shifts, price_move
 from vshape.arithmetic.ball import BALL, VAGUE, Ball, is_zero, load, store

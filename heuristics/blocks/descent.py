@@ -5,9 +5,9 @@ from typing import Any
 
 from heuristics.blocks.setting import Setting, setting_of
 from neighborhoods.engine.compound import make_by_rows, make_compound
-from neighborhoods.engine.core import Core, Moves
-from neighborhoods.engine.cores import is_v
-from neighborhoods.engine.making import make, step
+from neighborhoods.engine.move_making import make, step
+from neighborhoods.engine.search_data import Core, Moves
+from neighborhoods.engine.v_layers import is_v
 from neighborhoods.protocol import Neighborhood
 from vshape.compiled.decorators import routine
 from vshape.schedule import Schedule, as_schedule

@@ -6,8 +6,8 @@ from typing import Annotated, Any
 
 import numpy as np
 
-from neighborhoods.engine.making import copy_stretch
-from neighborhoods.engine.scan import as_state
+from neighborhoods.engine.move_making import copy_stretch
+from neighborhoods.engine.queries import as_state
 from vshape.arithmetic.ball import BALL, VAGUE, Ball, is_zero, load, store
 from vshape.compiled.decorators import inlined, routine
 from vshape.compiled.structs import Integers, Struct, from_kernels

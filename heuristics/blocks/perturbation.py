@@ -9,9 +9,9 @@ from heuristics.blocks.setting import setting_of
 from heuristics.driver.search import Search
 from heuristics.driver.stopping import require_count
 from neighborhoods import TabuMemory, best_move, random_move
-from neighborhoods.engine.core import Core, Moves
-from neighborhoods.engine.dice import below
-from neighborhoods.engine.making import copy_stretch, make, true_delta
+from neighborhoods.engine.move_making import copy_stretch, make, true_delta
+from neighborhoods.engine.rng import below
+from neighborhoods.engine.search_data import Core, Moves
 from vshape.compiled.decorators import inlined, routine
 from vshape.construction.beam import WIDEST, Beam
 from vshape.problems import PAPER, problem_of

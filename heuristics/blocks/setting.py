@@ -2,11 +2,11 @@
 
 from typing import Any, NamedTuple
 
-from neighborhoods.engine.core import Moves
-from neighborhoods.engine.cores import is_v
 from neighborhoods.engine.engine import Engine
-from neighborhoods.engine.scan import as_state
+from neighborhoods.engine.queries import as_state
+from neighborhoods.engine.search_data import Moves
 from neighborhoods.engine.state import State
+from neighborhoods.engine.v_layers import is_v
 from neighborhoods.names import as_neighborhood
 from neighborhoods.protocol import Neighborhood
 from vshape.problems import problem_of

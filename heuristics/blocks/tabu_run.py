@@ -6,8 +6,8 @@ from typing import Any
 from heuristics.blocks.acceptance import InPython
 from heuristics.blocks.setting import setting_of
 from heuristics.driver.stopping import require_count
-from neighborhoods.engine.core import Core, Moves
-from neighborhoods.engine.making import make, step
+from neighborhoods.engine.move_making import make, step
+from neighborhoods.engine.search_data import Core, Moves
 from neighborhoods.engine.tabu_memory import LONGEST_TENURE, TabuMemory, freeze
 from neighborhoods.protocol import Move
 from vshape.compiled.decorators import routine

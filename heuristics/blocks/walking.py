@@ -7,8 +7,8 @@ from typing import Any
 from heuristics.blocks.acceptance import InPython, LateAcceptance, Metropolis, Threshold
 from heuristics.blocks.setting import setting_of
 from heuristics.driver.search import Search
-from neighborhoods.engine.core import Core, Moves
-from neighborhoods.engine.making import make, step
+from neighborhoods.engine.move_making import make, step
+from neighborhoods.engine.search_data import Core, Moves
 from neighborhoods.protocol import Move
 from vshape.compiled.decorators import routine
 from vshape.errors import InputError

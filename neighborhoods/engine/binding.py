@@ -3,7 +3,7 @@
 from itertools import accumulate
 from typing import Any, NamedTuple
 
-from neighborhoods.engine.core import IN_PYTHON, Member, Moves
+from neighborhoods.engine.search_data import IN_PYTHON, Member, Moves
 from neighborhoods.protocol import Neighborhood
 from vshape.compiled.structs import address_of
 from vshape.instance import Instance

@@ -7,7 +7,7 @@ import numpy as np
 from gmpy2 import mpq
 
 from neighborhoods.engine.engine import Observer
-from neighborhoods.engine.scan import moves
+from neighborhoods.engine.queries import moves
 from neighborhoods.engine.state import State
 from neighborhoods.names import as_neighborhood
 from neighborhoods.protocol import Move, Neighborhood

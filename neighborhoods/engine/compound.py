@@ -5,8 +5,8 @@ Each is priced in its turn, and made only if it improves.
 
 import math
 
-from neighborhoods.engine.core import COMPOUND, LIKELIEST, Core, Moves
-from neighborhoods.engine.making import make, take
+from neighborhoods.engine.move_making import make, take
+from neighborhoods.engine.search_data import COMPOUND, LIKELIEST, Core, Moves
 from neighborhoods.engine.sheet import SPANS, clear
 from vshape.arithmetic.ball import Ball, normalised
 from vshape.compiled.decorators import inlined, subroutine

@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 from gmpy2 import mpq
 
-from neighborhoods.engine import choosing, drawing, making, profile, sheet
+from neighborhoods.engine import move_making, profile, random_moves, scans, sheet
 from neighborhoods.engine.binding import Bindings
-from neighborhoods.engine.core import NOTHING, Clock, Core, Dice, Member, Moves
-from neighborhoods.engine.layouts import CORE, ENTRY, LANE, POSITION
-from neighborhoods.engine.screen import WORKSPACE
+from neighborhoods.engine.records import CORE, ENTRY, LANE, POSITION
+from neighborhoods.engine.search_data import NOTHING, Clock, Core, Dice, Member, Moves
+from neighborhoods.engine.shift_bounds import WORKSPACE
 from neighborhoods.protocol import Move, Neighborhood
 from vshape.arithmetic.ball import BALL, ZERO, Ball, enclose
 from vshape.errors import InputError
@@ -46,9 +46,9 @@ class Engine(Core):
         """A blank from which `started` makes engines. It is never used itself."""
         tables, size = tables_of(instance), len(instance)
         super().__init__(
-            tables=tables, size=size, receive=sheet.receive, lay=making.lay, settle=making.settle
+            tables=tables, size=size, receive=sheet.receive, lay=move_making.lay, settle=move_making.settle
         )
-        self.changed, self.scan, self.find_best = making.changed, choosing.scan, choosing.find_best
+        self.changed, self.scan, self.find_best = move_making.changed, scans.scan, scans.find_best
         self.profile, self.lanes = np.zeros(size + 1, POSITION), np.zeros(0, LANE)
         self.profile["time"][0], self.profile["sensitivity"][size] = (
             tuple(tables.start),
@@ -73,17 +73,17 @@ class Engine(Core):
         self._in_use: list[Moves] = []
 
     def _add_lanes(self) -> None:
-        from neighborhoods.engine import lanes
+        from neighborhoods.engine import float_profile
         from vshape.pricing.formulas import UNCOMPILABLE
 
         if self.tables.screens:
             try:
-                self.refresh, self.estimate, _ = lanes.lanes_for(self.tables.formulas)
+                self.refresh, self.estimate, _ = float_profile.lanes_for(self.tables.formulas)
                 self.lanes = np.zeros(self.size + 1, LANE)
                 return
             except UNCOMPILABLE:
                 self.tables.screens = False
-        self.refresh = lanes.refresh_jobs
+        self.refresh = float_profile.refresh_jobs
 
     def twin(self, owner: Callable[[], Any], order: np.ndarray, best: np.ndarray) -> "Engine":
         """An engine with this one's profile and its own arrays. It shares the clock and the observer."""
@@ -133,7 +133,7 @@ class Engine(Core):
         if self.rng is not rng or rng is None:
             self.rng, self.dice = rng, Dice(rng)
         if to_draw and not self.can_draw:
-            self.draw, self.can_draw = drawing.draw, True
+            self.draw, self.can_draw = random_moves.draw, True
 
     def whole_profile(self) -> np.ndarray:
         """The profile with its times and sensitivities, which only a linear problem keeps up to date."""

@@ -7,7 +7,7 @@ import math
 
 import numpy as np
 
-from neighborhoods.engine.core import Core
+from neighborhoods.engine.search_data import Core
 from vshape.arithmetic.ball import Ball, load, step_power, store
 from vshape.compiled.decorators import inlined, routine
 from vshape.pricing.blocks import Block, load_block

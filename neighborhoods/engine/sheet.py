@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from neighborhoods.engine.core import ALL, COMPOUND, LIKELIEST, NOTHING, SAMPLE, Core, Member
-from neighborhoods.engine.dice import uniform
-from neighborhoods.engine.making import spend, true_delta
+from neighborhoods.engine.move_making import spend, true_delta
+from neighborhoods.engine.rng import uniform
+from neighborhoods.engine.search_data import ALL, COMPOUND, LIKELIEST, NOTHING, SAMPLE, Core, Member
 from vshape.arithmetic.ball import Ball, above, least, load, most, store, to_float
 from vshape.compiled.decorators import inlined, routine
 

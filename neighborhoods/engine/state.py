@@ -8,7 +8,7 @@ import numpy as np
 from gmpy2 import mpfr, mpq
 
 from neighborhoods.engine.engine import Engine
-from neighborhoods.engine.offers import entries_for
+from neighborhoods.engine.python_deltas import entries_for
 from neighborhoods.engine.sheet import offer_all
 from neighborhoods.protocol import Move
 from vshape.arithmetic.ball import ZERO

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from neighborhoods.engine.core import Tenures
+from neighborhoods.engine.search_data import Tenures
 from neighborhoods.engine.state import State
 from neighborhoods.protocol import Move
 from vshape.compiled.decorators import inlined

@@ -10,9 +10,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from neighborhoods.engine.core import LEFTWARD, RIGHTWARD, SWAPPING, Core
-from neighborhoods.engine.lanes import finish, lanes_for, onward_cost, rounding
+from neighborhoods.engine.float_profile import finish, lanes_for, onward_cost, rounding
 from neighborhoods.engine.profile import kind_at
+from neighborhoods.engine.search_data import LEFTWARD, RIGHTWARD, SWAPPING, Core
 from neighborhoods.engine.sheet import offer
 from vshape.arithmetic.ball import Ball
 from vshape.compiled.decorators import inlined, routine

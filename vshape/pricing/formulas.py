@@ -17,7 +17,7 @@ from vshape.compiled.lowering import struct_at
 from vshape.compiled.structs import Struct
 from vshape.model.jobs import Job
 from vshape.objectives import Objective
-from vshape.pricing.nonlinear import unknown_cost
+from vshape.pricing.nonlinear_orders import unknown_cost
 from vshape.pricing.tables import Tables
 
 UNCOMPILABLE = (NumbaError, UnsupportedBytecodeError, TypeError, NotImplementedError)

@@ -11,7 +11,7 @@ from vshape.arithmetic.totals import Run, evaluate, single_run
 from vshape.compiled.decorators import routine
 from vshape.compiled.structs import Integers
 from vshape.instance import Instance
-from vshape.pricing import linear
+from vshape.pricing import linear_orders
 from vshape.pricing.tables import Tables
 from vshape.problems import problem_of
 
@@ -28,12 +28,12 @@ def running_tables(instance: Instance) -> Tables:
 def _build_tables(instance: Instance) -> Tables:
     if problem_of(instance).linear:
         tables = Tables(instance, linear=True)
-        tables.pricing = linear
+        tables.pricing = linear_orders
     else:
-        from vshape.pricing import nonlinear
+        from vshape.pricing import nonlinear_orders
 
         tables = running_tables(instance)
-        tables.pricing = nonlinear
+        tables.pricing = nonlinear_orders
     tables.difference = tables.pricing.difference
     return tables
 

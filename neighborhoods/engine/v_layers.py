@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from neighborhoods.engine.core import Core
 from neighborhoods.engine.profile import coefficient_at, job_count, kind_at
+from neighborhoods.engine.search_data import Core
 from vshape.arithmetic.ball import Ball, store
 from vshape.compiled.decorators import inlined, routine
 

@@ -2,8 +2,8 @@
 
 import math
 
-from neighborhoods.engine.core import EXCHANGING, IN_PYTHON, MEMBER, MOST_WORK, ROTATING, Core, Member
 from neighborhoods.engine.profile import relative_size
+from neighborhoods.engine.search_data import EXCHANGING, IN_PYTHON, MEMBER, MOST_WORK, ROTATING, Core, Member
 from vshape.arithmetic.ball import Ball, is_sharp, load
 from vshape.compiled.decorators import inlined, routine, subroutine
 from vshape.compiled.lowering import struct_at

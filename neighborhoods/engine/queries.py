@@ -6,9 +6,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from neighborhoods.engine.choosing import list_rows
-from neighborhoods.engine.core import Member
-from neighborhoods.engine.layouts import ENTRY
+from neighborhoods.engine.records import ENTRY
+from neighborhoods.engine.scans import list_rows
+from neighborhoods.engine.search_data import Member
 from neighborhoods.engine.state import State
 from neighborhoods.engine.tabu_memory import TabuMemory
 from neighborhoods.names import as_neighborhood

@@ -2,11 +2,20 @@
 
 import math
 
-from neighborhoods.engine.choosing import price_rows
-from neighborhoods.engine.core import LEFTWARD, MEMBER, RIGHTWARD, SAMPLE, SWAPPING, Core, Member, Moves
-from neighborhoods.engine.dice import below, uniform
-from neighborhoods.engine.making import take
+from neighborhoods.engine.move_making import take
 from neighborhoods.engine.profile import kind_at, sensitivity, start_time
+from neighborhoods.engine.rng import below, uniform
+from neighborhoods.engine.scans import price_rows
+from neighborhoods.engine.search_data import (
+    LEFTWARD,
+    MEMBER,
+    RIGHTWARD,
+    SAMPLE,
+    SWAPPING,
+    Core,
+    Member,
+    Moves,
+)
 from neighborhoods.engine.sheet import clear
 from vshape.arithmetic.ball import Ball, normalised
 from vshape.compiled.decorators import inlined, routine

@@ -6,7 +6,7 @@ from typing import Annotated, Any
 
 import numpy as np
 
-from neighborhoods.engine.layouts import CORE, ENTRY, LANE, POSITION
+from neighborhoods.engine.records import CORE, ENTRY, LANE, POSITION
 from vshape.arithmetic.ball import BALL, Ball
 from vshape.compiled.structs import Floats, Integers, Struct, from_kernels
 from vshape.pricing.tables import Tables

@@ -2,8 +2,8 @@
 
 import math
 
-from neighborhoods.engine.core import ALL, BEST, MEMBER, Core, Member, Moves
-from neighborhoods.engine.making import spend, take
+from neighborhoods.engine.move_making import spend, take
+from neighborhoods.engine.search_data import ALL, BEST, MEMBER, Core, Member, Moves
 from neighborhoods.engine.sheet import clear
 from vshape.arithmetic.ball import Ball
 from vshape.compiled.decorators import inlined, routine

@@ -10,8 +10,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from neighborhoods.engine.core import Core
 from neighborhoods.engine.profile import place_jobs
+from neighborhoods.engine.search_data import Core
 from vshape.arithmetic.ball import to_float
 from vshape.compiled.decorators import inlined, routine
 from vshape.compiled.lowering import struct_at

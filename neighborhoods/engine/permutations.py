@@ -6,7 +6,7 @@ from copy import copy
 import numpy as np
 
 from neighborhoods.engine.binding import Compiled
-from neighborhoods.engine.core import EXCHANGING, LEFTWARD, REVERSING, RIGHTWARD, ROTATING
+from neighborhoods.engine.search_data import EXCHANGING, LEFTWARD, REVERSING, RIGHTWARD, ROTATING
 from neighborhoods.protocol import Direction, Neighborhood
 from vshape.compiled.decorators import Function
 

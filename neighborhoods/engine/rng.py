@@ -1,6 +1,6 @@
 """Random numbers in kernels."""
 
-from neighborhoods.engine.core import Dice
+from neighborhoods.engine.search_data import Dice
 from vshape.compiled.decorators import inlined
 from vshape.compiled.lowering import call_c
 

@@ -10,7 +10,7 @@ import numpy as np
 from heuristics.driver.solving import solve
 from neighborhoods.engine.move_making import copy_stretch
 from neighborhoods.engine.rng import below, uniform
-from neighborhoods.engine.search_data import Dice
+from neighborhoods.engine.search_data import Rng
 from vshape.arithmetic.ball import to_float
 from vshape.compiled.clock import working_time
 from vshape.compiled.decorators import routine
@@ -59,7 +59,7 @@ def search_front(
     ) / (slices - 1)
     for schedule, rise in zip(found, rises, strict=True):
         orders[index := round(rise[1] / width)], values[index] = schedule.array, rise
-    dice = Dice(np.random.default_rng(seed))
+    rng = Rng(np.random.default_rng(seed))
     with suppress(KeyboardInterrupt):
         while working_time() < deadline:
             _explore(
@@ -68,7 +68,7 @@ def search_front(
                 orders,
                 values,
                 width,
-                dice,
+                rng,
                 100_000 // len(instance) + 1,
             )
             if progress:
@@ -86,19 +86,19 @@ def _explore(
     orders: np.ndarray,
     values: np.ndarray,
     width: float,
-    dice: Dice,
+    rng: Rng,
     tries: int,
 ) -> None:
     """`values` holds each slice's objective and makespan, less those of one schedule, in unchecked floats."""
     slices, size, trial = len(orders) - 1, orders.shape[1], orders[-1]
     for _ in range(tries):
         parent = 0
-        for index in range(below(dice, slices) + 1):
+        for index in range(below(rng, slices) + 1):
             parent = index if values[index, 0] < values[parent, 0] else parent
         copy_stretch(orders[parent], trial, 0, size)
-        for _ in range(1 + below(dice, 2)):
-            source, step, is_swap = below(dice, size), 2 * below(dice, 2) - 1, uniform(dice) < 0.3
-            target = min(max(source + step * int(math.exp(uniform(dice) * math.log(size))), 0), size - 1)
+        for _ in range(1 + below(rng, 2)):
+            source, step, is_swap = below(rng, size), 2 * below(rng, 2) - 1, uniform(rng) < 0.3
+            target = min(max(source + step * int(math.exp(uniform(rng) * math.log(size))), 0), size - 1)
             while source != target:
                 next_to = target if is_swap else source + step
                 trial[source], trial[next_to] = trial[next_to], trial[source]

@@ -11,7 +11,7 @@ import numpy as np
 
 from neighborhoods.engine.profile import job_at, job_count, kind_at, sensitivity, start_time
 from neighborhoods.engine.queries import as_state, moves
-from neighborhoods.engine.search_data import Core
+from neighborhoods.engine.search_data import SearchData
 from neighborhoods.engine.sheet import offer
 from neighborhoods.engine.state import State
 from neighborhoods.protocol import Move, Neighborhood
@@ -194,7 +194,7 @@ def _changes_anything(profile: np.ndarray, blocks: np.ndarray, position: int) ->
 
 
 @kernel
-def _price(profile: np.ndarray, tree: np.ndarray, sheet: Core, table: np.ndarray) -> None:
+def _price(profile: np.ndarray, tree: np.ndarray, sheet: SearchData, table: np.ndarray) -> None:
     line = 0
     while line < len(table):
         begin, detail = line, table[line, 0]
@@ -210,7 +210,7 @@ def _price(profile: np.ndarray, tree: np.ndarray, sheet: Core, table: np.ndarray
 
 
 @routine
-def _lay_each(sheet: Core, table: np.ndarray, is_faithful: bool) -> None:
+def _lay_each(sheet: SearchData, table: np.ndarray, is_faithful: bool) -> None:
     """Offer each move without a price, and spare the sheet asking Python what it does."""
     line = 0
     while line < len(table):

@@ -5,7 +5,7 @@ import math
 from neighborhoods.engine.binding import Kernel
 from neighborhoods.engine.permutations import Rotating
 from neighborhoods.engine.profile import coefficient_at, job_at, kind_at, rate_step, sensitivity, start_time
-from neighborhoods.engine.search_data import LEFTWARD, RIGHTWARD, Core
+from neighborhoods.engine.search_data import LEFTWARD, RIGHTWARD, SearchData
 from neighborhoods.engine.sheet import could_matter, offer, takes_everything
 from neighborhoods.engine.shift_bounds import LANES, block_at, screen
 from neighborhoods.engine.tangents import nonlinear_kernel
@@ -49,7 +49,7 @@ class BlockShift(_Carrying):
 
 
 @subroutine
-def _carry(sheet: Core, first: int, length: int, direction: int) -> None:
+def _carry(sheet: SearchData, first: int, length: int, direction: int) -> None:
     """Offer each stop of one block's journey. The delta is Lemma 2's running sum of exchanges."""
     profile = sheet.profile
     block, kind = block_at(profile, first, length)
@@ -78,7 +78,7 @@ def _carry(sheet: Core, first: int, length: int, direction: int) -> None:
 
 
 @routine
-def _price(sheet: Core, start: int, stop: int, shortest: int, longest: int, ways: int) -> None:
+def _price(sheet: SearchData, start: int, stop: int, shortest: int, longest: int, ways: int) -> None:
     for length in range(shortest, longest + 1):
         count = min(stop, sheet.size - length + 1) - start
         if count > 0:
@@ -88,7 +88,7 @@ def _price(sheet: Core, start: int, stop: int, shortest: int, longest: int, ways
 
 
 @inlined
-def _price_blocks(sheet: Core, start: int, count: int, length: int, direction: int, both: bool) -> None:
+def _price_blocks(sheet: SearchData, start: int, count: int, length: int, direction: int, both: bool) -> None:
     journeys = count * (1 + both)  # Those from `count` on go the other way.
     screens = sheet.tables.moderate and not (takes_everything(sheet) or sheet.reprices)
     lowest, evaluations, leader = sheet.bounds, sheet.evaluations, 0

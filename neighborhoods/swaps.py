@@ -3,7 +3,7 @@
 from neighborhoods.engine.binding import Kernel
 from neighborhoods.engine.permutations import Exchanging
 from neighborhoods.engine.profile import coefficient_at, job_at, kind_at, sensitivity, start_time
-from neighborhoods.engine.search_data import SWAPPING, Core
+from neighborhoods.engine.search_data import SWAPPING, SearchData
 from neighborhoods.engine.sheet import offer
 from neighborhoods.engine.tangents import nonlinear_kernel
 from vshape.compiled.decorators import routine
@@ -26,7 +26,7 @@ class Swap(Exchanging):
 
 
 @routine
-def _price(sheet: Core, start: int, stop: int, shortest: int, longest: int, ways: int) -> None:
+def _price(sheet: SearchData, start: int, stop: int, shortest: int, longest: int, ways: int) -> None:
     """[x M y] → [M y x] → [y M x]: one shift each way."""
     profile = sheet.profile
     for first in range(start, stop):

@@ -1,6 +1,6 @@
 """Moves from one V shape to another. Row k holds the moves of the job with k larger ones before it.
 
-In the formulae M is a core with product P and sums X and Y, x and y are coefficients, and L and R are the
+In the formulae M is a layer with product P and sums X and Y, x and y are coefficients, and L and R are the
 completion-time recurrence run from either end up to the moved stretch. Moves that only exchange identical
 jobs or mirror the whole schedule are left out where they cannot change the objective.
 """
@@ -18,9 +18,9 @@ from neighborhoods.engine.profile import (
     sensitivity,
     start_time,
 )
-from neighborhoods.engine.search_data import LEFTWARD, MIRRORING, RIGHTWARD, SWAPPING, Core
+from neighborhoods.engine.search_data import LEFTWARD, MIRRORING, RIGHTWARD, SWAPPING, SearchData
 from neighborhoods.engine.sheet import offer
-from neighborhoods.engine.v_layers import describe_cores
+from neighborhoods.engine.v_layers import describe_layers
 from vshape.arithmetic.ball import Ball, load
 from vshape.compiled.decorators import inlined, routine, subroutine
 from vshape.pricing.tables import Tables
@@ -32,9 +32,9 @@ def _from_right(profile: np.ndarray, last: int) -> Ball:
 
 
 @inlined
-def _has_moves(cores: np.ndarray, depth: int) -> bool:
+def _has_moves(layers: np.ndarray, depth: int) -> bool:
     """Among equal rates only the innermost has moves: the others would repeat them."""
-    return cores[depth].kind != cores[depth + 1].kind
+    return layers[depth].kind != layers[depth + 1].kind
 
 
 @inlined
@@ -43,10 +43,10 @@ def _is_outer(profile: np.ndarray, position: int, kind: int) -> bool:
 
 
 @subroutine
-def _mirrors_everything(profile: np.ndarray, cores: np.ndarray, first: int, last: int) -> bool:
+def _mirrors_everything(profile: np.ndarray, layers: np.ndarray, first: int, last: int) -> bool:
     """Whether reversing `first` to `last` gives the mirror image of the whole schedule."""
     outside = 2 * (first - 1)
-    return first + last == job_count(profile) and cores[outside].balanced
+    return first + last == job_count(profile) and layers[outside].balanced
 
 
 @subroutine
@@ -58,30 +58,30 @@ def _is_palindrome(profile: np.ndarray, first: int, last: int) -> bool:
 
 @inlined
 def _price_shifts(
-    profile: np.ndarray, cores: np.ndarray, sheet: Core, start: int, stop: int, ways: int
+    profile: np.ndarray, layers: np.ndarray, sheet: SearchData, start: int, stop: int, ways: int
 ) -> None:
     """[x M] → [M x] changes the total by (L−R)(P−x) − (x−1)(LX−RY) + (Y−X)."""
-    for depth in range(start, min(stop, len(cores) - 1)):
-        core = cores[depth]
-        if not _has_moves(cores, depth):
+    for depth in range(start, min(stop, len(layers) - 1)):
+        layer = layers[depth]
+        if not _has_moves(layers, depth):
             continue
         for direction in (1, -1):
-            position = core.first - 1 if direction > 0 else core.last + 1
-            first, last = min(position, core.first), max(position, core.last)
+            position = layer.first - 1 if direction > 0 else layer.last + 1
+            first, last = min(position, layer.first), max(position, layer.last)
             if not (
-                _is_outer(profile, position, core.kind) and ways & (RIGHTWARD if direction > 0 else LEFTWARD)
+                _is_outer(profile, position, layer.kind) and ways & (RIGHTWARD if direction > 0 else LEFTWARD)
             ):
                 continue
             if (
-                core.palindrome
+                layer.palindrome
                 and sheet.tables.symmetric
-                and _mirrors_everything(profile, cores, first, last)
+                and _mirrors_everything(profile, layers, first, last)
             ):
                 continue
             left, right = start_time(profile, first), _from_right(profile, last)
-            prefixes, suffixes = load(core.prefixes), load(core.suffixes)
+            prefixes, suffixes = load(layer.prefixes), load(layer.suffixes)
             delta = (
-                (left - right) * (load(core.product) - coefficient_at(profile, position))
+                (left - right) * (load(layer.product) - coefficient_at(profile, position))
                 - job_at(profile, position).rate * (left * prefixes - right * suffixes)
                 + (suffixes - prefixes)
             )
@@ -89,32 +89,34 @@ def _price_shifts(
 
 
 @inlined
-def _price_exchanges(profile: np.ndarray, cores: np.ndarray, sheet: Core, start: int, stop: int) -> None:
+def _price_exchanges(
+    profile: np.ndarray, layers: np.ndarray, sheet: SearchData, start: int, stop: int
+) -> None:
     """[x M y] → [y M x] changes the total by (y−x)·(L(1+X+P) − R(1+Y+P)).
 
-    The core at hand is M with the smaller end attached, so the brackets are rewritten in its terms.
+    The layer at hand is M with the smaller end attached, so the brackets are rewritten in its terms.
     """
-    for depth in range(start, min(stop, len(cores) - 2)):
-        core = cores[depth]
-        if not _has_moves(cores, depth):
+    for depth in range(start, min(stop, len(layers) - 2)):
+        layer = layers[depth]
+        if not _has_moves(layers, depth):
             continue
         for larger_first in (True, False):
-            larger, smaller = (core.first - 1, core.last) if larger_first else (core.last + 1, core.first)
+            larger, smaller = (layer.first - 1, layer.last) if larger_first else (layer.last + 1, layer.first)
             first, last = min(larger, smaller), max(larger, smaller)
             if not (
-                _is_outer(profile, larger, core.kind) and kind_at(profile, smaller) == cores[depth + 1].kind
+                _is_outer(profile, larger, layer.kind) and kind_at(profile, smaller) == layers[depth + 1].kind
             ):
                 continue
             if (
                 sheet.tables.symmetric
-                and _mirrors_everything(profile, cores, first, last)
+                and _mirrors_everything(profile, layers, first, last)
                 and _is_palindrome(profile, first + 1, last - 1)
             ):
                 continue
-            near, far = load(core.prefixes), load(core.suffixes)
+            near, far = load(layer.prefixes), load(layer.suffixes)
             if not larger_first:
                 near, far = far, near
-            near, far = 1.0 + near, (far + load(core.product)) / coefficient_at(profile, smaller)
+            near, far = 1.0 + near, (far + load(layer.product)) / coefficient_at(profile, smaller)
             if not larger_first:
                 near, far = far, near
             balance = start_time(profile, first) * near - _from_right(profile, last) * far
@@ -122,24 +124,26 @@ def _price_exchanges(profile: np.ndarray, cores: np.ndarray, sheet: Core, start:
 
 
 @inlined
-def _price_mirrors(profile: np.ndarray, cores: np.ndarray, sheet: Core, start: int, stop: int) -> None:
+def _price_mirrors(profile: np.ndarray, layers: np.ndarray, sheet: SearchData, start: int, stop: int) -> None:
     """Reversing M changes the total by (L−R)(Y−X)."""
-    for depth in range(start, min(stop, len(cores) - 2)):
-        core = cores[depth]
-        if _has_moves(cores, depth) and not (core.palindrome or (core.balanced and sheet.tables.symmetric)):
-            lean = start_time(profile, core.first) - _from_right(profile, core.last)
-            offer(sheet, core.first, core.last, 0, lean * (load(core.suffixes) - load(core.prefixes)))
+    for depth in range(start, min(stop, len(layers) - 2)):
+        layer = layers[depth]
+        if _has_moves(layers, depth) and not (
+            layer.palindrome or (layer.balanced and sheet.tables.symmetric)
+        ):
+            lean = start_time(profile, layer.first) - _from_right(profile, layer.last)
+            offer(sheet, layer.first, layer.last, 0, lean * (load(layer.suffixes) - load(layer.prefixes)))
 
 
 @routine
-def _price(sheet: Core, start: int, stop: int, shortest: int, longest: int, ways: int) -> None:
-    profile, cores = sheet.profile, sheet.cores[: describe_cores(sheet)]
+def _price(sheet: SearchData, start: int, stop: int, shortest: int, longest: int, ways: int) -> None:
+    profile, layers = sheet.profile, sheet.layers[: describe_layers(sheet)]
     if ways == SWAPPING:
-        _price_exchanges(profile, cores, sheet, start, stop)
+        _price_exchanges(profile, layers, sheet, start, stop)
     elif ways == MIRRORING:
-        _price_mirrors(profile, cores, sheet, start, stop)
+        _price_mirrors(profile, layers, sheet, start, stop)
     else:
-        _price_shifts(profile, cores, sheet, start, stop, ways)
+        _price_shifts(profile, layers, sheet, start, stop, ways)
 
 
 class _VShaped(Compiled):
@@ -167,6 +171,6 @@ class Exchange(_VShaped, Exchanging):
 
 
 class Mirror(_VShaped, Reversing):
-    """Reverse the core that holds all jobs below some rate."""
+    """Reverse the layer that holds all jobs below some rate."""
 
     name, ways = "mirror", MIRRORING

@@ -13,7 +13,7 @@ from heuristics.blocks.setting import Setting
 from heuristics.driver.stopping import require_count
 from neighborhoods.engine.move_making import complete_candidate, copy_stretch
 from neighborhoods.engine.rng import uniform
-from neighborhoods.engine.search_data import Core, Dice
+from neighborhoods.engine.search_data import Rng, SearchData
 from neighborhoods.engine.state import State
 from neighborhoods.engine.v_layers import is_v
 from neighborhoods.protocol import Move
@@ -89,8 +89,8 @@ class Threshold(Struct):
 
     @staticmethod
     @inlined
-    def judge(rule: Any, core: Core) -> bool:
-        return _is_below_threshold(rule, core.share)
+    def judge(rule: Any, data: SearchData) -> bool:
+        return _is_below_threshold(rule, data.share)
 
 
 @inlined
@@ -107,18 +107,18 @@ class Metropolis(Struct):
 
     temperature: float
     cooling: float
-    dice: Dice
+    rng: Rng
 
     def __init__(self, rng: np.random.Generator, temperature: float, cooling: float = 1.0) -> None:
-        super().__init__(temperature=temperature, cooling=cooling, dice=Dice(rng))
+        super().__init__(temperature=temperature, cooling=cooling, rng=Rng(rng))
 
     def __call__(self, move: Move) -> bool:
-        return _is_warm_enough(self, move.size, self.dice.random())
+        return _is_warm_enough(self, move.size, self.rng.random())
 
     @staticmethod
     @inlined
-    def judge(rule: Any, core: Core) -> bool:
-        return _is_warm_enough(rule, core.share, uniform(rule.dice))
+    def judge(rule: Any, data: SearchData) -> bool:
+        return _is_warm_enough(rule, data.share, uniform(rule.rng))
 
 
 class LateAcceptance(Struct):
@@ -155,47 +155,47 @@ class LateAcceptance(Struct):
 
     @staticmethod
     @inlined
-    def judge(rule: Any, core: Core) -> bool:
-        return _is_not_late(rule, core, False)
+    def judge(rule: Any, data: SearchData) -> bool:
+        return _is_not_late(rule, data, False)
 
 
 @inlined
-def _is_not_late(rule: Any, core: Core, is_laid: bool) -> bool:
-    size, levels = core.size, rule.levels
-    if core.changes != rule.seen:
-        fall = core.latest if core.changes == rule.seen + 1 else VAGUE
+def _is_not_late(rule: Any, data: SearchData, is_laid: bool) -> bool:
+    size, levels = data.size, rule.levels
+    if data.changes != rule.seen:
+        fall = data.latest if data.changes == rule.seen + 1 else VAGUE
         for level in levels:
             store(level, load(level) - fall)
-        newest, rule.seen, rule.is_current = rule.snapshots[rule.newest * size :], core.changes, True
+        newest, rule.seen, rule.is_current = rule.snapshots[rule.newest * size :], data.changes, True
         for position in range(size):
-            rule.is_current &= newest[position] == core.order[position]
+            rule.is_current &= newest[position] == data.order[position]
         if rule.is_current:
             store(levels[rule.newest], Ball(0.0, 0.0, 0))
     rule.turn = rule.turn + 1 if rule.turn + 1 < len(rule.earlier) else 0
     then = rule.earlier[rule.turn]
-    rise = core.delta - load(levels[then])
-    accepted = core.delta.value <= 0 or not rise.value > rise.error
+    rise = data.delta - load(levels[then])
+    accepted = data.delta.value <= 0 or not rise.value > rise.error
     if accepted and not is_laid:
-        core.lay(core.member, core.first, core.last, core.detail)
-        complete_candidate(core, core.first, core.last)
-    if accepted and core.delta.value > 0 and not -rise.value > rise.error:
-        rise = core.tables.difference(core.candidate, rule.snapshots[then * size : (then + 1) * size])
+        data.lay(data.member, data.first, data.last, data.detail)
+        complete_candidate(data, data.first, data.last)
+    if accepted and data.delta.value > 0 and not -rise.value > rise.error:
+        rise = data.tables.difference(data.candidate, rule.snapshots[then * size : (then + 1) * size])
         accepted = (
             rise.value <= 0 if rise.error < abs(rise.value) or is_zero(rise) else rule.is_no_worse_than(then)
         )
     if accepted or not rule.is_current:
         rule.newest, rule.is_current = rule.newest + 1 if rule.newest + 1 < len(levels) else 0, not accepted
         copy_stretch(
-            core.candidate if accepted else core.order, rule.snapshots[rule.newest * size :], 0, size
+            data.candidate if accepted else data.order, rule.snapshots[rule.newest * size :], 0, size
         )
-        store(levels[rule.newest], core.delta if accepted else Ball(0.0, 0.0, 0))
+        store(levels[rule.newest], data.delta if accepted else Ball(0.0, 0.0, 0))
     rule.earlier[rule.turn] = rule.newest
     return accepted
 
 
 @routine
-def _judge_laid(rule: LateAcceptance, core: Core) -> bool:
-    return _is_not_late(rule, core, True)
+def _judge_laid(rule: LateAcceptance, data: SearchData) -> bool:
+    return _is_not_late(rule, data, True)
 
 
 class InPython(Struct):
@@ -219,5 +219,5 @@ class InPython(Struct):
 
     @staticmethod
     @inlined
-    def judge(rule: Any, core: Core) -> bool:
+    def judge(rule: Any, data: SearchData) -> bool:
         return rule.accepts()

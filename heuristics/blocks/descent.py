@@ -6,7 +6,7 @@ from typing import Any
 from heuristics.blocks.setting import Setting, setting_of
 from neighborhoods.engine.compound import make_by_rows, make_compound
 from neighborhoods.engine.move_making import make, step
-from neighborhoods.engine.search_data import Core, Moves
+from neighborhoods.engine.search_data import BoundNeighborhood, SearchData
 from neighborhoods.engine.v_layers import is_v
 from neighborhoods.protocol import Neighborhood
 from vshape.compiled.decorators import routine
@@ -65,28 +65,28 @@ def _sweep(here: Setting) -> None:
 
 
 @routine
-def _descend(core: Core, moves: Moves, start: int, stop: int) -> int:
+def _descend(data: SearchData, moves: BoundNeighborhood, start: int, stop: int) -> int:
     """The number of moves made, or −1 if the search stopped."""
     made = 0
-    while step(core):
-        if not core.find_best(moves, start, stop, True, False, 0, True):
+    while step(data):
+        if not data.find_best(moves, start, stop, True, False, 0, True):
             return made
-        make(core)
+        make(data)
         made += 1
     return -1
 
 
 @routine
 def _descend_by_compounds(
-    core: Core, moves: Moves, start: int, stop: int, longest: int, least_gain: float
+    data: SearchData, moves: BoundNeighborhood, start: int, stop: int, longest: int, least_gain: float
 ) -> None:
     near = min(_SHORTEST_REACH, longest)
     reach = near if longest <= _LONGEST_COMPOUND else longest
-    while step(core):
+    while step(data):
         if reach <= _LONGEST_COMPOUND:
-            improved = make_compound(core, moves, start, stop, reach, least_gain)
+            improved = make_compound(data, moves, start, stop, reach, least_gain)
         else:
-            improved = make_by_rows(core, moves, start, stop, reach, least_gain, False)
+            improved = make_by_rows(data, moves, start, stop, reach, least_gain, False)
         if improved:
             reach = longest if least_gain else near
         elif reach < longest:
@@ -124,6 +124,6 @@ def _goes_by_floats(here: Setting) -> bool:
 
 
 @routine
-def _repair(core: Core, moves: Moves) -> None:
-    while step(core) and make_by_rows(core, moves, 0, core.size, core.size, 0.0, True):
+def _repair(data: SearchData, moves: BoundNeighborhood) -> None:
+    while step(data) and make_by_rows(data, moves, 0, data.size, data.size, 0.0, True):
         pass

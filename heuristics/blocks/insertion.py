@@ -52,14 +52,14 @@ class PartialSchedule:
     """
 
     def __init__(self, source: Any, order: Iterable[int] | None = None) -> None:
-        self._clock = observer = None
+        self._counters = observer = None
         if isinstance(source, Instance | Schedule):
             self.instance = source.instance if isinstance(source, Schedule) else source
             pricer, given = self.instance.derived(Pricer), getattr(source, "order", ())
         else:
             engine = as_state(source).engine
             self.instance, pricer, given = engine.instance, engine.pricer, engine.order.tolist()
-            self._clock, observer = engine.clock, engine.observer
+            self._counters, observer = engine.counters, engine.observer
         self._sequence, size = _Sequence(pricer, observer), len(self.instance)
         jobs = list(given) if order is None else [self._checked(job) for job in order]
         self._is_placed = np.zeros(size, bool)
@@ -101,8 +101,8 @@ class PartialSchedule:
         All places together take O(n) for a linear objective, and O(n²) for any other.
         """
         job, sequence = self._absent(job), self._sequence
-        if self._clock:
-            self._clock.evaluations += sequence.count + 1
+        if self._counters:
+            self._counters.evaluations += sequence.count + 1
             if sequence.count > 1000:
                 sequence.checkpoint()
         return _best_position(sequence, job)

@@ -11,7 +11,7 @@ from heuristics.driver.stopping import require_count
 from neighborhoods import TabuMemory, best_move, random_move
 from neighborhoods.engine.move_making import copy_stretch, make, true_delta
 from neighborhoods.engine.rng import below
-from neighborhoods.engine.search_data import Core, Moves
+from neighborhoods.engine.search_data import BoundNeighborhood, SearchData
 from vshape.compiled.decorators import inlined, routine
 from vshape.construction.beam import WIDEST, Beam
 from vshape.problems import PAPER, problem_of
@@ -27,7 +27,7 @@ def kick(search: Search, strength: int = 3) -> range:
     require_count("strength", strength)
     engine, here = search.state.engine, setting_of(search)
     size, length = engine.size, min(3 * strength, engine.size)
-    engine.use_dice(search.rng, to_draw=here.neighborhood.needs_v_shape)
+    engine.use_rng(search.rng, to_draw=here.neighborhood.needs_v_shape)
     if here.neighborhood.needs_v_shape:
         start = _kick_by_moves(engine, here.moves, length, strength)
     else:  # A random move would throw a job far away, and the first step of the repair would fetch it back.
@@ -45,7 +45,7 @@ def scramble(search: Search, swaps: int, length: int | None = None) -> range:
     require_count("swaps", swaps)
     engine = search.state.engine
     length = engine.size if length is None else min(max(int(length), 1), engine.size)
-    engine.use_dice(search.rng, to_draw=False)
+    engine.use_rng(search.rng, to_draw=False)
     start = _disorder(engine, length, swaps, True)
     return range(start, start + length)
 
@@ -69,35 +69,35 @@ def slacken(search: Search) -> None:
 
 
 @inlined
-def _random_stretch(core: Core, length: int) -> int:
+def _random_stretch(data: SearchData, length: int) -> int:
     """Where it starts. The ends of the schedule get their share."""
-    return min(max(below(core.dice, core.size) - (length + 1) // 2, 0), core.size - length)
+    return min(max(below(data.rng, data.size) - (length + 1) // 2, 0), data.size - length)
 
 
 @routine
-def _kick_by_moves(core: Core, moves: Moves, length: int, count: int) -> int:
-    start = _random_stretch(core, length)
+def _kick_by_moves(data: SearchData, moves: BoundNeighborhood, length: int, count: int) -> int:
+    start = _random_stretch(data, length)
     for _ in range(count):
-        if core.draw(moves, start, start + length, False) or core.draw(moves, 0, core.size, False):
-            make(core)
+        if data.draw(moves, start, start + length, False) or data.draw(moves, 0, data.size, False):
+            make(data)
     return start
 
 
 @routine
-def _disorder(core: Core, length: int, count: int, swaps: bool) -> int:
-    start, order = _random_stretch(core, length), core.candidate
+def _disorder(data: SearchData, length: int, count: int, swaps: bool) -> int:
+    start, order = _random_stretch(data, length), data.candidate
     if length > 1:
         last = start + length - 1
-        copy_stretch(core.order, order, start, last + 1)
+        copy_stretch(data.order, order, start, last + 1)
         for _ in range(count):
-            source, target = start + below(core.dice, length), start + below(core.dice, length)
+            source, target = start + below(data.rng, length), start + below(data.rng, length)
             while source != target:
                 next_to = target if swaps else source + 1 if source < target else source - 1
                 order[source], order[next_to] = order[next_to], order[source]
                 source = next_to
-        core.latest = true_delta(core, start, last)
-        copy_stretch(order, core.order, start, last + 1)
-        core.changed(start, last)
+        data.latest = true_delta(data, start, last)
+        copy_stretch(order, data.order, start, last + 1)
+        data.changed(start, last)
     return start
 
 

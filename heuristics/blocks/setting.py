@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 
 from neighborhoods.engine.engine import Engine
 from neighborhoods.engine.queries import as_state
-from neighborhoods.engine.search_data import Moves
+from neighborhoods.engine.search_data import BoundNeighborhood
 from neighborhoods.engine.state import State
 from neighborhoods.engine.v_layers import is_v
 from neighborhoods.names import as_neighborhood
@@ -16,7 +16,7 @@ class Setting(NamedTuple):
     state: State
     engine: Engine
     neighborhood: Neighborhood
-    moves: Moves
+    moves: BoundNeighborhood
     rows: range
 
 

@@ -7,7 +7,7 @@ from heuristics.blocks.acceptance import InPython
 from heuristics.blocks.setting import setting_of
 from heuristics.driver.stopping import require_count
 from neighborhoods.engine.move_making import make, step
-from neighborhoods.engine.search_data import Core, Moves
+from neighborhoods.engine.search_data import BoundNeighborhood, SearchData
 from neighborhoods.engine.tabu_memory import LONGEST_TENURE, TabuMemory, freeze
 from neighborhoods.protocol import Move
 from vshape.compiled.decorators import routine
@@ -42,8 +42,8 @@ def tabu_run(
 
 @routine
 def _run(
-    core: Core,
-    moves: Moves,
+    data: SearchData,
+    moves: BoundNeighborhood,
     start: int,
     stop: int,
     tenure: int,
@@ -53,12 +53,12 @@ def _run(
 ) -> None:
     idle = 0
     for _ in range(steps):
-        if idle == patience or not step(core) or not core.find_best(moves, start, stop, False, True, 0, True):
+        if idle == patience or not step(data) or not data.find_best(moves, start, stop, False, True, 0, True):
             return
-        freeze(core.tenures, core.order, core.first, core.last, tenure)
+        freeze(data.tenures, data.order, data.first, data.last, tenure)
         idle += 1
         if judge is not None:  # noqa: SIM102  numba drops the branch only if it stands alone.
             if not judge.accepts():
                 continue
-        if make(core):
+        if make(data):
             idle = 0

@@ -8,7 +8,7 @@ from heuristics.blocks.acceptance import InPython, LateAcceptance, Metropolis, T
 from heuristics.blocks.setting import setting_of
 from heuristics.driver.search import Search
 from neighborhoods.engine.move_making import make, step
-from neighborhoods.engine.search_data import Core, Moves
+from neighborhoods.engine.search_data import BoundNeighborhood, SearchData
 from neighborhoods.protocol import Move
 from vshape.compiled.decorators import routine
 from vshape.errors import InputError
@@ -39,7 +39,7 @@ def walk(
     if isinstance(accept, LateAcceptance) and accept.state is not here.state:
         raise InputError("this LateAcceptance was made for another state")
     rule: Any = accept if type(accept) in (Metropolis, Threshold, LateAcceptance) else InPython(accept, here)
-    here.engine.use_dice(search.rng)
+    here.engine.use_rng(search.rng)
     limits = (_ENDLESS if limit is None else min(int(limit), _ENDLESS) for limit in (steps, patience))
     rule_class: Any = type(rule)
     return _walk_under(rule_class)(here.engine, here.moves, rule, here.rows.start, here.rows.stop, *limits)
@@ -49,17 +49,25 @@ def walk(
 def _walk_under(rule_class: Any) -> Any:
     accepts = rule_class.judge
 
-    def run(core: Core, moves: Moves, rule: Any, start: int, stop: int, steps: int, patience: int) -> bool:
+    def run(
+        data: SearchData,
+        moves: BoundNeighborhood,
+        rule: Any,
+        start: int,
+        stop: int,
+        steps: int,
+        patience: int,
+    ) -> bool:
         idle = 0
         for _ in range(steps):
-            if idle >= patience or not step(core):
+            if idle >= patience or not step(data):
                 break
-            if not core.draw(moves, start, stop, True):
+            if not data.draw(moves, start, stop, True):
                 return False
             idle += 1
-            if accepts(rule, core):
-                idle = 0 if core.share else idle
-                make(core)
+            if accepts(rule, data):
+                idle = 0 if data.share else idle
+                make(data)
         return True
 
     run.__qualname__ = f"walk_under_{rule_class.__name__}"

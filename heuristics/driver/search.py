@@ -64,7 +64,7 @@ class Search:
         self.rng = np.random.default_rng(seed)
         self.state = State(start)
         engine = self.state.engine
-        engine.observer, engine.checks, self._clock = Link(self), check, engine.clock
+        engine.observer, engine.checks, self._counters = Link(self), check, engine.counters
         if not engine.tables.compiles:
             self.notice(
                 f"The cost of {self.instance.objective.name} does not compile, so it ran slowly in Python."
@@ -80,20 +80,20 @@ class Search:
 
     @property
     def iterations(self) -> int:
-        return self._clock.iterations
+        return self._counters.iterations
 
     @iterations.setter
     def iterations(self, count: int) -> None:
-        self._clock.iterations, self._clock.granted = count, 0
+        self._counters.iterations, self._counters.granted = count, 0
 
     @property
     def in_iteration(self) -> bool:
-        return self._clock.in_iteration
+        return self._counters.in_iteration
 
     @property
     def evaluations(self) -> int:
         """Moves priced by the state and by its copies."""
-        return self._clock.evaluations
+        return self._counters.evaluations
 
     @property
     def idle_iterations(self) -> int:
@@ -106,12 +106,12 @@ class Search:
 
     @stopped_by.setter
     def stopped_by(self, reason: str | None) -> None:
-        self._stopped_by, self._clock.granted = reason, 0
+        self._stopped_by, self._counters.granted = reason, 0
 
     def step(self) -> bool:
         """Begin an iteration, unless it is time to stop. Once False, it stays False."""
         self._end_iteration()
-        self._clock.in_iteration = goes_on = not self._must_stop()
+        self._counters.in_iteration = goes_on = not self._must_stop()
         return goes_on
 
     def checkpoint(self) -> None:
@@ -182,20 +182,20 @@ class Search:
             self.notice(f"The {type(returned).__name__} that the heuristic returned was not used: {error}.")
 
     def _record(self, gain: Ball) -> None:
-        self._improved_in, self._clock.granted = self.iterations + self.in_iteration, 0
+        self._improved_in, self._counters.granted = self.iterations + self.in_iteration, 0
         self._history.record(self._improved_in, self.evaluations, self.seconds, gain)
 
     def _grant(self) -> None:
         if not self._callbacks:
             iterations, evaluations = leeway_of(self._stop, self)
-            self._clock.granted, self._clock.granted_until = iterations, self.evaluations + evaluations
+            self._counters.granted, self._counters.granted_until = iterations, self.evaluations + evaluations
 
     def _end_iteration(self) -> None:
-        clock = self._clock
-        clock.granted = 0
-        if clock.in_iteration:
-            clock.in_iteration = False
-            clock.iterations += 1
+        counters = self._counters
+        counters.granted = 0
+        if counters.in_iteration:
+            counters.in_iteration = False
+            counters.iterations += 1
             for callback in self._callbacks:
                 if callback(self):
                     self.stopped_by = self.stopped_by or "callback"

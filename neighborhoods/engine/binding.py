@@ -3,7 +3,7 @@
 from itertools import accumulate
 from typing import Any, NamedTuple
 
-from neighborhoods.engine.search_data import IN_PYTHON, Member, Moves
+from neighborhoods.engine.search_data import IN_PYTHON, BoundNeighborhood, Member
 from neighborhoods.protocol import Neighborhood
 from vshape.compiled.structs import address_of
 from vshape.instance import Instance
@@ -43,9 +43,9 @@ class Bindings:
 
     def __init__(self, tables: Tables, size: int) -> None:
         self._tables, self._size = tables, size
-        self._known: dict[int, tuple[Neighborhood, Moves]] = {}
+        self._known: dict[int, tuple[Neighborhood, BoundNeighborhood]] = {}
 
-    def of(self, neighborhood: Neighborhood, instance: Instance) -> Moves:
+    def of(self, neighborhood: Neighborhood, instance: Instance) -> BoundNeighborhood:
         known = self._known.get(id(neighborhood))
         if known is None:
             if neighborhood.needs_v_shape:
@@ -54,7 +54,7 @@ class Bindings:
             members = zip(neighborhood.members, accumulate(shares), strict=True)
             known = (
                 neighborhood,
-                Moves([self._member(member, share / sum(shares)) for member, share in members]),
+                BoundNeighborhood([self._member(member, share / sum(shares)) for member, share in members]),
             )
             self._known = dict([*list(self._known.items())[-_REMEMBERED:], (id(neighborhood), known)])
         return known[1]

@@ -6,29 +6,31 @@ Each is priced in its turn, and made only if it improves.
 import math
 
 from neighborhoods.engine.move_making import make, take
-from neighborhoods.engine.search_data import COMPOUND, LIKELIEST, Core, Moves
+from neighborhoods.engine.search_data import COMPOUND, LIKELIEST, BoundNeighborhood, SearchData
 from neighborhoods.engine.sheet import SPANS, clear
 from vshape.arithmetic.ball import Ball, normalised
 from vshape.compiled.decorators import inlined, subroutine
 
 
 @inlined
-def make_compound(core: Core, moves: Moves, start: int, stop: int, reach: int, least_gain: float) -> bool:
+def make_compound(
+    data: SearchData, moves: BoundNeighborhood, start: int, stop: int, reach: int, least_gain: float
+) -> bool:
     """Dynasearch: the best set of moves whose stretches do not overlap. Say whether any was made.
 
     With rates such moves still interact through time, so some may have stopped improving by their turn.
     """
-    size, gains, entries = core.size, core.gains, core.entries
-    clear(core, COMPOUND, normalised(-least_gain, 0.0, 0), True, False, 0)
-    core.max_span, bar = reach, core.bar
+    size, gains, entries = data.size, data.gains, data.entries
+    clear(data, COMPOUND, normalised(-least_gain, 0.0, 0), True, False, 0)
+    data.max_span, bar = reach, data.bar
     low, high = max(start - reach, 0), min(stop + reach, size)
     for slot in range(low * SPANS, high * SPANS):
         gains[slot] = bar
-    core.scan(moves, start, stop)
-    if not core.count:
+    data.scan(moves, start, stop)
+    if not data.count:
         return False
     # From the right: the most that the positions from each one on can gain, and the move that it begins with.
-    totals, chosen = gains[size * SPANS :], core.chosen
+    totals, chosen = gains[size * SPANS :], data.chosen
     totals[high] = 0.0
     for position in range(high - 1, low - 1, -1):
         totals[position], chosen[position] = totals[position + 1], -1
@@ -40,50 +42,56 @@ def make_compound(core: Core, moves: Moves, start: int, stop: int, reach: int, l
     position, improved = low, False
     while position < high:
         if chosen[position] >= 0:
-            improved |= _try(core, chosen[position])
-            position = core.last
+            improved |= _try(data, chosen[position])
+            position = data.last
         position += 1
-    return improved or _make_best(core, moves, start, stop)
+    return improved or _make_best(data, moves, start, stop)
 
 
 @subroutine
 def make_by_rows(
-    core: Core, moves: Moves, start: int, stop: int, reach: int, least_gain: float, skips: bool
+    data: SearchData,
+    moves: BoundNeighborhood,
+    start: int,
+    stop: int,
+    reach: int,
+    least_gain: float,
+    skips: bool,
 ) -> bool:
     """Make each row's best move in turn. Long moves nearly all overlap, so a compound would hold few.
 
     With `skips`, a job that had no move is not looked at again until it has other neighbours.
     """
-    improved, order, size = False, core.order, core.size
+    improved, order, size = False, data.order, data.size
     for row in range(start, stop):
         job, company = order[row], (order[row - 1] * size + order[row + 1 if row + 1 < size else 0])
-        if skips and core.company[job] == company:
+        if skips and data.company[job] == company:
             continue
-        clear(core, LIKELIEST, normalised(-least_gain, 0.0, 0), True, False, 0)
-        core.max_span = reach
-        core.scan(moves, row, row + 1)
-        if core.count and (_try(core, 0) or _make_best(core, moves, row, row + 1)):
+        clear(data, LIKELIEST, normalised(-least_gain, 0.0, 0), True, False, 0)
+        data.max_span = reach
+        data.scan(moves, row, row + 1)
+        if data.count and (_try(data, 0) or _make_best(data, moves, row, row + 1)):
             improved = True
         else:
-            core.company[job] = company
+            data.company[job] = company
     return improved
 
 
 @subroutine
-def _try(core: Core, slot: int) -> bool:
-    take(core, slot)
-    core.delta = Ball(-math.inf, 0.0, 0)
-    core.settle()
-    improves = core.delta.value < 0
+def _try(data: SearchData, slot: int) -> bool:
+    take(data, slot)
+    data.delta = Ball(-math.inf, 0.0, 0)
+    data.settle()
+    improves = data.delta.value < 0
     if improves:
-        make(core)
+        make(data)
     return improves
 
 
 @subroutine
-def _make_best(core: Core, moves: Moves, start: int, stop: int) -> bool:
+def _make_best(data: SearchData, moves: BoundNeighborhood, start: int, stop: int) -> bool:
     """The floats were too hopeful, and may have passed over a move that does improve."""
-    found = core.find_best(moves, start, stop, True, False, 0, True)
+    found = data.find_best(moves, start, stop, True, False, 0, True)
     if found:
-        make(core)
+        make(data)
     return found

@@ -10,8 +10,8 @@ from gmpy2 import mpq
 
 from neighborhoods.engine import move_making, profile, random_moves, scans, sheet
 from neighborhoods.engine.binding import Bindings
-from neighborhoods.engine.records import CORE, ENTRY, LANE, POSITION
-from neighborhoods.engine.search_data import NOTHING, Clock, Core, Dice, Member, Moves
+from neighborhoods.engine.records import ENTRY, LANE, POSITION, V_LAYER
+from neighborhoods.engine.search_data import NOTHING, BoundNeighborhood, Counters, Member, Rng, SearchData
 from neighborhoods.engine.shift_bounds import WORKSPACE
 from neighborhoods.protocol import Move, Neighborhood
 from vshape.arithmetic.ball import BALL, ZERO, Ball, enclose
@@ -39,7 +39,7 @@ class Observer:
         """Called, if the engine `checks`, with each move as it was priced, before anything relies on it."""
 
 
-class Engine(Core):
+class Engine(SearchData):
     """One state's core. `owner` gives the `State` that users' neighbourhoods are shown."""
 
     def __init__(self, instance: Instance) -> None:
@@ -67,10 +67,10 @@ class Engine(Core):
         self.bindings = Bindings(tables, size)
         self.instance, self.owner, self.observer = instance, _no_owner, Observer()
         self.pricer = Pricer(instance)
-        self.rng: Any = None
+        self.generator: Any = None
         self.has_room = self.can_draw = False
         self._version, self._version_age, self._profile_age = object(), 0, -1
-        self._in_use: list[Moves] = []
+        self._in_use: list[BoundNeighborhood] = []
 
     def _add_lanes(self) -> None:
         from neighborhoods.engine import float_profile
@@ -92,20 +92,20 @@ class Engine(Core):
         twin.profile = self.profile.view(np.uint8).copy().view(POSITION)  # Far faster than field by field.
         if len(self.lanes):
             twin.lanes = self.lanes.view(np.uint8).copy().view(LANE)
-        twin.owner, twin.keeps, twin.evaluations, twin.cores_age = owner, NOTHING, 0, 0
+        twin.owner, twin.keeps, twin.evaluations, twin.layers_age = owner, NOTHING, 0, 0
         twin.has_room = False
         return twin
 
     def started(self, owner: Callable[[], Any], order: np.ndarray) -> "Engine":
         engine = self.twin(owner, order, order)
-        engine.clock, engine.pricer = Clock(), Pricer(self.instance)
+        engine.counters, engine.pricer = Counters(), Pricer(self.instance)
         engine.version = object()
         engine.refresh(0, self.size - 1)
         if not self.tables.linear:
             engine.stake = enclose(mpq(abs(engine.pricer.rough_score(order)) or 1))
         return engine
 
-    def bound(self, neighborhood: Neighborhood) -> Moves:
+    def bound(self, neighborhood: Neighborhood) -> BoundNeighborhood:
         """The neighbourhood in the form that kernels call, once there is room for them to work in."""
         self.make_room()
         moves = self.bindings.of(neighborhood, self.instance)
@@ -115,7 +115,7 @@ class Engine(Core):
 
     def make_room(self) -> None:
         if not self.has_room:
-            self.cores, self.bounds = np.empty(self.size, CORE), np.empty(2 * self.size, BALL)
+            self.layers, self.bounds = np.empty(self.size, V_LAYER), np.empty(2 * self.size, BALL)
             self.entries, self.workspace = np.empty(_FIRST_ENTRIES, ENTRY), np.empty(WORKSPACE)
             self.floors, self.gains, self.has_room = np.empty(self.size), np.empty(0), True
 
@@ -129,9 +129,9 @@ class Engine(Core):
         if len(self.entries) < self.size * sheet.SPANS:
             self.entries = np.empty(self.size * sheet.SPANS, ENTRY)
 
-    def use_dice(self, rng: Any, *, to_draw: bool = True) -> None:
-        if self.rng is not rng or rng is None:
-            self.rng, self.dice = rng, Dice(rng)
+    def use_rng(self, rng: Any, *, to_draw: bool = True) -> None:
+        if self.generator is not rng or rng is None:
+            self.generator, self.rng = rng, Rng(rng)
         if to_draw and not self.can_draw:
             self.draw, self.can_draw = random_moves.draw, True
 
@@ -176,7 +176,7 @@ class Engine(Core):
             self.version,
         )
 
-    def chosen_move(self, moves: Moves) -> Move:
+    def chosen_move(self, moves: BoundNeighborhood) -> Move:
         """The move that a kernel has chosen."""
         return self.move_at_hand(moves.by_address[self.word("member")].neighborhood)
 
@@ -186,11 +186,11 @@ class Engine(Core):
     # What kernels ask for.
 
     def step(self) -> bool:
-        self.clock.work = 0
+        self.counters.work = 0
         return self.observer.step()
 
     def checkpoint(self) -> None:
-        self.clock.work = 0
+        self.counters.work = 0
         self.observer.checkpoint()
 
     def improved(self) -> None:
@@ -203,11 +203,11 @@ class Engine(Core):
         self.answer = self.pricer.exact_difference(*pair)
 
     def price_in_python(self, member: Member, start: int, stop: int) -> None:
-        self.clock.work += 4096
+        self.counters.work += 4096
         member.neighborhood.price(self.owner(), range(start, stop))
 
     def lay_in_python(self, member: Member, first: int, last: int, detail: int) -> None:
-        self.clock.work += 1024
+        self.counters.work += 1024
         self.candidate[:] = self.order
         member.neighborhood.apply(self.candidate, first, last, detail)
         stretch = self.candidate[first : last + 1]

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from neighborhoods.engine.profile import place_jobs
-from neighborhoods.engine.search_data import Core
+from neighborhoods.engine.search_data import SearchData
 from vshape.arithmetic.ball import to_float
 from vshape.compiled.decorators import inlined, routine
 from vshape.compiled.lowering import struct_at
@@ -27,8 +27,8 @@ class Lanes(NamedTuple):
 
 
 @inlined
-def rounding(core: Core) -> float:
-    return (core.size + 256) * 2.0**-50
+def rounding(data: SearchData) -> float:
+    return (data.size + 256) * 2.0**-50
 
 
 @inlined
@@ -37,9 +37,9 @@ def finish(job: Any, time: float) -> float:
 
 
 @routine
-def refresh_jobs(core: Core, first: int, last: int) -> None:
+def refresh_jobs(data: SearchData, first: int, last: int) -> None:
     """Without screening, only the jobs' kinds are read."""
-    place_jobs(core, first, last)
+    place_jobs(data, first, last)
 
 
 @cache
@@ -47,27 +47,27 @@ def lanes_for(formulas: Formulas) -> Lanes:
     layout, cost_formula, slope_formula = formulas.parameters.compiled_type(), formulas.cost, formulas.slope
 
     @inlined
-    def cost(core: Core, job: Any, time: float) -> float:
-        return float(cost_formula(struct_at(layout, core.tables.rough_parameters), in_floats(job), time))
+    def cost(data: SearchData, job: Any, time: float) -> float:
+        return float(cost_formula(struct_at(layout, data.tables.rough_parameters), in_floats(job), time))
 
     @inlined
-    def slope(core: Core, job: Any, time: float) -> float:
-        return float(slope_formula(struct_at(layout, core.tables.rough_parameters), in_floats(job), time))
+    def slope(data: SearchData, job: Any, time: float) -> float:
+        return float(slope_formula(struct_at(layout, data.tables.rough_parameters), in_floats(job), time))
 
     @inlined
-    def least_cost(core: Core, job: Any, time: float, margin: float) -> float:
+    def least_cost(data: SearchData, job: Any, time: float, margin: float) -> float:
         if not job.charged:
-            return -math.inf if core.tables.worst else 0.0
-        own = cost(core, job, time - margin * time)
+            return -math.inf if data.tables.worst else 0.0
+        own = cost(data, job, time - margin * time)
         return own - margin * abs(own)
 
     @routine
     @formulas.specialised()
-    def refresh(core: Core, first: int, last: int) -> None:
-        place_jobs(core, first, last)
-        tables, lanes, size, margin = core.tables, core.lanes, core.size, rounding(core)
+    def refresh(data: SearchData, first: int, last: int) -> None:
+        place_jobs(data, first, last)
+        tables, lanes, size, margin = data.tables, data.lanes, data.size, rounding(data)
         for position in range(first, last + 1):
-            lanes[position].job = tables.rough[core.order[position]]
+            lanes[position].job = tables.rough[data.order[position]]
         start = to_float(tables.start)
         lanes[0].time, lanes[0].before = start, -math.inf
         for position in range(first, size):
@@ -78,47 +78,47 @@ def lanes_for(formulas: Formulas) -> Lanes:
             following.time, lane.counts = end, job.charged
             lane.cost, lane.own_slope, lane.doubt = -math.inf if tables.worst else 0.0, 0.0, 0.0
             if job.charged:
-                own = cost(core, job, end + margin * end)
+                own = cost(data, job, end + margin * end)
                 lane.cost = own + margin * abs(own)
                 if tables.convex:  # The tangent is taken a little early, which matters at a kink.
-                    lane.own_slope = slope(core, job, end - margin * end)
-                    lane.doubt = (slope(core, job, end + margin * end) - lane.own_slope) * 4 * margin * end
+                    lane.own_slope = slope(data, job, end - margin * end)
+                    lane.doubt = (slope(data, job, end + margin * end) - lane.own_slope) * 4 * margin * end
                 else:
-                    lane.own_slope = lane.cost - least_cost(core, job, start, margin)
+                    lane.own_slope = lane.cost - least_cost(data, job, start, margin)
                 if not tables.rising:
                     lane.doubt += 16 * margin * (abs(own) + abs(lane.own_slope) * end * tables.convex)
             if tables.worst:
-                lane.least = least_cost(core, job, end, margin)
+                lane.least = least_cost(data, job, end, margin)
                 following.before = max(lane.before, lane.least)
-        _draw_tangent(core, margin)
+        _draw_tangent(data, margin)
 
     @routine
     @formulas.specialised()
-    def estimate(core: Core, first: int, last: int, bar: float) -> float:
+    def estimate(data: SearchData, first: int, last: int, bar: float) -> float:
         """At most the delta of the stretch that is laid.
 
         Once that is shown to reach `bar`, any bound will do.
         """
-        tables, lanes, candidate, margin = core.tables, core.lanes, core.candidate, rounding(core)
+        tables, lanes, candidate, margin = data.tables, data.lanes, data.candidate, rounding(data)
         jobs, worst, time = tables.rough, tables.worst, lanes[first].time
         new, old, fresh, old_fresh = lanes[first].before if worst else 0.0, 0.0, 0.0, 0.0
         for position in range(first, last + 1):
             job, lane = jobs[np.uint64(candidate[np.uint64(position)])], lanes[np.uint64(position)]
             time = finish(job, time)
-            own = least_cost(core, job, time, margin)
+            own = least_cost(data, job, time, margin)
             new, old = max(new, own) if worst else new + own, old + lane.cost
             if not tables.commute:
                 fresh, old_fresh = (
                     job.base_time + job.coefficient * fresh,
                     lane.job.base_time + lane.job.coefficient * old_fresh,
                 )
-        following, top = lanes[last + 1], lanes[core.size].cost
+        following, top = lanes[last + 1], lanes[data.size].cost
         delay = fresh - old_fresh - margin * (fresh + old_fresh)
         if tables.waits:
             delay = time - following.time - margin * (time + following.time)
         if worst:
             new = new if delay else max(new, following.after)
-        inside = new - (top if worst else old) - core.slack
+        inside = new - (top if worst else old) - data.slack
         bound = (
             inside
             if worst
@@ -126,16 +126,16 @@ def lanes_for(formulas: Formulas) -> Lanes:
         )
         if delay == 0.0 or bound >= bar:
             return bound
-        for position in range(last + 1, core.size):
+        for position in range(last + 1, data.size):
             lane = lanes[position]
             if max(time, lane.time) * (1 + margin) < lane.job.release_time:  # Both orders wait here.
-                return max(bound, max(new, lane.after) - top - core.slack if worst else inside)
+                return max(bound, max(new, lane.after) - top - data.slack if worst else inside)
             time = finish(lane.job, time)
-            own = least_cost(core, lane.job, time, margin)
+            own = least_cost(data, lane.job, time, margin)
             new, inside = max(new, own), inside + (own - lane.cost)
-        end = lanes[core.size].time
+        end = lanes[data.size].time
         ending = to_float(tables.end_share) * (time - end - margin * (time + end))
-        return max(bound, new - top - core.slack if worst else inside + ending)
+        return max(bound, new - top - data.slack if worst else inside + ending)
 
     return Lanes(refresh, estimate, cost)
 
@@ -151,8 +151,8 @@ def onward_cost(convex: bool, rising: bool, onward: float, delay: float, margin:
 
 
 @inlined
-def _draw_tangent(core: Core, margin: float) -> None:
-    tables, lanes, size = core.tables, core.lanes, core.size
+def _draw_tangent(data: SearchData, margin: float) -> None:
+    tables, lanes, size = data.tables, data.lanes, data.size
     critical, slack, onward = 0, 0.0, to_float(tables.end_share)
     if tables.worst:
         for position in range(size):
@@ -174,4 +174,4 @@ def _draw_tangent(core: Core, margin: float) -> None:
             slack += (
                 4 * margin * lane.time * lane.job.coefficient * abs(lane.slope + lanes[position + 1].onward)
             )
-    core.slack = slack
+    data.slack = slack

@@ -7,7 +7,7 @@ import math
 
 import numpy as np
 
-from neighborhoods.engine.search_data import Core
+from neighborhoods.engine.search_data import SearchData
 from vshape.arithmetic.ball import Ball, load, step_power, store
 from vshape.compiled.decorators import inlined, routine
 from vshape.pricing.blocks import Block, load_block
@@ -50,8 +50,8 @@ def rate_step(profile: np.ndarray, source: int, target: int) -> Ball:
 
 
 @inlined
-def place_jobs(core: Core, first: int, last: int) -> None:
-    profile, order, jobs = core.profile, core.order, core.tables.jobs
+def place_jobs(data: SearchData, first: int, last: int) -> None:
+    profile, order, jobs = data.profile, data.order, data.tables.jobs
     for position in range(first, last + 1):
         if not 0 <= order[position] < len(jobs):
             raise IndexError("a move put something other than a job into the order")
@@ -59,12 +59,12 @@ def place_jobs(core: Core, first: int, last: int) -> None:
 
 
 @routine
-def refresh(core: Core, first: int, last: int) -> None:
+def refresh(data: SearchData, first: int, last: int) -> None:
     """Bring the profile up to date after a change to positions `first` to `last`."""
-    place_jobs(core, first, last)
-    profile = core.profile
+    place_jobs(data, first, last)
+    profile = data.profile
     time = start_time(profile, first)
-    for position in range(first, core.size):
+    for position in range(first, data.size):
         time = job_at(profile, position).base + coefficient_at(profile, position) * time
         store(profile[position + 1].time, time)
     delay_cost = sensitivity(profile, last + 1)
@@ -74,11 +74,11 @@ def refresh(core: Core, first: int, last: int) -> None:
 
 
 @inlined
-def relative_size(core: Core, first: int, last: int, delta: Ball) -> float:
+def relative_size(data: SearchData, first: int, last: int, delta: Ball) -> float:
     """A delta as a share of the cost that the order of positions `first` to `last` can affect."""
-    profile, stake = core.profile, core.stake
-    if core.tables.linear:
-        mean = job_at(profile, core.size)
+    profile, stake = data.profile, data.stake
+    if data.tables.linear:
+        mean = job_at(profile, data.size)
         stake = mean.load * start_time(profile, last + 1) + mean.base * sensitivity(profile, first)
     if delta.value == 0.0 or stake.value == 0.0:
         return delta.value

@@ -82,7 +82,7 @@ def random_move(
     state = as_state(state)
     engine, rows = state.engine, state.rows(rows)
     bound = engine.bound(as_neighborhood(neighborhood))
-    engine.use_dice(rng)
+    engine.use_rng(rng)
     return engine.chosen_move(bound) if engine.draw(bound, rows.start, rows.stop, False) else None
 
 
@@ -118,11 +118,11 @@ def _wanted_moves(state: State, neighborhood: Neighborhood, rows: range, wanted:
 
 def _offers(state: State, member: Member, rows: range, wanted: _Wanted) -> list[Any]:
     engine = state.engine
-    counts = engine.evaluations, engine.clock.evaluations
+    counts = engine.evaluations, engine.counters.evaluations
     while True:
         engine.cutoff = wanted.cutoff
         count = list_rows(engine, member, rows.start, rows.stop, *wanted[1:])
         if count <= len(engine.entries):
             return engine.entries[:count].tolist()
         engine.entries = np.empty(2 * count, ENTRY)
-        engine.evaluations, engine.clock.evaluations = counts
+        engine.evaluations, engine.counters.evaluations = counts

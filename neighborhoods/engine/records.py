@@ -30,16 +30,16 @@ LANE = np.dtype(
 ENTRY = np.dtype([("member", "i8"), ("first", "i8"), ("last", "i8"), ("detail", "i8"), ("delta", BALL)])
 """A move on the sheet. `member` is an address."""
 
-CORE = np.dtype(
+V_LAYER = np.dtype(
     [
         ("first", "i8"),
         ("last", "i8"),
-        ("kind", "i8"),  # Of the job at this depth, which lies just outside the core.
+        ("kind", "i8"),  # Of the job at this depth, which lies just outside the layer.
         ("product", BALL),
-        ("prefixes", BALL),  # X: the sum of the products of the core's proper prefixes.
+        ("prefixes", BALL),  # X: the sum of the products of the layer's proper prefixes.
         ("suffixes", BALL),  # Y: the same for suffixes.
         ("palindrome", "?"),
-        ("balanced", "?"),  # Whether the jobs outside the core, bar the first, mirror each other.
+        ("balanced", "?"),  # Whether the jobs outside the layer, bar the first, mirror each other.
     ],
     align=True,
 )

@@ -1,15 +1,15 @@
 """Random numbers in kernels."""
 
-from neighborhoods.engine.search_data import Dice
+from neighborhoods.engine.search_data import Rng
 from vshape.compiled.decorators import inlined
 from vshape.compiled.lowering import call_c
 
 
 @inlined
-def uniform(dice: Dice) -> float:
-    return call_c(dice.function, dice.state) if dice.function else dice.random()
+def uniform(rng: Rng) -> float:
+    return call_c(rng.function, rng.state) if rng.function else rng.random()
 
 
 @inlined
-def below(dice: Dice, count: int) -> int:
-    return min(int(uniform(dice) * count), count - 1)
+def below(rng: Rng, count: int) -> int:
+    return min(int(uniform(rng) * count), count - 1)

@@ -6,7 +6,7 @@ from typing import Annotated, Any
 
 import numpy as np
 
-from neighborhoods.engine.records import CORE, ENTRY, LANE, POSITION
+from neighborhoods.engine.records import ENTRY, LANE, POSITION, V_LAYER
 from vshape.arithmetic.ball import BALL, Ball
 from vshape.compiled.structs import Floats, Integers, Struct, from_kernels
 from vshape.pricing.tables import Tables
@@ -20,7 +20,7 @@ RIGHTWARD, LEFTWARD, SWAPPING, MIRRORING = 1, 2, 4, 8
 MOST_WORK = 1 << 17  # Between two looks at the clock, in moves priced or jobs passed.
 
 
-class Clock(Struct):
+class Counters(Struct):
     """The counts of one search, over all its states. Kernels may begin `granted` iterations unasked."""
 
     iterations: int
@@ -36,7 +36,7 @@ class Tenures(Struct):
     now: int
 
 
-class Dice(Struct):
+class Rng(Struct):
     """A random generator. Kernels draw from numpy's directly, and so share its stream with Python."""
 
     function: int
@@ -44,7 +44,7 @@ class Dice(Struct):
 
     def __init__(self, rng: Any) -> None:
         super().__init__()
-        self.rng = rng
+        self.generator = rng
         if isinstance(rng, np.random.Generator):
             interface = rng.bit_generator.ctypes
             self.function = ctypes.cast(interface.next_double, ctypes.c_void_p).value or 0
@@ -52,10 +52,10 @@ class Dice(Struct):
 
     @from_kernels
     def random(self) -> float:
-        return float(self.rng.random())
+        return float(self.generator.random())
 
     def __reduce__(self) -> Any:
-        return Dice, (self.rng,)
+        return Rng, (self.generator,)
 
 
 class Member(Struct):
@@ -77,7 +77,7 @@ class Member(Struct):
         self.neighborhood, self.location = neighborhood, self.address
 
 
-class Moves(Struct):
+class BoundNeighborhood(Struct):
     addresses: Integers
 
     def __init__(self, members: list[Member]) -> None:
@@ -85,9 +85,9 @@ class Moves(Struct):
         self.members, self.by_address = members, {member.address: member for member in members}
 
 
-class Core(Struct):
+class SearchData(Struct):
     tables: Tables
-    clock: Clock
+    counters: Counters
     size: int
     order: Integers
     best: Integers
@@ -103,9 +103,9 @@ class Core(Struct):
     evaluations: int
 
     # Room for the pricing kernels.
-    cores: Annotated[np.ndarray, CORE]
-    cores_age: int  # `changes` + 1 when they were described.
-    depths: int
+    layers: Annotated[np.ndarray, V_LAYER]
+    layers_age: int  # `changes` + 1 when they were described.
+    layer_count: int
     bounds: Annotated[np.ndarray, BALL]
     workspace: Floats
     floors: Floats
@@ -126,7 +126,7 @@ class Core(Struct):
     uses_tabu: bool
     min_span: int
     max_span: int
-    dice: Dice
+    rng: Rng
     pricing: Member
     reprices: bool
     is_careful: bool  # Whether each offer that might matter is priced again.
@@ -150,9 +150,9 @@ class Core(Struct):
     refresh: Callable[[int, int], None]
     changed: Callable[[int, int], bool]
     settle: Callable[[], None]
-    scan: Callable[[Moves, int, int], None]
-    find_best: Callable[[Moves, int, int, bool, bool, int, bool], bool]
-    draw: Callable[[Moves, int, int, bool], bool]
+    scan: Callable[[BoundNeighborhood, int, int], None]
+    find_best: Callable[[BoundNeighborhood, int, int, bool, bool, int, bool], bool]
+    draw: Callable[[BoundNeighborhood, int, int, bool], bool]
 
     @from_kernels
     def step(self) -> bool:

@@ -7,7 +7,7 @@ import numpy as np
 
 from neighborhoods.engine.move_making import spend, true_delta
 from neighborhoods.engine.rng import uniform
-from neighborhoods.engine.search_data import ALL, COMPOUND, LIKELIEST, NOTHING, SAMPLE, Core, Member
+from neighborhoods.engine.search_data import ALL, COMPOUND, LIKELIEST, NOTHING, SAMPLE, Member, SearchData
 from vshape.arithmetic.ball import Ball, above, least, load, most, store, to_float
 from vshape.compiled.decorators import inlined, routine
 
@@ -15,7 +15,7 @@ SPANS = 8  # A compound move chooses among the best moves from each position, in
 
 
 @inlined
-def offer(sheet: Core, first: int, last: int, detail: int, delta: Ball) -> None:
+def offer(sheet: SearchData, first: int, last: int, detail: int, delta: Ball) -> None:
     """Offer a move that rearranges positions `first` to `last` and changes the total by `delta`."""
     sheet.evaluations += 1
     if sheet.reprices:
@@ -25,7 +25,7 @@ def offer(sheet: Core, first: int, last: int, detail: int, delta: Ball) -> None:
 
 
 @inlined
-def could_matter(sheet: Core, position: int, lowest: Ball) -> bool:
+def could_matter(sheet: SearchData, position: int, lowest: Ball) -> bool:
     """Whether a move of the job at `position` that costs at least `lowest` might be kept."""
     return not above(lowest, sheet.cutoff) and (
         not _frozen(sheet, position) or above(sheet.aspiration, lowest)
@@ -33,12 +33,14 @@ def could_matter(sheet: Core, position: int, lowest: Ball) -> bool:
 
 
 @inlined
-def takes_everything(sheet: Core) -> bool:
+def takes_everything(sheet: SearchData) -> bool:
     return sheet.keeps in (ALL, SAMPLE) and sheet.cutoff.value == math.inf
 
 
 @inlined
-def clear(sheet: Core, keeps: int, cutoff: Ball, is_strict: bool, uses_tabu: bool, min_span: int) -> None:
+def clear(
+    sheet: SearchData, keeps: int, cutoff: Ball, is_strict: bool, uses_tabu: bool, min_span: int
+) -> None:
     """Prepare for moves that may cost `cutoff` or less."""
     sheet.keeps, sheet.count, sheet.is_strict, sheet.is_careful = keeps, 0, is_strict, False
     sheet.uses_tabu, sheet.min_span, sheet.max_span = uses_tabu, min_span, sheet.size
@@ -47,7 +49,7 @@ def clear(sheet: Core, keeps: int, cutoff: Ball, is_strict: bool, uses_tabu: boo
 
 
 @inlined
-def _lower_cutoff(sheet: Core, cutoff: Ball) -> None:
+def _lower_cutoff(sheet: SearchData, cutoff: Ball) -> None:
     sheet.cutoff, bar = cutoff, to_float(cutoff)
     if bar < math.inf:
         bar += (
@@ -59,7 +61,7 @@ def _lower_cutoff(sheet: Core, cutoff: Ball) -> None:
 
 
 @inlined
-def _frozen(sheet: Core, position: int) -> bool:
+def _frozen(sheet: SearchData, position: int) -> bool:
     return sheet.uses_tabu and sheet.tenures.free_from[sheet.order[position]] > sheet.tenures.now
 
 
@@ -78,7 +80,7 @@ def _write(entry: Any, member: Member, first: int, last: int, detail: int, delta
 
 
 @routine
-def receive(sheet: Core, first: int, last: int, detail: int, delta: Ball) -> None:
+def receive(sheet: SearchData, first: int, last: int, detail: int, delta: Ball) -> None:
     """Take an offer that has passed the cutoff. If the sheet reprices, `delta` is only a lower bound."""
     is_laid, sheet.is_laid = sheet.is_laid, False
     if sheet.keeps == NOTHING:
@@ -90,7 +92,7 @@ def receive(sheet: Core, first: int, last: int, detail: int, delta: Ball) -> Non
         return
     if sheet.keeps == SAMPLE:
         sheet.count += 1
-        if sheet.count == 1 or uniform(sheet.dice) * sheet.count < 1:
+        if sheet.count == 1 or uniform(sheet.rng) * sheet.count < 1:
             _write(entries[0], member, first, last, detail, delta)
         return
     tabu = _frozen(sheet, first) or _frozen(sheet, last)
@@ -137,12 +139,12 @@ def receive(sheet: Core, first: int, last: int, detail: int, delta: Ball) -> Non
 
 
 @inlined
-def _note_rival(sheet: Core, lowest: Ball) -> None:
+def _note_rival(sheet: SearchData, lowest: Ball) -> None:
     if above(sheet.rival, lowest):
         sheet.rival = lowest
 
 
 @routine
-def offer_all(sheet: Core, entries: np.ndarray) -> None:
+def offer_all(sheet: SearchData, entries: np.ndarray) -> None:
     for entry in entries:
         offer(sheet, entry.first, entry.last, entry.detail, load(entry.delta))

@@ -183,7 +183,7 @@ class State:
             "evaluations",
             "doubts",
             "checks",
-            "clock",
+            "counters",
             "observer",
         )
         return {name: getattr(engine, name) for name in fields} | {

@@ -12,7 +12,7 @@ import numpy as np
 
 from neighborhoods.engine.float_profile import finish, lanes_for, onward_cost, rounding
 from neighborhoods.engine.profile import kind_at
-from neighborhoods.engine.search_data import LEFTWARD, RIGHTWARD, SWAPPING, Core
+from neighborhoods.engine.search_data import LEFTWARD, RIGHTWARD, SWAPPING, SearchData
 from neighborhoods.engine.sheet import offer
 from vshape.arithmetic.ball import Ball
 from vshape.compiled.decorators import inlined, routine
@@ -21,31 +21,33 @@ from vshape.pricing.tables import Tables
 
 
 @inlined
-def _common_kind(core: Core, row: int, length: int) -> int:
-    kind = kind_at(core.profile, row)
+def _common_kind(data: SearchData, row: int, length: int) -> int:
+    kind = kind_at(data.profile, row)
     for position in range(row + 1, row + length):
-        kind = kind if kind == kind_at(core.profile, position) else -1
+        kind = kind if kind == kind_at(data.profile, position) else -1
     return kind
 
 
 @inlined
-def _others(core: Core, row: int, length: int, way: int) -> range:
+def _others(data: SearchData, row: int, length: int, way: int) -> range:
     """The positions of the jobs that the block from `row` can pass or change places with."""
     if way == LEFTWARD:
-        return range(row - 1, max(row + length - 2 - core.max_span, -1), -1)
-    return range(row + length, min(row + core.max_span + 1, core.size), 1)
+        return range(row - 1, max(row + length - 2 - data.max_span, -1), -1)
+    return range(row + length, min(row + data.max_span + 1, data.size), 1)
 
 
 @routine
-def _price_unscreened(core: Core, start: int, stop: int, shortest: int, longest: int, ways: int) -> None:
+def _price_unscreened(
+    data: SearchData, start: int, stop: int, shortest: int, longest: int, ways: int
+) -> None:
     for length in range(shortest, longest + 1):
-        for row in range(start, min(stop, core.size - length + 1)):
+        for row in range(start, min(stop, data.size - length + 1)):
             for way in (RIGHTWARD, LEFTWARD, SWAPPING):
-                for other in _others(core, row, length, way):
-                    if ways & way and _common_kind(core, row, length) != kind_at(core.profile, other):
+                for other in _others(data, row, length, way):
+                    if ways & way and _common_kind(data, row, length) != kind_at(data.profile, other):
                         detail = 0 if way == SWAPPING else length if way == RIGHTWARD else -length
                         offer(
-                            core,
+                            data,
                             min(row, other),
                             max(row + length - 1, other),
                             detail,
@@ -70,12 +72,12 @@ def nonlinear_kernel(tables: Tables) -> Any:
 
 
 @inlined
-def _offer_promising(core: Core, row: int, length: int, way: int, count: int) -> None:
+def _offer_promising(data: SearchData, row: int, length: int, way: int, count: int) -> None:
     """Offer the moves whose bounds are below the bar.
 
     The lowest goes first, to lower the bar for the rest.
     """
-    bounds, leader, lowest, promising = core.floors, -1, core.bar, 0
+    bounds, leader, lowest, promising = data.floors, -1, data.bar, 0
     for index in range(count):  # This loop is vectorised, and mostly the only one.
         promising += not bounds[np.uint64(index)] >= lowest
     for index in range(count if promising else 0):
@@ -84,12 +86,12 @@ def _offer_promising(core: Core, row: int, length: int, way: int, count: int) ->
     detail = 0 if way == SWAPPING else length if way == RIGHTWARD else -length
     for turn in range(count + 1 if leader >= 0 else 0):
         index = turn - 1 if turn else leader
-        if not bounds[index] >= core.bar:
+        if not bounds[index] >= data.bar:
             first, last = (
                 (row - 1 - index, row + length - 1) if way == LEFTWARD else (row, row + length + index)
             )
             bound, bounds[index] = bounds[index], math.inf
-            core.receive(first, last, detail, Ball(bound, 0.0, 0))
+            data.receive(first, last, detail, Ball(bound, 0.0, 0))
 
 
 @cache
@@ -102,27 +104,29 @@ def _tangent_kernel(formulas: Formulas, shape: _Shape) -> Any:
         return onward_cost(convex, rising, onward, delay, margin)
 
     @inlined
-    def jump(core: Core, begin: int, count: int, time: float, margin: float) -> tuple[float, float, float]:
+    def jump(
+        data: SearchData, begin: int, count: int, time: float, margin: float
+    ) -> tuple[float, float, float]:
         """Run the `count` jobs from `begin` at `time`: their end, the change in their cost, and the worst."""
         change, peak = 0.0, -math.inf
         for offset in range(count):
-            lane = core.lanes[np.uint64(begin + offset)]
+            lane = data.lanes[np.uint64(begin + offset)]
             time = finish(lane.job, time) if waits else lane.job.base_time + lane.job.coefficient * time
-            own = cost(core, lane.job, time - margin * time)
+            own = cost(data, lane.job, time - margin * time)
             own -= margin * abs(own)
             change += own - lane.cost if lane.counts else 0.0
             peak = own if worst and lane.job.charged and own > peak else peak
         return time, change, peak
 
     @inlined
-    def journey(core: Core, row: int, length: int, way: int) -> int:
+    def journey(data: SearchData, row: int, length: int, way: int) -> int:
         """[X M Y] becomes [Y M X]. M grows, and one of X and Y is the block from `row`."""
-        lanes, bounds, margin, kind = core.lanes, core.floors, rounding(core), _common_kind(core, row, length)
+        lanes, bounds, margin, kind = data.lanes, data.floors, rounding(data), _common_kind(data, row, length)
         top, slack, skipped, count = (
-            lanes[core.size].cost,
-            core.slack,
+            lanes[data.size].cost,
+            data.slack,
             0,
-            len(_others(core, row, length, way)),
+            len(_others(data, row, length, way)),
         )
         back = 0 if way == LEFTWARD else length  # The lengths of X and Y.
         front = length if way == LEFTWARD else 1 if way == SWAPPING else 0
@@ -141,14 +145,14 @@ def _tangent_kernel(formulas: Formulas, shape: _Shape) -> Any:
             elif way == RIGHTWARD:
                 growth, base = growth * lane.carry, lane.job.base_time + lane.carry * base
                 load += lane.slope * growth if convex else lane.slope
-            time, change, peak = jump(core, last + 1 - front, front, lanes[np.uint64(first)].time, margin)
+            time, change, peak = jump(data, last + 1 - front, front, lanes[np.uint64(first)].time, margin)
             was, end = lanes[np.uint64(first + back)].time, lanes[np.uint64(last + 1 - front)].time
             slide = time - was - margin * (time + was)
             change += along(load, slide, margin)
             time = (
                 end + growth * slide - margin * (end + growth * abs(slide)) if waits else base + growth * time
             )
-            time, own, own_peak = jump(core, first, back, time, margin)
+            time, own, own_peak = jump(data, first, back, time, margin)
             change += own
             following = lanes[np.uint64(last + 1)]
             if waits:
@@ -167,25 +171,25 @@ def _tangent_kernel(formulas: Formulas, shape: _Shape) -> Any:
             if way == SWAPPING:
                 growth, base = growth * lane.carry, lane.job.base_time + lane.carry * base
                 load += lane.slope * growth if convex else lane.slope
-        core.evaluations += count - skipped
+        data.evaluations += count - skipped
         return count
 
     @routine
     @formulas.specialised(shape)
-    def price(core: Core, start: int, stop: int, shortest: int, longest: int, ways: int) -> None:
+    def price(data: SearchData, start: int, stop: int, shortest: int, longest: int, ways: int) -> None:
         for length in range(shortest, longest + 1):
-            for row in range(start, min(stop, core.size - length + 1)):
+            for row in range(start, min(stop, data.size - length + 1)):
                 for way in (RIGHTWARD, LEFTWARD, SWAPPING):
                     if not ways & way:
                         continue
                     if length > 1:
-                        count = journey(core, row, length, way)
+                        count = journey(data, row, length, way)
                     elif way == RIGHTWARD:
-                        count = journey(core, row, 1, RIGHTWARD)
+                        count = journey(data, row, 1, RIGHTWARD)
                     elif way == LEFTWARD:
-                        count = journey(core, row, 1, LEFTWARD)
+                        count = journey(data, row, 1, LEFTWARD)
                     else:
-                        count = journey(core, row, 1, SWAPPING)
-                    _offer_promising(core, row, length, way, count)
+                        count = journey(data, row, 1, SWAPPING)
+                    _offer_promising(data, row, length, way, count)
 
     return price

@@ -1,69 +1,69 @@
-"""The nested cores of a V shape: for each depth, the stretch that holds the smaller jobs."""
+"""The nested layers of a V shape: for each depth, the stretch that holds the smaller jobs."""
 
 import numpy as np
 
 from neighborhoods.engine.profile import coefficient_at, job_count, kind_at
-from neighborhoods.engine.search_data import Core
+from neighborhoods.engine.search_data import SearchData
 from vshape.arithmetic.ball import Ball, store
 from vshape.compiled.decorators import inlined, routine
 
 
 @inlined
-def describe_cores(core: Core) -> int:
-    """Bring `core.cores` up to date, and count them. There are none unless the order is a V."""
-    if core.cores_age != core.changes + 1:
-        core.cores_age = core.changes + 1
-        core.depths = core.size if _describe(core.profile, core.cores) else 0
-    return core.depths
+def describe_layers(data: SearchData) -> int:
+    """Bring `core.layers` up to date, and count them. There are none unless the order is a V."""
+    if data.layers_age != data.changes + 1:
+        data.layers_age = data.changes + 1
+        data.layer_count = data.size if _describe(data.profile, data.layers) else 0
+    return data.layer_count
 
 
 @routine
-def is_v(core: Core) -> bool:
-    core.cores_age = 0
-    return _peel(core.profile, core.cores)
+def is_v(data: SearchData) -> bool:
+    data.layers_age = 0
+    return _peel(data.profile, data.layers)
 
 
 @inlined
-def _peel(profile: np.ndarray, cores: np.ndarray) -> bool:
+def _peel(profile: np.ndarray, layers: np.ndarray) -> bool:
     """Take off the larger end again and again. It is a V if the jobs come off by falling rate."""
     first, last, kind = 1, job_count(profile) - 1, kind_at(profile, 0)
     paired, took_left = 0, False
-    for depth in range(len(cores)):
-        core = cores[depth]
-        core.first, core.last, core.kind, core.balanced = first, last, kind, 2 * paired == depth
+    for depth in range(len(layers)):
+        layer = layers[depth]
+        layer.first, layer.last, layer.kind, layer.balanced = first, last, kind, 2 * paired == depth
         if first > last:
             break
         left, right = kind_at(profile, first), kind_at(profile, last)
         if max(left, right) > kind:
             return False
-        if left == right and core.balanced:
+        if left == right and layer.balanced:
             paired += 1
-        # Equal ends come off in turn, so that what lies between them is the core two steps on.
+        # Equal ends come off in turn, so that what lies between them is the layer two steps on.
         took_left = left > right or (left == right and not took_left)
         first, last, kind = first + took_left, last - (not took_left), max(left, right)
     return True
 
 
 @inlined
-def _describe(profile: np.ndarray, cores: np.ndarray) -> bool:
-    if not _peel(profile, cores):
+def _describe(profile: np.ndarray, layers: np.ndarray) -> bool:
+    if not _peel(profile, layers):
         return False
-    innermost = len(cores) - 2
+    innermost = len(layers) - 2
     product = prefixes = suffixes = Ball(0.0, 0.0, 0)
     for depth in range(innermost, -1, -1):
-        core = cores[depth]
-        on_left = core.first < cores[depth + 1].first
-        added = coefficient_at(profile, core.first if on_left else core.last)
+        layer = layers[depth]
+        on_left = layer.first < layers[depth + 1].first
+        added = coefficient_at(profile, layer.first if on_left else layer.last)
         if depth == innermost:
             product = added
         elif on_left:
             product, prefixes, suffixes = product * added, added * (1.0 + prefixes), suffixes + product
         else:
             product, prefixes, suffixes = product * added, prefixes + product, added * (1.0 + suffixes)
-        store(core.product, product)
-        store(core.prefixes, prefixes)
-        store(core.suffixes, suffixes)
-        core.palindrome = kind_at(profile, core.first) == kind_at(profile, core.last) and (
-            depth >= innermost - 1 or cores[depth + 2].palindrome
+        store(layer.product, product)
+        store(layer.prefixes, prefixes)
+        store(layer.suffixes, suffixes)
+        layer.palindrome = kind_at(profile, layer.first) == kind_at(profile, layer.last) and (
+            depth >= innermost - 1 or layers[depth + 2].palindrome
         )
     return True

@@ -9,7 +9,7 @@ import numpy as np
 
 from heuristics.driver.solving import solve
 from neighborhoods.engine.move_making import copy_stretch
-from neighborhoods.engine.rng import below, uniform
+from neighborhoods.engine.rng import random_below, uniform
 from neighborhoods.engine.search_data import Rng
 from vshape.arithmetic.ball import to_float
 from vshape.compiled.clock import working_time
@@ -93,11 +93,11 @@ def _explore(
     slices, size, trial = len(orders) - 1, orders.shape[1], orders[-1]
     for _ in range(tries):
         parent = 0
-        for index in range(below(rng, slices) + 1):
+        for index in range(random_below(rng, slices) + 1):
             parent = index if values[index, 0] < values[parent, 0] else parent
         copy_stretch(orders[parent], trial, 0, size)
-        for _ in range(1 + below(rng, 2)):
-            source, step, is_swap = below(rng, size), 2 * below(rng, 2) - 1, uniform(rng) < 0.3
+        for _ in range(1 + random_below(rng, 2)):
+            source, step, is_swap = random_below(rng, size), 2 * random_below(rng, 2) - 1, uniform(rng) < 0.3
             target = min(max(source + step * int(math.exp(uniform(rng) * math.log(size))), 0), size - 1)
             while source != target:
                 next_to = target if is_swap else source + step

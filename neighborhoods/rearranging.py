@@ -64,7 +64,7 @@ class Rearrangement(Neighborhood):
     def price(self, state: State, rows: range) -> None:
         sheet, table = state.sheet, self._table(state.rows(rows), state.size)
         if sheet.reprices or not sheet.tables.linear:
-            _lay_each(sheet, table, getattr(self.apply, "__func__", None) is Rearrangement.apply)
+            _offer_unpriced(sheet, table, getattr(self.apply, "__func__", None) is Rearrangement.apply)
         else:
             _price(state.profile, state.derived(_block_tree), sheet, table)
 
@@ -210,7 +210,7 @@ def _price(profile: np.ndarray, tree: np.ndarray, sheet: SearchData, table: np.n
 
 
 @routine
-def _lay_each(sheet: SearchData, table: np.ndarray, is_faithful: bool) -> None:
+def _offer_unpriced(sheet: SearchData, table: np.ndarray, is_faithful: bool) -> None:
     """Offer each move without a price, and spare the sheet asking Python what it does."""
     line = 0
     while line < len(table):
@@ -228,5 +228,5 @@ def _lay_each(sheet: SearchData, table: np.ndarray, is_faithful: bool) -> None:
                 sheet.candidate[position] = sheet.order[source]
                 position += 1
         if _changes_anything(sheet.profile, table[begin:line], first):
-            sheet.is_laid = is_faithful
+            sheet.is_written = is_faithful
             offer(sheet, first, last, detail, Ball(-math.inf, 0.0, 0))

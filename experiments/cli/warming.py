@@ -57,7 +57,7 @@ def warming(instance: Instance) -> Iterator[None]:
 
 
 def _compile_later_kernels(instance: Instance) -> None:
-    from neighborhoods.engine.float_profile import lanes_for
+    from neighborhoods.engine.float_profile import float_kernels
     from vshape.bounds.tight import tight_least_score
     from vshape.construction.beam import Beam
     from vshape.exact import solve_exact
@@ -65,7 +65,7 @@ def _compile_later_kernels(instance: Instance) -> None:
 
     problem = problem_of(instance)
     tables = Tables(instance, linear=True) if problem.linear else running_tables(instance)
-    for function in lanes_for(tables.formulas)[:2] if tables.screens else ():
+    for function in float_kernels(tables.formulas)[:2] if tables.screens else ():
         address_of(function)
     for name in problem.moves:
         address_of(NEIGHBORHOODS.find(name)().kernel(tables).function)

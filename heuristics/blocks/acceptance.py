@@ -146,7 +146,7 @@ class LateAcceptance(Struct):
     def __call__(self, move: Move) -> bool:
         engine = self.state.engine
         engine.candidate[:], engine.delta = self.state.preview(move), move.ball
-        return _judge_laid(self, engine)
+        return _judge_candidate(self, engine)
 
     @from_kernels
     def is_no_worse_than(self, snapshot: int) -> bool:
@@ -160,7 +160,7 @@ class LateAcceptance(Struct):
 
 
 @inlined
-def _is_not_late(rule: Any, data: SearchData, is_laid: bool) -> bool:
+def _is_not_late(rule: Any, data: SearchData, is_written: bool) -> bool:
     size, levels = data.size, rule.levels
     if data.changes != rule.seen:
         fall = data.latest if data.changes == rule.seen + 1 else VAGUE
@@ -175,8 +175,8 @@ def _is_not_late(rule: Any, data: SearchData, is_laid: bool) -> bool:
     then = rule.earlier[rule.turn]
     rise = data.delta - load(levels[then])
     accepted = data.delta.value <= 0 or not rise.value > rise.error
-    if accepted and not is_laid:
-        data.lay(data.member, data.first, data.last, data.detail)
+    if accepted and not is_written:
+        data.write_candidate(data.member, data.first, data.last, data.detail)
         complete_candidate(data, data.first, data.last)
     if accepted and data.delta.value > 0 and not -rise.value > rise.error:
         rise = data.tables.difference(data.candidate, rule.snapshots[then * size : (then + 1) * size])
@@ -194,7 +194,7 @@ def _is_not_late(rule: Any, data: SearchData, is_laid: bool) -> bool:
 
 
 @routine
-def _judge_laid(rule: LateAcceptance, data: SearchData) -> bool:
+def _judge_candidate(rule: LateAcceptance, data: SearchData) -> bool:
     return _is_not_late(rule, data, True)
 
 

@@ -5,7 +5,7 @@ from typing import Any
 
 from heuristics.blocks.setting import Setting, setting_of
 from neighborhoods.engine.compound import make_by_rows, make_compound
-from neighborhoods.engine.move_making import make, step
+from neighborhoods.engine.move_making import make_move, step
 from neighborhoods.engine.search_data import BoundNeighborhood, SearchData
 from neighborhoods.engine.v_layers import is_v
 from neighborhoods.protocol import Neighborhood
@@ -71,7 +71,7 @@ def _descend(data: SearchData, moves: BoundNeighborhood, start: int, stop: int) 
     while step(data):
         if not data.find_best(moves, start, stop, True, False, 0, True):
             return made
-        make(data)
+        make_move(data)
         made += 1
     return -1
 

@@ -9,8 +9,8 @@ from heuristics.blocks.setting import setting_of
 from heuristics.driver.search import Search
 from heuristics.driver.stopping import require_count
 from neighborhoods import TabuMemory, best_move, random_move
-from neighborhoods.engine.move_making import copy_stretch, make, true_delta
-from neighborhoods.engine.rng import below
+from neighborhoods.engine.move_making import copy_stretch, make_move, price_candidate
+from neighborhoods.engine.rng import random_below
 from neighborhoods.engine.search_data import BoundNeighborhood, SearchData
 from vshape.compiled.decorators import inlined, routine
 from vshape.construction.beam import WIDEST, Beam
@@ -55,11 +55,11 @@ def slacken(search: Search) -> None:
 
     It gains nothing itself, but on such a plateau it makes room for the moves that do.
     """
-    state, lanes = search.state, search.state.engine.lanes[:-1]
-    if len(lanes) and search.instance.objective.needs_due_dates:
+    state, float_profile = search.state, search.state.engine.float_profile[:-1]
+    if len(float_profile) and search.instance.objective.needs_due_dates:
         costly, dues = (
-            lanes["slope" if search.instance.objective.worst else "cost"] > 0,
-            lanes["job"]["due_date"],
+            float_profile["slope" if search.instance.objective.worst else "cost"] > 0,
+            float_profile["job"]["due_date"],
         )
         for groups in (costly, 2 * costly.cumsum() - costly):
             order = state.order[np.lexsort((np.where(costly, 0, dues), groups))]
@@ -71,7 +71,7 @@ def slacken(search: Search) -> None:
 @inlined
 def _random_stretch(data: SearchData, length: int) -> int:
     """Where it starts. The ends of the schedule get their share."""
-    return min(max(below(data.rng, data.size) - (length + 1) // 2, 0), data.size - length)
+    return min(max(random_below(data.rng, data.size) - (length + 1) // 2, 0), data.size - length)
 
 
 @routine
@@ -79,7 +79,7 @@ def _kick_by_moves(data: SearchData, moves: BoundNeighborhood, length: int, coun
     start = _random_stretch(data, length)
     for _ in range(count):
         if data.draw(moves, start, start + length, False) or data.draw(moves, 0, data.size, False):
-            make(data)
+            make_move(data)
     return start
 
 
@@ -90,12 +90,12 @@ def _disorder(data: SearchData, length: int, count: int, swaps: bool) -> int:
         last = start + length - 1
         copy_stretch(data.order, order, start, last + 1)
         for _ in range(count):
-            source, target = start + below(data.rng, length), start + below(data.rng, length)
+            source, target = start + random_below(data.rng, length), start + random_below(data.rng, length)
             while source != target:
                 next_to = target if swaps else source + 1 if source < target else source - 1
                 order[source], order[next_to] = order[next_to], order[source]
                 source = next_to
-        data.latest = true_delta(data, start, last)
+        data.latest = price_candidate(data, start, last)
         copy_stretch(order, data.order, start, last + 1)
         data.changed(start, last)
     return start

@@ -6,7 +6,7 @@ from typing import Any
 from heuristics.blocks.acceptance import InPython
 from heuristics.blocks.setting import setting_of
 from heuristics.driver.stopping import require_count
-from neighborhoods.engine.move_making import make, step
+from neighborhoods.engine.move_making import make_move, step
 from neighborhoods.engine.search_data import BoundNeighborhood, SearchData
 from neighborhoods.engine.tabu_memory import LONGEST_TENURE, TabuMemory, freeze
 from neighborhoods.protocol import Move
@@ -60,5 +60,5 @@ def _run(
         if judge is not None:  # noqa: SIM102  numba drops the branch only if it stands alone.
             if not judge.accepts():
                 continue
-        if make(data):
+        if make_move(data):
             idle = 0

@@ -7,7 +7,7 @@ from typing import Any
 from heuristics.blocks.acceptance import InPython, LateAcceptance, Metropolis, Threshold
 from heuristics.blocks.setting import setting_of
 from heuristics.driver.search import Search
-from neighborhoods.engine.move_making import make, step
+from neighborhoods.engine.move_making import make_move, step
 from neighborhoods.engine.search_data import BoundNeighborhood, SearchData
 from neighborhoods.protocol import Move
 from vshape.compiled.decorators import routine
@@ -67,7 +67,7 @@ def _walk_under(rule_class: Any) -> Any:
             idle += 1
             if accepts(rule, data):
                 idle = 0 if data.share else idle
-                make(data)
+                make_move(data)
         return True
 
     run.__qualname__ = f"walk_under_{rule_class.__name__}"

@@ -5,7 +5,7 @@ Each is priced in its turn, and made only if it improves.
 
 import math
 
-from neighborhoods.engine.move_making import make, take
+from neighborhoods.engine.move_making import make_move, select_entry
 from neighborhoods.engine.search_data import COMPOUND, LIKELIEST, BoundNeighborhood, SearchData
 from neighborhoods.engine.sheet import SPANS, clear
 from vshape.arithmetic.ball import Ball, normalised
@@ -22,10 +22,10 @@ def make_compound(
     """
     size, gains, entries = data.size, data.gains, data.entries
     clear(data, COMPOUND, normalised(-least_gain, 0.0, 0), True, False, 0)
-    data.max_span, bar = reach, data.bar
+    data.max_span, float_cutoff = reach, data.float_cutoff
     low, high = max(start - reach, 0), min(stop + reach, size)
     for slot in range(low * SPANS, high * SPANS):
-        gains[slot] = bar
+        gains[slot] = float_cutoff
     data.scan(moves, start, stop)
     if not data.count:
         return False
@@ -35,7 +35,7 @@ def make_compound(
     for position in range(high - 1, low - 1, -1):
         totals[position], chosen[position] = totals[position + 1], -1
         for slot in range(position * SPANS, (position + 1) * SPANS):
-            if gains[slot] < bar:
+            if gains[slot] < float_cutoff:
                 total = gains[slot] + totals[min(entries[slot].last + 1, high)]
                 if total <= totals[position]:
                     totals[position], chosen[position] = total, slot
@@ -64,8 +64,8 @@ def make_by_rows(
     """
     improved, order, size = False, data.order, data.size
     for row in range(start, stop):
-        job, company = order[row], (order[row - 1] * size + order[row + 1 if row + 1 < size else 0])
-        if skips and data.company[job] == company:
+        job, last_neighbours = order[row], (order[row - 1] * size + order[row + 1 if row + 1 < size else 0])
+        if skips and data.last_neighbours[job] == last_neighbours:
             continue
         clear(data, LIKELIEST, normalised(-least_gain, 0.0, 0), True, False, 0)
         data.max_span = reach
@@ -73,18 +73,18 @@ def make_by_rows(
         if data.count and (_try(data, 0) or _make_best(data, moves, row, row + 1)):
             improved = True
         else:
-            data.company[job] = company
+            data.last_neighbours[job] = last_neighbours
     return improved
 
 
 @subroutine
 def _try(data: SearchData, slot: int) -> bool:
-    take(data, slot)
+    select_entry(data, slot)
     data.delta = Ball(-math.inf, 0.0, 0)
-    data.settle()
+    data.resolve_delta()
     improves = data.delta.value < 0
     if improves:
-        make(data)
+        make_move(data)
     return improves
 
 
@@ -93,5 +93,5 @@ def _make_best(data: SearchData, moves: BoundNeighborhood, start: int, stop: int
     """The floats were too hopeful, and may have passed over a move that does improve."""
     found = data.find_best(moves, start, stop, True, False, 0, True)
     if found:
-        make(data)
+        make_move(data)
     return found

@@ -10,7 +10,7 @@ from gmpy2 import mpq
 
 from neighborhoods.engine import move_making, profile, random_moves, scans, sheet
 from neighborhoods.engine.binding import Bindings
-from neighborhoods.engine.records import ENTRY, LANE, POSITION, V_LAYER
+from neighborhoods.engine.records import ENTRY, FLOAT_POSITION, POSITION, V_LAYER
 from neighborhoods.engine.search_data import NOTHING, BoundNeighborhood, Counters, Member, Rng, SearchData
 from neighborhoods.engine.shift_bounds import WORKSPACE
 from neighborhoods.protocol import Move, Neighborhood
@@ -46,10 +46,14 @@ class Engine(SearchData):
         """A blank from which `started` makes engines. It is never used itself."""
         tables, size = tables_of(instance), len(instance)
         super().__init__(
-            tables=tables, size=size, receive=sheet.receive, lay=move_making.lay, settle=move_making.settle
+            tables=tables,
+            size=size,
+            receive=sheet.receive,
+            write_candidate=move_making.write_candidate,
+            resolve_delta=move_making.resolve_delta,
         )
         self.changed, self.scan, self.find_best = move_making.changed, scans.scan, scans.find_best
-        self.profile, self.lanes = np.zeros(size + 1, POSITION), np.zeros(0, LANE)
+        self.profile, self.float_profile = np.zeros(size + 1, POSITION), np.zeros(0, FLOAT_POSITION)
         self.profile["time"][0], self.profile["sensitivity"][size] = (
             tuple(tables.start),
             tuple(tables.end_share),
@@ -63,7 +67,7 @@ class Engine(SearchData):
         if tables.linear:
             self.refresh = profile.refresh
         else:
-            self._add_lanes()
+            self._add_float_profile()
         self.bindings = Bindings(tables, size)
         self.instance, self.owner, self.observer = instance, _no_owner, Observer()
         self.pricer = Pricer(instance)
@@ -72,14 +76,14 @@ class Engine(SearchData):
         self._version, self._version_age, self._profile_age = object(), 0, -1
         self._in_use: list[BoundNeighborhood] = []
 
-    def _add_lanes(self) -> None:
+    def _add_float_profile(self) -> None:
         from neighborhoods.engine import float_profile
         from vshape.pricing.formulas import UNCOMPILABLE
 
         if self.tables.screens:
             try:
-                self.refresh, self.estimate, _ = float_profile.lanes_for(self.tables.formulas)
-                self.lanes = np.zeros(self.size + 1, LANE)
+                self.refresh, self.estimate, _ = float_profile.float_kernels(self.tables.formulas)
+                self.float_profile = np.zeros(self.size + 1, FLOAT_POSITION)
                 return
             except UNCOMPILABLE:
                 self.tables.screens = False
@@ -90,8 +94,8 @@ class Engine(SearchData):
         twin = copy(self)
         twin.order, twin.best, twin.candidate = order.copy(), best.copy(), np.empty(self.size, np.int64)
         twin.profile = self.profile.view(np.uint8).copy().view(POSITION)  # Far faster than field by field.
-        if len(self.lanes):
-            twin.lanes = self.lanes.view(np.uint8).copy().view(LANE)
+        if len(self.float_profile):
+            twin.float_profile = self.float_profile.view(np.uint8).copy().view(FLOAT_POSITION)
         twin.owner, twin.keeps, twin.evaluations, twin.layers_age = owner, NOTHING, 0, 0
         twin.has_room = False
         return twin
@@ -102,7 +106,7 @@ class Engine(SearchData):
         engine.version = object()
         engine.refresh(0, self.size - 1)
         if not self.tables.linear:
-            engine.stake = enclose(mpq(abs(engine.pricer.rough_score(order)) or 1))
+            engine.delta_scale = enclose(mpq(abs(engine.pricer.rough_score(order)) or 1))
         return engine
 
     def bound(self, neighborhood: Neighborhood) -> BoundNeighborhood:
@@ -125,7 +129,7 @@ class Engine(SearchData):
                 np.empty(self.size * (sheet.SPANS + 1) + 1),
                 np.empty(self.size, np.int64),
             )
-            self.company = np.full(self.size, -1)
+            self.last_neighbours = np.full(self.size, -1)
         if len(self.entries) < self.size * sheet.SPANS:
             self.entries = np.empty(self.size * sheet.SPANS, ENTRY)
 
@@ -206,7 +210,7 @@ class Engine(SearchData):
         self.counters.work += 4096
         member.neighborhood.price(self.owner(), range(start, stop))
 
-    def lay_in_python(self, member: Member, first: int, last: int, detail: int) -> None:
+    def write_candidate_in_python(self, member: Member, first: int, last: int, detail: int) -> None:
         self.counters.work += 1024
         self.candidate[:] = self.order
         member.neighborhood.apply(self.candidate, first, last, detail)

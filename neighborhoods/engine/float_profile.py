@@ -18,7 +18,7 @@ from vshape.compiled.lowering import struct_at
 from vshape.pricing.formulas import Formulas, in_floats
 
 
-class Lanes(NamedTuple):
+class FloatKernels(NamedTuple):
     """The kernels for one objective."""
 
     refresh: Any
@@ -43,7 +43,7 @@ def refresh_jobs(data: SearchData, first: int, last: int) -> None:
 
 
 @cache
-def lanes_for(formulas: Formulas) -> Lanes:
+def float_kernels(formulas: Formulas) -> FloatKernels:
     layout, cost_formula, slope_formula = formulas.parameters.compiled_type(), formulas.cost, formulas.slope
 
     @inlined
@@ -65,54 +65,59 @@ def lanes_for(formulas: Formulas) -> Lanes:
     @formulas.specialised()
     def refresh(data: SearchData, first: int, last: int) -> None:
         place_jobs(data, first, last)
-        tables, lanes, size, margin = data.tables, data.lanes, data.size, rounding(data)
+        tables, float_profile, size, margin = data.tables, data.float_profile, data.size, rounding(data)
         for position in range(first, last + 1):
-            lanes[position].job = tables.rough[data.order[position]]
+            float_profile[position].job = tables.rough[data.order[position]]
         start = to_float(tables.start)
-        lanes[0].time, lanes[0].before = start, -math.inf
+        float_profile[0].time, float_profile[0].before = start, -math.inf
         for position in range(first, size):
-            lane, following = lanes[position], lanes[position + 1]
-            job, end = lane.job, finish(lane.job, lane.time)
+            place, following = float_profile[position], float_profile[position + 1]
+            job, end = place.job, finish(place.job, place.time)
             if position > last and end == following.time and not tables.worst:
                 break
-            following.time, lane.counts = end, job.charged
-            lane.cost, lane.own_slope, lane.doubt = -math.inf if tables.worst else 0.0, 0.0, 0.0
+            following.time, place.counts = end, job.charged
+            place.cost, place.own_slope, place.doubt = -math.inf if tables.worst else 0.0, 0.0, 0.0
             if job.charged:
                 own = cost(data, job, end + margin * end)
-                lane.cost = own + margin * abs(own)
+                place.cost = own + margin * abs(own)
                 if tables.convex:  # The tangent is taken a little early, which matters at a kink.
-                    lane.own_slope = slope(data, job, end - margin * end)
-                    lane.doubt = (slope(data, job, end + margin * end) - lane.own_slope) * 4 * margin * end
+                    place.own_slope = slope(data, job, end - margin * end)
+                    place.doubt = (slope(data, job, end + margin * end) - place.own_slope) * 4 * margin * end
                 else:
-                    lane.own_slope = lane.cost - least_cost(data, job, start, margin)
+                    place.own_slope = place.cost - least_cost(data, job, start, margin)
                 if not tables.rising:
-                    lane.doubt += 16 * margin * (abs(own) + abs(lane.own_slope) * end * tables.convex)
+                    place.doubt += 16 * margin * (abs(own) + abs(place.own_slope) * end * tables.convex)
             if tables.worst:
-                lane.least = least_cost(data, job, end, margin)
-                following.before = max(lane.before, lane.least)
+                place.least = least_cost(data, job, end, margin)
+                following.before = max(place.before, place.least)
         _draw_tangent(data, margin)
 
     @routine
     @formulas.specialised()
-    def estimate(data: SearchData, first: int, last: int, bar: float) -> float:
+    def estimate(data: SearchData, first: int, last: int, float_cutoff: float) -> float:
         """At most the delta of the stretch that is laid.
 
         Once that is shown to reach `bar`, any bound will do.
         """
-        tables, lanes, candidate, margin = data.tables, data.lanes, data.candidate, rounding(data)
-        jobs, worst, time = tables.rough, tables.worst, lanes[first].time
-        new, old, fresh, old_fresh = lanes[first].before if worst else 0.0, 0.0, 0.0, 0.0
+        tables, float_profile, candidate, margin = (
+            data.tables,
+            data.float_profile,
+            data.candidate,
+            rounding(data),
+        )
+        jobs, worst, time = tables.rough, tables.worst, float_profile[first].time
+        new, old, fresh, old_fresh = float_profile[first].before if worst else 0.0, 0.0, 0.0, 0.0
         for position in range(first, last + 1):
-            job, lane = jobs[np.uint64(candidate[np.uint64(position)])], lanes[np.uint64(position)]
+            job, place = jobs[np.uint64(candidate[np.uint64(position)])], float_profile[np.uint64(position)]
             time = finish(job, time)
             own = least_cost(data, job, time, margin)
-            new, old = max(new, own) if worst else new + own, old + lane.cost
+            new, old = max(new, own) if worst else new + own, old + place.cost
             if not tables.commute:
                 fresh, old_fresh = (
                     job.base_time + job.coefficient * fresh,
-                    lane.job.base_time + lane.job.coefficient * old_fresh,
+                    place.job.base_time + place.job.coefficient * old_fresh,
                 )
-        following, top = lanes[last + 1], lanes[data.size].cost
+        following, top = float_profile[last + 1], float_profile[data.size].cost
         delay = fresh - old_fresh - margin * (fresh + old_fresh)
         if tables.waits:
             delay = time - following.time - margin * (time + following.time)
@@ -124,20 +129,20 @@ def lanes_for(formulas: Formulas) -> Lanes:
             if worst
             else inside + onward_cost(tables.convex, tables.rising, following.onward, delay, margin)
         )
-        if delay == 0.0 or bound >= bar:
+        if delay == 0.0 or bound >= float_cutoff:
             return bound
         for position in range(last + 1, data.size):
-            lane = lanes[position]
-            if max(time, lane.time) * (1 + margin) < lane.job.release_time:  # Both orders wait here.
-                return max(bound, max(new, lane.after) - top - data.slack if worst else inside)
-            time = finish(lane.job, time)
-            own = least_cost(data, lane.job, time, margin)
-            new, inside = max(new, own), inside + (own - lane.cost)
-        end = lanes[data.size].time
+            place = float_profile[position]
+            if max(time, place.time) * (1 + margin) < place.job.release_time:  # Both orders wait here.
+                return max(bound, max(new, place.after) - top - data.slack if worst else inside)
+            time = finish(place.job, time)
+            own = least_cost(data, place.job, time, margin)
+            new, inside = max(new, own), inside + (own - place.cost)
+        end = float_profile[data.size].time
         ending = to_float(tables.end_share) * (time - end - margin * (time + end))
         return max(bound, new - top - data.slack if worst else inside + ending)
 
-    return Lanes(refresh, estimate, cost)
+    return FloatKernels(refresh, estimate, cost)
 
 
 @inlined
@@ -152,26 +157,33 @@ def onward_cost(convex: bool, rising: bool, onward: float, delay: float, margin:
 
 @inlined
 def _draw_tangent(data: SearchData, margin: float) -> None:
-    tables, lanes, size = data.tables, data.lanes, data.size
+    tables, float_profile, size = data.tables, data.float_profile, data.size
     critical, slack, onward = 0, 0.0, to_float(tables.end_share)
     if tables.worst:
         for position in range(size):
-            critical = position if lanes[position].cost > lanes[critical].cost else critical
+            critical = position if float_profile[position].cost > float_profile[critical].cost else critical
         for position in range(size):  # Another job may be the worst after all.
             if position != critical:
-                slack = max(slack, lanes[position].cost - lanes[critical].least)
-        lanes[size].cost, lanes[size].after = lanes[critical].cost, -math.inf
-    lanes[size].onward = onward
+                slack = max(slack, float_profile[position].cost - float_profile[critical].least)
+        float_profile[size].cost, float_profile[size].after = float_profile[critical].cost, -math.inf
+    float_profile[size].onward = onward
     for position in range(size - 1, -1, -1):
-        lane = lanes[position]
-        lane.carry = lane.job.coefficient if lane.time >= lane.job.release_time else 0.0
+        place = float_profile[position]
+        place.carry = place.job.coefficient if place.time >= place.job.release_time else 0.0
         if tables.worst:
-            lane.counts, lane.after = position == critical, max(lane.least, lanes[position + 1].after)
-        lane.slope = lane.own_slope * lane.counts
-        onward = lane.carry * (lane.slope + onward) if tables.convex else lane.slope + onward
-        lane.onward, slack = onward, slack + lane.doubt
-        if lane.job.release_time and abs(lane.time - lane.job.release_time) <= 2 * margin * lane.time:
+            place.counts, place.after = (
+                position == critical,
+                max(place.least, float_profile[position + 1].after),
+            )
+        place.slope = place.own_slope * place.counts
+        onward = place.carry * (place.slope + onward) if tables.convex else place.slope + onward
+        place.onward, slack = onward, slack + place.doubt
+        if place.job.release_time and abs(place.time - place.job.release_time) <= 2 * margin * place.time:
             slack += (
-                4 * margin * lane.time * lane.job.coefficient * abs(lane.slope + lanes[position + 1].onward)
+                4
+                * margin
+                * place.time
+                * place.job.coefficient
+                * abs(place.slope + float_profile[position + 1].onward)
             )
     data.slack = slack

@@ -34,7 +34,7 @@ def step(data: SearchData) -> bool:
 
 
 @inlined
-def spend(data: SearchData, work: int) -> None:
+def count_work(data: SearchData, work: int) -> None:
     data.counters.work += work
     if data.counters.work > 2 * MOST_WORK:
         data.checkpoint()
@@ -47,12 +47,12 @@ def copy_stretch(source: Integers, target: Integers, start: int, stop: int) -> N
 
 
 @routine
-def lay(data: SearchData, member: Member, first: int, last: int, detail: int) -> None:
+def write_candidate(data: SearchData, member: Member, first: int, last: int, detail: int) -> None:
     """Put the move's stretch, as it would be, into `candidate`."""
     order, candidate = data.order[first : last + 1], data.candidate[first : last + 1]
     length = len(order)
     if member.permutation == IN_PYTHON:
-        data.lay_in_python(member, first, last, detail)
+        data.write_candidate_in_python(member, first, last, detail)
     elif member.permutation == ROTATING:
         cut = min(max(detail if detail >= 0 else length + detail, 0), length)
         copy_stretch(order[cut:], candidate, 0, length - cut)
@@ -72,9 +72,9 @@ def complete_candidate(data: SearchData, first: int, last: int) -> None:
 
 
 @subroutine
-def true_delta(data: SearchData, first: int, last: int) -> Ball:
+def price_candidate(data: SearchData, first: int, last: int) -> Ball:
     """The price of the stretch that is laid, in a sharp ball."""
-    spend(data, 8 * data.size)
+    count_work(data, 8 * data.size)
     complete_candidate(data, first, last)
     delta = data.tables.difference(data.candidate, data.order)
     if is_sharp(delta):
@@ -84,7 +84,7 @@ def true_delta(data: SearchData, first: int, last: int) -> Ball:
 
 
 @inlined
-def take(data: SearchData, slot: int) -> None:
+def select_entry(data: SearchData, slot: int) -> None:
     """Make an entry of the sheet the move at hand."""
     entry = data.entries[slot]
     data.member, data.delta = struct_at(MEMBER, entry.member), load(entry.delta)
@@ -92,23 +92,23 @@ def take(data: SearchData, slot: int) -> None:
 
 
 @routine
-def settle(data: SearchData) -> None:
+def resolve_delta(data: SearchData) -> None:
     """Give the move at hand a price whose sign is certain, and its size. −∞ stands for no price at all."""
     first, last, is_priced = data.first, data.last, data.delta.value != -math.inf
     if data.checks and is_priced:
         data.check(data.member)
-    if data.doubts or not is_sharp(data.delta):
-        data.lay(data.member, first, last, data.detail)
-        data.delta = true_delta(data, first, last)
+    if data.has_unbounded_deltas or not is_sharp(data.delta):
+        data.write_candidate(data.member, first, last, data.detail)
+        data.delta = price_candidate(data, first, last)
     if data.checks and not is_priced:
         data.check(data.member)
     data.share = relative_size(data, first, last, data.delta)
 
 
 @inlined
-def make(data: SearchData) -> bool:
+def make_move(data: SearchData) -> bool:
     """Make the move at hand, and say whether it gave a new best."""
-    data.lay(data.member, data.first, data.last, data.detail)
+    data.write_candidate(data.member, data.first, data.last, data.detail)
     copy_stretch(data.candidate, data.order, data.first, data.last + 1)
     data.latest = data.delta
     return data.changed(data.first, data.last)

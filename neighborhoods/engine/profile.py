@@ -76,11 +76,11 @@ def refresh(data: SearchData, first: int, last: int) -> None:
 @inlined
 def relative_size(data: SearchData, first: int, last: int, delta: Ball) -> float:
     """A delta as a share of the cost that the order of positions `first` to `last` can affect."""
-    profile, stake = data.profile, data.stake
+    profile, delta_scale = data.profile, data.delta_scale
     if data.tables.linear:
         mean = job_at(profile, data.size)
-        stake = mean.load * start_time(profile, last + 1) + mean.base * sensitivity(profile, first)
-    if delta.value == 0.0 or stake.value == 0.0:
+        delta_scale = mean.load * start_time(profile, last + 1) + mean.base * sensitivity(profile, first)
+    if delta.value == 0.0 or delta_scale.value == 0.0:
         return delta.value
-    size = abs(delta.value) / stake.value * step_power(delta.exponent - stake.exponent)
+    size = abs(delta.value) / delta_scale.value * step_power(delta.exponent - delta_scale.exponent)
     return math.copysign(min(max(size, 1e-300), 1e300), delta.value)

@@ -65,7 +65,7 @@ def best_move(
     ):
         return None
     best = engine.chosen_move(bound)
-    if exact_ties and not above(engine.rival, engine.cutoff):
+    if exact_ties and not above(engine.runner_up, engine.cutoff):
         for move in _wanted_moves(
             state, neighborhood, rows, _Wanted(engine.cutoff, False, uses_tabu, min_span)
         ):
@@ -109,7 +109,7 @@ def _wanted_moves(state: State, neighborhood: Neighborhood, rows: range, wanted:
             engine.checkpoint()
             for _, first, last, detail, ball in _offers(state, member, rows[:step], wanted):
                 engine.hold(member, first, last, detail, ball)
-                engine.settle()
+                engine.resolve_delta()
                 yield engine.move_at_hand(member.neighborhood)
                 if engine.version is not version:
                     raise ValueError("the order changed while its moves were being listed")

@@ -2,9 +2,9 @@
 
 import math
 
-from neighborhoods.engine.move_making import take
+from neighborhoods.engine.move_making import select_entry
 from neighborhoods.engine.profile import kind_at, sensitivity, start_time
-from neighborhoods.engine.rng import below, uniform
+from neighborhoods.engine.rng import random_below, uniform
 from neighborhoods.engine.scans import price_rows
 from neighborhoods.engine.search_data import (
     LEFTWARD,
@@ -31,7 +31,7 @@ def draw(data: SearchData, moves: BoundNeighborhood, start: int, stop: int, pref
         member, luck = struct_at(MEMBER, moves.addresses[0]), uniform(data.rng)
         for address in moves.addresses[1:]:
             member = struct_at(MEMBER, address) if luck >= member.share else member
-        row = start + below(data.rng, stop - start)
+        row = start + random_below(data.rng, stop - start)
         if member.is_direct and attempt < _DRAWS_BEFORE_LISTING:
             if not _draw_directly(data, member, row, prefers_short):
                 continue
@@ -43,10 +43,10 @@ def draw(data: SearchData, moves: BoundNeighborhood, start: int, stop: int, pref
                 data.scan(moves, start, stop)
             if not data.count:
                 continue
-            take(data, 0)
+            select_entry(data, 0)
             if data.member.reprices:
                 data.delta = Ball(-math.inf, 0.0, 0)
-        data.settle()
+        data.resolve_delta()
         return True
     return False
 
@@ -63,7 +63,7 @@ def _draw_directly(data: SearchData, member: Member, row: int, prefers_short: bo
     distance = int(math.exp(luck * math.log(size))) if prefers_short else 1 + int(luck * (size - 1))
     length = member.shortest
     if member.longest > length:
-        length += below(data.rng, member.longest - length + 1)
+        length += random_below(data.rng, member.longest - length + 1)
     first, last = (
         (row - distance, row + length - 1) if way == LEFTWARD else (row, row + length - 1 + distance)
     )
@@ -81,7 +81,7 @@ def _draw_directly(data: SearchData, member: Member, row: int, prefers_short: bo
     data.counters.work += last - first
     data.delta = Ball(-math.inf, 0.0, 0)
     if data.tables.linear and data.tables.moderate:
-        data.lay(member, first, last, data.detail)
+        data.write_candidate(member, first, last, data.detail)
         _price_stretch(data, first, last)
     return True
 

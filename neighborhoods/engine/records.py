@@ -8,7 +8,7 @@ from vshape.pricing.tables import JOB, ROUGH
 POSITION = np.dtype([("job", JOB), ("time", BALL), ("sensitivity", BALL)], align=True)
 """One for each job, and a last one for the end of the schedule, whose `job` is the mean job."""
 
-LANE = np.dtype(
+FLOAT_POSITION = np.dtype(
     [
         ("job", ROUGH),
         ("time", "f8"),  # When the machine is free for this job.

@@ -11,5 +11,5 @@ def uniform(rng: Rng) -> float:
 
 
 @inlined
-def below(rng: Rng, count: int) -> int:
+def random_below(rng: Rng, count: int) -> int:
     return min(int(uniform(rng) * count), count - 1)

@@ -2,7 +2,7 @@
 
 import math
 
-from neighborhoods.engine.move_making import spend, take
+from neighborhoods.engine.move_making import count_work, select_entry
 from neighborhoods.engine.search_data import ALL, BEST, MEMBER, BoundNeighborhood, Member, SearchData
 from neighborhoods.engine.sheet import clear
 from vshape.arithmetic.ball import Ball
@@ -29,7 +29,7 @@ def scan(data: SearchData, moves: BoundNeighborhood, start: int, stop: int) -> N
     for address in moves.addresses:
         member = struct_at(MEMBER, address)
         for low in range(start, stop, member.rows_per_batch):
-            spend(data, 0) if low == start else data.checkpoint()
+            count_work(data, 0) if low == start else data.checkpoint()
             price_rows(data, member, low, min(low + member.rows_per_batch, stop))
 
 
@@ -50,11 +50,11 @@ def find_best(
         data.is_careful = is_careful
         data.scan(moves, start, stop)
         if data.count:
-            take(data, 0)
+            select_entry(data, 0)
             data.settle()
             if data.delta.value < 0 or not improving:
                 return True
-        elif not (improving and data.rival.value < 0):
+        elif not (improving and data.runner_up.value < 0):
             # Otherwise an offer that might improve was too vague, or the neighbourhood's floats were wrong.
             break
     return False

@@ -6,7 +6,7 @@ from typing import Annotated, Any
 
 import numpy as np
 
-from neighborhoods.engine.records import ENTRY, LANE, POSITION, V_LAYER
+from neighborhoods.engine.records import ENTRY, FLOAT_POSITION, POSITION, V_LAYER
 from vshape.arithmetic.ball import BALL, Ball
 from vshape.compiled.structs import Floats, Integers, Struct, from_kernels
 from vshape.pricing.tables import Tables
@@ -93,9 +93,9 @@ class SearchData(Struct):
     best: Integers
     candidate: Integers  # The order with a move laid on it.
     profile: Annotated[np.ndarray, POSITION]
-    lanes: Annotated[np.ndarray, LANE]
+    float_profile: Annotated[np.ndarray, FLOAT_POSITION]
     slack: float  # What the lanes' bounds must be lowered by.
-    stake: Ball  # What sizes are a share of, if the problem is not linear.
+    delta_scale: Ball  # What sizes are a share of, if the problem is not linear.
     excess: Ball  # The current score less the best.
     latest: Ball  # The last change in the score.
     changes: int
@@ -116,11 +116,11 @@ class SearchData(Struct):
     entries: Annotated[np.ndarray, ENTRY]
     gains: Floats
     chosen: Integers
-    company: Integers  # By job: its neighbours when it last had no move.
+    last_neighbours: Integers  # By job: its neighbours when it last had no move.
     cutoff: Ball  # Moves that certainly cost more than this are ignored.
-    bar: float  # The same for lower bounds in plain floats, which must be below it.
+    float_cutoff: float  # The same for lower bounds in plain floats, which must be below it.
     is_strict: bool  # Whether a move that can only tie with the cutoff may be ignored.
-    rival: Ball  # The least that a move which lost to the kept one might cost.
+    runner_up: Ball  # The least that a move which lost to the kept one might cost.
     aspiration: Ball  # Tabu moves count only if they certainly cost less than this.
     tenures: Tenures
     uses_tabu: bool
@@ -130,8 +130,8 @@ class SearchData(Struct):
     pricing: Member
     reprices: bool
     is_careful: bool  # Whether each offer that might matter is priced again.
-    is_laid: bool  # Whether the move on offer is in `candidate` already.
-    doubts: bool  # Whether floats without error bounds have been offered.
+    is_written: bool  # Whether the move on offer is in `candidate` already.
+    has_unbounded_deltas: bool  # Whether floats without error bounds have been offered.
     checks: bool
 
     # The move at hand.
@@ -145,11 +145,11 @@ class SearchData(Struct):
 
     price: Callable[[int, int, int, int, int], None]  # Kernels set it as `price_address`.
     receive: Callable[[int, int, int, Ball], None]
-    lay: Callable[[Member, int, int, int], None]
+    write_candidate: Callable[[Member, int, int, int], None]
     estimate: Callable[[int, int, float], float]
     refresh: Callable[[int, int], None]
     changed: Callable[[int, int], bool]
-    settle: Callable[[], None]
+    resolve_delta: Callable[[], None]
     scan: Callable[[BoundNeighborhood, int, int], None]
     find_best: Callable[[BoundNeighborhood, int, int, bool, bool, int, bool], bool]
     draw: Callable[[BoundNeighborhood, int, int, bool], bool]
@@ -176,7 +176,7 @@ class SearchData(Struct):
         """Have the member offer the moves of these rows."""
 
     @from_kernels
-    def lay_in_python(self, member: Member, first: int, last: int, detail: int) -> None:
+    def write_candidate_in_python(self, member: Member, first: int, last: int, detail: int) -> None:
         """Have the member make its move in `candidate`."""
 
     @from_kernels

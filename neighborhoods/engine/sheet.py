@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from neighborhoods.engine.move_making import spend, true_delta
+from neighborhoods.engine.move_making import count_work, price_candidate
 from neighborhoods.engine.rng import uniform
 from neighborhoods.engine.search_data import ALL, COMPOUND, LIKELIEST, NOTHING, SAMPLE, Member, SearchData
 from vshape.arithmetic.ball import Ball, above, least, load, most, store, to_float
@@ -44,20 +44,20 @@ def clear(
     """Prepare for moves that may cost `cutoff` or less."""
     sheet.keeps, sheet.count, sheet.is_strict, sheet.is_careful = keeps, 0, is_strict, False
     sheet.uses_tabu, sheet.min_span, sheet.max_span = uses_tabu, min_span, sheet.size
-    sheet.rival, sheet.aspiration = Ball(math.inf, 0.0, 0), least(-sheet.excess)
+    sheet.runner_up, sheet.aspiration = Ball(math.inf, 0.0, 0), least(-sheet.excess)
     _lower_cutoff(sheet, cutoff)
 
 
 @inlined
 def _lower_cutoff(sheet: SearchData, cutoff: Ball) -> None:
-    sheet.cutoff, bar = cutoff, to_float(cutoff)
-    if bar < math.inf:
-        bar += (
-            -max(sheet.tables.step / 2, abs(bar) * 2.0**-20)
+    sheet.cutoff, float_cutoff = cutoff, to_float(cutoff)
+    if float_cutoff < math.inf:
+        float_cutoff += (
+            -max(sheet.tables.step / 2, abs(float_cutoff) * 2.0**-20)
             if sheet.is_strict
-            else abs(bar) * 2.0**-50 + 1e-300
+            else abs(float_cutoff) * 2.0**-50 + 1e-300
         )
-    sheet.bar = bar
+    sheet.float_cutoff = float_cutoff
 
 
 @inlined
@@ -82,7 +82,7 @@ def _write(entry: Any, member: Member, first: int, last: int, detail: int, delta
 @routine
 def receive(sheet: SearchData, first: int, last: int, detail: int, delta: Ball) -> None:
     """Take an offer that has passed the cutoff. If the sheet reprices, `delta` is only a lower bound."""
-    is_laid, sheet.is_laid = sheet.is_laid, False
+    is_written, sheet.is_written = sheet.is_written, False
     if sheet.keeps == NOTHING:
         return
     member, entries = sheet.pricing, sheet.entries
@@ -98,26 +98,26 @@ def receive(sheet: SearchData, first: int, last: int, detail: int, delta: Ball) 
     tabu = _frozen(sheet, first) or _frozen(sheet, last)
     slot = slot_of(first, last) if sheet.keeps == COMPOUND else 0
     if sheet.reprices or sheet.is_careful:
-        bar = sheet.gains[slot] if sheet.keeps == COMPOUND else sheet.bar
-        bar = min(bar, to_float(sheet.aspiration)) if tabu else bar
+        float_cutoff = sheet.gains[slot] if sheet.keeps == COMPOUND else sheet.float_cutoff
+        float_cutoff = min(float_cutoff, to_float(sheet.aspiration)) if tabu else float_cutoff
         screens = sheet.tables.screens
-        if screens and delta.value >= bar:
+        if screens and delta.value >= float_cutoff:
             return
-        if not is_laid:
-            sheet.lay(member, first, last, detail)
+        if not is_written:
+            sheet.write_candidate(member, first, last, detail)
         if screens:
-            spend(sheet, last - first)
-            delta = Ball(sheet.estimate(first, last, bar), 0.0, 0)
-            if delta.value >= bar:
+            count_work(sheet, last - first)
+            delta = Ball(sheet.estimate(first, last, float_cutoff), 0.0, 0)
+            if delta.value >= float_cutoff:
                 return
         if not (screens and sheet.keeps >= COMPOUND):
-            delta = true_delta(sheet, first, last)
+            delta = price_candidate(sheet, first, last)
             if above(least(delta), sheet.cutoff):
                 return
     if tabu and not above(sheet.aspiration, most(delta)):
         return
     if sheet.keeps == LIKELIEST:
-        sheet.bar, sheet.count = delta.value, 1
+        sheet.float_cutoff, sheet.count = delta.value, 1
     elif sheet.keeps == COMPOUND:
         if to_float(delta) >= sheet.gains[slot]:
             return
@@ -128,10 +128,10 @@ def receive(sheet: SearchData, first: int, last: int, detail: int, delta: Ball) 
         sheet.count += 1
     else:
         if sheet.cutoff.value < math.inf and not above(sheet.cutoff, most(delta)):
-            _note_rival(sheet, least(delta))
+            _note_runner_up(sheet, least(delta))
             return
         if sheet.count:
-            _note_rival(sheet, least(load(entries[0].delta)))
+            _note_runner_up(sheet, least(load(entries[0].delta)))
         sheet.count = 1
         _lower_cutoff(sheet, most(delta))
     if slot < len(entries):
@@ -139,9 +139,9 @@ def receive(sheet: SearchData, first: int, last: int, detail: int, delta: Ball) 
 
 
 @inlined
-def _note_rival(sheet: SearchData, lowest: Ball) -> None:
-    if above(sheet.rival, lowest):
-        sheet.rival = lowest
+def _note_runner_up(sheet: SearchData, lowest: Ball) -> None:
+    if above(sheet.runner_up, lowest):
+        sheet.runner_up = lowest
 
 
 @routine

@@ -162,7 +162,7 @@ class State:
         release times, it prices every move again.
         """
         entries, trusted = entries_for(first, last, detail, delta, error, self.engine.tables.scale)
-        self.engine.doubts |= not trusted
+        self.engine.has_unbounded_deltas |= not trusted
         offer_all(self.sheet, entries)
 
     def rows(self, rows: range | None) -> range:
@@ -178,10 +178,10 @@ class State:
         fields = (
             "version",
             "excess",
-            "stake",
+            "delta_scale",
             "improvements",
             "evaluations",
-            "doubts",
+            "has_unbounded_deltas",
             "checks",
             "counters",
             "observer",

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from neighborhoods.engine.float_profile import finish, lanes_for, onward_cost, rounding
+from neighborhoods.engine.float_profile import finish, float_kernels, onward_cost, rounding
 from neighborhoods.engine.profile import kind_at
 from neighborhoods.engine.search_data import LEFTWARD, RIGHTWARD, SWAPPING, SearchData
 from neighborhoods.engine.sheet import offer
@@ -77,7 +77,7 @@ def _offer_promising(data: SearchData, row: int, length: int, way: int, count: i
 
     The lowest goes first, to lower the bar for the rest.
     """
-    bounds, leader, lowest, promising = data.floors, -1, data.bar, 0
+    bounds, leader, lowest, promising = data.floors, -1, data.float_cutoff, 0
     for index in range(count):  # This loop is vectorised, and mostly the only one.
         promising += not bounds[np.uint64(index)] >= lowest
     for index in range(count if promising else 0):
@@ -86,7 +86,7 @@ def _offer_promising(data: SearchData, row: int, length: int, way: int, count: i
     detail = 0 if way == SWAPPING else length if way == RIGHTWARD else -length
     for turn in range(count + 1 if leader >= 0 else 0):
         index = turn - 1 if turn else leader
-        if not bounds[index] >= data.bar:
+        if not bounds[index] >= data.float_cutoff:
             first, last = (
                 (row - 1 - index, row + length - 1) if way == LEFTWARD else (row, row + length + index)
             )
@@ -96,7 +96,7 @@ def _offer_promising(data: SearchData, row: int, length: int, way: int, count: i
 
 @cache
 def _tangent_kernel(formulas: Formulas, shape: _Shape) -> Any:
-    cost = lanes_for(formulas).cost
+    cost = float_kernels(formulas).cost
     waits, commute, worst, convex, rising = shape
 
     @inlined
@@ -110,20 +110,25 @@ def _tangent_kernel(formulas: Formulas, shape: _Shape) -> Any:
         """Run the `count` jobs from `begin` at `time`: their end, the change in their cost, and the worst."""
         change, peak = 0.0, -math.inf
         for offset in range(count):
-            lane = data.lanes[np.uint64(begin + offset)]
-            time = finish(lane.job, time) if waits else lane.job.base_time + lane.job.coefficient * time
-            own = cost(data, lane.job, time - margin * time)
+            place = data.float_profile[np.uint64(begin + offset)]
+            time = finish(place.job, time) if waits else place.job.base_time + place.job.coefficient * time
+            own = cost(data, place.job, time - margin * time)
             own -= margin * abs(own)
-            change += own - lane.cost if lane.counts else 0.0
-            peak = own if worst and lane.job.charged and own > peak else peak
+            change += own - place.cost if place.counts else 0.0
+            peak = own if worst and place.job.charged and own > peak else peak
         return time, change, peak
 
     @inlined
     def journey(data: SearchData, row: int, length: int, way: int) -> int:
         """[X M Y] becomes [Y M X]. M grows, and one of X and Y is the block from `row`."""
-        lanes, bounds, margin, kind = data.lanes, data.floors, rounding(data), _common_kind(data, row, length)
+        float_profile, bounds, margin, kind = (
+            data.float_profile,
+            data.floors,
+            rounding(data),
+            _common_kind(data, row, length),
+        )
         top, slack, skipped, count = (
-            lanes[data.size].cost,
+            float_profile[data.size].cost,
             data.slack,
             0,
             len(_others(data, row, length, way)),
@@ -132,21 +137,26 @@ def _tangent_kernel(formulas: Formulas, shape: _Shape) -> Any:
         front = length if way == LEFTWARD else 1 if way == SWAPPING else 0
         own_growth, own_base = 1.0, 0.0
         for position in range(row, row + length):
-            job = lanes[position].job
+            job = float_profile[position].job
             own_growth, own_base = own_growth * job.coefficient, job.base_time + job.coefficient * own_base
         growth, base, load = 1.0, 0.0, 0.0  # Of M.
         for index in range(count):
             other = row - 1 - index if way == LEFTWARD else row + length + index
-            lane = lanes[np.uint64(other)]
+            place = float_profile[np.uint64(other)]
             first, last = (other, row + length - 1) if way == LEFTWARD else (row, other)
             if way == LEFTWARD:
-                load = lane.carry * (lane.slope + load) if convex else lane.slope + load
-                growth, base = growth * lane.carry, base + growth * lane.job.base_time
+                load = place.carry * (place.slope + load) if convex else place.slope + load
+                growth, base = growth * place.carry, base + growth * place.job.base_time
             elif way == RIGHTWARD:
-                growth, base = growth * lane.carry, lane.job.base_time + lane.carry * base
-                load += lane.slope * growth if convex else lane.slope
-            time, change, peak = jump(data, last + 1 - front, front, lanes[np.uint64(first)].time, margin)
-            was, end = lanes[np.uint64(first + back)].time, lanes[np.uint64(last + 1 - front)].time
+                growth, base = growth * place.carry, place.job.base_time + place.carry * base
+                load += place.slope * growth if convex else place.slope
+            time, change, peak = jump(
+                data, last + 1 - front, front, float_profile[np.uint64(first)].time, margin
+            )
+            was, end = (
+                float_profile[np.uint64(first + back)].time,
+                float_profile[np.uint64(last + 1 - front)].time,
+            )
             slide = time - was - margin * (time + was)
             change += along(load, slide, margin)
             time = (
@@ -154,23 +164,23 @@ def _tangent_kernel(formulas: Formulas, shape: _Shape) -> Any:
             )
             time, own, own_peak = jump(data, first, back, time, margin)
             change += own
-            following = lanes[np.uint64(last + 1)]
+            following = float_profile[np.uint64(last + 1)]
             if waits:
                 change += along(
                     following.onward, time - following.time - margin * (time + following.time), margin
                 )
             elif not commute:  # The delay is free of the start time, and of its rounding.
-                a, b = (lane.job.coefficient, lane.job.base_time) if way == SWAPPING else (1.0, 0.0)
+                a, b = (place.job.coefficient, place.job.base_time) if way == SWAPPING else (1.0, 0.0)
                 block_first = b + a * (base + growth * own_base)
                 block_last = own_base + own_growth * (base + growth * b)
                 delay = block_first - block_last if way == LEFTWARD else block_last - block_first
                 change += along(following.onward, delay - margin * (block_first + block_last), margin)
             change = (max(change, max(peak, own_peak) - top) if worst else change) - slack
-            bounds[np.uint64(index)] = math.inf if lane.job.kind == kind else change
-            skipped += lane.job.kind == kind
+            bounds[np.uint64(index)] = math.inf if place.job.kind == kind else change
+            skipped += place.job.kind == kind
             if way == SWAPPING:
-                growth, base = growth * lane.carry, lane.job.base_time + lane.carry * base
-                load += lane.slope * growth if convex else lane.slope
+                growth, base = growth * place.carry, place.job.base_time + place.carry * base
+                load += place.slope * growth if convex else place.slope
         data.evaluations += count - skipped
         return count
 

@@ -35,7 +35,7 @@ def state_for(name, case):
     return State(schedule.folded() if name in V_SHAPED else schedule)
 
 
-def true_delta(state, move):
+def price_candidate(state, move):
     return oracle.total(state.instance, state.preview(move)) - oracle.total(state.instance, state.order)
 
 
@@ -61,11 +61,11 @@ def check_deltas(name, case):
     assert state.best.total == start + min([0, *deltas])
 
     best = best_move(state, neighborhood)
-    assert (best and true_delta(state, best)) == min(deltas, default=None)
+    assert (best and price_candidate(state, best)) == min(deltas, default=None)
     for exact_ties in (True, False):
         better = best_move(state, neighborhood, improving=True, exact_ties=exact_ties)
         assert (better is not None) == (min(deltas, default=0) < 0)
-        assert better is None or true_delta(state, better) < 0
+        assert better is None or price_candidate(state, better) < 0
 
 
 @pytest.mark.parametrize("name", V_SHAPED)
@@ -143,7 +143,7 @@ def test_any_single_move_can_be_priced(case):
     ]:
         move = price_move(state, blocks)
         assert state.preview(move).tolist() == expected + rest
-        assert abs(oracle.fraction(move.delta) - true_delta(state, move)) <= oracle.fraction(move.error)
+        assert abs(oracle.fraction(move.delta) - price_candidate(state, move)) <= oracle.fraction(move.error)
 
 
 @pytest.mark.parametrize("blocks", [[range(2), range(3, 4)], [range(9)], [range(0, 4, 2)], [(0, 1)], []])

@@ -16,7 +16,7 @@ from vshape import InputError, Instance, Schedule
 GENERAL = ["shift", "swap", "block-shift"]
 
 
-def true_delta(state, move):
+def price_candidate(state, move):
     return oracle.score(state.instance, state.preview(move)) - oracle.score(state.instance, state.order)
 
 
@@ -24,12 +24,12 @@ def check_prices(state, neighborhood):
     """Every price is right, and asking for the best or the improving moves, which screens, hides none."""
     deltas = []
     for move in moves(state, neighborhood):
-        deltas.append(true := true_delta(state, move))
+        deltas.append(true := price_candidate(state, move))
         assert abs(oracle.fraction(move.delta) - true) <= oracle.fraction(move.error) <= abs(true) / 1000
-    improving = [true_delta(state, move) for move in moves(state, neighborhood, improving=True)]
+    improving = [price_candidate(state, move) for move in moves(state, neighborhood, improving=True)]
     assert sorted(improving) == sorted(delta for delta in deltas if delta < 0)
     best = best_move(state, neighborhood)
-    assert (best and true_delta(state, best)) == min(deltas, default=None)
+    assert (best and price_candidate(state, best)) == min(deltas, default=None)
     assert bool(best_move(state, neighborhood, improving=True, exact_ties=False)) == bool(improving)
     return deltas
 
@@ -52,7 +52,9 @@ def test_general_moves_agree_with_exact_re_evaluation(objective, data):
     best = start
     for _ in range(8):
         if move := random_move(state, GENERAL, rng):
-            assert abs(oracle.fraction(move.delta) - true_delta(state, move)) <= oracle.fraction(move.error)
+            assert abs(oracle.fraction(move.delta) - price_candidate(state, move)) <= oracle.fraction(
+                move.error
+            )
             state.apply(move)
             best = min(best, oracle.score(instance, state.order))
     assert state.best.score == best

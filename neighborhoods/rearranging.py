@@ -1,6 +1,5 @@
 """Neighbourhoods that only describe their moves, and leave the pricing to the library."""
 
-import math
 from abc import abstractmethod
 from collections.abc import Iterable, Sequence
 from functools import cached_property
@@ -11,11 +10,11 @@ import numpy as np
 
 from neighborhoods.engine.profile import job_at, job_count, kind_at, sensitivity, start_time
 from neighborhoods.engine.queries import as_state, moves
-from neighborhoods.engine.search_data import SearchData
+from neighborhoods.engine.search_data import UNPRICED, SearchData
 from neighborhoods.engine.sheet import offer
 from neighborhoods.engine.state import State
 from neighborhoods.protocol import Move, Neighborhood
-from vshape.arithmetic.ball import ZERO, Ball
+from vshape.arithmetic.ball import ZERO
 from vshape.compiled.decorators import inlined, kernel, routine, subroutine
 from vshape.errors import InputError
 from vshape.pricing.blocks import BLOCK, Block, empty_block, join, load_block, replacement_delta, store_block
@@ -62,11 +61,11 @@ class Rearrangement(Neighborhood):
         """The moves of one row among `size` jobs: usually those that begin at position `row`."""
 
     def price(self, state: State, rows: range) -> None:
-        sheet, table = state.sheet, self._table(state.rows(rows), state.size)
-        if sheet.reprices or not sheet.tables.linear:
-            _offer_unpriced(sheet, table, getattr(self.apply, "__func__", None) is Rearrangement.apply)
+        data, table = state.sheet, self._table(state.rows(rows), state.size)
+        if data.sheet.reprices or not data.tables.linear:
+            _offer_unpriced(data, table, getattr(self.apply, "__func__", None) is Rearrangement.apply)
         else:
-            _price(state.profile, state.derived(_block_tree), sheet, table)
+            _price(state.profile, state.derived(_block_tree), data, table)
 
     price.__dict__["knows_linear_objectives"] = True
 
@@ -194,7 +193,7 @@ def _changes_anything(profile: np.ndarray, blocks: np.ndarray, position: int) ->
 
 
 @kernel
-def _price(profile: np.ndarray, tree: np.ndarray, sheet: SearchData, table: np.ndarray) -> None:
+def _price(profile: np.ndarray, tree: np.ndarray, data: SearchData, table: np.ndarray) -> None:
     line = 0
     while line < len(table):
         begin, detail = line, table[line, 0]
@@ -206,15 +205,15 @@ def _price(profile: np.ndarray, tree: np.ndarray, sheet: SearchData, table: np.n
             line += 1
         if _changes_anything(profile, table[begin:line], first):
             time, after = start_time(profile, first), sensitivity(profile, last + 1)
-            offer(sheet, first, last, detail, replacement_delta(_run(tree, first, last), new, time, after))
+            offer(data, first, last, detail, replacement_delta(_run(tree, first, last), new, time, after))
 
 
 @routine
-def _offer_unpriced(sheet: SearchData, table: np.ndarray, is_faithful: bool) -> None:
+def _offer_unpriced(data: SearchData, table: np.ndarray, is_faithful: bool) -> None:
     """Offer each move without a price, and spare the sheet asking Python what it does."""
     line = 0
     while line < len(table):
-        begin, detail, first, last = line, table[line, 0], sheet.size, 0
+        begin, detail, first, last = line, table[line, 0], data.size, 0
         while line < len(table) and table[line, 0] == detail:
             first, last = (
                 min(first, table[line, 1], table[line, 2]),
@@ -225,8 +224,8 @@ def _offer_unpriced(sheet: SearchData, table: np.ndarray, is_faithful: bool) -> 
         for block in range(begin, line):
             step = 1 if table[block, 1] <= table[block, 2] else -1
             for source in range(table[block, 1], table[block, 2] + step, step):
-                sheet.candidate[position] = sheet.order[source]
+                data.candidate[position] = data.order[source]
                 position += 1
-        if _changes_anything(sheet.profile, table[begin:line], first):
-            sheet.is_written = is_faithful
-            offer(sheet, first, last, detail, Ball(-math.inf, 0.0, 0))
+        if _changes_anything(data.profile, table[begin:line], first):
+            data.sheet.is_written = is_faithful
+            offer(data, first, last, detail, UNPRICED)

@@ -49,15 +49,15 @@ class BlockShift(_Carrying):
 
 
 @subroutine
-def _carry(sheet: SearchData, first: int, length: int, direction: int) -> None:
+def _carry(data: SearchData, first: int, length: int, direction: int) -> None:
     """Offer each stop of one block's journey. The delta is Lemma 2's running sum of exchanges."""
-    profile = sheet.profile
+    profile = data.profile
     block, kind = block_at(profile, first, length)
     last, rightward = first + length - 1, direction > 0
-    unit_job = length == 1 and sheet.tables.rescaled
+    unit_job = length == 1 and data.tables.rescaled
     time, delay_cost = start_time(profile, first), sensitivity(profile, last + 1)
     delta = Ball(0.0, 0.0, 0)
-    begin, end = (last + 1, sheet.size) if rightward else (first - 1, -1)
+    begin, end = (last + 1, data.size) if rightward else (first - 1, -1)
     for position in range(begin, end, direction):
         job = job_at(profile, position)
         if rightward:
@@ -70,7 +70,7 @@ def _carry(sheet: SearchData, first: int, length: int, direction: int) -> None:
             else:
                 step = exchange_delta(block, job, time, delay_cost)
             delta = delta + (step if rightward else -step)
-            offer(sheet, min(first, position), max(last, position), direction * length, delta)
+            offer(data, min(first, position), max(last, position), direction * length, delta)
         if rightward:
             time = job.base + coefficient_at(profile, position) * time
         else:
@@ -78,20 +78,20 @@ def _carry(sheet: SearchData, first: int, length: int, direction: int) -> None:
 
 
 @routine
-def _price(sheet: SearchData, start: int, stop: int, shortest: int, longest: int, ways: int) -> None:
+def _price(data: SearchData, start: int, stop: int, shortest: int, longest: int, ways: int) -> None:
     for length in range(shortest, longest + 1):
-        count = min(stop, sheet.size - length + 1) - start
+        count = min(stop, data.size - length + 1) - start
         if count > 0:
             _price_blocks(
-                sheet, start, count, length, 1 if ways & RIGHTWARD else -1, ways == RIGHTWARD | LEFTWARD
+                data, start, count, length, 1 if ways & RIGHTWARD else -1, ways == RIGHTWARD | LEFTWARD
             )
 
 
 @inlined
-def _price_blocks(sheet: SearchData, start: int, count: int, length: int, direction: int, both: bool) -> None:
+def _price_blocks(data: SearchData, start: int, count: int, length: int, direction: int, both: bool) -> None:
     journeys = count * (1 + both)  # Those from `count` on go the other way.
-    screens = sheet.tables.moderate and not (takes_everything(sheet) or sheet.reprices)
-    lowest, evaluations, leader = sheet.bounds, sheet.evaluations, 0
+    screens = data.tables.moderate and not (takes_everything(data) or data.sheet.reprices)
+    lowest, evaluations, leader = data.scratch.bounds, data.evaluations, 0
     if screens:
         for offset in range(0, journeys, count):
             for tile in range(0, count, LANES):
@@ -100,22 +100,26 @@ def _price_blocks(sheet: SearchData, start: int, count: int, length: int, direct
                     -direction if offset else direction,
                 )
                 evaluations += screen(
-                    sheet.profile, start + tile, length, way, sheet.min_span, sheet.workspace, bounds
+                    data.profile,
+                    start + tile,
+                    length,
+                    way,
+                    data.sheet.min_span,
+                    data.scratch.workspace,
+                    bounds,
                 )
         # The most promising journey goes first, to lower the cutoff for the rest.
         record = Ball(math.inf, 0.0, 0)
         for journey in range(journeys):
             bound = load(lowest[journey])
-            if above(record, bound) and could_matter(sheet, start + journey % count, bound):
+            if above(record, bound) and could_matter(data, start + journey % count, bound):
                 leader, record = journey, bound
     for turn in range(journeys):
         journey = leader if turn == 0 else turn - (turn <= leader)
         first, way = (
             (start + journey, direction) if journey < count else (start + journey - count, -direction)
         )
-        if not screens or could_matter(
-            sheet, first if way > 0 else first + length - 1, load(lowest[journey])
-        ):
-            _carry(sheet, first, length, way)
+        if not screens or could_matter(data, first if way > 0 else first + length - 1, load(lowest[journey])):
+            _carry(data, first, length, way)
     if screens:
-        sheet.evaluations = evaluations
+        data.evaluations = evaluations

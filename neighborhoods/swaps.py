@@ -26,16 +26,16 @@ class Swap(Exchanging):
 
 
 @routine
-def _price(sheet: SearchData, start: int, stop: int, shortest: int, longest: int, ways: int) -> None:
+def _price(data: SearchData, start: int, stop: int, shortest: int, longest: int, ways: int) -> None:
     """[x M y] → [M y x] → [y M x]: one shift each way."""
-    profile = sheet.profile
+    profile = data.profile
     for first in range(start, stop):
         leaving, time, between = job_at(profile, first), start_time(profile, first), empty_block()
-        for last in range(first + 1, sheet.size):
+        for last in range(first + 1, data.size):
             arriving, after = job_at(profile, last), sensitivity(profile, last + 1)
             passed = join(between, arriving)
             if kind_at(profile, first) != kind_at(profile, last):
                 delta = exchange_delta(leaving, passed, time, after)
                 after = leaving.load + coefficient_at(profile, first) * after
-                offer(sheet, first, last, 0, delta + exchange_delta(between, arriving, time, after))
+                offer(data, first, last, 0, delta + exchange_delta(between, arriving, time, after))
             between = passed

@@ -58,7 +58,7 @@ def _is_palindrome(profile: np.ndarray, first: int, last: int) -> bool:
 
 @inlined
 def _price_shifts(
-    profile: np.ndarray, layers: np.ndarray, sheet: SearchData, start: int, stop: int, ways: int
+    profile: np.ndarray, layers: np.ndarray, data: SearchData, start: int, stop: int, ways: int
 ) -> None:
     """[x M] → [M x] changes the total by (L−R)(P−x) − (x−1)(LX−RY) + (Y−X)."""
     for depth in range(start, min(stop, len(layers) - 1)):
@@ -74,7 +74,7 @@ def _price_shifts(
                 continue
             if (
                 layer.palindrome
-                and sheet.tables.symmetric
+                and data.tables.symmetric
                 and _mirrors_everything(profile, layers, first, last)
             ):
                 continue
@@ -85,12 +85,12 @@ def _price_shifts(
                 - job_at(profile, position).rate * (left * prefixes - right * suffixes)
                 + (suffixes - prefixes)
             )
-            offer(sheet, first, last, direction, delta if direction > 0 else -delta)
+            offer(data, first, last, direction, delta if direction > 0 else -delta)
 
 
 @inlined
 def _price_exchanges(
-    profile: np.ndarray, layers: np.ndarray, sheet: SearchData, start: int, stop: int
+    profile: np.ndarray, layers: np.ndarray, data: SearchData, start: int, stop: int
 ) -> None:
     """[x M y] → [y M x] changes the total by (y−x)·(L(1+X+P) − R(1+Y+P)).
 
@@ -108,7 +108,7 @@ def _price_exchanges(
             ):
                 continue
             if (
-                sheet.tables.symmetric
+                data.tables.symmetric
                 and _mirrors_everything(profile, layers, first, last)
                 and _is_palindrome(profile, first + 1, last - 1)
             ):
@@ -120,30 +120,28 @@ def _price_exchanges(
             if not larger_first:
                 near, far = far, near
             balance = start_time(profile, first) * near - _from_right(profile, last) * far
-            offer(sheet, first, last, 0, rate_step(profile, first, last) * balance)
+            offer(data, first, last, 0, rate_step(profile, first, last) * balance)
 
 
 @inlined
-def _price_mirrors(profile: np.ndarray, layers: np.ndarray, sheet: SearchData, start: int, stop: int) -> None:
+def _price_mirrors(profile: np.ndarray, layers: np.ndarray, data: SearchData, start: int, stop: int) -> None:
     """Reversing M changes the total by (L−R)(Y−X)."""
     for depth in range(start, min(stop, len(layers) - 2)):
         layer = layers[depth]
-        if _has_moves(layers, depth) and not (
-            layer.palindrome or (layer.balanced and sheet.tables.symmetric)
-        ):
+        if _has_moves(layers, depth) and not (layer.palindrome or (layer.balanced and data.tables.symmetric)):
             lean = start_time(profile, layer.first) - _from_right(profile, layer.last)
-            offer(sheet, layer.first, layer.last, 0, lean * (load(layer.suffixes) - load(layer.prefixes)))
+            offer(data, layer.first, layer.last, 0, lean * (load(layer.suffixes) - load(layer.prefixes)))
 
 
 @routine
-def _price(sheet: SearchData, start: int, stop: int, shortest: int, longest: int, ways: int) -> None:
-    profile, layers = sheet.profile, sheet.layers[: describe_layers(sheet)]
+def _price(data: SearchData, start: int, stop: int, shortest: int, longest: int, ways: int) -> None:
+    profile, layers = data.profile, data.scratch.layers[: describe_layers(data)]
     if ways == SWAPPING:
-        _price_exchanges(profile, layers, sheet, start, stop)
+        _price_exchanges(profile, layers, data, start, stop)
     elif ways == MIRRORING:
-        _price_mirrors(profile, layers, sheet, start, stop)
+        _price_mirrors(profile, layers, data, start, stop)
     else:
-        _price_shifts(profile, layers, sheet, start, stop, ways)
+        _price_shifts(profile, layers, data, start, stop, ways)
 
 
 class _VShaped(Compiled):

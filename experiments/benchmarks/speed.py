@@ -24,7 +24,7 @@ def _nanoseconds(neighborhood: Neighborhood, instance: Instance) -> float:
     state = State(start_schedule(instance, "random"))
 
     def scan() -> None:
-        state.engine.layers_age = 0  # As after a move.
+        state.sheet.scratch.layers_age = 0  # As after a move.
         best_move(state, neighborhood, exact_ties=False)
 
     scan()

@@ -90,7 +90,7 @@ class Threshold(Struct):
     @staticmethod
     @inlined
     def judge(rule: Any, data: SearchData) -> bool:
-        return _is_below_threshold(rule, data.share)
+        return _is_below_threshold(rule, data.move.size)
 
 
 @inlined
@@ -118,7 +118,7 @@ class Metropolis(Struct):
     @staticmethod
     @inlined
     def judge(rule: Any, data: SearchData) -> bool:
-        return _is_warm_enough(rule, data.share, uniform(rule.rng))
+        return _is_warm_enough(rule, data.move.size, uniform(rule.rng))
 
 
 class LateAcceptance(Struct):
@@ -144,8 +144,8 @@ class LateAcceptance(Struct):
         self.snapshots[: state.size], self.seen = state.order, state.engine.changes
 
     def __call__(self, move: Move) -> bool:
-        engine = self.state.engine
-        engine.candidate[:], engine.delta = self.state.preview(move), move.ball
+        engine = self.state.sheet
+        engine.candidate[:], engine.move.delta = self.state.preview(move), move.ball
         return _judge_candidate(self, engine)
 
     @from_kernels
@@ -173,12 +173,12 @@ def _is_not_late(rule: Any, data: SearchData, is_written: bool) -> bool:
             store(levels[rule.newest], Ball(0.0, 0.0, 0))
     rule.turn = rule.turn + 1 if rule.turn + 1 < len(rule.earlier) else 0
     then = rule.earlier[rule.turn]
-    rise = data.delta - load(levels[then])
-    accepted = data.delta.value <= 0 or not rise.value > rise.error
+    rise = data.move.delta - load(levels[then])
+    accepted = data.move.delta.value <= 0 or not rise.value > rise.error
     if accepted and not is_written:
-        data.write_candidate(data.member, data.first, data.last, data.detail)
-        complete_candidate(data, data.first, data.last)
-    if accepted and data.delta.value > 0 and not -rise.value > rise.error:
+        data.write_candidate(data.move.member, data.move.first, data.move.last, data.move.detail)
+        complete_candidate(data, data.move.first, data.move.last)
+    if accepted and data.move.delta.value > 0 and not -rise.value > rise.error:
         rise = data.tables.difference(data.candidate, rule.snapshots[then * size : (then + 1) * size])
         accepted = (
             rise.value <= 0 if rise.error < abs(rise.value) or is_zero(rise) else rule.is_no_worse_than(then)
@@ -188,7 +188,7 @@ def _is_not_late(rule: Any, data: SearchData, is_written: bool) -> bool:
         copy_stretch(
             data.candidate if accepted else data.order, rule.snapshots[rule.newest * size :], 0, size
         )
-        store(levels[rule.newest], data.delta if accepted else Ball(0.0, 0.0, 0))
+        store(levels[rule.newest], data.move.delta if accepted else Ball(0.0, 0.0, 0))
     rule.earlier[rule.turn] = rule.newest
     return accepted
 
@@ -208,13 +208,13 @@ class InPython(Struct):
     @from_kernels
     def accepts(self) -> bool:
         engine = self._here.engine
-        member = self._here.moves.by_address[engine.word("member")]
+        member = self._here.moves.by_address[engine.move.word("member")]
         move = engine.move_at_hand(member.neighborhood)
         accepted = self._rule(move)
         if move.before is not engine.version:
             raise InputError("an acceptance rule must leave the state's order as it was")
         engine.hold(member, move.first, move.last, move.detail, move.ball)  # The rule may have priced others.
-        engine.share = move.size
+        engine.move.size = move.size
         return bool(accepted)
 
     @staticmethod

@@ -55,7 +55,7 @@ def _run(
     for _ in range(steps):
         if idle == patience or not step(data) or not data.find_best(moves, start, stop, False, True, 0, True):
             return
-        freeze(data.tenures, data.order, data.first, data.last, tenure)
+        freeze(data.tenures, data.order, data.move.first, data.move.last, tenure)
         idle += 1
         if judge is not None:  # noqa: SIM102  numba drops the branch only if it stands alone.
             if not judge.accepts():

@@ -66,7 +66,7 @@ def _walk_under(rule_class: Any) -> Any:
                 return False
             idle += 1
             if accepts(rule, data):
-                idle = 0 if data.share else idle
+                idle = 0 if data.move.size else idle
                 make_move(data)
         return True
 

@@ -3,12 +3,10 @@
 Each is priced in its turn, and made only if it improves.
 """
 
-import math
-
 from neighborhoods.engine.move_making import make_move, select_entry
-from neighborhoods.engine.search_data import COMPOUND, LIKELIEST, BoundNeighborhood, SearchData
+from neighborhoods.engine.search_data import COMPOUND, LIKELIEST, UNPRICED, BoundNeighborhood, SearchData
 from neighborhoods.engine.sheet import SPANS, clear
-from vshape.arithmetic.ball import Ball, normalised
+from vshape.arithmetic.ball import normalised
 from vshape.compiled.decorators import inlined, subroutine
 
 
@@ -20,17 +18,17 @@ def make_compound(
 
     With rates such moves still interact through time, so some may have stopped improving by their turn.
     """
-    size, gains, entries = data.size, data.gains, data.entries
+    size, gains, entries = data.size, data.scratch.gains, data.sheet.entries
     clear(data, COMPOUND, normalised(-least_gain, 0.0, 0), True, False, 0)
-    data.max_span, float_cutoff = reach, data.float_cutoff
+    data.sheet.max_span, float_cutoff = reach, data.sheet.float_cutoff
     low, high = max(start - reach, 0), min(stop + reach, size)
     for slot in range(low * SPANS, high * SPANS):
         gains[slot] = float_cutoff
     data.scan(moves, start, stop)
-    if not data.count:
+    if not data.sheet.count:
         return False
     # From the right: the most that the positions from each one on can gain, and the move that it begins with.
-    totals, chosen = gains[size * SPANS :], data.chosen
+    totals, chosen = gains[size * SPANS :], data.scratch.chosen
     totals[high] = 0.0
     for position in range(high - 1, low - 1, -1):
         totals[position], chosen[position] = totals[position + 1], -1
@@ -43,7 +41,7 @@ def make_compound(
     while position < high:
         if chosen[position] >= 0:
             improved |= _try(data, chosen[position])
-            position = data.last
+            position = data.move.last
         position += 1
     return improved or _make_best(data, moves, start, stop)
 
@@ -65,24 +63,24 @@ def make_by_rows(
     improved, order, size = False, data.order, data.size
     for row in range(start, stop):
         job, last_neighbours = order[row], (order[row - 1] * size + order[row + 1 if row + 1 < size else 0])
-        if skips and data.last_neighbours[job] == last_neighbours:
+        if skips and data.scratch.last_neighbours[job] == last_neighbours:
             continue
         clear(data, LIKELIEST, normalised(-least_gain, 0.0, 0), True, False, 0)
-        data.max_span = reach
+        data.sheet.max_span = reach
         data.scan(moves, row, row + 1)
-        if data.count and (_try(data, 0) or _make_best(data, moves, row, row + 1)):
+        if data.sheet.count and (_try(data, 0) or _make_best(data, moves, row, row + 1)):
             improved = True
         else:
-            data.last_neighbours[job] = last_neighbours
+            data.scratch.last_neighbours[job] = last_neighbours
     return improved
 
 
 @subroutine
 def _try(data: SearchData, slot: int) -> bool:
     select_entry(data, slot)
-    data.delta = Ball(-math.inf, 0.0, 0)
+    data.move.delta = UNPRICED
     data.resolve_delta()
-    improves = data.delta.value < 0
+    improves = data.move.delta.value < 0
     if improves:
         make_move(data)
     return improves

@@ -1,4 +1,4 @@
-"""The Python side of the core: building it, and doing for its kernels what they cannot."""
+"""The Python side of the search data: building it, and doing for its kernels what they cannot."""
 
 import math
 from collections.abc import Callable
@@ -11,7 +11,17 @@ from gmpy2 import mpq
 from neighborhoods.engine import move_making, profile, random_moves, scans, sheet
 from neighborhoods.engine.binding import Bindings
 from neighborhoods.engine.records import ENTRY, FLOAT_POSITION, POSITION, V_LAYER
-from neighborhoods.engine.search_data import NOTHING, BoundNeighborhood, Counters, Member, Rng, SearchData
+from neighborhoods.engine.search_data import (
+    NOTHING,
+    BoundNeighborhood,
+    Counters,
+    Member,
+    MoveAtHand,
+    Rng,
+    Scratch,
+    SearchData,
+    Sheet,
+)
 from neighborhoods.engine.shift_bounds import WORKSPACE
 from neighborhoods.protocol import Move, Neighborhood
 from vshape.arithmetic.ball import BALL, ZERO, Ball, enclose
@@ -40,7 +50,7 @@ class Observer:
 
 
 class Engine(SearchData):
-    """One state's core. `owner` gives the `State` that users' neighbourhoods are shown."""
+    """One state's search data. `owner` gives the `State` that users' neighbourhoods are shown."""
 
     def __init__(self, instance: Instance) -> None:
         """A blank from which `started` makes engines. It is never used itself."""
@@ -96,8 +106,7 @@ class Engine(SearchData):
         twin.profile = self.profile.view(np.uint8).copy().view(POSITION)  # Far faster than field by field.
         if len(self.float_profile):
             twin.float_profile = self.float_profile.view(np.uint8).copy().view(FLOAT_POSITION)
-        twin.owner, twin.keeps, twin.evaluations, twin.layers_age = owner, NOTHING, 0, 0
-        twin.has_room = False
+        twin.owner, twin.evaluations, twin.has_room = owner, 0, False
         return twin
 
     def started(self, owner: Callable[[], Any], order: np.ndarray) -> "Engine":
@@ -114,24 +123,29 @@ class Engine(SearchData):
         self.make_room()
         moves = self.bindings.of(neighborhood, self.instance)
         if moves not in self._in_use:  # The sheet holds bare addresses, so their owners must outlive it.
-            self.keeps, self._in_use = NOTHING, [*self._in_use[-7:], moves]
+            self.sheet.keeps, self._in_use = NOTHING, [*self._in_use[-7:], moves]
         return moves
 
     def make_room(self) -> None:
+        """Give it a sheet, a move and scratch arrays of its own. Many copies never price a move."""
         if not self.has_room:
-            self.layers, self.bounds = np.empty(self.size, V_LAYER), np.empty(2 * self.size, BALL)
-            self.entries, self.workspace = np.empty(_FIRST_ENTRIES, ENTRY), np.empty(WORKSPACE)
-            self.floors, self.gains, self.has_room = np.empty(self.size), np.empty(0), True
+            self.sheet, self.move = Sheet(entries=np.empty(_FIRST_ENTRIES, ENTRY)), MoveAtHand()
+            self.scratch = Scratch(
+                layers=np.empty(self.size, V_LAYER),
+                bounds=np.empty(2 * self.size, BALL),
+                workspace=np.empty(WORKSPACE),
+                floors=np.empty(self.size),
+                gains=np.empty(0),
+            )
+            self.has_room = True
 
     def make_room_for_compounds(self) -> None:
-        if not len(self.gains):
-            self.gains, self.chosen = (
-                np.empty(self.size * (sheet.SPANS + 1) + 1),
-                np.empty(self.size, np.int64),
-            )
-            self.last_neighbours = np.full(self.size, -1)
-        if len(self.entries) < self.size * sheet.SPANS:
-            self.entries = np.empty(self.size * sheet.SPANS, ENTRY)
+        scratch, slots = self.scratch, self.size * sheet.SPANS
+        if not len(scratch.gains):
+            scratch.gains, scratch.chosen = np.empty(slots + self.size + 1), np.empty(self.size, np.int64)
+            scratch.last_neighbours = np.full(self.size, -1)
+        if len(self.sheet.entries) < slots:
+            self.sheet.entries = np.empty(slots, ENTRY)
 
     def use_rng(self, rng: Any, *, to_draw: bool = True) -> None:
         if self.generator is not rng or rng is None:
@@ -169,23 +183,18 @@ class Engine(SearchData):
         return improved
 
     def move_at_hand(self, neighborhood: Neighborhood) -> Move:
+        move, scale = self.move, self.tables.scale
         return Move(
-            neighborhood,
-            self.first,
-            self.last,
-            self.detail,
-            self.share,
-            self.delta,
-            self.tables.scale,
-            self.version,
+            neighborhood, move.first, move.last, move.detail, move.size, move.delta, scale, self.version
         )
 
     def chosen_move(self, moves: BoundNeighborhood) -> Move:
         """The move that a kernel has chosen."""
-        return self.move_at_hand(moves.by_address[self.word("member")].neighborhood)
+        return self.move_at_hand(moves.by_address[self.move.word("member")].neighborhood)
 
     def hold(self, member: Member, first: int, last: int, detail: int, delta: Ball) -> None:
-        self.member, self.first, self.last, self.detail, self.delta = member, first, last, detail, delta
+        move = self.move
+        move.member, move.first, move.last, move.detail, move.delta = member, first, last, detail, delta
 
     # What kernels ask for.
 

@@ -95,9 +95,9 @@ def float_kernels(formulas: Formulas) -> FloatKernels:
     @routine
     @formulas.specialised()
     def estimate(data: SearchData, first: int, last: int, float_cutoff: float) -> float:
-        """At most the delta of the stretch that is laid.
+        """At most the delta of the stretch in `candidate`.
 
-        Once that is shown to reach `bar`, any bound will do.
+        Once that is shown to reach `float_cutoff`, any bound will do.
         """
         tables, float_profile, candidate, margin = (
             data.tables,

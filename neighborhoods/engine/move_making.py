@@ -73,7 +73,7 @@ def complete_candidate(data: SearchData, first: int, last: int) -> None:
 
 @subroutine
 def price_candidate(data: SearchData, first: int, last: int) -> Ball:
-    """The price of the stretch that is laid, in a sharp ball."""
+    """The price of the stretch in `candidate`, in a sharp ball."""
     count_work(data, 8 * data.size)
     complete_candidate(data, first, last)
     delta = data.tables.difference(data.candidate, data.order)
@@ -86,32 +86,32 @@ def price_candidate(data: SearchData, first: int, last: int) -> Ball:
 @inlined
 def select_entry(data: SearchData, slot: int) -> None:
     """Make an entry of the sheet the move at hand."""
-    entry = data.entries[slot]
-    data.member, data.delta = struct_at(MEMBER, entry.member), load(entry.delta)
-    data.first, data.last, data.detail = entry.first, entry.last, entry.detail
+    entry = data.sheet.entries[slot]
+    data.move.member, data.move.delta = struct_at(MEMBER, entry.member), load(entry.delta)
+    data.move.first, data.move.last, data.move.detail = entry.first, entry.last, entry.detail
 
 
 @routine
 def resolve_delta(data: SearchData) -> None:
     """Give the move at hand a price whose sign is certain, and its size. −∞ stands for no price at all."""
-    first, last, is_priced = data.first, data.last, data.delta.value != -math.inf
+    first, last, is_priced = data.move.first, data.move.last, data.move.delta.value != -math.inf
     if data.checks and is_priced:
-        data.check(data.member)
-    if data.has_unbounded_deltas or not is_sharp(data.delta):
-        data.write_candidate(data.member, first, last, data.detail)
-        data.delta = price_candidate(data, first, last)
+        data.check(data.move.member)
+    if data.has_unbounded_deltas or not is_sharp(data.move.delta):
+        data.write_candidate(data.move.member, first, last, data.move.detail)
+        data.move.delta = price_candidate(data, first, last)
     if data.checks and not is_priced:
-        data.check(data.member)
-    data.share = relative_size(data, first, last, data.delta)
+        data.check(data.move.member)
+    data.move.size = relative_size(data, first, last, data.move.delta)
 
 
 @inlined
 def make_move(data: SearchData) -> bool:
     """Make the move at hand, and say whether it gave a new best."""
-    data.write_candidate(data.member, data.first, data.last, data.detail)
-    copy_stretch(data.candidate, data.order, data.first, data.last + 1)
-    data.latest = data.delta
-    return data.changed(data.first, data.last)
+    data.write_candidate(data.move.member, data.move.first, data.move.last, data.move.detail)
+    copy_stretch(data.candidate, data.order, data.move.first, data.move.last + 1)
+    data.latest = data.move.delta
+    return data.changed(data.move.first, data.move.last)
 
 
 @routine

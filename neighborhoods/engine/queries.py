@@ -65,9 +65,9 @@ def best_move(
     ):
         return None
     best = engine.chosen_move(bound)
-    if exact_ties and not above(engine.runner_up, engine.cutoff):
+    if exact_ties and not above(engine.sheet.runner_up, engine.sheet.cutoff):
         for move in _wanted_moves(
-            state, neighborhood, rows, _Wanted(engine.cutoff, False, uses_tabu, min_span)
+            state, neighborhood, rows, _Wanted(engine.sheet.cutoff, False, uses_tabu, min_span)
         ):
             engine.checkpoint()
             if engine.pricer.compare(state.preview(move), state.preview(best)) < 0:
@@ -120,9 +120,9 @@ def _offers(state: State, member: Member, rows: range, wanted: _Wanted) -> list[
     engine = state.engine
     counts = engine.evaluations, engine.counters.evaluations
     while True:
-        engine.cutoff = wanted.cutoff
+        engine.sheet.cutoff = wanted.cutoff
         count = list_rows(engine, member, rows.start, rows.stop, *wanted[1:])
-        if count <= len(engine.entries):
-            return engine.entries[:count].tolist()
-        engine.entries = np.empty(2 * count, ENTRY)
+        if count <= len(engine.sheet.entries):
+            return engine.sheet.entries[:count].tolist()
+        engine.sheet.entries = np.empty(2 * count, ENTRY)
         engine.evaluations, engine.counters.evaluations = counts

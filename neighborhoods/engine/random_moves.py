@@ -12,6 +12,7 @@ from neighborhoods.engine.search_data import (
     RIGHTWARD,
     SAMPLE,
     SWAPPING,
+    UNPRICED,
     BoundNeighborhood,
     Member,
     SearchData,
@@ -41,11 +42,11 @@ def draw(data: SearchData, moves: BoundNeighborhood, start: int, stop: int, pref
                 price_rows(data, member, row, row + 1)
             else:
                 data.scan(moves, start, stop)
-            if not data.count:
+            if not data.sheet.count:
                 continue
             select_entry(data, 0)
-            if data.member.reprices:
-                data.delta = Ball(-math.inf, 0.0, 0)
+            if data.move.member.reprices:
+                data.move.delta = UNPRICED
         data.resolve_delta()
         return True
     return False
@@ -74,14 +75,14 @@ def _draw_directly(data: SearchData, member: Member, row: int, prefers_short: bo
         differs |= kind_at(data.profile, position) != passed
     if not differs:
         return False
-    data.member, data.first, data.last = member, first, last
-    data.detail = 0 if way == SWAPPING else length if way == RIGHTWARD else -length
+    data.move.member, data.move.first, data.move.last = member, first, last
+    data.move.detail = 0 if way == SWAPPING else length if way == RIGHTWARD else -length
     data.evaluations += 1
     data.counters.evaluations += 1
     data.counters.work += last - first
-    data.delta = Ball(-math.inf, 0.0, 0)
+    data.move.delta = UNPRICED
     if data.tables.linear and data.tables.moderate:
-        data.write_candidate(member, first, last, data.detail)
+        data.write_candidate(member, first, last, data.move.detail)
         _price_stretch(data, first, last)
     return True
 
@@ -104,7 +105,7 @@ def _price_stretch(data: SearchData, first: int, last: int) -> None:
         old_growth *= old.coefficient.value
     if base + load + cost + old_base + old_load + old_cost < 1e300:
         margin = (last - first + 3) * 2.0**-49
-        data.delta = (
+        data.move.delta = (
             sensitivity(profile, last + 1) * normalised(base - old_base, margin * (base + old_base), 0)
             + start_time(profile, first) * normalised(load - old_load, margin * (load + old_load), 0)
             + normalised(cost - old_cost, margin * (cost + old_cost), 0)

@@ -13,7 +13,7 @@ from vshape.compiled.lowering import struct_at
 @inlined
 def price_rows(data: SearchData, member: Member, start: int, stop: int) -> None:
     before = data.evaluations
-    data.pricing, data.reprices = member, member.reprices
+    data.sheet.pricing, data.sheet.reprices = member, member.reprices
     if member.kernel:
         data.price_address = member.kernel  # type: ignore[attr-defined]
         data.price(start, stop, member.shortest, member.longest, member.ways)
@@ -47,14 +47,14 @@ def find_best(
     """Make the best move, or one that floats cannot tell from it, the move at hand. Say if there is one."""
     for is_careful in (False, True):
         clear(data, BEST, Ball(0.0 if improving else math.inf, 0.0, 0), is_strict, uses_tabu, min_span)
-        data.is_careful = is_careful
+        data.sheet.is_careful = is_careful
         data.scan(moves, start, stop)
-        if data.count:
+        if data.sheet.count:
             select_entry(data, 0)
             data.settle()
-            if data.delta.value < 0 or not improving:
+            if data.move.delta.value < 0 or not improving:
                 return True
-        elif not (improving and data.runner_up.value < 0):
+        elif not (improving and data.sheet.runner_up.value < 0):
             # Otherwise an offer that might improve was too vague, or the neighbourhood's floats were wrong.
             break
     return False
@@ -65,6 +65,6 @@ def list_rows(
     data: SearchData, member: Member, start: int, stop: int, is_strict: bool, uses_tabu: bool, min_span: int
 ) -> int:
     """Put the offers that may cost `cutoff` or less on the sheet, and count them."""
-    clear(data, ALL, data.cutoff, is_strict, uses_tabu, min_span)
+    clear(data, ALL, data.sheet.cutoff, is_strict, uses_tabu, min_span)
     price_rows(data, member, start, stop)
-    return data.count
+    return data.sheet.count

@@ -1,6 +1,7 @@
 """What the engine's kernels share: the state of a search, and the ways in which they call each other."""
 
 import ctypes
+import math
 from collections.abc import Callable
 from typing import Annotated, Any
 
@@ -17,6 +18,7 @@ NOTHING, BEST, ALL, SAMPLE, COMPOUND, LIKELIEST = range(6)  # The last two go by
 IN_PYTHON, ROTATING, EXCHANGING, REVERSING = range(4)
 # Bits of `ways`.
 RIGHTWARD, LEFTWARD, SWAPPING, MIRRORING = 1, 2, 4, 8
+UNPRICED = Ball(-math.inf, 0.0, 0)  # The delta of a move that has still to be priced.
 MOST_WORK = 1 << 17  # Between two looks at the clock, in moves priced or jobs passed.
 
 
@@ -85,63 +87,78 @@ class BoundNeighborhood(Struct):
         self.members, self.by_address = members, {member.address: member for member in members}
 
 
-class SearchData(Struct):
-    tables: Tables
-    counters: Counters
-    size: int
-    order: Integers
-    best: Integers
-    candidate: Integers  # The order with a move laid on it.
-    profile: Annotated[np.ndarray, POSITION]
-    float_profile: Annotated[np.ndarray, FLOAT_POSITION]
-    slack: float  # What the lanes' bounds must be lowered by.
-    delta_scale: Ball  # What sizes are a share of, if the problem is not linear.
-    excess: Ball  # The current score less the best.
-    latest: Ball  # The last change in the score.
-    changes: int
-    improvements: int
-    evaluations: int
+class Sheet(Struct):
+    """Which of the offered moves are wanted, and those that have been kept. `sheet.py` fills it."""
 
-    # Room for the pricing kernels.
+    keeps: int
+    count: int  # It can pass the room for entries. Then the caller makes more, and tries again.
+    entries: Annotated[np.ndarray, ENTRY]
+    cutoff: Ball  # Moves that certainly cost more than this are ignored.
+    float_cutoff: float  # The same for lower bounds in plain floats, which must be below it.
+    is_strict: bool  # Whether a move that can only tie with the cutoff may be ignored.
+    runner_up: Ball  # The least that a move which lost to the kept one might cost.
+    aspiration: Ball  # Tabu moves count only if they certainly cost less than this.
+    uses_tabu: bool
+    min_span: int
+    max_span: int
+    pricing: Member  # The one that is making offers.
+    reprices: bool
+    is_careful: bool  # Whether each offer that might matter is priced again.
+    is_written: bool  # Whether the move on offer is in `candidate` already.
+
+
+class MoveAtHand(Struct):
+    """The move that a loop has chosen or drawn, and may make."""
+
+    member: Member
+    first: int
+    last: int
+    detail: int
+    delta: Ball
+    size: float  # As `Move.size`.
+
+
+class Scratch(Struct):
+    """Room for the kernels of the built-in neighbourhoods, and of compound moves."""
+
     layers: Annotated[np.ndarray, V_LAYER]
     layers_age: int  # `changes` + 1 when they were described.
     layer_count: int
     bounds: Annotated[np.ndarray, BALL]
     workspace: Floats
     floors: Floats
-
-    # The sheet.
-    keeps: int
-    count: int  # It can pass the room for entries. Then the caller makes more, and tries again.
-    entries: Annotated[np.ndarray, ENTRY]
     gains: Floats
     chosen: Integers
     last_neighbours: Integers  # By job: its neighbours when it last had no move.
-    cutoff: Ball  # Moves that certainly cost more than this are ignored.
-    float_cutoff: float  # The same for lower bounds in plain floats, which must be below it.
-    is_strict: bool  # Whether a move that can only tie with the cutoff may be ignored.
-    runner_up: Ball  # The least that a move which lost to the kept one might cost.
-    aspiration: Ball  # Tabu moves count only if they certainly cost less than this.
-    tenures: Tenures
-    uses_tabu: bool
-    min_span: int
-    max_span: int
+
+
+class SearchData(Struct):
+    """One state's orders, and its way to everything else that kernels use."""
+
+    tables: Tables
+    counters: Counters
     rng: Rng
-    pricing: Member
-    reprices: bool
-    is_careful: bool  # Whether each offer that might matter is priced again.
-    is_written: bool  # Whether the move on offer is in `candidate` already.
+    tenures: Tenures
+    sheet: Sheet
+    move: MoveAtHand
+    scratch: Scratch
+
+    size: int
+    order: Integers
+    best: Integers
+    candidate: Integers  # The order as a move would leave it.
+    profile: Annotated[np.ndarray, POSITION]
+    float_profile: Annotated[np.ndarray, FLOAT_POSITION]
+    slack: float  # What bounds from the float profile must be lowered by.
+    delta_scale: Ball  # What sizes are a share of, if the problem is not linear.
+    excess: Ball  # The current score less the best.
+    latest: Ball  # The last change in the score.
+    answer: Ball  # Of `compare_exactly`.
+    changes: int
+    improvements: int
+    evaluations: int
     has_unbounded_deltas: bool  # Whether floats without error bounds have been offered.
     checks: bool
-
-    # The move at hand.
-    member: Member
-    first: int
-    last: int
-    detail: int
-    delta: Ball
-    share: float  # Its `Move.size`.
-    answer: Ball  # Of `compare_exactly`.
 
     price: Callable[[int, int, int, int, int], None]  # Kernels set it as `price_address`.
     receive: Callable[[int, int, int, Ball], None]

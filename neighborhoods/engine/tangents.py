@@ -12,7 +12,7 @@ import numpy as np
 
 from neighborhoods.engine.float_profile import finish, float_kernels, onward_cost, rounding
 from neighborhoods.engine.profile import kind_at
-from neighborhoods.engine.search_data import LEFTWARD, RIGHTWARD, SWAPPING, SearchData
+from neighborhoods.engine.search_data import LEFTWARD, RIGHTWARD, SWAPPING, UNPRICED, SearchData
 from neighborhoods.engine.sheet import offer
 from vshape.arithmetic.ball import Ball
 from vshape.compiled.decorators import inlined, routine
@@ -32,8 +32,8 @@ def _common_kind(data: SearchData, row: int, length: int) -> int:
 def _others(data: SearchData, row: int, length: int, way: int) -> range:
     """The positions of the jobs that the block from `row` can pass or change places with."""
     if way == LEFTWARD:
-        return range(row - 1, max(row + length - 2 - data.max_span, -1), -1)
-    return range(row + length, min(row + data.max_span + 1, data.size), 1)
+        return range(row - 1, max(row + length - 2 - data.sheet.max_span, -1), -1)
+    return range(row + length, min(row + data.sheet.max_span + 1, data.size), 1)
 
 
 @routine
@@ -51,7 +51,7 @@ def _price_unscreened(
                             min(row, other),
                             max(row + length - 1, other),
                             detail,
-                            Ball(-math.inf, 0.0, 0),
+                            UNPRICED,
                         )
 
 
@@ -73,11 +73,11 @@ def nonlinear_kernel(tables: Tables) -> Any:
 
 @inlined
 def _offer_promising(data: SearchData, row: int, length: int, way: int, count: int) -> None:
-    """Offer the moves whose bounds are below the bar.
+    """Offer the moves whose bounds are below the cutoff.
 
-    The lowest goes first, to lower the bar for the rest.
+    The lowest goes first, to lower the cutoff for the rest.
     """
-    bounds, leader, lowest, promising = data.floors, -1, data.float_cutoff, 0
+    bounds, leader, lowest, promising = data.scratch.floors, -1, data.sheet.float_cutoff, 0
     for index in range(count):  # This loop is vectorised, and mostly the only one.
         promising += not bounds[np.uint64(index)] >= lowest
     for index in range(count if promising else 0):
@@ -86,7 +86,7 @@ def _offer_promising(data: SearchData, row: int, length: int, way: int, count: i
     detail = 0 if way == SWAPPING else length if way == RIGHTWARD else -length
     for turn in range(count + 1 if leader >= 0 else 0):
         index = turn - 1 if turn else leader
-        if not bounds[index] >= data.float_cutoff:
+        if not bounds[index] >= data.sheet.float_cutoff:
             first, last = (
                 (row - 1 - index, row + length - 1) if way == LEFTWARD else (row, row + length + index)
             )
@@ -123,7 +123,7 @@ def _tangent_kernel(formulas: Formulas, shape: _Shape) -> Any:
         """[X M Y] becomes [Y M X]. M grows, and one of X and Y is the block from `row`."""
         float_profile, bounds, margin, kind = (
             data.float_profile,
-            data.floors,
+            data.scratch.floors,
             rounding(data),
             _common_kind(data, row, length),
         )

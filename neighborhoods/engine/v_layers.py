@@ -10,17 +10,17 @@ from vshape.compiled.decorators import inlined, routine
 
 @inlined
 def describe_layers(data: SearchData) -> int:
-    """Bring `core.layers` up to date, and count them. There are none unless the order is a V."""
-    if data.layers_age != data.changes + 1:
-        data.layers_age = data.changes + 1
-        data.layer_count = data.size if _describe(data.profile, data.layers) else 0
-    return data.layer_count
+    """Bring the layers up to date, and count them. There are none unless the order is a V."""
+    if data.scratch.layers_age != data.changes + 1:
+        data.scratch.layers_age = data.changes + 1
+        data.scratch.layer_count = data.size if _describe(data.profile, data.scratch.layers) else 0
+    return data.scratch.layer_count
 
 
 @routine
 def is_v(data: SearchData) -> bool:
-    data.layers_age = 0
-    return _peel(data.profile, data.layers)
+    data.scratch.layers_age = 0
+    return _peel(data.profile, data.scratch.layers)
 
 
 @inlined

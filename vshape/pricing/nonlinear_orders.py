@@ -10,7 +10,7 @@ from vshape.compiled.decorators import inlined, routine, subroutine
 from vshape.compiled.structs import Integers
 from vshape.pricing.tables import Tables
 
-_NOTHING = Ball(-math.inf, 0.0, 0)  # The largest of no costs.
+_NO_MAXIMUM = Ball(-math.inf, 0.0, 0)  # The largest of no costs.
 
 
 @subroutine
@@ -35,7 +35,7 @@ def _finish(tables: Tables, job: int, time: Ball) -> Ball:
 @subroutine
 def _run(tables: Tables, jobs: np.ndarray, time: Ball) -> tuple[Ball, Ball, Ball, bool]:
     """The jobs' cost, their end, their end if they began at 0, and whether one might wait."""
-    cost, fresh, waits = _NOTHING if tables.worst else Ball(0.0, 0.0, 0), Ball(0.0, 0.0, 0), False
+    cost, fresh, waits = _NO_MAXIMUM if tables.worst else Ball(0.0, 0.0, 0), Ball(0.0, 0.0, 0), False
     for job in jobs:
         terms = tables.terms[job]
         waits = waits or (tables.waits and not _is_at_least(time, load(terms.release_time)))
@@ -64,7 +64,7 @@ def difference(tables: Tables, order: Integers, other: Integers) -> Ball:
         stop -= 1
     if first == stop:
         return Ball(0.0, 0.0, 0)
-    time, shared = tables.start, _NOTHING
+    time, shared = tables.start, _NO_MAXIMUM
     if tables.worst:
         shared, time, _, _ = _run(tables, order[:first], time)
     else:

@@ -6,6 +6,7 @@ from typing import Any
 from heuristics.blocks.setting import Setting, setting_of
 from neighborhoods.engine.compound import make_by_rows, make_compound
 from neighborhoods.engine.move_making import make_move, step
+from neighborhoods.engine.scans import find_improving
 from neighborhoods.engine.search_data import BoundNeighborhood, SearchData
 from neighborhoods.engine.v_layers import is_v
 from neighborhoods.protocol import Neighborhood
@@ -69,7 +70,7 @@ def _descend(data: SearchData, moves: BoundNeighborhood, start: int, stop: int) 
     """The number of moves made, or −1 if the search stopped."""
     made = 0
     while step(data):
-        if not data.find_best(moves, start, stop, True, False, 0, True):
+        if not find_improving(data, moves, start, stop):
             return made
         make_move(data)
         made += 1
@@ -86,7 +87,7 @@ def _descend_by_compounds(
         if reach <= _LONGEST_COMPOUND:
             improved = make_compound(data, moves, start, stop, reach, least_gain)
         else:
-            improved = make_by_rows(data, moves, start, stop, reach, least_gain, False)
+            improved = make_by_rows(data, moves, start, stop, reach, least_gain, skips=False)
         if improved:
             reach = longest if least_gain else near
         elif reach < longest:
@@ -125,5 +126,5 @@ def _goes_by_floats(here: Setting) -> bool:
 
 @routine
 def _repair(data: SearchData, moves: BoundNeighborhood) -> None:
-    while step(data) and make_by_rows(data, moves, 0, data.size, data.size, 0.0, True):
+    while step(data) and make_by_rows(data, moves, 0, data.size, data.size, 0.0, skips=True):
         pass

@@ -31,7 +31,7 @@ def kick(search: Search, strength: int = 3) -> range:
     if here.neighborhood.needs_v_shape:
         start = _kick_by_moves(engine, here.moves, length, strength)
     else:  # A random move would throw a job far away, and the first step of the repair would fetch it back.
-        start = _disorder(engine, length, strength, False)
+        start = _disorder(engine, length, strength, swaps=False)
     if is_quick_to_scan(here.neighborhood, size, size):
         return range(size)
     return range(max(start - _MARGIN, 0), min(start + length + _MARGIN, size))
@@ -46,7 +46,7 @@ def scramble(search: Search, swaps: int, length: int | None = None) -> range:
     engine = search.state.engine
     length = engine.size if length is None else min(max(int(length), 1), engine.size)
     engine.use_rng(search.rng, to_draw=False)
-    start = _disorder(engine, length, swaps, True)
+    start = _disorder(engine, length, swaps, swaps=True)
     return range(start, start + length)
 
 

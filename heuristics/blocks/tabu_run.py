@@ -7,6 +7,7 @@ from heuristics.blocks.acceptance import InPython
 from heuristics.blocks.setting import setting_of
 from heuristics.driver.stopping import require_count
 from neighborhoods.engine.move_making import make_move, step
+from neighborhoods.engine.scans import find_best_not_tabu
 from neighborhoods.engine.search_data import BoundNeighborhood, SearchData
 from neighborhoods.engine.tabu_memory import LONGEST_TENURE, TabuMemory, freeze
 from neighborhoods.protocol import Move
@@ -53,7 +54,7 @@ def _run(
 ) -> None:
     idle = 0
     for _ in range(steps):
-        if idle == patience or not step(data) or not data.find_best(moves, start, stop, False, True, 0, True):
+        if idle == patience or not step(data) or not find_best_not_tabu(data, moves, start, stop):
             return
         freeze(data.tenures, data.order, data.move.first, data.move.last, tenure)
         idle += 1

@@ -4,6 +4,7 @@ Each is priced in its turn, and made only if it improves.
 """
 
 from neighborhoods.engine.move_making import make_move, select_entry
+from neighborhoods.engine.scans import find_improving
 from neighborhoods.engine.search_data import COMPOUND, LIKELIEST, UNPRICED, BoundNeighborhood, SearchData
 from neighborhoods.engine.sheet import SPANS, clear
 from vshape.arithmetic.ball import normalised
@@ -19,7 +20,7 @@ def make_compound(
     With rates such moves still interact through time, so some may have stopped improving by their turn.
     """
     size, gains, entries = data.size, data.scratch.gains, data.sheet.entries
-    clear(data, COMPOUND, normalised(-least_gain, 0.0, 0), True, False, 0)
+    clear(data, COMPOUND, normalised(-least_gain, 0.0, 0), is_strict=True)
     data.sheet.max_span, float_cutoff = reach, data.sheet.float_cutoff
     low, high = max(start - reach, 0), min(stop + reach, size)
     for slot in range(low * SPANS, high * SPANS):
@@ -65,7 +66,7 @@ def make_by_rows(
         job, last_neighbours = order[row], (order[row - 1] * size + order[row + 1 if row + 1 < size else 0])
         if skips and data.scratch.last_neighbours[job] == last_neighbours:
             continue
-        clear(data, LIKELIEST, normalised(-least_gain, 0.0, 0), True, False, 0)
+        clear(data, LIKELIEST, normalised(-least_gain, 0.0, 0), is_strict=True)
         data.sheet.max_span = reach
         data.scan(moves, row, row + 1)
         if data.sheet.count and (_try(data, 0) or _make_best(data, moves, row, row + 1)):
@@ -89,7 +90,7 @@ def _try(data: SearchData, slot: int) -> bool:
 @subroutine
 def _make_best(data: SearchData, moves: BoundNeighborhood, start: int, stop: int) -> bool:
     """The floats were too hopeful, and may have passed over a move that does improve."""
-    found = data.find_best(moves, start, stop, True, False, 0, True)
+    found = find_improving(data, moves, start, stop)
     if found:
         make_move(data)
     return found

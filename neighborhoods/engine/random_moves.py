@@ -37,7 +37,7 @@ def draw(data: SearchData, moves: BoundNeighborhood, start: int, stop: int, pref
             if not _draw_directly(data, member, row, prefers_short):
                 continue
         else:
-            clear(data, SAMPLE, Ball(math.inf, 0.0, 0), False, False, 0)
+            clear(data, SAMPLE, Ball(math.inf, 0.0, 0), is_strict=False)
             if attempt < _DRAWS_BEFORE_LISTING:
                 price_rows(data, member, row, row + 1)
             else:

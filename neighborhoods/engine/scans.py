@@ -46,8 +46,8 @@ def find_best(
 ) -> bool:
     """Make the best move, or one that floats cannot tell from it, the move at hand. Say if there is one."""
     for is_careful in (False, True):
-        clear(data, BEST, Ball(0.0 if improving else math.inf, 0.0, 0), is_strict, uses_tabu, min_span)
-        data.sheet.is_careful = is_careful
+        clear(data, BEST, Ball(0.0 if improving else math.inf, 0.0, 0), is_strict)
+        data.sheet.uses_tabu, data.sheet.min_span, data.sheet.is_careful = uses_tabu, min_span, is_careful
         data.scan(moves, start, stop)
         if data.sheet.count:
             select_entry(data, 0)
@@ -60,11 +60,24 @@ def find_best(
     return False
 
 
+@inlined
+def find_improving(data: SearchData, moves: BoundNeighborhood, start: int, stop: int) -> bool:
+    improving, uses_tabu, min_span, is_strict = True, False, 0, True
+    return data.find_best(moves, start, stop, improving, uses_tabu, min_span, is_strict)
+
+
+@inlined
+def find_best_not_tabu(data: SearchData, moves: BoundNeighborhood, start: int, stop: int) -> bool:
+    improving, uses_tabu, min_span, is_strict = False, True, 0, True
+    return data.find_best(moves, start, stop, improving, uses_tabu, min_span, is_strict)
+
+
 @routine
 def list_rows(
     data: SearchData, member: Member, start: int, stop: int, is_strict: bool, uses_tabu: bool, min_span: int
 ) -> int:
     """Put the offers that may cost `cutoff` or less on the sheet, and count them."""
-    clear(data, ALL, data.sheet.cutoff, is_strict, uses_tabu, min_span)
+    clear(data, ALL, data.sheet.cutoff, is_strict)
+    data.sheet.uses_tabu, data.sheet.min_span = uses_tabu, min_span
     price_rows(data, member, start, stop)
     return data.sheet.count

@@ -9,6 +9,7 @@ from neighborhoods.engine.move_making import count_work, price_candidate
 from neighborhoods.engine.rng import uniform
 from neighborhoods.engine.search_data import (
     ALL,
+    BEST,
     COMPOUND,
     LIKELIEST,
     NOTHING,
@@ -24,8 +25,9 @@ SPANS = 8  # A compound move chooses among the best moves from each position, in
 
 
 @inlined
-def offer(data: SearchData, first: int, last: int, detail: int, delta: Ball) -> None:
+def offer(sheet: SearchData, first: int, last: int, detail: int, delta: Ball) -> None:
     """Offer a move that rearranges positions `first` to `last` and changes the total by `delta`."""
+    data = sheet  # `State.sheet` hands kernels all the search data.
     data.evaluations += 1
     if data.sheet.reprices:
         data.receive(first, last, detail, UNPRICED)
@@ -47,31 +49,23 @@ def takes_everything(data: SearchData) -> bool:
 
 
 @inlined
-def clear(
-    data: SearchData, keeps: int, cutoff: Ball, is_strict: bool, uses_tabu: bool, min_span: int
-) -> None:
-    """Prepare for moves that may cost `cutoff` or less."""
-    data.sheet.keeps, data.sheet.count, data.sheet.is_strict, data.sheet.is_careful = (
-        keeps,
-        0,
-        is_strict,
-        False,
-    )
-    data.sheet.uses_tabu, data.sheet.min_span, data.sheet.max_span = uses_tabu, min_span, data.size
-    data.sheet.runner_up, data.sheet.aspiration = Ball(math.inf, 0.0, 0), least(-data.excess)
+def clear(data: SearchData, keeps: int, cutoff: Ball, is_strict: bool) -> None:
+    """Prepare for moves of any span, tabu or not, that may cost `cutoff` or less."""
+    sheet = data.sheet
+    sheet.keeps, sheet.count, sheet.is_strict, sheet.is_careful = keeps, 0, is_strict, False
+    sheet.uses_tabu, sheet.min_span, sheet.max_span = False, 0, data.size
+    sheet.runner_up, sheet.aspiration = Ball(math.inf, 0.0, 0), least(-data.excess)
     _lower_cutoff(data, cutoff)
 
 
 @inlined
 def _lower_cutoff(data: SearchData, cutoff: Ball) -> None:
-    data.sheet.cutoff, float_cutoff = cutoff, to_float(cutoff)
-    if float_cutoff < math.inf:
-        float_cutoff += (
-            -max(data.tables.step / 2, abs(float_cutoff) * 2.0**-20)
-            if data.sheet.is_strict
-            else abs(float_cutoff) * 2.0**-50 + 1e-300
-        )
-    data.sheet.float_cutoff = float_cutoff
+    sheet, limit = data.sheet, to_float(cutoff)
+    if limit < math.inf and sheet.is_strict:
+        limit -= max(data.tables.step / 2, abs(limit) * 2.0**-20)
+    elif limit < math.inf:
+        limit += abs(limit) * 2.0**-50 + 1e-300
+    sheet.cutoff, sheet.float_cutoff = cutoff, limit
 
 
 @inlined
@@ -96,66 +90,81 @@ def _write(entry: Any, member: Member, first: int, last: int, detail: int, delta
 @routine
 def receive(data: SearchData, first: int, last: int, detail: int, delta: Ball) -> None:
     """Take an offer that has passed the cutoff. If the sheet reprices, `delta` is only a lower bound."""
-    is_written, data.sheet.is_written = data.sheet.is_written, False
-    if data.sheet.keeps == NOTHING:
+    sheet = data.sheet
+    is_written, sheet.is_written = sheet.is_written, False
+    if sheet.keeps == NOTHING:
         return
-    member, entries = data.sheet.pricing, data.sheet.entries
     if not 0 <= first <= last < data.size:
-        data.refuse(member, first, last)
-    if not data.sheet.min_span <= last - first <= data.sheet.max_span:
+        data.refuse(sheet.pricing, first, last)
+    if not sheet.min_span <= last - first <= sheet.max_span:
         return
-    if data.sheet.keeps == SAMPLE:
-        data.sheet.count += 1
-        if data.sheet.count == 1 or uniform(data.rng) * data.sheet.count < 1:
-            _write(entries[0], member, first, last, detail, delta)
-        return
-    tabu = _frozen(data, first) or _frozen(data, last)
-    slot = slot_of(first, last) if data.sheet.keeps == COMPOUND else 0
-    if data.sheet.reprices or data.sheet.is_careful:
-        float_cutoff = data.scratch.gains[slot] if data.sheet.keeps == COMPOUND else data.sheet.float_cutoff
-        float_cutoff = min(float_cutoff, to_float(data.sheet.aspiration)) if tabu else float_cutoff
-        screens = data.tables.screens
-        if screens and delta.value >= float_cutoff:
-            return
-        if not is_written:
-            data.write_candidate(member, first, last, detail)
-        if screens:
-            count_work(data, last - first)
-            delta = Ball(data.estimate(first, last, float_cutoff), 0.0, 0)
-            if delta.value >= float_cutoff:
+    if sheet.keeps != SAMPLE:
+        is_tabu = _frozen(data, first) or _frozen(data, last)
+        if sheet.reprices or sheet.is_careful:
+            is_wanted, delta = _repriced(data, first, last, detail, delta.value, is_tabu, is_written)
+            if not is_wanted:
                 return
-        if not (screens and data.sheet.keeps >= COMPOUND):
-            delta = price_candidate(data, first, last)
-            if above(least(delta), data.sheet.cutoff):
-                return
-    if tabu and not above(data.sheet.aspiration, most(delta)):
-        return
-    if data.sheet.keeps == LIKELIEST:
-        data.sheet.float_cutoff, data.sheet.count = delta.value, 1
-    elif data.sheet.keeps == COMPOUND:
-        if to_float(delta) >= data.scratch.gains[slot]:
+        if is_tabu and not above(sheet.aspiration, most(delta)):
             return
-        data.scratch.gains[slot] = to_float(delta)
-        data.sheet.count += 1
-    elif data.sheet.keeps == ALL:
-        slot = data.sheet.count
-        data.sheet.count += 1
-    else:
-        if data.sheet.cutoff.value < math.inf and not above(data.sheet.cutoff, most(delta)):
-            _note_runner_up(data, least(delta))
-            return
-        if data.sheet.count:
-            _note_runner_up(data, least(load(entries[0].delta)))
-        data.sheet.count = 1
-        _lower_cutoff(data, most(delta))
-    if slot < len(entries):
-        _write(entries[slot], member, first, last, detail, delta)
+    slot = _slot_to_keep(data, first, last, delta)
+    if 0 <= slot < len(sheet.entries):
+        _write(sheet.entries[slot], sheet.pricing, first, last, detail, delta)
 
 
 @inlined
-def _note_runner_up(data: SearchData, lowest: Ball) -> None:
-    if above(data.sheet.runner_up, lowest):
-        data.sheet.runner_up = lowest
+def _repriced(
+    data: SearchData, first: int, last: int, detail: int, lowest: float, is_tabu: bool, is_written: bool
+) -> tuple[bool, Ball]:
+    """Whether a move that costs `lowest` or more may still be wanted, and its delta under the objective."""
+    sheet, screens = data.sheet, data.tables.screens
+    limit = data.scratch.gains[slot_of(first, last)] if sheet.keeps == COMPOUND else sheet.float_cutoff
+    limit = min(limit, to_float(sheet.aspiration)) if is_tabu else limit
+    if screens and lowest >= limit:
+        return False, UNPRICED
+    if not is_written:
+        data.write_candidate(sheet.pricing, first, last, detail)
+    if screens:
+        count_work(data, last - first)
+        lowest = data.estimate(first, last, limit)
+        if lowest >= limit or sheet.keeps >= COMPOUND:
+            return not lowest >= limit, Ball(lowest, 0.0, 0)
+    delta = price_candidate(data, first, last)
+    return not above(least(delta), sheet.cutoff), delta
+
+
+@inlined
+def _slot_to_keep(data: SearchData, first: int, last: int, delta: Ball) -> int:
+    """The entry that the move takes, or −1 if it is not kept."""
+    sheet = data.sheet
+    if sheet.keeps == BEST:
+        return 0 if _becomes_best(data, delta) else -1
+    if sheet.keeps == COMPOUND:
+        slot = slot_of(first, last)
+        if to_float(delta) >= data.scratch.gains[slot]:
+            return -1
+        data.scratch.gains[slot] = to_float(delta)
+    elif sheet.keeps == SAMPLE:
+        slot = 0 if sheet.count == 0 or uniform(data.rng) * (sheet.count + 1) < 1 else -1
+    elif sheet.keeps == LIKELIEST:
+        slot, sheet.float_cutoff = 0, delta.value
+    else:
+        slot = sheet.count
+    sheet.count += 1
+    return slot
+
+
+@inlined
+def _becomes_best(data: SearchData, delta: Ball) -> bool:
+    sheet = data.sheet
+    wins = not sheet.cutoff.value < math.inf or above(sheet.cutoff, most(delta))
+    if sheet.count or not wins:
+        loser = least(load(sheet.entries[0].delta) if wins else delta)
+        if above(sheet.runner_up, loser):
+            sheet.runner_up = loser
+    if wins:
+        sheet.count = 1
+        _lower_cutoff(data, most(delta))
+    return wins
 
 
 @routine

@@ -51,7 +51,7 @@ def find_best(
         data.scan(moves, start, stop)
         if data.sheet.count:
             select_entry(data, 0)
-            data.settle()
+            data.resolve_delta()
             if data.move.delta.value < 0 or not improving:
                 return True
         elif not (improving and data.sheet.runner_up.value < 0):

@@ -52,10 +52,10 @@ def test_a_budget_in_evaluations_is_overrun_by_one_iteration_at_most(limit):
     ],
 )
 @pytest.mark.parametrize("instance", INSTANCES, ids=["unit", "general", "due"])
-def test_a_rule_answers_alike_compiled_and_from_python(make_move, instance):
+def test_a_rule_answers_alike_compiled_and_from_python(make, instance):
     def ends(wrap):
         def heuristic(search):
-            walk(search, wrap(make_move(search)), 1500)
+            walk(search, wrap(make(search)), 1500)
             orders.append(search.state.order.tolist())
 
         solve(instance, heuristic, start="random", iterations=10**6)

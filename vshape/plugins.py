@@ -3,19 +3,54 @@
 import hashlib
 import importlib
 import importlib.util
+import inspect
 import sys
 import threading
-from collections.abc import Mapping
+from abc import ABC
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from difflib import get_close_matches
-from functools import reduce
+from functools import cached_property, reduce
 from pathlib import Path
 from types import ModuleType
-from typing import Any
+from typing import Any, TypeVar
 
 from vshape.errors import InputError, quoted
 
 _IMPORTING = threading.RLock()
+
+
+class Formula(ABC):  # noqa: B024
+    """What objectives and duration laws have in common."""
+
+    columns: tuple[str, ...] = ()
+    """The further columns that the formula reads, as attributes of the job."""
+    non_negative: tuple[str, ...] = ()  # Those of them in which a negative number is an error.
+
+    @cached_property
+    def name(self) -> str:
+        return type(self).__name__
+
+    @property
+    def is_built_in(self) -> bool:
+        return type(self).__module__.startswith("vshape.")
+
+    def __repr__(self) -> str:
+        kind = next(base for base in type(self).__mro__ if Formula in base.__bases__)
+        return f"<{kind.__name__} {self.name}>"
+
+    def __reduce_ex__(self, protocol: Any) -> Any:
+        """A plug-in's file has to be loaded again in another process."""
+        source = self.__dict__.get("source")
+        return (_reloaded, (source,), self.__dict__) if source else super().__reduce_ex__(protocol)
+
+
+def _reloaded(source: str) -> Formula:
+    found = Catalogue("formula", "", {}).find(source)
+    return found if isinstance(found, Formula) else found()
+
+
+Built = TypeVar("Built", bound=Formula)
 
 
 @dataclass(frozen=True)
@@ -48,6 +83,43 @@ class Catalogue:
             raise InputError(
                 f"cannot load the {self.kind} '{name}': {type(error).__name__}: {error}"
             ) from error
+
+    def build(self, choice: Any, base: Callable[..., Built]) -> Built:
+        """A formula from a name such as "norm:2", a `file.py:Name`, a class or an object."""
+        if not isinstance(choice, str):
+            return self._built(choice, base, getattr(choice, "__name__", str(choice)), [])
+        name, colon, argument = choice.strip().partition(":")
+        if name in self.built_in:
+            return self._built(self.built_in[name], base, name, [argument] if colon else [])
+        found = self._built(self.find(choice), base, choice, [])
+        if ".py:" in choice:
+            found.__dict__["source"] = anchored(choice, Path.cwd())
+        return found
+
+    def spelling(self, name: str) -> str:
+        """The name with its argument, such as "mix:L"."""
+        parameters = inspect.signature(self.built_in[name]).parameters if name in self.built_in else ()
+        return name + "".join(f":{parameter.upper()}" for parameter in parameters)
+
+    def _built(self, found: Any, base: Any, name: str, arguments: list[str]) -> Any:
+        if inspect.isabstract(found):
+            raise InputError(
+                f"the {self.kind} {name} lacks {' and '.join(sorted(found.__abstractmethods__))}"
+            )
+        if inspect.isfunction(found) or (inspect.isclass(found) and issubclass(found, base)):
+            try:
+                inspect.signature(found).bind(*arguments)
+            except TypeError:
+                if name in self.built_in:
+                    raise InputError(f"write the {self.kind} as {self.spelling(name)}") from None
+            else:
+                found = found(*arguments)
+        if not isinstance(found, base):
+            kind = f"{'an' if base.__name__[0] in 'AEIOU' else 'a'} {base.__name__}"
+            raise InputError(f"{quoted(name)} is not {kind}, or a subclass of it that needs no arguments")
+        if isinstance(found.columns, str):  # ("ideal") lacks its comma.
+            found.columns = (found.columns,)
+        return found
 
     def _installed(self, **selection: Any) -> Any:
         from importlib.metadata import entry_points

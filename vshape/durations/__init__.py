@@ -1,0 +1,22 @@
+"""How long a job takes. A new law is one file here, and one line in the table."""
+
+from typing import Any
+
+from vshape.durations.linear import Linear
+from vshape.durations.protocol import Duration
+from vshape.durations.step import Step
+from vshape.plugins import Catalogue
+
+DURATIONS = Catalogue(
+    "duration law",
+    "vshape.durations",
+    {
+        "linear": Linear,
+        "step": Step,
+    },
+)
+
+
+def find_duration(choice: Any) -> Duration:
+    """The law for a name, a `file.py:Name`, a class or an object."""
+    return DURATIONS.build(choice, Duration)

@@ -34,6 +34,17 @@ def exact(value: Number) -> mpq:
     raise InputError(f"{quoted(value)} is not a number")
 
 
+def checked_number(value: Number, label: str, least: int | None = 0) -> mpq:
+    """The exact value, or an `InputError` that starts with `label`."""
+    try:
+        number = exact(value)
+    except InputError as error:
+        raise InputError(f"{label}: {error}") from None
+    if least is not None and number < least:
+        raise InputError(f"{label}: {quoted(value)} is {f'below {least}' if least else 'negative'}")
+    return number
+
+
 def _parse(text: str) -> mpq:
     body = text.strip().replace("−", "-")
     if body.endswith("%"):

@@ -5,24 +5,32 @@
 
 from vshape.arithmetic.rational import decimal_string
 from vshape.bounds.cheap import lower_bound
+from vshape.durations import Duration
 from vshape.errors import InputError, InputWarning
 from vshape.files.output.writing import write_schedule
 from vshape.files.reading import JobFile, as_instance, read_jobs
 from vshape.files.sources.or_library import read_or_library
 from vshape.instance import Instance
+from vshape.model.calendar import Calendar
 from vshape.model.jobs import Job
-from vshape.model.timeline import Slot
+from vshape.model.shop import Machine, Setups
+from vshape.model.timeline import Placement, Slot
 from vshape.objectives import Objective
 from vshape.schedule import Schedule
 
 __all__ = [
+    "Calendar",
+    "Duration",
     "InputError",
     "InputWarning",
     "Instance",
     "Job",
     "JobFile",
+    "Machine",
     "Objective",
+    "Placement",
     "Schedule",
+    "Setups",
     "Slot",
     "as_instance",
     "decimal_string",

@@ -15,6 +15,7 @@ class Problem:
     description: str
     v_shaped: bool = False  # Whether some optimal schedule is a V.
     linear: bool = False  # Whether Lemma 2's formulae are the true prices.
+    replays: bool = False  # Whether moves are priced by running the model's step.
     heuristic: str = "dynasearch"
     moves: tuple[str, ...] = ("shift", "swap")
     start: str = "dispatch"
@@ -27,6 +28,7 @@ NONLINEAR = Problem(_ANY_ORDER)
 LINEAR = Problem(
     _ANY_ORDER, linear=True, heuristic="tabu", moves=("shift", "swap", "block-shift"), relaxation=True
 )
+SHOP = Problem(_ANY_ORDER, replays=True)
 V_SHAPED = Problem(
     "the paper's jobs, for which this objective has V-shaped optima",
     v_shaped=True,
@@ -44,6 +46,8 @@ PAPER = replace(
 
 
 def problem_of(instance: Instance) -> Problem:
+    if not instance.is_affine:
+        return SHOP
     objective = instance.objective
     linear = objective.total_share is not None and not instance.has_release_times
     if _v_shape_obstacle(instance):
@@ -70,6 +74,8 @@ def sorted_optimum(instance: Instance) -> Sequence[int] | None:
 
 
 def _sorted_optimum(instance: Instance) -> Sequence[int] | None:
+    if not instance.is_affine:
+        return None
     columns = [
         instance.rates,
         instance.base_times,

@@ -1,20 +1,22 @@
-"""An order of the jobs, with its times and total."""
+"""A plan for the jobs, with its times and its value."""
 
 import operator
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
 from typing import Any
 
-import gmpy2
 import numpy as np
 from gmpy2 import mpfr, mpq
 
-from vshape.errors import InputError
+from vshape.errors import InputError, quoted
 from vshape.formatting import FormatsAsObjective
 from vshape.instance import Instance
-from vshape.model.timeline import Slot, Timeline
+from vshape.model.dealing import deal
+from vshape.model.sequences import Plan, made_lawful, plan_of, require_lawful, sequence_of
+from vshape.model.timeline import Placement, Slot, Timeline, rough_walk, walk
+from vshape.objectives import Objective
 from vshape.objectives.linear import Total
 
 _TIME_BITS = 160
@@ -22,34 +24,61 @@ _TIME_BITS = 160
 
 @dataclass(frozen=True, init=False, repr=False)
 class Schedule(FormatsAsObjective):
-    """The jobs of `instance`, each started as early as it can be in `order` (0-based; by default as given).
+    """The jobs of `instance`, each started as early as it can be. Jobs and machines are 0-based indices.
+
+    `plan` gives each machine its jobs in order. An `order` gives each job in turn to the machine that is
+    free first. With neither, it is the jobs' own order, mended if that is unlawful.
 
     It iterates over its order. `<` and the like compare objectives, exactly and mostly in compiled floats.
     """
 
     instance: Instance
-    order: tuple[int, ...]
+    sequence: tuple[int, ...]  # The plan as the engine holds it. See `model.sequences`.
 
-    def __init__(self, instance: Instance, order: Iterable[int] | None = None) -> None:
-        jobs = range(len(instance))
-        try:
-            order = order.tolist() if isinstance(order, np.ndarray) else order
-            indices = tuple(jobs if order is None else map(operator.index, order))
-        except TypeError:
-            raise InputError("an order must be a sequence of job indices") from None
-        if sorted(indices) != list(jobs):
-            raise InputError(f"an order must hold each job index from 0 to {jobs[-1]} exactly once")
-        self.__dict__.update(instance=instance, order=indices)
+    def __init__(self, instance: Instance, order: Iterable[int] | None = None, *, plan: Any = None) -> None:
+        if plan is not None and order is not None:
+            raise InputError("give a schedule an order or a plan, not both")
+        if plan is not None:
+            plan = _checked_plan(instance, plan)
+        elif order is None:
+            plan = made_lawful(instance, _given_plan(instance))
+        else:
+            plan = _plan_for(instance, _indices(order))
+        require_lawful(instance, plan)
+        self.__dict__.update(instance=instance, sequence=tuple(sequence_of(instance, plan)))
 
     @classmethod
-    def trusted(cls, instance: Instance, order: np.ndarray) -> "Schedule":
-        """A schedule from an array that is known to be an order."""
-        schedule = object.__new__(cls)
-        schedule.__dict__.update(instance=instance, order=tuple(order.tolist()), array=order.copy())
+    def as_given(cls, instance: Instance) -> "Schedule":
+        """The plan that the jobs' own order states. It is an error if that is unlawful."""
+        return cls(instance, plan=_given_plan(instance))
+
+    @classmethod
+    def trusted(cls, instance: Instance, sequence: np.ndarray) -> "Schedule":
+        """A schedule from an array that is known to be a lawful sequence."""
+        schedule, sequence = object.__new__(cls), sequence.copy()
+        if len(sequence) > len(instance):  # Equal plans must be equal sequences.
+            sequence[sequence >= len(instance)] = np.arange(len(instance), len(sequence))
+        schedule.__dict__.update(instance=instance, sequence=tuple(sequence.tolist()), array=sequence)
         return schedule
 
+    @cached_property
+    def plan(self) -> tuple[tuple[int, ...], ...]:
+        """For each machine, its jobs in order."""
+        return tuple(map(tuple, plan_of(self.instance, self.sequence)))
+
+    @cached_property
+    def order(self) -> tuple[int, ...]:
+        """All jobs, by their start."""
+        if len(self.instance.machines) == 1:
+            return self.sequence
+        return tuple(each.job for each in self._placements)
+
+    @cached_property
+    def _placements(self) -> list[Placement]:
+        return sorted(walk(self.instance, self.sequence), key=lambda each: each.start)
+
     def __len__(self) -> int:
-        return len(self.order)
+        return len(self.instance)
 
     def __iter__(self) -> Iterator[int]:
         return iter(self.order)
@@ -58,7 +87,7 @@ class Schedule(FormatsAsObjective):
         return f"<Schedule {', '.join(self.names[:12])}{', …' * (len(self) > 12)}: {self.summary()}>"
 
     def __getstate__(self) -> dict[str, Any]:
-        return {key: value for key, value in vars(self).items() if key != "array"}
+        return {key: value for key, value in vars(self).items() if key not in ("array", "_placements")}
 
     def __lt__(self, other: "Schedule") -> bool:
         return self.compare(other) < 0
@@ -70,12 +99,13 @@ class Schedule(FormatsAsObjective):
         """The exact sign of this schedule's objective less that of another of the same instance."""
         from vshape.pricing.pricer import Pricer
 
+        self.instance.follow_formulas()
         return self.instance.derived(Pricer).compare(self.array, as_schedule(self.instance, other).array)
 
     @cached_property
     def array(self) -> np.ndarray:
-        """The order in the form that kernels read. It must not be changed."""
-        return np.array(self.order, np.int64)
+        """The sequence in the form that kernels read. It must not be changed."""
+        return np.array(self.sequence, np.int64)
 
     def summary(self) -> str:
         return f"{self.instance.objective.name} {self:.10}"
@@ -94,17 +124,26 @@ class Schedule(FormatsAsObjective):
     def total(self) -> mpq:
         """The exact total (weighted) completion time."""
         is_aim = isinstance(self.instance.objective, Total)
-        return self.score if is_aim else Total().score(self.instance, self.order)
+        return self.score if is_aim else self._score_under(Total())
 
     @cached_property
     def makespan(self) -> mpq:
         """The exact time at which the last job ends."""
+        if not self.instance.is_affine:
+            return max(each.completion for each in self._placements)
         return Timeline(self.instance, self.order).completion(len(self) - 1)
 
     @cached_property
     def score(self) -> mpq:
         """What schedules are compared by: the objective, or for a norm the sum under the root."""
-        return self.instance.objective.score(self.instance, self.order)
+        return self._score_under(self.instance.objective)
+
+    def _score_under(self, objective: Objective) -> mpq:
+        if self.instance.is_affine:
+            return objective.score(self.instance, self.sequence)
+        return objective.score_of_ends(
+            self.instance, ((each.job, each.completion) for each in self._placements)
+        )
 
     @cached_property
     def objective(self) -> mpq:
@@ -114,6 +153,11 @@ class Schedule(FormatsAsObjective):
     @cached_property
     def late_jobs(self) -> tuple[int, ...]:
         """The indices of the jobs that end after their due dates, in run order."""
+        if not self.instance.is_affine:
+            dues = self.instance.due_dates
+            return tuple(
+                job for job, *_, end in self._placements if dues[job] is not None and end > dues[job]
+            )
         positions = (
             Timeline(self.instance, self.order).late_positions() if self.instance.has_due_dates else []
         )
@@ -131,17 +175,18 @@ class Schedule(FormatsAsObjective):
         Exact times grow longer with every job. With `exact=False` they are floats of unlimited range,
         right to 40 digits, and the whole walk takes linear time.
         """
-        rounded = gmpy2.context(precision=_TIME_BITS)
+        return (Slot(each.job, *each[-3:]) for each in self.placements(exact=exact))
+
+    def placements(self, *, exact: bool = True) -> Iterator[Placement]:
+        """The same with each job's machine and setup."""
         instance = self.instance
-        add, multiply = (operator.add, operator.mul) if exact else (rounded.add, rounded.mul)
-        start = instance.start_time if exact else mpfr(instance.start_time, _TIME_BITS)
-        for job in self.order:
-            if (release := instance.release_times[job]) > start:
-                start = release
-            processing = add(instance.base_times[job], multiply(instance.rates[job], start))
-            completion = add(start, processing)
-            yield Slot(job, start, processing, completion)
-            start = completion
+        if exact:
+            return walk(instance, self.sequence) if instance.is_affine else iter(self._placements)
+        placements = rough_walk(instance, self.sequence) if instance.is_affine else self._placements
+        return (
+            Placement(job, machine, _rough(free), setup, _rough(start), _rough(work), _rough(end))
+            for job, machine, free, setup, start, work, end in placements
+        )
 
     @property
     def is_v_shaped(self) -> bool:
@@ -161,27 +206,78 @@ class Schedule(FormatsAsObjective):
         return v_shape(self.instance, (job in before for job in self.instance.by_rate[1:]))
 
 
+def _rough(time: mpq | mpfr) -> mpfr:
+    return mpfr(time, _TIME_BITS)
+
+
+def _indices(order: Any) -> list[int]:
+    try:
+        return list(map(operator.index, order.tolist() if isinstance(order, np.ndarray) else order))
+    except TypeError:
+        raise InputError("an order must be a sequence of job indices") from None
+
+
+def _plan_for(instance: Instance, order: list[int]) -> Plan:
+    """From an order of the jobs, or from a state's sequence."""
+    size, separators = len(instance), len(instance.machines) - 1
+    if len(order) not in (size, size + separators) or sorted(order) != list(range(len(order))):
+        raise InputError(f"an order must hold each job index from 0 to {size - 1} exactly once")
+    return plan_of(instance, order) if len(order) == size + separators else deal(instance, order)
+
+
+def _checked_plan(instance: Instance, plan: Any) -> Plan:
+    names = [machine.name for machine in instance.machines]
+    if isinstance(plan, Mapping):
+        if unknown := [name for name in plan if name not in names]:
+            raise InputError(f"the plan names the machine {quoted(unknown[0])}, which is not in the shop")
+        plan = [plan.get(name, ()) for name in names]
+    plan = list(map(_indices, plan))
+    if len(plan) != len(names):
+        raise InputError(f"a plan must have a list of jobs for each of the {len(names)} machines")
+    if sorted(job for own in plan for job in own) != list(range(len(instance))):
+        raise InputError(f"a plan must hold each job index from 0 to {len(instance) - 1} exactly once")
+    return plan
+
+
+def _given_plan(instance: Instance) -> Plan:
+    jobs, stated = range(len(instance)), getattr(instance.origin, "machines", None)
+    return [jobs] if len(instance.machines) == 1 else deal(instance, jobs, stated)
+
+
 def as_schedule(instance: Instance, order: Any, what: str = "this") -> Schedule:
     """A schedule of `instance`, from an order, a schedule of the same jobs, or a result that holds one."""
     order = getattr(order, "schedule", order)
-    if isinstance(order, Schedule):
-        if order.instance is instance:
-            return order
-        if order.instance != instance:
-            raise InputError(f"{what} is a schedule of another instance")
-    return Schedule(instance, order)
+    if not isinstance(order, Schedule):
+        return Schedule(instance, order)
+    if order.instance is instance and instance.is_built_in:  # A user's formula may score it anew.
+        return order
+    if order.instance is not instance and order.instance != instance:
+        raise InputError(f"{what} is a schedule of another instance")
+    return Schedule.trusted(instance, order.array)
 
 
 def as_order(instance: Instance, order: Any) -> np.ndarray:
-    """The same as an array for kernels."""
-    is_array = isinstance(order, np.ndarray) and order.dtype.kind in "iu" and order.shape == (len(instance),)
-    if is_array and (np.sort(order) == instance.derived(_identity)).all():
+    """The same as a sequence for kernels."""
+    identity = instance.derived(_identity)
+    is_array = isinstance(order, np.ndarray) and order.dtype.kind in "iu" and order.shape == identity.shape
+    if is_array and (np.sort(order) == identity).all():
+        if instance.has_restrictions or instance.has_precedences:
+            require_lawful(instance, plan_of(instance, order.tolist()))
         return np.require(order, np.int64, ["C", "W"])
     return as_schedule(instance, order).array
 
 
+def nearest_lawful(instance: Instance, sequence: np.ndarray) -> Schedule:
+    """The schedule for any arrangement of the jobs and separators."""
+    if instance.has_restrictions or instance.has_precedences:
+        sequence = np.array(
+            sequence_of(instance, made_lawful(instance, plan_of(instance, sequence.tolist())))
+        )
+    return Schedule.trusted(instance, sequence)
+
+
 def _identity(instance: Instance) -> np.ndarray:
-    return np.arange(len(instance))
+    return np.arange(len(instance) + len(instance.machines) - 1)
 
 
 def undominated(schedules: Iterable[Schedule]) -> list[Schedule]:

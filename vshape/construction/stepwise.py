@@ -6,7 +6,7 @@ import gmpy2
 from gmpy2 import mpfr, mpq
 
 from vshape.instance import Instance
-from vshape.model.timeline import completions
+from vshape.model.timeline import place, walk
 from vshape.rules.sorting import by_ratio, loads
 from vshape.rules.unit_bounds import core_bounds
 from vshape.schedule import Schedule, v_shape
@@ -97,9 +97,10 @@ class FromFront:
         """The cost so far, and that of each other job if it went next: a bound if costs rise with time."""
         instance, objective = self._instance, self._instance.objective
         with gmpy2.context(precision=_BITS):
-            ends = dict(zip(choices, completions(instance, choices, mpfr(instance.start_time)), strict=True))
-            time = ends[choices[-1]] if choices else mpfr(instance.start_time)
-            ends |= {job: next(completions(instance, [job], time)) for job in self.options(choices)}
+            placed = list(walk(instance, choices, may_round=True))
+            last, free = (placed[-1].job, placed[-1].completion) if placed else (None, instance.first_free[0])
+            placed += [place(instance, 0, last, job, free) for job in self.options(choices)]
+            ends = {each.job: each.completion for each in placed}
             costs = [
                 objective.exact_cost(instance, job, mpq(end))
                 for job, end in ends.items()

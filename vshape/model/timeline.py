@@ -1,17 +1,25 @@
-"""Exact answers about one order's completion times, in little more than linear time."""
+"""When each job of a plan starts and ends, in exact numbers."""
 
+import numbers
 from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import gmpy2
 from gmpy2 import mpfr, mpq, mpz
 
+from vshape.arithmetic.rational import decimal_string
 from vshape.arithmetic.totals import Run, evaluate, single_run
+from vshape.errors import InputError, quoted
+from vshape.model.calendar import first_open, first_reaching, worked_by
 from vshape.model.jobs import Jobs
+from vshape.model.sequences import plan_of, require_lawful
+from vshape.model.step import NO_CAP, step_with
 
+INEXACT_BITS = 256  # For a formula that leaves the rationals.
 _EXACT_BITS, _ROUNDED_BITS = 512, 192
 _CLEAR = mpq(1, 2**160)  # More than a million rounded steps can be off by.
+_NO_TIME = mpq(0)
 
 
 class Slot(NamedTuple):
@@ -23,30 +31,121 @@ class Slot(NamedTuple):
     completion: mpq | mpfr
 
 
+class Placement(NamedTuple):
+    """Where and when one job runs. Its setup begins when the machine is `free`.
+
+    `setup` and `processing` are working time, so closed time comes on top of them.
+    """
+
+    job: int
+    machine: int
+    free: mpq | mpfr
+    setup: mpq
+    start: mpq | mpfr
+    processing: mpq | mpfr
+    completion: mpq | mpfr
+
+
+def as_rational(result: Any) -> mpq:
+    """What a user's formula returned, exactly."""
+    return mpq(result) if isinstance(result, numbers.Rational) else mpq(*result.as_integer_ratio())
+
+
+def time_of(jobs: Jobs, job: int, start: Any) -> Any:
+    """What the duration law says."""
+    law = jobs.duration
+    if jobs.has_built_in_law:
+        return law.time(jobs.law_jobs[job], start)
+    try:
+        with gmpy2.context(precision=INEXACT_BITS):
+            time = as_rational(law.time(jobs.law_jobs[job], mpq(start)))
+        if time >= 0:
+            return time
+        fault, cause = f"gives a negative time, {decimal_string(time, 6)},", ""
+    except Exception as error:
+        fault, cause = "fails", f": {type(error).__name__}: {error}"
+    raise InputError(
+        f"the duration law {law.name} {fault} for job {quoted(jobs.names[job])} "
+        f"started at {decimal_string(start, 6)}{cause}"
+    )
+
+
+_step = step_with(time_of, worked_by, first_open, first_reaching, lambda _, time: time)
+
+
+def place(jobs: Jobs, machine: int, previous: int | None, job: int, free: Any, ready: Any = 0) -> Placement:
+    """Run `job` next on a machine. `ready` is when the last of the jobs that it comes after has ended."""
+    setup = jobs.setups.between(previous, job) if jobs.setups else _NO_TIME
+    calendar, cap, speed = jobs.calendars[machine], jobs.max_times[job], jobs.machines[machine].speed
+    hours, ready = calendar and calendar.working_time, max(jobs.release_times[job], ready)
+    times = _step(jobs, job, NO_CAP if cap is None else cap, speed, hours, setup, free, ready)
+    return Placement(job, machine, free, setup, *times)
+
+
+def walk(jobs: Jobs, sequence: Iterable[int], *, may_round: bool = False) -> Iterator[Placement]:
+    """Place the jobs of a sequence, each after all that it waits for. Jobs that it lacks count as ended.
+
+    With `may_round`, long times are rounded as the gmpy2 context says, but only in the affine model: in any
+    other, the least error could land on the wrong side of a jump.
+    """
+    plan, ends = plan_of(jobs, sequence), dict[int, Any]()
+    may_round, has_precedences = may_round and jobs.is_affine, jobs.has_precedences
+    pending = {job for own in plan for job in own} if has_precedences else set()
+    # Each machine runs until it has to wait, and is taken up again when that job has ended.
+    runnable = [(machine, 0, jobs.first_free[machine]) for machine in reversed(range(len(plan)))]
+    waiting: dict[int, list[tuple[int, int, Any]]] = {}
+    while runnable:
+        machine, begin, free = runnable.pop()
+        own, ready = plan[machine], 0
+        for position in range(begin, len(own)):
+            job = own[position]
+            if has_precedences:
+                if awaited := pending.intersection(jobs.after[job]):
+                    waiting.setdefault(min(awaited), []).append((machine, position, free))
+                    break
+                ready = max((ends.get(other, 0) for other in jobs.after[job]), default=0)
+            yield (placed := place(jobs, machine, own[position - 1] if position else None, job, free, ready))
+            free = _shortened(placed.completion) if may_round else placed.completion
+            if has_precedences:
+                ends[job] = free
+                pending.remove(job)
+                runnable += waiting.pop(job, ())
+    if waiting:
+        require_lawful(jobs, plan)
+
+
+def _shortened(time: mpq | mpfr) -> mpq | mpfr:
+    is_long = type(time) is mpq and time.numerator.bit_length() + time.denominator.bit_length() > _EXACT_BITS
+    return mpfr(time) if is_long else time
+
+
+def rough_walk(jobs: Jobs, sequence: Iterable[int]) -> list[Placement]:
+    """In the affine model it takes linear time, and is right to 48 digits. In any other it is exact."""
+    with gmpy2.context(precision=_ROUNDED_BITS):
+        return list(walk(jobs, sequence, may_round=True))
+
+
 class Timeline:
-    """Times are exact while they are short, and rounded after that. A close call is worked out exactly."""
+    """Exact answers about one order in the affine model, in little more than linear time.
+
+    Times are exact while they are short, and rounded after that. A close call is worked out exactly.
+    """
 
     def __init__(self, jobs: Jobs, order: Sequence[int]) -> None:
+        if not jobs.is_affine:
+            raise TypeError(f"this shortcut does not hold where {jobs.model_obstacle}")
         self._jobs, self._order = jobs, order
 
     @cached_property
     def _walk(self) -> tuple[list[mpq | mpfr], set[int]]:
         """The start time and each completion, and the positions whose jobs wait for their release."""
-        jobs, times, waiting = self._jobs, [self._jobs.start_time], set[int]()
-        self.__dict__["_walk"] = times, waiting  # Close calls look at the part so far.
+        jobs, waiting = self._jobs, set[int]()
         with gmpy2.context(precision=_ROUNDED_BITS):
-            for position, job in enumerate(self._order):
-                time, release = times[-1], jobs.release_times[job]
-                if release and self._compare(position, release) < 0:
-                    time = release
+            times = [jobs.start_time, *(each.completion for each in walk(jobs, self._order, may_round=True))]
+            self.__dict__["_walk"] = times, waiting  # Close calls look at the waits so far.
+            for position, job in enumerate(self._order if jobs.has_release_times else ()):
+                if self._compare(position, jobs.release_times[job]) < 0:
                     waiting.add(position)
-                time = jobs.base_times[job] + jobs.coefficients[job] * time
-                if (
-                    type(time) is mpq
-                    and time.numerator.bit_length() + time.denominator.bit_length() > _EXACT_BITS
-                ):
-                    time = mpfr(time)
-                times.append(time)
         return times, waiting
 
     def _compare(self, count: int, value: mpq) -> int:
@@ -70,9 +169,11 @@ class Timeline:
             rough = {
                 position: times[position + 1] - due for position, due in enumerate(dues) if due is not None
             }
-            bar = max(rough.values())
-            bar -= (abs(bar) + times[-1]) * _CLEAR
-        return max(self.completion(position) - dues[position] for position in rough if rough[position] >= bar)
+            least_worst = max(rough.values())
+            least_worst -= (abs(least_worst) + times[-1]) * _CLEAR
+        return max(
+            self.completion(position) - dues[position] for position in rough if rough[position] >= least_worst
+        )
 
     def completion(self, position: int) -> mpq:
         if "_walk" in self.__dict__ and type(time := self._walk[0][position + 1]) is mpq:
@@ -92,14 +193,3 @@ class Timeline:
             if position in waiting:
                 coefficient, base = mpq(0), base + coefficient * jobs.release_times[job]
             yield single_run(coefficient, base, weight)
-
-
-def completions(jobs: Jobs, order: Iterable[int], time: mpq | mpfr | None = None) -> Iterator[mpq | mpfr]:
-    """Each job's completion time: exactly, or from an mpfr `time` as the gmpy2 context rounds."""
-    time = jobs.start_time if time is None else time
-    for job in order:
-        release = jobs.release_times[job]
-        if release > time:
-            time = time * 0 + release
-        time = jobs.base_times[job] + jobs.coefficients[job] * time
-        yield time

@@ -10,7 +10,7 @@ from gmpy2 import mpfr, mpq
 from vshape.arithmetic.rational import common_step
 from vshape.model.jobs import Job, Jobs, is_constant
 from vshape.model.timeline import Timeline
-from vshape.objectives.protocol import Objective, time_step
+from vshape.objectives.protocol import Objective
 from vshape.rules.sorting import by_due_date
 from vshape.rules.urgency import by_urgency
 
@@ -24,7 +24,7 @@ class LateJobs(Objective):
     def cost(self, job: Job, completion: Any) -> Any:
         return job.weight if completion > job.due_date else 0
 
-    def score(self, jobs: Jobs, order: Sequence[int]) -> mpq:
+    def affine_score(self, jobs: Jobs, order: Sequence[int]) -> mpq:
         return sum(
             (jobs.weights[order[position]] for position in Timeline(jobs, order).late_positions()), mpq(0)
         )
@@ -43,7 +43,7 @@ class LateJobs(Objective):
 
     def compiled_due_dates(self, jobs: Jobs) -> Sequence[mpq | None]:
         """Half a step later no job can end on its due date, which floats could not tell from being late."""
-        half = time_step(jobs) / 2
+        half = jobs.time_step / 2
         return [None if due is None else due + half for due in jobs.due_dates]
 
     def fits_floats(self, decades: float) -> bool:

@@ -7,7 +7,7 @@ from gmpy2 import mpq
 
 from vshape.model.jobs import Job, Jobs, is_constant
 from vshape.model.timeline import Timeline
-from vshape.objectives.protocol import Objective, time_step
+from vshape.objectives.protocol import Objective
 from vshape.rules.floors import Floors
 from vshape.rules.sorting import by_due_date, by_release, soonest_end
 from vshape.rules.urgency import by_urgency
@@ -25,7 +25,7 @@ class Lateness(Objective):
     def slope(self, job: Job, completion: Any) -> Any:
         return 1
 
-    def score(self, jobs: Jobs, order: Sequence[int]) -> mpq:
+    def affine_score(self, jobs: Jobs, order: Sequence[int]) -> mpq:
         return Timeline(jobs, order).greatest_lateness()
 
     def sorted_optimum(self, jobs: Jobs) -> Sequence[int] | None:
@@ -50,7 +50,7 @@ class Lateness(Objective):
         return max(found, *(end - due for end, due in pairs))
 
     def score_step(self, jobs: Jobs) -> mpq:
-        return time_step(jobs)
+        return jobs.time_step
 
     def fits_floats(self, decades: float) -> bool:
         return decades < 200

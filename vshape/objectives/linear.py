@@ -33,7 +33,7 @@ class Mix(Objective):
     def slope(self, job: Job, completion: Any) -> Any:
         return self.total_share * job.weight
 
-    def score(self, jobs: Jobs, order: Sequence[int]) -> mpq:
+    def affine_score(self, jobs: Jobs, order: Sequence[int]) -> mpq:
         total, end, denominator = Timeline(jobs, order).sums(jobs.weights[job] for job in order)
         return (self.total_share * total + self.end_share * end) / denominator
 

@@ -1,7 +1,7 @@
 """The l_p norms. Schedules are compared by the sum under the root."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
 import gmpy2
@@ -11,7 +11,7 @@ from gmpy2 import mpfr, mpq
 from vshape.arithmetic.rational import Number, exact_string
 from vshape.errors import InputError
 from vshape.model.jobs import Job, Jobs, checked_number
-from vshape.model.timeline import completions
+from vshape.model.timeline import walk
 from vshape.objectives.linear import Makespan, Total
 from vshape.objectives.protocol import Objective
 from vshape.rules.floors import Floors
@@ -47,37 +47,40 @@ class Norm(Objective):
     def slope(self, job: Job, completion: Any) -> Any:
         return job.weight * self.power * completion**self.lesser_power
 
-    def score(self, jobs: Jobs, order: Sequence[int]) -> mpq:
-        """Exact for a whole P, if that is of a size to compute. Otherwise correctly rounded, by intervals."""
+    def score(self, jobs: Jobs, sequence: Sequence[int]) -> mpq:
+        if self._is_exact(jobs) or not jobs.is_affine:
+            return super().score(jobs, sequence)
+        return self._rounded_sum(
+            jobs, lambda: ((each.job, each.completion) for each in walk(jobs, sequence, may_round=True))
+        )
+
+    def score_of_ends(self, jobs: Jobs, ends: Iterable[tuple[int, mpq]]) -> mpq:
+        """Exact for a whole P, if that is of a size to compute."""
         if self._is_exact(jobs):
-            power, times = int(self.power), completions(jobs, order)
-            return sum(
-                (jobs.weights[job] * time**power for job, time in zip(order, times, strict=True)), mpq(0)
-            )
+            return sum((jobs.weights[job] * end ** int(self.power) for job, end in ends), mpq(0))
+        listed = list(ends)
+        return self._rounded_sum(jobs, lambda: listed)
+
+    def _rounded_sum(self, jobs: Jobs, ends: Callable[[], Iterable[tuple[int, Any]]]) -> mpq:
+        """Correctly rounded, by intervals."""
         bits = self._bits(jobs)
         for guard in (64, bits, 8 * bits):
-            low, high = (
-                self._sum(jobs, order, bits + guard, way) for way in (gmpy2.RoundDown, gmpy2.RoundUp)
-            )
+            low, high = (self._sum(jobs, ends, bits + guard, way) for way in (gmpy2.RoundDown, gmpy2.RoundUp))
             with gmpy2.context(precision=bits):
                 if +low == +high:
                     break
         with gmpy2.context(precision=bits):
             return mpq(+high)
 
-    def _sum(self, jobs: Jobs, order: Sequence[int], bits: int, way: int) -> mpfr:
+    def _sum(self, jobs: Jobs, ends: Callable[[], Iterable[tuple[int, Any]]], bits: int, way: int) -> mpfr:
         """Every step rises with its operands, so rounding them all one way gives a bound."""
+        with gmpy2.context(
+            precision=bits, round=gmpy2.RoundUp if way == gmpy2.RoundDown else gmpy2.RoundDown
+        ):
+            below_one = mpfr(self.power)
         with gmpy2.context(precision=bits, round=way):
-            times = list(completions(jobs, order, mpfr(jobs.start_time)))
-            with gmpy2.context(
-                precision=bits, round=gmpy2.RoundUp if way == gmpy2.RoundDown else gmpy2.RoundDown
-            ):
-                below_one = mpfr(self.power)
             powers = below_one, mpfr(self.power)
-            terms = (
-                jobs.weights[job] * time ** powers[time > 1] for job, time in zip(order, times, strict=True)
-            )
-            return sum(terms, mpfr(0))
+            return sum((jobs.weights[job] * mpfr(end) ** powers[end > 1] for job, end in ends()), mpfr(0))
 
     def value(self, jobs: Jobs, score: mpq) -> mpq:
         """The root, with enough bits to keep different scores apart."""
@@ -134,4 +137,7 @@ def _time_bits(jobs: Jobs) -> int:
     others = {jobs.start_time, *jobs.base_times, *jobs.release_times, *jobs.weights}
     common = gmpy2.lcm(*{number.denominator for number in others}, 1)
     growth = sum(a.numerator.bit_length() for a in jobs.coefficients if a != 1)
+    if not jobs.is_affine:  # Each job may also bring in a speed, and a user's law any number.
+        common *= jobs.time_grain.denominator
+        growth += len(jobs) * max(8, *(machine.speed.numerator.bit_length() for machine in jobs.machines))
     return growth + 2 * common.bit_length() + int(max(others) * len(jobs)).bit_length()

@@ -1,27 +1,26 @@
 """What an objective is."""
 
-import numbers
-from abc import ABC, abstractmethod
+from abc import abstractmethod
 from collections.abc import Iterable, Sequence
-from functools import cached_property
 from itertools import pairwise
 from typing import Any
 
 import gmpy2
 from gmpy2 import mpfr, mpq
 
-from vshape.arithmetic.rational import common_step, decimal_string
+from vshape.arithmetic.rational import decimal_string
 from vshape.errors import InputError, quoted
+from vshape.model.dealing import deal
 from vshape.model.jobs import Job, Jobs
-from vshape.model.timeline import completions
-from vshape.plugins import Catalogue
+from vshape.model.sequences import sequence_of
+from vshape.model.timeline import INEXACT_BITS, as_rational, rough_walk, walk
+from vshape.plugins import Formula
 from vshape.rules.floors import Floors
 
-_INEXACT_BITS = 256  # For a formula that leaves the rationals.
 _SAMPLED_JOBS, _SAMPLED_TIMES = 8, 12
 
 
-class Objective(ABC):
+class Objective(Formula):
     """What to minimise: the sum over the jobs of `cost`. Subclasses need write nothing else.
 
     The formula is called with exact rationals. If it uses only arithmetic, comparisons, `max`, `min`,
@@ -53,30 +52,20 @@ class Objective(ABC):
         """The derivative of a convex `cost`. At a kink, that of either side."""
         return 0
 
-    @cached_property
-    def name(self) -> str:
-        return type(self).__name__
+    def score(self, jobs: Jobs, sequence: Sequence[int]) -> mpq:
+        """The exact number by which plans are compared. It is the value, unless `value` says otherwise."""
+        if jobs.is_affine and self.is_built_in and (quick := self.affine_score(jobs, sequence)) is not None:
+            return quick
+        return self.score_of_ends(jobs, ((each.job, each.completion) for each in walk(jobs, sequence)))
 
-    @property
-    def is_built_in(self) -> bool:
-        return type(self).__module__.startswith("vshape.objectives.")
-
-    def __repr__(self) -> str:
-        return f"<Objective {self.name}>"
-
-    def __reduce_ex__(self, protocol: Any) -> Any:
-        """A plug-in's file has to be loaded again in another process."""
-        source = self.__dict__.get("source")
-        return (_reloaded, (source,), self.__dict__) if source else super().__reduce_ex__(protocol)
-
-    def score(self, jobs: Jobs, order: Sequence[int]) -> mpq:
-        """The exact number by which orders are compared. It is the value, unless `value` says otherwise."""
-        costs = [
-            self.exact_cost(jobs, job, time)
-            for job, time in zip(order, completions(jobs, order), strict=True)
-            if self.charges(jobs, job)
-        ]
-        return max(costs, default=mpq(0)) if self.worst else sum(costs, mpq(0))
+    def score_of_ends(self, jobs: Jobs, ends: Iterable[tuple[int, mpq]]) -> mpq:
+        """The score of jobs that end at these exact times."""
+        costs, last = [], mpq(0)
+        for job, end in ends:
+            last = max(last, end) if self.end_share else last
+            if self.charges(jobs, job):
+                costs.append(self.exact_cost(jobs, job, end))
+        return (max(costs, default=mpq(0)) if self.worst else sum(costs, mpq(0))) + self.end_share * last
 
     def value(self, jobs: Jobs, score: mpq) -> mpq:
         """The value that users see. It rises with the score."""
@@ -94,6 +83,12 @@ class Objective(ABC):
 
     def is_rising(self, jobs: Jobs) -> bool:
         return self.rising or (self.convex and jobs.derived(self._starts_uphill))
+
+    # The next four hold for the affine model alone, and are asked for no other.
+
+    def affine_score(self, jobs: Jobs, order: Sequence[int]) -> mpq | None:
+        """The score, if there is a quicker way to it than job by job."""
+        return None
 
     def sorted_optimum(self, jobs: Jobs) -> Sequence[int] | None:
         """An optimal order, in the cases that a sort solves."""
@@ -127,8 +122,8 @@ class Objective(ABC):
             return
         if self.convex and type(self).slope is Objective.slope:
             raise InputError(f"the objective {self.name} is declared convex, so it needs a slope")
-        with gmpy2.context():
-            times = [mpq(time) for time in completions(jobs, range(len(jobs)), mpfr(jobs.start_time))]
+        sample = sequence_of(jobs, deal(jobs, range(len(jobs) if jobs.is_affine else min(len(jobs), 500))))
+        times = [mpq(mpfr(each.completion, 53)) for each in rough_walk(jobs, sample)]
         times = sorted({*times[:: len(times) // _SAMPLED_TIMES + 1], times[-1]})
         for job in range(0, len(jobs), len(jobs) // _SAMPLED_JOBS + 1):
             if self.charges(jobs, job):
@@ -157,9 +152,9 @@ class Objective(ABC):
 
     def _exactly(self, formula: Any, jobs: Jobs, job: int, completion: mpq) -> mpq:
         try:
-            with gmpy2.context(precision=_INEXACT_BITS):
+            with gmpy2.context(precision=INEXACT_BITS):
                 result = formula(jobs.job(job), completion)
-            return mpq(result) if isinstance(result, numbers.Rational) else mpq(*result.as_integer_ratio())
+            return as_rational(result)
         except Exception as error:
             hint = "; set needs_due_dates = True" * (jobs.due_dates[job] is None and "NoneType" in str(error))
             raise InputError(
@@ -169,15 +164,5 @@ class Objective(ABC):
             ) from error
 
 
-def _reloaded(source: str) -> Objective:
-    found = Catalogue("objective", "", {}).find(source)
-    return found if isinstance(found, Objective) else found()
-
-
 def time_step(jobs: Jobs) -> mpq:
-    """A number of which all times and due dates are whole multiples, or 0 if rates rule that out."""
-    if any(rate.denominator > 1 for rate in jobs.rates):
-        return mpq(0)
-    return common_step(
-        [jobs.start_time, *jobs.base_times, *jobs.release_times, *filter(None, jobs.due_dates)]
-    )
+    return jobs.time_step

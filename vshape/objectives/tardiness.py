@@ -8,7 +8,7 @@ from gmpy2 import mpq
 from vshape.arithmetic.rational import common_step
 from vshape.model.jobs import Job, Jobs
 from vshape.model.timeline import Timeline
-from vshape.objectives.protocol import Objective, time_step
+from vshape.objectives.protocol import Objective
 from vshape.rules.floors import Floors
 from vshape.rules.sorting import agreeable, by_due_date, by_ratio, loads, sizes
 from vshape.rules.urgency import by_urgency
@@ -26,7 +26,7 @@ class Tardiness(Objective):
     def slope(self, job: Job, completion: Any) -> Any:
         return job.weight if completion > job.due_date else 0
 
-    def score(self, jobs: Jobs, order: Sequence[int]) -> mpq:
+    def affine_score(self, jobs: Jobs, order: Sequence[int]) -> mpq:
         timeline = Timeline(jobs, order)
         if not (late := timeline.late_positions()):
             return mpq(0)
@@ -59,7 +59,7 @@ class Tardiness(Objective):
         return max(alone, floors.total - allowed, min(jobs.weights) * by_position)
 
     def score_step(self, jobs: Jobs) -> mpq:
-        return time_step(jobs) * common_step(jobs.weights)
+        return jobs.time_step * common_step(jobs.weights)
 
     def fits_floats(self, decades: float) -> bool:
         return decades < 200

@@ -15,6 +15,8 @@ class Floors:
     """The parts from which each objective builds its own bound."""
 
     def __init__(self, jobs: Jobs) -> None:
+        if not jobs.is_affine:
+            raise TypeError(f"these bounds do not hold where {jobs.model_obstacle}")
         self._jobs = jobs
         self._start = max(jobs.start_time, min(jobs.release_times))
 

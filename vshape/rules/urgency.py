@@ -33,7 +33,8 @@ def _dispatch(jobs: Jobs, lookahead: float) -> list[int]:
         for base, rate, release in zip(
             *(column[chosen].tolist() for column in (bases, rates, releases)), strict=True
         ):
-            time = base + (1 + rate) * max(time, release)
+            time = max(time, release)
+            time += (base + rate * time) / len(jobs.machines)
         order += waiting[chosen].tolist()
         waiting = np.delete(waiting, chosen)
     return order

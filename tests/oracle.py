@@ -147,8 +147,12 @@ def completions(instance, order):
 
 
 def score(instance, order):
+    return value_of(instance, completions(instance, order))
+
+
+def value_of(instance, ends):
     """The objective by its definition, and for a norm the sum under the root."""
-    ends, (name, _, argument) = completions(instance, order), instance.objective.name.partition(":")
+    name, _, argument = instance.objective.name.partition(":")
     weight = {job: fraction(instance.weights[job]) for job in ends}
     late = {
         job: end - fraction(due) for job, end in ends.items() if (due := instance.due_dates[job]) is not None

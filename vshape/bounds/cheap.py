@@ -24,7 +24,7 @@ def _least_score(instance: Instance) -> mpq:
     objective = instance.objective
     if (order := sorted_optimum(instance)) is not None:
         return objective.score(instance, order)
-    if not objective.is_rising(instance):
+    if not (instance.is_affine and objective.is_rising(instance)):
         return gmpy2.inf(-1)
     return on_step(instance, objective.bound(instance, Floors(instance)))
 

@@ -174,7 +174,7 @@ class Jobs:
 
     @cached_property
     def features(self) -> dict[str, str]:
-        """By name, and in words: whatever goes beyond one machine that never stops, and base + rate · start."""
+        """By name and in words: what goes beyond one machine that never stops, and base + rate · start."""
         found = {}
         if len(self.machines) > 1:
             found["machines"] = f"there are {len(self.machines):,} machines"

@@ -6,7 +6,8 @@ from neighborhoods.engine import profile as unchecked
 from neighborhoods.engine.profile import job_count
 from neighborhoods.engine.sheet import offer
 from vshape.arithmetic.ball import Ball
-from vshape.compiled.decorators import inlined, kernel
+from vshape.compiled.decorators import inlined
+from vshape.compiled.following import kernel
 from vshape.pricing.blocks import Block, empty_block, exchange_delta, join, replacement_delta
 
 __all__ = [

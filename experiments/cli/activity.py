@@ -4,31 +4,28 @@ import sys
 import time
 from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, contextmanager, redirect_stdout
-from typing import Any
-
-from numba.core import event
+from typing import TYPE_CHECKING, Any
 
 from experiments.cli import signals
 from experiments.cli.progress import new_display
-from heuristics import Search
 from vshape.arithmetic.rational import decimal_string
-from vshape.compiled.clock import compile_depth
+from vshape.compiled.clock import before_compiling
+
+if TYPE_CHECKING:
+    from heuristics import Search
 
 _REFRESH_SECONDS = 0.1
 
 
-class _CompileNotice(event.Listener):
+class _CompileNotice:
     given = False
 
-    def on_start(self, _: event.Event) -> None:
-        if signals.received() and compile_depth() == 1:  # Between two kernels it is safe to leave.
+    def __call__(self) -> None:
+        if signals.received():  # Between two kernels it is safe to leave.
             raise KeyboardInterrupt
         if not self.given:
             self.given = True
             sys.stderr.write("Compiling, which happens once and is not counted against time limits…\n")
-
-    def on_end(self, _: event.Event) -> None:
-        """Nothing to say."""
 
 
 class Activity:
@@ -39,7 +36,7 @@ class Activity:
         self._task = display and display.add_task("starting", total=None, detail="")
         self._due = 0.0
 
-    def searching(self, search: Search) -> None:
+    def searching(self, search: "Search") -> None:
         if self._is_due():
             shares = [search.seconds / self._time_limit if self._time_limit else None]
             shares.append(search.iterations / self._iterations if self._iterations else None)
@@ -85,5 +82,5 @@ def activity(time_limit: float | None = None, iterations: int | None = None) -> 
             stack.enter_context(new_display()) if sys.stderr.isatty() else None, time_limit, iterations
         )
         stack.enter_context(redirect_stdout(sys.stderr))  # Plug-ins may print.
-        stack.enter_context(event.install_listener("numba:compile", _CompileNotice()))
+        stack.enter_context(before_compiling(_CompileNotice()))
         yield current

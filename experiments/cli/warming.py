@@ -11,7 +11,6 @@ from functools import partial
 from types import ModuleType
 
 import numpy as np
-from numba.core import event
 
 from experiments.families import generate
 from experiments.sandbox import Sandbox
@@ -19,6 +18,7 @@ from heuristics.blocks import descent, perturbation
 from neighborhoods.engine import random_moves
 from neighborhoods.names import NEIGHBORHOODS
 from vshape import Instance, Schedule
+from vshape.compiled.clock import before_compiling
 from vshape.compiled.structs import address_of
 from vshape.memory import headroom
 from vshape.pricing.tables import Tables
@@ -27,17 +27,14 @@ from vshape.problems import PAPER, problem_of
 _NEEDED_BYTES = 1 << 30
 
 
-class _OnFirstCompile(event.Listener):
+class _OnFirstCompile:
     def __init__(self, instance: Instance) -> None:
         self.sandbox = Sandbox()
         self._thread = threading.Thread(target=self._help, args=(instance,), daemon=True)
 
-    def on_start(self, _: event.Event) -> None:
+    def __call__(self) -> None:
         if not self._thread.ident:
             self._thread.start()
-
-    def on_end(self, _: event.Event) -> None:
-        """Nothing to do."""
 
     def _help(self, instance: Instance) -> None:
         cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
@@ -50,7 +47,7 @@ class _OnFirstCompile(event.Listener):
 def warming(instance: Instance) -> Iterator[None]:
     listener = _OnFirstCompile(instance)
     try:
-        with event.install_listener("numba:compile", listener):
+        with before_compiling(listener):
             yield
     finally:
         listener.sandbox.close()

@@ -14,7 +14,7 @@ from neighborhoods.engine.profile import place_jobs
 from neighborhoods.engine.search_data import SearchData
 from vshape.arithmetic.ball import to_float
 from vshape.compiled.decorators import inlined, routine
-from vshape.compiled.lowering import struct_at
+from vshape.compiled.intrinsics import struct_at
 from vshape.pricing.formulas import Formulas, in_floats
 
 

@@ -14,7 +14,7 @@ from neighborhoods.engine.search_data import (
 )
 from vshape.arithmetic.ball import Ball, is_sharp, load
 from vshape.compiled.decorators import inlined, routine, subroutine
-from vshape.compiled.lowering import struct_at
+from vshape.compiled.intrinsics import struct_at
 from vshape.compiled.structs import Integers
 
 

@@ -20,7 +20,7 @@ from neighborhoods.engine.search_data import (
 from neighborhoods.engine.sheet import clear
 from vshape.arithmetic.ball import Ball, normalised
 from vshape.compiled.decorators import inlined, routine
-from vshape.compiled.lowering import struct_at
+from vshape.compiled.intrinsics import struct_at
 
 _DRAWS_BEFORE_LISTING = 64
 

@@ -2,7 +2,7 @@
 
 from neighborhoods.engine.search_data import Rng
 from vshape.compiled.decorators import inlined
-from vshape.compiled.lowering import call_c
+from vshape.compiled.intrinsics import call_c
 
 
 @inlined

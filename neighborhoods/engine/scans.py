@@ -7,7 +7,7 @@ from neighborhoods.engine.search_data import ALL, BEST, MEMBER, BoundNeighborhoo
 from neighborhoods.engine.sheet import clear
 from vshape.arithmetic.ball import Ball
 from vshape.compiled.decorators import inlined, routine
-from vshape.compiled.lowering import struct_at
+from vshape.compiled.intrinsics import struct_at
 
 
 @inlined

@@ -2,17 +2,16 @@
 
 import math
 import operator
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import gmpy2
 import numpy as np
 from gmpy2 import mpfr, mpq
-from numba.extending import overload
 
-from vshape.arithmetic.operators import compile_operator, is_a
 from vshape.arithmetic.rational import to_floats
-from vshape.compiled.decorators import INLINE, inlined
+from vshape.compiled.decorators import compile_as, inlined
+from vshape.compiled.operators import compile_operator, is_a
 
 STEP_BITS = 256
 _STEP = 2.0**STEP_BITS
@@ -69,14 +68,18 @@ VAGUE = Ball(0.0, math.inf, 0)
 
 
 def promoted(number: Ball | float) -> Ball:
-    return number if isinstance(number, Ball) else normalised(float(number), 0.0, 0)
+    return number if isinstance(number, Ball) else from_plain(number)
 
 
-@overload(promoted, strict=False, jit_options=INLINE)
-def _compile_promoted(number: Any) -> Callable[..., Ball]:
-    if is_a(number, Ball):
-        return lambda number: number
-    return lambda number: normalised(float(number), 0.0, 0)
+def from_plain(number: float) -> Ball:
+    return normalised(float(number), 0.0, 0)
+
+
+def _unchanged(ball: Ball) -> Ball:
+    return ball
+
+
+compile_as(promoted, lambda number: _unchanged if is_a(number, Ball) else from_plain)
 
 
 @inlined

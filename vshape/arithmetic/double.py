@@ -7,15 +7,13 @@ Each operation is off by less than 2^-100 of the size of its operands.
 
 import math
 import operator
-from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import gmpy2
-from numba import types
-from numba.extending import intrinsic, overload
 
-from vshape.arithmetic.operators import compile_operator
-from vshape.compiled.decorators import INLINE, inlined
+from vshape.compiled.decorators import compile_as, inlined
+from vshape.compiled.intrinsics import fused_multiply_add
+from vshape.compiled.operators import compile_operator
 
 DOUBLE_BITS = 100
 
@@ -23,12 +21,6 @@ DOUBLE_BITS = 100
 class Double(NamedTuple):
     high: float
     low: float
-
-
-@intrinsic
-def _fused_multiply_add(_context: Any, _x: Any, _y: Any, _z: Any) -> Any:
-    signature = types.float64(types.float64, types.float64, types.float64)
-    return signature, lambda _context, builder, _signature, arguments: builder.fma(*arguments)
 
 
 @inlined
@@ -58,7 +50,7 @@ def _subtract(x: Double, y: Double) -> Double:
 @inlined
 def _multiply(x: Double, y: Double) -> Double:
     high = x.high * y.high
-    return _joined(high, _fused_multiply_add(x.high, y.high, -high) + (x.high * y.low + x.low * y.high))
+    return _joined(high, fused_multiply_add(x.high, y.high, -high) + (x.high * y.low + x.low * y.high))
 
 
 def _divide(x: Double, y: Double) -> Double:
@@ -79,37 +71,45 @@ compile_operator(Double, [operator.lt], _less)
 
 def unpack(stored: Any) -> Any:
     """The number held in an array element."""
-    return stored
+    return _unpack(stored) if isinstance(stored, complex) else stored
 
 
 def pack(number: Any) -> Any:
     """The array element that holds a number."""
-    return number
+    return _pack(number) if isinstance(number, Double) else number
 
 
 def root(number: Any) -> Any:
     """The square root of a positive number."""
-    return gmpy2.sqrt(number)
+    return _root(number) if isinstance(number, Double) else gmpy2.sqrt(number)
 
 
 def rough(number: Any) -> Any:
     """The number in the cheapest form that keeps its sign and leading digits."""
-    return number
+    return _rough(number) if isinstance(number, Double) else number
 
 
-def _double_root(number: Double) -> Double:
+def _unpack(stored: complex) -> Double:
+    return Double(stored.real, stored.imag)
+
+
+def _pack(number: Double) -> complex:
+    return complex(number.high, number.low)
+
+
+def _rough(number: Double) -> float:
+    return number.high
+
+
+def _root(number: Double) -> Double:
     high = Double(math.sqrt(number.high), 0.0)
     return _joined(high.high, _subtract(number, _multiply(high, high)).high / (2.0 * high.high))
 
 
-def _compile_as(function: Callable[..., Any], compiled: Callable[..., Any]) -> None:
-    overload(function, strict=False, jit_options=INLINE)(lambda _: compiled)
-
-
-_compile_as(unpack, lambda stored: Double(stored.real, stored.imag))
-_compile_as(pack, lambda number: complex(number.high, number.low))
-_compile_as(root, _double_root)
-_compile_as(rough, lambda number: number.high)
+compile_as(unpack, lambda _: _unpack)
+compile_as(pack, lambda _: _pack)
+compile_as(root, lambda _: _root)
+compile_as(rough, lambda _: _rough)
 
 
 def packed_double(number: gmpy2.mpfr) -> complex:

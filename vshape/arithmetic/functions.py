@@ -5,25 +5,19 @@ import operator
 from collections.abc import Callable
 from typing import Any
 
-import numba
-from numba import types
-from numba.core.typeconv.rules import default_casting_rules
-from numba.extending import lower_builtin, lower_cast
-
 from vshape.arithmetic.ball import (
     STEP_BITS,
     VAGUE,
-    ZERO,
     Ball,
+    from_plain,
     is_zero,
     normalised,
     promoted,
 )
-from vshape.arithmetic.operators import compile_operator
 from vshape.compiled.decorators import inlined, subroutine
+from vshape.compiled.operators import compile_comparison, compile_operator, compile_promotion
 
 _LARGEST_WHOLE_POWER = 1024
-_BALL = numba.typeof(ZERO)
 
 
 @subroutine
@@ -81,12 +75,7 @@ def _compile_comparison(symbol: Callable[[Any, Any], Any]) -> None:
     def compare(x: Ball | float, y: Ball | float) -> bool:
         return symbol(_sign(x, y), 0.0)
 
-    compile_operator(Ball, [symbol], compare)
-
-    # numba would compare two balls as it does any tuples, field by field.
-    @lower_builtin(symbol, _BALL, _BALL)
-    def lower(context: Any, builder: Any, signature: Any, operands: Any) -> Any:
-        return context.compile_internal(builder, compare, signature, operands)
+    compile_comparison(Ball, symbol, compare)
 
 
 for _symbol in (operator.lt, operator.le, operator.gt, operator.ge, operator.eq, operator.ne):
@@ -96,13 +85,4 @@ compile_operator(Ball, [max], lambda x, y: larger(x, y))
 compile_operator(Ball, [min], lambda x, y: -larger(-x, -y))
 compile_operator(Ball, [abs], lambda x: Ball(abs(x.value), x.error, x.exponent))
 compile_operator(Ball, [operator.pow, operator.ipow, pow], _power)
-
-# A formula may give a plain 0 in one branch and a ball in another.
-for _plain in (types.int64, types.float64):
-    default_casting_rules.safe(_plain, _BALL)
-
-
-@lower_cast(types.Number, _BALL)
-def _cast(context: Any, builder: Any, source: Any, target: Any, value: Any) -> Any:
-    value = context.cast(builder, value, source, types.float64)
-    return context.compile_internal(builder, lambda number: promoted(number), target(types.float64), [value])
+compile_promotion(Ball, from_plain)  # A formula may give a plain 0 in one branch and a ball in another.

@@ -1,10 +1,12 @@
-"""A clock that leaves out compiling."""
+"""A clock that leaves out compiling, and word of when compiling happens."""
 
+import sys
 import threading
 import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from functools import cache
-
-from numba.core import event
+from typing import Any
 
 
 class _Spent(threading.local):
@@ -13,41 +15,76 @@ class _Spent(threading.local):
     seconds = 0.0
 
 
-class _Stopwatch(event.Listener):
-    def __init__(self) -> None:
-        self.spent = _Spent()
-        self.busy: set[int] = set()
-
-    def on_start(self, _: event.Event) -> None:
-        if self.spent.depth == 0:
-            self.spent.since = time.perf_counter()
-        self.spent.depth += 1
-        self.busy.add(threading.get_ident())
-
-    def on_end(self, _: event.Event) -> None:
-        self.spent.depth = max(self.spent.depth - 1, 0)
-        if self.spent.depth == 0 and self.spent.since:
-            self.busy.discard(threading.get_ident())
-            self.spent.seconds += time.perf_counter() - self.spent.since
-
-
-@cache
-def _stopwatch() -> _Stopwatch:
-    stopwatch = _Stopwatch()
-    event.register("numba:compiler_lock", stopwatch)
-    return stopwatch
-
-
-def compile_depth() -> int:
-    """How deep this thread is in nested calls of numba's compiler or its cache."""
-    return _stopwatch().spent.depth
-
-
-def is_compiling() -> bool:
-    """Whether any thread is."""
-    return bool(_stopwatch().busy)
+_spent = _Spent()
+_busy_threads: set[int] = set()
+_callbacks: list[Callable[[], None]] = []
 
 
 def working_time() -> float:
     """A clock in seconds that stands still while this thread compiles or loads kernels."""
-    return time.perf_counter() - _stopwatch().spent.seconds
+    listen_to_numba()
+    return time.perf_counter() - _spent.seconds
+
+
+def compile_depth() -> int:
+    """How deep this thread is in nested calls of the compiler or the cache."""
+    return _spent.depth
+
+
+def is_compiling() -> bool:
+    """Whether any thread is."""
+    listen_to_numba()
+    return bool(_busy_threads)
+
+
+@contextmanager
+def compiling() -> Iterator[None]:
+    """Stop the clock."""
+    _stop()
+    try:
+        yield
+    finally:
+        _resume()
+
+
+@contextmanager
+def before_compiling(callback: Callable[[], None]) -> Iterator[None]:
+    """Call back before each kernel that the cache lacks. It is safe to raise there."""
+    _callbacks.append(callback)
+    try:
+        yield
+    finally:
+        _callbacks.remove(callback)
+
+
+def announce_compiling() -> None:
+    for callback in list(_callbacks):
+        callback()
+
+
+def listen_to_numba() -> None:
+    """A plug-in may use numba by itself, and that compiling is left out too."""
+    if hasattr(event := sys.modules.get("numba.core.event"), "register"):
+        _listen(event)
+
+
+@cache
+def _listen(event: Any) -> None:
+    class Stopwatch(event.Listener):
+        on_start, on_end = staticmethod(_stop), staticmethod(_resume)
+
+    event.register("numba:compiler_lock", Stopwatch())
+
+
+def _stop(_event: object = None) -> None:
+    if _spent.depth == 0:
+        _spent.since = time.perf_counter()
+    _spent.depth += 1
+    _busy_threads.add(threading.get_ident())
+
+
+def _resume(_event: object = None) -> None:
+    if _spent.depth == 1:
+        _busy_threads.discard(threading.get_ident())
+        _spent.seconds += time.perf_counter() - _spent.since
+    _spent.depth = max(_spent.depth - 1, 0)  # Listening may have begun in the middle of numba's work.

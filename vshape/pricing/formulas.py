@@ -7,20 +7,20 @@ from functools import cache
 from typing import Any, NamedTuple
 
 from gmpy2 import mpq
-from numba.core.errors import NumbaError, UnsupportedBytecodeError
 
 import vshape.arithmetic.functions  # noqa: F401  It teaches balls what formulas use.
 from vshape.arithmetic.ball import Ball, enclose, load, normalised, promoted
 from vshape.compiled.decorators import Function, inlined, routine
+from vshape.compiled.failures import CompileError
 from vshape.compiled.fingerprint import fingerprint
-from vshape.compiled.lowering import struct_at
+from vshape.compiled.intrinsics import struct_at
 from vshape.compiled.structs import Struct
 from vshape.model.jobs import Job
 from vshape.objectives import Objective
 from vshape.pricing.nonlinear_orders import unknown_cost
 from vshape.pricing.tables import Tables
 
-UNCOMPILABLE = (NumbaError, UnsupportedBytecodeError, TypeError, NotImplementedError)
+UNCOMPILABLE = (CompileError,)
 
 
 class Formulas(NamedTuple):

@@ -1,45 +1,68 @@
 """How compiled code reads, writes and calls the members of a `Struct`."""
 
-import hashlib
 from collections.abc import Callable
 from functools import cache
-from typing import Any, NamedTuple
+from types import NoneType
+from typing import Any
 
 from llvmlite import ir
-from numba import types
+from numba import from_dtype, types
 from numba.core import cgutils
 from numba.core.typing.templates import AbstractTemplate, AttributeTemplate, signature
 from numba.extending import (
     NativeValue,
     infer_getattr,
-    intrinsic,
     lower_builtin,
     lower_getattr_generic,
     lower_setattr_generic,
     models,
     register_model,
+    type_callable,
+    typeof_impl,
     unbox,
 )
-from numba.np.arrayobj import populate_array
 
+from vshape.compiled.intrinsics import call_c, fused_multiply_add, struct_at
+from vshape.compiled.kinds import Array, Call, Layout, Tuple
+
+_PLAIN = {int: types.int64, float: types.float64, bool: types.boolean, NoneType: types.none}
 _WORD, _POINTER = ir.IntType(64), cgutils.voidptr_t
-
-
-class Call(NamedTuple):
-    """A member that is called: a kernel whose address the struct holds, or else a method in Python."""
-
-    arguments: tuple[types.Type, ...]
-    result: types.Type
-    in_python: bool = False
-    may_raise: bool = True  # Otherwise the last argument is not passed, but returned if the kernel raises.
 
 
 class StructType(types.Type):
     """A pointer to words. `members` maps a name to its first word and its type."""
 
-    def __init__(self, label: str, members: dict[str, tuple[int, Any]]) -> None:
-        self.members = members
-        super().__init__(f"{label}_{hashlib.sha256(repr(members).encode()).hexdigest()[:10]}")
+    def __init__(self, layout: Layout) -> None:
+        self.members = {name: (word, numba_type(kind)) for name, (word, kind) in layout.members.items()}
+        super().__init__(layout.name)
+
+
+def numba_type(kind: Any) -> Any:
+    match kind:
+        case Layout():
+            return _struct_type(kind)
+        case Array():
+            return types.Array(from_dtype(kind.dtype), kind.dimensions, "C", readonly=not kind.is_writable)
+        case Tuple():
+            return types.BaseTuple.from_types(list(map(numba_type, kind.items)), kind.form)
+        case Call():
+            return kind._replace(
+                arguments=tuple(map(numba_type, kind.arguments)), result=numba_type(kind.result)
+            )
+    return _PLAIN[kind]
+
+
+@cache
+def _struct_type(layout: Layout) -> StructType:
+    for name, (_, kind) in layout.members.items():
+        if isinstance(kind, Call):
+            _call_template(name)
+    return StructType(layout)
+
+
+@typeof_impl.register(Layout)
+def _type_of_layout(layout: Layout, _context: Any) -> Any:
+    return types.TypeRef(numba_type(layout))
 
 
 @register_model(StructType)
@@ -56,25 +79,35 @@ def _unbox(_struct: StructType, instance: Any, c: Any) -> NativeValue:
     return NativeValue(pointer)
 
 
-@intrinsic
-def struct_at(_context: Any, struct: Any, _address: Any) -> Any:
-    """In kernels: the struct of the given `StructType` at an address."""
-
-    def lower(_context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
-        return builder.inttoptr(arguments[1], _WORD.as_pointer())
-
-    return struct.instance_type(struct, types.int64), lower
+@type_callable(struct_at)
+def _type_struct_at(_context: Any) -> Any:
+    return lambda layout, address: layout.instance_type
 
 
-@intrinsic
-def call_c(_context: Any, _function: Any, _argument: Any) -> Any:
-    """In kernels: call the C function `double f(void *)` at an address."""
+@lower_builtin(struct_at, types.TypeRef, types.Integer)
+def _struct_at(_context: Any, builder: Any, _called: Any, arguments: Any) -> Any:
+    return builder.inttoptr(arguments[1], _WORD.as_pointer())
 
-    def lower(_context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
-        function = builder.inttoptr(arguments[0], ir.FunctionType(ir.DoubleType(), [_WORD]).as_pointer())
-        return builder.call(function, [arguments[1]])
 
-    return types.float64(types.int64, types.int64), lower
+@type_callable(call_c)
+def _type_call_c(_context: Any) -> Any:
+    return lambda function, argument: types.float64
+
+
+@lower_builtin(call_c, types.int64, types.int64)
+def _call_c(_context: Any, builder: Any, _called: Any, arguments: Any) -> Any:
+    function = builder.inttoptr(arguments[0], ir.FunctionType(ir.DoubleType(), [_WORD]).as_pointer())
+    return builder.call(function, [arguments[1]])
+
+
+@type_callable(fused_multiply_add)
+def _type_fused_multiply_add(_context: Any) -> Any:
+    return lambda x, y, z: types.float64
+
+
+@lower_builtin(fused_multiply_add, types.float64, types.float64, types.float64)
+def _fused_multiply_add(_context: Any, builder: Any, _called: Any, arguments: Any) -> Any:
+    return builder.fma(*arguments)
 
 
 @infer_getattr
@@ -84,12 +117,12 @@ class _Members(AttributeTemplate):
     def generic_resolve(self, struct: StructType, name: str) -> Any:
         member = struct.members.get(name, (0, None))[1]
         if isinstance(member, Call):
-            return types.BoundFunction(call_template(name), struct)
+            return types.BoundFunction(_call_template(name), struct)
         return member
 
 
 @cache
-def call_template(name: str) -> type:
+def _call_template(name: str) -> type:
     class Template(AbstractTemplate):
         key = f"struct.{name}"
 
@@ -120,11 +153,16 @@ def _get(context: Any, builder: Any, struct: StructType, value: Any, name: str) 
         return context.unpack_value(
             builder, member, _slot(builder, value, word, context.get_data_type(member))
         )
-    array, item = context.make_array(member)(context, builder), context.get_data_type(member.dtype)
+    item = context.get_data_type(member.dtype)
     data = builder.load(_slot(builder, value, word, item.as_pointer()))
     length, stride = builder.load(_slot(builder, value, word + 1, _WORD)), _WORD(context.get_abi_sizeof(item))
-    populate_array(array, data, [length], [stride], stride, None)
-    return getattr(array, "_getvalue")()  # noqa: B009
+    model = context.data_model_manager[member]
+    array = model.get_value_type()(None)
+    for field, part in (("data", data), ("nitems", length), ("itemsize", stride)):
+        array = model.set(builder, array, part, field)
+    for field, part in (("shape", length), ("strides", stride)):
+        array = builder.insert_value(array, part, [model.get_field_position(field), 0])
+    return array
 
 
 @lower_setattr_generic(StructType)

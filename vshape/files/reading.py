@@ -10,7 +10,7 @@ from typing import IO, Any
 from vshape.errors import InputError, InputWarning, printable
 from vshape.files.cells.moments import is_moment
 from vshape.files.cells.numerals import DecimalMark
-from vshape.files.jobs.tables import from_table
+from vshape.files.jobs.assembly import from_table
 from vshape.files.options import BareList, RawTable, Reading
 from vshape.files.sources.decoding import contents, decode
 from vshape.files.sources.job_sheet import from_workbook

@@ -12,7 +12,7 @@ from vshape.files.cells.content import Unreadable, text_of
 from vshape.files.cells.moments import SOME_DAY, Moments, is_moment
 from vshape.files.cells.numerals import Numerals, number
 from vshape.files.cells.units import SECONDS, duration, unit_named
-from vshape.files.jobs.values import Table
+from vshape.files.jobs.table import Table
 from vshape.model.jobs import checked_number
 from vshape.model.origin import Epoch
 

@@ -10,7 +10,7 @@ from vshape.files.cells.content import Unreadable, text_of
 from vshape.files.cells.escaping import unescape
 from vshape.files.cells.labels import plain
 from vshape.files.jobs.times import Times
-from vshape.files.jobs.values import Table
+from vshape.files.jobs.table import Table
 from vshape.files.layout.columns import read_header
 from vshape.files.layout.grids import NUMBER_START
 from vshape.files.layout.sifting import job_rows

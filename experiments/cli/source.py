@@ -17,12 +17,48 @@ if TYPE_CHECKING:
     from vshape import JobFile
 
 
-def _text(metavar: str, description: str) -> Any:
-    return Option(metavar=metavar, help=description)
+def _text(metavar: str, description: str, *names: str) -> Any:
+    return Option(*names, metavar=metavar, help=description)
 
 
 @dataclass(frozen=True)
 class Source:
+    machines: Annotated[
+        str | None,
+        _text("N|NAMES|FILE", "The machines or crews: 3, North,South, or a table.", "--machines", "--crews"),
+    ] = None
+    setups: Annotated[str | None, _text("FILE", "A table of the times between jobs or families.")] = None
+    hours: Annotated[str | None, _text("RULES", "Working hours, such as 'Mon-Fri 08:00-17:00'.")] = None
+    closed: Annotated[
+        list[str] | None, _text("WHEN", "No work then: a date, DATE..DATE or 5..8. May be repeated.")
+    ] = None
+    holidays: Annotated[str | None, _text("PLACE", "No work on the public holidays of DE, or DE-BY.")] = None
+    start_time: Annotated[
+        str | None, _text("T", "When work begins: a number, a clock time or a date.  [default: 0]")
+    ] = None
+    time_zone: Annotated[str | None, _text("ZONE", "That of hours and dates, such as Europe/Berlin.")] = None
+    due_at: Annotated[
+        str | None,
+        _text("CLOCK", "What a due date without a time means.  [default: 00:00; 24:00 with --hours]"),
+    ] = None
+    day_length: Annotated[
+        str | None, _text("LENGTH", "The work in '1 day', such as 8h.  [default: the usual day of --hours]")
+    ] = None
+    duration: Annotated[
+        str | None, _text("NAME", "How a job's time grows: linear, step or file.py:Name.  [default: linear]")
+    ] = None
+    growth_from: Annotated[
+        str | None, _text("zero|release", "Whether a job grows from its own release.  [default: zero]")
+    ] = None
+    relative_rates: Annotated[
+        str | None, _text("PERIOD", "A rate is a share of the job's own time, added each hour, day or week.")
+    ] = None
+    priorities: Annotated[
+        str | None, _text("LIST", "The weight of each priority, such as 'High=5,Medium=2,Low=1'.")
+    ] = None
+    skip_status: Annotated[
+        str | None, _text("LIST", "Leave out the jobs with such a status: done,cancelled.")
+    ] = None
     column: Annotated[
         list[str] | None, _text("ROLE=LABEL", "Say which column is which. May be repeated.")
     ] = None
@@ -31,9 +67,6 @@ class Source:
     )
     ignore_row: Annotated[list[str] | None, _text("N", "These rows hold no jobs: 5, or 5,8-12.")] = None
     sheet: Annotated[str | None, _text("NAME", "The workbook's sheet.")] = None
-    start_time: Annotated[
-        str | None, _text("T", "When work begins: a number, a clock time or a date.  [default: 0]")
-    ] = None
     time_unit: Annotated[str | None, _text("UNIT", "That of the durations: s, min, h, days or weeks.")] = None
     date_order: Annotated[str | None, _text("dmy|mdy", "Whether the day or the month comes first.")] = None
     coefficients: Annotated[
@@ -49,13 +82,13 @@ class Source:
         given |= {"ignore_columns": given.pop("ignore_column"), "ignore_rows": given.pop("ignore_row")}
         return {name: value for name, value in given.items() if value or value == ""}
 
-    def read(self, file: str, objective: str | None = None) -> "JobFile":
-        from vshape import InputWarning, JobFile, read_jobs
+    def read(self, file: str, objective: str | None = None, *, as_plan: bool = False) -> "JobFile":
+        from vshape import InputWarning, read_jobs
 
+        source = sys.stdin.buffer if file == "-" else file
         with busy("reading"), warnings.catch_warnings():
             warnings.simplefilter("ignore", InputWarning)  # They are shown with the result.
-            jobs = read_jobs(sys.stdin.buffer if file == "-" else file, **self.options())
-        return JobFile(jobs.instance.with_objective(objective), jobs.notes, jobs.warnings)
+            return read_jobs(source, objective=objective, as_plan=as_plan, **self.options())
 
 
 def reads_jobs(command: Callable[..., None]) -> Callable[..., None]:

@@ -123,7 +123,7 @@ def test_notes_name_the_columns(job_file):
         ("job,rate\n#B,1\n", "may be a job or a comment"),
         ('rate,job\n1,"A\n2,B\n', "row 2: a quotation mark is never closed"),
         ('rate,job\n1,"A\n2,"B\n', "row 2: a quotation mark is never closed"),
-        ("job,speed\nA,1\n", "neither a number nor a header"),
+        ("job,speed\nA,1\n", "no rate.*'job', 'speed'"),
         ("1, 0.5\n2, 0.7\n", "needs a header"),
         ("1 2 x", "row 1, column 3: 'x' is not a number"),
         ('{"rates": [1,]}', "line 1, column"),
@@ -170,7 +170,7 @@ def test_workbooks(tmp_path):
         ["C", 3, 1200],
     ]
     found = read_jobs(workbook(tmp_path / "a.xlsx", [["Read me"]], rows))
-    assert found.instance == JOBS and "Sheet used: 'Sheet2'" in found.notes[0]
+    assert found.instance == JOBS and "Sheet used: 'Sheet2'" in " ".join(found.notes)
     assert read_jobs(workbook(tmp_path / "b.xlsx", [[0.1], [2]])).instance == Instance(["0.1", 2])
     with pytest.raises(InputError, match="may or may not be a percentage"):
         read_jobs(workbook(tmp_path / "c.xlsx", [["rate (%)"], [0.05]]))

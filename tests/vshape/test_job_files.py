@@ -39,7 +39,6 @@ CAUSES = {
     "hourly-and-det.csv": "were not used",
     "hourly-rate.csv": "is money",
     "jobs-ids-alpha-j.json": "no rate.*'b', 'a'",
-    "msproject.csv": "Predecessors.*precedence",
     "n-first-pairs.txt": "job count.*2 columns",
     "n-first-rates.txt": "may count the jobs",
     "pct-mixed.csv": "Row 3.*no % sign",
@@ -62,7 +61,9 @@ def test_each_file_is_read_rightly_or_its_doubt_is_said(name):
             read_jobs(FOLDER / name).instance,
             {key: expected[key] for key in ("names", "base_times", "weights")},
         )
-        assert instance == Instance(expected["rates"], **columns, due_dates=instance.due_dates)
+        assert instance == Instance(
+            expected["rates"], **columns, due_dates=instance.due_dates, after=expected.get("after")
+        )
 
 
 @pytest.mark.parametrize(
@@ -194,7 +195,8 @@ def test_dates_and_clock_times(due, release, options, job_file, tmp_path):
     ],
 )
 def test_unreadable_due_dates_stop_only_what_needs_them(text, start, message, job_file):
-    instance = read_jobs(job_file(text), start_time=start).instance
+    with pytest.warns(InputWarning, match=message):
+        instance = read_jobs(job_file(text), start_time=start).instance
     assert solve(instance, iterations=1).objective > 0
     with pytest.raises(InputError, match=message):
         instance.with_objective("tardiness")

@@ -1,15 +1,23 @@
 """What the user said about a file, and what the reader has to say back."""
 
-from collections.abc import Iterable, Mapping, Sequence
+import re
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
+from datetime import timedelta, tzinfo
 from typing import Any, NamedTuple
 
 from gmpy2 import mpq
 
+from vshape.arithmetic.rational import checked_number
+from vshape.durations import find_duration
 from vshape.errors import InputError, quoted
 from vshape.files.cells.labels import ROLES, plain
+from vshape.files.cells.moments import clock_of, is_moment
 from vshape.files.cells.numerals import DecimalMark
-from vshape.files.cells.units import unit_named
+from vshape.files.cells.units import SECONDS, duration, unit_named
+from vshape.files.cells.zones import zone_named
+from vshape.model.jobs import Job
+from vshape.objectives import find_objective
 
 
 class Row(NamedTuple):
@@ -29,6 +37,8 @@ class RawTable(NamedTuple):
     labels: Sequence[str]
     rows: Iterable[Row]
     layout: Layout
+    sheet: str = ""
+    other_sheets: Mapping[str, bool] = {}  # For each, whether it seems to hold jobs too.
 
 
 class BareList(NamedTuple):
@@ -37,8 +47,11 @@ class BareList(NamedTuple):
 
 @dataclass
 class Reading:
+    """The fields are the options of `read_jobs`, as they were given. `parse` adds what they mean."""
+
     coefficients: bool = False
     start_time: Any = None
+    encoding: str | None = None
     decimal: DecimalMark | None = None
     columns: Mapping[str, Any] | None = None
     ignore_columns: Iterable[Any] = ()
@@ -46,35 +59,70 @@ class Reading:
     sheet: str | int | None = None
     time_unit: str | None = None
     date_order: str | None = None
+    objective: Any = None
+    duration: Any = None
+    growth_from: str | None = None
+    relative_rates: str | None = None
+    priorities: Any = None
+    skip_status: Any = None
     machines: Any = None
     setups: Any = None
     hours: Any = None
     closed: Any = None
     holidays: str | None = None
     time_zone: Any = None
-    growth_from: str | None = None
-    duration: Any = None
-    notes: list[str] = field(default_factory=list)
-    warnings: list[str] = field(default_factory=list)
-    is_whole: bool = True  # Whether the instance holds everything in the file.
+    due_at: Any = None
+    day_length: Any = None
+    as_plan: bool = False
+
+    notes: list[str] = field(default_factory=list, init=False)
+    warnings: list[str] = field(default_factory=list, init=False)
+    is_whole: bool = field(default=True, init=False)  # Whether the instance holds everything in the file.
 
     def __post_init__(self) -> None:
-        roles = {plain(role): role for role in ROLES}
+        if self.start_time is not None and not is_moment(self.start_time):
+            self.start_time = _start_number(self.start_time)
+        if self.date_order not in (None, "dmy", "mdy"):
+            raise InputError(f"the date order is dmy or mdy, not {quoted(self.date_order)}")
+        if self.growth_from not in (None, "zero", "release"):
+            raise InputError(f"--growth-from takes zero or release, not {quoted(self.growth_from)}")
         if not isinstance(self.columns or {}, Mapping):
             raise InputError("columns must map roles to labels, such as {'base_time': 'Hours'}")
+        self.given_growth_from = self.growth_from
+        self.time_unit = _unless_none(_unit, self.time_unit, "the time unit")
+        self.relative_rates = _unless_none(_unit, self.relative_rates, "the period of --relative-rates")
+        self.objective = _unless_none(find_objective, self.objective)
+        self.ignored = [str(label).strip() for label in _listed(self.ignore_columns)]
+        self.skipped_rows = _row_numbers(_listed(self.ignore_rows))
+        statuses = ",".join(map(str, _listed(self.skip_status))).split(",")
+        self.skipped_statuses = {status.strip().casefold() for status in statuses} - {""}
+        self.priority_weights = _unless_none(_priority_weights, self.priorities)
+        self.parse()
+
+    def parse(self) -> None:
+        """A written plan may fill in these options, and then they are parsed again."""
+        self.law = find_duration("linear" if self.duration is None else self.duration)
+        self.zone: tzinfo | None = _unless_none(_zone, self.time_zone)
+        self.due_clock: timedelta | None = _unless_none(_due_clock, self.due_at)
+        self.day_seconds: mpq | None = _unless_none(_day_seconds, self.day_length)
+        asking = [(self.law, "duration law"), *([(self.objective, "objective")] if self.objective else [])]
+        self.own_columns = {  # With who needs each.
+            name: f"the {kind} {formula.name}"
+            for formula, kind in asking
+            for name in formula.columns
+            if name not in (*Job._fields, "grows_from")
+        }
+        roles = {plain(role): role for role in (*ROLES, *self.own_columns)}
         self.chosen = {}
         for role, label in (self.columns or {}).items():
             if plain(role) not in roles:
-                raise InputError(f"a column's role is one of {', '.join(ROLES)}, not {quoted(role)}")
+                raise InputError(f"a column's role is one of {', '.join(roles.values())}, not {quoted(role)}")
             self.chosen[roles[plain(role)]] = str(label).strip()
-        self.ignored = [str(label).strip() for label in _listed(self.ignore_columns)]
-        self.skipped_rows = _row_numbers(_listed(self.ignore_rows))
-        if self.time_unit is not None:
-            given, self.time_unit = self.time_unit, unit_named(self.time_unit)
-            if self.time_unit is None:
-                raise InputError(f"the time unit is s, min, h, days or weeks, not {quoted(given)}")
-        if self.date_order not in (None, "dmy", "mdy"):
-            raise InputError(f"the date order is dmy or mdy, not {quoted(self.date_order)}")
+
+    @property
+    def states_a_shop(self) -> bool:
+        stated = (self.machines, self.setups, self.hours, self.holidays, self.closed or None)
+        return any(option is not None for option in stated)
 
     def ignores_row(self, number: int) -> bool:
         return any(number in span for span in self.skipped_rows)
@@ -84,8 +132,64 @@ class Reading:
         self.is_whole = False
 
 
+def _unless_none(parse: Callable[..., Any], given: Any, *arguments: str) -> Any:
+    return None if given is None else parse(given, *arguments)
+
+
 def _listed(given: Any) -> list[Any]:
     return [given] if isinstance(given, str | int) else list(given or ())
+
+
+def _start_number(given: Any) -> mpq:
+    if isinstance(given, str) and re.fullmatch(r"\s*(0\d{3}|20\d\d[01]\d[0-3]\d)\s*", given):
+        raise InputError(
+            f"start time: {quoted(given)} may be a number, a date or a clock time; "
+            "write it as in 2027-03-01 08:00, or with a decimal point"
+        )
+    return checked_number(given, "start time")
+
+
+def _unit(given: Any, what: str) -> str:
+    if (unit := unit_named(given)) is None:
+        raise InputError(f"{what} is s, min, h, days or weeks, not {quoted(given)}")
+    return unit
+
+
+def _zone(given: Any) -> tzinfo:
+    return given if isinstance(given, tzinfo) else zone_named(str(given), prefer_region=True)
+
+
+def _due_clock(given: Any) -> timedelta:
+    if (clock := clock_of(given)) is None or clock > timedelta(days=1):
+        raise InputError(f"--due-at takes a clock time such as 17:00, not {quoted(given)}")
+    return clock
+
+
+def _day_seconds(given: Any) -> mpq:
+    seconds = sum(
+        checked_number(str(amount).replace(",", "."), "--day-length") * SECONDS.get(unit, 1)
+        for amount, unit in duration(given) or [(given, "h")]
+    )
+    if not 0 < seconds <= SECONDS["days"]:
+        raise InputError(
+            f"--day-length takes a length above 0 and up to 24h, such as 8h, not {quoted(given)}"
+        )
+    return seconds
+
+
+def _priority_weights(given: Any) -> dict[str, mpq]:
+    """By the priority in lower case."""
+    pairs = [part.rpartition("=")[::2] for part in re.split("[,;]", str(given)) if part.strip()]
+    if isinstance(given, Mapping):
+        pairs = list(given.items())
+    elif not (pairs and isinstance(given, str) and given.count("=") >= len(pairs)):
+        raise InputError(f"--priorities takes a list such as 'High=5,Medium=2,Low=1', not {quoted(given)}")
+    weights: dict[str, mpq] = {}
+    for priority, weight in pairs:
+        value = checked_number(weight, f"--priorities: the weight of {quoted(priority)}")
+        if weights.setdefault(str(priority).strip().casefold(), value) != value:
+            raise InputError(f"--priorities gives {quoted(priority)} two weights")
+    return weights
 
 
 def _row_numbers(given: list[Any]) -> list[range]:

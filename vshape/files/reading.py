@@ -5,20 +5,21 @@ import re
 import warnings
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
+from datetime import tzinfo
 from typing import IO, Any
 
 from vshape.errors import InputError, InputWarning, printable
 from vshape.files.cells.moments import is_moment
 from vshape.files.cells.numerals import DecimalMark
 from vshape.files.jobs.assembly import from_table
-from vshape.files.options import BareList, RawTable, Reading
+from vshape.files.options import BareList, Layout, RawTable, Reading, Row
 from vshape.files.sources.decoding import contents, decode
 from vshape.files.sources.job_sheet import from_workbook
 from vshape.files.sources.structured import from_data, from_json
 from vshape.files.sources.text import from_text
 from vshape.files.sources.workbook import is_workbook
 from vshape.instance import Instance
-from vshape.model.jobs import checked_number
+from vshape.objectives import Objective
 
 _FENCE = re.compile(r"^```\w*[ \t]*(?=\r?$)", re.MULTILINE)  # Around text pasted from Markdown.
 
@@ -45,22 +46,36 @@ def read_jobs(
     sheet: str | int | None = None,
     time_unit: str | None = None,
     date_order: str | None = None,
+    objective: str | Objective | None = None,
+    duration: Any = None,
+    growth_from: str | None = None,
+    relative_rates: str | None = None,
+    priorities: str | Mapping[Any, Any] | None = None,
+    skip_status: str | Iterable[str] | None = None,
+    machines: Any = None,
+    setups: Any = None,
+    hours: str | None = None,
+    closed: Any = None,
+    holidays: str | None = None,
+    time_zone: str | tzinfo | None = None,
+    due_at: Any = None,
+    day_length: Any = None,
+    as_plan: bool = False,
 ) -> JobFile:
     """Read CSV, TSV, a bare list, JSON or a workbook, told apart by content. docs/job-files.md has the rules.
 
     `coefficients` says that a bare list holds 1 + rate. `columns` maps roles to labels, or to numbers from
-    1. The other options settle what a file leaves open. Each warning is also issued as an `InputWarning`.
+    1. With `as_plan`, a machine column says where each job is, and not where it has to be. The other
+    options are those of the command line. Each warning is also issued as an `InputWarning`.
     """
-    if start_time is not None and not is_moment(start_time):
-        start_time = checked_number(start_time, "start time")
-    reading = Reading(
-        coefficients, start_time, decimal, columns, ignore_columns, ignore_rows, sheet, time_unit, date_order
-    )
+    reading = Reading(**{name: value for name, value in locals().items() if name != "source"})
     name = os.fspath(source) if isinstance(source, str | os.PathLike) else getattr(source, "name", "input")
     try:
         data = contents(source)
-        instance = _instance(_parse(data, encoding, reading), reading)
-        reading.is_whole &= instance.origin.is_schedule or not is_workbook(data)  # It has formatting to lose.
+        workbook = data if isinstance(data, bytes) and is_workbook(data) else None
+        found = from_workbook(workbook, reading) if workbook else _from_text_or_json(data, reading)
+        instance = _instance(found, reading, workbook)
+        reading.is_whole &= instance.origin.is_schedule or not workbook  # It has formatting to lose.
     except InputError as error:
         raise InputError(f"{printable(str(name))}: {error}") from None
     return JobFile(_finished(instance, reading), tuple(reading.notes), tuple(reading.warnings))
@@ -81,26 +96,28 @@ def as_instance(jobs: Any, **options: Any) -> Instance:
     return _finished(_instance(from_data(jobs, reading), reading), reading)
 
 
-def _instance(found: RawTable | BareList, reading: Reading) -> Instance:
-    if isinstance(found, BareList):
+def _instance(found: RawTable | BareList, reading: Reading, workbook: bytes | None = None) -> Instance:
+    if isinstance(found, RawTable):
+        return from_table(found, reading, workbook)
+    for_tables = (reading.duration, reading.relative_rates, reading.priorities, reading.time_zone)
+    if not (reading.states_a_shop or reading.own_columns or any(for_tables) or is_moment(reading.start_time)):
         return Instance(found.rates, start_time=reading.start_time or 0)
-    return from_table(found.labels, found.rows, reading, found.layout)
+    reading.chosen, reading.coefficients, reading.skipped_rows = {}, False, []  # The list has used them.
+    rows = [Row(number, [rate]) for number, rate in enumerate(found.rates, 1)]
+    return from_table(RawTable(["rate"], rows, Layout("job", is_typed_in=False)), reading, workbook)
 
 
 def _finished(instance: Instance, reading: Reading) -> Instance:
     for text in reading.warnings:
         warnings.warn(text, InputWarning, stacklevel=3)
-    return instance.with_origin(
-        replace(instance.origin, warnings=tuple(reading.warnings), is_whole=reading.is_whole)
-    )
+    origin = replace(instance.origin, warnings=tuple(reading.warnings), is_whole=reading.is_whole)
+    return instance.with_origin(origin).with_objective(reading.objective)
 
 
-def _parse(data: bytes | str, encoding: str | None, reading: Reading) -> RawTable | BareList:
-    if isinstance(data, bytes) and is_workbook(data):
-        return from_workbook(data, reading)
+def _from_text_or_json(data: bytes | str, reading: Reading) -> RawTable | BareList:
     if reading.sheet is not None:
         raise InputError("--sheet was given, but this is no workbook")
-    text = data.lstrip("\ufeff") if isinstance(data, str) else decode(data, encoding, reading.notes)
+    text = data.lstrip("\ufeff") if isinstance(data, str) else decode(data, reading.encoding, reading.notes)
     text = _FENCE.sub("", text) if text.startswith("```") else text
     opening = "".join(text[:4096].split())[:2]
     is_json = opening in ('{"', "{}", "[{", '["', "[[")

@@ -7,37 +7,71 @@ from typing import NamedTuple
 
 from vshape.files.cells.units import unit_named
 
-ROLES = ("job", "rate", "coefficient", "base_time", "weight", "due_date", "release_time")
-# Earlier words win where a file has several for one role. Those after the bar give way to those before it.
+# Earlier words win where a file has several for one role. Those after a bar give way to those before it.
 _SYNONYMS = {
     "job": (
         "job, job name, jobs, name, task, task name, job id, id, task id, label | names, job no, job "
         "number, job nr, task no, task number, tasks, j, work order, order id, order no, order number, "
-        "activity, operation, item, no, nr"
+        "activity, operation, item, no, nr | summary, title, subject, description, issue key, ticket"
     ),
     "rate": (
         "rate, rates, deterioration rate, deterioration rates, rate of deterioration, deterioration, growth "
         "rate, alpha, α | alphas, det rate, det, deter rate, degradation, degradation rate, deteriorating "
-        "rate, decay rate, aging rate, ageing rate, deterioration factor, deterioration index"
+        "rate, decay rate, aging rate, ageing rate, deterioration factor, deterioration index, "
+        "growth, grows by | extra, extra time, added, added time, additional, additional time, increase"
     ),
     "coefficient": "coefficient, coefficients, coeff, coef, deterioration coefficient |",
     "base_time": (
         "base time, base times, base, base processing time, basic processing time, normal processing time, "
         "base duration, processing time, processing times, duration | durations, dur, p, p0, proc time, "
         "process time, processing, basic time, normal time, run time, work time, service time, repair time, "
-        "cycle time, time required"
+        "cycle time, time required | est time, estimated time, time estimate, time needed, planned time, "
+        "expected "
+        "time, standard time, job time, task time, original estimate, estimate"
     ),
     "weight": ("weight, weights, job weight, w | wt, wgt, weighting, priority weight, importance weight"),
     "due_date": (
         "due date, due dates, due, due time, deadline, deadlines, due by, due at, due on, date due, finish "
-        "by, complete by, needed by, required by, delivery date, promised date | d, dd"
+        "by, complete by, needed by, required by, delivery date, promised date | d, dd | target date, "
+        "target time, "
+        "target finish, target end, target completion, deadline date, deadline time, finish no later than, "
+        "latest finish, need by, required date, promise date, date needed, date required"
     ),
     "release_time": (
         "release time, release times, release, release date, release dates, released, released at, ready "
         "time, ready date, ready at, earliest start, earliest start time, not before, available from, "
         "available at, arrival time | rj, ri, ready, arrival, arrival date, earliest, available"
+        " | start no earlier than, earliest start date, ready from, ready by, available date"
     ),
+    "max_time": "max time, maximum time, max duration, maximum duration, max processing time, time cap",
+    "after": (
+        "after, predecessors, predecessor, depends on | dependencies, dependency, prerequisites, "
+        "prerequisite, "
+        "blocked by, preceded by, waits for, comes after, after job, after jobs, predecessor ids, precedence"
+    ),
+    "allowed_machines": (
+        "allowed machines, allowed crews, allowed machine, allowed crew, eligible machines, eligible crews | "
+        "allowed, allowed teams, possible machines, possible crews"
+    ),
+    "machine": (
+        "machine, crew | machine name, crew name, machine id, crew id, assigned machine, assigned crew | "
+        "machines, crews, team"
+    ),
+    "family": "family, setup family | product family, setup group, setup class",
+    "status": "status | state, progress",
+    "priority": "priority, prio | urgency, severity, importance, criticality, priority level, pri",
 }
+ROLES = tuple(_SYNONYMS)
+# These are plain text to carry along, unless the option is given.
+ROLE_OPTIONS = {
+    "allowed_machines": "machines",
+    "machine": "machines",
+    "family": "setups",
+    "status": "skip_status",
+    "priority": "priorities",
+}
+TEXT_ROLES = ("job", "after", *ROLE_OPTIONS)
+LOOSE = 2  # The tier of labels that often mean something else.
 _FILLERS = {
     "estimated", "est", "estimate", "planned", "expected", "nominal", "standard", "initial", "job", "task",
 }  # fmt: skip
@@ -50,6 +84,15 @@ _SHARES = {
     "permille": 1000,
     "bps": 10_000,
 }
+_LINKS = {"until", "till", "to", "in", "of", "needed", "required", "left", "work", "working", "business"}
+_EVERY = {"hourly": "per hour", "daily": "per day", "weekly": "per week"}
+# Amid other words, "day", "min" and "second" are no units: "Due day", "Min size", "Second pass".
+_LOOSE_UNITS = re.compile(
+    r"(?:\b(?:per|an?|each|every)|/) (?:\d+ )?(?:s|sec|second|min|minute|h|hr|hour|d|day|wk|week)s?\b"
+    r"|\b(?:sec|second|min|minute|hr|hour|day|wk|week)s\b|(?<= )(?:sec|min|hr|h)\b(?= per| /|$)"
+    r"|(?<=\bin )[sd]$|[%‰]|\b(?:pct|percent|percentage|permille|bps)\b"
+)
+_UNEVEN = re.compile(r"\b(months|years|shifts|(?:per|/) ?(?:month|year|shift)|monthly|yearly|annual)\b")
 _BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
 _MONEY = re.compile(r"[$€£¥₹]|\b(usd|eur|gbp|chf|jpy|cny|inr|cad|aud|sek|pln|dollars?|euros?)\b")
 _NO_UNIT = {
@@ -79,6 +122,7 @@ class Unit(NamedTuple):
     share: int = 1
     is_money: bool = False
     other: str = ""
+    uneven: str = ""  # A unit of no fixed length, such as months.
 
 
 class Meaning(NamedTuple):
@@ -92,31 +136,56 @@ class Meaning(NamedTuple):
 def meaning_of(label: str) -> Meaning:
     if len(label) > 100 or re.search(r"[;\t|]|,\S", _BRACKETS.sub("", label)):  # Cells that were not split.
         return Meaning(None, 0, 0, Unit())
-    text = re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", unicodedata.normalize("NFKC", label)).casefold()
-    text = re.sub(r"\$([^$]+)\$", r"\1", text).replace("per cent", "percent")
-    bracketed, words = (
-        " ".join(_BRACKETS.findall(text)),
-        re.findall(r"[^\W_]+|[%‰/$€£¥₹]", _BRACKETS.sub(" ", text)),
-    )
-    while len(words) > 1 and words[0] in _SHARES:
-        words.append(words.pop(0))
+    words, bracketed = _words(label)
+    unit = unit_in(label)
     for cut in range(len(words), 0, -1):  # The longest start that names a role, if the rest is a unit.
         suffix = " ".join(words[cut:])
         if not parse_unit(suffix).other and (found := _role_named(words[:cut])):
-            unit = parse_unit(f"{suffix} {bracketed}")
-            return Meaning(
-                None if unit.is_money and found[0] in ("rate", "coefficient") else found[0], *found[1:], unit
-            )
-    unit = parse_unit(
-        " ".join([*(word for word in words if word not in _FILLERS and word != "time"), bracketed])
+            return _meaning(*found, parse_unit(f"{suffix} {bracketed}")._replace(uneven=unit.uneven))
+    rest = [word for word in _LOOSE_UNITS.sub("", " ".join(words)).split() if word not in _LINKS]
+    if (unit.time or unit.per or unit.share > 1) and (found := _role_named(rest)):
+        return _meaning(found[0], LOOSE, found[2], unit)
+    alone = parse_unit(
+        " ".join(
+            [*(word for word in words if word not in {*_FILLERS, "time", "needed", "required"}), bracketed]
+        )
     )
-    is_time_alone = (
-        unit.time
-        and not (unit.other or unit.per)
-        and len(label) > 1
-        and plain(label) not in ("week", "day", "hour", "min", "std")
-    )
-    return Meaning("base_time", 2, 0, unit) if is_time_alone else Meaning(None, 0, 0, parse_unit(bracketed))
+    is_ordinal = len(label) < 2 or plain(label) in ("week", "day", "hour", "min", "std")
+    if alone.time and not (alone.other or alone.per or is_ordinal):
+        return Meaning("base_time", LOOSE, -1, alone)
+    return Meaning(None, 0, 0, unit)
+
+
+def is_named(label: str, name: str) -> bool:
+    """Whether the label is the name, with or without a unit."""
+    words = _words(label)[0]
+    cuts = (cut for cut in range(1, len(words) + 1) if "".join(words[:cut]) == plain(name))
+    return plain(label) == plain(name) or any(not parse_unit(" ".join(words[cut:])).other for cut in cuts)
+
+
+def unit_in(label: str) -> Unit:
+    """The unit that a label states, in brackets or among its words."""
+    words, bracketed = _words(label)
+    text = " ".join(words)
+    loose = re.sub(r"\b(an?|each|every)\b", "per", " ".join(_LOOSE_UNITS.findall(text)))
+    uneven = _UNEVEN.search(f"{text} {bracketed}")
+    return parse_unit(f"{loose} {bracketed}")._replace(uneven=uneven[0] if uneven else "")
+
+
+def _words(label: str) -> tuple[list[str], str]:
+    """The words outside brackets, and the text within."""
+    text = re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", unicodedata.normalize("NFKC", label)).casefold()
+    text = re.sub(r"\$([^$]+)\$", r"\1", text).replace("per cent", "percent")
+    if "rate" not in text or "growth" in text or "deteriorat" in text:  # An hourly rate is a wage.
+        text = re.sub("|".join(_EVERY), lambda found: _EVERY[found[0]], text)
+    words = re.findall(r"[^\W_]+|[%‰/$€£¥₹]", _BRACKETS.sub(" ", text))
+    return words, " ".join(_BRACKETS.findall(text))
+
+
+def _meaning(role: str, tier: int, rank: int, unit: Unit) -> Meaning:
+    is_money = unit.is_money and role in ("rate", "coefficient", "base_time")
+    is_vague = role == "rate" and tier == LOOSE and not (unit.per or unit.share > 1)
+    return Meaning(None if is_money or is_vague else role, tier, rank, unit)
 
 
 def _role_named(words: list[str]) -> tuple[str, int, int] | None:
@@ -126,7 +195,7 @@ def _role_named(words: list[str]) -> tuple[str, int, int] | None:
         return _WORDS[whole]
     core = "".join(word for word in words if word not in _FILLERS)
     found = _WORDS.get(core) or (_WORDS.get(core[:-1]) if re.fullmatch("(alpha|α|p|w|d)[ji]", core) else None)
-    return found and (found[0], 1, found[2])
+    return found and (found[0], max(found[1], 1), found[2])
 
 
 def parse_unit(text: str) -> Unit:
@@ -144,10 +213,14 @@ def parse_unit(text: str) -> Unit:
             unit = unit._replace(share=_SHARES[word])
         elif named:
             unit = unit._replace(per=named) if is_below else unit._replace(time=named)
+            is_below = False
         elif not _MONEY.match(word):
             unknown.append(word)
+            is_below &= word.isdecimal()
     return unit._replace(other=" ".join(unknown))
 
 
 def role_of(label: str) -> str | None:
-    return meaning_of(label).role
+    """The role that the label gives its column with no option."""
+    role = meaning_of(label).role
+    return None if role in ROLE_OPTIONS else role

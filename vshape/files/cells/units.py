@@ -1,7 +1,7 @@
 """Units of time, and durations as people write them."""
 
 import re
-from datetime import datetime, time, timedelta
+from datetime import date, datetime, time, timedelta
 from typing import Any
 
 from gmpy2 import mpq
@@ -9,6 +9,7 @@ from gmpy2 import mpq
 from vshape.arithmetic.rational import exact
 
 SECONDS = {"s": 1, "min": 60, "h": 3600, "days": 86_400, "weeks": 604_800}
+DAYS = {"days", "weeks"}  # The units that are shorter in work than on the clock.
 _SPELLINGS = {
     "s": "s sec secs second seconds",
     "min": "m mn min mins minute minutes",
@@ -22,10 +23,34 @@ _CLOCK = re.compile(
 )
 _PART = re.compile(r"(\d+(?:[.,]\d+)?|\d+/\d+) ?([a-z]+)\.?(?:,? ?(?:and )?)")
 DAY_ZERO = datetime(1899, 12, 31)  # A time cell of 24 hours or more is a moment counted from here.
+_DAY_ZERO_OF_1904 = datetime(1904, 1, 1)
 
 
 def unit_named(word: str) -> str | None:
     return _UNITS.get(str(word).strip().rstrip(".").lower())
+
+
+def singular(unit: str) -> str:
+    return {"s": "second", "min": "minute", "h": "hour"}.get(unit, unit[:-1])
+
+
+def is_bare_number(cell: Any) -> bool:
+    """A quick test, which may miss unusual spellings."""
+    return cell.replace(".", "", 1).isdecimal() if type(cell) is str else type(cell) in (int, float)
+
+
+def time_cell(cell: Any) -> timedelta | None:
+    """The length of a spreadsheet's time cell."""
+    if isinstance(cell, timedelta):
+        return cell
+    if isinstance(cell, time):
+        return datetime.combine(DAY_ZERO, cell, None) - DAY_ZERO
+    if isinstance(cell, date) and not getattr(cell, "tzinfo", None):
+        moment = cell if isinstance(cell, datetime) else datetime.combine(cell, time())
+        for zero in (DAY_ZERO, _DAY_ZERO_OF_1904):
+            if timedelta() <= moment - zero <= timedelta(days=366):
+                return moment - zero
+    return None
 
 
 def duration(cell: Any) -> list[tuple[Any, str]] | None:
@@ -33,13 +58,9 @@ def duration(cell: Any) -> list[tuple[Any, str]] | None:
 
     Amounts stay text, because a duration library would hand them back as rounded floats.
     """
-    if isinstance(cell, datetime) and cell.year <= 1900 and not cell.tzinfo:
-        cell = cell - DAY_ZERO
-    if isinstance(cell, time):
-        cell = datetime.combine(DAY_ZERO, cell.replace(tzinfo=None)) - DAY_ZERO
-    if isinstance(cell, timedelta):
-        return [(mpq(cell // timedelta(microseconds=1), 10**6), "clock")]
-    text = cell.strip().lower() if isinstance(cell, str) else ""
+    if (typed := time_cell(cell)) is not None:
+        return [(mpq(typed // timedelta(microseconds=1), 10**6), "clock")]
+    text = " ".join(cell.lower().split()) if isinstance(cell, str) else ""
     if clock := _CLOCK.fullmatch(text):
         days, hours, minutes, seconds = (exact(part or 0) for part in clock.groups())
         return [(((24 * days + hours) * 60 + minutes) * 60 + seconds, "clock")]

@@ -1,191 +1,117 @@
 """From rows of cells, wherever they came from, to an instance."""
 
-import re
-from collections.abc import Iterable, Sequence
+from typing import Any
 
 from gmpy2 import mpq
 
+from vshape.arithmetic.rational import decimal_string
 from vshape.errors import InputError, quoted
-from vshape.files.cells.content import Unreadable, text_of
-from vshape.files.cells.escaping import unescape
-from vshape.files.cells.labels import plain
-from vshape.files.jobs.times import Times
+from vshape.files.cells.timescale import Timescale
+from vshape.files.cells.units import SECONDS
+from vshape.files.jobs import names, plausibility, rates, times, unused, written
+from vshape.files.jobs.durations import durations
+from vshape.files.jobs.own_columns import own_columns
+from vshape.files.jobs.scale import timescale_of
+from vshape.files.jobs.status import split_by_status
 from vshape.files.jobs.table import Table
 from vshape.files.layout.columns import read_header
-from vshape.files.layout.grids import NUMBER_START
 from vshape.files.layout.sifting import job_rows
-from vshape.files.options import Layout, Reading, Row
+from vshape.files.options import RawTable, Reading
 from vshape.instance import Instance
 from vshape.model.origin import Origin
 
-_NOT_MODELLED = {
-    "precedence": re.compile("predecessor|successor|^depend|preceden|prerequisite|^after$|^blockedby"),
-    "a set-up time": re.compile("^setup|^changeover"),
-}
-_MAYBE_RELEASES = {"r", "start", "starttime", "startdate"}
-_PLACES = {"position", "index", "unnamed0", "row"}
 
-
-def from_table(labels: Sequence[str], rows: Iterable[Row], reading: Reading, layout: Layout) -> Instance:
-    header = read_header(labels, reading)
-    roles = header.roles
-    if reading.coefficients and "coefficient" not in roles and "rate" in roles:
-        raise InputError(
-            f"--coefficients was given, but the column {quoted(labels[roles['rate'][0]])} holds rates"
-        )
+def from_table(raw: RawTable, reading: Reading, workbook: bytes | None = None) -> Instance:
+    """`workbook` is the file, if it is one: its other sheets may hold the machines and the setups."""
+    if reading.states_a_shop:
+        raise InputError("machines, setups and hours cannot be read from files")
+    rows, header = raw.rows, read_header(raw.labels, reading)
+    _report_other_sheets(raw, reading, set(), is_written=bool(header.written))
     described_at = len(reading.notes)
-    table = Table(header, job_rows(header, rows, reading, layout), reading, layout)
-    times, fault, dues = Times(table), None, None
-    rates = table.agreed(
-        {
-            column: table.plain_numbers(column, role)
-            for role in ("rate", "coefficient")
-            for column in roles.get(role, ())
-        }
+    rows = job_rows(header, rows, reading, raw.layout)
+    table, skipped = (
+        Table(header, each, reading, raw.layout)
+        for each in split_by_status(header, rows, reading, raw.layout)
     )
-    weights = table.agreed(
-        {column: table.plain_numbers(column, "weight") for column in roles.get("weight", ())}
-    )
-    base_times, start_time = times.base_times(), times.start_time()
-    try:
-        releases = times.points("release_time")
-    except InputError as error:
-        raise InputError(
-            f"{error}; or give --ignore-column {table.label(roles['release_time'][0])}"
-        ) from None
-    try:
-        dues = times.points("due_date")
-    except InputError as error:  # Only some objectives need them.
-        fault = f"they cannot be read: {error}"
-        reading.notes.append(f"The due dates were not used, since {fault}.")
-        header.settled.update(roles.pop("due_date"))
-    names = _names(table)
-    reading.notes.insert(described_at, header.describe())
-    _warn_of_unused(table)
-    instance = Instance(
-        rates or [mpq(0)] * len(table.rows),
-        names=names,
-        base_times=base_times,
-        weights=weights,
-        start_time=start_time,
-        due_dates=dues,
-        release_times=releases,
-    )
+    plan = written.written_plan(table, rows, None)
+    scale = timescale_of(table, plan, None, None)
+
+    jobs, fault = _jobs(table, scale, has_hours=False)
+    jobs["after"] = names.predecessors(table, skipped)
+    jobs["allowed_machines"], positions = names.machines(table, None)
     origin = Origin(
-        extras=_extras(table),
-        unit=times.unit,
-        epoch=times.epoch,
+        extras=unused.extras(table),
+        unit=scale.unit,
+        epoch=scale.epoch,
         due_date_fault=fault,
         is_schedule=bool(header.written),
+        machines=positions,
     )
-    return instance.with_origin(origin)
+    instance = Instance(**jobs).with_origin(origin)
+
+    reading.notes.insert(described_at, header.describe())
+    _note_working_days(scale)
+    unused.warn_of_unused(table, scale)
+    plausibility.warn_of_uneven_units(table, scale)
+    plausibility.warn_of_steep_growth(table, instance)
+    return instance
 
 
-def _texts(table: Table, column: int) -> list[str]:
-    cells = table.cells(column)
-    if not table.header.written:
-        return list(map(text_of, cells))
-    restore = unescape if table.layout.delimiter else str
-    return [restore(cell) if isinstance(cell, str) else text_of(cell) for cell in cells]
-
-
-def _names(table: Table) -> list[str] | None:
-    """From the best-labelled column that tells the jobs apart, or else from pandas' unlabelled index."""
-    header, faults = table.header, list[str]()
-    candidates = [*header.roles.get("job", ()), *header.rivals.get("job", ())]
-    is_index = (
-        not candidates
-        and plain(header.labels[0]) in ("", "unnamed0")
-        and 0 in header.unused
-        and 0 not in header.settled
+def _jobs(table: Table, scale: Timescale, *, has_hours: bool) -> tuple[dict[str, Any], str | None]:
+    """The instance's arguments that describe each job by itself, and why there are no due dates."""
+    reading, jobs = table.reading, dict[str, Any]()
+    jobs["names"], jobs["base_times"] = names.job_names(table), durations(table, scale, "base_time")
+    jobs["rates"], jobs["weights"] = (
+        rates.rates(table, scale, jobs["names"], jobs["base_times"]),
+        rates.weights(table),
     )
-    if is_index and not all(map(str.isdecimal, _texts(table, 0))):
-        candidates = [0]
-    for column in candidates:
-        names = _texts(table, column)
-        if not (fault := _fault(table, column, names)):
-            if faults:
-                table.reading.notes.append(
-                    f"The names are those in {table.label(column)}, because in {faults[0]}."
-                )
-            header.roles["job"] = [column]
-            return names
-        faults.append(fault)
-    if faults and not is_index:
-        raise InputError(
-            f"{faults[0]}; to number the jobs instead, give --ignore-column {table.label(candidates[0])}"
-        )
-    return None
+    if table.columns("due_date") or table.columns("release_time") or table.header.own:
+        scale.base_length, scale.rough_length = plausibility.rough_lengths(jobs["rates"], jobs["base_times"])
+    jobs["max_times"] = durations(table, scale, "max_time", gaps=True)
+    releases = times.release_times(table, scale)
+    jobs["due_dates"], fault = times.due_dates(table, scale, has_hours=has_hours)
+    jobs["columns"] = own_columns(table, scale) or None
+    _note_growth(reading, jobs["rates"], releases)
+    if releases and reading.growth_from != "release":  # Only then does one before time zero matter.
+        releases = [release and max(release, 0) for release in releases]
+    jobs.update(release_times=releases, start_time=scale.start, duration=reading.law)
+    jobs["growth_from"] = reading.growth_from or "zero"
+    written.start_growth_of_new_jobs(table, scale, jobs)
+    return jobs, fault
 
 
-def _fault(table: Table, column: int, names: list[str]) -> str | None:
-    if (
-        all(names)
-        and len(set(names)) == len(names)
-        and not any(isinstance(cell, Unreadable) for cell in table.cells(column))
-    ):
-        return None
-    seen: dict[str, int] = {}
-    for row, name in zip(table.rows, names, strict=True):
-        if not name or isinstance(row.cells[column], Unreadable):
-            return f"{table.place(row, column)}: the cell {f'holds {name}' if name else 'is empty'}"
-        if seen.setdefault(name, row.number) != row.number:
-            return f"{table.place(row, column)}: {quoted(name)} repeats {table.layout.unit} {seen[name]}"
-    return None
-
-
-def _warn_of_unused(table: Table) -> None:
-    header, warnings = table.header, table.reading.warnings
-    lacking = [role for role in ("base_time", "weight") if role not in header.roles]
-    rivals = {column: role for role, columns in header.rivals.items() for column in columns}
-    for column in header.unused:
-        texts = [text for row in table.rows[:1000] if (text := text_of(row.cells[column]))]
-        name, label, rival = plain(header.labels[column]), table.label(column), rivals.get(column)
-        if (
-            column in header.settled
-            or not texts
-            or rival == "job"
-            or name in _PLACES
-            or name.startswith("input")
-        ):
-            continue
-        is_numeric = sum(
-            bool(NUMBER_START.match(text))
-            and not re.search(r"\d[-/.]\d+[-/.]\d|[a-z]\w* \w* ?[a-z]{3}", text)
-            for text in texts
-        ) > 0.7 * len(texts)
-        missed = next((what for what, pattern in _NOT_MODELLED.items() if pattern.search(name)), None)
-        leader = (header.roles.get(rival or "") or header.numeric)[:1]
-        if missed and (is_numeric or missed == "precedence"):
-            warnings.append(
-                f"The column {label} was not used: {missed} is not modelled. "
-                f"Accept that with --ignore-column {label}."
-            )
-            continue
-        if rival and is_numeric and _texts(table, column) != _texts(table, leader[0]):
-            doubt, roles = f"it may be meant instead of {table.label(leader[0])}", [rival]
-        elif is_numeric and name in _MAYBE_RELEASES and "release_time" not in header.roles:
-            doubt, roles = "it may hold release times", ["release_time", *lacking]
-        elif is_numeric and lacking and not rival and (name or column):
-            doubt, roles = (
-                f"every {' and '.join(role.replace('_', ' ') for role in lacking)} was taken as 1",
-                lacking,
-            )
-            doubt += " (it may be a weight, where more is more urgent, or a rank)" * ("prio" in name)
-        else:
-            continue
-        ways = " or ".join(f"--column {role}={label}" for role in roles)
-        warnings.append(
-            f"The numbers in the column {label} were not used, and {doubt}. "
-            f"Give {ways}, or --ignore-column {label}."
+def _note_growth(reading: Reading, job_rates: list[Any], releases: list[Any] | None) -> None:
+    law = reading.law
+    if not law.uses_rates and any(job_rates):
+        reading.notes.append(f"The law {quoted(law.name)} does not use the rates.")
+    if law.name != "linear":
+        if reading.growth_from == "release":
+            reading.notes.append(f"The law {quoted(law.name)} does not use --growth-from.")
+    elif reading.growth_from is None and releases and any(map(all, zip(job_rates, releases, strict=True))):
+        reading.notes.append(
+            "Every job grows from time zero, whenever it is released. "
+            "With --growth-from release, it grows from its own release."
         )
 
 
-def _extras(table: Table) -> dict[str, list[str]]:
-    extras: dict[str, list[str]] = {}
-    for column in table.header.unused:
-        label, texts = table.header.labels[column], _texts(table, column)
-        label = unescape(label) if table.header.written and table.layout.delimiter else label
-        if label or any(texts):
-            extras[label if label and label not in extras else f"{label} column {column + 1}".strip()] = texts
-    return extras
+def _note_working_days(scale: Timescale) -> None:
+    if scale.has_read_days_of_work and scale.working_seconds != SECONDS:
+        day, week = (decimal_string(mpq(scale.working_seconds[unit]) / 3600, 4) for unit in ("days", "weeks"))
+        scale.reading.notes.append(
+            f"A day of work was taken as {day} h, and a week as {week} h. Set that with --day-length."
+        )
+
+
+def _report_other_sheets(raw: RawTable, reading: Reading, used: set[str], *, is_written: bool) -> None:
+    """A written plan's other sheets only repeat it."""
+    others = {name: has_jobs for name, has_jobs in raw.other_sheets.items() if name not in used}
+    if is_written:
+        return
+    rivals = [quoted(name) for name, has_jobs in others.items() if has_jobs]
+    if rivals and reading.sheet is None:
+        reading.warnings.append(
+            f"The sheet {quoted(raw.sheet)} was read, but there are jobs in {', '.join(rivals)} too. "
+            f"Choose with --sheet {quoted(raw.sheet)} or another name."
+        )
+    if others:
+        reading.left_out(f"Sheet used: {quoted(raw.sheet)}. Ignored: {', '.join(map(quoted, others))}.")

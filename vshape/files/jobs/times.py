@@ -1,193 +1,238 @@
-"""A table's base times, due dates, release times and start, all in one unit."""
+"""The columns that hold moments: due dates, release times and thresholds."""
 
-from contextlib import suppress
-from datetime import date
-from functools import cached_property
+from datetime import date, datetime, time, timedelta
 from typing import Any
 
 from gmpy2 import mpq
 
 from vshape.errors import InputError, quoted
-from vshape.files.cells.content import Unreadable, text_of
-from vshape.files.cells.moments import SOME_DAY, Moments, is_moment
-from vshape.files.cells.numerals import Numerals, number
-from vshape.files.cells.units import SECONDS, duration, unit_named
+from vshape.files.cells.content import BadTime, NotATime, Unsettled, is_blank
+from vshape.files.cells.labels import meaning_of, plain
+from vshape.files.cells.moments import Stamp, clock_of, is_moment
+from vshape.files.cells.timescale import Timescale
+from vshape.files.cells.units import is_bare_number
+from vshape.files.jobs.plausibility import warn_of_far_moments
 from vshape.files.jobs.table import Table
-from vshape.model.jobs import checked_number
-from vshape.model.origin import Epoch
-
-_NOTHING = {"", "-", "–", "—", "none", "n/a", "na", "nan", "null", "nat"}
-_ASK_FOR_UNIT = "so the durations need a unit; give --time-unit min, h or days, or put it in their label"
+from vshape.files.layout.sifting import places
 
 
-class Times:
-    def __init__(self, table: Table) -> None:
-        self._table, self._reading, header = table, table.reading, table.header
-        self._cell_units: set[str] = set()
-        stated = [header.units[column].time for column in header.roles.get("base_time", ())]
-        self.unit = (
-            self._reading.time_unit
-            or unit_named(self._written("time_unit"))
-            or next(filter(None, stated), None)
+def due_dates(table: Table, scale: Timescale, *, has_hours: bool) -> tuple[list[Any] | None, str | None]:
+    """The due dates, or else why there are none: only some objectives need them."""
+    day_end = timedelta(days=1) if has_hours else None
+    due_at = day_end if table.reading.due_clock is None else table.reading.due_clock
+    try:
+        return _moments(table, scale, "due_date", due_at), None
+    except (Unsettled, NotATime) as error:
+        fault = f"they cannot be read: {error}"
+    columns = table.header.roles.pop("due_date")
+    table.header.settled.update(columns)
+    table.reading.warnings.append(
+        f"The due dates were not used, since {fault}. "
+        f"Accept that with --ignore-column {table.label(columns[0])}."
+    )
+    return None, fault
+
+
+def release_times(table: Table, scale: Timescale) -> list[Any] | None:
+    try:
+        return _moments(table, scale, "release_time", None)
+    except InputError as error:
+        label = table.label(table.columns("release_time")[0])
+        raise InputError(f"{error}; or give --ignore-column {label}") from None
+
+
+def _moments(table: Table, scale: Timescale, role: str, bare_date_at: timedelta | None) -> list[Any] | None:
+    columns = table.columns(role)
+    if pair := _date_and_clock(table, scale, role):
+        table.header.roles[role] = list(pair)
+        return MomentColumn(table, scale, pair[0], role, bare_date_at).read(clock_column=pair[1])
+    return table.agreed(
+        {each: MomentColumn(table, scale, each, role, bare_date_at).read() for each in columns}
+    )
+
+
+def _date_and_clock(table: Table, scale: Timescale, role: str) -> tuple[int, int] | None:
+    """Two columns such as `Due date` and `Due time`, which together give the moment."""
+    header, columns = table.header, table.columns(role)
+    if not columns or len(columns) > 2 or not (scale.epoch and scale.epoch.dated) or header.written:
+        return None
+    twins = {plain(header.labels[column]).replace("date", "time") for column in columns}
+    candidates = columns + [
+        column
+        for column in header.unused
+        if column not in header.settled
+        and (
+            meaning_of(header.labels[column]).role == role
+            or plain(header.labels[column]) in twins
+            or (plain(header.labels[column]) == "time" and column - 1 in columns)
         )
-        self._has_stated_unit = self.unit is not None
-        self.epoch: Epoch | None = None
+    ]
+    filled = {
+        each: [cell for cell in table.cells(each) if not is_blank(cell)]
+        for each in candidates
+        if candidates[1:]
+    }
+    clocks = [each for each, cells in filled.items() if _is_mostly_clocks(cells)]
+    days = [each for each, cells in filled.items() if each not in clocks and cells]
+    pair = (days[0], clocks[0]) if days and clocks else ()
+    return pair if pair and set(columns) <= set(pair) else None
 
-    def base_times(self) -> list[mpq] | None:
-        table = self._table
-        found = {column: self._durations(column) for column in table.header.roles.get("base_time", ())}
-        if self._cell_units:
-            self._reading.notes.append(f"Times are in {self.unit}.")
-        for column in table.header.roles.get("rate", ()):
-            unit = table.header.units[column]
-            if unit.per and self.unit and unit.per != self.unit and not unit.time and not unit.other:
-                doubt = (
-                    f"The rates are per {unit.per} and the times in {self.unit}. A rate was "
-                    f"read as {unit.per} per {unit.per} of waiting."
-                )
-                table.warn(column, doubt, "rate")
-        return table.agreed(found)
 
-    def start_time(self) -> mpq:
-        """A date or a clock time is the moment of time 0."""
-        table, given = self._table, self._reading.start_time
-        zero = given if is_moment(given) else self._written("time_zero")
-        if zero:
-            try:
-                if self.unit is None:
-                    raise InputError(f"{quoted(zero)} is a date or a clock time, {_ASK_FOR_UNIT}")
-                start, is_dated = self._moments.read(zero, SOME_DAY)
-            except InputError as error:
-                raise InputError(f"start time: {error}") from None
-            self.epoch, self._moments.saw_bare_date = Epoch(start, SECONDS[self.unit], is_dated), False
-        if given is None:
-            return self._first_start() if table.header.written else mpq(0)
-        return mpq(0) if is_moment(given) else checked_number(given, "start time")
+def _is_mostly_clocks(cells: list[Any]) -> bool:
+    clocks = (
+        cell
+        for cell in cells
+        if clock_of(cell) is not None and not (is_bare_number(cell) and len(str(cell)) < 3)
+    )
+    return 2 * sum(1 for _ in clocks) > len(cells)
 
-    def points(self, role: str) -> list[mpq | None] | None:
-        """Due dates or release times."""
-        table, columns = self._table, self._table.header.roles.get(role, [])
-        numerals = table.numerals_for(table.header.numeric) if columns else table.numerals
-        found = {column: self._points(column, role, numerals) for column in columns}
-        if columns and self.epoch and self._moments.saw_bare_date:
-            self._moments.saw_bare_date = False
-            self._reading.notes.append(
-                f"In {table.label(columns[0])}, a date without a time means 00:00 on that day."
-            )
-        return table.agreed(found)
 
-    @cached_property
-    def _moments(self) -> Moments:
-        roles = self._table.header.roles
-        columns = [*roles.get("due_date", ()), *roles.get("release_time", ())]
-        cells = {cell for column in columns for cell in self._table.cells(column) if isinstance(cell, str)}
-        return Moments([self._reading.start_time, *cells], self._reading.date_order)
+class MomentColumn:
+    """Reads one column, and then says what was doubtful about it."""
 
-    def _durations(self, column: int) -> list[mpq]:
-        table, own = self._table, self._table.header.units[column].time
-        with suppress(InputError):
-            return table.converted(column, lambda cell: self._in_unit(number(cell, table.numerals), own))
-        units = {unit for cell in table.cells(column) for _, unit in duration(cell) or ()}
-        self._cell_units |= units
-        if units and self.unit is None:
-            self.unit = "h" if "clock" in units else min(units, key=SECONDS.__getitem__)
-        if ("clock" in units and own in ("min", "s")) or (
-            "clock" in units and "mm:ss" in table.header.labels[column].lower().replace("h:mm:ss", "")
-        ):
-            table.warn(
-                column,
-                f"Times such as 1:30 in {table.label(column)} were read as hours and minutes.",
-                "base_time",
-            )
-        if units & {"days", "weeks"} and units - {"days", "weeks"}:
-            table.warn(
-                column,
-                f"The column {table.label(column)} mixes days with hours, and a day was taken as 24 h.",
-                "base_time",
-            )
+    def __init__(
+        self, table: Table, scale: Timescale, column: int, role: str, bare_date_at: timedelta | None = None
+    ) -> None:
+        self._table, self._scale, self._column, self._role = table, scale, column, role
+        self._bare_date_at, self._label, self._unit = (
+            bare_date_at,
+            table.label(column),
+            table.header.units[column],
+        )
+        self._numerals = table.numerals_for(table.header.numeric) if role == "due_date" else table.numerals
+        self._faults: dict[Any, InputError] = {}
+        self._examples: dict[str, Any] = {}  # For each remark that is called for, a cell that called for it.
 
-        def convert(cell: Any) -> mpq:
-            if parts := duration(cell):
-                return self._sum(parts, table.numerals)
-            value = number(cell, table.numerals)
-            if value and units and not (own or self._has_stated_unit):
-                raise InputError(f"{quoted(cell)} has no unit while other cells do; give --time-unit")
-            return self._in_unit(value, own)
-
-        return table.converted(column, convert)
-
-    def _points(self, column: int, role: str, numerals: Numerals) -> list[mpq | None]:
-        table, own, early = self._table, self._table.header.units[column].time, []
-
-        def convert(cell: Any) -> mpq | None:
-            if not isinstance(cell, Unreadable) and text_of(cell).lower() in _NOTHING:
-                return None
-            with suppress(InputError):
-                return self._in_unit(number(cell, numerals, None if role == "due_date" else 0), own)
-            if is_moment(cell) and (self.epoch or not own or isinstance(cell, date)):
-                if self.epoch is None:
-                    raise InputError(
-                        f"{quoted(cell)} is a date or a clock time, so give --start-time in the same way"
-                    )
-                value, is_dated = self._moments.elapsed(cell, self.epoch)
-                early.extend([cell] * (value < 0 and not is_dated))
-                return value if role == "due_date" else max(value, mpq(0))
-            if parts := duration(cell):
-                if self.unit is None:
-                    raise InputError(f"{quoted(cell)} has a unit, {_ASK_FOR_UNIT}")
-                return self._sum(parts, numerals)
-            return number(cell, numerals)  # It raises, with the cause.
-
-        values = table.converted(column, convert)
-        if (
-            early
-            and not table.header.written
-            and (role == "due_date" or (self.epoch and self.epoch.start.hour >= 16))
-        ):
-            table.warn(
-                column,
-                (
-                    f"{quoted(early[0])} in {table.label(column)} is before the "
-                    "start, and was not read as the next day."
-                ),
-                role,
-            )
+    def read(self, clock_column: int | None = None) -> list[Any]:
+        table, scale = self._table, self._scale
+        cells = self._respelled()
+        if clock_column is not None:
+            clocks = table.converted(clock_column, self._clock)
+            cells = table.converted(self._column, self._combined, list(zip(cells, clocks, strict=True)))
+        values = table.converted(self._column, self._value, cells)
+        if scale.epoch and table.header.written:  # In an added row, a length counts from the new start.
+            for job, (cell, is_new) in enumerate(zip(cells, table.is_new, strict=True)):
+                if values[job] is not None and not is_moment(cell):
+                    values[job] += scale.start if is_new else scale.written_zero
+        self._report_faults(cells, values)
+        self._remark()
+        warn_of_far_moments(table, scale, self._column, self._role, values)
         return values
 
-    def _in_unit(self, value: mpq, own: str | None) -> mpq:
-        return value if own is None or self.unit in (None, own) else value * SECONDS[own] / SECONDS[self.unit]
+    def _respelled(self) -> list[Any]:
+        table, cells = self._table, self._table.cells(self._column)
+        typed = dict.fromkeys(cell for cell, is_new in zip(cells, table.is_new, strict=True) if is_new)
+        try:
+            stamps = {} if self._unit.time else self._scale.respelled(typed, self._label)
+        except Unsettled as error:
+            raise Unsettled(f"column {self._label}: {error}") from None
+        moments = [cell for cell in typed if isinstance(cell, datetime) and not cell.tzinfo]
+        if all(moment.time() == time() for moment in moments):  # As programs store dates.
+            stamps |= {moment: moment.date() for moment in moments}  # type: ignore[misc]
+        if not stamps and not table.header.written:
+            return cells
+        return [
+            stamps.get(cell, cell) if is_new else self._as_written(cell)
+            for cell, is_new in zip(cells, table.is_new, strict=True)
+        ]
 
-    def _sum(self, parts: list[tuple[Any, str]], numerals: Numerals) -> mpq:
-        return (
-            sum(number(amount, numerals) * SECONDS.get(unit, 1) for amount, unit in parts)
-            / SECONDS[self.unit or "h"]
+    def _as_written(self, cell: Any) -> Any:
+        """A written plan means 00:00 by a date cell, and its first day by a clock time."""
+        if type(cell) is date:
+            return datetime.combine(cell, time())
+        is_clock = type(cell) is str and ":" in cell and (clock := clock_of(cell)) is not None
+        is_undated = self._scale.epoch and not self._scale.epoch.dated
+        return Stamp(None, clock, days_later=0) if is_clock and is_undated else cell
+
+    def _clock(self, cell: Any) -> timedelta | None:
+        if (clock := clock_of(cell)) is None and not is_blank(cell):
+            raise InputError(f"{quoted(cell)} is not a clock time")
+        return clock
+
+    def _combined(self, pair: tuple[Any, timedelta | None]) -> Any:
+        cell, clock = pair
+        if clock is None or is_blank(cell):
+            return cell if clock is None else Stamp(None, clock)
+        if not is_moment(cell) and not is_bare_number(cell):
+            return cell
+        stamp = self._scale.stamp(cell) if is_moment(cell) else Stamp(None, None)
+        if stamp.day is None or stamp.clock not in (None, timedelta(), clock):
+            raise InputError(
+                f"{quoted(cell)} disagrees with the clock time beside it; keep one, with --ignore-column"
+            )
+        return stamp._replace(clock=clock)
+
+    def _value(self, cell: Any) -> mpq | None:
+        if is_blank(cell):
+            return None
+        is_length = is_bare_number(cell) or not is_moment(cell)
+        try:
+            return self._length(cell) if is_length or not self._scale.epoch else self._moment(cell)
+        except InputError as error:
+            is_lone = isinstance(error, NotATime) or (is_length and not isinstance(error, Unsettled))
+            if self._role != "due_date" or not is_lone or isinstance(cell, BadTime):
+                raise
+            self._faults[cell] = error
+            return None
+
+    def _length(self, cell: Any) -> mpq:
+        value = self._scale.moment(cell, self._numerals, self._unit.time)
+        if isinstance(cell, timedelta):
+            self._examples.setdefault("elapsed", cell)
+        if self._role == "release_time" and value < 0 and self._table.reading.growth_from != "release":
+            raise InputError(f"{quoted(cell)} is negative, which needs --growth-from release")
+        return value
+
+    def _moment(self, cell: Any) -> mpq:
+        scale, stamp = self._scale, self._scale.stamp(cell)
+        if stamp.clock is None:
+            self._examples.setdefault("bare date", cell)
+            if self._bare_date_at is not None:
+                stamp = stamp._replace(clock=self._bare_date_at)
+        value = scale.moment(stamp, self._numerals)
+        if scale.is_past_midnight(stamp):
+            self._examples.setdefault("next day", stamp)
+        elif value < scale.start and stamp.day is None and stamp.days_later is None:
+            self._examples.setdefault("before the start", stamp)
+        return value
+
+    def _report_faults(self, cells: list[Any], values: list[Any]) -> None:
+        table = self._table
+        if not self._faults:
+            return
+        faulty = [(row, cell) for row, cell in zip(table.rows, cells, strict=True) if cell in self._faults]
+        cause = f"{table.place(faulty[0][0], self._column)}: {self._faults[faulty[0][1]]}"
+        if all(value is None for value in values):
+            raise NotATime(cause)
+        table.reading.warnings.append(
+            "No due date was taken from "
+            f"{places(table.layout, [row.number for row, _ in faulty])} ({cause}). "
+            "The others were kept. An empty cell says that a job has none."
         )
 
-    def _written(self, name: str) -> str:
-        column = self._table.header.written.get(name)
-        return "" if column is None else next(filter(None, map(text_of, self._table.cells(column))), "")
-
-    def _first_start(self) -> mpq:
-        """The least start time, less the wait before it. Later ones may be longer than any input may be."""
-        table, written = self._table, self._table.header.written
-        filled = [row for row in table.rows if text_of(row.cells[written["start_time"]])]
-        if not filled:
-            return mpq(0)
-        row = min(filled, key=lambda row: _rough(row.cells[written["start_time"]]))
-        try:
-            start, *idle = (
-                number(row.cells[written[name]], table.numerals)
-                for name in ("start_time", "idle_time")
-                if name in written
+    def _remark(self) -> None:
+        table, label, examples, notes = self._table, self._label, self._examples, self._table.reading.notes
+        if "bare date" in examples:
+            at = Stamp(None, self._bare_date_at or timedelta())
+            way = " Set another time with --due-at." if self._role == "due_date" else ""
+            meaning = "the end of that day" if at.clock == timedelta(days=1) else f"{at} on that day"
+            notes.append(f"In {label}, a date without a time means {meaning}.{way}")
+        if stamp := examples.get("next day"):
+            notes.append(
+                f"In {label}, {stamp} is before the start, and was read as the next day, like '{stamp} +1d'."
             )
-        except InputError as error:
-            raise InputError(f"{table.place(row, written['start_time'])}: {error}") from None
-        return max(start - sum(idle), mpq(0))
-
-
-def _rough(cell: Any) -> float:
-    numerator, _, denominator = str(cell).replace(",", ".").partition("/")
-    try:
-        return float(numerator) / float(denominator or 1)
-    except (ValueError, ZeroDivisionError):
-        return 0.0  # So that it is chosen, and reported.
+        if stamp := examples.get("before the start"):
+            table.reading.warnings.append(
+                f"In {label}, {stamp} is before the start, and was not read as the next day. "
+                f"Write '{stamp} +1d' for the next day, or '{stamp} +0d' for the same."
+            )
+        if (span := examples.get("elapsed")) and self._scale.epoch and table.layout.is_typed_in:
+            doubt = (
+                f"In {label}, {Stamp(None, span)} was read as that long after the start, not as a clock time."
+            )
+            table.warn_of_values(self._column, doubt, self._role)
+        if self._unit.time and {"working", "business", "work"} & set(
+            label.lower().strip("'").replace("(", " ").split()
+        ):
+            doubt = f"The column {label} was counted on the clock, through nights and weekends."
+            table.warn_of_values(self._column, doubt, self._role)

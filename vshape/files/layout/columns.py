@@ -1,15 +1,22 @@
 """Which column is which."""
 
+import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from vshape.errors import InputError, quoted
-from vshape.files.cells.labels import Unit, meaning_of, plain, role_of
+from vshape.files.cells.labels import ROLE_OPTIONS, TEXT_ROLES, Unit, is_named, meaning_of, plain, role_of
 from vshape.files.options import Reading
 
 WRITTEN = ("position", "start_time", "processing_time", "completion_time")
-WRITTEN_WHERE_NEEDED = ("idle_time", "lateness", "starts_at", "ends_at", "time_unit", "time_zero")
+WRITTEN_WHERE_NEEDED = (
+    "idle_time", "setup_time", "lateness", "late_by", "starts_at", "ends_at", "time_unit", "time_zero",
+    "made_with",
+)  # fmt: skip
 NO_RATES = "none"  # --column rate=none
+RATE_ROLES = ("rate", "coefficient")
+# The day on which a fault came to light is its release, where jobs grow from theirs.
+FIRST_SEEN = re.compile("(date)?(reported|created|opened|logged|raised|found|received)(on|at|date|time)?")
 
 
 @dataclass
@@ -19,41 +26,54 @@ class Header:
     labels: Sequence[str]
     units: list[Unit]
     roles: dict[str, list[int]]
-    rivals: dict[str, list[int]]
     written: dict[str, int]  # The computed columns, if `write_schedule` made this table.
     settled: set[int]  # Those that the user chose or ignored.
+    own: dict[str, int] = field(default_factory=dict)  # Those that a duration law or an objective reads.
+    rivals: dict[str, list[int]] = field(default_factory=dict)
+
+    @property
+    def used(self) -> dict[int, str]:
+        """Each column's role."""
+        roles = {column: role for role, columns in self.roles.items() for column in columns}
+        return roles | {column: name for name, column in self.own.items()}
 
     @property
     def numeric(self) -> list[int]:
-        return [column for role, columns in self.roles.items() if role != "job" for column in columns]
+        return [column for column, role in self.used.items() if role not in TEXT_ROLES or role in self.own]
 
     @property
     def unused(self) -> list[int]:
-        used = {*self.written.values(), *(column for columns in self.roles.values() for column in columns)}
-        return [column for column in range(len(self.labels)) if column not in used]
+        return sorted(set(range(len(self.labels))) - {*self.written.values(), *self.used})
 
     def describe(self) -> str:
-        roles = {column: role for role, columns in self.roles.items() for column in columns}
         used = [
-            quoted(label) + f" as {roles[column].replace('_', ' ')}" * (plain(label) != plain(roles[column]))
-            for column, label in enumerate(self.labels)
-            if column in roles
+            quoted(self.labels[column])
+            + f" as {role.replace('_', ' ')}" * (plain(self.labels[column]) != plain(role))
+            for column, role in sorted(self.used.items())
         ]
         ignored = [quoted(self.labels[column]) for column in self.unused if self.labels[column]]
         return f"Columns used: {', '.join(used)}." + f" Ignored: {', '.join(ignored)}." * bool(ignored)
 
 
 def header_score(cells: Sequence[str], reading: Reading) -> int:
-    """How many cells name a column, or 0 if none of them gives the rates."""
-    wanted = {plain(label) or label: role for role, label in reading.chosen.items() if not label.isdecimal()}
+    """How many cells name a column, or 0 if rates are needed and none of them gives those."""
+    wanted = {plain(name): name for name in reading.own_columns}
+    wanted |= {plain(label) or label: role for role, label in reading.chosen.items() if not label.isdecimal()}
     roles = [wanted.get(plain(cell) or cell) or role_of(cell) for cell in cells if cell]
     rates = reading.chosen.get("rate") or reading.chosen.get("coefficient") or ""
     has_rates = "rate" in roles or "coefficient" in roles or rates == NO_RATES or rates.isdecimal()
-    return sum(map(bool, roles)) if has_rates else 0
+    return sum(map(bool, roles)) if has_rates or not reading.law.uses_rates else 0
+
+
+def written_columns(labels: Sequence[str]) -> dict[str, int]:
+    """The computed columns, if `write_schedule` made this table."""
+    names = {plain(label): column for column, label in enumerate(labels)}
+    if not {"basetime", "starttime", "processingtime", "completiontime"} <= names.keys():
+        return {}
+    return {name: names[plain(name)] for name in WRITTEN + WRITTEN_WHERE_NEEDED if plain(name) in names}
 
 
 def read_header(labels: Sequence[str], reading: Reading) -> Header:
-    meanings = [meaning_of(label) for label in labels]
     chosen = {
         role: _find(label, labels, f"--column {role}=")
         for role, label in reading.chosen.items()
@@ -61,31 +81,60 @@ def read_header(labels: Sequence[str], reading: Reading) -> Header:
     }
     if len(set(chosen.values())) < len(chosen):
         raise InputError("--column gives one column two roles")
-    settled = {
-        *chosen.values(),
-        *(column for label in reading.ignored for column in _find_all(label, labels)),
-    }
-    names = {plain(label): column for column, label in enumerate(labels)}
-    written = {}
-    if {"basetime", "starttime", "processingtime", "completiontime"} <= names.keys():
-        written = {
-            name: names[plain(name)] for name in WRITTEN + WRITTEN_WHERE_NEEDED if plain(name) in names
-        }
-    roles, rivals = {role: [column] for role, column in chosen.items()}, dict[str, list[int]]()
-    decided = set(reading.chosen) | (
-        {"rate", "coefficient"} if {"rate", "coefficient"} & set(reading.chosen) else set()
+    ignored = {column for label in reading.ignored for column in _find_all(label, labels)}
+    header = Header(
+        labels,
+        units=[meaning_of(label).unit for label in labels],
+        roles={role: [column] for role, column in chosen.items() if role not in reading.own_columns},
+        written=written_columns(labels),
+        settled={*chosen.values(), *ignored},
     )
-    for column in sorted(range(len(labels)), key=lambda column: meanings[column][1:3]):
-        role, tier = meanings[column][:2]
-        if role is None or role in decided or column in settled or column in written.values():
-            continue
-        family = ("rate", "coefficient") if role in ("rate", "coefficient") else (role,)
-        leaders = [other for name in family for other in roles.get(name, ())]
-        is_rival = leaders and (role == "job" or tier > meanings[leaders[0]].tier)
-        (rivals if is_rival else roles).setdefault(role, []).append(column)
-    if not ({"rate", "coefficient"} & (roles.keys() | reading.chosen.keys())):
+    for role in header.roles:
+        if role != "status" and not _is_wanted(role, reading):
+            raise InputError(f"--column {role}= needs --{ROLE_OPTIONS[role]} too")
+    for name, asker in reading.own_columns.items():
+        header.own[name] = chosen[name] if name in chosen else _own_column(header, name, asker)
+    _assign_by_label(header, reading)
+    if reading.law.uses_rates and not {*RATE_ROLES} & {*header.roles, *reading.chosen}:
         raise no_rate_column(labels)
-    return Header(labels, [meaning.unit for meaning in meanings], roles, rivals, written, settled)
+    if reading.coefficients and "coefficient" not in header.roles and "rate" in header.roles:
+        label = quoted(labels[header.roles["rate"][0]])
+        raise InputError(f"--coefficients was given, but the column {label} holds rates")
+    return header
+
+
+def _is_wanted(role: str, reading: Reading) -> bool:
+    return role not in ROLE_OPTIONS or getattr(reading, ROLE_OPTIONS[role]) is not None
+
+
+def _own_column(header: Header, name: str, asker: str) -> int:
+    free = [column for column in header.unused if column not in header.settled]
+    found = [column for column in free if is_named(header.labels[column], name)]
+    if len(found) != 1:
+        raise InputError(
+            f"{asker} needs {'one' if found else 'the'} column {quoted(name)}, and the columns are "
+            f"{_listing(header.labels)}; name it with --column {name}=LABEL"
+        )
+    return found[0]
+
+
+def _assign_by_label(header: Header, reading: Reading) -> None:
+    """Give the best labels their roles first."""
+    meanings, roles = [meaning_of(label) for label in header.labels], header.roles
+    decided = {*reading.chosen, *(RATE_ROLES if {*RATE_ROLES} & {*reading.chosen} else ())}
+    free = [column for column in header.unused if column not in header.settled]
+    for column in sorted(free, key=lambda column: meanings[column][1:3]):
+        role, tier = meanings[column][:2]
+        if role is None or role in decided or not _is_wanted(role, reading):
+            continue
+        leaders = [
+            other for name in (RATE_ROLES if role in RATE_ROLES else [role]) for other in roles.get(name, ())
+        ]
+        is_rival = leaders and (role in TEXT_ROLES or tier > meanings[leaders[0]].tier)
+        (header.rivals if is_rival else roles).setdefault(role, []).append(column)
+    if reading.growth_from == "release" and "release_time" not in roles and not header.written:
+        first_seen = [column for column in free if FIRST_SEEN.fullmatch(plain(header.labels[column]))]
+        roles.update({"release_time": first_seen[:1]} if first_seen else {})
 
 
 def no_rate_column(labels: Sequence[str]) -> InputError:

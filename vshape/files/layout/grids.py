@@ -15,7 +15,7 @@ NUMBER_START = re.compile(r"[\"']?[+\-−]?[.,]?\d|(?i:nan|inf(inity)?)\b")
 
 
 class Found(NamedTuple):
-    score: float
+    score: float  # It is 0 if the rates are not among the labels.
     row: int  # The header's index, or −1 if the labels run down the first column.
 
 
@@ -46,7 +46,19 @@ def find_header(lines: Sequence[Sequence[str]], reading: Reading) -> Found | Non
     is_across = down > (best.score if best else 0) and any(
         cells[1:] and NUMBER_START.match(cells[1]) for cells in rates
     )
-    return Found(down, -1) if is_across else best
+    return Found(down, -1) if is_across else best or _unknown_header(lines)
+
+
+def _unknown_header(lines: Sequence[Sequence[str]]) -> Found | None:
+    """The fullest row of text above the first numbers, so that an error can list the real labels."""
+    texts = {}
+    for index, cells in enumerate(lines):
+        filled = [cell for cell in cells if cell]
+        if len(filled) > 1 and not any(map(NUMBER_START.match, filled)):
+            texts[index] = len(filled)
+        elif texts and len(filled) > 1 and 2 * len(filled) > max(texts.values()):
+            return Found(0, max(texts, key=lambda row: (texts[row], row)))
+    return None
 
 
 def labels_at(lines: Sequence[Sequence[str]], index: int, reading: Reading) -> list[str]:

@@ -80,7 +80,7 @@ def _filled_rows(header: Header, rows: Iterable[Row], reading: Reading, layout: 
     if comments:
         reading.left_out(f"Comment rows skipped: {comments}.")
     if passed:
-        reading.left_out(f"Skipped, as they hold no job: {_places(layout, passed)}.")
+        reading.left_out(f"Skipped, as they hold no job: {places(layout, passed)}.")
 
 
 def _is_footer(texts: list[str], numeric: list[int], first: str, stands_apart: bool) -> bool:
@@ -177,7 +177,7 @@ def _without_summaries(header: Header, rows: list[Row], reading: Reading, layout
     if dropped:
         reading.left_out(
             "Skipped, as they sum up other rows: "
-            f"{_places(layout, [rows[index].number for index in sorted(dropped)])}."
+            f"{places(layout, [rows[index].number for index in sorted(dropped)])}."
         )
     return [row for index, row in enumerate(rows) if index not in dropped]
 
@@ -222,7 +222,7 @@ def _rough(cell: Any, unit: Unit) -> float | None:
         return None
 
 
-def _places(layout: Layout, numbers: list[int]) -> str:
+def places(layout: Layout, numbers: list[int]) -> str:
     return (
         f"{layout.unit}{'s' * (len(numbers) > 1)} "
         f"{', '.join(map(str, numbers[:8]))}{', …' * (len(numbers) > 8)}"

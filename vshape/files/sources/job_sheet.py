@@ -5,6 +5,8 @@ from typing import NamedTuple
 
 from vshape.errors import InputError, quoted
 from vshape.files.cells.content import text_of
+from vshape.files.cells.labels import role_of
+from vshape.files.layout.columns import RATE_ROLES
 from vshape.files.layout.grids import HEADER_WITHIN, NUMBER_START, Found, find_header, labels_at, turned
 from vshape.files.options import BareList, Layout, RawTable, Reading, Row
 from vshape.files.sources.lists import from_bare_rows, from_list
@@ -20,8 +22,21 @@ class _Sheet(NamedTuple):
     @property
     def has_jobs(self) -> bool:
         """A legend names the columns too, but has no numbers under them."""
-        below = self.top[self.header.row + 1 :] if self.header else []
+        below = self.top[self.header.row + 1 :] if self.header and self.header.score else []
         return any(NUMBER_START.match(cell) for row in below for cell in row)
+
+    @property
+    def merit(self) -> tuple[bool, ...]:
+        """Tables of machines and of setups have numbers and known labels too, but no rates or no jobs."""
+        roles = set(map(role_of, self.top[self.header.row])) if self.header else set()
+        is_surely_jobs = bool(roles & {*RATE_ROLES}) or {"job", "base_time"} <= roles
+        is_across = bool(self.header and self.header.row < 0)
+        return (
+            self.has_jobs,
+            self.is_visible,
+            is_surely_jobs or is_across,
+            bool(self.header and self.header.score),
+        )
 
 
 def from_workbook(data: bytes, reading: Reading) -> RawTable | BareList:
@@ -31,14 +46,17 @@ def from_workbook(data: bytes, reading: Reading) -> RawTable | BareList:
         top = [list(map(text_of, cells)) for cells in book.values[name][:HEADER_WITHIN]]
         sheets.append(_Sheet(name, name in book.visible, top, find_header(top, reading)))
     sheet = _chosen(sheets, reading)
-    reading.is_whole &= book.holds_values_only(sheet.name) and len(sheets) == 1
+    reading.is_whole &= book.holds_values_only(sheet.name)
     rows, first = book.rows(sheet.name), sheet.header.row + 1 if sheet.header else 0
     _warn_of_hidden(rows[first:], book.hidden_rows(sheet.name), reading)
     if sheet.header is None:
+        if sheets[1:]:
+            reading.left_out(f"Sheet used: {quoted(sheet.name)}.")
         return _from_bare_sheet(rows, reading)
+    others = {other.name: other.has_jobs and other.is_visible for other in sheets if other is not sheet}
     if first:
-        return RawTable(labels_at(sheet.top, first - 1, reading), rows[first:], Layout())
-    return RawTable(*turned([row.cells for row in rows]), Layout("column"))
+        return RawTable(labels_at(sheet.top, first - 1, reading), rows[first:], Layout(), sheet.name, others)
+    return RawTable(*turned([row.cells for row in rows]), Layout("column"), sheet.name, others)
 
 
 def _warn_of_hidden(rows: list[Row], hidden: set[int], reading: Reading) -> None:
@@ -80,23 +98,11 @@ def _chosen(sheets: list[_Sheet], reading: Reading) -> _Sheet:
                 f"there is no sheet {quoted(wanted)} with any content among "
                 f"{', '.join(quoted(sheet.name) for sheet in sheets)}"
             )
-        sheet = named[0]
-    else:
-        sheet = max(sheets, key=lambda sheet: (sheet.has_jobs, sheet.is_visible, bool(sheet.header)))
-        rivals = [
-            quoted(other.name)
-            for other in sheets
-            if other.has_jobs and other.is_visible and other is not sheet
-        ]
-        if rivals or not sheet.is_visible:
-            doubt = f"but there are jobs in {', '.join(rivals)} too" if rivals else "which is hidden"
-            reading.warnings.append(
-                f"The sheet {quoted(sheet.name)} was read, {doubt}. Choose with "
-                f"--sheet {quoted(sheet.name)} or another name."
-            )
-    if len(sheets) > 1:
-        reading.left_out(
-            f"Sheet used: {quoted(sheet.name)}. Ignored: "
-            f"{', '.join(quoted(other.name) for other in sheets if other is not sheet)}."
+        return named[0]
+    sheet = max(sheets, key=lambda sheet: sheet.merit)
+    if not sheet.is_visible:
+        reading.warnings.append(
+            f"The sheet {quoted(sheet.name)} was read, which is hidden. "
+            f"Choose with --sheet {quoted(sheet.name)} or another name."
         )
     return sheet

@@ -14,7 +14,7 @@ from vshape.files.options import BareList, Layout, RawTable, Reading, Row
 from vshape.files.sources.lists import from_bare_rows, from_list
 from vshape.model.jobs import is_missing
 
-SCHEDULE_FORMAT_VERSIONS = ("1", "2")  # The second may hold due dates and release times.
+SCHEDULE_FORMAT_VERSIONS = ("1", "2", "3")  # The second added due dates and releases, the third shops.
 _LAYOUT = Layout("job", is_typed_in=False)
 _ABOUT_THE_FILE = {"objective", "objective_name", "schema", "version", "n"}
 
@@ -169,8 +169,11 @@ def _joined(jobs: Any, beside: dict[Any, Any], reading: Reading) -> dict[Any, An
         (list(map(str, column)) for label, column in columns.items() if role_of(str(label)) == "job"), []
     )
     for key, value in beside.items():
-        is_wanted = role_of(str(key)) not in (None, "job") or str(key) in reading.chosen.values()
-        if is_wanted and key in columns:  # It is what holds where a job says nothing.
+        is_asked_for = str(key) in (*reading.chosen.values(), *reading.own_columns)
+        is_wanted = is_asked_for or role_of(str(key)) not in (None, "job")
+        if key == "made_with":
+            columns[key] = json.dumps(value)
+        elif is_wanted and key in columns:  # It is what holds where a job says nothing.
             columns[key] = [value if own is None else own for own in columns[key]]
         elif is_wanted:
             columns[key] = [value.get(name) for name in names] if isinstance(value, Mapping) else value
@@ -202,7 +205,11 @@ def _from_columns(columns: Mapping[Any, Any], reading: Reading) -> RawTable | Ba
     for label, column in list(lists.items()):
         if isinstance(column, list) and len(column) == size:
             lists[label] = [_cell(value) for value in column]
-        elif label in known and role_of(label) != "job" and not isinstance(column, list | Mapping):
+        elif (
+            label in (*known, *reading.own_columns, "made_with")
+            and role_of(label) != "job"
+            and not isinstance(column, list | Mapping)
+        ):
             lists[label] = [column] * size
         elif label in known and isinstance(column, list | Mapping):
             raise InputError(f"{quoted(label)} must be a list of {size} values, one for each job")
@@ -215,6 +222,8 @@ def _from_columns(columns: Mapping[Any, Any], reading: Reading) -> RawTable | Ba
 def _cell(value: Any) -> Any:
     if type(value) is str:
         return value
+    if isinstance(value, list | tuple) and all(isinstance(item, str | int) for item in value):  # Names.
+        return "; ".join('"{}"'.format(str(item).replace('"', '""')) for item in value)
     if isinstance(value, list | dict):
         return json.dumps(value, default=str)
     return None if is_missing(value) else value

@@ -24,7 +24,7 @@ def from_text(text: str, reading: Reading) -> RawTable | BareList:
         grid = _grid(lines, delimiter, reading)
         found = find_header(grid, reading)
         if found and delimiter == " ":
-            found = found._replace(score=found.score - 0.5)
+            found = found._replace(score=found.score - 0.5) if found.score else None
         if found and (best is None or _merit(found, grid) > _merit(best[0], best[2])):
             best = found, delimiter, grid
     if best is None:
@@ -41,7 +41,7 @@ def from_text(text: str, reading: Reading) -> RawTable | BareList:
 
 
 def _merit(found: Found, grid: list[list[str]]) -> tuple[float, int, int]:
-    return found.score, found.row, len(grid[max(found.row, 0)])
+    return found.score, found.row if found.score else 0, len(grid[max(found.row, 0)])
 
 
 def _grid(lines: list[str], delimiter: str, reading: Reading) -> list[list[str]]:

@@ -1,0 +1,194 @@
+"""Dates and clock times that would pass for numbers: 46450, 20270305, 15/3, 0930."""
+
+import re
+from collections.abc import Callable, Iterable
+from contextlib import suppress
+from dataclasses import dataclass
+from datetime import UTC, date, datetime, timedelta
+from typing import Any, NamedTuple
+
+from vshape.errors import InputError, quoted
+from vshape.files.cells.content import Unsettled, text_of
+from vshape.files.cells.moments import Moments, Stamp, clock_of, is_moment
+from vshape.files.options import Reading
+
+_YEAR = timedelta(days=366)
+_USUAL_YEARS = range(2010, 2060)
+_FAR = 10  # Times the plan's length.
+
+
+class _Long(NamedTuple):
+    """A date as one large number."""
+
+    name: str
+    form: str
+    read: Callable[[str], date]
+
+
+class _Short(NamedTuple):
+    """All cells must have its `form`. One with the `proof` settles it, and a `hint` raises a doubt."""
+
+    is_clock: bool
+    form: str
+    proof: str
+    hint: str
+    within: timedelta = _YEAR  # Of the start.
+
+
+def _from_serial(text: str) -> date:
+    moment = datetime(1899, 12, 30) + timedelta(seconds=round(float(text.replace(",", ".")) * 86_400))
+    return moment.date() if text.isdecimal() else moment
+
+
+_LONG = (
+    _Long("a spreadsheet's day number", r"\d{5}([.,]\d+)?", _from_serial),
+    _Long("year, month and day", r"\d{6}", lambda text: date.fromisoformat(f"20{text}")),
+    _Long("year, month and day", r"\d{8}", date.fromisoformat),
+    _Long(
+        "a date and a time",
+        r"\d{8} ?\d{4}(\d\d)?",
+        lambda text: datetime.fromisoformat(f"{text[:8]}T{text[8:].strip()}"),
+    ),
+    _Long("Unix seconds", r"\d{10}(\.\d+)?", lambda text: datetime.fromtimestamp(float(text), UTC)),
+    _Long("Unix milliseconds", r"\d{13}", lambda text: datetime.fromtimestamp(int(text) / 1000, UTC)),
+)
+_SHORT = (
+    _Short(False, r"\d\d?[/-]\d\d?", proof="", hint=""),
+    _Short(False, r"\d\d?\.\d\d?", proof=r"^0\d", hint=r"\.(0\d|1[0-2])$"),
+    _Short(False, r"\d\d?\.\d", proof=r"^0\d", hint=r"[^5]$", within=timedelta(days=45)),
+    _Short(True, r"\d\d?\.\d[05]", proof=r"^0\d", hint=r"(15|30|45)$"),
+    _Short(True, r"\d{2,3}[05]|0\d{3}|[12]\d{3}", proof=r"^0\d{3}", hint=r"(00|15|30|45)$"),
+    _Short(True, r"\d\d?[hH](\d\d)?", proof=r"^0\d|[hH]00", hint=r"[hH]\d|^(1[3-9]|2[0-3])"),
+)
+
+
+def long_date(text: str, start: date | None) -> tuple[str, date] | None:
+    """How the number spells a date near the start, and that date."""
+    for spelling in _LONG:
+        with suppress(ValueError):
+            if re.fullmatch(spelling.form, text) and _is_near(
+                moment := spelling.read(text), start, 3 * _YEAR
+            ):
+                return spelling.name, moment
+    return None
+
+
+def _is_near(day: date | None, start: date | None, within: timedelta) -> bool:
+    if day and start:
+        return abs(day.toordinal() - start.toordinal()) <= within.days
+    return day is not None and day.year in _USUAL_YEARS
+
+
+@dataclass
+class Lookalikes:
+    """Reads them where the column and the options settle it, and otherwise warns."""
+
+    reading: Reading
+    moments: Moments
+    start: datetime | None
+    is_dated: bool
+    unit_seconds: int | None  # Of a bare number.
+    plan_length: float  # Roughly, as a bare number.
+
+    def among(self, cells: Iterable[Any], label: str) -> dict[Any, Stamp]:
+        texts = {cell: text for cell in cells if (text := text_of(cell))[:1].isdigit()}
+        texts = {cell: text for cell, text in texts.items() if text.isdecimal() or not is_moment(cell)}
+        return (self._long(texts, label) or self._short(texts, label)) if texts else {}
+
+    @property
+    def _start_day(self) -> date | None:
+        return self.start.date() if self.start and self.is_dated else None
+
+    def _long(self, texts: dict[Any, str], label: str) -> dict[Any, Stamp]:
+        """Each cell for itself: it is a date if that is near the start, and the number would be far off."""
+        dates = {cell: long_date(text, self._start_day) for cell, text in texts.items() if len(text) > 4}
+        found = {cell: (each[0], self.moments.read(each[1], None)) for cell, each in dates.items() if each}
+        far = {cell: each for cell, each in found.items() if self._is_far(texts[cell])}
+        if far and self.is_dated:
+            cell, (name, stamp) = next(iter(far.items()))
+            self._note(texts[cell], label, f"{name}: {stamp.day}")
+            if stamp.zone and self.start and not self.start.tzinfo:
+                self.reading.warnings.append(
+                    f"The Unix times in {label} were taken as local times in UTC. Give --time-zone."
+                )
+                return {cell: stamp._replace(zone=None) for cell, (_, stamp) in far.items()}
+            return {cell: stamp for cell, (_, stamp) in far.items()}
+        if len(found if self.is_dated else far) == len(texts):
+            cell, (name, stamp) = next(iter(found.items()))
+            self._warn(texts[cell], label, f"{name} ({stamp.day})", is_clock=False)
+        return {}
+
+    def _is_far(self, text: str) -> bool:
+        value = float(text.replace(",", ".").replace(" ", ""))
+        is_beyond_a_year = not self.unit_seconds or value * self.unit_seconds > _YEAR.total_seconds()
+        return is_beyond_a_year and value > _FAR * self.plan_length
+
+    def _short(self, texts: dict[Any, str], label: str) -> dict[Any, Stamp]:
+        """The column as a whole."""
+        for spelling in _SHORT:
+            if not all(re.fullmatch(spelling.form, text) for text in texts.values()):
+                continue
+            shown = next((text for text in texts.values() if re.search(spelling.hint, text)), None)
+            is_proven = any(re.search(spelling.proof, text) for text in texts.values())
+            if shown is None and not is_proven:
+                continue
+            shown, what = (
+                shown or next(iter(texts.values())),
+                "a clock time" if spelling.is_clock else "a date",
+            )
+            try:
+                stamps = {cell: self._short_stamp(text, spelling) for cell, text in texts.items()}
+            except Unsettled:
+                if self.is_dated and is_proven:
+                    raise
+                stamps = {}
+            except InputError:
+                continue
+            is_settled = is_proven or (
+                self.reading.date_order and spelling.within == _YEAR and not spelling.is_clock
+            )
+            if is_settled and (self.start if spelling.is_clock else self.is_dated):
+                self._note(shown, label, what)
+                return stamps
+            if self._is_likely(spelling, texts, stamps) or (is_proven and spelling.proof):
+                self._warn(shown, label, what, is_clock=spelling.is_clock)
+                break
+        return {}
+
+    def _short_stamp(self, text: str, spelling: _Short) -> Stamp:
+        if not spelling.is_clock:
+            return self.moments.read(text, self._start_day)
+        if (clock := clock_of(text)) is None:
+            raise InputError("not a clock time")
+        return Stamp(None, clock)
+
+    def _is_likely(self, spelling: _Short, texts: dict[Any, str], stamps: dict[Any, Stamp]) -> bool:
+        if not spelling.is_clock:
+            if not self.is_dated:
+                return bool(self.unit_seconds) and spelling.within == _YEAR
+            return all(_is_near(stamp.day, self._start_day, spelling.within) for stamp in stamps.values())
+        if self.start is None:
+            return False
+        start = self.start.replace(tzinfo=None)
+        if 2 * sum(stamp.on(start.date()) >= start for stamp in stamps.values()) <= len(stamps):
+            return False
+        numbers = [int(text) for text in texts.values() if text.isdecimal()]
+        round_length = 24 if self.unit_seconds == 3600 else 60
+        return not numbers or (min(numbers) > 3 * self.plan_length and any(n % round_length for n in numbers))
+
+    def _note(self, text: str, label: str, what: str) -> None:
+        self.reading.notes.append(f"In {label}, {quoted(text)} was read as {what}.")
+
+    def _warn(self, text: str, label: str, what: str, *, is_clock: bool) -> None:
+        if is_clock:
+            way = "write it as in 09:30" if self.start else "give --start-time as a clock time"
+        else:
+            way = (
+                "write it as in 2027-03-05, or give --date-order"
+                if self.is_dated
+                else "give --start-time as a date"
+            )
+        self.reading.warnings.append(
+            f"In {label}, {quoted(text)} was read as a length of time from the start, but may be {what}. "
+            f"If it is, {way}; if not, put the unit in the label, as in 'due (h)'."
+        )

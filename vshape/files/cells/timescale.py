@@ -1,0 +1,110 @@
+"""One sheet's unit of time and its start, in which every duration and moment is then read."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from datetime import date, datetime, timedelta
+from typing import Any, TypeAlias
+
+from gmpy2 import mpq
+
+from vshape.errors import InputError, quoted
+from vshape.files.cells.content import Unsettled
+from vshape.files.cells.lookalikes import Lookalikes
+from vshape.files.cells.moments import Moments, Stamp, is_moment
+from vshape.files.cells.numerals import Numerals, number
+from vshape.files.cells.units import DAYS, SECONDS, duration
+from vshape.files.options import Reading
+from vshape.model.origin import Epoch
+
+SOME_DAY = date(2000, 1, 1)  # Where clock times without a date are put.
+ASK_FOR_UNIT = "so the durations need a unit; give --time-unit min, h or days, or put it in their label"
+_HALF_A_DAY = timedelta(hours=12)
+_Parts: TypeAlias = list[tuple[mpq, str | None]]
+
+
+@dataclass
+class Timescale:
+    """Values come out in `unit`. A bare number is in `bare_unit`, unless its label has its `own`."""
+
+    reading: Reading
+    moments: Moments
+    unit: str | None = None
+    bare_unit: str | None = None
+    working_seconds: dict[str, Any] = field(default_factory=SECONDS.copy)  # A day of work may be 8 hours.
+    epoch: Epoch | None = None
+    start: mpq = field(default_factory=mpq)
+    written_zero: mpq = field(default_factory=mpq)  # The time from which a written plan's numbers count.
+    is_unit_stated: bool = False  # Rather than taken from cells such as "90 min".
+    has_read_days_of_work: bool = False
+    base_length: float = 0  # Of all jobs, before they grow.
+    rough_length: float = 0  # Of the whole plan.
+
+    @property
+    def start_moment(self) -> datetime | None:
+        return self.epoch.moment(self.start) if self.epoch else None
+
+    def work(self, cell: Any, numerals: Numerals, own: str | None = None) -> mpq:
+        """A length of working time."""
+        parts = self._parts(cell, numerals, own, least=0)
+        self.has_read_days_of_work |= any(unit in DAYS for _, unit in parts)
+        return self._in_unit(parts, self.working_seconds)
+
+    def elapsed(self, cell: Any, numerals: Numerals, own: str | None = None) -> mpq:
+        """A length of time on the clock, which may be negative."""
+        return self._in_unit(self._parts(cell, numerals, own, least=None), SECONDS)
+
+    def moment(self, cell: Any, numerals: Numerals, own: str | None = None) -> mpq:
+        """The time from time zero of a date, a clock time or a length."""
+        if not is_moment(cell) or (own and not self.epoch and duration(cell)):
+            return self.elapsed(cell, numerals, own)
+        stamp, start = self.stamp(cell), self.start_moment
+        if self.epoch is None or start is None:
+            raise Unsettled(f"{quoted(cell)} is a date or a clock time, so give --start-time in the same way")
+        if stamp.day and not self.epoch.dated:
+            raise Unsettled(
+                f"{quoted(cell)} has a date, so --start-time needs one too, such as '{stamp.day} 08:00'"
+            )
+        if stamp.zone and not self.epoch.zone:
+            raise Unsettled(
+                f"{quoted(cell)} has a time zone, so --start-time needs one too; or give --time-zone"
+            )
+        counts_from_zero = stamp.days_later is not None and not self.epoch.dated
+        moment = stamp.on((self.epoch.start if counts_from_zero else start).date())
+        if self.is_past_midnight(stamp):
+            moment += timedelta(days=1)
+        return self.epoch.time_of(moment, strict=stamp.clock is not None)
+
+    def stamp(self, cell: Any) -> Stamp:
+        start = self.start_moment if self.epoch and self.epoch.dated else None
+        return self.moments.read(cell, start.date() if start else None)
+
+    def is_past_midnight(self, stamp: Stamp) -> bool:
+        """Whether this is a bare clock time that is nearer to the start on the next day."""
+        if stamp.day or stamp.days_later is not None or not (start := self.start_moment):
+            return False
+        return start.replace(tzinfo=None) - stamp.on(start.date()).replace(tzinfo=None) > _HALF_A_DAY
+
+    def respelled(self, cells: Iterable[Any], label: str) -> dict[Any, Stamp]:
+        """Those of a column's cells that look like numbers or lengths, but are dates or clock times."""
+        seconds = SECONDS[self.bare_unit] if self.bare_unit else None
+        length = (
+            self.rough_length * SECONDS[self.unit] / seconds if self.unit and seconds else self.rough_length
+        )
+        is_dated = bool(self.epoch and self.epoch.dated)
+        lookalikes = Lookalikes(self.reading, self.moments, self.start_moment, is_dated, seconds, length)
+        return lookalikes.among(cells, label)
+
+    def _parts(self, cell: Any, numerals: Numerals, own: str | None, least: int | None) -> _Parts:
+        try:
+            return [(number(cell, numerals, least), own or self.bare_unit)]
+        except InputError:
+            if not (parts := duration(cell)):
+                raise
+        if self.unit is None:
+            raise Unsettled(f"{quoted(cell)} has a unit, {ASK_FOR_UNIT}")
+        return [(number(amount, numerals, least), unit) for amount, unit in parts]
+
+    def _in_unit(self, parts: _Parts, seconds: dict[str, Any]) -> mpq:
+        if self.unit is None or (len(parts) == 1 and parts[0][1] in (None, self.unit)):
+            return parts[0][0]
+        return sum(amount * seconds.get(unit or "", 1) for amount, unit in parts) / SECONDS[self.unit]

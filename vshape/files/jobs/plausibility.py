@@ -1,0 +1,99 @@
+"""The first guard against a misreading: is the outcome plausible?"""
+
+import heapq
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from vshape.arithmetic.rational import decimal_string, to_floats
+from vshape.errors import quoted
+from vshape.files.cells.content import text_of
+from vshape.files.cells.timescale import Timescale
+from vshape.files.jobs.table import Table
+from vshape.instance import Instance
+
+_DAY = 86_400
+# The days before and after the start beyond which a moment is doubted. A wrong year is just outside them.
+_USUAL_DAYS = {"due_date": (330, 730), "release_time": (730, 330)}
+_PLAN_LENGTHS = 10  # In a long plan, moments may lie this many times its length ahead.
+# How many times its base times a sheet may take. A typical rate of 1 or more is suspect in itself.
+_MOST_GROWTH, _MOST_STEEP_GROWTH = 20, 4
+
+
+def rough_lengths(rates: Sequence[Any], base_times: Sequence[Any] | None) -> tuple[float, float]:
+    """The sum of the base times, and more than the jobs take on one machine from time zero, in any order."""
+    with np.errstate(over="ignore", invalid="ignore"):
+        work = float(to_floats(base_times).sum() if base_times else len(rates))
+        return work, float(work * np.prod(1 + to_floats(rates)))
+
+
+def warn_of_uneven_units(table: Table, scale: Timescale) -> None:
+    """Months, years and shifts have no fixed length. That does no harm while there is no other unit."""
+    for column, role in table.header.used.items():
+        if scale.unit and (unit := table.header.units[column].uneven):
+            doubt = (
+                f"The label {table.label(column)} says {quoted(unit)}, "
+                "which is of no fixed length and was not used."
+            )
+            table.warn_of_values(column, f"{doubt} Times are in {scale.unit}.", role)
+
+
+def warn_of_far_moments(table: Table, scale: Timescale, column: int, role: str, values: list[Any]) -> None:
+    if scale.epoch is None:
+        return
+    day = _DAY / scale.epoch.unit_seconds
+    before, after = (days * day for days in _USUAL_DAYS.get(role, (730, 730)))
+    after = max(after, _PLAN_LENGTHS * scale.base_length)
+    for row, value, is_new in zip(table.rows, values, table.is_new, strict=True):
+        if is_new and value is not None and not -before <= value - scale.start <= after:
+            moment = scale.epoch.text(value) or "a time beyond the calendar"
+            doubt = (
+                f"{quoted(text_of(row.cells[column]))} was read as {moment}, "
+                "which is far from the --start-time."
+            )
+            table.warn_of_values(column, f"In {table.place(row, column)}, {doubt}", role)
+            return
+
+
+def warn_of_steep_growth(table: Table, instance: Instance) -> None:
+    """Only for real durations. The literature's instances have no unit, and grow as they like."""
+    roles = {column: role for role in ("rate", "coefficient") for column in table.columns(role)}
+    unit, floats = instance.origin.unit, instance.floats if instance.origin.unit and roles else None
+    if floats is None or instance.duration.name != "linear" or not any(table.is_new) or instance.is_unit:
+        return
+    is_steep = np.median(floats.rates) >= 1
+    base, work = float(floats.base_times.sum()), _work(instance, 1 if is_steep else len(instance.machines))
+    if work > base * (_MOST_STEEP_GROWTH if is_steep else _MOST_GROWTH) > 0:
+        column, role = next(iter(roles.items()))
+        grown = f"about {work:,.0f} {unit}" if work < 1e12 else "ages"
+        doubt = (
+            f"With the rates in {table.label(column)}, "
+            f"{decimal_string(sum(instance.base_times), 6)} {unit} of work "
+            f"take {grown}. A rate is the time added for each unit of time that a job waits. "
+            "If it is a wage or a "
+            "price, give --column rate=none; if a percentage, put % in the label; "
+            "if a share of the job's own time, "
+            "give --relative-rates."
+        )
+        table.warn_of_values(column, doubt, role)
+
+
+def _work(instance: Instance, machines: int) -> float:
+    """The jobs' times in all, in an order that lets them grow little."""
+    floats, free, total = instance.floats, [float(instance.start_time)] * machines, 0.0
+    with np.errstate(all="ignore"):
+        order = np.lexsort((floats.base_times / floats.rates, floats.release_times)).tolist()
+    rates, bases, releases = (
+        each.tolist() for each in (floats.rates, floats.base_times, floats.release_times)
+    )
+    for job in order:
+        start, cap = max(free[0], releases[job]), instance.max_times[job]
+        time = bases[job] + rates[job] * (
+            start - releases[job] if instance.growth_from == "release" else start
+        )
+        time = time if cap is None or time < cap else float(cap)
+        heapq.heapreplace(free, start + time)
+        if (total := total + time) > 1e300:
+            break
+    return total

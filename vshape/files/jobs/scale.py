@@ -1,0 +1,109 @@
+"""Settling a table's unit of time, its time zero and its start."""
+
+from contextlib import suppress
+from datetime import date, datetime, tzinfo
+from statistics import median_low
+from typing import Any
+
+from gmpy2 import mpq
+
+from vshape.errors import InputError, quoted
+from vshape.files.cells.content import Unsettled
+from vshape.files.cells.moments import Moments, Stamp, is_moment
+from vshape.files.cells.timescale import ASK_FOR_UNIT, SOME_DAY, Timescale
+from vshape.files.cells.units import DAYS, SECONDS, duration, is_bare_number
+from vshape.files.jobs.table import Table
+from vshape.files.jobs.written import WrittenPlan
+from vshape.model.origin import Epoch, localized
+
+_DAYS_IN_A_WORKING_WEEK = 5
+
+
+def timescale_of(
+    table: Table, plan: WrittenPlan, working_day: int | None, working_week: int | None
+) -> Timescale:
+    """`working_day` and `working_week` are the open seconds in the shop's hours, if it has any."""
+    reading = table.reading
+    columns = [*table.columns("due_date"), *table.columns("release_time"), *table.header.own.values()]
+    cells = {cell for column in columns for cell in table.cells(column) if isinstance(cell, str | date)}
+    scale = Timescale(reading, Moments([reading.start_time, plan.zero, *cells], reading.date_order))
+    stated = _stated_unit(table, plan)
+    scale.unit = scale.bare_unit = stated or _unit_of_cells(table)
+    scale.is_unit_stated = stated is not None
+    if day := reading.day_seconds or working_day:
+        days = mpq(working_week, working_day) if working_week and working_day else _DAYS_IN_A_WORKING_WEEK
+        scale.working_seconds |= {"days": day, "weeks": day * days}
+        if scale.unit in DAYS:  # Days of work and days on the clock differ, and hours do not.
+            scale.unit = "h"
+    if scale.unit != stated:
+        reading.notes.append(f"Times are in {scale.unit}.")
+    try:
+        _set_start(scale, table, plan, cells)
+    except InputError as error:
+        raise InputError(f"start time: {error}") from None
+    if reading.time_zone and not (scale.epoch and scale.epoch.dated):
+        raise InputError("--time-zone needs a --start-time with a date")
+    return scale
+
+
+def _stated_unit(table: Table, plan: WrittenPlan) -> str | None:
+    given = table.reading.time_unit
+    if plan.unit and given not in (None, plan.unit):
+        table.reading.notes.append(f"The plan's numbers are in {plan.unit}, so --time-unit was not needed.")
+    labelled = (table.header.units[column].time for column in table.columns("base_time"))
+    return plan.unit or given or next(filter(None, labelled), None)
+
+
+def _unit_of_cells(table: Table) -> str | None:
+    """The smallest unit that a duration begins with, so `1h30` counts as hours."""
+    cells = {cell for column in table.columns("base_time") for cell in table.cells(column)}
+    leading = {parts[0][1] for cell in cells if not is_bare_number(cell) and (parts := duration(cell))}
+    return "h" if "clock" in leading else min(leading, key=SECONDS.__getitem__, default=None)
+
+
+def _set_start(scale: Timescale, table: Table, plan: WrittenPlan, cells: set[Any]) -> None:
+    given, zone = table.reading.start_time, table.reading.zone
+    zero = scale.moments.read(plan.zero, None) if plan.zero else None
+    if is_moment(given):
+        stamp = _start_stamp(scale, given, zero, cells)
+        if zero and zero.day and not stamp.day:
+            raise InputError(f"the plan has dates, so {quoted(given)} needs one too")
+        scale.epoch = _epoch(scale, zero._replace(day=zero.day or stamp.day) if zero else stamp, zone, given)
+        scale.start = scale.moment(stamp, table.numerals) if zero else mpq(0)
+        if scale.start < 0:
+            scale.epoch = _epoch(scale, stamp, zone or scale.epoch.zone, given)
+            scale.start, scale.written_zero = mpq(0), -scale.start
+        elif zero and scale.start:
+            table.reading.notes.append(
+                f"Jobs keep the growth that they have had since {scale.epoch.text(mpq(0))}."
+            )
+        return
+    scale.epoch = _epoch(scale, zero, zone, plan.zero) if zero else None
+    scale.start = scale.elapsed(plan.start if given is None else given, table.numerals)
+
+
+def _start_stamp(scale: Timescale, given: Any, zero: Stamp | None, cells: set[Any]) -> Stamp:
+    """A start without a year takes it from the file's dates."""
+    with suppress(Unsettled):
+        return scale.moments.read(given, zero.day if zero else None)
+    days = []
+    for cell in filter(is_moment, cells):
+        with suppress(InputError):
+            days.append(scale.moments.read(cell, None).day)
+    known = list(filter(None, days))
+    stamp = scale.moments.read(given, median_low(known) if known else None)
+    scale.reading.notes.append(f"The start is {stamp.day}: its year is that of the file's dates.")
+    return stamp
+
+
+def _epoch(scale: Timescale, stamp: Stamp, zone: tzinfo | None, shown: Any) -> Epoch:
+    if scale.unit is None:
+        raise InputError(f"{quoted(shown)} is a date or a clock time, {ASK_FOR_UNIT}")
+    start: datetime = stamp.on(SOME_DAY)
+    if zone := zone or stamp.zone:
+        start = localized(start.replace(tzinfo=None), stamp.zone or zone, strict=stamp.clock is not None)
+        try:
+            start = start.astimezone(zone)
+        except OverflowError:
+            raise InputError(f"{quoted(shown)} lies beyond the calendar") from None
+    return Epoch(start, SECONDS[scale.unit], stamp.day is not None)

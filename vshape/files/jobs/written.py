@@ -1,0 +1,123 @@
+"""Going on from a plan that `write_schedule` made, which a person may have edited since."""
+
+from collections.abc import Iterable
+from contextlib import suppress
+from datetime import datetime, timedelta
+from typing import Any, NamedTuple
+
+from gmpy2 import mpq
+
+from vshape.errors import InputError
+from vshape.files.cells.content import text_of
+from vshape.files.cells.moments import Moments
+from vshape.files.cells.numerals import number
+from vshape.files.cells.timescale import SOME_DAY, Timescale
+from vshape.files.cells.units import SECONDS, unit_named
+from vshape.files.jobs.table import Table
+from vshape.files.options import Row
+
+_MINUTE = timedelta(minutes=1)
+
+
+class WrittenPlan(NamedTuple):
+    """What holds for a whole plan. `start` counts from `zero`, in `unit`."""
+
+    unit: str | None = None
+    zero: Any = None
+    start: mpq = mpq(0)
+
+
+def first_filled(rows: Iterable[Row], column: int | None) -> Any:
+    cells = (row.cells[column] for row in rows if column is not None and column < len(row.cells))
+    return next(filter(text_of, cells), None)
+
+
+def written_plan(table: Table, rows: list[Row], stated_start: mpq | None) -> WrittenPlan:
+    """`rows` include those that the table has skipped."""
+    if not (written := table.header.written):
+        return WrittenPlan()
+    unit = unit_named(text_of(first_filled(rows, written.get("time_unit"))))
+    zero = first_filled(rows, written.get("time_zero"))
+    if zero is None and {"starts_at", "ends_at"} <= written.keys():
+        unit, zero = _recovered(table, [unit] if unit else list(SECONDS))
+    return WrittenPlan(unit, zero, _first_start(table) if stated_start is None else stated_start)
+
+
+def _recovered(table: Table, units: list[str]) -> tuple[str | None, Any]:
+    """Early plans had the unit and time zero in their first row only. Any other row implies them."""
+    written, pairs = table.header.written, []
+    columns = [
+        (written["starts_at"], written["start_time"]),
+        (written["ends_at"], written["completion_time"]),
+    ]
+    moments = Moments([cell for shown, _ in columns for cell in table.cells(shown)], table.reading.date_order)
+    for row in table.rows[:20]:
+        for shown, counted in columns:
+            with suppress(InputError, OverflowError):
+                stamp = moments.read(row.cells[shown], None)
+                pairs.append((stamp, float(number(row.cells[counted], table.numerals))))
+    fitting = {}
+    for unit in units if pairs else ():
+        with suppress(OverflowError):
+            zeros = [stamp.on(SOME_DAY) - timedelta(seconds=time * SECONDS[unit]) for stamp, time in pairs]
+            if max(zeros) - min(zeros) <= _MINUTE:  # The moments were rounded to it.
+                fitting[unit] = min(zeros) + (max(zeros) - min(zeros)) / 2 + _MINUTE / 2
+    if len(fitting) != 1:
+        return (units[0] if len(units) == 1 else None), None
+    ((unit, zero),) = fitting.items()
+    text = datetime.isoformat(zero, " ", "minutes")
+    return unit, text if pairs[0][0].day else text.split()[1]
+
+
+def _first_start(table: Table) -> mpq:
+    """The least start time, less the wait before it. Later ones may be longer than any input may be."""
+    written = table.header.written
+    filled = [row for row, is_new in zip(table.rows, table.is_new, strict=True) if not is_new]
+    if not filled:
+        return mpq(0)
+    row = min(filled, key=lambda row: _rough(row.cells[written["start_time"]]))
+    try:
+        start, *idle = (
+            number(row.cells[written[name]], table.numerals)
+            for name in ("start_time", "idle_time")
+            if name in written
+        )
+    except InputError as error:
+        raise InputError(f"{table.place(row, written['start_time'])}: {error}") from None
+    return max(start - sum(idle), mpq(0))
+
+
+def _rough(cell: Any) -> float:
+    numerator, _, denominator = str(cell).replace(",", ".").partition("/")
+    try:
+        return float(numerator) / float(denominator or 1)
+    except (ValueError, ZeroDivisionError):
+        return 0.0  # So that it is chosen, and reported.
+
+
+def start_growth_of_new_jobs(table: Table, scale: Timescale, jobs: dict[str, Any]) -> None:
+    """Change the arguments of the instance, so that jobs added to a plan grow only from its new start.
+
+    That is growth from release. A job that grew from before its release gets that part into its base time.
+    """
+    reading, rates, start = table.reading, jobs["rates"], scale.start
+    is_continued = table.header.written and start and scale.epoch
+    if not is_continued or not any(rate and is_new for rate, is_new in zip(rates, table.is_new, strict=True)):
+        return
+    if reading.law.name != "linear" or reading.given_growth_from == "zero":
+        if reading.law.uses_rates:
+            reading.notes.append("The new jobs count their time from the plan's time zero, as the others do.")
+        return
+    bases, releases = jobs["base_times"], jobs["release_times"] or [None] * len(rates)
+    for job, (rate, is_new) in enumerate(zip(rates, table.is_new, strict=True)):
+        origin = start if is_new else mpq(0)
+        if rate and reading.growth_from != "release":
+            releases[job] = max(releases[job] or origin, origin)
+            bases[job] += rate * (releases[job] - origin)
+        elif rate and releases[job] is None:
+            releases[job] = origin
+    jobs.update(release_times=releases, growth_from="release")
+    reading.notes.append(
+        "The new jobs grow from the new start, not from the plan's first. To that end, each job's base time "
+        "is now its time at its release, as with --growth-from release."
+    )

@@ -18,6 +18,7 @@ from vshape.model.jobs import MAX_JOBS
 _BRACKETED = re.compile(r"(?:\w+\s*=\s*)?[(\[{](.*?),?\s*[)\]}][.;]?", re.DOTALL)
 LINE_END = re.compile(r"\r\n|\r|\n")
 _TIGHT_COMMA = re.compile(r"[+-]?\d+,\d+(?:[eE][+-]?\d+)?%?")
+_MATRIX_ROW = re.compile(r"[\d%],?\s+[-+.\d][^;]*;")  # As in [30 0.05; 90 0.2].
 _EVERY_NUMBER = "all"  # --column rate=all
 _NAME_COLUMNS = (
     "add a header such as job,rate, or name the columns by number, as in --column rate=2 --column base_time=1"
@@ -48,16 +49,31 @@ def from_bare_text(text: str, reading: Reading) -> RawTable | BareList:
     if bracketed:
         blank = next(index for index, line in enumerate(lines) if line)
         lines = [""] * blank + [line.strip() for line in bracketed.group(1).split("\n")]
-    filled = islice(((number, line) for number, line in enumerate(lines, 1) if line), MAX_JOBS + 2)
+    is_matrix = bool(bracketed) and any(_MATRIX_ROW.search(line) for line in lines)
+    parts = (
+        (number, part.strip())
+        for number, line in enumerate(lines, 1)
+        for part in (line.split(";") if is_matrix else [line])
+    )
+    filled = islice(((number, part) for number, part in parts if part), MAX_JOBS + 2)
     rows = [
         Row(number, [token.strip("\"' ") for token in _split(line, number, bool(bracketed), reading)])
         for number, line in filled
     ]
-    return from_bare_rows(rows, reading, is_one_list=bool(bracketed))
+    return from_bare_rows(
+        rows,
+        reading,
+        is_wrapped=bool(bracketed)
+        and all(line.endswith(",") for line in [*filter(None, lines)][:-1])
+        and not is_matrix,
+    )
 
 
-def from_bare_rows(rows: list[Row], reading: Reading, *, is_one_list: bool = False) -> RawTable | BareList:
-    """Rows with no known header: a list of rates, or a table whose columns the user has named."""
+def from_bare_rows(rows: list[Row], reading: Reading, *, is_wrapped: bool = False) -> RawTable | BareList:
+    """Rows with no known header: a list of rates, or a table whose columns the user has named.
+
+    If it `is_wrapped`, commas carry one list on from line to line.
+    """
     rows = [row for row in rows if not reading.ignores_row(row.number)] or rows
     top = list(map(text_of, rows[0].cells))
     has_labels = len(rows) > 1 and not any(map(NUMBER_START.match, top))
@@ -71,8 +87,10 @@ def from_bare_rows(rows: list[Row], reading: Reading, *, is_one_list: bool = Fal
         return RawTable(labels, rows[has_labels:], Layout())
     if has_labels:
         raise InputError(f"row {rows[0].number} is neither a number nor a header: {no_rate_column(top)}")
-    if len(rows) > 1 and not is_one_list and not reading.chosen:
-        _check_shape(rows, int(top[0]) if has_count else -1, reading)
+    if len(rows) > 1 and not reading.chosen:
+        _check_shape(
+            rows, int(top[0]) if has_count and not is_wrapped else -1, reading, is_wrapped=is_wrapped
+        )
     reading.coefficients |= "coefficient" in reading.chosen
     return from_list(
         [
@@ -84,7 +102,7 @@ def from_bare_rows(rows: list[Row], reading: Reading, *, is_one_list: bool = Fal
     )
 
 
-def _check_shape(rows: list[Row], count: int, reading: Reading) -> None:
+def _check_shape(rows: list[Row], count: int, reading: Reading, *, is_wrapped: bool) -> None:
     """Refuse numbers that are laid out as a table, and warn of those that may be."""
     widths, settle = (
         [len(row.cells) for row in rows],
@@ -96,7 +114,8 @@ def _check_shape(rows: list[Row], count: int, reading: Reading) -> None:
             f"row {rows[0].number}: a job count and a table of {widths[1]} "
             f"columns needs a header; {_NAME_COLUMNS}"
         )
-    if set(widths) in ({2}, {3}, {4}):
+    is_narrow = set(widths) in ({2}, {3}, {4})
+    if is_narrow and not is_wrapped:
         raise InputError(
             f"row {rows[0].number}: this table of {widths[0]} columns needs a header; {_NAME_COLUMNS}"
         )
@@ -106,7 +125,7 @@ def _check_shape(rows: list[Row], count: int, reading: Reading) -> None:
             f"The first number, {count}, may count the jobs, but was read as a rate. "
             f"If it does, give --ignore-row {row}. {settle}."
         )
-    elif len(set(widths)) == 1 and widths[0] > 1:
+    elif is_narrow or (len(set(widths)) == 1 and widths[0] > 1 and not is_wrapped):
         shape = f"{len(rows)} rows and {widths[0]} columns with no header"
         reading.warnings.append(
             f"All numbers in these {shape} were read as rates. {settle}; otherwise {_NAME_COLUMNS}."

@@ -6,7 +6,7 @@ from functools import cached_property
 from typing import Any
 
 from vshape.errors import InputError, quoted
-from vshape.files.cells.content import text_of
+from vshape.files.cells.content import is_blank, text_of
 from vshape.files.cells.escaping import unescape
 from vshape.files.cells.labels import meaning_of
 from vshape.files.cells.numerals import Numerals
@@ -45,6 +45,9 @@ class Table:
 
     def cells(self, column: int) -> list[Any]:
         return [row.cells[column] for row in self.rows]
+
+    def filled(self, column: int) -> list[Any]:
+        return [cell for cell in self.cells(column) if not is_blank(cell)]
 
     def texts(self, column: int) -> list[str]:
         if not self.header.written:

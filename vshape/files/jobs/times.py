@@ -1,19 +1,23 @@
 """The columns that hold moments: due dates, release times and thresholds."""
 
+import re
 from datetime import date, datetime, time, timedelta
 from typing import Any
 
 from gmpy2 import mpq
 
 from vshape.errors import InputError, quoted
-from vshape.files.cells.content import BadTime, NotATime, Unsettled, is_blank
-from vshape.files.cells.labels import meaning_of, plain
+from vshape.files.cells.content import BadTime, NotATime, Unsettled, is_blank, text_of
 from vshape.files.cells.moments import Stamp, clock_of, is_moment
 from vshape.files.cells.timescale import Timescale
 from vshape.files.cells.units import is_bare_number
+from vshape.files.jobs.date_and_clock import combined, find_pair
 from vshape.files.jobs.plausibility import warn_of_far_moments
 from vshape.files.jobs.table import Table
 from vshape.files.layout.sifting import places
+
+_IN_WORKING_TIME = re.compile(r"\b(work|working|business)\b", re.IGNORECASE)
+_OF_THE_CALENDAR = re.compile(r"[ _](day|week|hour)'$", re.IGNORECASE)  # "Due week" may hold a week's number.
 
 
 def due_dates(table: Table, scale: Timescale, *, has_hours: bool) -> tuple[list[Any] | None, str | None]:
@@ -43,48 +47,12 @@ def release_times(table: Table, scale: Timescale) -> list[Any] | None:
 
 def _moments(table: Table, scale: Timescale, role: str, bare_date_at: timedelta | None) -> list[Any] | None:
     columns = table.columns(role)
-    if pair := _date_and_clock(table, scale, role):
+    if pair := find_pair(table, scale, role):
         table.header.roles[role] = list(pair)
         return MomentColumn(table, scale, pair[0], role, bare_date_at).read(clock_column=pair[1])
     return table.agreed(
         {each: MomentColumn(table, scale, each, role, bare_date_at).read() for each in columns}
     )
-
-
-def _date_and_clock(table: Table, scale: Timescale, role: str) -> tuple[int, int] | None:
-    """Two columns such as `Due date` and `Due time`, which together give the moment."""
-    header, columns = table.header, table.columns(role)
-    if not columns or len(columns) > 2 or not (scale.epoch and scale.epoch.dated) or header.written:
-        return None
-    twins = {plain(header.labels[column]).replace("date", "time") for column in columns}
-    candidates = columns + [
-        column
-        for column in header.unused
-        if column not in header.settled
-        and (
-            meaning_of(header.labels[column]).role == role
-            or plain(header.labels[column]) in twins
-            or (plain(header.labels[column]) == "time" and column - 1 in columns)
-        )
-    ]
-    filled = {
-        each: [cell for cell in table.cells(each) if not is_blank(cell)]
-        for each in candidates
-        if candidates[1:]
-    }
-    clocks = [each for each, cells in filled.items() if _is_mostly_clocks(cells)]
-    days = [each for each, cells in filled.items() if each not in clocks and cells]
-    pair = (days[0], clocks[0]) if days and clocks else ()
-    return pair if pair and set(columns) <= set(pair) else None
-
-
-def _is_mostly_clocks(cells: list[Any]) -> bool:
-    clocks = (
-        cell
-        for cell in cells
-        if clock_of(cell) is not None and not (is_bare_number(cell) and len(str(cell)) < 3)
-    )
-    return 2 * sum(1 for _ in clocks) > len(cells)
 
 
 class MomentColumn:
@@ -94,21 +62,18 @@ class MomentColumn:
         self, table: Table, scale: Timescale, column: int, role: str, bare_date_at: timedelta | None = None
     ) -> None:
         self._table, self._scale, self._column, self._role = table, scale, column, role
-        self._bare_date_at, self._label, self._unit = (
-            bare_date_at,
-            table.label(column),
-            table.header.units[column],
-        )
+        self._label, self._unit = table.label(column), table.header.units[column]
+        self._bare_date_at = bare_date_at
         self._numerals = table.numerals_for(table.header.numeric) if role == "due_date" else table.numerals
         self._faults: dict[Any, InputError] = {}
         self._examples: dict[str, Any] = {}  # For each remark that is called for, a cell that called for it.
 
     def read(self, clock_column: int | None = None) -> list[Any]:
         table, scale = self._table, self._scale
-        cells = self._respelled()
+        warnings_before, cells = len(table.reading.warnings), self._respelled()
+        is_doubted = len(table.reading.warnings) > warnings_before
         if clock_column is not None:
-            clocks = table.converted(clock_column, self._clock)
-            cells = table.converted(self._column, self._combined, list(zip(cells, clocks, strict=True)))
+            cells = combined(table, scale, (self._column, clock_column), cells)
         values = table.converted(self._column, self._value, cells)
         if scale.epoch and table.header.written:  # In an added row, a length counts from the new start.
             for job, (cell, is_new) in enumerate(zip(cells, table.is_new, strict=True)):
@@ -116,7 +81,9 @@ class MomentColumn:
                     values[job] += scale.start if is_new else scale.written_zero
         self._report_faults(cells, values)
         self._remark()
-        warn_of_far_moments(table, scale, self._column, self._role, values)
+        if not is_doubted:
+            self._warn_of_lengths()
+            warn_of_far_moments(table, scale, self._column, self._role, values)
         return values
 
     def _respelled(self) -> list[Any]:
@@ -144,24 +111,6 @@ class MomentColumn:
         is_undated = self._scale.epoch and not self._scale.epoch.dated
         return Stamp(None, clock, days_later=0) if is_clock and is_undated else cell
 
-    def _clock(self, cell: Any) -> timedelta | None:
-        if (clock := clock_of(cell)) is None and not is_blank(cell):
-            raise InputError(f"{quoted(cell)} is not a clock time")
-        return clock
-
-    def _combined(self, pair: tuple[Any, timedelta | None]) -> Any:
-        cell, clock = pair
-        if clock is None or is_blank(cell):
-            return cell if clock is None else Stamp(None, clock)
-        if not is_moment(cell) and not is_bare_number(cell):
-            return cell
-        stamp = self._scale.stamp(cell) if is_moment(cell) else Stamp(None, None)
-        if stamp.day is None or stamp.clock not in (None, timedelta(), clock):
-            raise InputError(
-                f"{quoted(cell)} disagrees with the clock time beside it; keep one, with --ignore-column"
-            )
-        return stamp._replace(clock=clock)
-
     def _value(self, cell: Any) -> mpq | None:
         if is_blank(cell):
             return None
@@ -176,7 +125,14 @@ class MomentColumn:
             return None
 
     def _length(self, cell: Any) -> mpq:
-        value = self._scale.moment(cell, self._numerals, self._unit.time)
+        try:
+            value = self._scale.moment(cell, self._numerals, self._unit.time)
+        except InputError as error:
+            if self._scale.epoch and str(error).endswith("is not a number"):
+                raise NotATime(f"{quoted(cell)} is not a date, a time or a number") from None
+            raise
+        if is_bare_number(cell):
+            self._examples.setdefault("number", cell)
         if isinstance(cell, timedelta):
             self._examples.setdefault("elapsed", cell)
         if self._role == "release_time" and value < 0 and self._table.reading.growth_from != "release":
@@ -185,6 +141,8 @@ class MomentColumn:
 
     def _moment(self, cell: Any) -> mpq:
         scale, stamp = self._scale, self._scale.stamp(cell)
+        if stamp.day:
+            self._examples.setdefault("date", cell)
         if stamp.clock is None:
             self._examples.setdefault("bare date", cell)
             if self._bare_date_at is not None:
@@ -204,9 +162,9 @@ class MomentColumn:
         cause = f"{table.place(faulty[0][0], self._column)}: {self._faults[faulty[0][1]]}"
         if all(value is None for value in values):
             raise NotATime(cause)
+        rows = places(table.layout, [row.number for row, _ in faulty])
         table.reading.warnings.append(
-            "No due date was taken from "
-            f"{places(table.layout, [row.number for row, _ in faulty])} ({cause}). "
+            f"No due date was taken from {rows}. In {cause}. "
             "The others were kept. An empty cell says that a job has none."
         )
 
@@ -226,13 +184,23 @@ class MomentColumn:
                 f"In {label}, {stamp} is before the start, and was not read as the next day. "
                 f"Write '{stamp} +1d' for the next day, or '{stamp} +0d' for the same."
             )
-        if (span := examples.get("elapsed")) and self._scale.epoch and table.layout.is_typed_in:
-            doubt = (
-                f"In {label}, {Stamp(None, span)} was read as that long after the start, not as a clock time."
-            )
-            table.warn_of_values(self._column, doubt, self._role)
-        if self._unit.time and {"working", "business", "work"} & set(
-            label.lower().strip("'").replace("(", " ").split()
-        ):
-            doubt = f"The column {label} was counted on the clock, through nights and weekends."
-            table.warn_of_values(self._column, doubt, self._role)
+
+    def _warn_of_lengths(self) -> None:
+        """Of cells that were read as lengths of time from the start, where that may not be meant."""
+        table, label, number = self._table, self._label, self._examples.get("number")
+        unit = self._unit.time or self._scale.bare_unit
+        if not self._scale.epoch:
+            return
+        if (span := self._examples.get("elapsed")) and table.layout.is_typed_in:
+            doubt = f"{Stamp(None, span)} was read as that long after the start, not as a clock time."
+        elif number is None:
+            return
+        elif self._unit.time and _IN_WORKING_TIME.search(label):
+            doubt = "the time was counted on the clock, through nights and weekends."
+        elif _OF_THE_CALENDAR.search(label):
+            doubt = f"{text_of(number)} was read as that many {unit} after the start."
+        elif "date" in self._examples and not (self._unit.time or table.header.written):
+            doubt = f"{text_of(number)} stands among dates, and was read as {unit} after the start."
+        else:
+            return
+        table.warn_of_values(self._column, f"In {label}, {doubt}", self._role)

@@ -1,0 +1,85 @@
+"""Two columns such as `Due date` and `Due time`, which together give one moment."""
+
+import re
+from datetime import timedelta
+from typing import Any
+
+from vshape.errors import InputError, quoted
+from vshape.files.cells.content import is_blank, text_of
+from vshape.files.cells.labels import meaning_of, plain
+from vshape.files.cells.moments import Stamp, clock_of, is_moment
+from vshape.files.cells.timescale import Timescale
+from vshape.files.cells.units import is_bare_number
+from vshape.files.jobs.table import Table
+
+_SHARE_OF_A_DAY = re.compile(r"0([.,]\d+)?")  # A spreadsheet's time that has lost its format.
+
+
+def find_pair(table: Table, scale: Timescale, role: str) -> tuple[int, int] | None:
+    """The column of dates and the column of clock times, if the role has both."""
+    columns = table.columns(role)
+    if not (scale.epoch and scale.epoch.dated) or table.header.written or not 1 <= len(columns) <= 2:
+        return None
+    candidates = [*columns, *_partners(table, role)]
+    days = [column for column in candidates if candidates[1:] and _holds_dates(table, column)]
+    clocks = [column for column in candidates if days and column not in days and _holds_clocks(table, column)]
+    return (days[0], clocks[0]) if clocks and {*columns} <= {days[0], clocks[0]} else None
+
+
+def _partners(table: Table, role: str) -> list[int]:
+    header, columns = table.header, table.columns(role)
+    names = list(map(plain, header.labels))
+    twins = {names[column].replace("date", "time") for column in columns}
+    return [
+        column
+        for column in header.unused
+        if column not in header.settled
+        and (
+            meaning_of(header.labels[column]).role == role
+            or names[column] in twins
+            or (names[column] == "time" and column - 1 in columns)
+        )
+    ]
+
+
+def _holds_dates(table: Table, column: int) -> bool:
+    cells = table.filled(column)
+    numbers = [cell for cell in cells if is_bare_number(cell)]
+    dates = [cell for cell in cells if not is_bare_number(cell) and clock_of(cell) is None]
+    long_numbers = [cell for cell in numbers if float(cell) > 9999]
+    return any(text_of(cell)[-1].isdigit() or is_moment(cell) for cell in dates) or bool(long_numbers)
+
+
+def _holds_clocks(table: Table, column: int) -> bool:
+    """Small numbers may be hours from the start, so there the label has to say it."""
+    is_labelled = plain(table.header.labels[column]).endswith(("time", "hour"))
+    return is_labelled or any(not is_bare_number(cell) and clock_of(cell) for cell in table.filled(column))
+
+
+def combined(table: Table, scale: Timescale, pair: tuple[int, int], days: list[Any]) -> list[Any]:
+    """The cells `days` of the first column, each with its clock time."""
+    are_shares = all(_SHARE_OF_A_DAY.fullmatch(text_of(cell)) for cell in table.filled(pair[1]))
+
+    def clock(cell: Any) -> timedelta | None:
+        if is_blank(cell):
+            return None
+        if are_shares:
+            return timedelta(minutes=round(24 * 60 * float(text_of(cell).replace(",", "."))))
+        if (found := clock_of(cell)) is None:
+            raise InputError(f"{quoted(cell)} is not a clock time")
+        return found
+
+    def joined(cells: tuple[Any, timedelta | None]) -> Any:
+        day, time = cells
+        if time is None or not (is_blank(day) or is_moment(day) or is_bare_number(day)):
+            return day
+        if is_blank(day):
+            return Stamp(None, time)
+        stamp = scale.stamp(day) if is_moment(day) else Stamp(None, None)
+        if stamp.day is None or stamp.clock not in (None, timedelta(), time):
+            raise InputError(
+                f"{quoted(day)} disagrees with the time beside it; keep one, with --ignore-column"
+            )
+        return stamp._replace(clock=time)
+
+    return table.converted(pair[0], joined, list(zip(days, table.converted(pair[1], clock), strict=True)))

@@ -146,6 +146,10 @@ def _start_number(given: Any) -> mpq:
             f"start time: {quoted(given)} may be a number, a date or a clock time; "
             "write it as in 2027-03-01 08:00, or with a decimal point"
         )
+    if isinstance(given, str) and re.search("[a-df-z]", given, re.IGNORECASE):
+        raise InputError(
+            f"start time: {quoted(given)} is not a number, a clock time or a date such as 2027-03-01 08:00"
+        )
     return checked_number(given, "start time")
 
 
@@ -177,8 +181,11 @@ def _day_seconds(given: Any) -> mpq:
     return seconds
 
 
+def priority_key(priority: Any) -> str:
+    return str(priority).strip().casefold().removesuffix(".0")
+
+
 def _priority_weights(given: Any) -> dict[str, mpq]:
-    """By the priority in lower case."""
     pairs = [part.rpartition("=")[::2] for part in re.split("[,;]", str(given)) if part.strip()]
     if isinstance(given, Mapping):
         pairs = list(given.items())
@@ -187,7 +194,7 @@ def _priority_weights(given: Any) -> dict[str, mpq]:
     weights: dict[str, mpq] = {}
     for priority, weight in pairs:
         value = checked_number(weight, f"--priorities: the weight of {quoted(priority)}")
-        if weights.setdefault(str(priority).strip().casefold(), value) != value:
+        if weights.setdefault(priority_key(priority), value) != value:
             raise InputError(f"--priorities gives {quoted(priority)} two weights")
     return weights
 

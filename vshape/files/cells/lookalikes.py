@@ -14,6 +14,7 @@ from vshape.files.options import Reading
 
 _YEAR = timedelta(days=366)
 _USUAL_YEARS = range(2010, 2060)
+_A_CLOCK_TIME = "a clock time"
 _FAR = 10  # Times the plan's length.
 
 
@@ -54,7 +55,7 @@ _LONG = (
 )
 _SHORT = (
     _Short(False, r"\d\d?[/-]\d\d?", proof="", hint=""),
-    _Short(False, r"\d\d?\.\d\d?", proof=r"^0\d", hint=r"\.(0\d|1[0-2])$"),
+    _Short(False, r"\d\d?\.\d\d?", proof=r"^0\d", hint=r"\.(0[1-9]|1[0-2])$"),
     _Short(False, r"\d\d?\.\d", proof=r"^0\d", hint=r"[^5]$", within=timedelta(days=45)),
     _Short(True, r"\d\d?\.\d[05]", proof=r"^0\d", hint=r"(15|30|45)$"),
     _Short(True, r"\d{2,3}[05]|0\d{3}|[12]\d{3}", proof=r"^0\d{3}", hint=r"(00|15|30|45)$"),
@@ -115,7 +116,7 @@ class Lookalikes:
             return {cell: stamp for cell, (_, stamp) in far.items()}
         if len(found if self.is_dated else far) == len(texts):
             cell, (name, stamp) = next(iter(found.items()))
-            self._warn(texts[cell], label, f"{name} ({stamp.day})", is_clock=False)
+            self._warn(texts[cell], label, f"{name} ({stamp.day})", "write it as in 2027-03-05")
         return {}
 
     def _is_far(self, text: str) -> bool:
@@ -134,7 +135,7 @@ class Lookalikes:
                 continue
             shown, what = (
                 shown or next(iter(texts.values())),
-                "a clock time" if spelling.is_clock else "a date",
+                _A_CLOCK_TIME if spelling.is_clock else "a date",
             )
             try:
                 stamps = {cell: self._short_stamp(text, spelling) for cell, text in texts.items()}
@@ -151,7 +152,12 @@ class Lookalikes:
                 self._note(shown, label, what)
                 return stamps
             if self._is_likely(spelling, texts, stamps) or (is_proven and spelling.proof):
-                self._warn(shown, label, what, is_clock=spelling.is_clock)
+                way = (
+                    "write it as in 09:30"
+                    if spelling.is_clock
+                    else "write it as in 2027-03-05, or give --date-order"
+                )
+                self._warn(shown, label, what, way)
                 break
         return {}
 
@@ -179,15 +185,9 @@ class Lookalikes:
     def _note(self, text: str, label: str, what: str) -> None:
         self.reading.notes.append(f"In {label}, {quoted(text)} was read as {what}.")
 
-    def _warn(self, text: str, label: str, what: str, *, is_clock: bool) -> None:
-        if is_clock:
-            way = "write it as in 09:30" if self.start else "give --start-time as a clock time"
-        else:
-            way = (
-                "write it as in 2027-03-05, or give --date-order"
-                if self.is_dated
-                else "give --start-time as a date"
-            )
+    def _warn(self, text: str, label: str, what: str, way: str) -> None:
+        if not (self.start if what == _A_CLOCK_TIME else self.is_dated):
+            way = f"give --start-time as {what if what == _A_CLOCK_TIME else 'a date'}"
         self.reading.warnings.append(
             f"In {label}, {quoted(text)} was read as a length of time from the start, but may be {what}. "
             f"If it is, {way}; if not, put the unit in the label, as in 'due (h)'."

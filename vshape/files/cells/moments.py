@@ -17,14 +17,14 @@ _WEEKDAY = r"(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*|mo|di|mi|do|fr|sa|so)\b\.?
 _HALF = r"[ap]\.?m\b\.?"
 _ZONE = rf"(?:utc?|gmt)? ?[+-]\d+(?::\d\d)*|[a-z]+/[a-z][\w/+-]*|(?!{_MONTH}|{_WEEKDAY})[a-z]{{1,5}}\b"
 _COLON_CLOCK = rf"\d\d?:\d\d(?::\d\d(?:[.,]\d+)?)?(?: ?(?:{_HALF}|uhr|hrs?\b|h\b))?"
-_PLAIN_CLOCK = rf"{_COLON_CLOCK}|\d\d?(?:\.\d\d)? ?(?:{_HALF}|uhr)|noon|midnight"
+_PLAIN_CLOCK = rf"{_COLON_CLOCK}|\d\d?(?:\.\d\d)? ?(?:{_HALF}|uhr)|noon|midnight|eod\b"
 _CLOCK_IN_TEXT = re.compile(
     rf"(?:(?<=\d)t|\bat |(?<![\d:.]))({_PLAIN_CLOCK}|\d\d?h(?:\d\d)?\b)(?: ?({_ZONE})(?: \(.*\))?)?", re.I
 )
 _CLOCK_PARTS = re.compile(
     rf"(\d\d?)(?:[:.h]? ?([0-5]\d)(?::?([0-5]\d(?:[.,]\d+)?))?)? ?(?:({_HALF})|uhr|hrs?|h)?", re.I
 )
-_NAMED_CLOCKS = {"noon": "12:00", "midday": "12:00", "midnight": "24:00"}
+_NAMED_CLOCKS = {"noon": "12:00", "midday": "12:00", "midnight": "24:00", "eod": "24:00"}
 _DAYS_LATER = re.compile(r" ?([+-]\d{1,6}) ?d(?:ays?)?$")
 _ISO = re.compile(r"\d{4}-\d\d-\d\d(?:[T ]\d\d:\d\d(?::\d\d)?)?|\d{8}T\d{4,6}Z?")
 _YEAR_FIRST = r"(?P<year>\d{4})[./-](?P<first>\d\d?)[./-](?P<second>\d\d?)\.?"
@@ -34,7 +34,7 @@ _NUMERIC_DATES = [
     for form in (_YEAR_FIRST, _YEAR_LAST)
 ]
 _DAY_AND_MONTH = re.compile(
-    r"(?<![\d:./-])(\d\d?)(?:([./-]) ?(\d\d?)\2 ?(?:\d{4}|\d\d)(?!\d)|/(\d\d?)(?![\d/]))"
+    r"(?<![\d:./-])(\d\d?)(?:([./-]) ?(\d\d?)\2 ?(?:\d{4}|\d\d)(?!\d)|[/-](\d\d?)(?![\d/:-]))"
 )
 _MOMENT = re.compile(
     rf"^(?:{_PLAIN_CLOCK})(?: ?(?:{_ZONE}))?(?: ?[+-]\d+ ?d\w*)?$|\d{{4}}([./-])\d\d?\1\d|^\d{{8}}T\d"
@@ -55,7 +55,7 @@ class Stamp(NamedTuple):
     def __str__(self) -> str:
         minutes = None if self.clock is None else self.clock // timedelta(minutes=1)
         clock = "" if minutes is None else "{:02}:{:02}".format(*divmod(minutes, 60))
-        return f"{self.day or ''} {clock}".strip()
+        return f"{self.day or ''} {clock} {self.zone or ''}".strip()
 
     def on(self, day: date) -> datetime:
         """The moment, on `day` if it has none of its own."""

@@ -5,7 +5,6 @@ from typing import Any
 from gmpy2 import mpq
 
 from vshape.errors import InputError
-from vshape.files.cells.content import is_blank
 from vshape.files.cells.moments import is_moment
 from vshape.files.cells.numerals import number
 from vshape.files.cells.timescale import Timescale
@@ -45,7 +44,7 @@ def _step(table: Table, scale: Timescale, threshold: int, extra_time: int) -> di
 def _any_kind(table: Table, scale: Timescale, column: int, name: str) -> list[Any]:
     """Moments, lengths of time or plain numbers, as the cells and the label show."""
     unit, label = table.header.units[column], table.label(column)
-    cells = {cell for cell in table.cells(column) if not is_blank(cell)}
+    cells = set(table.filled(column))
     moments, lengths = set(filter(is_moment, cells)), set(filter(duration, cells))
     if moments - lengths or (moments and scale.epoch and not unit.time):
         if moments <= lengths:

@@ -11,6 +11,7 @@ from vshape.errors import quoted
 from vshape.files.cells.content import text_of
 from vshape.files.cells.timescale import Timescale
 from vshape.files.jobs.table import Table
+from vshape.files.layout.columns import RATE_ROLES
 from vshape.instance import Instance
 
 _DAY = 86_400
@@ -18,7 +19,7 @@ _DAY = 86_400
 _USUAL_DAYS = {"due_date": (330, 730), "release_time": (730, 330)}
 _PLAN_LENGTHS = 10  # In a long plan, moments may lie this many times its length ahead.
 # How many times its base times a sheet may take. A typical rate of 1 or more is suspect in itself.
-_MOST_GROWTH, _MOST_STEEP_GROWTH = 20, 4
+_MOST_GROWTH, _MOST_STEEP_GROWTH = 10, 3
 
 
 def rough_lengths(rates: Sequence[Any], base_times: Sequence[Any] | None) -> tuple[float, float]:
@@ -58,23 +59,24 @@ def warn_of_far_moments(table: Table, scale: Timescale, column: int, role: str, 
 
 def warn_of_steep_growth(table: Table, instance: Instance) -> None:
     """Only for real durations. The literature's instances have no unit, and grow as they like."""
-    roles = {column: role for role in ("rate", "coefficient") for column in table.columns(role)}
-    unit, floats = instance.origin.unit, instance.floats if instance.origin.unit and roles else None
-    if floats is None or instance.duration.name != "linear" or not any(table.is_new) or instance.is_unit:
+    roles = {column: role for role in RATE_ROLES for column in table.columns(role)}
+    unit = instance.origin.unit
+    if not (unit and roles and instance.duration.name == "linear" and any(table.is_new)):
+        return
+    floats = instance.floats
+    if not instance.origin.epoch and (floats.base_times == 1).all():
         return
     is_steep = np.median(floats.rates) >= 1
     base, work = float(floats.base_times.sum()), _work(instance, 1 if is_steep else len(instance.machines))
     if work > base * (_MOST_STEEP_GROWTH if is_steep else _MOST_GROWTH) > 0:
         column, role = next(iter(roles.items()))
+        given = f"{decimal_string(sum(instance.base_times), 6)} {unit}"
         grown = f"about {work:,.0f} {unit}" if work < 1e12 else "ages"
         doubt = (
-            f"With the rates in {table.label(column)}, "
-            f"{decimal_string(sum(instance.base_times), 6)} {unit} of work "
-            f"take {grown}. A rate is the time added for each unit of time that a job waits. "
-            "If it is a wage or a "
-            "price, give --column rate=none; if a percentage, put % in the label; "
-            "if a share of the job's own time, "
-            "give --relative-rates."
+            f"With the rates in {table.label(column)}, {given} of work take {grown}. A rate is the time "
+            "added for each unit of time that a job waits. If it is a wage or a price, give --column "
+            "rate=none; if a percentage, put % in the label; if a share of the job's own time, give "
+            "--relative-rates."
         )
         table.warn_of_values(column, doubt, role)
 

@@ -13,6 +13,8 @@ from vshape.files.cells.numerals import number
 from vshape.files.cells.timescale import ASK_FOR_UNIT, Timescale
 from vshape.files.cells.units import SECONDS, singular
 from vshape.files.jobs.table import Table
+from vshape.files.layout.columns import RATE_ROLES
+from vshape.files.options import priority_key
 
 _ADDED_TIME = re.compile("extra|add|longer|more|grow", re.IGNORECASE)  # Such a label leaves no doubt.
 _MASS = re.compile("k?g|lbs?|t|tons?|tonnes?|oz")
@@ -20,7 +22,7 @@ _MASS = re.compile("k?g|lbs?|t|tons?|tonnes?|oz")
 
 def rates(table: Table, scale: Timescale, names: list[str] | None, base_times: list[mpq] | None) -> list[mpq]:
     """Each job's added time for each unit of time that it waits."""
-    roles = {column: role for role in ("rate", "coefficient") for column in table.columns(role)}
+    roles = {column: role for role in RATE_ROLES for column in table.columns(role)}
     found = table.agreed({column: _rates_in(table, scale, column, role) for column, role in roles.items()})
     if found is None:
         return [mpq(0)] * len(table.rows)
@@ -29,13 +31,17 @@ def rates(table: Table, scale: Timescale, names: list[str] | None, base_times: l
     if job is None or not table.reading.law.uses_rates:
         return found
     stated, per = found[job], table.reading.relative_rates
+    is_share = table.header.units[column].share > 1 or text_of(table.cells(column)[job]).endswith(("%", "‰"))
     if per:
         if scale.unit is None:
             raise InputError(f"--relative-rates was given, {ASK_FOR_UNIT}")
+        if max(rate for rate, is_new in zip(found, table.is_new, strict=True) if is_new) > 1 and not is_share:
+            doubt = f"In {table.label(column)}, a rate of 1 is 100%. For percentages, put % in the label."
+            table.warn_of_values(column, doubt, roles[column])
         periods = mpq(SECONDS[scale.unit], SECONDS[per])
         rows = zip(found, bases, table.is_new, strict=True)
         found = [rate * base * periods if is_new else rate for rate, base, is_new in rows]
-    if per or table.header.units[column].share > 1 or text_of(table.cells(column)[job]).endswith(("%", "‰")):
+    if per or is_share:
         name = quoted(names[job]) if names else f"job {job + 1}"
         _explain(table, scale, column, f"{name} ({decimal_string(100 * stated, 6)}%)", bases[job], found[job])
     return found
@@ -65,8 +71,8 @@ def _weights_of_priorities(table: Table) -> list[mpq]:
 
     def convert(job: int) -> mpq:
         text = texts[job]
-        if text.casefold() in listed:
-            return listed[text.casefold()]
+        if priority_key(text) in listed:
+            return listed[priority_key(text)]
         if not text and table.header.written and own_weights:
             return number(table.rows[job].cells[own_weights[0]], table.numerals)
         what = quoted(text) if text else "an empty cell"
@@ -121,16 +127,16 @@ def _rates_in(table: Table, scale: Timescale, column: int, role: str) -> list[mp
 
 
 def _doubt_about(unit: Unit, label: str, time_unit: str | None) -> str | None:
-    if unit.other and unit.per:
-        return f"The column {label} is in {unit.other}/{unit.per}, but was read as time per unit of time."
-    if unit.per and time_unit not in (None, unit.per):
-        return (
-            f"The rates are per {singular(unit.per)} and the times in {time_unit}. "
-            f"A rate was read as {unit.per} "
-            f"per {singular(unit.per)} of waiting; for a share of the job's own time, give "
-            f"--relative-rates {singular(unit.per)}."
-        )
-    return None
+    if not unit.per or (not unit.other and time_unit in (None, unit.per)):
+        return None
+    period = singular(unit.per)
+    aside = (
+        f", whatever {quoted(unit.other)} means" if unit.other else f", while the times are in {time_unit}"
+    )
+    return (
+        f"The column {label} was read as the {period}s added for each {period} of waiting{aside}. "
+        f"For a share of the job's own time, give --relative-rates {period}."
+    )
 
 
 def _numbers(table: Table, column: int, role: str, *, usual: int) -> list[mpq]:

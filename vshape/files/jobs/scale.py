@@ -8,7 +8,7 @@ from typing import Any
 from gmpy2 import mpq
 
 from vshape.errors import InputError, quoted
-from vshape.files.cells.content import Unsettled
+from vshape.files.cells.content import BadTime, Unsettled
 from vshape.files.cells.moments import Moments, Stamp, is_moment
 from vshape.files.cells.timescale import ASK_FOR_UNIT, SOME_DAY, Timescale
 from vshape.files.cells.units import DAYS, SECONDS, duration, is_bare_number
@@ -58,7 +58,8 @@ def _unit_of_cells(table: Table) -> str | None:
     """The smallest unit that a duration begins with, so `1h30` counts as hours."""
     cells = {cell for column in table.columns("base_time") for cell in table.cells(column)}
     leading = {parts[0][1] for cell in cells if not is_bare_number(cell) and (parts := duration(cell))}
-    return "h" if "clock" in leading else min(leading, key=SECONDS.__getitem__, default=None)
+    has_time_cells = "clock" in leading or any(isinstance(cell, BadTime | date) for cell in cells)
+    return "h" if has_time_cells else min(leading, key=SECONDS.__getitem__, default=None)
 
 
 def _set_start(scale: Timescale, table: Table, plan: WrittenPlan, cells: set[Any]) -> None:

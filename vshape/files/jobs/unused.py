@@ -2,32 +2,43 @@
 
 import re
 from collections.abc import Callable
-from functools import cached_property
 from typing import Any
 
+from vshape.durations.step import Step
 from vshape.errors import InputError, quoted
-from vshape.files.cells.content import BadTime, Unsettled, is_blank, text_of
+from vshape.files.cells.content import BadTime, Unsettled, text_of
 from vshape.files.cells.escaping import unescape
-from vshape.files.cells.labels import meaning_of, plain
+from vshape.files.cells.labels import is_named, meaning_of, plain
 from vshape.files.cells.lookalikes import long_date
 from vshape.files.cells.moments import is_moment
 from vshape.files.cells.timescale import Timescale
 from vshape.files.cells.units import duration
 from vshape.files.jobs.status import FINISHED
 from vshape.files.jobs.table import Table
+from vshape.files.layout.columns import FIRST_SEEN
 from vshape.files.layout.grids import NUMBER_START
 
 _SAMPLE = 200  # Filled cells.
-_COUNTERS = {"position", "index", "unnamed0", "row", "wbs", "outlinenumber", "version"}
-_MAYBE_RELEASES = {"r", "start", "starttime", "startdate"}
-_DATE_LABEL = re.compile(r"\b(date|datum|due|deadline)\b")
-_DONE_LABEL = re.compile("(percent|pct|is)?(done|complete|completed|completion|finished|closed)")
+# The next patterns are for labels, as `plain` spells them.
+_HARMLESS = re.compile("position|index|unnamed0|row|wbs|outlinenumber|version|input.*")
+_PRECEDENCES = re.compile("predecessor|successor|^depend|preceden|prerequisite|^blockedby|^blocks$")
+_PRIORITIES = re.compile("prio(?!r$)|^rank(ing)?$|^urgen")
+_PROGRESS = re.compile("(percent|pct|is)?(done|complete|completed|completion|finished|closed)")
+_MAYBE_RELEASES = re.compile("r|start|starttime|startdate")
+_CODES = re.compile("(zip|code|plz|id|no|nr|number|ref|cost|price)$")
+_DATE_WORD = re.compile(r"(?<![a-z])(date|datum|due|deadline)(?![a-z])")
+# These are for cells, in lower case.
 _TICKS = {"x", "y", "yes", "true", "100", "100%", "✓", "✔"}
-_RANKS = re.compile(
+_RANK = re.compile(
     r"(\d\W+)?(p ?\d|prio\w* ?\d|(very )?(high|low)|highest|lowest|medium|med|normal|urgent"
-    r"|critical|blocker|major|minor|trivial|emergency|routine|asap|hoch|mittel|niedrig)",
-    re.IGNORECASE,
+    r"|critical|blocker|major|minor|trivial|emergency|routine|asap|hoch|mittel|niedrig)"
 )
+_DAY = re.compile(
+    r"(1[3-9]|2\d|3[01])/(0?[1-9]|1[0-2])|(0?[1-9]|1[0-2])/(1[3-9]|2\d|3[01])|0\d/\d\d"
+    r"|(mon|tues?|wed(nes)?|thu(rs)?|fri|sat(ur)?|sun)(day)?( \d.*)?"
+)
+_METRES = re.compile(r"[\d.,]+ ?m")
+_PROSE = re.compile(r"\d[-/.]\d+[-/.]\d|[a-z]\w* \w* ?[a-z]{3}")
 
 
 class _Unused:
@@ -36,89 +47,81 @@ class _Unused:
     def __init__(self, table: Table, scale: Timescale, column: int) -> None:
         self.table, self.scale, self.column, self.label = table, scale, column, table.label(column)
         self.name, self.meaning = plain(table.header.labels[column]), meaning_of(table.header.labels[column])
-        self.cells = [cell for cell in table.cells(column) if not is_blank(cell)][:_SAMPLE]
+        self.cells = table.filled(column)[:_SAMPLE]
         self.texts = list(map(text_of, self.cells))
+        numbers = [text for text in self.texts if NUMBER_START.match(text) and not _PROSE.search(text)]
+        self.is_numeric = len(numbers) > 0.7 * len(self.texts)
+        # The role that it lost to a better label, and the column that has it.
+        self.lost = next((role for role, rivals in table.header.rivals.items() if column in rivals), None)
+        self.winner = (table.columns(self.lost) or table.header.numeric)[0] if self.lost else None
+
+    @property
+    def is_harmless(self) -> bool:
+        is_copy = self.winner is not None and self.table.texts(self.column) == self.table.texts(self.winner)
+        return is_copy or not self.cells or self.meaning.role == "job" or bool(_HARMLESS.fullmatch(self.name))
 
     def as_precedences(self) -> str | None:
-        if not re.search(
-            "predecessor|successor|^depend|preceden|prerequisite|^blockedby|^blocks$", self.name
-        ):
+        if not _PRECEDENCES.search(self.name):
             return None
-        return (
-            f"The column {self.label} was not used. If it lists the jobs that each waits for, "
-            f"give {self._as('after')}"
-        )
+        return self._said("links", f"If it lists the jobs that each waits for, give {self._as('after')}")
 
     def as_setups(self) -> str | None:
-        if not self.name.startswith(("setup", "changeover")) or not self._is_numeric:
+        if not (self.name.startswith(("setup", "changeover")) and self.is_numeric):
             return None
-        return (
-            f"The column {self.label} was not used. Add these times to the durations, "
-            "give a table with --setups"
-        )
+        return self._said("times", "Add them to the durations, give a table with --setups")
 
     def as_steps(self) -> str | None:
-        if self.name not in ("threshold", "extratime"):
+        if not any(is_named(self.table.header.labels[self.column], name) for name in Step.columns):
             return None
-        return f"The column {self.label} was not used. Give --duration step"
+        return self._said("values", "Give --duration step")
 
     def as_priorities(self) -> str | None:
-        is_labelled = self.meaning.role == "priority" or "prio" in self.name
-        if not is_labelled and not (
-            self._mostly(lambda cell: _RANKS.fullmatch(text_of(cell))) and self._varies
-        ):
+        holds_ranks = (
+            self._mostly(lambda cell: _RANK.fullmatch(text_of(cell).lower())) and len({*self.texts}) > 1
+        )
+        if not (holds_ranks or self.meaning.role == "priority" or _PRIORITIES.search(self.name)):
             return None
         example = quoted(",".join(f"{text}=…" for text in sorted(set(self.texts))[:3]))
-        way = f"--priorities {example}" + (
-            "" if self.meaning.role == "priority" else f" {self._as('priority')}"
-        )
-        if self._is_numeric:
+        way = f"Turn them into weights with --priorities {example}{self._naming('priority')}"
+        if self.is_numeric:
             way += f". If they are no ranks, but more is more urgent, give {self._as('weight')}"
-        return f"The priorities in the column {self.label} were not used. Turn them into weights with {way}"
+        return self._said("priorities", way)
 
     def as_progress(self) -> str | None:
-        marks = _TICKS | FINISHED if _DONE_LABEL.fullmatch(self.name) else FINISHED
-        if not (done := [text for text in self.texts if text.casefold() in marks]):
+        marks = _TICKS | FINISHED if _PROGRESS.fullmatch(self.name) else FINISHED
+        texts = map(text_of, self.table.cells(self.column))
+        if (done := next((text for text in texts if text.casefold() in marks), None)) is None:
             return None
-        way = f"--skip-status {quoted(done[0])}" + (
-            "" if self.meaning.role == "status" else f" {self._as('status')}"
-        )
         return (
-            f"Jobs marked {quoted(done[0])} in the column {self.label} were planned too. "
-            f"Leave them out with {way}"
+            f"Jobs marked {quoted(done)} in the column {self.label} were planned too. "
+            f"Leave them out with --skip-status {quoted(done)}{self._naming('status')}"
         )
 
     def as_dates(self) -> str | None:
-        is_labelled = _DATE_LABEL.search(self.label.lower().replace("_", " ")) and self._is_numeric
-        if self._is_copy or not (is_labelled or self._mostly(self._is_date)):
+        is_labelled = _DATE_WORD.search(self.label.lower()) and self.is_numeric
+        has_days = any(_DAY.fullmatch(text.lower()) for text in self.texts) and self._mostly(_may_be_a_day)
+        if not (is_labelled or has_days or self._mostly(self._is_date)):
             return None
-        return (
-            f"The dates or times in the column {self.label} were not used. "
-            f"Give {self._as('due_date', 'release_time')}"
-        )
+        if FIRST_SEEN.fullmatch(self.name) and not self.table.columns("release_time"):
+            return self._said("dates", "To let each job grow from then, give --growth-from release")
+        return self._said("dates or times", f"Give {self._as('due_date', 'release_time')}")
 
     def as_durations(self) -> str | None:
-        is_labelled = self.meaning.unit.time and not self.meaning.unit.per and self._is_numeric
-        if self._is_copy or self._rival or not (is_labelled or self._mostly(duration)):
+        unit = self.meaning.unit
+        is_labelled = unit.time and not unit.per and self.is_numeric and not self.label.endswith("(m)'")
+        holds_durations = self._mostly(lambda cell: duration(cell) and not _METRES.fullmatch(text_of(cell)))
+        if self.lost or not (is_labelled or holds_durations):
             return None
-        return (
-            f"The durations in the column {self.label} were not used. "
-            f"Give {self._as('base_time', 'max_time', 'due_date')}"
-        )
+        return self._said("durations", f"Give {self._as('base_time', 'max_time', 'due_date')}")
 
     def as_numbers(self) -> str | None:
-        roles, rival = self.table.header.roles, self._rival
+        roles = {*self.table.header.roles, *(["weight"] if self.table.columns("priority") else [])}
         lacking = [role for role in ("base_time", "weight") if role not in roles]
-        lacking = [role for role in lacking if role != "weight" or "priority" not in roles]
-        if (
-            not self._is_numeric
-            or self._is_copy
-            or self.meaning.role in ("machine", "allowed_machines", "family")
-        ):
+        if not self.is_numeric or self.meaning.role in ("machine", "allowed_machines", "family"):
             return None
-        if rival:
-            doubt, lacking = f"it may be meant instead of {self.table.label(self._leader)}", [rival]
-        elif self.name in _MAYBE_RELEASES and "release_time" not in roles:
+        if self.lost and self.winner is not None:
+            doubt, lacking = f"it may be meant instead of {self.table.label(self.winner)}", [self.lost]
+        elif _MAYBE_RELEASES.fullmatch(self.name) and "release_time" not in roles:
             doubt, lacking = "it may hold release times", ["release_time", *lacking]
         elif lacking and (self.name or self.column):
             doubt = f"every {' and '.join(role.replace('_', ' ') for role in lacking)} was taken as 1"
@@ -126,45 +129,32 @@ class _Unused:
             return None
         return f"The numbers in the column {self.label} were not used, and {doubt}. Give {self._as(*lacking)}"
 
+    def _said(self, contents: str, way: str) -> str:
+        return f"The {contents} in the column {self.label} were not used. {way}"
+
     def _as(self, *roles: str) -> str:
         return " or ".join(f"--column {role}={self.label}" for role in roles)
 
-    def _mostly(self, test: Callable[[Any], Any], share: float = 0.49) -> bool:
-        return sum(bool(test(cell)) for cell in self.cells) > share * len(self.cells)
+    def _naming(self, role: str) -> str:
+        return "" if self.meaning.role == role else f" {self._as(role)}"
 
-    @cached_property
-    def _is_numeric(self) -> bool:
-        prose = re.compile(r"\d[-/.]\d+[-/.]\d|[a-z]\w* \w* ?[a-z]{3}")
-        return self._mostly(
-            lambda cell: NUMBER_START.match(text_of(cell)) and not prose.search(text_of(cell)), 0.7
-        )
-
-    @property
-    def _varies(self) -> bool:
-        return len(set(self.texts)) > 1
-
-    @property
-    def _rival(self) -> str | None:
-        return next(
-            (role for role, columns in self.table.header.rivals.items() if self.column in columns), None
-        )
-
-    @property
-    def _leader(self) -> int:
-        return (self.table.columns(self._rival or "") or self.table.header.numeric)[0]
-
-    @property
-    def _is_copy(self) -> bool:
-        return bool(self._rival) and self.table.texts(self.column) == self.table.texts(self._leader)
+    def _mostly(self, test: Callable[[Any], Any]) -> bool:
+        return 2 * sum(bool(test(cell)) for cell in self.cells) >= len(self.cells)
 
     def _is_date(self, cell: Any) -> bool:
         start = self.scale.start_moment if self.scale.epoch and self.scale.epoch.dated else None
         if not is_moment(cell):
-            return isinstance(cell, BadTime) or bool(start and long_date(text_of(cell), start.date()))
+            is_day_number = start and not _CODES.search(self.name) and long_date(text_of(cell), start.date())
+            return isinstance(cell, BadTime) or bool(is_day_number)
         try:
             return bool(self.scale.stamp(cell).day or start or not duration(cell))
         except InputError as error:
             return isinstance(error, Unsettled)
+
+
+def _may_be_a_day(cell: Any) -> bool:
+    text = text_of(cell).lower()
+    return bool(_DAY.fullmatch(text) or re.fullmatch(r"\d\d?/\d\d?", text))
 
 
 _KINDS = (
@@ -177,30 +167,22 @@ _KINDS = (
     _Unused.as_durations,
     _Unused.as_numbers,
 )
+# A written plan carries these along from a sheet that was warned of already, so there a note will do.
+_CARRIED = (_Unused.as_priorities, _Unused.as_dates, _Unused.as_durations)
 
 
 def warn_of_unused(table: Table, scale: Timescale) -> None:
-    """A written plan only carries its other columns along, so there a note will do, but for finished jobs."""
     header, reading = table.header, table.reading
     for column in header.unused:
-        unused = _Unused(table, scale, column)
-        is_harmless = (
-            unused.name in _COUNTERS or unused.name.startswith("input") or unused.meaning.role == "job"
-        )
-        if column in header.settled or is_harmless or not unused.cells:
+        if column in header.settled or (unused := _Unused(table, scale, column)).is_harmless:
             continue
-        if unused.meaning.role in ("machine", "allowed_machines") and not reading.machines:
+        if unused.meaning.role in ("machine", "allowed_machines") and reading.machines is None:
             reading.notes.append(
-                f"The column {unused.label} was not used. To plan for several machines, give --machines."
+                f"The column {unused.label} was not used. To plan for several, give --machines."
             )
         for kind in _KINDS:
             if found := kind(unused):
-                is_carried = header.written and kind in (
-                    _Unused.as_priorities,
-                    _Unused.as_dates,
-                    _Unused.as_durations,
-                )
-                said = reading.notes if is_carried else reading.warnings
+                said = reading.notes if header.written and kind in _CARRIED else reading.warnings
                 said.append(f"{found}, or give --ignore-column {unused.label}.")
                 break
 

@@ -5,7 +5,7 @@ from typing import Any
 from gmpy2 import mpq
 
 from vshape.arithmetic.rational import decimal_string
-from vshape.errors import InputError, quoted
+from vshape.errors import quoted
 from vshape.files.cells.timescale import Timescale
 from vshape.files.cells.units import SECONDS
 from vshape.files.jobs import names, plausibility, rates, times, unused, written
@@ -14,31 +14,39 @@ from vshape.files.jobs.own_columns import own_columns
 from vshape.files.jobs.scale import timescale_of
 from vshape.files.jobs.status import split_by_status
 from vshape.files.jobs.table import Table
-from vshape.files.layout.columns import read_header
+from vshape.files.layout.columns import read_header, written_columns
 from vshape.files.layout.sifting import job_rows
 from vshape.files.options import RawTable, Reading
+from vshape.files.shop.recalling import recall
+from vshape.files.shop.stating import StatedShop
 from vshape.instance import Instance
 from vshape.model.origin import Origin
 
 
 def from_table(raw: RawTable, reading: Reading, workbook: bytes | None = None) -> Instance:
     """`workbook` is the file, if it is one: its other sheets may hold the machines and the setups."""
-    if reading.states_a_shop:
-        raise InputError("machines, setups and hours cannot be read from files")
-    rows, header = raw.rows, read_header(raw.labels, reading)
-    _report_other_sheets(raw, reading, set(), is_written=bool(header.written))
+    rows, stated_start = raw.rows, None
+    if (record := written_columns(raw.labels).get("made_with")) is not None:
+        rows = list(rows)
+        cells = (cell for row in rows for cell in row.cells[record : record + 1])
+        stated_start = recall(cells, reading, is_workbook=workbook is not None)
+    header, shop = read_header(raw.labels, reading), StatedShop(reading, workbook)
+    _report_other_sheets(raw, reading, shop.sheets_used, is_written=bool(header.written))
     described_at = len(reading.notes)
     rows = job_rows(header, rows, reading, raw.layout)
     table, skipped = (
         Table(header, each, reading, raw.layout)
         for each in split_by_status(header, rows, reading, raw.layout)
     )
-    plan = written.written_plan(table, rows, None)
-    scale = timescale_of(table, plan, None, None)
+    plan = written.written_plan(table, rows, stated_start)
+    scale = timescale_of(table, plan, shop.working_day, shop.working_week)
 
-    jobs, fault = _jobs(table, scale, has_hours=False)
+    jobs, fault = _jobs(table, scale, has_hours=shop.has_hours)
     jobs["after"] = names.predecessors(table, skipped)
-    jobs["allowed_machines"], positions = names.machines(table, None)
+    jobs["allowed_machines"], positions = names.machines(table, shop.machine_names)
+    families = next(map(table.texts, table.columns("family")), None)
+    is_partial = bool(header.written or skipped.rows or reading.skipped_rows)
+    jobs |= shop.arguments(scale, jobs, families, is_partial=is_partial)
     origin = Origin(
         extras=unused.extras(table),
         unit=scale.unit,
@@ -46,6 +54,7 @@ def from_table(raw: RawTable, reading: Reading, workbook: bytes | None = None) -
         due_date_fault=fault,
         is_schedule=bool(header.written),
         machines=positions,
+        shop=shop.statement,
     )
     instance = Instance(**jobs).with_origin(origin)
 

@@ -1,0 +1,1 @@
+"""What is stated beside the jobs: machines, setups and working hours."""

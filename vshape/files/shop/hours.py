@@ -1,0 +1,164 @@
+"""Working hours as people write them, such as "Mon-Fri 08:00-12:00 13:00-17:00; Sat 8-12"."""
+
+import re
+import unicodedata
+from collections.abc import Iterator
+from functools import lru_cache
+from itertools import groupby
+from statistics import multimode
+from typing import NamedTuple
+
+from vshape.errors import InputError, quoted
+
+DAY = 24 * 60  # Minutes, like all numbers here.
+_NOON, _EARLIEST_MORNING = 12 * 60, 5 * 60
+_EXAMPLE = "'Mon-Fri 08:00-12:00 13:00-17:00; Sat 08:00-12:00'"
+_SPELLINGS = (
+    "mon monday mondays mo m montag",
+    "tue tuesday tuesdays tues tu di dienstag",
+    "wed wednesday wednesdays weds we w mi mittwoch",
+    "thu thursday thursdays thur thurs th do donnerstag",
+    "fri friday fridays fr f freitag",
+    "sat saturday saturdays sa samstag",
+    "sun sunday sundays su so sonntag",
+)
+_DAYS = {word: day for day, words in enumerate(_SPELLINGS) for word in words.split()}
+_PHRASES = {
+    r"[‐‑‒–—−]|\.\.+|\b(to|through|thru|till?|until|bis)\b": "-",
+    r"\b24 ?[/x] ?7\b|\balways\b": "mon-sun 00:00-24:00",
+    r"\ball day\b|(?<![-\d:.])(?<!- )\b24 ?(hours|hrs|h)\b": "00:00-24:00",
+    r"\b(daily|every ?day|all week)\b": "mon-sun",
+    r"\b(week|work|working) ?days?\b": "mon-fri",
+    r"\bweekends?\b": "sat-sun",
+    r"\b(12 ?)?(noon|midday)\b": "12pm",
+    r"\b(12 ?)?midnight\b": "12am",
+    r"\b(and|from|on|uhr|hrs)\b": " ",
+}
+_CLOCK = r"(\d{1,2}?)(?:[:.h]?([0-5]\d)(?::00)?)??(?![\d:]|[.h]\d) ?(?:([ap])\.?(?:m\.?)?|h)?(?![a-z])"
+_TWENTY_FOUR_HOUR = re.compile(r"\d\d\D?\d\d[ -]+\d\d\D?\d\d")
+_TOKEN = re.compile(
+    rf"(?P<shift>{_CLOCK} *- *{_CLOCK})|(?P<off>closed|off)\b"
+    r"|(?P<days>[a-z]+\.?(?: *- *[a-z]+)?)|[^\s,:/&+.]\S*"
+)
+
+
+class Shift(NamedTuple):
+    """Open on `day` (Monday is 0) from `opens` until `closes`, which may lie in the next day."""
+
+    day: int
+    opens: int
+    closes: int
+
+
+class Hours(tuple[Shift, ...]):
+    """A week's shifts, in order."""
+
+    @property
+    def minutes_by_day(self) -> list[int]:
+        """The open time of each day that has any. A night shift counts for the day on which it begins."""
+        return [
+            len({minute for shift in shifts for minute in range(shift.opens, shift.closes)})
+            for _, shifts in groupby(self, lambda shift: shift.day)
+        ]
+
+    @property
+    def usual_day(self) -> int:
+        return max(multimode(self.minutes_by_day))
+
+    def __str__(self) -> str:
+        times = [
+            " ".join(f"{_clock(opens)}-{_clock(closes)}" for own, opens, closes in self if own == day)
+            for day in range(7)
+        ]
+        rules = []
+        for text, days in groupby(range(7), times.__getitem__):
+            first, *others = (_SPELLINGS[day][:3].title() for day in days)
+            if text:
+                rules.append(f"{'-'.join([first, *others[-1:]])} {text}")
+        return "; ".join(rules)
+
+
+@lru_cache(maxsize=256)
+def read_hours(text: str) -> Hours:
+    """Rules add up, but for one such as "Sun closed". Times without days hold on every day."""
+    spelled = unicodedata.normalize("NFKC", text).casefold()
+    for phrase, meaning in _PHRASES.items():
+        spelled = re.sub(phrase, meaning, spelled)
+    shifts, days_off = set[Shift](), set[int]()
+    for rule in re.split(r"[;|\r\n]", spelled):
+        for days, times in _days_and_times(rule):
+            if all(token["off"] for token in times):
+                days_off.update(days)
+            elif any(token["off"] for token in times):
+                raise InputError(f"{quoted(rule.strip())} closes part of a day; list the open times instead")
+            else:
+                shifts.update(Shift(day, *stretch) for stretch in _stretches(times) for day in days)
+    if not (hours := Hours(sorted(shift for shift in shifts if shift.day not in days_off))):
+        raise InputError(f"{quoted(text)} leaves no open time; write hours as in {_EXAMPLE}")
+    return hours
+
+
+def _days_and_times(rule: str) -> Iterator[tuple[list[int], list[re.Match[str]]]]:
+    tokens = list(_TOKEN.finditer(rule))
+    for token in tokens:
+        if not token.lastgroup:
+            raise InputError(f"{quoted(token[0])} is not a stretch of a day; write hours as in {_EXAMPLE}")
+    runs = [list(run) for _, run in groupby(tokens, lambda token: bool(token["days"]))]
+    if runs and not runs[0][0]["days"]:
+        runs = runs[::-1] if runs[1:] else [[], *runs]
+    for index in range(0, len(runs), 2):
+        days = [day for token in runs[index] if token["days"] for day in _days(token[0])]
+        if index + 1 == len(runs) or runs[index + 1][0]["days"]:
+            raise InputError(
+                f"{quoted(rule.strip())} does not pair days with times; whole days are 00:00-24:00"
+            )
+        yield days or list(range(7)), runs[index + 1]
+
+
+def _days(text: str) -> list[int]:
+    words = re.findall("[a-z]+", text)
+    for word in words:
+        if word not in _DAYS:
+            raise InputError(f"{quoted(word)} is not a day of the week; write hours as in {_EXAMPLE}")
+    first, last = _DAYS[words[0]], _DAYS[words[-1]]
+    return [(first + step) % 7 for step in range((last - first) % 7 + 1)]
+
+
+def _stretches(tokens: list[re.Match[str]]) -> Iterator[tuple[int, int]]:
+    """Where a time may be on either half of the clock, as in "9-5", the shorter stretch is meant."""
+    previous = 0
+    for token in tokens:
+        opening, closing = token.groups()[1:4], token.groups()[4:7]
+        openings, closings = _readings(*opening), _readings(*closing)
+        if not (openings and closings):
+            raise InputError(f"{quoted(token[0])} has a time that is not on the clock")
+        if openings[0] == closings[0] and opening[2] == closing[2]:
+            raise InputError(f"{quoted(token[0])} has no open time; a whole day is 00:00-24:00")
+        if int(opening[0]) > 12 or _TWENTY_FOUR_HOUR.fullmatch(token[0]):
+            openings, closings = openings[:1], closings[:1]
+        if openings[1:] and closings[1:] and openings[0] < _EARLIEST_MORNING:
+            if not 0 < previous <= openings[1]:
+                raise InputError(f"{quoted(token[0])} may be by night or by day; write 01:00 or 13:00, say")
+            openings = openings[1:]  # As in "8-12 1-5".
+        elif not closing[2]:
+            openings = openings[:1]
+        length, opens = min(
+            ((end - begin) % DAY or DAY, begin % DAY) for begin in openings for end in closings
+        )
+        previous = opens + length
+        yield opens, previous
+
+
+def _readings(hour: str, minute: str | None, half: str | None) -> list[int]:
+    """The times of day that may be meant, the literal one first."""
+    time = 60 * int(hour) + int(minute or 0)
+    is_on_either_half = 1 <= int(hour) <= 12
+    if half:
+        return [time % _NOON + (_NOON if half == "p" else 0)] if is_on_either_half else []
+    if time > DAY:
+        return []
+    return [time, (time + _NOON) % DAY] if is_on_either_half and hour[0] != "0" else [time]
+
+
+def _clock(time: int) -> str:
+    return "{:02}:{:02}".format(*divmod(time - DAY if time > DAY else time, 60))

@@ -1,0 +1,70 @@
+"""Taking up a written plan's `made_with`: the options, as JSON, that state the rest of its problem."""
+
+import json
+from collections.abc import Iterable, Iterator
+from typing import Any
+
+from gmpy2 import mpq
+
+from vshape.arithmetic.rational import checked_number
+from vshape.durations import DURATIONS
+from vshape.errors import InputError, quoted
+from vshape.files.cells.content import text_of
+from vshape.files.options import Reading
+from vshape.files.shop.stating import is_none
+from vshape.model.calendar import Calendar
+
+VERSION = 3
+LEFT_OUT = "give again"  # In place of a table that is too long for a cell.
+SETUPS_SHEET = "setups"
+TABLES = ("machines", "setups", "hours", "closed")
+_WORDS = ("duration", "growth_from", "holidays", "time_zone", "day_length", "due_at")
+
+
+def recall(cells: Iterable[Any], reading: Reading, *, is_workbook: bool) -> mpq | None:
+    """Fill in the options that were not given, from the fullest of a plan's records. It returns the start."""
+    if not (text := max(map(text_of, cells), key=lambda text: (LEFT_OUT not in text, len(text)), default="")):
+        raise InputError("the column 'made_with' is empty; delete it, and state the shop with options")
+    try:
+        record = json.loads(text)
+        if str(record["version"]) != str(VERSION):
+            raise InputError(f"version {quoted(record['version'])} is unknown; a later vshape may read it")
+        taken = list(_filled_in(record, reading, is_workbook=is_workbook))
+        start, objective = checked_number(record["start"], "start"), str(record["objective"])
+    except InputError as error:
+        raise InputError(f"column 'made_with': {error}") from None
+    except (ValueError, TypeError, KeyError, RecursionError):
+        raise InputError(
+            "the column 'made_with' is damaged; delete it, and state the shop with options"
+        ) from None
+    reading.parse()
+    if taken:
+        reading.notes.append(f"Taken from the plan: {', '.join(taken)}.")
+    if objective != "total" and reading.objective is None:
+        reading.notes.append(
+            f"The plan was made for the objective {quoted(objective)}. Keep it with --objective."
+        )
+    return start
+
+
+def _filled_in(record: dict[str, Any], reading: Reading, *, is_workbook: bool) -> Iterator[str]:
+    """A plan never makes the reader open a file or load code: text stands only for words."""
+    for option in (name for name in (*TABLES, *_WORDS) if name in record):
+        value, given, flag = record[option], getattr(reading, option), f"--{option.replace('_', '-')}"
+        is_added_to = option == "closed" and not isinstance(value, str)
+        if is_added_to:
+            given = [given] if not isinstance(given, list | tuple | None) else list(given or ())
+            reading.closed = given if any(map(is_none, given)) else [*value, *given]
+        elif given is not None and given != []:
+            continue
+        elif value == LEFT_OUT or (option == "duration" and value not in DURATIONS.built_in):
+            raise InputError(f"the plan was made with {flag}, which it does not hold; give that option again")
+        elif option == "hours" and isinstance(value, dict):
+            reading.hours = Calendar(**value)
+        elif isinstance(value, str) == (option in (*_WORDS, "hours")) or (
+            is_workbook and value == SETUPS_SHEET
+        ):
+            setattr(reading, option, value)
+        else:
+            raise TypeError(option)
+        yield flag

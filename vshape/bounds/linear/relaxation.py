@@ -10,6 +10,7 @@ from gmpy2 import mpq
 
 from vshape.arithmetic.rational import to_floats
 from vshape.bounds.linear.sweep import BASE, COEFFICIENT, COUNT, EARLY, POINT, WEIGHT, follow, sweep
+from vshape.bounds.volume import Lagrangian
 from vshape.instance import Instance
 from vshape.problems import problem_of
 
@@ -76,16 +77,14 @@ def reduce(instance: Instance) -> Reduced | None:
     )
 
 
-class Relaxation:
+class Relaxation(Lagrangian):
     """`bound` is valid at any moment, whatever the grid and the `rewards`."""
 
     def __init__(self, reduced: Reduced, checkpoint: Callable[[], object] = lambda: None) -> None:
+        super().__init__(reduced.types[:, COUNT])
         self.reduced, self._checkpoint = reduced, checkpoint
         self.bound = gmpy2.inf(-1)
-        self.rewards = np.zeros(len(reduced.types))
         self.points = np.zeros(0, POINT)
-        self._value, self._step = -math.inf, 0.1
-        self._uses = self._scales = np.ones(len(reduced.types))
 
     def lay_grid(self, kinds: np.ndarray, per_job: int) -> None:
         """Put points inside each job of a good schedule, and more in one that multiplies the time."""
@@ -104,7 +103,7 @@ class Relaxation:
     def use_grid(self, times: np.ndarray) -> None:
         times = np.unique(np.append(times[times > self.reduced.start], self.reduced.start))
         self.points = np.zeros(len(times), POINT)
-        self.points["time"], self.points["density"][:-1], self._value = times, 1 / np.diff(times), -math.inf
+        self.points["time"], self.points["density"][:-1], self.value = times, 1 / np.diff(times), -math.inf
 
     def guess_rewards(self, kinds: np.ndarray) -> None:
         """What each job costs at its best place, if time is worth what it is in a good schedule."""
@@ -115,42 +114,14 @@ class Relaxation:
         tried = np.flatnonzero(grid <= times[-1])
         tried = tried[:: len(tried) // (len(kinds) // 4 + 200) + 1]
         starts, before = grid[tried], worth[tried]
-        self._scales = np.empty(len(types))
+        rewards = np.empty(len(types))
         for kind, (a, base, weight, _) in enumerate(types.tolist()):
             if kind % 64 == 0:
                 self._checkpoint()
             ends = base + a * starts
             beyond = self.reduced.end_share * np.maximum(ends - grid[-1], 0)
-            self.rewards[kind] = (weight * ends + np.interp(ends, grid, worth) + beyond - before).min()
-        self._scales = np.abs(self.rewards) + 1e-300
-        self._scales /= self._scales.max()
-
-    def tune(self, ceiling: float, sweeps: int, enough: float = 0.0) -> None:
-        """Raise the bound by the volume algorithm, until it is within `enough` of `ceiling` as a share."""
-        counts = self.reduced.types[:, COUNT]
-        if self._value == -math.inf:
-            self._value, self._uses = self.evaluate(self.rewards), self._usage()
-            sweeps -= 1
-        failures = 0
-        for _ in range(sweeps):
-            excess, gap = counts - self._uses, ceiling - self._value
-            direction = self._scales * excess
-            if not enough * ceiling < gap < math.inf or not direction @ excess > 0:
-                return
-            rewards = self.rewards + self._step * gap / (direction @ excess) * direction
-            value = self.evaluate(rewards)
-            if value > -math.inf:
-                fresh = counts - self._usage()
-                apart = fresh - excess
-                blend = min(
-                    max(-(direction @ apart) / max((self._scales * apart) @ apart, 1e-300), 0.01), 0.1
-                )
-                self._uses = counts - (excess + blend * apart)
-            if value > self._value:
-                self.rewards, self._value, failures = rewards, value, 0
-                self._step = min(self._step * (1.1 if fresh @ direction >= 0 else 1), 2.0)
-            elif (failures := failures + 1) % 10 == 0:
-                self._step = max(self._step * 0.66, 1e-4)
+            rewards[kind] = (weight * ends + np.interp(ends, grid, worth) + beyond - before).min()
+        self.start_from(rewards, np.abs(rewards) + 1e-300)
 
     def evaluate(self, rewards: np.ndarray, regrets: np.ndarray | None = None, stride: int = 1) -> float:
         """One sweep. It raises `bound`, and returns its own bound on the jobs that the types stand for."""
@@ -182,7 +153,7 @@ class Relaxation:
             self.bound = mpq(value) + reduced.fixed_cost
         return float(value)
 
-    def _usage(self) -> np.ndarray:
+    def usage(self) -> np.ndarray:
         uses = np.zeros(len(self.rewards))
         if self.points["best"][0] > -math.inf:
             follow(self.reduced.types, self.points, np.zeros((len(self.points), 2)), uses)

@@ -15,8 +15,10 @@ def evaluate(
     plot: shared.Plot = None,
     json: shared.Json = False,
 ) -> None:
-    """Score the file's own order."""
+    """Score the file's own order, or its plan for several machines."""
     from experiments.cli import display
+    from experiments.cli.timetable import print_schedule
+    from experiments.cli.verdict import Verdict
     from vshape import Schedule
     from vshape.bounds.cheap import least_score
     from vshape.findings import Finding
@@ -25,10 +27,14 @@ def evaluate(
     jobs = source.read(file, objective)
     outputs.spare(file, jobs.instance)
     with busy("scoring"):
-        found = Finding(Schedule(jobs.instance), least_score(jobs.instance))
-        display.prepare(found)
-    with outputs.written_around(found.schedule):
+        verdict = Verdict(Finding(Schedule.as_given(jobs.instance), least_score(jobs.instance)))
+    stated, notices = jobs.instance.origin.machines, []
+    if len(jobs.instance.machines) > 1 and (not stated or None in stated):
+        notices.append(
+            "Each job that the file puts on no machine went, in turn, to the one that was free first."
+        )
+    with outputs.written_around(verdict.schedule):
         if json:
-            display.print_json(**display.schedule_fields(jobs, found))
+            display.print_json(**verdict.fields(jobs, notices))
         else:
-            display.print_schedule(jobs, found.schedule, [("Quality", display.quality(found))])
+            print_schedule(jobs, verdict, [("Quality", verdict.quality())], notices)

@@ -39,6 +39,8 @@ def exact(
 
     from experiments.cli import display
     from experiments.cli.activity import activity
+    from experiments.cli.timetable import print_schedule
+    from experiments.cli.verdict import Verdict
     from heuristics import solve
     from vshape.exact import solve_exact
     from vshape.model.jobs import checked_number
@@ -67,12 +69,11 @@ def exact(
     schedule, seconds = result.schedule, result.seconds + spent
     stopped_by = "interrupt" if signals.received() else result.stopped_by
     with signals.deferred(), busy("scoring"):
-        display.prepare(result)
+        verdict = Verdict(result)
     with outputs.written_around(schedule):
         if json:
-            fields = display.schedule_fields(jobs, result)
             display.print_json(
-                **fields,
+                **verdict.fields(jobs),
                 seed=0,
                 iterations=result.levels,
                 evaluations=result.states,
@@ -83,9 +84,9 @@ def exact(
             work = f"{result.states:,} partial schedules on {result.levels:,} levels, {seconds:.2f} s"
             work += f"\nstopped by {display.stop_in_words(stopped_by)}"
             facts = [
-                ("Gain", display.gain(schedule)),
-                ("Quality", display.quality(result)),
+                ("Gain", verdict.gain()),
+                ("Quality", verdict.quality()),
                 ("Proof", work),
             ]
-            display.print_schedule(jobs, schedule, facts)
+            print_schedule(jobs, verdict, facts)
     raise Exit(signals.exit_status() if signals.received() or stopped_by == "interrupt" else 0)

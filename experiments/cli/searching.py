@@ -15,12 +15,11 @@ from experiments.cli.progress import busy
 from experiments.cli.source import Source, reads_jobs
 
 if TYPE_CHECKING:
+    from experiments.cli.verdict import Verdict
     from heuristics import Result
-    from vshape import JobFile
+    from vshape import Instance, JobFile
     from vshape.exact import ExactResult
     from vshape.findings import Certified
-
-_COMPARED_UP_TO, _OWN_COMPARED_UP_TO = 20, 9  # Jobs. A user's objective may allow no pruning.
 
 
 def _show_version(wanted: bool) -> None:
@@ -59,7 +58,7 @@ def search(
     workers: Annotated[int, Option(metavar="N", help="Run N independent searches and keep the best.")] = 1,
     compare_exact: Annotated[
         bool | None,
-        Option(help="Score against the proven optimum.  [default: up to 20 jobs]", show_default=False),
+        Option(help="Score against the proven optimum.  [default: if that is quick]", show_default=False),
     ] = None,
     exact_time_limit: Annotated[float, Option(metavar="S", help="The budget for that proof.")] = 60,
     check: Annotated[
@@ -72,16 +71,17 @@ def search(
         bool, Option("--version", callback=_show_version, is_eager=True, help="Show the version.")
     ] = False,
 ) -> None:
-    """Schedule deteriorating jobs on one machine for the least total completion time, or another aim.
+    """Schedule jobs that take longer the later they start, on one machine or several.
 
-    A job started at time t takes base_time + rate·t. Without a limit, the search stops within about 3 s.
+    By default a job started at time t takes base_time + rate·t, and the aim is the least total completion
+    time. Without a limit, the search stops within about 3 s.
     """
     outputs = Outputs(output, plot)
     jobs = source.read(file, objective)
     outputs.spare(file, jobs.instance)
 
-    from experiments.cli import display
     from experiments.cli.activity import activity
+    from experiments.cli.verdict import Verdict
     from experiments.cli.warming import warming
     from experiments.parallel import solve_in_parallel
     from experiments.sandbox import allowance
@@ -114,9 +114,7 @@ def search(
         except (Exception, SystemExit) as error:
             result, failures = _salvaged(error), []
         if compare_exact is None:
-            compare_exact = len(instance) <= (
-                _COMPARED_UP_TO if instance.objective.is_built_in else _OWN_COMPARED_UP_TO
-            )
+            compare_exact = len(instance) <= _most_compared(instance)
         if compare_exact and result.stopped_by not in ("interrupt", "error"):
             from vshape.exact import solve_exact
 
@@ -129,14 +127,22 @@ def search(
             notices=(*result.notices, *failures),
             bound_seconds=0 if signals.received() else result.bound_seconds,
         )
-        found = result if exact is None else _scored_against(result, exact)
-        display.prepare(found)
+        verdict = Verdict(result if exact is None else _scored_against(result, exact))
     with outputs.written_around(result.schedule, result):
-        _show(jobs, result, found, exact, json)
+        _show(jobs, result, verdict, exact, as_json=json)
     sys.stderr.writelines(f"run_heuristic: {failure}\n" for failure in failures)
     if signals.received() or result.stopped_by == "interrupt":
         raise Exit(signals.exit_status())
     raise Exit(int(result.stopped_by == "error" or bool(failures)))
+
+
+def _most_compared(instance: "Instance") -> int:
+    """How many jobs the exact solver proves in a few seconds. A user's formula may allow no pruning."""
+    if instance.is_affine:
+        return 20 if instance.is_built_in else 9
+    if instance.has_precedences or not (instance.is_built_in and instance.is_fifo):
+        return 7
+    return 10
 
 
 def _scored_against(result: "Result", exact: "ExactResult") -> "Certified":
@@ -172,11 +178,14 @@ def _salvaged(error: BaseException) -> "Result":
 
 
 def _show(
-    jobs: "JobFile", result: "Result", found: "Certified", exact: "ExactResult | None", as_json: bool
+    jobs: "JobFile", result: "Result", verdict: "Verdict", exact: "ExactResult | None", *, as_json: bool
 ) -> None:
     from experiments.cli import display
+    from experiments.cli.timetable import print_schedule
+    from experiments.cli.verdict import finite_string
     from vshape.arithmetic.rational import decimal_string
 
+    found = verdict.found
     notices, is_optimum = list(result.notices), bool(exact and exact.proven_optimal) or found.proven_optimal
     if exact and not is_optimum:
         notices.append(
@@ -194,9 +203,9 @@ def _show(
             "stopped_by",
         )
         display.print_json(
-            **display.schedule_fields(jobs, found, notices),
+            **verdict.fields(jobs, notices),
             optimum=decimal_string(found.lower_bound) if is_optimum else None,
-            gap=display.finite_string(found.certified_gap, 6) if is_optimum else None,
+            gap=finite_string(found.certified_gap, 6) if is_optimum else None,
             **{key: getattr(result, key) for key in keys},
         )
         return
@@ -206,8 +215,8 @@ def _show(
         f"stopped by {display.stop_in_words(result.stopped_by)}"
     )
     facts = [
-        ("Gain", display.gain(result.schedule)),
-        ("Quality", display.quality(found, is_optimum)),
+        ("Gain", verdict.gain()),
+        ("Quality", verdict.quality(bound_is_optimum=is_optimum)),
         ("Search", how),
     ]
-    display.print_schedule(jobs, result.schedule, facts, notices)
+    print_schedule(jobs, verdict, facts, notices)

@@ -243,7 +243,7 @@ def test_due_dates_and_release_times_are_shown_and_honoured(cli, job_file, tmp_p
     out = cli(jobs, "--plot", tmp_path / "p.png").out
     assert all(
         text in out
-        for text in ("late by", "idle", "1 of 2 jobs", "--objective tardiness", "optimal (proven)")
+        for text in ("late by", "wait", "1 of 2 jobs", "--objective tardiness", "optimal (proven)")
     )
     found = cli(jobs, "--objective", "lateness", "--json").json
     assert (found["objective"], found["objective_name"], found["late_jobs"]) == ("1", "lateness", {"A": "1"})
@@ -254,7 +254,7 @@ def test_due_dates_and_release_times_are_shown_and_honoured(cli, job_file, tmp_p
 def test_a_schedule_is_shown_in_the_form_of_its_times(cli, job_file):
     jobs = job_file("job,rate,duration,weight,due\nA,0,1:30,1,09:00\n")
     out = cli("evaluate", jobs, "--start-time", "08:00", "--objective", "tardiness").out
-    assert all(text in out for text in ("08:00", "09:30", "by 0.5 h"))
+    assert all(text in out for text in ("08:00", "09:30", "by 30m"))
 
 
 def test_warnings_stand_out_and_options_settle_them(cli, job_file):

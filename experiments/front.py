@@ -6,6 +6,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
+from experiments.records import by_name, format_version
 from heuristics.driver.stopping import TimeLimit, require_count
 from heuristics.pareto_search import search_front
 from vshape import InputError, Objective, Schedule, as_instance, decimal_string
@@ -15,7 +16,6 @@ from vshape.files.output.rows import Column
 from vshape.files.output.writing import Sheet, write_sheet
 from vshape.problems import problem_of
 
-FORMAT_VERSION = 1
 _EXACT_UP_TO = 20  # Jobs.
 _SECONDS, _SEARCH_SECONDS = 60.0, 5.0
 
@@ -48,7 +48,7 @@ class Front:
     def records(self) -> list[dict[str, Any]]:
         return [
             {
-                "order": list(each.names),
+                **by_name(each),
                 "objective": decimal_string(each.objective),
                 "makespan": decimal_string(each.makespan),
             }
@@ -56,19 +56,21 @@ class Front:
         ]
 
     def write(self, path: str | os.PathLike[str]) -> None:
-        """As CSV, JSON or xlsx. A row is a point, and its jobs follow in run order."""
+        """As CSV, JSON or xlsx. A row is a point, and its jobs follow by start, and then their machines."""
         instance = self.schedules[0].instance
         head = {
-            "format_version": FORMAT_VERSION,
+            "format_version": format_version(instance),
             "objective_name": instance.objective.name,
             "complete": self.complete,
         }
         if str(path).lower().endswith(".json"):
-            columns = [Column("point"), Column("objective"), Column("makespan"), Column("order")]
-            rows: Any = ([0, each["objective"], each["makespan"], each["order"]] for each in self.records())
+            keys = ["objective", "makespan", *by_name(self.schedules[0])]
+            columns = [Column(key) for key in ("point", *keys)]
+            rows: Any = ([0, *(each[key] for key in keys)] for each in self.records())
         else:
             columns = [Column("point"), Column("objective"), Column("makespan"), Column("complete", True)]
-            columns += [Column(f"job_{position}", True) for position in range(1, len(instance) + 1)]
+            for kind in ("job", "machine") if instance.has_machines else ("job",):
+                columns += [Column(f"{kind}_{position}", True) for position in range(1, len(instance) + 1)]
             digits = 15 if str(path).lower().endswith(".xlsx") else 30
             rows = (
                 [
@@ -76,10 +78,16 @@ class Front:
                     *(decimal_string(value, digits) for value in (each.objective, each.makespan)),
                     str(self.complete),
                     *each.names,
+                    *(_machine_names(each) if instance.has_machines else ()),
                 ]
                 for point, each in enumerate(self, 1)
             )
-        write_sheet(Sheet(columns, rows, head, "front", "".join(instance.names).isascii()), path)
+        names = [*instance.names, *(machine.name for machine in instance.machines)]
+        write_sheet(Sheet(columns, rows, head, "front", "".join(names).isascii()), path)
+
+
+def _machine_names(schedule: Schedule) -> list[str]:
+    return [schedule.instance.machines[each.machine].name for each in schedule.placements(exact=False)]
 
 
 def pareto_front(

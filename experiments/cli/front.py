@@ -1,6 +1,6 @@
 """The `front` command."""
 
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 from typer import Exit, Option
 
@@ -9,7 +9,10 @@ from experiments.cli import signals
 from experiments.cli.outputs import Outputs
 from experiments.cli.source import Source, reads_jobs
 
-_MOST_ROWS, _WIDEST_ORDER = 15, 56
+if TYPE_CHECKING:
+    from vshape import Schedule
+
+_MOST_ROWS, _MOST_MACHINES, _WIDEST_ORDER = 15, 6, 56
 
 
 @reads_jobs
@@ -35,7 +38,10 @@ def front(
     from experiments import pareto_front
     from experiments.cli import display
     from experiments.cli.activity import activity
+    from experiments.cli.verdict import overruns
     from experiments.plots import plot_front
+    from experiments.records import format_version
+    from experiments.times import TimeFormat
     from vshape import decimal_string
     from vshape.errors import printable
 
@@ -46,17 +52,19 @@ def front(
             seed=seed,
             progress=lambda: current.working("tracing the front"),
         )
-    name = jobs.instance.objective.name
+    name, times = jobs.instance.objective.name, TimeFormat(jobs.instance)
+    warnings = [*jobs.warnings, *overruns(jobs.instance, found.schedules[-1].makespan)]
     with outputs.after(found.write, lambda: plot_front(found).figure):
         if json:
             display.print_json(
+                format_version=format_version(jobs.instance),
                 front=found.records(),
                 complete=found.complete,
                 objective_name=name,
                 stopped_by=found.stopped_by,
                 seconds=found.seconds,
                 notes=jobs.notes,
-                warnings=jobs.warnings,
+                warnings=warnings,
             )
         else:
             shown = sorted({round(row * (len(found) - 1) / (_MOST_ROWS - 1)) for row in range(_MOST_ROWS)})
@@ -64,13 +72,19 @@ def front(
                 [
                     str(point + 1),
                     decimal_string(each.objective, 10),
-                    decimal_string(each.makespan, 10),
-                    printable(", ".join(each.names[:30]), _WIDEST_ORDER),
+                    times.moment(each.makespan)
+                    if jobs.instance.origin.unit
+                    else decimal_string(each.makespan, 10),
+                    _in_short(each),
                 ]
                 for point, each in ((point, found.schedules[point]) for point in shown)
             ]
             display.print_notes(jobs.notes)
-            display.print_table(["point", printable(name), "makespan", "order"], rows, left=[3])
+            display.print_table(
+                ["point", printable(name), "makespan", "plan" if jobs.instance.has_machines else "order"],
+                rows,
+                left=[3],
+            )
             count = f"{len(found):,}" + f", of which {len(rows)} are shown; --output writes all" * (
                 len(rows) < len(found)
             )
@@ -80,5 +94,16 @@ def front(
                 else "approximate: found by Pareto local search, so better points may exist"
             )
             display.print_facts([("Points", count), ("Front", f"{verdict}, {found.seconds:.2f} s")])
-            display.print_warnings(jobs.warnings)
+            display.print_warnings(warnings)
     raise Exit(signals.exit_status() if signals.received() else 0)
+
+
+def _in_short(schedule: "Schedule") -> str:
+    """A line for each machine."""
+    from vshape.errors import printable
+
+    instance, lines = schedule.instance, []
+    for machine, jobs in zip(instance.machines[:_MOST_MACHINES], schedule.plan, strict=False):
+        names = ", ".join(instance.names[job] for job in jobs[:30])
+        lines.append(printable(f"{machine.name}: {names}" if instance.has_machines else names, _WIDEST_ORDER))
+    return "\n".join(lines if len(schedule.plan) <= _MOST_MACHINES else [*lines, "…"])

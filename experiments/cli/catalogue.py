@@ -3,6 +3,7 @@
 import csv
 import inspect
 import sys
+from contextlib import suppress
 from typing import Annotated, Any
 
 from typer import Option
@@ -33,16 +34,18 @@ def generate(
 
 
 def list_all() -> None:
-    """Show the objectives, heuristics, neighbourhoods, starts and families."""
+    """Show the objectives, duration laws, heuristics, neighbourhoods, starts and families."""
     from experiments.cli import display
     from experiments.families import FAMILIES
     from heuristics.blocks.starts import STARTS
     from heuristics.driver.plugins import HEURISTICS
     from neighborhoods.names import NEIGHBORHOODS
+    from vshape.durations import DURATIONS
     from vshape.objectives import OBJECTIVES
 
     sections = {
         "Objectives": dict(_describe_objective(OBJECTIVES, name) for name in OBJECTIVES.names()),
+        "Duration laws": {name: _describe_law(name) for name in DURATIONS.names()},
         "Heuristics": {name: _describe(HEURISTICS, name, "") for name in HEURISTICS.names()},
         "Neighbourhoods": {
             name: _describe(NEIGHBORHOODS, name, f"{name}.") for name in NEIGHBORHOODS.names()
@@ -60,6 +63,17 @@ def _describe_objective(catalogue: Any, name: str) -> tuple[str, str]:
     from vshape.objectives import spelling
 
     return spelling(name), _describe(catalogue, name, "").partition("\n")[0]
+
+
+def _describe_law(name: str) -> str:
+    from vshape.durations import DURATIONS, find_duration
+    from vshape.errors import InputError, printable
+
+    summary = _describe(DURATIONS, name, "").partition("\n")[0]
+    with suppress(InputError):  # The summary says why it does not load.
+        if columns := find_duration(name).columns:
+            summary += f"\n  columns: {printable(', '.join(columns))}"
+    return summary
 
 
 def _describe(catalogue: Any, name: str, prefix: str) -> str:

@@ -7,12 +7,14 @@ from experiments.plots.comparisons import (
     plot_performance_profiles,
     plot_time_to_optimum,
 )
+from experiments.plots.gantt import plot_gantt
 from experiments.plots.schedules import plot_convergence, plot_front, plot_rates, plot_timeline, plot_v_shapes
 
 __all__ = [
     "plot_convergence",
     "plot_convergence_curves",
     "plot_front",
+    "plot_gantt",
     "plot_gaps",
     "plot_hit_rates",
     "plot_performance_profiles",

@@ -14,6 +14,8 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
+    from vshape import Instance
+
 BLUE, ORANGE, GREY, RED = "#2166ac", "#e08214", "#999999", "#b2182b"
 FORMATS = (".png", ".svg", ".pdf")
 
@@ -40,6 +42,12 @@ def say_instead(ax: Axes, text: str) -> Axes:
 def label(text: str, limit: int = 24) -> str:
     """A user's text, safe from being read as mathematics."""
     return printable(text, limit).replace("$", r"\$")
+
+
+def time_label(instance: Instance) -> str:
+    origin = instance.origin
+    text = f"time ({origin.unit})" if origin.unit else "time"
+    return f"{text} after {origin.epoch.text(0)}" if origin.epoch else text
 
 
 def whole_ticks(axis: Any) -> None:

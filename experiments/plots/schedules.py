@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable
-from typing import TYPE_CHECKING, Any
+from functools import partial
+from itertools import islice
+from typing import TYPE_CHECKING, Any, cast
 
 import numpy as np
 
@@ -17,12 +19,13 @@ from experiments.plots.figures import (
     new_figure,
     prepared,
     say_instead,
+    time_label,
     whole_ticks,
 )
+from experiments.plots.gantt import plot_gantt
 from vshape.arithmetic.rational import decimal_string, log10
 from vshape.errors import InputError
 from vshape.files.reading import as_instance
-from vshape.instance import Instance
 from vshape.schedule import Schedule
 from vshape.theory import generate_v1, theorem_2_violations
 
@@ -67,29 +70,33 @@ def plot_rates(schedule: Schedule, ax: Axes | None = None) -> Axes:
 
 
 def plot_timeline(schedule: Schedule, ax: Axes | None = None) -> Axes:
-    """When each job runs. On a linear time axis, its base time and its deterioration are told apart."""
+    """When each job runs. Where the time axis is linear and work never pauses, its growth is told apart."""
     instance = schedule.instance
     ax = prepared(
         ax,
         f"Timeline ({label(instance.objective.name)} {decimal_string(schedule.objective, 8)})",
-        _time_label(instance),
+        time_label(instance),
         "position",
     )
     size, stride = len(schedule), len(schedule) // _MOST_POINTS + 1
-    slots = [slot for position, slot in enumerate(schedule.slots(exact=False)) if position % stride == 0]
+    slots = list(islice(schedule.placements(exact=False), 0, None, stride))
     place = _scale_for([slot.completion for slot in slots], ax.xaxis, _LINEAR_DECADES)
     rows = np.arange(1, size + 1, stride)
     starts, ends = np.array([(place(slot.start), place(slot.completion)) for slot in slots]).T
     if size > 100:
         ax.fill_betweenx(rows, starts, ends, color=BLUE, linewidth=1)
-    elif place is float:
-        bases = [float(schedule.instance.base_times[slot.job]) for slot in slots]
+    elif place is float and not any(instance.calendars):
+        # A cap, or a law that shortens jobs, leaves less than the base time.
+        bases = np.minimum(
+            [float(instance.base_times[slot.job] / instance.machines[slot.machine].speed) for slot in slots],
+            ends - starts,
+        )
         ax.barh(rows, bases, left=starts, color=BLUE, label="base time")
         ax.barh(rows, ends - starts - bases, left=starts + bases, color=ORANGE, label="deterioration")
     else:
         ax.barh(rows, ends - starts, left=starts, color=BLUE)
     if instance.has_release_times and stride == 1:
-        free = np.concatenate([[min(place(instance.start_time), starts[0])], ends[:-1]])
+        free = np.minimum([place(slot.free + slot.setup) for slot in slots], starts)
         if (waits := starts > free + 1e-12 * np.abs(free)).any():
             ax.barh(
                 rows[waits],
@@ -103,7 +110,7 @@ def plot_timeline(schedule: Schedule, ax: Axes | None = None) -> Axes:
         _mark(
             ax,
             rows,
-            [instance.release_times[slot.job] or None for slot in slots],
+            [max(instance.release_times[slot.job], 0) or None for slot in slots],
             place,
             ">",
             GREY,
@@ -130,15 +137,6 @@ def plot_timeline(schedule: Schedule, ax: Axes | None = None) -> Axes:
         ax.set_yticks(rows, list(map(label, schedule.names)))
         ax.set_ylabel("")
     return ax
-
-
-def _time_label(instance: Instance) -> str:
-    origin = instance.origin
-    return (
-        "time"
-        + f" ({origin.unit})" * bool(origin.unit)
-        + (f" after {origin.epoch.text(0)}" if origin.epoch else "")
-    )
 
 
 def _mark(
@@ -231,17 +229,24 @@ def plot_v_shapes(jobs: Any, ax: Axes | None = None) -> Axes:
 
 
 def overview(schedule: Schedule, result: Result | None = None) -> Figure:
-    """The rates, the timeline and, if a search improved on its start, its convergence."""
-    with_history = result is not None and len(result.history) > 1
-    heights = [2.8, 1.2 + 0.2 * min(max(len(schedule), 10), _NAMED_UP_TO)] + [2.4] * with_history
-    if len(schedule) > _NAMED_UP_TO:
-        heights[1] = 3.2
+    """What `--plot` draws: the Gantt chart of a plan with dates, machines, setups or closed time.
+
+    Otherwise the rates, the timeline and, if a search improved on its start, its convergence.
+    """
+    instance, size = schedule.instance, len(schedule)
+    if instance.origin.epoch or instance.has_machines or instance.setups or any(instance.calendars):
+        return cast("Figure", plot_gantt(schedule).figure)
+    panels = [(2.8, partial(plot_rates, schedule))] if instance.duration.uses_rates else []
+    panels.append(
+        (3.2 if size > _NAMED_UP_TO else 1.2 + 0.2 * max(size, 10), partial(plot_timeline, schedule))
+    )
+    if result is not None and len(result.history) > 1:
+        panels.append((2.4, partial(plot_convergence, result)))
+    heights = [height for height, _ in panels]
     figure = new_figure(8, sum(heights))
-    axes = figure.subplots(len(heights), height_ratios=heights)
-    plot_rates(schedule, axes[0])
-    plot_timeline(schedule, axes[1])
-    if result and with_history:
-        plot_convergence(result, axes[2])
+    axes = figure.subplots(len(panels), height_ratios=heights, squeeze=False)
+    for ax, (_, draw) in zip(axes.flat, panels, strict=True):
+        draw(ax)
     return figure
 
 

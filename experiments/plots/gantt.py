@@ -1,0 +1,200 @@
+"""The Gantt chart: a lane for each machine, and a bar for each job."""
+
+from __future__ import annotations
+
+import textwrap
+from collections.abc import Sequence
+from itertools import chain, islice
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
+from gmpy2 import mpq
+
+from experiments.plots.figures import label, new_figure, prepared
+from experiments.plots.time_axis import Stretch, TimeAxis, gaps
+from experiments.times import TimeFormat, machine_title
+from vshape import Placement, Schedule
+from vshape.model.calendar import first_reaching, worked_by
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_ON_TIME, _LATE, _SETUP, _CLOSED = "#a9cdea", "#f5b0a0", "#f2c14e", "#e2e2e2"
+_DARK_BLUE, _DARK_RED, _PAUSED, _HATCH = "#2b5d8a", "#b2182b", "#f4f4f4", "#cccccc"
+_BAR, _DUE = 0.36, 0.53  # From a lane's middle to its bars' edges, and to its due dates.
+_MOST_CLOSURES = 1000  # Of one machine. More would be finer than a pixel.
+_MOST_NAMED = 1000  # Jobs.
+_MOST_JOINED = 60  # Jobs. With more, only the late ones are joined to their due dates.
+_LETTER, _LINE = 0.6 / 72, 1.2 / 72  # Inches for each point of a font's size.
+
+
+class _Bar(NamedTuple):
+    """A job in the chart's coordinates. Its setup and its work are cut where the machine is closed."""
+
+    name: str
+    lane: int
+    setup: list[Stretch]
+    work: list[Stretch]
+    due: float | None
+    is_late: bool
+
+    @property
+    def span(self) -> Stretch:
+        return self.work[0][0], self.work[-1][1]
+
+
+def plot_gantt(schedule: Schedule, ax: Axes | None = None) -> Axes:
+    """Each machine's jobs over time, with setups, pauses, closed time and due dates. Late jobs are red."""
+    schedule = getattr(schedule, "schedule", schedule)
+    instance, placements = schedule.instance, list(schedule.placements(exact=False))
+    end, lanes = max(placement.completion for placement in placements), len(instance.machines)
+    ax = prepared(ax or new_figure(*_size(schedule)).add_subplot(), _title(schedule, end), "", "")
+    axis = TimeAxis(ax, instance, [placement.completion for placement in placements])
+    closed = [_closed(schedule, machine, end, axis) for machine in range(lanes)]
+    is_open = sorted(chain.from_iterable(gaps(own, *axis.limits) for own in closed))
+    all_closed = list(gaps(is_open, *axis.limits))
+    note = " (nights drawn narrow)" if axis.narrow(all_closed) else ""
+    late = set(schedule.late_jobs)
+    bars = [_bar(schedule, each, closed[each.machine], axis, is_late=each.job in late) for each in placements]
+
+    shaded = [(lane, stretch) for lane in range(lanes) for stretch in closed[lane]]
+    _boxes(ax, shaded, 0.5, f"closed{note}", color=_CLOSED, linewidth=0, antialiased=False, shift=0.1)
+    _draw_jobs(ax, bars)
+    _draw_due_dates(ax, bars, axis.limits)
+    names = [label(machine_title(machine.name)) for machine in instance.machines]
+    named = range(0, lanes if instance.has_machines else 0, lanes // 60 + 1)
+    ax.set_yticks(named, [names[lane] for lane in named])
+    ax.set_ylim(lanes - 0.4, -0.4)
+    ax.tick_params(axis="y", length=0)
+    ax.spines["left"].set_visible(False)
+    ax.set_axisbelow(True)
+    ax.legend(frameon=False, loc="lower right", bbox_to_anchor=(1, 1), ncols=7, fontsize="small", borderpad=0)
+    ax.figure.get_figure(root=True).draw_without_rendering()  # What has room depends on the layout.
+    axis.label(all_closed)
+    if len(bars) <= _MOST_NAMED:
+        height = 2 * _BAR * (ax.bbox.height / ax.figure.dpi - 0.3) / lanes
+        for bar in bars:
+            _name(ax, bar, axis, height)
+    return ax
+
+
+def _size(schedule: Schedule) -> tuple[float, float]:
+    lanes, longest = len(schedule.plan), max(map(len, schedule.plan))
+    if len(schedule) > _MOST_NAMED:
+        return 16, min(2.5 + 0.3 * lanes, 16)
+    return min(max(13, 0.45 * longest), 30), min(1.3 + 1.55 * lanes, 18)
+
+
+def _title(schedule: Schedule, end: Any) -> str:
+    instance, times = schedule.instance, TimeFormat(schedule.instance)
+    period = " to ".join(times.moment(time, in_full=True) for time in (instance.start_time, end))
+    late = f", {len(schedule.late_jobs):,} late" if instance.has_due_dates else ""
+    return f"{period}\n{len(schedule):,} {'job' if len(schedule) == 1 else 'jobs'}{late}"
+
+
+def _closed(schedule: Schedule, machine: int, end: Any, axis: TimeAxis) -> list[Stretch]:
+    instance = schedule.instance
+    calendar, begin = instance.calendars[machine], instance.start_time
+    available = min(max(begin, instance.machines[machine].available_from), end)
+    closures = list(islice(calendar.closures(available, end), _MOST_CLOSURES)) if calendar else []
+    stretches = [(begin, available), *(closures if len(closures) < _MOST_CLOSURES else ())]
+    return [(axis.x(first), axis.x(last)) for first, last in stretches if first < last]
+
+
+def _bar(
+    schedule: Schedule, placed: Placement, closed: list[Stretch], axis: TimeAxis, *, is_late: bool
+) -> _Bar:
+    instance = schedule.instance
+    calendar, due = instance.calendars[placed.machine], instance.due_dates[placed.job]
+    set_up = mpq(placed.free) + placed.setup
+    if calendar and placed.setup:
+        hours = calendar.working_time
+        set_up = first_reaching(hours, worked_by(hours, mpq(placed.free)) + placed.setup)
+    start, end = axis.x(placed.start), axis.x(placed.completion)
+    return _Bar(
+        instance.names[placed.job],
+        placed.machine,
+        list(gaps(closed, axis.x(placed.free), axis.x(set_up))) if placed.setup else [],
+        list(gaps(closed, start, end)) or [(start, end)],
+        None if due is None else axis.x(due),
+        is_late,
+    )
+
+
+def _draw_jobs(ax: Axes, bars: Sequence[_Bar]) -> None:
+    """One outline for each job. It is filled while work goes on, and hatched during a pause."""
+    edge = 0.7 if len(bars) <= _MOST_NAMED else 0
+    for name, is_late, face, line in (("job", False, _ON_TIME, _DARK_BLUE), ("late", True, _LATE, _DARK_RED)):
+        own = [bar for bar in bars if bar.is_late == is_late]
+        work = [(bar.lane, piece) for bar in own for piece in bar.work]
+        _boxes(ax, work, _BAR, name, color=face, linewidth=0, zorder=2)
+        outlines = [(bar.lane, bar.span) for bar in own]
+        _boxes(ax, outlines, _BAR, None, facecolor="none", edgecolor=line, linewidth=edge, zorder=2.5)
+    pauses = [(bar.lane, pause) for bar in bars for pause in gaps(bar.work, *bar.span)]
+    _boxes(
+        ax, pauses, _BAR, "paused", facecolor=_PAUSED, edgecolor=_HATCH, hatch="////", linewidth=0, zorder=2
+    )
+    setups = [(bar.lane, piece) for bar in bars for piece in bar.setup]
+    _boxes(ax, setups, _BAR / 2, "setup", color=_SETUP, linewidth=0, zorder=1.5)
+
+
+def _draw_due_dates(ax: Axes, bars: Sequence[_Bar], limits: Stretch) -> None:
+    """A mark under the lane, joined to the end of its job."""
+    from matplotlib.collections import LineCollection
+
+    few = len(bars) <= _MOST_JOINED
+    for is_late, color, name in ((False, _DARK_BLUE, "due"), (True, _DARK_RED, "due, and missed")):
+        dues = [(bar.due, bar) for bar in bars if bar.due is not None and bar.is_late == is_late]
+        shown = [(due, bar) for due, bar in dues if limits[0] <= due <= limits[1]]
+        if shown:
+            places = np.array([(due, bar.lane + _DUE) for due, bar in shown])
+            size = 5 if len(bars) <= _MOST_NAMED else 1.5
+            ax.plot(*places.T, "^", color=color, markersize=size, label=name, scalex=False, clip_on=False)
+        if few or (is_late and len(shown) <= _MOST_JOINED):
+            lines = [[(due, bar.lane + _DUE), (bar.span[1], bar.lane + _BAR)] for due, bar in shown]
+            ax.add_collection(LineCollection(lines, colors=color, linewidths=0.6, alpha=0.6), autolim=False)
+
+
+def _boxes(
+    ax: Axes,
+    boxes: Sequence[tuple[int, Stretch]],
+    half: float,
+    name: str | None,
+    shift: float = 0,
+    **style: Any,
+) -> None:
+    from matplotlib.collections import PolyCollection
+
+    corners = [
+        [(x, lane + shift + y) for x, y in ((begin, -half), (begin, half), (end, half), (end, -half))]
+        for lane, (begin, end) in boxes
+    ]
+    if corners:
+        ax.add_collection(PolyCollection(corners, label=name, clip_on=False, **style), autolim=False)
+
+
+def _name(ax: Axes, bar: _Bar, axis: TimeAxis, height: float) -> None:
+    """Write the name on the bar: across if it fits, otherwise upright, and cut if need be."""
+    begin, end = bar.span
+    width, text = np.ptp(axis.inches(begin, end)), label(bar.name, 60)
+    for size, is_upright in ((8, False), (7, False), (8, True), (7, True), (6, True), (5, True)):
+        along, across = (height, width) if is_upright else (width - 0.04, height)
+        letters, most = int(along / (size * _LETTER)), int(across / (size * _LINE))
+        lines = textwrap.wrap(text, max(letters, 1), break_long_words=False)
+        if lines and len(lines) <= most and max(map(len, lines)) <= letters:
+            break
+    else:
+        if most < 1 or letters < 3:
+            return
+        lines = [label(bar.name, letters)]
+    ax.text(
+        axis.middle(begin, end),
+        bar.lane,
+        "\n".join(lines),
+        size=size,
+        rotation=90 if is_upright else 0,
+        ha="center",
+        va="center",
+        linespacing=1.1,
+        in_layout=False,
+    )

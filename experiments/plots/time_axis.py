@@ -1,0 +1,165 @@
+"""The time axis of a Gantt chart: dates if the plan has them, and otherwise numbers."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Sequence
+from datetime import datetime, time, timedelta
+from itertools import chain
+from typing import TYPE_CHECKING, Any, TypeAlias
+
+import numpy as np
+
+from experiments.plots.figures import as_powers_of_ten, time_label
+from experiments.times import TimeFormat, day_name
+from vshape.arithmetic.rational import log10
+from vshape.instance import Instance
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+Stretch: TypeAlias = tuple[float, float]
+
+_DAY = 86_400
+_MOST_DAYS = 100  # Beyond, the axis names months and years.
+_STEEP = 100  # A plan whose end is this many times its middle job's is drawn in logarithms.
+_CLOCK_STEPS = (1, 5, 15, 30, 60, 120, 240, 360)  # Minutes.
+_CLOCK_ROOM, _DAY_ROOM, _SHORT_DAY_ROOM = 0.42, 0.85, 0.42  # Inches for a label.
+
+
+class TimeAxis:
+    """`x(time)` is a matplotlib date, the time itself, or its logarithm."""
+
+    def __init__(self, ax: Axes, instance: Instance, ends: Sequence[Any]) -> None:
+        self._ax, self._instance, self._epoch = ax, instance, instance.origin.epoch
+        begin, end = instance.start_time, max(ends)
+        lengths = sorted(each - begin for each in ends if each > begin) or [1]
+        has_dates = self._epoch is not None and self._epoch.moment(end * 1.1 + 1) is not None
+        self.is_linear = has_dates or (
+            lengths[-1] <= _STEEP * lengths[len(lengths) // 2] and abs(log10(end or 1)) < 200
+        )
+        self._epoch = self._epoch if has_dates else None
+        self._least = begin or lengths[0] / 3
+        self._zero, self._unit = 0.0, 1.0
+        if self._epoch:
+            from matplotlib.dates import date2num
+
+            self._zero, self._unit = float(date2num(self._epoch.start)), self._epoch.unit_seconds / _DAY
+        self.limits = self.x(begin), self.x(end if end > begin else begin + 1)
+        ax.set_xlim(self.limits)
+
+    def x(self, time: Any) -> float:
+        if self.is_linear:
+            return self._zero + self._unit * float(min(max(time, -1e300), 1e300))
+        return log10(max(time, self._least))
+
+    def narrow(self, closed: Sequence[Stretch]) -> bool:
+        """On a date axis, draw nights and weekends an hour or three wide. Returns whether there were any."""
+        long = [(begin, end) for begin, end in closed if end - begin > 1 / 12]
+        if not (self._epoch and long and np.ptp(self.limits) <= _MOST_DAYS):
+            return False
+        true = np.array([self.limits[0] - 1e6, *chain(*long), self.limits[1] + 1e6])
+        widths = np.diff(true)
+        widths[1::2] = 1 / 24 + widths[1::2] / 30
+        drawn = np.concatenate([[0], widths.cumsum()])
+        self._ax.set_xscale(
+            "function", functions=(lambda x: np.interp(x, true, drawn), lambda x: np.interp(x, drawn, true))
+        )
+        self._ax.set_xlim(self.limits)
+        return True
+
+    def inches(self, *places: float) -> np.ndarray:
+        """How far from the figure's left edge these are drawn."""
+        points = np.column_stack([places, np.zeros(len(places))])
+        return self._ax.transData.transform(points)[:, 0] / self._ax.figure.dpi
+
+    def middle(self, begin: float, end: float) -> float:
+        """The place that is drawn halfway between two others."""
+        scale = self._ax.xaxis.get_transform()
+        return float(scale.inverted().transform([scale.transform([begin, end]).mean()])[0])
+
+    def label(self, closed: Sequence[Stretch]) -> None:
+        """Put in the ticks. The chart must have its final size."""
+        from matplotlib import dates
+
+        ax, epoch = self._ax, self._epoch
+        if epoch is None:
+            ax.set_xlabel(time_label(self._instance))
+            if not self.is_linear:
+                as_powers_of_ten(ax.xaxis)
+            return
+        if TimeFormat(self._instance).zone:
+            ax.set_xlabel(f"local time ({epoch.zone})", fontsize="small")
+        if np.ptp(self.limits) > _MOST_DAYS:
+            ax.xaxis.set_major_locator(locator := dates.AutoDateLocator(epoch.zone))
+            ax.xaxis.set_major_formatter(dates.ConciseDateFormatter(locator, epoch.zone))
+            return
+        first, last = (dates.num2date(limit, epoch.zone).date() for limit in self.limits)
+        days = [
+            datetime.combine(first + timedelta(count), time(), epoch.zone)
+            for count in range((last - first).days + 2)
+        ]
+        clocks = self._clock_ticks(days, closed)
+        ax.xaxis.remove_overlapping_locs = False
+        ax.set_xticks(list(clocks), list(clocks.values()), fontsize="x-small")
+        ax.grid(axis="x", color="#e8e8e8", linewidth=0.6)
+        names = self._day_ticks(days, closed)
+        ax.set_xticks(list(names), list(names.values()), minor=True, fontsize="small")
+        ax.tick_params(axis="x", which="minor", length=0, pad=19 if clocks else 5)
+
+    def _clock_ticks(self, days: Sequence[datetime], closed: Sequence[Stretch]) -> dict[float, str]:
+        """Clock times at the finest step that has room, or none."""
+        from matplotlib.dates import date2num
+
+        opened = max(gaps(closed, *self.limits), key=np.ptp, default=self.limits)
+        inches_a_minute = np.ptp(self.inches(*opened)) / np.ptp(opened) / 1440
+        step = next((step for step in _CLOCK_STEPS if step * inches_a_minute >= _CLOCK_ROOM), None)
+        if step is None:
+            return {}
+        moments = [day + timedelta(minutes=minutes) for day in days for minutes in range(0, 1440, step)]
+        ticks = [(float(date2num(moment)), f"{moment:%H:%M}") for moment in moments]
+        hidden = [(begin + 1e-6, end - 1e-6) for begin, end in closed]
+        return self._spaced(
+            ((x, text) for x, text in ticks if not any(begin < x < end for begin, end in hidden)), _CLOCK_ROOM
+        )
+
+    def _day_ticks(self, days: Sequence[datetime], closed: Sequence[Stretch]) -> dict[float, str]:
+        """Each working day's name under its middle. If they crowd, the names are short, and then fewer."""
+        from matplotlib.dates import date2num
+
+        assert self._epoch
+        edges, middles = np.clip(date2num(days), *self.limits), {}
+        for day, begin, end in zip(days, edges, edges[1:], strict=False):
+            if opened := list(gaps(closed, begin, end)):
+                middles[self.middle(opened[0][0], opened[-1][1])] = day
+        if not self._epoch.dated:
+            counts = {x: (day.date() - self._epoch.start.date()).days for x, day in middles.items()}
+            return self._spaced(
+                ((x, f"{count:+d}d") for x, count in counts.items() if count), _SHORT_DAY_ROOM
+            )
+        names = self._spaced(((x, day_name(day)) for x, day in middles.items()), _DAY_ROOM)
+        if len(names) >= len(middles) - 1:
+            return names
+        short = ((x, day_name(day).replace(" ", "\n", 1)) for x, day in middles.items())
+        return self._spaced(short, _SHORT_DAY_ROOM)
+
+    def _spaced(self, ticks: Iterable[tuple[float, str]], room: float) -> dict[float, str]:
+        kept, last = {}, -np.inf
+        for x, text in ticks:
+            if (
+                self.limits[0] - 1e-6 <= x <= self.limits[1]
+                and (place := self.inches(x)[0]) - last >= 0.99 * room
+            ):
+                kept[x], last = text, place
+        return kept
+
+
+def gaps(stretches: Iterable[Stretch], begin: float, end: float) -> Iterator[Stretch]:
+    """What the sorted stretches leave of the time from `begin` to `end`."""
+    for first, last in stretches:
+        if first >= end:
+            break
+        if first > begin:
+            yield begin, first
+        begin = max(begin, last)
+    if begin < end:
+        yield begin, end

@@ -8,9 +8,11 @@ from typing import Any
 import gmpy2
 from gmpy2 import mpfr, mpq
 
+from experiments.shop_families import FEATURES, random_shop
 from vshape.errors import InputError, quoted
 from vshape.instance import Instance
 from vshape.model.jobs import MAX_JOBS, checked_number
+from vshape.model.shop import MAX_MACHINES
 from vshape.rules.sorting import by_ratio
 
 FAMILIES = MappingProxyType(
@@ -30,6 +32,7 @@ FAMILIES = MappingProxyType(
         "due": "as general, with due dates; due:T:R sets their tightness and range (0.6 and 0.6)",
         "due-released": "as due, with release times in the first half of the base times' sum",
         "due-classic": "as due, with all rates 0: the weighted-tardiness benchmarks' recipe",
+        **FEATURES,
     }
 )
 """Each family's name and description."""
@@ -41,6 +44,8 @@ _STEPS = 10**6  # A uniform rate is a whole number of millionths of its range.
 def generate(family: str, jobs: int, seed: int = 0) -> Instance:
     """A random instance. The same arguments give the same jobs on every machine and in every release."""
     check_family(family, jobs)
+    if is_shop(family):
+        return random_shop(*_shop_parameters(family), jobs, seed)
     # Python promises a stable sequence only for `random()`, so everything is drawn from that.
     draw = random.Random(f"{family} {jobs} {seed}").random
 
@@ -83,8 +88,18 @@ def generate(family: str, jobs: int, seed: int = 0) -> Instance:
     return Instance(uniform(family.removeprefix("u")))
 
 
+def is_built_in(family: str) -> bool:
+    return family.partition(":")[0].partition("+")[0] in FAMILIES
+
+
+def is_shop(family: str) -> bool:
+    return family.partition(":")[0].partition("+")[0] in FEATURES
+
+
 def check_family(family: str, jobs: int) -> None:
-    if _parameters(family)[0] not in FAMILIES:
+    if is_shop(family):
+        _shop_parameters(family)
+    elif _parameters(family)[0] not in FAMILIES:
         raise InputError(f"unknown family {quoted(family)}; choose from {', '.join(FAMILIES)}")
     most = (
         98
@@ -103,6 +118,17 @@ def _parameters(family: str) -> tuple[str, float, float]:
     if len(values) != 2 or values[0] > 1 or values[1] > 2:
         raise InputError(f"write the family as {name}:T:R, with a tightness T up to 1 and a range R up to 2")
     return name, float(values[0]), float(values[1])
+
+
+def _shop_parameters(family: str) -> tuple[list[str], int | None]:
+    names, colon, count = family.partition(":")
+    features, is_count = names.split("+"), count.isdecimal() and len(count) < 9
+    if not set(features) <= set(FEATURES) or (colon and not (is_count and 1 <= int(count) <= MAX_MACHINES)):
+        raise InputError(
+            f"the family {quoted(family)} is unknown; join any of {', '.join(FEATURES)} with +, and end "
+            f"with :M for 1 to {MAX_MACHINES:,} machines, as in setups+hours:4"
+        )
+    return features, int(count) if colon else None
 
 
 def _shuffled(values: Iterable[int], draw: Callable[[], float]) -> list[int]:

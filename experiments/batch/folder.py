@@ -12,18 +12,21 @@ from typing import Any
 
 from filelock import FileLock, Timeout
 
-from experiments.batch.plan import Case
+from experiments.batch.plan import Case, needs_version_3
+from vshape.durations import DURATIONS
 from vshape.errors import InputError, printable, quoted
 from vshape.files.output.atomic import replacing
+from vshape.files.output.storing import instance_data, instance_from
 from vshape.files.output.writing import write_schedule
 from vshape.files.reading import read_jobs
+from vshape.instance import Instance
 from vshape.model.origin import Origin
 from vshape.objectives import OBJECTIVES
 from vshape.schedule import Schedule
 
-FORMAT_VERSIONS = (1, 2)  # The second is for whatever a reader of the first would score wrongly.
+FORMAT_VERSIONS = (1, 2, 3)  # Each is for whatever a reader of the one before would score wrongly.
 _PACKAGES = ("vshape", "numpy", "numba", "gmpy2", "scipy")
-_SINCE_VERSION_2 = {"objective": "total", "evaluations": None, "time_per_job": None}
+_LATER_SETTINGS = {"objective": "total", "evaluations": None, "time_per_job": None, "model": None}
 _GROWING = ("families", "jobs", "instances", "repeats", "files", "heuristics")
 
 
@@ -65,18 +68,15 @@ class Folder:
             if is_new
             else self.manifest()
         )
-        old = _SINCE_VERSION_2 | stored["settings"]
+        old = _LATER_SETTINGS | stored["settings"]
         if differences := list(_conflicts(old, settings)):
             raise InputError(f"{self._shown} holds another experiment: {'; '.join(differences)}")
         listing = {entry["key"]: entry for entry in stored["instances"]}
         for case in cases:
             known = {"known": case.known, "is_known_optimal": case.is_known_optimal} if case.known else {}
             listing[case.key] = {"key": case.key, "family": case.family, "name": case.name, **known}
-        is_plain = all(settings[key] == value for key, value in _SINCE_VERSION_2.items()) and not any(
-            case.known or case.instance.has_due_dates or any(case.instance.release_times) for case in cases
-        )
         manifest = stored | {
-            "format_version": stored["format_version"] if is_plain else 2,
+            "format_version": max(stored["format_version"], _version_for(settings, cases)),
             "settings": old | {key: _union(old[key], settings[key]) for key in _GROWING},
             "instances": list(listing.values()),
             "processors": _union(stored.get("processors", []), [processor()]),
@@ -85,8 +85,21 @@ class Folder:
         for part in ("instances", "optima", "runs"):
             (self.path / part).mkdir(exist_ok=True)
         for case in cases:
-            if not (file := self.path / "instances" / f"{case.key}.json").exists():
-                write_schedule(Schedule(case.instance.with_objective("total").with_origin(Origin())), file)
+            if not (self.path / "instances" / f"{case.key}.json").exists():
+                self._store_instance(case.key, case.instance)
+
+    def _store_instance(self, key: str, instance: Instance) -> None:
+        if needs_version_3(instance):
+            self.store("instances", key, {"format_version": 3, "instance": instance_data(instance)})
+        else:
+            plain = instance.with_objective("total").with_origin(Origin())
+            write_schedule(Schedule(plain), self.path / "instances" / f"{key}.json")
+
+    def _instance_in(self, file: Path) -> Instance:
+        if (data := (self._load(file) or {}).get("instance")) is None:
+            return read_jobs(file).instance
+        # A user's law may be gone. Its values are in the records, so nothing is timed with this stand-in.
+        return instance_from(data, duration=None if data["duration"] in DURATIONS.built_in else "linear")
 
     def manifest(self) -> dict[str, Any]:
         manifest = self._load(self.path / "manifest.json")
@@ -104,7 +117,7 @@ class Folder:
         objective = manifest["settings"].get("objective", "total")
         objective = objective if objective.partition(":")[0] in OBJECTIVES.built_in else None
         return [
-            Case(**entry, instance=read_jobs(file).instance.with_objective(objective))
+            Case(**entry, instance=self._instance_in(file).with_objective(objective))
             for entry in manifest["instances"]
             if (file := self.path / "instances" / f"{entry['key']}.json").exists()
         ]
@@ -114,7 +127,8 @@ class Folder:
         return self._load(self.path / part / f"{key}.json")
 
     def store(self, part: str, key: str, record: dict[str, Any]) -> None:
-        self.write_text(f"{part}/{key}.json", json.dumps({"format_version": FORMAT_VERSIONS[0], **record}))
+        version = 3 if "plan" in record else 1
+        self.write_text(f"{part}/{key}.json", json.dumps({"format_version": version, **record}))
 
     def write_text(self, name: str, text: str) -> None:
         with replacing(self.path / name) as scratch:
@@ -127,6 +141,15 @@ class Folder:
         except (OSError, ValueError):
             return None
         return data if isinstance(data, dict) else None
+
+
+def _version_for(settings: dict[str, Any], cases: list[Case]) -> int:
+    if any(needs_version_3(case.instance) for case in cases):
+        return 3
+    is_plain = all(settings[key] == value for key, value in _LATER_SETTINGS.items()) and not any(
+        case.known or case.instance.has_due_dates or any(case.instance.release_times) for case in cases
+    )
+    return 1 if is_plain else 2
 
 
 def _versions() -> dict[str, str]:

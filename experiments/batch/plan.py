@@ -1,6 +1,7 @@
 """The instances and runs that an experiment consists of, and how its manifest records it."""
 
 import hashlib
+import json
 import re
 import warnings
 from collections.abc import Iterator
@@ -10,10 +11,11 @@ from typing import Any, NamedTuple
 
 from experiments.batch.known import known_values
 from experiments.batch.settings import Configuration, Experiment, is_own
-from experiments.families import FAMILIES, generate
+from experiments.families import generate, is_built_in
 from heuristics.blocks.starts import check_start
 from heuristics.driver.assembly import assemble
 from vshape.errors import InputError, InputWarning, quoted
+from vshape.files.output.storing import instance_data
 from vshape.files.reading import as_instance, read_jobs
 from vshape.files.sources.or_library import read_or_library
 from vshape.instance import Instance
@@ -48,6 +50,12 @@ def run_key(case_key: str, name: str, repeat: int) -> str:
     return f"{case_key}_{_file_name(name)}_{repeat}"
 
 
+def needs_version_3(instance: Instance) -> bool:
+    """Whether it has more than a job file of the earlier versions holds."""
+    is_plain = instance.is_affine and instance.growth_from == "zero"
+    return not is_plain or instance.has_machines or bool(instance.columns)
+
+
 def cases_of(experiment: Experiment) -> list[Case]:
     objective = None if experiment.objective is None else find_objective(experiment.objective)
     cases: dict[str, Case] = {}
@@ -78,7 +86,8 @@ def _generated(experiment: Experiment) -> Iterator[Case]:
             for index in range(1, experiment.instances + 1):
                 name, seed = f"{label}-{jobs}-{index}", _seed(experiment.seed, label, jobs, index)
                 instance = as_instance(own(jobs, seed)) if own else generate(family, jobs, seed)
-                yield Case(_file_name(name) if own or ":" in name else name, label, name, instance)
+                key = _file_name(name) if own or re.search("[:+]", name) else name
+                yield Case(key, label, name, _remodelled(instance, name, experiment))
 
 
 def _read(experiment: Experiment) -> Iterator[Case]:
@@ -100,7 +109,16 @@ def _read(experiment: Experiment) -> Iterator[Case]:
         instances = read_or_library(path, int(experiment.format.partition(":")[2] or 0) or None)
         for index, instance in enumerate(instances, 1):
             own_name = f"{name.removesuffix(path.suffix)}-{index}" if len(instances) > 1 else name
-            yield Case(_file_name(own_name), "or-library", own_name, instance)
+            yield Case(
+                _file_name(own_name), "or-library", own_name, _remodelled(instance, own_name, experiment)
+            )
+
+
+def _remodelled(instance: Instance, name: str, experiment: Experiment) -> Instance:
+    try:
+        return instance.replace(**experiment.model) if experiment.model else instance
+    except InputError as error:
+        raise InputError(f"on {quoted(name)}, {error}") from None
 
 
 def runs_of(experiment: Experiment, cases: list[Case]) -> Iterator[Run]:
@@ -134,11 +152,12 @@ def recorded_settings(experiment: Experiment, cases: list[Case]) -> dict[str, An
     ]
     settings = {name: _recorded(getattr(experiment, name)) for name in names}
     settings["objective"] = cases[0].instance.objective.name
+    settings["model"] = (
+        " ".join(f"{key}={_recorded(value)}" for key, value in experiment.model.items()) or None
+    )
     # A built-in family always gives the same jobs. A file or a user's generator may have changed.
     settings["files"] = {
-        case.name: _fingerprint(case.instance)
-        for case in cases
-        if case.family.partition(":")[0] not in FAMILIES
+        case.name: _fingerprint(case.instance) for case in cases if not is_built_in(case.family)
     }
     settings["heuristics"] = {
         chosen.name: {key: _recorded(value) for key, value in vars(chosen).items() if key != "name"}
@@ -160,6 +179,8 @@ def _recorded(value: Any) -> Any:
 
 
 def _fingerprint(instance: Instance) -> str:
+    if needs_version_3(instance):
+        return _digest(json.dumps(instance_data(instance), sort_keys=True))[:16]
     numbers = [*instance.rates, *instance.base_times, *instance.weights, instance.start_time]
     numbers += instance.release_times if instance.has_release_times else ()
     numbers += instance.due_dates if instance.objective.needs_due_dates else ()

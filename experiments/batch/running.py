@@ -79,7 +79,7 @@ def run_experiment(
 
 def _proof_of(case: Case, experiment: Experiment) -> Task:
     instance, seconds = case.instance, experiment.exact_time_limit
-    is_risky = not instance.objective.is_built_in
+    is_risky = not instance.is_built_in
     return Task(
         case.key,
         partial(find_optimum, instance, seconds),

@@ -14,10 +14,10 @@ from gmpy2 import mpq
 
 from experiments.batch.folder import Folder
 from experiments.batch.plan import Case, run_key
+from experiments.records import from_names
 from vshape.arithmetic.rational import decimal_string, exact, log10, relative_gap
 from vshape.errors import printable
 from vshape.files.cells.escaping import escape
-from vshape.schedule import Schedule
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -77,12 +77,11 @@ def score(folder: Folder, case: Case, records: Mapping[tuple[str, int], dict[str
     proof = None if case.known else folder.record("optima", case.key)
     if not (records and (proof or case.known)):
         return []
-    job_named = {name: job for job, name in enumerate(case.instance.names)}
 
     def value(record: dict[str, Any]) -> mpq:
         if "exact_objective" in record:
             return mpq(record["exact_objective"])
-        return Schedule(case.instance, [job_named[name] for name in record["order"]]).objective
+        return from_names(case.instance, record).objective
 
     values = {slot: value(record) for slot, record in records.items() if "order" in record}
     proven, bound = bool(proof and proof.get("proven_optimal")), None

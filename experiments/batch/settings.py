@@ -9,14 +9,16 @@ from dataclasses import dataclass, field, fields
 from pathlib import Path
 from typing import Any, Self
 
-from experiments.families import FAMILIES, check_family
+from experiments.families import check_family, is_built_in
 from heuristics.blocks.starts import STARTS, check_start
 from heuristics.driver.stopping import TimeLimit, require_count
 from vshape import plugins, read_jobs
 from vshape.errors import InputError, printable, quoted
 
 _PATHS = ("files", "optima", "best_known")
-_READING = tuple(inspect.signature(read_jobs).parameters)[1:]
+_READING = [name for name in inspect.signature(read_jobs).parameters if name not in ("source", "objective")]
+_MODEL = ("duration", "growth_from", "machines")  # The reading options that apply to any instance.
+_FOR_JOB_FILES = ("setups", "hours", "closed", "holidays")
 
 
 @dataclass(frozen=True)
@@ -52,7 +54,7 @@ class Experiment:
     files there are three default families, and without a limit each run has 2,000 iterations.
     `exact_time_limit` is the exact solver's budget for each instance that `optima` and `best_known` do not
     cover. A family may be a function of the number of jobs and a seed. `reading` holds options of
-    `read_jobs`.
+    `read_jobs`, of which `duration`, `growth_from` and a number of `machines` also apply to the families.
     """
 
     families: Sequence[Any] = ()
@@ -93,6 +95,7 @@ class Experiment:
             heuristics=tuple(map(_configuration, self.heuristics)),
             iterations=2000 if limits.count(None) == len(limits) else self.iterations,
         )
+        self._check_model()
         for family in self.families:
             for size in self.jobs:
                 require_count("a number of jobs", size, 1) if is_own(family) else check_family(
@@ -115,6 +118,25 @@ class Experiment:
                     f"{what} must list one or more values, each once, not {quoted(list(values))}"
                 )
 
+    @property
+    def model(self) -> dict[str, Any]:
+        """The arguments of `Instance` that `reading` sets in the instances that come from no job file."""
+        if not (self.families or self.format):
+            return {}
+        model = {key: self.reading[key] for key in _MODEL if self.reading.get(key) is not None}
+        count = str(model.get("machines"))
+        return model | {"machines": int(count)} if count.isdecimal() else model
+
+    def _check_model(self) -> None:
+        unusable = [key for key in _FOR_JOB_FILES if self.reading.get(key)]
+        if not isinstance(self.model.get("machines", 1), int):
+            unusable.append("machines, unless it is a number,")
+        if unusable and (self.families or self.format):
+            raise InputError(
+                f"the option {unusable[0]} is for job files only; random shops are families such as "
+                "setups+hours:3 (see 'run_heuristic list')"
+            )
+
     def seconds_for(self, jobs: int) -> float | None:
         """The time limit of a run."""
         return (
@@ -127,7 +149,9 @@ class Experiment:
     def is_by_name(self) -> bool:
         """Whether every part is given as text, and none as a Python object."""
         parts = [part for c in self.heuristics for part in (c.heuristic, *_listed(c.neighborhood), c.start)]
-        return all(isinstance(part, str | None) for part in (*parts, self.objective))
+        return all(
+            isinstance(part, str | None) for part in (*parts, self.objective, self.reading.get("duration"))
+        )
 
     @classmethod
     def from_toml(cls, path: str | os.PathLike[str], **overrides: Any) -> Self:
@@ -150,7 +174,7 @@ class Experiment:
             data |= {
                 name: _resolved(data[name], folder) for name in ("families", "objective") if name in data
             }
-            overrides["reading"] = data["reading"] | overrides.get("reading", {})
+            overrides["reading"] = _located(data["reading"], folder) | overrides.get("reading", {})
             if chosen:
                 data["heuristics"] = [anchored(configuration, folder) for configuration in chosen]
             return cls(**data | overrides)
@@ -175,9 +199,18 @@ def _resolved(choice: Any, folder: Path) -> Any:
     return ",".join(plugins.anchored(part.strip(), folder) for part in choice.split(","))
 
 
+def _located(reading: dict[str, Any], folder: Path) -> dict[str, Any]:
+    """The reading options, with the files that they name found from `folder`."""
+    found = {key: _resolved(value, folder) if key == "duration" else value for key, value in reading.items()}
+    for key in ("machines", "setups"):
+        if isinstance(name := found.get(key), str) and os.path.isfile(folder / name):
+            found[key] = str(folder / name)
+    return found
+
+
 def is_own(family: Any) -> bool:
     """Whether a family is a generator of the user's."""
-    return callable(family) or (":" in str(family) and str(family).partition(":")[0] not in FAMILIES)
+    return callable(family) or (":" in str(family) and not is_built_in(str(family)))
 
 
 def _configuration(entry: Any) -> Configuration:

@@ -5,6 +5,7 @@ from typing import Any
 
 from experiments.batch.plan import Run
 from experiments.batch.workers import Record, failure
+from experiments.records import by_name
 from heuristics import Result, solve
 from vshape import Instance, Schedule
 from vshape.arithmetic.rational import decimal_string, log10
@@ -14,13 +15,11 @@ _MOST_POINTS = 48  # Of a convergence curve.
 
 
 def schedule_record(schedule: Schedule) -> Record:
-    """A report can work out a built-in objective again, but may no longer find the code of a user's."""
-    record = {"order": schedule.names, "objective": decimal_string(schedule.objective)}
-    return (
-        record
-        if schedule.instance.objective.is_built_in
-        else record | {"exact_objective": str(schedule.objective)}
-    )
+    """A report can work a built-in model's value out again, but may no longer find a user's code."""
+    record = by_name(schedule) | {"objective": decimal_string(schedule.objective)}
+    if not schedule.instance.is_built_in:
+        record["exact_objective"] = str(schedule.objective)
+    return record
 
 
 def find_optimum(instance: Instance, time_limit: float) -> Record:

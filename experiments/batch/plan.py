@@ -19,7 +19,7 @@ from vshape.files.output.storing import instance_data
 from vshape.files.reading import as_instance, read_jobs
 from vshape.files.sources.or_library import read_or_library
 from vshape.instance import Instance
-from vshape.objectives import find_objective
+from vshape.objectives import Objective, find_objective
 from vshape.plugins import Catalogue
 from vshape.problems import problem_of
 
@@ -59,7 +59,7 @@ def needs_version_3(instance: Instance) -> bool:
 def cases_of(experiment: Experiment) -> list[Case]:
     objective = None if experiment.objective is None else find_objective(experiment.objective)
     cases: dict[str, Case] = {}
-    for case in (*_generated(experiment), *_read(experiment)):
+    for case in (*_generated(experiment), *_read(experiment, objective)):
         if case.name in cases:
             raise InputError(f"two instances are both called {quoted(case.name)}")
         try:
@@ -90,7 +90,7 @@ def _generated(experiment: Experiment) -> Iterator[Case]:
                 yield Case(key, label, name, _remodelled(instance, name, experiment))
 
 
-def _read(experiment: Experiment) -> Iterator[Case]:
+def _read(experiment: Experiment, objective: Objective | None) -> Iterator[Case]:
     paths = [Path(file) for file in experiment.files]
     for path in paths:
         name = (
@@ -101,7 +101,7 @@ def _read(experiment: Experiment) -> Iterator[Case]:
         if experiment.format is None:
             with warnings.catch_warnings():
                 warnings.simplefilter("ignore", InputWarning)
-                jobs = read_jobs(path, **experiment.reading)
+                jobs = read_jobs(path, objective=objective, **experiment.reading)
             for warning in jobs.warnings:
                 warnings.warn(f"{name}: {warning}", InputWarning, 2)
             yield Case(_file_name(name), "file", name, jobs.instance)

@@ -24,7 +24,7 @@ def evaluate(
     from vshape.findings import Finding
 
     outputs = Outputs(output, plot)
-    jobs = source.read(file, objective)
+    jobs = source.read(file, objective, as_plan=True)
     outputs.spare(file, jobs.instance)
     with busy("scoring"):
         verdict = Verdict(Finding(Schedule.as_given(jobs.instance), least_score(jobs.instance)))

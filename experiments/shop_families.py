@@ -11,6 +11,7 @@ from gmpy2 import mpq
 from vshape import Calendar, Instance, Machine, Setups
 from vshape.model.origin import Epoch, Origin
 
+MONDAY, HOURS = datetime(2027, 3, 1), "Mon-Fri 08:00-12:00 13:00-17:00"
 FEATURES = MappingProxyType(
     {
         "machines": "jobs of 0.5 to 7 h with due dates, on 3 like machines; machines:M sets their number",
@@ -19,14 +20,13 @@ FEATURES = MappingProxyType(
         "step": "the same jobs under the step law",
         "setups": "the same jobs in up to 8 families, with setups of up to 1.5 h",
         "precedences": "the same jobs, half of which wait for one or two others",
-        "hours": "the same jobs, Mon-Fri 08:00-12:00 13:00-17:00",
+        "hours": f"the same jobs, {HOURS}",
         "shop": "all of these but step. Or join some, on M machines: setups+hours:M",
     }
 )
 _ALL = ("speeds", "capped", "setups", "precedences", "hours")
 _MEAN_BASE_TIME = mpq(15, 4)
-_MONDAY = datetime(2027, 3, 1)
-_HOURS = [(24 * day + begin, 24 * day + begin + 4) for day in range(5) for begin in (8, 13)]
+_OPEN = [(24 * day + begin, 24 * day + begin + 4) for day in range(5) for begin in (8, 13)]
 
 
 class _Draws:
@@ -59,7 +59,7 @@ def random_shop(features: Collection[str], machines: int | None, jobs: int, seed
     for feature, add in _ADDITIONS.items():
         if feature in features:
             arguments |= add(_Draws(feature, jobs, machines or 1, seed), arguments, horizon)
-    epoch = Epoch(_MONDAY, 3600, dated=True) if "hours" in features else None
+    epoch = Epoch(MONDAY, 3600, dated=True) if "hours" in features else None
     return Instance(**arguments).with_origin(Origin(unit="h", epoch=epoch))
 
 
@@ -119,5 +119,5 @@ _ADDITIONS: dict[str, Callable[[_Draws, dict[str, Any], mpq], dict[str, Any]]] =
     "step": _step,
     "setups": _setups,
     "precedences": _precedences,
-    "hours": lambda *_: {"calendar": Calendar(_HOURS)},
+    "hours": lambda *_: {"calendar": Calendar(_OPEN)},
 }

@@ -1,36 +1,9 @@
-"""Commands that need no job file: `generate` and `list`."""
+"""The `list` command."""
 
-import csv
 import inspect
 import sys
 from contextlib import suppress
-from typing import Annotated, Any
-
-from typer import Option
-
-from experiments.cli import options as shared
-
-
-def generate(
-    family: Annotated[str, Option(metavar="NAME", help="A family from 'run_heuristic list'.")] = "u1",
-    jobs: Annotated[int, Option(metavar="N", help="The number of jobs.")] = 20,
-    seed: shared.Seed = 0,
-) -> None:
-    """Print a random instance as CSV."""
-    from experiments import families
-    from vshape.arithmetic.rational import exact_string
-
-    instance = families.generate(family, jobs, seed)
-    columns = {"rate": instance.rates}
-    if not instance.is_unit or family.startswith(("general", "due")):
-        columns |= {"base_time": instance.base_times, "weight": instance.weights}
-    columns |= {"due_date": instance.due_dates} if instance.has_due_dates else {}
-    columns |= {"release_time": instance.release_times} if any(instance.release_times) else {}
-    writer = csv.writer(sys.stdout, lineterminator="\n")
-    writer.writerow(["job", *columns])
-    writer.writerows(
-        zip(instance.names, *(map(exact_string, column) for column in columns.values()), strict=True)
-    )
+from typing import Any
 
 
 def list_all() -> None:

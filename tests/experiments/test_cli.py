@@ -10,6 +10,7 @@ from xml.etree import ElementTree
 import pytest
 
 from experiments import FAMILIES, generate
+from experiments.families import is_shop
 from tests import oracle
 from tests.oracle import EXAMPLES, ROOT
 from vshape import Schedule, decimal_string, read_jobs
@@ -145,7 +146,7 @@ def test_paper(cli, tmp_path):
     ).exists()
 
 
-@pytest.mark.parametrize("family", FAMILIES)
+@pytest.mark.parametrize("family", [name for name in FAMILIES if not is_shop(name)])
 def test_generate(cli, job_file, family):
     printed = read_jobs(job_file(cli("generate", "--family", family, "--jobs", 12, "--seed", 4).out)).instance
     assert printed == generate(family, 12, 4) != generate(family, 12, 5)

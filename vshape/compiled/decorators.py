@@ -1,6 +1,7 @@
 """The ways in which a function is compiled."""
 
 from collections.abc import Callable
+from types import FunctionType
 from typing import Any, TypeVar, cast
 
 from vshape.compiled import interpreting
@@ -23,7 +24,7 @@ def routine(function: Callable[..., Result]) -> Callable[..., Result]:
 
 def inlined(function: Function) -> Function:
     """Let kernels inline a plain function that allocates nothing. It stays callable from Python."""
-    compile_as(function, lambda *_: function)
+    when_numba_loads(lambda backend: backend.overload(function, lambda *_: function, inline=True))
     return function
 
 
@@ -35,4 +36,6 @@ def subroutine(function: Function) -> Function:
 
 def compile_as(function: Callable[..., Any], choose: Callable[..., Callable[..., Any] | None]) -> None:
     """Where kernels call `function`, inline what `choose` picks for the types of the arguments."""
+    if isinstance(function, FunctionType):
+        vars(function)["compiled_as"] = choose  # For its fingerprint.
     when_numba_loads(lambda backend: backend.overload(function, choose, inline=True))

@@ -30,6 +30,11 @@ def fingerprint(*roots: Any, own_code: bool = True) -> str:
     return digest.hexdigest()
 
 
+def edition(function: Any) -> str:
+    """It changes with the function's own file, and with the compiler."""
+    return hashlib.sha256(_foundations() + _contents(function.__code__.co_filename)).hexdigest()
+
+
 def ingredients(*roots: Any, own_code: bool = True) -> Iterator[Any]:
     """Functions, code and constants. Each comes after those that it uses."""
     seen: set[int] = set()
@@ -83,7 +88,7 @@ def _named_by(function: FunctionType) -> tuple[Any, ...]:
         if is_new and item.__name__.partition(".")[0] not in _VERSIONED:
             modules.add(item)
             found += [vars(item)[name] for name in names if name in vars(item)]
-    return function.__code__, function.__defaults__, *found
+    return function.__code__, function.__defaults__, vars(function).get("compiled_as"), *found
 
 
 def _names(code: CodeType) -> Iterator[str]:

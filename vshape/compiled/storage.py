@@ -17,8 +17,9 @@ from typing import Any
 
 import llvmlite.binding as llvm
 
-from vshape.compiled.fingerprint import fingerprint
+from vshape.compiled.fingerprint import edition, fingerprint
 
+_MOST_FORMS = 200  # Of one function. A sweep over a global makes one for each value.
 _SETTINGS = ("CPU_NAME", "CPU_FEATURES", "ENABLE_AVX", "OPT", "BOUNDSCHECK", "DEBUGINFO")
 
 
@@ -28,10 +29,11 @@ class CacheFile:
     def __init__(self, function: Callable[..., Any], variant: str) -> None:
         source = Path(function.__code__.co_filename).absolute()
         self._folders = _folders(source.parent) if source.is_file() else []
-        label = re.sub(r"[<>]", "", function.__qualname__)
+        label = re.sub(r"[<>]", "", function.__code__.co_qualname)
         self._label = f"{source.stem}.{label}.{sys.implementation.cache_tag}"
-        self._content = fingerprint(function)[:16]
-        self._name = f"{self._label}.{self._content}.{_digest(variant + _target())}.nbc"
+        self._edition = edition(function)[:12]
+        content = _digest(fingerprint(function) + variant + _target())
+        self._name = f"{self._label}.{self._edition}.{content}.nbc"
 
     def read(self) -> bytes | None:
         for folder in self._folders:
@@ -42,7 +44,7 @@ class CacheFile:
         return None
 
     def write(self, data: bytes) -> None:
-        """In the first folder that allows it, where it takes the place of the function's earlier forms."""
+        """In the first folder that allows it."""
         for folder in filter(_is_writable, self._folders):
             scratch = folder / f"{os.urandom(8).hex()}.tmp"
             with suppress(OSError):
@@ -51,10 +53,16 @@ class CacheFile:
                     scratch.replace(folder / self._name)
                 finally:
                     scratch.unlink(missing_ok=True)
-                for other in folder.glob(f"{glob.escape(self._label)}.*.nbc"):
-                    if self._content not in other.name:
-                        other.unlink(missing_ok=True)
+                self._tidy(folder)
                 return
+
+    def _tidy(self, folder: Path) -> None:
+        """Remove the function's forms from earlier editions, and the oldest if there are too many."""
+        with suppress(OSError):  # Another process may be at it.
+            forms = sorted(folder.glob(f"{glob.escape(self._label)}.*.nbc"), key=os.path.getmtime)
+            for newer, form in enumerate(reversed(forms)):
+                if newer >= _MOST_FORMS or self._edition not in form.name:
+                    form.unlink()
 
 
 def _folders(sources: Path) -> list[Path]:
@@ -85,4 +93,4 @@ def _target() -> str:
 
 
 def _digest(text: str) -> str:
-    return hashlib.sha256(os.fsencode(text)).hexdigest()[:16]
+    return hashlib.sha256(os.fsencode(text)).hexdigest()[:24]

@@ -1,5 +1,6 @@
 """numba's pipeline, less the work that small kernels do not need."""
 
+import os
 from functools import cache
 from types import CodeType
 from typing import Any
@@ -26,6 +27,7 @@ _NEEDLESS_PASSES = {
 
 class KernelCompiler(Compiler):
     library_class = libraries.KernelLibrary
+    _is_plain = False
 
     def compile_extra(self, function: Any) -> Any:
         state = self.state
@@ -35,7 +37,12 @@ class KernelCompiler(Compiler):
         self._is_plain = not (state.flags.nrt or has_closures or is_users(function))
         if self._is_plain:
             state.typingctx = _remembering(state.typingctx)
-        return super().compile_extra(function)
+        # Symbols are named after the function and a counter, so cached forms of one closure could clash.
+        name, function.__qualname__ = function.__qualname__, f"{function.__name__}_{os.urandom(8).hex()}"
+        try:
+            return super().compile_extra(function)
+        finally:
+            function.__qualname__ = name
 
     def define_pipelines(self) -> list[Any]:
         pipelines = super().define_pipelines()

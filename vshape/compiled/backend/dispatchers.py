@@ -53,9 +53,9 @@ def compile_routine(
     linked = Linked(call, address, is_as_annotated)
     if not can_link or compiled.environment.consts or compiled.library.has_dynamic_globals:
         return linked, None
-    described, functions = compiled.fndesc, compiled.library.functions_called()
+    described, needs = compiled.fndesc, compiled.library.symbols_needed()
     symbols = described.llvm_func_name, described.llvm_cpython_wrapper_name, described.env_name
-    return linked, MachineCode(compiled.library.machine_code(), *symbols, functions, is_as_annotated)
+    return linked, MachineCode(compiled.library.machine_code(), *symbols, needs, is_as_annotated)
 
 
 def _is_as_annotated(function: Callable[..., Any], result: Any) -> bool:

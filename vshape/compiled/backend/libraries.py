@@ -12,7 +12,15 @@ import llvmlite.binding as llvm
 from numba.core.codegen import JITCodeLibrary
 from numba.core.runtime import rtsys
 
-_OVERRIDDEN = ("_optimize_functions", "_optimize_final_module", "_finalize_final_module")
+_OF_LIBRARIES = (
+    "_optimize_functions",
+    "_optimize_final_module",
+    "_finalize_final_module",
+    "_final_module",
+    "_finalized",
+    "_get_compiled_object",
+)
+_OF_CODEGEN = ("_data_layout", "_module_pass_manager")
 
 
 @cache
@@ -20,11 +28,8 @@ def are_supported(codegen: Any) -> bool:
     library = codegen.create_library("probe")
     return (
         isinstance(library, JITCodeLibrary)
-        and all(
-            hasattr(library, name)
-            for name in (*_OVERRIDDEN, "_final_module", "_finalized", "_compiled_object")
-        )
-        and all(hasattr(codegen, name) for name in ("_data_layout", "_module_pass_manager"))
+        and all(hasattr(library, name) for name in _OF_LIBRARIES)
+        and all(hasattr(codegen, name) for name in _OF_CODEGEN)
     )
 
 
@@ -41,11 +46,11 @@ class KernelLibrary(JITCodeLibrary):
             super().add_linking_library(library)
 
     def machine_code(self) -> bytes:
-        return self._compiled_object
+        return self._get_compiled_object()
 
-    def functions_called(self) -> tuple[str, ...]:
-        """Those that it does not define itself."""
-        declared = (each.name for each in self._final_module.functions if each.is_declaration)
+    def symbols_needed(self) -> tuple[str, ...]:
+        symbols = [*self._final_module.functions, *self._final_module.global_variables]
+        declared = (each.name for each in symbols if each.is_declaration)
         return tuple(name for name in declared if not name.startswith("llvm."))
 
     def _optimize_functions(self, module: Any) -> None:

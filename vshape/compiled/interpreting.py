@@ -25,7 +25,7 @@ class Interpreted:
 
     def __call__(self, *arguments: Any, **keywords: Any) -> Any:
         with np.errstate(all="ignore"):
-            return self.py_func(*map(_with_attributes, arguments), **keywords)
+            return _as_boxed(self.py_func(*map(_with_attributes, arguments), **keywords))
 
 
 def member(struct: Any, kind: Any, word: int, held: Any) -> Any:
@@ -46,6 +46,13 @@ def _forgiving(routine: Interpreted, *arguments: Any) -> Any:
         return arguments[-1]
 
 
+def _as_boxed(value: Any) -> Any:
+    """Compiled code returns Python's own numbers, never numpy's."""
+    if isinstance(value, tuple):
+        return tuple.__new__(type(value), map(_as_boxed, value))
+    return value.item() if isinstance(value, np.number | np.bool_) else value
+
+
 def _with_attributes(value: Any) -> Any:
     if isinstance(value, np.ndarray) and value.dtype.names:
         return value.view(_Records)
@@ -63,11 +70,13 @@ class _Records(np.ndarray):
 class _Record:
     """Fields as attributes. With numpy's own records, those named like `base` would be hidden."""
 
+    _record: np.void
+
     def __init__(self, record: np.void) -> None:
         vars(self)["_record"] = record
 
     def __getattr__(self, name: str) -> Any:
-        if name not in self._record.dtype.names:
+        if name not in (self._record.dtype.names or ()):
             raise AttributeError(name)
         return _with_attributes(self._record[name])
 

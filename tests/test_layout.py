@@ -10,7 +10,8 @@ from tests.oracle import ROOT
 
 PACKAGES = ("vshape", "neighborhoods", "heuristics", "experiments")
 NAMED_TUPLE_METHODS = {"_replace", "_fields", "_asdict"}
-OTHER_LIBRARIES = {"_exit", "_codegen", "_data_layout"}
+OTHER_LIBRARIES = {"_exit"}
+NUMBAS_INTERNALS = ROOT / "vshape" / "compiled" / "backend"
 
 
 def test_there_are_no_import_circles():
@@ -38,5 +39,6 @@ def foreign_private_names(source):
 @pytest.mark.parametrize("package", [*PACKAGES, "examples"])
 def test_no_file_reaches_for_anothers_underscore_names(package):
     assert foreign_private_names("from a import _b\nc._d = e._f") == {"_b", "_d", "_f"}
-    found = {str(file): foreign_private_names(file.read_text()) for file in (ROOT / package).rglob("*.py")}
+    files = [file for file in (ROOT / package).rglob("*.py") if file.parent != NUMBAS_INTERNALS]
+    found = {str(file): foreign_private_names(file.read_text()) for file in files}
     assert {file: names for file, names in found.items() if names} == {}

@@ -7,6 +7,7 @@ from neighborhoods.engine.profile import job_count
 from neighborhoods.engine.sheet import offer
 from vshape.arithmetic.ball import Ball
 from vshape.compiled.decorators import inlined
+from vshape.compiled.deferring import load_backend
 from vshape.compiled.following import kernel
 from vshape.pricing.blocks import Block, empty_block, exchange_delta, join, replacement_delta
 
@@ -25,6 +26,8 @@ __all__ = [
     "sensitivity",
     "start_time",
 ]
+
+load_backend()  # So that what a user compiles with numba's own decorators can call these too.
 
 
 @inlined

@@ -12,6 +12,7 @@ from neighborhoods.engine.python_deltas import entries_for
 from neighborhoods.engine.sheet import offer_all
 from neighborhoods.protocol import Move
 from vshape.arithmetic.ball import ZERO
+from vshape.compiled.following import follow_changes
 from vshape.errors import InputError
 from vshape.schedule import Schedule, as_order
 
@@ -30,6 +31,7 @@ class State:
             raise InputError(
                 "State takes a Schedule: use State(Schedule(instance, order)), or state.copy(order)"
             )
+        follow_changes()
         self._adopt(schedule.instance.derived(Engine).started(weakref.ref(self), schedule.array))
 
     def _adopt(self, engine: Engine) -> None:

@@ -1,0 +1,132 @@
+"""The compile layer: what it loads, where it caches, and what it does without numba's help."""
+
+import json
+import os
+import subprocess
+import sys
+
+import pytest
+
+from examples.compiled_neighborhood import Reversal
+from experiments import generate
+from neighborhoods import State, kernels, moves
+from tests.oracle import EXAMPLES, ROOT
+from vshape import Schedule
+from vshape.compiled import storage
+
+COUNTER = """
+import sys
+from collections.abc import Callable
+import numpy as np
+from vshape.compiled.decorators import inlined, routine
+from vshape.compiled.structs import Integers, Struct
+
+if "unsupported" in sys.argv:
+    from vshape.compiled.backend import libraries
+    libraries._OF_LIBRARIES += ("_dropped_by_a_later_numba",)
+
+class Counter(Struct):
+    values: Integers
+    weigh: Callable[[int], int]
+
+@inlined
+def square(x):
+    return x * x
+
+@routine
+def weigh(counter: Counter, index: int) -> int:
+    return square(counter.values[index])
+
+@routine
+def total(counter):
+    found = 0
+    for index in range(len(counter.values)):
+        found += counter.weigh(index)
+    return found
+
+from vshape.compiled.clock import before_compiling
+compiled = []
+with before_compiling(lambda: compiled.append(1)):
+    print(total(Counter(values=np.arange(4), weigh=weigh)), len(compiled), "numba" in sys.modules)
+"""
+
+WITH_NJIT = """
+from neighborhoods import State, kernels
+from vshape import Instance, Schedule
+import numba
+
+count = numba.njit(lambda profile: kernels.job_count(profile))
+print(count(State(Schedule(Instance([1, 2, 3]))).profile))
+"""
+
+
+def python(*arguments, **variables):
+    environment = os.environ | {"PYTHONPATH": str(ROOT)} | variables
+    done = subprocess.run([sys.executable, *arguments], capture_output=True, text=True, env=environment)
+    assert done.returncode == 0, done.stderr
+    return done
+
+
+@pytest.mark.parametrize(("mode", "needs_numba"), [("supported", False), ("unsupported", True)])
+def test_routines_are_compiled_once_with_or_without_numbas_private_methods(mode, needs_numba, job_file):
+    script = job_file(COUNTER, "counter.py")
+    first, second = (python(script, mode).stdout.split() for _ in range(2))
+    assert (first, second) == (["14", "2", "True"], ["14", "0", str(needs_numba)])
+
+
+@pytest.mark.parametrize("command", ["", "evaluate", "exact"])
+def test_a_warm_run_on_a_few_jobs_does_not_load_numba(command, cli):
+    arguments = [*command.split(), EXAMPLES / "repairs.csv"]
+    assert cli(*arguments).code == 0
+    imports = python("-X", "importtime", "-m", "experiments", *arguments).stderr.split()
+    assert "numpy" in imports and "numba" not in imports
+
+
+def test_a_read_only_cache_is_read_and_what_it_lacks_goes_to_the_users_own(job_file, tmp_path, monkeypatch):
+    names = {}
+    exec(compile("def f(): pass", job_file("def f(): pass", "installed.py"), "exec"), names)
+    monkeypatch.delenv("NUMBA_CACHE_DIR", raising=False)
+    monkeypatch.setenv("XDG_CACHE_HOME", str(home := tmp_path / "home"))
+    storage.CacheFile(names["f"], "ahead").write(b"1")
+    monkeypatch.setattr(os, "access", lambda path, _: path.is_relative_to(home))  # Root may write anywhere.
+    storage.CacheFile(names["f"], "later").write(b"2")
+    assert [storage.CacheFile(names["f"], each).read() for each in ("ahead", "later")] == [b"1", b"2"]
+    assert [len(list(each.rglob("*.nbc"))) for each in (tmp_path / "__pycache__", home)] == [1, 1]
+
+
+@pytest.mark.parametrize(
+    "options", ["paper-example-4.csv", "due-dates.csv --objective tardiness --heuristic annealing"]
+)
+def test_without_the_compiler_a_search_takes_the_same_steps(options, cli):
+    file, *rest = options.split()
+    arguments = [EXAMPLES / file, *rest, "--start", "random", "--iterations", "30", "--json"]
+    plain = json.loads(python("-m", "experiments", *arguments, NUMBA_DISABLE_JIT="1").stdout)
+    compiled = cli(*arguments).json
+    assert (plain["order"], plain["evaluations"]) == (compiled["order"], compiled["evaluations"])
+
+
+def test_numbas_own_decorator_works_on_the_kernels_parts():
+    assert python("-c", WITH_NJIT).stdout == "3\n"
+
+
+FIRST = 0
+
+
+@kernels.kernel
+def price_one_exchange(profile, sheet):
+    one, other = kernels.job_at(profile, FIRST), kernels.job_at(profile, FIRST + 1)
+    time, later = kernels.start_time(profile, FIRST), kernels.sensitivity(profile, FIRST + 2)
+    kernels.offer(sheet, FIRST, FIRST + 1, 0, kernels.exchange_delta(one, other, time, later))
+
+
+class OneExchange(Reversal):
+    def price(self, state, rows):
+        if 0 in rows:
+            price_one_exchange(state.profile, state.sheet)
+
+
+def test_a_users_kernel_follows_a_global(monkeypatch):
+    instance = generate("general", 6)
+    for first in (0, 3):
+        monkeypatch.setitem(globals(), "FIRST", first)
+        assert [move.first for move in moves(State(Schedule(instance)), OneExchange())] == [first]

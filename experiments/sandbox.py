@@ -1,6 +1,7 @@
 """A process of its own for work that may crash or hang. Whatever happens there costs one call alone.
 
-The usual pools give up all their work when one worker dies, and cannot end a single one that hangs.
+The usual pools give up all their work when one worker dies, and cannot end a single one that hangs. pebble
+can, but it counts compiling against the limit, and leaves the worker's own subprocesses running.
 """
 
 import os
@@ -17,13 +18,15 @@ from contextlib import suppress
 from typing import IO, Any
 
 import cloudpickle
+import psutil
 
 _BEAT = 0.25  # Seconds between signs of life.
 # Beyond the limit. It covers starting up, and code that never lets go of the interpreter.
 _LONGEST_SILENCE = 120
+_STOPPING = [getattr(signal, name) for name in ("SIGINT", "SIGTERM", "SIGHUP") if hasattr(signal, name)]
 _LAUNCH = (
-    "import pickle, sys; sys.path[:] = pickle.load(sys.stdin.buffer); "
-    "import experiments.sandbox as s; s.serve()"
+    "import os, pickle, sys; requests = os.fdopen(os.dup(0), 'rb'); sys.path[:] = pickle.load(requests); "
+    "import experiments.sandbox as s; s.serve(requests)"
 )
 
 
@@ -48,12 +51,7 @@ class Sandbox:
         with suppress(OSError):  # If it is dead, the reader says so.
             _send(self._started().stdin, packed)
         while True:
-            try:
-                kind, content = self._messages.get(
-                    timeout=min(seconds + _LONGEST_SILENCE, threading.TIMEOUT_MAX)
-                )
-            except queue.Empty:
-                kind, content = "hung", None
+            kind, content = self._next_message(seconds + _LONGEST_SILENCE)
             beats += kind == "working"
             if kind == "returned":
                 return pickle.loads(content)
@@ -79,13 +77,23 @@ class Sandbox:
     def close(self) -> None:
         self._is_closed = True
         if process := self._process:
-            process.kill()
-            process.wait()
+            _kill(process)
+
+    def _next_message(self, patience: float) -> tuple[str, Any]:
+        deadline = time.monotonic() + patience
+        while time.monotonic() < deadline:
+            with suppress(queue.Empty):
+                return self._messages.get(timeout=2 * _BEAT)
+            if self._process and self._process.poll() is not None:  # A child of its may hold the pipe open.
+                return "ended", None
+        return "hung", None
 
     def _started(self) -> subprocess.Popen[bytes]:
         if self._is_closed:
             raise Lost("it was called off")
-        if self._process is None or self._process.poll() is not None:
+        if self._process and self._process.poll() is not None:
+            self._end()
+        if self._process is None:
             # In a session of its own, signals from the terminal reach only the parent.
             pipes: Any = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
             self._process = process = subprocess.Popen(
@@ -101,10 +109,27 @@ class Sandbox:
         assert process is not None
         with suppress(subprocess.TimeoutExpired):
             process.wait(_BEAT)
-        process.kill()
+        status = _kill(process)
         with suppress(OSError):
             process.stdin and process.stdin.close()
-        return process.wait()
+        return status
+
+
+def _kill(process: subprocess.Popen[bytes]) -> int:
+    _kill_offspring(process.pid)
+    process.kill()
+    return process.wait()
+
+
+def _kill_offspring(worker: int) -> None:
+    """Its descendants, and its process group, which has those whose parent is dead, and the worker too."""
+    with suppress(psutil.Error):
+        for child in psutil.Process(worker).children(recursive=True):
+            with suppress(psutil.Error):
+                child.kill()
+    if hasattr(os, "killpg"):
+        with suppress(OSError):
+            os.killpg(worker, signal.SIGKILL)
 
 
 def _send(pipe: Any, message: Any) -> None:
@@ -119,14 +144,12 @@ def _relay(pipe: IO[bytes], messages: queue.Queue[tuple[str, Any]]) -> None:
     messages.put(("ended", None))
 
 
-def serve() -> None:
+def serve(requests: IO[bytes]) -> None:
     """The other side: do what arrives, and end with the parent."""
     replies = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # A plug-in's prints must not end up among the replies.
-    for name in ("SIGINT", "SIGTERM", "SIGHUP"):
-        with suppress(AttributeError):
-            signal.signal(getattr(signal, name), signal.SIG_IGN)
-    requests, sys.stdin = sys.stdin.buffer, open(os.devnull)  # noqa: SIM115
+    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)  # Nor must its subprocesses read the requests.
+    _leave_signals_to_parent()
     from vshape.compiled.clock import is_compiling
 
     lock, working = threading.Lock(), threading.Event()
@@ -136,7 +159,7 @@ def serve() -> None:
             with lock:
                 _send(replies, (kind, content))
         except OSError:
-            os._exit(1)
+            _leave()
 
     def beat() -> None:
         while True:
@@ -153,6 +176,23 @@ def serve() -> None:
     with suppress(EOFError):
         while packed := pickle.load(requests):
             reply(*_outcome(packed, working))
+    _leave()
+
+
+def _leave_signals_to_parent() -> None:
+    """With handlers that do nothing, since subprocesses would inherit SIG_IGN."""
+
+    def handle_with(handler: Any) -> None:
+        for number in _STOPPING:
+            signal.signal(number, handler)
+
+    handle_with(lambda *_: None)
+    if hasattr(os, "register_at_fork"):
+        os.register_at_fork(after_in_child=lambda: handle_with(signal.SIG_DFL))
+
+
+def _leave() -> None:
+    _kill_offspring(os.getpid())
     os._exit(0)
 
 

@@ -250,3 +250,13 @@ def test_the_or_library_layout(job_file):
     assert read_or_library(job_file("2\n1 2\n3 4\n5 6\n")) == [first] and first.objective.name == "tardiness"
     with pytest.raises(InputError, match="or-library:JOBS"):
         read_or_library(job_file("5 2 3 4 5 6"))
+
+
+@pytest.mark.parametrize(
+    "text", ["jobs = [30 0.05\n90 0.2]", "[30 0.05; 90 0.2]", "p = [\n30, 0.05;\n90, 0.2\n];"]
+)
+def test_a_bracketed_matrix_is_no_list_of_rates(text, job_file):
+    with pytest.raises(InputError, match="2 columns needs a header"):
+        read_jobs(job_file(text))
+    instance = read_jobs(job_file(text), columns={"base_time": 1, "rate": 2}).instance
+    assert (instance.base_times, instance.rates) == ((30, 90), (Fraction(1, 20), Fraction(1, 5)))

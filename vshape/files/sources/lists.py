@@ -16,6 +16,7 @@ from vshape.files.options import BareList, Layout, RawTable, Reading, Row
 from vshape.model.jobs import MAX_JOBS
 
 _BRACKETED = re.compile(r"(?:\w+\s*=\s*)?[(\[{](.*?),?\s*[)\]}][.;]?", re.DOTALL)
+OPENS_A_LIST = re.compile(r"(?:\s*#.*\n)*\s*\w+\s*=\s*[(\[{]\s*[-+.\d]")  # Its name is no label.
 LINE_END = re.compile(r"\r\n|\r|\n")
 _TIGHT_COMMA = re.compile(r"[+-]?\d+,\d+(?:[eE][+-]?\d+)?%?")
 _MATRIX_ROW = re.compile(r"[\d%],?\s+[-+.\d][^;]*;")  # As in [30 0.05; 90 0.2].
@@ -60,13 +61,8 @@ def from_bare_text(text: str, reading: Reading) -> RawTable | BareList:
         Row(number, [token.strip("\"' ") for token in _split(line, number, bool(bracketed), reading)])
         for number, line in filled
     ]
-    return from_bare_rows(
-        rows,
-        reading,
-        is_wrapped=bool(bracketed)
-        and all(line.endswith(",") for line in [*filter(None, lines)][:-1])
-        and not is_matrix,
-    )
+    goes_on = all(line.endswith(",") for line in [*filter(None, lines)][:-1])
+    return from_bare_rows(rows, reading, is_wrapped=bool(bracketed) and goes_on and not is_matrix)
 
 
 def from_bare_rows(rows: list[Row], reading: Reading, *, is_wrapped: bool = False) -> RawTable | BareList:

@@ -10,7 +10,7 @@ from vshape.files.cells.labels import meaning_of, role_of
 from vshape.files.layout.columns import header_score
 from vshape.files.layout.grids import HEADER_WITHIN, Found, find_header, labels_at, turned
 from vshape.files.options import BareList, Layout, RawTable, Reading, Row
-from vshape.files.sources.lists import LINE_END, from_bare_text, refuse_lone_commas
+from vshape.files.sources.lists import LINE_END, OPENS_A_LIST, from_bare_text, refuse_lone_commas
 
 _LONGEST_HEADER = 100_000
 _DELIMITERS = (",", ";", "\t", "|", " ")
@@ -18,6 +18,8 @@ _DELIMITERS = (",", ";", "\t", "|", " ")
 
 def from_text(text: str, reading: Reading) -> RawTable | BareList:
     text = text.rstrip("\x1a")
+    if OPENS_A_LIST.match(text) and text.rstrip(" \t\r\n;.").endswith((")", "]", "}")):
+        return from_bare_text(text, reading)
     lines = LINE_END.split(text, HEADER_WITHIN)[:HEADER_WITHIN]
     best: tuple[Found, str, list[list[str]]] | None = None
     for delimiter in _DELIMITERS:

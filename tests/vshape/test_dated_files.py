@@ -1,14 +1,19 @@
 """Dated sheets that are easy to misread."""
 
+import io
 import json
 import re
+import warnings
+from fractions import Fraction
 
 import pytest
+import xlsxwriter
 
 from experiments.cli.source import Source
 from tests.oracle import ROOT
-from vshape import Schedule
+from vshape import InputError, InputWarning, Schedule, read_jobs
 
+START = "2027-03-01 08:00"
 FOLDER = ROOT / "tests" / "data" / "dated-files"
 EXPECTED = json.loads((FOLDER / "expected.json").read_text())
 # For the files that are not simply read: what each warning has to say.
@@ -46,3 +51,181 @@ def test_each_file_is_read_rightly_or_its_doubt_is_said(name):
     for key in times.keys() & expected.keys() if name != "ganttproject-earliest-begin.csv" else ():
         shown = [None if time is None else instance.origin.epoch.text(time)[:16] for time in times[key]]
         assert shown == expected[key]
+
+
+def read(text, **options):
+    with warnings.catch_warnings():
+        warnings.simplefilter("error")
+        warnings.simplefilter("ignore", InputWarning)
+        source = io.StringIO(text) if isinstance(text, str) else text
+        return read_jobs(source, **{"start_time": START, **options})
+
+
+def sheet(label, *cells, head="Job;Duration (h);Rate"):
+    return f"{head};{label}\n" + "".join(f"J{job};{job + 2};0.01;{cell}\n" for job, cell in enumerate(cells))
+
+
+def moments(jobs, times=None):
+    epoch = jobs.instance.origin.epoch
+    return [time if time is None else epoch.text(time) for time in times or jobs.instance.due_dates]
+
+
+@pytest.mark.parametrize(
+    ("label", "cell", "options", "due"),
+    [
+        ("Due", "46450", {}, "2027-03-04 00:00"),
+        ("Due", "46450,25", {}, "2027-03-04 06:00"),
+        ("Due", "20270305", {}, "2027-03-05 00:00"),
+        ("Due", "5032027", {"date_order": "dmy"}, "2027-03-05 00:00"),
+        ("Due", "03052027", {"date_order": "mdy"}, "2027-03-05 00:00"),
+        ("Due", "1804240800", {"time_zone": "Europe/Berlin"}, "2027-03-05 11:00+01:00"),
+        ("Due", "15/3", {}, "2027-03-15 00:00"),
+        ("Due", "02.03", {}, "2027-03-02 00:00"),
+        ("Due", "15.03", {"date_order": "dmy"}, "2027-03-15 00:00"),
+        ("Due", "0930", {}, "2027-03-01 09:30"),
+        ("Due", "09h30", {}, "2027-03-01 09:30"),
+        ("Due", "40", {}, "2027-03-03 00:00"),
+        ("Due", "12.25", {}, "2027-03-01 20:15"),
+        ("Due (h)", "1400", {}, "2027-04-28 16:00"),
+        ("Due", "4 Jan", {"start_time": "2026-12-28 08:00"}, "2027-01-04 00:00"),
+        ("Due", "30 Dec", {"start_time": "2027-01-04 08:00"}, "2026-12-30 00:00"),
+        ("Due", "00:30", {"start_time": "2027-03-01 14:00"}, "2027-03-02 00:30"),
+        ("Due", "2027-03-05", {"due_at": "5pm"}, "2027-03-05 17:00"),
+        ("Due", "2027-03-05 09:00", {"due_at": "5pm"}, "2027-03-05 09:00"),
+        ("Days until due", "2", {}, "2027-03-03 08:00"),
+        ("DueInHours", "5", {}, "2027-03-01 13:00"),
+        ("Target date", "5 March", {}, "2027-03-05 00:00"),
+        ("Due date;Due time", "2027-03-05;930", {}, "2027-03-05 09:30"),
+        ("Due time;Due date", "2pm;46450", {}, "2027-03-04 14:00"),
+    ],
+)
+def test_a_due_date_that_is_settled_is_simply_read(label, cell, options, due):
+    jobs = read(sheet(label, cell), **options)
+    assert (moments(jobs), jobs.warnings) == ([due], ())
+
+
+@pytest.mark.parametrize(
+    ("zone", "clock"),
+    [("GMT+0100", "09:00"), ("UTC+1", "09:00"), ("(UTC+1)", "09:00"), ("UTC-5", "15:00"), ("PST", "18:00")],
+)
+def test_zones_are_read_as_people_mean_them(zone, clock):
+    jobs = read(sheet("Due", f"2027-03-05 10:00 {zone}"), start_time=f"{START}Z")
+    assert moments(jobs) == [f"2027-03-05 {clock}+00:00"]
+
+
+@pytest.mark.parametrize(
+    ("cell", "options", "cause"),
+    [
+        ("2027-03-05 10:00 CST", {"time_zone": "UTC"}, "row 2, column 'Due'.*'CST'"),
+        ("2027-03-05 10:00+99:00", {"time_zone": "UTC"}, r"row 2, column 'Due'.*'\+99:00'"),
+        ("2027-03-28 02:30", {"time_zone": "Europe/Berlin"}, "row 2.*02:30 does not exist"),
+        ("2027-10-31 02:30", {"time_zone": "Europe/Berlin"}, "row 2.*02:30 exists twice"),
+        ("5 Mar", {"start_time": "1 Mar 08:00"}, "start time.*has no year"),
+    ],
+)
+def test_a_moment_that_cannot_be_placed_is_refused_by_name(cell, options, cause):
+    with pytest.raises(InputError, match=cause):
+        read(sheet("Due", cell), **options)
+
+
+@pytest.mark.parametrize(
+    ("label", "cells", "doubt"),
+    [
+        ("Due", ["15.03", "20.03"], "may be a date"),
+        ("Due", ["930", "1400"], "may be a clock time"),
+        ("Due", ["9,30", "14,00"], "may be a clock time"),
+        ("Due", ["0.5", "0.75"], "may be a time cell's value"),
+        ("Due", ["1503", "2003"], "far from the --start-time"),
+        ("Due", ["2027-03-05", "2072-03-05"], "row 3, column 'Due'.*far from"),
+        ("Release", ["2027-03-05", "2022-03-05"], "row 3, column 'Release'.*far from"),
+        ("Due", ["07:00", "09:00"], r"'07:00 \+1d'"),
+        ("Due date;Due time", ["2027-03-05;14:00", "2027-03-06;TBD"], "'TBD'.*date alone"),
+        ("X", ["5 Mar", "6 Mar"], "dates or times in the column 'X'"),
+        ("X", ["46450", "46451"], "dates or times in the column 'X'"),
+        ("X", ["5 Mar", "TBD", "TBD"], "dates or times in the column 'X'"),
+        ("X", ["2027-03-05", "soon", "later"], "dates or times in the column 'X'"),
+        ("X", ["1h30", "2 days"], "durations in the column 'X'"),
+        ("X", ["High", "Low"], "--priorities 'High=…,Low=…' --column priority='X'"),
+        ("Prio", ["1", "2"], "--priorities '1=…,2=…'"),
+        ("Status", ["open", "Done"], "--skip-status 'Done'"),
+    ],
+)
+def test_a_doubt_is_one_warning(label, cells, doubt):
+    (warning,) = read(sheet(label, *cells)).warnings
+    assert re.search(doubt, warning)
+
+
+def test_harmless_columns_and_the_literatures_steep_rates_get_no_warning():
+    assert not read(
+        sheet("Contact;Notes;Status", "May Lee;call first;open", "Jan Novak;see 3 May;new")
+    ).warnings
+    assert not read("job,rate,base_time\nA,18,2\nB,9,3\nC,30,1\n", start_time=None).warnings
+
+
+@pytest.mark.parametrize(
+    ("label", "options", "rate"),
+    [
+        ("Growth %", {}, Fraction(6, 100)),
+        ("growth_percent", {}, Fraction(6, 100)),
+        ("Growth per mille", {}, Fraction(6, 1000)),
+        ("Extra minutes per day", {}, Fraction(6, 24 * 60)),
+        ("Hours lost per day", {"columns": {"rate": "Hours lost per day"}}, Fraction(6, 24)),
+        ("Growth %", {"relative_rates": "day"}, Fraction(6, 100) * 2 / 24),
+    ],
+)
+def test_a_unit_among_a_labels_words_is_used(label, options, rate):
+    jobs = read(f"Summary;Days of work;{label}\nA;1/12;6\n", **options)
+    assert (jobs.instance.rates, jobs.instance.names, jobs.warnings) == ((rate,), ("A",), ())
+
+
+@pytest.mark.parametrize(("period", "grown"), [(None, "4.4 h"), ("day", "2.2 h")])
+def test_the_note_on_a_percentage_gives_an_example(period, grown):
+    notes = read("Job,Hours,Rate\nA,2,10%\n", relative_rates=period).notes
+    assert any(f"'A' (10%) takes 2 h at once, and {grown} after a wait of one day" in note for note in notes)
+
+
+def test_priorities_become_weights():
+    assert read(sheet("Priority", "high", "Low"), priorities="High=5, Low=1").instance.weights == (5, 1)
+    assert read(sheet("Prio", "2", "1.0"), priorities={1: 5, 2: 2}).instance.weights == (2, 5)
+    with pytest.raises(InputError, match="row 3, column 'Priority': 'Medium' is not among"):
+        read(sheet("Priority", "High", "Medium"), priorities="High=5,Low=1")
+
+
+def workbook(rows, *, date_1904=False):
+    """All cells but the names and the rates are formatted as h:mm."""
+    data = io.BytesIO()
+    with xlsxwriter.Workbook(data, {"date_1904": date_1904}) as book:
+        page, clock = book.add_worksheet(), book.add_format({"num_format": "h:mm"})
+        for number, row in enumerate(rows):
+            page.write_row(number, 0, row[:2])
+            page.write_row(number, 2, row[2:], clock)
+    return io.BytesIO(data.getvalue())
+
+
+@pytest.mark.parametrize("date_1904", [False, True])
+def test_time_cells_of_a_day_or_more(date_1904):
+    rows = [["Job", "Rate", "Duration", "Due"], ["A", 0, 1.25, 1.5], ["B", 0, 70.5, 0.5]]
+    jobs = read(workbook(rows, date_1904=date_1904))
+    assert jobs.instance.base_times == (30, 1692)
+    assert moments(jobs) == ["2027-03-02 12:00", "2027-03-01 12:00"]
+
+
+@pytest.mark.parametrize("days", [-0.25, 1e7, 1e20])
+def test_an_impossible_time_cell_is_refused_only_if_it_is_used(days):
+    with pytest.raises(InputError, match="row 2, column 'Duration': the cell holds a"):
+        read(workbook([["Job", "Rate", "Duration"], ["A", 0, days]]))
+    jobs = read(workbook([["Job", "Rate", "Duration", "X"], ["A", 0, 0.25, days]]), ignore_columns=["X"])
+    assert (jobs.instance.base_times, jobs.warnings) == ((6,), ())
+
+
+@pytest.mark.parametrize(
+    ("text", "way"),
+    [
+        ("Weekly plan\n\nJob;Foo;Bar\nA;2;x\n", "among 'Job', 'Foo', 'Bar'"),
+        ("Job;Est. time\nA;2 h\n", "--column rate=none"),
+        ("Job;Foo;Rate\nA;2;0.1\n", "--column base_time=LABEL"),
+    ],
+)
+def test_a_sheet_that_lacks_a_column_is_told_how_to_go_on(text, way):
+    with pytest.raises(InputError, match=way):
+        read(text)

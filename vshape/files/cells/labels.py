@@ -26,16 +26,14 @@ _SYNONYMS = {
         "base duration, processing time, processing times, duration | durations, dur, p, p0, proc time, "
         "process time, processing, basic time, normal time, run time, work time, service time, repair time, "
         "cycle time, time required | est time, estimated time, time estimate, time needed, planned time, "
-        "expected "
-        "time, standard time, job time, task time, original estimate, estimate"
+        "expected time, standard time, job time, task time, time taken, original estimate, estimate"
     ),
-    "weight": ("weight, weights, job weight, w | wt, wgt, weighting, priority weight, importance weight"),
+    "weight": "weight, weights, job weight, w | wt, wgt, weighting, priority weight, importance weight",
     "due_date": (
         "due date, due dates, due, due time, deadline, deadlines, due by, due at, due on, date due, finish "
         "by, complete by, needed by, required by, delivery date, promised date | d, dd | target date, "
-        "target time, "
-        "target finish, target end, target completion, deadline date, deadline time, finish no later than, "
-        "latest finish, need by, required date, promise date, date needed, date required"
+        "target time, target finish, target end, target completion, deadline date, deadline time, finish no "
+        "later than, latest finish, need by, required date, promise date, date needed, date required"
     ),
     "release_time": (
         "release time, release times, release, release date, release dates, released, released at, ready "
@@ -46,8 +44,8 @@ _SYNONYMS = {
     "max_time": "max time, maximum time, max duration, maximum duration, max processing time, time cap",
     "after": (
         "after, predecessors, predecessor, depends on | dependencies, dependency, prerequisites, "
-        "prerequisite, "
-        "blocked by, preceded by, waits for, comes after, after job, after jobs, predecessor ids, precedence"
+        "prerequisite, blocked by, preceded by, waits for, comes after, after job, after jobs, predecessor "
+        "ids, precedence"
     ),
     "allowed_machines": (
         "allowed machines, allowed crews, allowed machine, allowed crew, eligible machines, eligible crews | "
@@ -80,17 +78,20 @@ _SHARES = {
     "pct": 100,
     "percent": 100,
     "percentage": 100,
+    "prozent": 100,
     "‰": 1000,
     "permille": 1000,
     "bps": 10_000,
 }
 _LINKS = {"until", "till", "to", "in", "of", "needed", "required", "left", "work", "working", "business"}
+# Beside a unit, these name the base time: "Days of work", "Effort (h)".
+_WORK_WORDS = {*_FILLERS, "time", "needed", "required", "taken", "of", "work", "effort", "labour", "labor"}
 _EVERY = {"hourly": "per hour", "daily": "per day", "weekly": "per week"}
 # Amid other words, "day", "min" and "second" are no units: "Due day", "Min size", "Second pass".
 _LOOSE_UNITS = re.compile(
     r"(?:\b(?:per|an?|each|every)|/) (?:\d+ )?(?:s|sec|second|min|minute|h|hr|hour|d|day|wk|week)s?\b"
     r"|\b(?:sec|second|min|minute|hr|hour|day|wk|week)s\b|(?<= )(?:sec|min|hr|h)\b(?= per| /|$)"
-    r"|(?<=\bin )[sd]$|[%‰]|\b(?:pct|percent|percentage|permille|bps)\b"
+    r"|(?<=\bin )[sd]$|[%‰]|\b(?:pct|percent|percentage|prozent|permille|bps)\b"
 )
 _UNEVEN = re.compile(r"\b(months|years|shifts|(?:per|/) ?(?:month|year|shift)|monthly|yearly|annual)\b")
 _BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
@@ -145,11 +146,7 @@ def meaning_of(label: str) -> Meaning:
     rest = [word for word in _LOOSE_UNITS.sub("", " ".join(words)).split() if word not in _LINKS]
     if (unit.time or unit.per or unit.share > 1) and (found := _role_named(rest)):
         return _meaning(found[0], LOOSE, found[2], unit)
-    alone = parse_unit(
-        " ".join(
-            [*(word for word in words if word not in {*_FILLERS, "time", "needed", "required"}), bracketed]
-        )
-    )
+    alone = parse_unit(" ".join([*(word for word in words if word not in _WORK_WORDS), bracketed]))
     is_ordinal = len(label) < 2 or plain(label) in ("week", "day", "hour", "min", "std")
     if alone.time and not (alone.other or alone.per or is_ordinal):
         return Meaning("base_time", LOOSE, -1, alone)
@@ -174,8 +171,10 @@ def unit_in(label: str) -> Unit:
 
 def _words(label: str) -> tuple[list[str], str]:
     """The words outside brackets, and the text within."""
-    text = re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", unicodedata.normalize("NFKC", label)).casefold()
-    text = re.sub(r"\$([^$]+)\$", r"\1", text).replace("per cent", "percent")
+    text = re.sub(
+        r"(?<=[a-z]{2})(?=[A-Z])|(?<=[A-Z][a-z])(?=[A-Z][a-z])", " ", unicodedata.normalize("NFKC", label)
+    ).casefold()
+    text = re.sub(r"\$([^$]+)\$", r"\1", text).replace("per cent", "percent").replace("per mille", "permille")
     if "rate" not in text or "growth" in text or "deteriorat" in text:  # An hourly rate is a wage.
         text = re.sub("|".join(_EVERY), lambda found: _EVERY[found[0]], text)
     words = re.findall(r"[^\W_]+|[%‰/$€£¥₹]", _BRACKETS.sub(" ", text))

@@ -24,6 +24,7 @@ class _Long(NamedTuple):
     name: str
     form: str
     read: Callable[[str], date]
+    order: str | None = None  # The --date-order that it needs.
 
 
 class _Short(NamedTuple):
@@ -41,10 +42,17 @@ def _from_serial(text: str) -> date:
     return moment.date() if text.isdecimal() else moment
 
 
+def _from_digits(form: str) -> Callable[[str], date]:
+    """A spreadsheet drops a leading zero."""
+    return lambda text: datetime.strptime(text.zfill(8), form).date()
+
+
 _LONG = (
     _Long("a spreadsheet's day number", r"\d{5}([.,]\d+)?", _from_serial),
     _Long("year, month and day", r"\d{6}", lambda text: date.fromisoformat(f"20{text}")),
     _Long("year, month and day", r"\d{8}", date.fromisoformat),
+    _Long("day, month and year", r"\d{7,8}", _from_digits("%d%m%Y"), "dmy"),
+    _Long("month, day and year", r"\d{7,8}", _from_digits("%m%d%Y"), "mdy"),
     _Long(
         "a date and a time",
         r"\d{8} ?\d{4}(\d\d)?",
@@ -55,17 +63,17 @@ _LONG = (
 )
 _SHORT = (
     _Short(False, r"\d\d?[/-]\d\d?", proof="", hint=""),
-    _Short(False, r"\d\d?\.\d\d?", proof=r"^0\d", hint=r"\.(0[1-9]|1[0-2])$"),
+    _Short(False, r"\d\d?[.,]\d\d?", proof=r"^0\d", hint=r"[.,](0[1-9]|1[0-2])$"),
     _Short(False, r"\d\d?\.\d", proof=r"^0\d", hint=r"[^5]$", within=timedelta(days=45)),
-    _Short(True, r"\d\d?\.\d[05]", proof=r"^0\d", hint=r"(15|30|45)$"),
+    _Short(True, r"\d\d?[.,]\d[05]", proof=r"^0\d", hint=r"(15|30|45)$"),
     _Short(True, r"\d{2,3}[05]|0\d{3}|[12]\d{3}", proof=r"^0\d{3}", hint=r"(00|15|30|45)$"),
     _Short(True, r"\d\d?[hH](\d\d)?", proof=r"^0\d|[hH]00", hint=r"[hH]\d|^(1[3-9]|2[0-3])"),
 )
 
 
-def long_date(text: str, start: date | None) -> tuple[str, date] | None:
+def long_date(text: str, start: date | None, order: str | None = None) -> tuple[str, date] | None:
     """How the number spells a date near the start, and that date."""
-    for spelling in _LONG:
+    for spelling in (each for each in _LONG if each.order in (None, order)):
         with suppress(ValueError):
             if re.fullmatch(spelling.form, text) and _is_near(
                 moment := spelling.read(text), start, 3 * _YEAR
@@ -102,7 +110,8 @@ class Lookalikes:
 
     def _long(self, texts: dict[Any, str], label: str) -> dict[Any, Stamp]:
         """Each cell for itself: it is a date if that is near the start, and the number would be far off."""
-        dates = {cell: long_date(text, self._start_day) for cell, text in texts.items() if len(text) > 4}
+        start, order = self._start_day, self.reading.date_order
+        dates = {cell: long_date(text, start, order) for cell, text in texts.items() if len(text) > 4}
         found = {cell: (each[0], self.moments.read(each[1], None)) for cell, each in dates.items() if each}
         far = {cell: each for cell, each in found.items() if self._is_far(texts[cell])}
         if far and self.is_dated:
@@ -162,6 +171,7 @@ class Lookalikes:
         return {}
 
     def _short_stamp(self, text: str, spelling: _Short) -> Stamp:
+        text = text.replace(",", ".")
         if not spelling.is_clock:
             return self.moments.read(text, self._start_day)
         if (clock := clock_of(text)) is None:

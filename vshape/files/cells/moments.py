@@ -19,7 +19,9 @@ _ZONE = rf"(?:utc?|gmt)? ?[+-]\d+(?::\d\d)*|[a-z]+/[a-z][\w/+-]*|(?!{_MONTH}|{_W
 _COLON_CLOCK = rf"\d\d?:\d\d(?::\d\d(?:[.,]\d+)?)?(?: ?(?:{_HALF}|uhr|hrs?\b|h\b))?"
 _PLAIN_CLOCK = rf"{_COLON_CLOCK}|\d\d?(?:\.\d\d)? ?(?:{_HALF}|uhr)|noon|midnight|eod\b"
 _CLOCK_IN_TEXT = re.compile(
-    rf"(?:(?<=\d)t|\bat |(?<![\d:.]))({_PLAIN_CLOCK}|\d\d?h(?:\d\d)?\b)(?: ?({_ZONE})(?: \(.*\))?)?", re.I
+    rf"(?:(?<=\d)t|\bat |(?<![\d:.]))({_PLAIN_CLOCK}|\d\d?h(?:\d\d)?\b)"
+    rf"(?: ?\(?({_ZONE})(?:\)| \(.*\))?)?",
+    re.I,
 )
 _CLOCK_PARTS = re.compile(
     rf"(\d\d?)(?:[:.h]? ?([0-5]\d)(?::?([0-5]\d(?:[.,]\d+)?))?)? ?(?:({_HALF})|uhr|hrs?|h)?", re.I

@@ -12,7 +12,7 @@ from vshape.files.cells.timescale import Timescale
 from vshape.files.cells.units import is_bare_number
 from vshape.files.jobs.table import Table
 
-_SHARE_OF_A_DAY = re.compile(r"0([.,]\d+)?")  # A spreadsheet's time that has lost its format.
+SHARE_OF_A_DAY = re.compile(r"0([.,]\d+)?")  # A spreadsheet's time that has lost its format.
 
 
 def find_pair(table: Table, scale: Timescale, role: str) -> tuple[int, int] | None:
@@ -58,15 +58,19 @@ def _holds_clocks(table: Table, column: int) -> bool:
 
 def combined(table: Table, scale: Timescale, pair: tuple[int, int], days: list[Any]) -> list[Any]:
     """The cells `days` of the first column, each with its clock time."""
-    are_shares = all(_SHARE_OF_A_DAY.fullmatch(text_of(cell)) for cell in table.filled(pair[1]))
+    are_shares = all(SHARE_OF_A_DAY.fullmatch(text_of(cell)) for cell in table.filled(pair[1]))
 
     def clock(cell: Any) -> timedelta | None:
         if is_blank(cell):
             return None
         if are_shares:
             return timedelta(minutes=round(24 * 60 * float(text_of(cell).replace(",", "."))))
-        if (found := clock_of(cell)) is None:
+        if (found := clock_of(cell)) is None and any(map(str.isdigit, text_of(cell))):
             raise InputError(f"{quoted(cell)} is not a clock time")
+        if found is None:
+            table.reading.warnings.append(
+                f"In {table.label(pair[1])}, {quoted(cell)} is no clock time, so the date alone was used."
+            )
         return found
 
     def joined(cells: tuple[Any, timedelta | None]) -> Any:

@@ -10,6 +10,7 @@ from vshape.arithmetic.rational import decimal_string, to_floats
 from vshape.errors import quoted
 from vshape.files.cells.content import text_of
 from vshape.files.cells.timescale import Timescale
+from vshape.files.cells.units import is_bare_number
 from vshape.files.jobs.table import Table
 from vshape.files.layout.columns import RATE_ROLES
 from vshape.instance import Instance
@@ -19,7 +20,7 @@ _DAY = 86_400
 _USUAL_DAYS = {"due_date": (330, 730), "release_time": (730, 330)}
 _PLAN_LENGTHS = 10  # In a long plan, moments may lie this many times its length ahead.
 # How many times its base times a sheet may take. A typical rate of 1 or more is suspect in itself.
-_MOST_GROWTH, _MOST_STEEP_GROWTH = 10, 3
+_MOST_GROWTH, _MOST_STEEP_GROWTH = 10, 2
 
 
 def rough_lengths(rates: Sequence[Any], base_times: Sequence[Any] | None) -> tuple[float, float]:
@@ -46,15 +47,19 @@ def warn_of_far_moments(table: Table, scale: Timescale, column: int, role: str, 
     day = _DAY / scale.epoch.unit_seconds
     before, after = (days * day for days in _USUAL_DAYS.get(role, (730, 730)))
     after = max(after, _PLAN_LENGTHS * scale.base_length)
-    for row, value, is_new in zip(table.rows, values, table.is_new, strict=True):
-        if is_new and value is not None and not -before <= value - scale.start <= after:
-            moment = scale.epoch.text(value) or "a time beyond the calendar"
-            doubt = (
-                f"{quoted(text_of(row.cells[column]))} was read as {moment}, "
-                "which is far from the --start-time."
-            )
-            table.warn_of_values(column, f"In {table.place(row, column)}, {doubt}", role)
-            return
+    rows = zip(table.rows, values, table.is_new, strict=True)
+    typed = [(row, value) for row, value, is_new in rows if is_new and value is not None]
+    far = next(((row, value) for row, value in typed if not -before <= value - scale.start <= after), None)
+    if far is None and typed and not table.header.units[column].time:
+        # Bare numbers of four digits, all far beyond the work, are rather years or days such as 1503.
+        least = max(1000, _PLAN_LENGTHS * scale.rough_length, 30 * day)
+        if all(value - scale.start >= least and is_bare_number(row.cells[column]) for row, value in typed):
+            far = typed[0]
+    if far:
+        cell, moment = far[0].cells[column], scale.epoch.text(far[1]) or "a time beyond the calendar"
+        doubt = f"{quoted(text_of(cell))} was read as {moment}, which is far from the --start-time."
+        way = " If it is a date, write it as in 2027-03-05." * is_bare_number(cell)
+        table.warn_of_values(column, f"In {table.place(far[0], column)}, {doubt}{way}", role)
 
 
 def warn_of_steep_growth(table: Table, instance: Instance) -> None:

@@ -37,6 +37,11 @@ def timescale_of(
             scale.unit = "h"
     if scale.unit != stated:
         reading.notes.append(f"Times are in {scale.unit}.")
+    if scale.unit is None and is_moment(reading.start_time) and not table.columns("base_time"):
+        raise InputError(
+            "no column holds the durations; name it with --column base_time=LABEL, "
+            "or give --time-unit to let each job take one unit"
+        )
     try:
         _set_start(scale, table, plan, cells)
     except InputError as error:

@@ -11,7 +11,7 @@ from vshape.files.cells.content import BadTime, NotATime, Unsettled, is_blank, t
 from vshape.files.cells.moments import Stamp, clock_of, is_moment
 from vshape.files.cells.timescale import Timescale
 from vshape.files.cells.units import is_bare_number
-from vshape.files.jobs.date_and_clock import combined, find_pair
+from vshape.files.jobs.date_and_clock import SHARE_OF_A_DAY, combined, find_pair
 from vshape.files.jobs.plausibility import warn_of_far_moments
 from vshape.files.jobs.table import Table
 from vshape.files.layout.sifting import places
@@ -185,6 +185,11 @@ class MomentColumn:
                 f"Write '{stamp} +1d' for the next day, or '{stamp} +0d' for the same."
             )
 
+    def _are_shares_of_a_day(self) -> bool:
+        cells = self._table.filled(self._column)
+        is_too_soon = self._role == "due_date" and self._scale.base_length > 2
+        return is_too_soon and all(SHARE_OF_A_DAY.fullmatch(text_of(cell)) for cell in cells)
+
     def _warn_of_lengths(self) -> None:
         """Of cells that were read as lengths of time from the start, where that may not be meant."""
         table, label, number = self._table, self._label, self._examples.get("number")
@@ -199,6 +204,8 @@ class MomentColumn:
             doubt = "the time was counted on the clock, through nights and weekends."
         elif _OF_THE_CALENDAR.search(label):
             doubt = f"{text_of(number)} was read as that many {unit} after the start."
+        elif not self._unit.time and self._are_shares_of_a_day():
+            doubt = f"{text_of(number)} was read as {unit} after the start, but may be a time cell's value."
         elif "date" in self._examples and not (self._unit.time or table.header.written):
             doubt = f"{text_of(number)} stands among dates, and was read as {unit} after the start."
         else:

@@ -22,22 +22,25 @@ _SAMPLE = 200  # Filled cells.
 # The next patterns are for labels, as `plain` spells them.
 _HARMLESS = re.compile("position|index|unnamed0|row|wbs|outlinenumber|version|input.*")
 _PRECEDENCES = re.compile("predecessor|successor|^depend|preceden|prerequisite|^blockedby|^blocks$")
-_PRIORITIES = re.compile("prio(?!r$)|^rank(ing)?$|^urgen")
+_PRIORITIES = re.compile("prio(?!r$)|^rank(ing)?$|^urgen|^dringlich|^rush|^moscow$")
 _PROGRESS = re.compile("(percent|pct|is)?(done|complete|completed|completion|finished|closed)")
 _MAYBE_RELEASES = re.compile("r|start|starttime|startdate")
-_CODES = re.compile("(zip|code|plz|id|no|nr|number|ref|cost|price)$")
+_CODES = re.compile("(zip|code|plz|id|no|nr|number|ref|cost|price|phone)$")
 _DATE_WORD = re.compile(r"(?<![a-z])(date|datum|due|deadline)(?![a-z])")
 # These are for cells, in lower case.
 _TICKS = {"x", "y", "yes", "true", "100", "100%", "✓", "✔"}
 _RANK = re.compile(
-    r"(\d\W+)?(p ?\d|prio\w* ?\d|(very )?(high|low)|highest|lowest|medium|med|normal|urgent"
-    r"|critical|blocker|major|minor|trivial|emergency|routine|asap|hoch|mittel|niedrig)"
+    r"(\d\W+)?((p|prio\w*|sev) ?\d|!+|(very )?(high|low)|highest|lowest|medium|med|normal|urgent"
+    r"|critical|blocker|major|minor|trivial|emergency|routine|asap|(must|should|could)( have)?"
+    r"|hoch|mittel|niedrig|alta|media|baja|haute|moyenne|basse)"
 )
 _DAY = re.compile(
     r"(1[3-9]|2\d|3[01])/(0?[1-9]|1[0-2])|(0?[1-9]|1[0-2])/(1[3-9]|2\d|3[01])|0\d/\d\d"
     r"|(mon|tues?|wed(nes)?|thu(rs)?|fri|sat(ur)?|sun)(day)?( \d.*)?"
 )
+_PLACEHOLDER = re.compile(r"t\.?b\.?[acd]\.?|\?+|unknown|open|pending|not set|no date")
 _METRES = re.compile(r"[\d.,]+ ?m")
+_FULL_DATE = re.compile(r"(20\d\d-\d\d-\d\d|\d\d?[./]\d\d?[./]20\d\d)([ T][\d:]+)?")
 _PROSE = re.compile(r"\d[-/.]\d+[-/.]\d|[a-z]\w* \w* ?[a-z]{3}")
 
 
@@ -100,7 +103,8 @@ class _Unused:
     def as_dates(self) -> str | None:
         is_labelled = _DATE_WORD.search(self.label.lower()) and self.is_numeric
         has_days = any(_DAY.fullmatch(text.lower()) for text in self.texts) and self._mostly(_may_be_a_day)
-        if not (is_labelled or has_days or self._mostly(self._is_date)):
+        has_dates = any(_FULL_DATE.fullmatch(text) for text in self.texts) or self._mostly(self._is_date)
+        if not (is_labelled or has_days or has_dates):
             return None
         if FIRST_SEEN.fullmatch(self.name) and not self.table.columns("release_time"):
             return self._said("dates", "To let each job grow from then, give --growth-from release")
@@ -139,7 +143,8 @@ class _Unused:
         return "" if self.meaning.role == role else f" {self._as(role)}"
 
     def _mostly(self, test: Callable[[Any], Any]) -> bool:
-        return 2 * sum(bool(test(cell)) for cell in self.cells) >= len(self.cells)
+        cells = [cell for cell in self.cells if not _PLACEHOLDER.fullmatch(text_of(cell).lower())]
+        return 2 * sum(bool(test(cell)) for cell in cells) >= len(cells) > 0
 
     def _is_date(self, cell: Any) -> bool:
         start = self.scale.start_moment if self.scale.epoch and self.scale.epoch.dated else None

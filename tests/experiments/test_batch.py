@@ -249,6 +249,19 @@ def test_a_folder_of_format_version_1_resumes(tmp_path):
     assert run_experiment(settings, tmp_path, progress=False).overall["tabu"].hits == 1 and lost.exists()
 
 
+def test_a_folder_of_format_version_2_opens_and_resumes(tmp_path):
+    shutil.copytree(ROOT / "tests" / "data" / "experiment-v2", tmp_path, dirs_exist_ok=True)
+    expected = (tmp_path / "runs.csv").read_text()
+    assert (
+        len(report(tmp_path, plot_formats=()).runs) == 2 and (tmp_path / "runs.csv").read_text() == expected
+    )
+    (lost := tmp_path / "runs" / "due-released-5-1_tabu_1.json").unlink()
+    chosen = {"heuristics": ["tabu", "dynasearch"], "objective": "tardiness", "iterations": 20}
+    settings = Experiment(families="due-released", jobs=5, instances=1, **chosen)
+    assert run_experiment(settings, tmp_path, progress=False, plot_formats=()).overall["tabu"].hits == 1
+    assert lost.exists() and Folder(tmp_path).manifest()["format_version"] == 2
+
+
 def test_a_published_benchmark_is_scored_against_its_values(job_file, tmp_path, cli):
     sets = job_file("2 1 3  1 1 1  2 3 6\n4 4 4  1 2 3  1 1 1\n", "wt3.txt")
     options = [

@@ -1,0 +1,81 @@
+"""Every command on laws and shops, held against the plain oracle."""
+
+import shlex
+
+import pytest
+from gmpy2 import mpq
+
+from experiments import generate
+from experiments.cli.source import Source
+from experiments.shop_families import FEATURES
+from tests import shops
+from vshape import InputError
+
+LAW = """
+from vshape import Duration
+
+class Walking(Duration):
+    columns = ("ideal",)
+
+    def time(self, job, start):
+        return job.base_time + job.rate * abs(start - job.ideal)
+"""
+
+
+@pytest.fixture
+def written(cli, tmp_path):
+    """The arguments that read a generated shop."""
+
+    def write(family, jobs, seed=0):
+        out = cli(
+            "generate", "--family", family, "--jobs", jobs, "--seed", seed, "--out", tmp_path / "shop"
+        ).out
+        return shlex.split(out)[1:]
+
+    return write
+
+
+def plan_in(found, instance):
+    lists = found["plan"].values() if instance.has_machines else [found["order"]]
+    return [[instance.names.index(name) for name in names] for names in lists]
+
+
+def is_close(text, value):
+    return abs(mpq(text) - value) <= abs(value) * mpq(1, 10**28)
+
+
+@pytest.mark.parametrize("family", [*FEATURES, "step+speeds+hours:2", "precedences:4"])
+def test_a_generated_shop_reads_back_as_it_is(family, written, cli, monkeypatch):
+    read, original = [], Source.read
+    monkeypatch.setattr(Source, "read", lambda *args, **more: read.append(original(*args, **more)) or read[0])
+    found = cli("evaluate", *written(family, 12, 4), "--json").json
+    instance = generate(family, 12, 4)
+    assert read[0].instance == instance != generate(family, 12, 5) and found["warnings"] == []
+    assert is_close(found["objective"], shops.score(instance, plan_in(found, instance)))
+    assert found["format_version"] == (2 if instance.has_machines else 1)
+
+
+def test_generate_says_what_the_printed_jobs_leave_out_and_replaces_no_file(cli, tmp_path):
+    assert "--duration step" in cli("generate", "--family", "step").err
+    assert "--out DIR also writes the machines and setups" in cli("generate", "--family", "shop").err
+    (tmp_path / "setups.csv").write_text("mine")
+    assert cli("generate", "--family", "setups", "--out", tmp_path).code == 2
+    assert [(file.name, file.read_text()) for file in tmp_path.iterdir()] == [("setups.csv", "mine")]
+
+
+@pytest.mark.parametrize("family", ["setups+nights", "machines:0", "shop:x", "hours:"])
+def test_an_unknown_shop_family_is_named(family):
+    with pytest.raises(InputError, match="is unknown; join any of"):
+        generate(family, 5)
+
+
+def test_evaluate_takes_the_machine_column_as_the_plan_and_lists_jobs_by_start(cli, job_file):
+    jobs = job_file(
+        "job,rate,base_time,machine,after\nC,0,1,North,B\nD,0,1,North,\nA,0,3,South,\nB,0,1,South,\n"
+    )
+    found = cli("evaluate", jobs, "--machines", "North,South,Spare", "--json").json
+    assert found["plan"] == {"North": ["C", "D"], "South": ["A", "B"], "Spare": []}
+    assert (found["order"], found["objective"]) == (["A", "B", "C", "D"], "18")
+    jobs = job_file("job,rate,base_time,machine,after\nB,0,1,South,A\nA,0,3,South,\n")
+    code, _, err = cli("evaluate", jobs, "--machines", "North,South")
+    assert code == 2 and "'A'" in err and "'B'" in err

@@ -19,7 +19,7 @@ class TimeFormat:
 
     def __init__(self, instance: Instance) -> None:
         self._unit, self._epoch = instance.origin.unit, instance.origin.epoch
-        self._start = self._local(instance.start_time)
+        self._start, self._has_hours = self._local(instance.start_time), any(instance.calendars)
 
     @property
     def zone(self) -> str:
@@ -65,6 +65,15 @@ class TimeFormat:
             return clock
         year = f" {local.year}" if in_full or local.year != self._start.year else ""
         return f"{day_name(local)}{year} {clock}"
+
+    def deadline(self, time: Any) -> str:
+        """With working hours, midnight is 24:00 of the day that it ends: the last on which work counts."""
+        local = self._local(time)
+        if not (self._has_hours and self._epoch and self._epoch.dated and local):
+            return self.moment(time)
+        if local.time() != datetime.min.time() or local.toordinal() == 1:
+            return self.moment(time)
+        return self.moment(time - mpq(_MINUTE, self._epoch.unit_seconds)).replace("23:59", "24:00")
 
     def _local(self, time: Any) -> datetime | None:
         """To the nearest minute, or second if the input counts in those."""

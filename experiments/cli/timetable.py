@@ -135,7 +135,7 @@ def _columns(verdict: Verdict, times: TimeFormat) -> Columns:
     if instance.origin.epoch or not instance.is_affine:
         columns["takes"] = lambda p: times.work(p.processing)
     if instance.has_due_dates:
-        columns["due"] = lambda p: "" if dues[p.job] is None else times.moment(dues[p.job])
+        columns["due"] = lambda p: "" if dues[p.job] is None else times.deadline(dues[p.job])
         columns["late by"] = lambda p: times.elapsed(late[p.job]) if p.job in late else ""
     return columns
 

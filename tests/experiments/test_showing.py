@@ -63,6 +63,13 @@ def test_moments_follow_the_clocks_and_show_an_offset_that_has_changed():
     assert times.moment(mpq(24 * 300)) == "Fri 21 Jan 2028 22:00"
 
 
+def test_with_working_hours_a_due_date_at_midnight_belongs_to_the_day_that_it_ends():
+    assert (
+        TimeFormat(dated(Instance([0], calendar=Calendar(WEEKDAYS)))).deadline(mpq(48)) == "Tue 2 Mar 24:00"
+    )
+    assert TimeFormat(dated(Instance([0]))).deadline(mpq(48)) == "Wed 3 Mar 00:00"
+
+
 def two_crews():
     instance = Instance(
         [0, 0, 0],

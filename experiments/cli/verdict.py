@@ -14,6 +14,7 @@ from vshape.files.output.rows import span
 from vshape.findings import Certified
 
 _LOOSE = 0.1  # A certified gap from here on says more about the bound than about the schedule.
+_UNWEIGHTED = ("makespan", "norm:inf", "lateness")
 
 
 class Verdict:
@@ -59,10 +60,14 @@ class Verdict:
         return fields
 
     def objective(self) -> str:
-        value, unit = self.schedule.objective, self.schedule.instance.origin.unit
-        if self._is_time and value:  # Rounded up, so that it can be copied to --target.
-            return f"{self.times.work(value)} ({decimal_string(value, 12, 'up')} {unit})"
-        return decimal_string(value)
+        value, instance = self.schedule.objective, self.schedule.instance
+        if not (self._is_time and value):
+            return decimal_string(value)
+        figure = decimal_string(value, 12, "up")  # Rounded up, so that it can be copied to --target.
+        is_weighted = set(instance.weights) != {1} and instance.objective.name not in _UNWEIGHTED
+        return (
+            f"{self.times.work(value)}{', weighted' if is_weighted else ''} ({figure} {instance.origin.unit})"
+        )
 
     @property
     def _is_time(self) -> bool:

@@ -13,7 +13,7 @@ from tests.oracle import EXAMPLES, ROOT
 from vshape import read_jobs
 from vshape.exact import solve_exact
 
-RELEASED = ROOT / "tests" / "data" / "released"
+RELEASED = ROOT / "tests" / "data" / "released" / "124667a"
 SURFACE = json.loads((RELEASED / "surface.json").read_text())
 
 

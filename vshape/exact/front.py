@@ -8,7 +8,7 @@ from gmpy2 import mpq
 
 from vshape.exact.budget import Budget, OutOfBudget
 from vshape.exact.solving import COMPILED_FROM
-from vshape.exact.subsets import Subsets
+from vshape.exact.subsets.solver import Subsets
 from vshape.findings import Finding
 from vshape.instance import Instance
 from vshape.schedule import Schedule, undominated

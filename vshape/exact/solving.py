@@ -14,7 +14,7 @@ from vshape.construction.greedy import outside_in
 from vshape.exact.budget import Budget, OutOfBudget
 from vshape.exact.outside_in.solver import OutsideInSolver
 from vshape.exact.solver import Solver
-from vshape.exact.subsets import Subsets
+from vshape.exact.subsets.solver import Subsets
 from vshape.files.reading import as_instance
 from vshape.findings import Certified, Finding
 from vshape.instance import Instance

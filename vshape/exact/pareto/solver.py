@@ -12,7 +12,7 @@ from vshape.exact.budget import Budget
 from vshape.exact.pareto import levels
 from vshape.exact.pareto.levels import GRID, LABEL, ParetoData
 from vshape.exact.solver import Solver
-from vshape.exact.subsets import MOST_JOBS, Label, earlier_twins, extended, root_label
+from vshape.exact.subsets.solver import MOST_JOBS, Label, earlier_twins, extended, root_label
 from vshape.exact.tree import Tree, joined, taken
 from vshape.instance import Instance
 from vshape.objectives.protocol import time_step

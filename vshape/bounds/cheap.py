@@ -3,9 +3,9 @@
 import gmpy2
 from gmpy2 import mpq
 
+from vshape.bounds.shop_floors import ShopFloors, floors_of
 from vshape.instance import Instance
 from vshape.problems import sorted_optimum
-from vshape.rules.floors import Floors
 
 
 def lower_bound(instance: Instance) -> mpq:
@@ -24,12 +24,12 @@ def _least_score(instance: Instance) -> mpq:
     objective = instance.objective
     if (order := sorted_optimum(instance)) is not None:
         return objective.score(instance, order)
-    if not (instance.is_affine and objective.is_rising(instance)):
+    if not (instance.is_within(ShopFloors.FEATURES) and objective.is_rising(instance)):
         return gmpy2.inf(-1)
-    return on_step(instance, objective.bound(instance, Floors(instance)))
+    return on_step(instance, objective.bound(instance, instance.derived(floors_of)))
 
 
 def on_step(instance: Instance, bound: mpq) -> mpq:
     """Raise a bound to the next score that can occur."""
     step = instance.derived(instance.objective.score_step)
-    return -(-bound // step) * step if step else bound
+    return -(-bound // step) * step if step and gmpy2.is_finite(bound) else bound

@@ -202,6 +202,10 @@ class Jobs:
         """Every sort, bound and shortcut that was derived for base + rate · start has to ask this first."""
         return not self.features
 
+    def is_within(self, features: Set[str]) -> bool:
+        """Whether it has no other `features`. A bound or solver lists its own, so a new one turns it off."""
+        return self.features.keys() <= features
+
     @cached_property
     def is_fifo(self) -> bool:
         """Whether a later start never ends earlier."""

@@ -39,12 +39,11 @@ class Lateness(Objective):
         return [by_due_date(jobs), soonest_end(jobs), *by_urgency(jobs)]
 
     def bound(self, jobs: Jobs, floors: Floors) -> mpq:
-        """Of the jobs due by some date, one ends no sooner than their base times allow."""
-        found, time = super().bound(jobs, floors), jobs.start_time
-        for job in by_due_date(jobs):
+        """Of the jobs due by some date, one ends no sooner than their load allows."""
+        found, order = super().bound(jobs, floors), by_due_date(jobs)
+        for job, time in zip(order, floors.by_load(order), strict=True):
             if jobs.due_dates[job] is None:
                 return found
-            time += jobs.base_times[job]
             found = max(found, time - jobs.due_dates[job])
         pairs = zip(floors.completions, sorted(jobs.due_dates), strict=True)
         return max(found, *(end - due for end, due in pairs))

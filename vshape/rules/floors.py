@@ -1,5 +1,6 @@
 """What the completion times are at least, in every order. Each takes linear time after sorting."""
 
+from collections.abc import Iterable, Iterator
 from functools import cached_property
 from itertools import accumulate
 
@@ -35,6 +36,10 @@ class Floors:
     def completions(self) -> list[mpq]:
         """For each position."""
         return [mpq(completion) * SAFETY for completion, _ in self._positions]
+
+    def by_load(self, order: Iterable[int]) -> Iterator[mpq]:
+        """For the first of these jobs, the first two and so on: when they can all have ended."""
+        return (self._start + load for load in accumulate(self._jobs.base_times[job] for job in order))
 
     @cached_property
     def total(self) -> mpq:

@@ -7,8 +7,9 @@ import gmpy2
 from gmpy2 import mpq
 
 from vshape.exact.budget import Budget, OutOfBudget
-from vshape.exact.solving import COMPILED_FROM
-from vshape.exact.subsets.solver import Subsets
+from vshape.exact.programme import MOST_JOBS
+from vshape.exact.pruning import Pruning
+from vshape.exact.solving import COMPILED_FROM, programme_for
 from vshape.findings import Finding
 from vshape.instance import Instance
 from vshape.schedule import Schedule, undominated
@@ -26,11 +27,14 @@ def exact_front(
 
     budget = Budget(time_limit, memory_mb, progress)
     orders: Iterable[Any]
+    if len(instance) > MOST_JOBS:
+        return None
     try:
         if len(instance) >= COMPILED_FROM - 2 and suits_floats(instance):
             orders = ParetoLabels(instance, budget).complete_orders(float("inf"))
         else:
-            orders = Subsets(Finding(Schedule(instance), gmpy2.inf(-1)), mpq(0), budget).complete_orders(None)
+            nothing = Finding(Schedule(instance), gmpy2.inf(-1))
+            orders = programme_for(instance)(nothing, mpq(0), budget).sequences(Pruning(instance, None))
         schedules = []
         for order in orders:
             budget.check()

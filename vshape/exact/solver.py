@@ -9,15 +9,24 @@ from gmpy2 import mpq
 from vshape.bounds.cheap import on_step
 from vshape.exact.budget import Budget
 from vshape.findings import Finding
+from vshape.instance import Instance
 from vshape.schedule import Schedule
 
 
 class Solver(ABC):
     """`finding()` is valid at any moment, also after `run` has been cut short."""
 
+    FEATURES: frozenset[str] = frozenset()  # Those that it holds for, beyond the affine model.
+
     def __init__(self, known: Finding, gap: mpq, budget: Budget) -> None:
+        if not self.holds_for(known.schedule.instance):
+            raise TypeError(f"{type(self).__name__} does not hold for this model")
         self.instance, self.gap, self.budget = known.schedule.instance, gap, budget
         self.best, self.least_score = known.schedule, known.least_score
+
+    @classmethod
+    def holds_for(cls, instance: Instance) -> bool:
+        return instance.is_within(cls.FEATURES)
 
     @abstractmethod
     def run(self) -> None:
@@ -26,8 +35,8 @@ class Solver(ABC):
     def finding(self) -> Finding:
         return Finding(self.best, self.least_score)
 
-    def offer(self, order: Sequence[int]) -> None:
-        if (schedule := Schedule(self.instance, order)).score < self.best.score:
+    def offer(self, sequence: Sequence[int]) -> None:
+        if (schedule := Schedule(self.instance, sequence)).score < self.best.score:
             self.best = schedule
 
     def raise_bound(self, score: mpq) -> None:

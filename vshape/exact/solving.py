@@ -11,8 +11,12 @@ from vshape.arithmetic.rational import Number
 from vshape.bounds.cheap import least_score
 from vshape.construction.dispatch import dispatch
 from vshape.construction.greedy import outside_in
+from vshape.errors import InputError
 from vshape.exact.budget import Budget, OutOfBudget
+from vshape.exact.interleaving.solver import Interleaving
 from vshape.exact.outside_in.solver import OutsideInSolver
+from vshape.exact.partition.solver import Partition
+from vshape.exact.programme import Programme
 from vshape.exact.solver import Solver
 from vshape.exact.subsets.solver import Subsets
 from vshape.files.reading import as_instance
@@ -83,7 +87,9 @@ def solve_exact(
             greedy = outside_in(instance)
             best = min(greedy if start is None else best, greedy, key=lambda schedule: schedule.total)
         elif start is None or budget.seconds > len(instance) / 1e5:
-            best = min(best, dispatch(instance, lambda: budget.elapsed > budget.seconds / 2))
+            ruled = dispatch(instance, lambda: budget.elapsed > budget.seconds / 2)
+            needs_no_kernel = len(instance) < COMPILED_FROM or not instance.is_affine
+            best = min(best, ruled, key=lambda schedule: schedule.score if needs_no_kernel else schedule)
         if order is None:
             budget.check(
                 seconds=len(instance) / 2e4 if len(instance) > _MOST_JOBS else -1
@@ -108,13 +114,21 @@ def solve_exact(
     )
 
 
+def programme_for(instance: Instance) -> type[Programme]:
+    """The quickest of those in exact numbers that holds for the model."""
+    for programme in (Subsets, Partition, Interleaving):
+        if programme.holds_for(instance):
+            return programme
+    raise InputError(f"no exact solver holds where {' and '.join(instance.features.values())}")
+
+
 def _solver_for(instance: Instance) -> Callable[[Finding, mpq, Budget], Solver]:
     """The fastest that can take the instance. The others are only loaded here, since they compile."""
     problem = problem_of(instance)
     if problem.solver == "outside-in":
         return OutsideInSolver
-    if not COMPILED_FROM <= len(instance) <= _MOST_JOBS:
-        return Subsets
+    if not (instance.is_affine and COMPILED_FROM <= len(instance) <= _MOST_JOBS):
+        return programme_for(instance)
     if problem.linear:
         from vshape.bounds.linear.relaxation import reduce
         from vshape.exact.linear.solver import LinearSolver

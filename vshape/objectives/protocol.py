@@ -84,7 +84,7 @@ class Objective(Formula):
     def is_rising(self, jobs: Jobs) -> bool:
         return self.rising or (self.convex and jobs.derived(self._starts_uphill))
 
-    # The next four hold for the affine model alone, and are asked for no other.
+    # The next three hold for the affine model alone, and are asked for no other.
 
     def affine_score(self, jobs: Jobs, order: Sequence[int]) -> mpq | None:
         """The score, if there is a quicker way to it than job by job."""
@@ -98,8 +98,10 @@ class Objective(Formula):
         """Orders worth trying first, besides those that suit the total."""
         return ()
 
+    # The rest hold for every model.
+
     def bound(self, jobs: Jobs, floors: Floors) -> mpq:
-        """A number that no order's score is below, if the cost is rising."""
+        """A number that no plan's score is below, if the cost is rising."""
         charged = (job for job in range(len(jobs)) if self.charges(jobs, job))
         costs = [self.exact_cost(jobs, job, floors.earliest[job]) for job in charged]
         return max(costs) if self.worst else sum(costs, mpq(0))
@@ -162,7 +164,3 @@ class Objective(Formula):
                 f"for job {quoted(jobs.names[job])} "
                 f"at time {decimal_string(completion, 6)}: {type(error).__name__}: {error}{hint}"
             ) from error
-
-
-def time_step(jobs: Jobs) -> mpq:
-    return jobs.time_step

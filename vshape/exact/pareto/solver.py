@@ -11,11 +11,12 @@ from vshape.arithmetic.rational import to_floats
 from vshape.exact.budget import Budget
 from vshape.exact.pareto import levels
 from vshape.exact.pareto.levels import GRID, LABEL, ParetoData
+from vshape.exact.programme import MOST_JOBS
 from vshape.exact.solver import Solver
-from vshape.exact.subsets.solver import MOST_JOBS, Label, earlier_twins, extended, root_label
+from vshape.exact.subsets.labels import Label, extended, root_label
+from vshape.exact.subsets.solver import needs_of
 from vshape.exact.tree import Tree, joined, taken
 from vshape.instance import Instance
-from vshape.objectives.protocol import time_step
 from vshape.pricing.pricer import running_tables
 from vshape.rules.floors import Floors
 
@@ -25,7 +26,7 @@ _DIVE_WIDTH = 2000
 
 
 def suits_floats(instance: Instance) -> bool:
-    if len(instance) > MOST_JOBS or not instance.objective.is_rising(instance):
+    if not instance.is_affine or len(instance) > MOST_JOBS or not instance.objective.is_rising(instance):
         return False
     tables = running_tables(instance)
     return tables.screens and tables.compiles
@@ -43,11 +44,11 @@ class ParetoLabels(ParetoData):
             else nothing
             for job in range(len(instance))
         )
-        step = time_step(instance)
+        step = instance.time_step
         super().__init__(
             tables=running_tables(instance),
             size=len(instance),
-            twins=np.array(earlier_twins(instance), np.int64),
+            twins=np.array(needs_of(instance), np.int64),
             floors=floors - np.abs(floors) * 2.0**-50,
             table=np.zeros(0),
             time_step=float(step) * 0.999 if step > 1e-200 else 0.0,

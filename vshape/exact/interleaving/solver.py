@@ -1,0 +1,123 @@
+"""Branch and bound over all machines at once, adding jobs in the order of their starts. See docs/exact.md."""
+
+import operator
+from collections import defaultdict
+from collections.abc import Iterator
+from functools import lru_cache, partial
+from typing import Any, NamedTuple
+
+from gmpy2 import mpq
+
+from vshape.bounds.shop_floors import ShopFloors
+from vshape.exact.programme import Programme
+from vshape.exact.pruning import Pruning, no_cost, own_cost, together
+from vshape.model.sequences import in_precedence, sequence_of
+from vshape.model.timeline import place
+
+
+class Node(NamedTuple):
+    """A partial plan. No further job may start before `last_start`."""
+
+    done: int
+    cost: mpq
+    last_start: mpq
+    plan: tuple[tuple[int, ...], ...]
+    free: tuple[mpq, ...]
+    ends: dict[int, mpq]
+
+
+class Interleaving(Programme):
+    FEATURES = frozenset({"machines", "duration", "growth_from", "max_times", "calendar", "setups", "after"})
+
+    def sequences(self, pruning: Pruning) -> Iterator[list[int]]:
+        instance = self.instance
+        self._place = lru_cache(1 << 16)(partial(place, instance))
+        self._least_end = lru_cache(1 << 16)(ShopFloors(instance).end)
+        self._jobs = in_precedence(instance, range(len(instance)))
+        self._is_sooner_better = instance.is_fifo and instance.objective.is_rising(instance)
+        empty = ((),) * len(instance.machines)
+        level = [Node(0, no_cost(instance), instance.start_time, empty, instance.first_free, {})]
+        for depth in range(len(instance)):
+            level = self._next_level(pruning, level)
+            self.budget.level_done((depth + 1) / len(instance), len(level))
+        return (sequence_of(instance, node.plan) for node in level)
+
+    def _next_level(self, pruning: Pruning, level: list[Node]) -> list[Node]:
+        alike, count = defaultdict[Any, dict[Any, Node]](dict), len(level)
+        for node in level:
+            self.budget.check(count * (1500 + 100 * len(node.ends) + 20 * len(node.free)))
+            for child in self._children(pruning, node):
+                key, state = self._state_of(child)
+                alike[key].setdefault((sum(child.ends.values()), state, child.last_start), child)
+                count += 1
+        return [node for nodes in alike.values() for node in self._survivors(pruning, nodes)]
+
+    def _children(self, pruning: Pruning, node: Node) -> Iterator[Node]:
+        instance, machines = self.instance, self._distinct_machines(node)
+        for job in self._jobs:
+            if job in node.ends or any(other not in node.ends for other in instance.after[job]):
+                continue
+            ready = max((node.ends[other] for other in instance.after[job]), default=0)
+            for machine in filter(partial(instance.allows, job), machines):
+                own = node.plan[machine]
+                *_, start, _, end = self._place(
+                    machine, own[-1] if own else None, job, node.free[machine], ready
+                )
+                if start < node.last_start:
+                    continue
+                done, cost = node.done | 1 << job, together(instance, node.cost, own_cost(instance, job, end))
+                if not pruning.drops(done, cost, end):
+                    plan, free = _with(node.plan, machine, (*own, job)), _with(node.free, machine, end)
+                    yield Node(done, cost, start, plan, free, node.ends | {job: end})
+
+    def _distinct_machines(self, node: Node) -> list[int]:
+        return list(
+            {state: machine for machine, state in reversed([*enumerate(self._machines(node))])}.values()
+        )
+
+    def _machines(self, node: Node) -> Iterator[tuple[int, int, mpq]]:
+        """Each machine's kind, the family of its last job, and when it is free."""
+        setups = self.instance.setups
+        for kind, own, free in zip(self.instance.machine_kinds, node.plan, node.free, strict=True):
+            yield kind, setups.families[own[-1]] if setups and own else -1, free
+
+    def _state_of(self, node: Node) -> tuple[Any, tuple[mpq, ...]]:
+        """What two nodes must share to be compared, and the numbers that are compared."""
+        instance, ends = self.instance, node.ends
+        kinds, families, free = zip(*sorted(self._machines(node)), strict=True)
+        waiting = (after for job, after in enumerate(instance.after) if job not in ends)
+        ready = (max(ends.get(other, 0) for other in after) for after in waiting if after)
+        times = (*free, *ready, max(ends.values()))
+        if self._is_sooner_better:
+            return (node.done, kinds, families), (node.cost, *times)
+        return (node.done, kinds, families, times, node.last_start), (node.cost,)
+
+    def _survivors(self, pruning: Pruning, nodes: dict[Any, Node]) -> Iterator[Node]:
+        """A node is beaten by one that is nowhere worse, and whose ends have a smaller sum."""
+        kept: list[tuple[mpq, tuple[mpq, ...]]] = []
+        for (ends, state, _), node in sorted(nodes.items(), key=operator.itemgetter(0)):
+            self.budget.check()
+            if not any(fewer < ends and all(map(operator.le, other, state)) for fewer, other in kept):
+                kept.append((ends, state))
+                if not (pruning.is_on and pruning.is_too_high(*self._least_outcome(node))):
+                    yield node
+
+    def _least_outcome(self, node: Node) -> tuple[mpq, mpq]:
+        """The cost and the last end, if each further job had its best machine to itself."""
+        instance, ends, cost, machines = (
+            self.instance,
+            dict(node.ends),
+            node.cost,
+            self._distinct_machines(node),
+        )
+        for job in self._jobs:
+            if job not in ends:
+                ready = max([node.last_start, *(ends[other] for other in instance.after[job])])
+                allowed = filter(partial(instance.allows, job), machines)
+                ends[job] = min(self._least_end(each, job, node.free[each], ready) for each in allowed)
+                cost = together(instance, cost, own_cost(instance, job, ends[job]))
+        return cost, max(ends.values())
+
+
+def _with(values: tuple[Any, ...], index: int, value: Any) -> tuple[Any, ...]:
+    return (*values[:index], value, *values[index + 1 :])

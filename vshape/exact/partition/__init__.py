@@ -1,0 +1,1 @@
+"""The solver for several machines that never wait for each other."""

@@ -1,0 +1,77 @@
+"""The orders of each subset of the jobs on one machine that no other order of it beats."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Sequence
+from typing import NamedTuple, TypeAlias
+
+from gmpy2 import mpq
+
+from vshape.exact.budget import Budget
+from vshape.exact.pruning import Pruning, no_cost, own_cost, together
+from vshape.instance import Instance
+from vshape.model.timeline import place
+
+
+class Label(NamedTuple):
+    time: mpq
+    cost: mpq
+    order: tuple[int, ...]
+
+
+Level: TypeAlias = dict[tuple[int, int], list[Label]]
+"""By the bits of the jobs that have run, and the family of the last."""
+
+
+def root_label(instance: Instance, machine: int = 0) -> Label:
+    return Label(instance.first_free[machine], no_cost(instance), ())
+
+
+def extended(instance: Instance, label: Label, job: int, machine: int = 0) -> Label:
+    end = place(instance, machine, label.order[-1] if label.order else None, job, label.time).completion
+    return Label(end, together(instance, label.cost, own_cost(instance, job, end)), (*label.order, job))
+
+
+def undominated(labels: list[Label], *, is_sooner_better: bool = True) -> list[Label]:
+    """Unless sooner is better, only a label that ends at the same time can beat another."""
+    kept: list[Label] = []
+    for label in sorted(labels):
+        if not kept or (label.cost < kept[-1].cost if is_sooner_better else label.time > kept[-1].time):
+            kept.append(label)
+    return kept
+
+
+def levels(
+    pruning: Pruning,
+    budget: Budget,
+    machine: int,
+    needs: Sequence[int],
+    sift: Callable[[int, list[Label]], list[Label]] = lambda _, labels: labels,
+) -> Iterator[Level]:
+    """For no job, one job and so on. A job `needs` those bits done, and `sift` may drop further labels."""
+    instance = pruning.instance
+    jobs = [job for job in range(len(instance)) if instance.allows(job, machine)]
+    families = instance.setups.families if instance.setups else [0] * len(instance)
+    is_sooner_better = instance.is_fifo and instance.objective.is_rising(instance)
+    level: Level = {(0, 0): [root_label(instance, machine)]}
+    while level:
+        yield level
+        children: Level = defaultdict(list)
+        count = sum(map(len, level.values()))
+        for (done, _), labels in level.items():
+            ready = [job for job in jobs if not (done >> job & 1 or needs[job] & ~done)]
+            for label in labels:
+                budget.check(count * _bytes_of(label))
+                for job in ready:
+                    child, now_done = extended(instance, label, job, machine), done | 1 << job
+                    if not pruning.drops(now_done, child.cost, child.time):
+                        children[now_done, families[job]].append(child)
+                        count += 1
+        for key, labels in children.items():
+            budget.check()
+            children[key] = sift(key[0], undominated(labels, is_sooner_better=is_sooner_better))
+        level = children
+
+
+def _bytes_of(label: Label) -> int:
+    cost_bits = label.cost.numerator.bit_length() if isinstance(label.cost, mpq) else 0
+    return 600 + 8 * len(label.order) + (label.time.numerator.bit_length() + cost_bits) // 2

@@ -10,10 +10,12 @@ from experiments.records import by_name, format_version
 from experiments.times import TimeFormat
 from vshape import Instance, JobFile, Schedule
 from vshape.arithmetic.rational import Rounding, decimal_string
+from vshape.files.cells.units import SECONDS
 from vshape.files.output.rows import span
 from vshape.findings import Certified
 
 _LOOSE = 0.1  # A certified gap from here on says more about the bound than about the schedule.
+_LONGEST_IN_WORDS = 1000 * 3600  # Seconds.
 _UNWEIGHTED = ("makespan", "norm:inf", "lateness")
 
 
@@ -61,23 +63,26 @@ class Verdict:
 
     def objective(self) -> str:
         value, instance = self.schedule.objective, self.schedule.instance
-        if not (self._is_time and value):
+        if not (self._unit and value):
             return decimal_string(value)
-        figure = decimal_string(value, 12, "up")  # Rounded up, so that it can be copied to --target.
+        # The figure is rounded up, so that it can be copied to --target.
+        text, figure = self._amount(value, 12, "up"), f"{decimal_string(value, 12, 'up')} {self._unit}"
+        if text.replace(" ", "") != figure.replace(" ", ""):
+            text += f" ({figure})"
         is_weighted = set(instance.weights) != {1} and instance.objective.name not in _UNWEIGHTED
-        return (
-            f"{self.times.work(value)}{', weighted' if is_weighted else ''} ({figure} {instance.origin.unit})"
-        )
+        return f"{text}, weighted" if is_weighted else text
 
     @property
-    def _is_time(self) -> bool:
-        """Whether the objective is a time, perhaps weighted, in a known unit."""
+    def _unit(self) -> str | None:
+        """That of the objective, if it is a time, perhaps weighted."""
         instance = self.schedule.instance
-        objective = instance.objective
-        return bool(instance.origin.unit) and objective.is_built_in and objective.name != "late-jobs"
+        is_time = instance.objective.is_built_in and instance.objective.name != "late-jobs"
+        return instance.origin.unit if is_time else None
 
     def _amount(self, value: mpq, digits: int, rounding: Rounding = "nearest") -> str:
-        return self.times.work(value) if self._is_time else decimal_string(value, digits, rounding)
+        if self._unit and abs(value) * SECONDS[self._unit] < _LONGEST_IN_WORDS:
+            return self.times.work(value)
+        return f"{decimal_string(value, digits, rounding)} {self._unit or ''}".strip()
 
     def gain(self) -> str:
         given, own = self._given_objective, self.schedule.objective

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
-from datetime import datetime, time, timedelta
+from datetime import UTC, datetime, time, timedelta
 from itertools import chain
 from typing import TYPE_CHECKING, Any, TypeAlias
 
@@ -116,7 +116,7 @@ class TimeAxis:
         if step is None:
             return {}
         moments = [day + timedelta(minutes=minutes) for day in days for minutes in range(0, 1440, step)]
-        ticks = [(float(date2num(moment)), f"{moment:%H:%M}") for moment in moments]
+        ticks = [(float(date2num(moment)), f"{moment:%H:%M}") for moment in moments if _exists(moment)]
         hidden = [(begin + 1e-6 if begin > self.limits[0] else -np.inf, end - 1e-6) for begin, end in closed]
         return self._spaced(
             ((x, text) for x, text in ticks if not any(begin < x < end for begin, end in hidden)), _CLOCK_ROOM
@@ -151,6 +151,11 @@ class TimeAxis:
             ):
                 kept[x], last = text, place
         return kept
+
+
+def _exists(moment: datetime) -> bool:
+    """Not so in the hour that the clocks skip."""
+    return moment.tzinfo is None or moment.astimezone(UTC).astimezone(moment.tzinfo) == moment
 
 
 def gaps(stretches: Iterable[Stretch], begin: float, end: float) -> Iterator[Stretch]:

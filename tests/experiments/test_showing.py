@@ -130,6 +130,12 @@ def test_the_chart_shows_dates_closed_time_pauses_setups_and_due_dates():
     assert [text.get_text() for text in ax.get_yticklabels()] == ["North", "South", "Spare"]
 
 
+def test_the_axis_skips_the_hour_that_the_clocks_do():
+    night = dated(Instance([0], base_times=[8]), datetime(2027, 3, 27, 22, tzinfo=ZoneInfo("Europe/Berlin")))
+    clocks = [text.get_text() for text in plot_gantt(Schedule(night)).get_xticklabels()]
+    assert clocks[clocks.index("01:30") + 1] == "03:00"
+
+
 @settings(max_examples=15)
 @given(shops.planned(shops.shops()))
 def test_the_bars_of_any_shop_add_up_to_its_work(shop):

@@ -4,6 +4,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
+from vshape.durations.step import Step
 from vshape.errors import InputError, quoted
 from vshape.files.cells.labels import ROLE_OPTIONS, TEXT_ROLES, Unit, is_named, meaning_of, plain, role_of
 from vshape.files.options import Reading
@@ -138,11 +139,13 @@ def _assign_by_label(header: Header, reading: Reading) -> None:
 
 
 def no_rate_column(labels: Sequence[str]) -> InputError:
+    has_steps = all(any(is_named(label, name) for label in labels) for name in Step.columns)
     money = [label for label in labels if meaning_of(label).unit.is_money and "rate" in label.lower()]
     return InputError(
         f"there is no rate or coefficient column among {_listing(labels)}"
         + (f" ({quoted(money[0])} is money, not deterioration)" if money else "")
         + f"; name one with --column rate=LABEL, or give --column rate={NO_RATES} if no job deteriorates"
+        + ", or --duration step to use the thresholds" * has_steps
     )
 
 

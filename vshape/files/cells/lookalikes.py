@@ -111,6 +111,8 @@ class Lookalikes:
     def _long(self, texts: dict[Any, str], label: str) -> dict[Any, Stamp]:
         """Each cell for itself: it is a date if that is near the start, and the number would be far off."""
         start, order = self._start_day, self.reading.date_order
+        if not self.is_dated and not all(long_date(text, start, order) for text in texts.values()):
+            return {}
         dates = {cell: long_date(text, start, order) for cell, text in texts.items() if len(text) > 4}
         found = {cell: (each[0], self.moments.read(each[1], None)) for cell, each in dates.items() if each}
         far = {cell: each for cell, each in found.items() if self._is_far(texts[cell])}

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 from vshape.errors import InputError, quoted
 from vshape.files.cells.content import NotATime, Unsettled, text_of
-from vshape.files.cells.units import time_cell
+from vshape.files.cells.units import is_bare_number, time_cell
 from vshape.files.cells.zones import zone_named
 
 _MONTH = "(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)"
@@ -72,7 +72,7 @@ def is_moment(cell: Any) -> bool:
     """Whether the cell is written as a date or a clock time, and not as a number."""
     if not isinstance(cell, str):
         return isinstance(cell, date | time | Stamp)
-    return len(cell) < 100 and bool(_MOMENT.search(_tidy(cell)))
+    return len(cell) < 100 and not is_bare_number(cell) and bool(_MOMENT.search(_tidy(cell)))
 
 
 def clock_of(cell: Any) -> timedelta | None:

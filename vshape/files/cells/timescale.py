@@ -33,15 +33,15 @@ class Timescale:
     working_seconds: dict[str, Any] = field(default_factory=SECONDS.copy)  # A day of work may be 8 hours.
     epoch: Epoch | None = None
     start: mpq = field(default_factory=mpq)
+    start_moment: datetime | None = None
     written_zero: mpq = field(default_factory=mpq)  # The time from which a written plan's numbers count.
     is_unit_stated: bool = False  # Rather than taken from cells such as "90 min".
     has_read_days_of_work: bool = False
     base_length: float = 0  # Of all jobs, before they grow.
     rough_length: float = 0  # Of the whole plan.
 
-    @property
-    def start_moment(self) -> datetime | None:
-        return self.epoch.moment(self.start) if self.epoch else None
+    def set_start(self, epoch: Epoch | None, start: mpq) -> None:
+        self.epoch, self.start, self.start_moment = epoch, start, epoch.moment(start) if epoch else None
 
     def work(self, cell: Any, numerals: Numerals, own: str | None = None) -> mpq:
         """A length of working time."""

@@ -74,18 +74,18 @@ def _set_start(scale: Timescale, table: Table, plan: WrittenPlan, cells: set[Any
         stamp = _start_stamp(scale, given, zero, cells)
         if zero and zero.day and not stamp.day:
             raise InputError(f"the plan has dates, so {quoted(given)} needs one too")
-        scale.epoch = _epoch(scale, zero._replace(day=zero.day or stamp.day) if zero else stamp, zone, given)
-        scale.start = scale.moment(stamp, table.numerals) if zero else mpq(0)
-        if scale.start < 0:
-            scale.epoch = _epoch(scale, stamp, zone or scale.epoch.zone, given)
-            scale.start, scale.written_zero = mpq(0), -scale.start
-        elif zero and scale.start:
-            table.reading.notes.append(
-                f"Jobs keep the growth that they have had since {scale.epoch.text(mpq(0))}."
-            )
-        return
-    scale.epoch = _epoch(scale, zero, zone, plan.zero) if zero else None
-    scale.start = scale.elapsed(plan.start if given is None else given, table.numerals)
+        epoch = _epoch(scale, zero._replace(day=zero.day or stamp.day) if zero else stamp, zone, given)
+        scale.set_start(epoch, mpq(0))
+        start = scale.moment(stamp, table.numerals) if zero else mpq(0)
+        if start < 0:
+            scale.set_start(_epoch(scale, stamp, zone or epoch.zone, given), mpq(0))
+            scale.written_zero = -start
+        elif start:
+            scale.set_start(epoch, start)
+            table.reading.notes.append(f"Jobs keep the growth that they have had since {epoch.text(mpq(0))}.")
+    else:
+        start = scale.elapsed(plan.start if given is None else given, table.numerals)
+        scale.set_start(_epoch(scale, zero, zone, plan.zero) if zero else None, start)
 
 
 def _start_stamp(scale: Timescale, given: Any, zero: Stamp | None, cells: set[Any]) -> Stamp:

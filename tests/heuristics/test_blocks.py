@@ -1,3 +1,5 @@
+from itertools import pairwise
+
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -7,6 +9,7 @@ from experiments import generate
 from heuristics import (
     PartialSchedule,
     Population,
+    Search,
     construct,
     distance,
     order_crossover,
@@ -62,6 +65,52 @@ def test_crossovers_keep_what_the_parents_share(first, second, seed):
         assert sorted(child) == list(range(9)) and moved == [job for job in second if job in moved]
 
 
+def kept_positions(cross):
+    """Of the first parent. The second is such that no job falls into the same place by chance."""
+    rng, children = np.random.default_rng(0), []
+    for _ in range(60):
+        child = cross(np.arange(30), np.arange(30)[::-1], rng).tolist()
+        others = [job for place, job in enumerate(child) if job != place]
+        assert others == sorted(others, reverse=True)
+        children.append([place for place, job in enumerate(child) if job == place])
+    return children
+
+
+def gaps_in(positions):
+    return sum(later - earlier > 1 for earlier, later in pairwise(positions))
+
+
+def test_an_order_crossover_keeps_a_stretch_of_any_length():
+    kept = kept_positions(order_crossover)
+    assert len(set(map(len, kept))) > 10 and max(map(gaps_in, kept)) == 1  # The rest may have a middle job.
+
+
+def test_a_position_crossover_keeps_a_scattered_half():
+    kept = kept_positions(position_crossover)
+    assert 13 < np.mean(list(map(len, kept))) < 18 and min(map(gaps_in, kept)) > 2
+
+
+def left_branch(schedule):
+    return set(schedule.order[: schedule.order.index(schedule.instance.by_rate[-1])])
+
+
+def test_a_v_crossover_takes_a_range_of_rates_from_the_second_parent():
+    instance, rng = generate("u1", 30).with_objective("mix:0.5"), np.random.default_rng(0)
+    first, second = (start_schedule(instance, "random", rng) for _ in range(2))
+    disputed = [job for job in instance.by_rate if job in left_branch(first) ^ left_branch(second)]
+    counts = set()
+    for _ in range(40):
+        taken = left_branch(first) ^ left_branch(v_crossover(first, second, rng))
+        assert taken <= set(disputed) and not gaps_in(sorted(map(disputed.index, taken)))
+        counts.add(len(taken))
+    assert len(counts) > 5
+
+
+def test_mirror_images_have_no_other_children():
+    first, rng = start_schedule(generate("u1", 30), "random"), np.random.default_rng(0)
+    assert {v_crossover(first, theory.mirror_image(first), rng).order for _ in range(9)} == {first.order}
+
+
 @given(oracle.unit_instances(least=2), st.integers(0, 99))
 def test_children_and_paths_of_v_shapes_are_v_shapes(instance, seed):
     rng = np.random.default_rng(seed)
@@ -81,6 +130,26 @@ def test_distances_and_relinking():
     path = list(relinking_path(first, second, rng, 8))
     assert len(path) == 8 and distance(path[0], second) > distance(path[-1], second) > 0
     assert relink(first, second, rng) not in (first, second) and relink(first, first, rng) is None
+
+
+def test_relinking_gives_the_best_of_the_middle_half():
+    instance, is_ever_at_an_end = generate("general", 40), False
+    for seed in range(5):
+        ends = [start_schedule(instance, start, seed) for start in ("greedy", "random")]
+        path = list(relinking_path(*ends, np.random.default_rng(seed), 8))
+        assert relink(*ends, np.random.default_rng(seed), 8) == min(path[2:6])
+        is_ever_at_an_end |= min(path) not in path[2:6]
+    assert is_ever_at_an_end
+
+
+def test_a_population_keeps_the_best_and_selects_with_a_bias():
+    instance, rng, population = generate("general", 20), np.random.default_rng(0), Population(4)
+    offered = [start_schedule(instance, "random", rng) for _ in range(30)]
+    for count, schedule in enumerate(offered, 1):
+        assert population.add(schedule) == (schedule in sorted(offered[:count])[:4])
+    assert list(population) == sorted(offered)[:4]
+    ranks = [list(population).index(population.select(rng)) for _ in range(1000)]
+    assert np.bincount(ranks) / 1000 == pytest.approx([7 / 16, 5 / 16, 3 / 16, 1 / 16], abs=0.05)
 
 
 def test_a_population_stays_sorted_and_apart():
@@ -109,6 +178,23 @@ def test_alpha_sets_how_random_a_construction_is():
 
     solve(generate("general-steep", 30), heuristic)
     assert len(built[0]) == 1 < len(built[1])
+
+
+def test_a_construction_inserts_each_job_at_its_best_place():
+    instance = generate("due-released", 20).with_objective("tardiness")
+    order = []
+    for job in start_schedule(instance):
+        options = [[*order[:place], job, *order[place:]] for place in range(len(order), -1, -1)]
+        order = min(options, key=lambda option: oracle.score(instance, option))
+    search = Search(Schedule(instance), "shift", stop=lambda _: False)
+    assert list(construct(search, 0).order) == order != list(start_schedule(instance))
+
+
+def test_starts_are_what_their_names_say():
+    for instance in (generate("u1", 30), generate("general", 30)):
+        drawn = [start_schedule(instance, "random", seed) for seed in range(9)]
+        assert len({each.order for each in drawn}) == 9 and start_schedule(instance) < min(drawn)
+        assert start_schedule(instance, "given").order == tuple(range(30))
 
 
 @pytest.mark.parametrize("heuristic", ["memetic", "iterated-greedy", "grasp"])

@@ -2,6 +2,7 @@
 
 import json
 import os
+import runpy
 import subprocess
 import sys
 
@@ -13,6 +14,7 @@ from neighborhoods import State, kernels, moves
 from tests.oracle import EXAMPLES, ROOT
 from vshape import Schedule
 from vshape.compiled import storage
+from vshape.compiled.fingerprint import fingerprint
 
 COUNTER = """
 import sys
@@ -130,3 +132,31 @@ def test_a_users_kernel_follows_a_global(monkeypatch):
     for first in (0, 3):
         monkeypatch.setitem(globals(), "FIRST", first)
         assert [move.first for move in moves(State(Schedule(instance)), OneExchange())] == [first]
+
+
+@pytest.mark.parametrize(
+    "source",
+    [
+        "def f(x): return x {} 2",
+        "G = 3 {} 2\ndef f(x): return G",
+        "G = (0, 3 {} 2)\ndef f(x): return (lambda: G)()",
+        "import numpy\nG = numpy.array([3 {} 2])\ndef f(x): return G[0]",
+        "def f(x, y=3 {} 2): return y",
+        "f = (lambda y: lambda x: y)(3 {} 2)",
+        "def g(x): return x {} 2\ndef f(x): return g(x)",
+        "import types\nm = types.ModuleType('m')\nm.G = 3 {} 2\ndef f(x): return m.G",
+    ],
+    ids=["code", "global", "nested", "array", "default", "closure", "helper", "module"],
+)
+def test_a_fingerprint_changes_with_all_that_is_compiled_in(source):
+    def of(symbol):
+        exec(source.format(symbol), names := {"__name__": "mine"})
+        return fingerprint(names["f"])
+
+    assert of("+") == of("+") != of("-")
+
+
+def test_a_fingerprint_changes_with_the_file(job_file):
+    """It may hold what the code does not name, such as an overload."""
+    files = [job_file(f"def f(): pass\nOTHER = {number}", f"{number}.py") for number in (1, 2)]
+    assert len({fingerprint(runpy.run_path(file)["f"]) for file in files}) == 2

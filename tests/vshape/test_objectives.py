@@ -119,7 +119,7 @@ def test_every_heuristic_takes_every_objective(heuristic, objective):
         start = solve(instance, heuristic, start="random", iterations=0)
         assert (
             oracle.score(instance, start.schedule)
-            >= oracle.score(instance, result.schedule)
+            > oracle.score(instance, result.schedule)
             == result.schedule.score
         )
 

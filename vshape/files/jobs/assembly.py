@@ -17,7 +17,7 @@ from vshape.files.jobs.table import Table
 from vshape.files.layout.columns import read_header, written_columns
 from vshape.files.layout.sifting import job_rows
 from vshape.files.options import RawTable, Reading
-from vshape.files.shop.recalling import recall
+from vshape.files.shop.recalling import recall, sheet_names
 from vshape.files.shop.stating import StatedShop
 from vshape.instance import Instance
 from vshape.model.origin import Origin
@@ -31,7 +31,8 @@ def from_table(raw: RawTable, reading: Reading, workbook: bytes | None = None) -
         cells = (cell for row in rows for cell in row.cells[record : record + 1])
         stated_start = recall(cells, reading, is_workbook=workbook is not None)
     header, shop = read_header(raw.labels, reading), StatedShop(reading, workbook)
-    _report_other_sheets(raw, reading, shop.sheets_used, is_written=bool(header.written))
+    repeats = sheet_names(shop.machine_names or ()) if header.written else []
+    _report_other_sheets(raw, reading, {*shop.sheets_used, *repeats}, is_written=bool(header.written))
     described_at = len(reading.notes)
     rows = job_rows(header, rows, reading, raw.layout)
     table, skipped = (
@@ -112,12 +113,9 @@ def _note_working_days(scale: Timescale) -> None:
 
 
 def _report_other_sheets(raw: RawTable, reading: Reading, used: set[str], *, is_written: bool) -> None:
-    """A written plan's other sheets only repeat it."""
     others = {name: has_jobs for name, has_jobs in raw.other_sheets.items() if name not in used}
-    if is_written:
-        return
     rivals = [quoted(name) for name, has_jobs in others.items() if has_jobs]
-    if rivals and reading.sheet is None:
+    if rivals and reading.sheet is None and not is_written:
         reading.warnings.append(
             f"The sheet {quoted(raw.sheet)} was read, but there are jobs in {', '.join(rivals)} too. "
             f"Choose with --sheet {quoted(raw.sheet)} or another name."

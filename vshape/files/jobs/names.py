@@ -147,7 +147,10 @@ def machines(table: Table, names: Sequence[str] | None) -> tuple[list[Any] | Non
     )
     if named is None:
         return allowed, None
-    column, is_position = table.columns("machine")[0], table.reading.as_plan or table.header.written
+    column, is_position = (
+        table.columns("machine")[0],
+        table.reading.as_plan or "setup_time" in table.header.written,
+    )
     restricted = []
     for row, own, others in zip(table.rows, named, allowed or [()] * len(named), strict=True):
         both = tuple(machine for machine in own if machine in others) if own and others else own or others

@@ -107,7 +107,7 @@ class MomentColumn:
         """A written plan means 00:00 by a date cell, and its first day by a clock time."""
         if type(cell) is date:
             return datetime.combine(cell, time())
-        is_clock = type(cell) is str and ":" in cell and (clock := clock_of(cell)) is not None
+        is_clock = isinstance(cell, str | time) and ":" in str(cell) and (clock := clock_of(cell)) is not None
         is_undated = self._scale.epoch and not self._scale.epoch.dated
         return Stamp(None, clock, days_later=0) if is_clock and is_undated else cell
 

@@ -101,6 +101,12 @@ def _overflows(cells: Sequence[Any], labelled: int, declared: int) -> bool:
 
 def _is_comment(header: Header, cells: Sequence[Any], first: str, number: int) -> bool:
     """People start comments with #, and also job names such as #12."""
+    if (
+        header.written
+        and header.labels[0] in ("job", "machine")
+        and text_of(cells[header.written["start_time"]])
+    ):
+        return False  # A written workbook has names in its first column.
     column = (header.roles.get("rate") or header.roles.get("coefficient") or header.numeric or [0])[0]
     if not text_of(cells[column]).lstrip("+-.,")[:1].isdigit() or first[1:2] in (" ", "\t", "#"):
         return True

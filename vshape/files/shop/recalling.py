@@ -1,6 +1,7 @@
 """Taking up a written plan's `made_with`: the options, as JSON, that state the rest of its problem."""
 
 import json
+import re
 from collections.abc import Iterable, Iterator
 from typing import Any
 
@@ -16,14 +17,29 @@ from vshape.model.calendar import Calendar
 
 VERSION = 3
 LEFT_OUT = "give again"  # In place of a table that is too long for a cell.
-SETUPS_SHEET = "setups"
+PLAN_SHEET, SETUPS_SHEET = "schedule", "setups"
 TABLES = ("machines", "setups", "hours", "closed")
 _WORDS = ("duration", "growth_from", "holidays", "time_zone", "day_length", "due_at")
 
 
+def sheet_names(machines: Iterable[str]) -> list[str]:
+    """Of a workbook's sheet for each machine. Spreadsheets allow 31 characters, and not all of them."""
+    taken, names = {PLAN_SHEET, SETUPS_SHEET, "history", ""}, []
+    for machine in machines:
+        stem = re.sub(r"[\[\]:*?/\\\x00-\x1f]|[^\x00-\ud7ff\ue000-\ufffd]", "_", machine)
+        name, copy = stem[:31].strip("' "), 1
+        while name.casefold() in taken:
+            copy += 1
+            name = f"{stem[:24]} ({copy})".strip("' ")
+        taken.add(name.casefold())
+        names.append(name)
+    return names
+
+
 def recall(cells: Iterable[Any], reading: Reading, *, is_workbook: bool) -> mpq | None:
     """Fill in the options that were not given, from the fullest of a plan's records. It returns the start."""
-    if not (text := max(map(text_of, cells), key=lambda text: (LEFT_OUT not in text, len(text)), default="")):
+    texts = dict.fromkeys(map(text_of, cells))
+    if not (text := max(texts, key=lambda text: (LEFT_OUT not in text, len(text)), default="")):
         raise InputError("the column 'made_with' is empty; delete it, and state the shop with options")
     try:
         record = json.loads(text)

@@ -90,7 +90,7 @@ def data_table(data: Any, kind: Kind) -> SideTable:
         rows = [Row(number, line) for number, line in enumerate(lines, 1)]
     except (TypeError, AttributeError):
         raise InputError(f"{quoted(data)} is no table; {kind.layout}") from None
-    return _best([("", iter(rows))], kind)
+    return _best([("", iter(rows))], kind, has_comments=False)
 
 
 def is_file(given: Any) -> bool:
@@ -163,7 +163,9 @@ def _in_workbook(book: Workbook, wanted: str | None, kind: Kind, reading: Readin
     return tables[0]._replace(titles=[sheet, *tables[0].titles])
 
 
-def _best(splittings: Iterable[tuple[str, Iterator[Row]]], kind: Kind) -> SideTable:
+def _best(
+    splittings: Iterable[tuple[str, Iterator[Row]]], kind: Kind, *, has_comments: bool = True
+) -> SideTable:
     """Of the ways to split the lines into cells, the one with the best header."""
     best: tuple[tuple[int, int], SideTable] | None = None
     fault = InputError(f"no header was found; {kind.layout}")
@@ -182,7 +184,7 @@ def _best(splittings: Iterable[tuple[str, Iterator[Row]]], kind: Kind) -> SideTa
             merit = kind.score(lines[index:]), sum(map(bool, line))
             if merit[0] and (best is None or merit > best[0]):
                 titles = [" ".join(map(text_of, row.cells)).strip() for row in top[:index]]
-                body = _body(chain(top[index + 1 :], filled), margin)
+                body = _body(chain(top[index + 1 :], filled), margin, has_comments=has_comments)
                 best = merit, SideTable(Row(top[index].number, line), body, titles, delimiter)
     if best is None:
         raise fault
@@ -193,8 +195,10 @@ def _is_filler(cell: Any) -> bool:
     return not (text := text_of(cell)) or bool(_RULE.fullmatch(text))
 
 
-def _body(rows: Iterable[Row], margin: int) -> Iterator[Row]:
-    return (Row(number, cells[margin:]) for number, cells in rows if not text_of(cells[0]).startswith("# "))
+def _body(rows: Iterable[Row], margin: int, *, has_comments: bool) -> Iterator[Row]:
+    for number, cells in rows:
+        if not (has_comments and text_of(cells[0]).startswith("# ")):
+            yield Row(number, cells[margin:])
 
 
 def is_footer(row: Row) -> bool:

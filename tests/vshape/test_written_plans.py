@@ -1,0 +1,242 @@
+"""Plans of shops as files: what they hold, how they print, and going on from them the next day."""
+
+import csv
+import json
+import re
+import zipfile
+from datetime import datetime, timedelta
+from fractions import Fraction
+from pathlib import Path
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from python_calamine import CalamineWorkbook
+
+from tests import shops
+from vshape import InputError, Instance, Schedule, Setups, as_instance, read_jobs, write_schedule
+
+RELEASED = Path(__file__).parents[1] / "data" / "released"
+FORMATS = pytest.mark.parametrize("suffix", ["csv", "json", "xlsx"])
+JOBS = """job,duration (h),rate,due,family,after,crew,status,street
+Elm,3,0.1,2027-03-26 12:00,asphalt,,North,,=1+1
+Oak,4,0,2027-03-26 15:00,kerb,Elm,North,,
+Mill,6,0.25,2027-03-29,kerb,Oak,South,,Mill Lane
+"""
+SHOP = {
+    "machines": [{"machine": "North"}, {"machine": "South", "speed": 2, "closed": "2027-03-29"}],
+    "setups": [["min", "asphalt", "kerb"], ["asphalt", 0, 30], ["kerb", 20, 0]],
+    "hours": "Mon-Fri 08:00-16:00",
+    "start_time": "2027-03-26 08:00",
+    "time_zone": "Europe/Berlin",
+}
+
+
+@pytest.fixture
+def written(job_file, tmp_path):
+    def write(suffix, jobs=JOBS, options=SHOP):
+        schedule = Schedule(read_jobs(job_file(jobs), **options).instance)
+        write_schedule(schedule, path := tmp_path / f"plan.{suffix}")
+        return path
+
+    return write
+
+
+def ends(schedule):
+    names = schedule.instance.names
+    return {names[each.job]: (each.machine, each.start, each.completion) for each in schedule.placements()}
+
+
+def read_back(path, **options):
+    return Schedule.as_given(read_jobs(path, as_plan=True, **options).instance)
+
+
+def sheets(path):
+    book = CalamineWorkbook.from_path(path)
+    return {name: book.get_sheet_by_name(name).to_python() for name in book.sheet_names}
+
+
+def edit_rows(path, change):
+    rows = list(csv.DictReader(path.read_text().splitlines()))
+    with path.open("w", newline="") as file:
+        writer = csv.DictWriter(file, list(rows[0]))
+        writer.writeheader()
+        writer.writerows(change(rows))
+
+
+@FORMATS
+@settings(max_examples=30)
+@given(instance=shops.shops(), data=st.data())
+def test_any_shop_reads_back_without_options(tmp_path, suffix, instance, data):
+    instance = instance.replace(names=data.draw(st.permutations(NAMES))[: len(instance)])
+    write_schedule(schedule := Schedule(instance), path := tmp_path / f"plan.{suffix}")
+    again = read_back(path)
+    assert ends(again) == ends(schedule)
+    assert again.instance.origin.warnings == ()
+    assert rules(again.instance) == rules(instance)
+
+
+NAMES = ["a", "b", "a; b", 'say "x", then', "none", "# 1", "start", "=A1", "é ", "3FS+2d"]
+
+
+def rules(instance):
+    """All that binds another plan of the same jobs."""
+    names, setups = instance.names, instance.setups
+    return (
+        instance.machines,
+        instance.calendars,
+        {
+            name: (
+                instance.job(job)[1:],
+                instance.max_times[job],
+                instance.allowed_machines[job],
+                {names[other] for other in instance.after[job]},
+                setups and {names[other]: setups.between(other, job) for other in range(len(names))},
+                setups and setups.between(None, job),
+            )
+            for job, name in enumerate(names)
+        },
+    )
+
+
+def test_a_plan_has_machines_setups_and_offsets(written):
+    rows = list(csv.DictReader(written("csv").read_text().splitlines()))
+    assert [[row[label] for label in ("machine", "setup_time", "starts_at", "ends_at")] for row in rows] == [
+        ["North", "0", "2027-03-26 08:00+01:00", "2027-03-26 11:00+01:00"],
+        ["North", "0.5", "2027-03-26 11:30+01:00", "2027-03-26 15:30+01:00"],
+        ["South", "0", "2027-03-26 15:30+01:00", "2027-03-30 11:26+02:00"],
+    ]
+    assert [row["street"] for row in rows] == ["'=1+1", "", "Mill Lane"]
+    assert json.loads(written("json").read_text())["format_version"] == 3
+
+
+@FORMATS
+def test_an_offset_is_kept(written, suffix):
+    jobs = "job,duration (h),rate,due\nA,1,0,2027-03-01 08:30+02:00\n"
+    instance = read_back(written(suffix, jobs, {"start_time": "2027-03-01 07:00+02:00"})).instance
+    assert instance.origin.epoch.text(instance.due_dates[0]) == "2027-03-01 08:30+02:00"
+
+
+@FORMATS
+def test_a_time_that_the_clocks_show_twice_reads_back(written, suffix):
+    jobs = "job,duration (h),rate,due\nA,1,0,2027-10-31 02:30+02:00\nB,1,0,2027-10-31 02:30+01:00\n"
+    path = written(suffix, jobs, {"start_time": "2027-10-31 00:00", "time_zone": "Europe/Berlin"})
+    assert read_back(path).instance.due_dates == (2.5, 3.5)
+
+
+def test_the_workbook_is_fit_to_print(written):
+    found = sheets(path := written("xlsx"))
+    assert list(found) == ["schedule", "North", "South", "setups"]
+    header, elm, oak, _ = (row[:6] for row in found["schedule"])
+    assert header == ["machine", "job", "starts_at", "ends_at", "due_date", "late_by"]
+    friday = [datetime(2027, 3, 26, *clock) for clock in ((11, 30), (15, 30), (15, 0))]
+    assert oak[:5] == ["North", "Oak", *friday] and elm[5] == ""
+    assert oak[5] == timedelta(minutes=30)
+    assert [[row[1] for row in found[name][1:]] for name in ("North", "South")] == [["Elm", "Oak"], ["Mill"]]
+    xml = zipfile.ZipFile(path).read("xl/worksheets/sheet1.xml").decode()
+    assert 'state="frozen"' in xml and "<f>" not in xml
+    styles = dict(re.findall(r'<c r="B(\d)" s="(\d+)"', xml))
+    assert styles["2"] != styles["3"] == styles["4"]
+    assert float(re.search(r'<col min="3"[^>]* width="([\d.]+)"', xml)[1]) > len(
+        "Fri 2027-03-26 11:30 +01:00"
+    )
+
+
+def test_any_name_gives_a_machine_a_sheet(tmp_path):
+    names = ["schedule", "a/b", "A:B", "'", "x" * 40, "x" * 41, "History", "# 2"]
+    schedule = Schedule(Instance([1] * len(names), machines=names))
+    write_schedule(schedule, path := tmp_path / "plan.xlsx")
+    assert [rows[1][0] for rows in list(sheets(path).values())[1:]] == names
+    assert ends(again := read_back(path)) == ends(schedule) and again.instance.origin.is_whole
+
+
+@pytest.mark.parametrize("is_marked", [False, True])
+def test_tomorrows_plan(written, is_marked):
+    def next_day(rows):
+        new = {"job": "Pond", "base_time": "2h", "rate": "0.5", "family": "asphalt", "after": "Mill"}
+        done = [row | {"status": "Done"} for row in rows[:2]] * is_marked
+        return [*done, rows[2], new | {"due_date": "2027-03-30"}]
+
+    edit_rows(path := written("csv"), next_day)
+    found = read_jobs(path, start_time="2027-03-30 08:00", skip_status="done" if is_marked else None)
+    assert found.warnings == ()
+    # It is 95 h later, as the clocks went forward. Mill takes (6 + 95/4)/2 h, and Pond has waited 30.875 h.
+    mill, pond = (each[1:] for each in ends(Schedule(found.instance, plan=[[1], [0]])).values())
+    assert mill == (95, 95 + 16 + Fraction(119, 8))
+    assert pond == (mill[1], mill[1] + 2 + Fraction(247, 16) + 3 * 16 + 48)  # With nights and a weekend.
+    assert found.instance.due_dates[1] == 95 + 16
+    assert found.instance.allowed_machines == ((1,), ())
+
+
+def test_finished_jobs_that_are_not_skipped_get_a_warning(written):
+    edit_rows(path := written("csv"), lambda rows: [rows[0] | {"status": "done"}, *rows[1:]])
+    assert "--skip-status" in read_jobs(path).warnings[0]
+
+
+def test_options_replace_what_a_plan_states_and_closures_add_to_it(written):
+    path = written("csv", options=SHOP | {"closed": "2027-04-01"})
+    instance = read_jobs(path, hours="none", setups="none", closed="2027-04-05").instance
+    assert (instance.setups, instance.calendar.hours) == (None, ())
+    assert instance.calendar.closed == ((135, 159), (231, 255))
+
+
+def test_a_shop_that_a_program_has_changed_is_written_as_it_is(job_file, tmp_path):
+    instance = read_jobs(job_file(JOBS), **SHOP).instance
+    schedule = Schedule(instance.replace(calendar=instance.calendar.amended([(1, 5)], [(2, 3)])))
+    write_schedule(schedule, tmp_path / "plan.csv")
+    assert ends(read_back(tmp_path / "plan.csv")) == ends(schedule)
+
+
+def test_a_data_frame_reads_back(job_file):
+    schedule = Schedule(read_jobs(job_file(JOBS), **SHOP).instance)
+    assert ends(Schedule(as_instance(schedule.to_frame()))) == ends(schedule)
+
+
+def test_a_table_too_long_for_a_cell_is_asked_for_again(tmp_path):
+    size = 90
+    schedule = Schedule(Instance([0] * size, setups=Setups([range(size)] * size)))
+    for suffix in ("json", "xlsx", "csv"):
+        write_schedule(schedule, path := tmp_path / f"plan.{suffix}")
+        assert suffix == "csv" or read_back(path).total == schedule.total
+    with pytest.raises(InputError, match="made with --setups, which it does not hold"):
+        read_jobs(path)
+
+
+def test_a_plan_never_loads_a_users_law(tmp_path):
+    schedule = Schedule(Instance([1, 2], duration=shops.Walking, columns={"ideal": [3, "1/3"]}))
+    write_schedule(schedule, path := tmp_path / "plan.csv")
+    with pytest.raises(InputError, match="made with --duration"):
+        read_jobs(path)
+    assert ends(read_back(path, duration=shops.Walking)) == ends(schedule)
+
+
+@pytest.mark.parametrize(
+    ("record", "message"),
+    [
+        ('{"version": 4}', "a later vshape"),
+        ('{"version": 3, "start"', "damaged"),
+        ('{"version": 3, "start": "0", "objective": "total", "setups": "other.csv"}', "damaged"),
+        ("", "is empty"),
+    ],
+)
+def test_a_bad_record_is_refused(written, record, message):
+    edit_rows(path := written("csv"), lambda rows: [row | {"made_with": record} for row in rows])
+    with pytest.raises(InputError, match=message):
+        read_jobs(path)
+
+
+@FORMATS
+def test_plans_of_version_2_open(suffix):
+    first = read_jobs(RELEASED / "dated-jobs.csv", start_time="2027-03-01 08:00").instance
+    again = read_jobs(path := RELEASED / f"dated-schedule.{suffix}").instance
+    assert (again, again.origin.epoch, again.origin.extras) == (
+        first,
+        first.origin.epoch,
+        first.origin.extras,
+    )
+    assert read_jobs(path, machines="North,South").instance.allowed_machines == ((0,), (1,), ())
+
+
+def test_a_plan_without_a_shop_keeps_its_version(written):
+    assert "made_with" not in written("csv", "rate,due\n1,2\n", {}).read_text()
+    assert json.loads(written("json", "rate,due\n1,2\n", {}).read_text())["format_version"] == 2

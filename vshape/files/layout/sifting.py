@@ -135,7 +135,7 @@ def _without_summaries(header: Header, rows: list[Row], reading: Reading, layout
     suspects: dict[int, str] = {}
     for column in named:
         for index, row in enumerate(rows):
-            if type(cell := row.cells[column]) is str and _SUMMARY.search(cell):
+            if type(cell := row.cells[column]) is str and _SUMMARY.search(cell) and not duration(cell):
                 suspects.setdefault(index, cell.strip())
     if len(rows) > 3 and not any(text_of(rows[-1].cells[column]) for column in texts):
         suspects.setdefault(len(rows) - 1, "")

@@ -76,13 +76,13 @@ class SetupTable:
         names = jobs["names"] or [str(job) for job in range(1, len(jobs["rates"]) + 1)]
         with placed(self._place):
             own, is_by_name = self._labels_of(names, families)
-            used = dict.fromkeys(own)
+            used = dict.fromkeys(own, 0)
             starts = [label for label in self._cells if plain(label) in _START and label not in used]
             start = next(iter(starts), None)
             spare = [each for each in {**self._columns, **self._cells} if each not in used and each != start]
             if is_by_name and spare and not is_partial:
                 raise InputError(f"{self._where(spare[0])}: there is no job {quoted(spare[0])}")
-            labels = [label for label in self._columns if label != start]
+            labels = [label for label in self._columns | used if label != start]
             # Spare families are kept where they can be, for the jobs that are added to a written plan.
             if is_by_name or self._gap(labels, start):
                 labels = list(used)

@@ -167,7 +167,7 @@ def _best(
     splittings: Iterable[tuple[str, Iterator[Row]]], kind: Kind, *, has_comments: bool = True
 ) -> SideTable:
     """Of the ways to split the lines into cells, the one with the best header."""
-    best: tuple[tuple[int, int], SideTable] | None = None
+    best: tuple[tuple[int, ...], SideTable] | None = None
     fault = InputError(f"no header was found; {kind.layout}")
     for delimiter, rows in splittings:
         filled = (row for row in rows if any(not _is_filler(cell) for cell in row.cells))
@@ -181,7 +181,7 @@ def _best(
         margin = min((next(index for index, text in enumerate(line) if text) for line in wide), default=0)
         lines = [line[margin:] for line in lines]
         for index, line in enumerate(lines):
-            merit = kind.score(lines[index:]), sum(map(bool, line))
+            merit = kind.score(lines[index:]), delimiter != " ", sum(map(bool, line))
             if merit[0] and (best is None or merit > best[0]):
                 titles = [" ".join(map(text_of, row.cells)).strip() for row in top[:index]]
                 body = _body(chain(top[index + 1 :], filled), margin, has_comments=has_comments)

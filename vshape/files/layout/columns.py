@@ -75,6 +75,8 @@ def written_columns(labels: Sequence[str]) -> dict[str, int]:
 
 
 def read_header(labels: Sequence[str], reading: Reading) -> Header:
+    if written_columns(labels):
+        _drop_spent_options(labels, reading)
     chosen = {
         role: _find(label, labels, f"--column {role}=")
         for role, label in reading.chosen.items()
@@ -102,6 +104,16 @@ def read_header(labels: Sequence[str], reading: Reading) -> Header:
         label = quoted(labels[header.roles["rate"][0]])
         raise InputError(f"--coefficients was given, but the column {label} holds rates")
     return header
+
+
+def _drop_spent_options(labels: Sequence[str], reading: Reading) -> None:
+    """The command that made a plan may be given again, though the plan has labels of its own."""
+    present = {NO_RATES, *map(plain, labels)}
+    named = [*reading.chosen.values(), *reading.ignored]
+    if spent := [label for label in named if plain(label) not in present and not label.isdecimal()]:
+        reading.chosen = {role: label for role, label in reading.chosen.items() if label not in spent}
+        reading.ignored = [label for label in reading.ignored if label not in spent]
+        reading.notes.append(f"The plan has no column {_listing(spent)}, so its own labels were used.")
 
 
 def _is_wanted(role: str, reading: Reading) -> bool:

@@ -155,6 +155,11 @@ def test_a_doubt_is_one_warning(label, cells, doubt):
     assert re.search(doubt, warning)
 
 
+def test_one_rate_far_above_the_others_is_doubted():
+    (warning,) = read("Job,Hours,Rate\nA,2,0.05\nB,3,4\nC,1,0.02\n").warnings
+    assert re.search("row 3, column 'Rate', '4' .*may lack a % sign", warning)
+
+
 def test_harmless_columns_and_the_literatures_steep_rates_get_no_warning():
     assert not read(
         sheet("Contact;Notes;Status", "May Lee;call first;open", "Jan Novak;see 3 May;new")

@@ -97,6 +97,11 @@ def _note_growth(reading: Reading, job_rates: list[Any], releases: list[Any] | N
     if law.name != "linear":
         if reading.growth_from == "release":
             reading.notes.append(f"The law {quoted(law.name)} does not use --growth-from.")
+    elif reading.growth_from == "release" and not releases and reading.given_growth_from:
+        reading.notes.append(
+            "No column holds releases, so every job grows from time zero. "
+            "Name one with --column release_time=LABEL."
+        )
     elif reading.growth_from is None and releases and any(map(all, zip(job_rates, releases, strict=True))):
         reading.notes.append(
             "Every job grows from time zero, whenever it is released. "

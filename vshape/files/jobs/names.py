@@ -192,7 +192,9 @@ def _index(values: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def _known(text: str, known: Container[str]) -> str | None:
-    return next((name for name in (text, text.strip().casefold()) if name and name in known), None)
+    """pandas writes 3 as 3.0 in a column with gaps."""
+    spellings = text, text.strip().casefold(), text.removesuffix(".0")
+    return next((name for name in spellings if name and name in known), None)
 
 
 def _listed(text: str, known: Container[str]) -> list[str]:

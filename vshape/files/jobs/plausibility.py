@@ -21,6 +21,7 @@ _USUAL_DAYS = {"due_date": (330, 730), "release_time": (730, 330)}
 _PLAN_LENGTHS = 10  # In a long plan, moments may lie this many times its length ahead.
 # How many times its base times a sheet may take. A typical rate of 1 or more is suspect in itself.
 _MOST_GROWTH, _MOST_STEEP_GROWTH = 10, 2
+_OUTLYING = 25  # Times the typical rate.
 
 
 def rough_lengths(rates: Sequence[Any], base_times: Sequence[Any] | None) -> tuple[float, float]:
@@ -47,8 +48,7 @@ def warn_of_far_moments(table: Table, scale: Timescale, column: int, role: str, 
     day = _DAY / scale.epoch.unit_seconds
     before, after = (days * day for days in _USUAL_DAYS.get(role, (730, 730)))
     after = max(after, _PLAN_LENGTHS * scale.base_length)
-    rows = zip(table.rows, values, table.is_new, strict=True)
-    typed = [(row, value) for row, value, is_new in rows if is_new and value is not None]
+    typed = [(row, value) for row, value in zip(table.rows, values, strict=True) if value is not None]
     far = next(((row, value) for row, value in typed if not -before <= value - scale.start <= after), None)
     if far is None and typed and not table.header.units[column].time:
         # Bare numbers of four digits, all far beyond the work, are rather years or days such as 1503.
@@ -71,10 +71,10 @@ def warn_of_steep_growth(table: Table, instance: Instance) -> None:
     floats = instance.floats
     if not instance.origin.epoch and (floats.base_times == 1).all():
         return
+    column, role = next(iter(roles.items()))
     is_steep = np.median(floats.rates) >= 1
     base, work = float(floats.base_times.sum()), _work(instance, 1 if is_steep else len(instance.machines))
     if work > base * (_MOST_STEEP_GROWTH if is_steep else _MOST_GROWTH) > 0:
-        column, role = next(iter(roles.items()))
         given = f"{decimal_string(sum(instance.base_times), 6)} {unit}"
         grown = f"about {work:,.0f} {unit}" if work < 1e12 else "ages"
         doubt = (
@@ -84,6 +84,17 @@ def warn_of_steep_growth(table: Table, instance: Instance) -> None:
             "--relative-rates."
         )
         table.warn_of_values(column, doubt, role)
+    elif instance.origin.epoch and (job := _outlier(floats.rates)) is not None and table.is_new[job]:
+        row = table.rows[job]
+        doubt = f"{quoted(text_of(row.cells[column]))} is far above the other rates, and may lack a % sign."
+        table.warn_of_values(column, f"In {table.place(row, column)}, {doubt}", role)
+
+
+def _outlier(rates: np.ndarray[Any, Any]) -> int | None:
+    job = int(rates.argmax())
+    others = np.delete(rates, job)
+    is_far = rates[job] >= 1 and others.any() and rates[job] > _OUTLYING * np.median(others[others > 0])
+    return job if is_far else None
 
 
 def _work(instance: Instance, machines: int) -> float:

@@ -54,7 +54,8 @@ def timescale_of(
 def _stated_unit(table: Table, plan: WrittenPlan) -> str | None:
     given = table.reading.time_unit
     if plan.unit and given not in (None, plan.unit):
-        table.reading.notes.append(f"The plan's numbers are in {plan.unit}, so --time-unit was not needed.")
+        said = table.reading.warnings if any(table.is_new) else table.reading.notes
+        said.append(f"All plain numbers in the plan are in {plan.unit}, so --time-unit was not used.")
     labelled = (table.header.units[column].time for column in table.columns("base_time"))
     return plan.unit or given or next(filter(None, labelled), None)
 
@@ -80,6 +81,7 @@ def _set_start(scale: Timescale, table: Table, plan: WrittenPlan, cells: set[Any
         if start < 0:
             scale.set_start(_epoch(scale, stamp, zone or epoch.zone, given), mpq(0))
             scale.written_zero = -start
+            table.reading.notes.append(f"The start is before the plan's own ({epoch.text(mpq(0))}).")
         elif start:
             scale.set_start(epoch, start)
             table.reading.notes.append(f"Jobs keep the growth that they have had since {epoch.text(mpq(0))}.")

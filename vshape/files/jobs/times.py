@@ -2,6 +2,7 @@
 
 import re
 from datetime import date, datetime, time, timedelta
+from itertools import compress
 from typing import Any
 
 from gmpy2 import mpq
@@ -88,7 +89,12 @@ class MomentColumn:
 
     def _respelled(self) -> list[Any]:
         table, cells = self._table, self._table.cells(self._column)
-        typed = dict.fromkeys(cell for cell, is_new in zip(cells, table.is_new, strict=True) if is_new)
+        is_dated = self._scale.epoch and self._scale.epoch.dated  # Then a plan writes dates, not numbers.
+        are_typed = [
+            is_new or (is_dated and is_bare_number(cell))
+            for cell, is_new in zip(cells, table.is_new, strict=True)
+        ]
+        typed = dict.fromkeys(compress(cells, are_typed))
         try:
             stamps = {} if self._unit.time else self._scale.respelled(typed, self._label)
         except Unsettled as error:
@@ -99,8 +105,8 @@ class MomentColumn:
         if not stamps and not table.header.written:
             return cells
         return [
-            stamps.get(cell, cell) if is_new else self._as_written(cell)
-            for cell, is_new in zip(cells, table.is_new, strict=True)
+            stamps.get(cell, cell) if is_typed else self._as_written(cell)
+            for cell, is_typed in zip(cells, are_typed, strict=True)
         ]
 
     def _as_written(self, cell: Any) -> Any:

@@ -84,6 +84,9 @@ class _Unused:
         )
         if not (holds_ranks or self.meaning.role == "priority" or _PRIORITIES.search(self.name)):
             return None
+        weights = {text for column in self.table.columns("weight") for text in self.table.texts(column)}
+        if self.table.header.written and weights - {"", "1"}:  # They have been turned into those.
+            return None
         example = quoted(",".join(f"{text}=…" for text in sorted(set(self.texts))[:3]))
         way = f"Turn them into weights with --priorities {example}{self._naming('priority')}"
         if self.is_numeric:

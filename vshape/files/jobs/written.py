@@ -118,6 +118,8 @@ def start_growth_of_new_jobs(table: Table, scale: Timescale, jobs: dict[str, Any
             releases[job] = origin
     jobs.update(release_times=releases, growth_from="release")
     reading.notes.append(
-        "The new jobs grow from the new start, not from the plan's first. To that end, each job's base time "
-        "is now its time at its release, as with --growth-from release."
+        "A new job without a release grows from the new start."
+        if reading.growth_from == "release"
+        else "The new jobs grow from the new start, not from the plan's first. To that end, each job's base "
+        "time is now its time at its release, as with --growth-from release."
     )

@@ -155,6 +155,12 @@ def test_a_doubt_is_one_warning(label, cells, doubt):
     assert re.search(doubt, warning)
 
 
+def test_growth_through_nights_and_weekends_counts_towards_the_doubt():
+    text = "Job,Hours,Rate\n" + "".join(f"J{job},4,0.1\n" for job in range(20))
+    assert not read(text).warnings
+    assert "80 h of work take about" in read(text, hours="Mon-Fri 08:00-16:00").warnings[0]
+
+
 def test_one_rate_far_above_the_others_is_doubted():
     (warning,) = read("Job,Hours,Rate\nA,2,0.05\nB,3,4\nC,1,0.02\n").warnings
     assert re.search("row 3, column 'Rate', '4' .*may lack a % sign", warning)

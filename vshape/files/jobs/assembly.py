@@ -63,7 +63,7 @@ def from_table(raw: RawTable, reading: Reading, workbook: bytes | None = None) -
     _note_working_days(scale)
     unused.warn_of_unused(table, scale)
     plausibility.warn_of_uneven_units(table, scale)
-    plausibility.warn_of_steep_growth(table, instance)
+    plausibility.warn_of_steep_growth(table, instance, shop.working_week)
     return instance
 
 

@@ -62,7 +62,7 @@ def warn_of_far_moments(table: Table, scale: Timescale, column: int, role: str, 
         table.warn_of_values(column, f"In {table.place(far[0], column)}, {doubt}{way}", role)
 
 
-def warn_of_steep_growth(table: Table, instance: Instance) -> None:
+def warn_of_steep_growth(table: Table, instance: Instance, working_week: int | None) -> None:
     """Only for real durations. The literature's instances have no unit, and grow as they like."""
     roles = {column: role for role in RATE_ROLES for column in table.columns(role)}
     unit = instance.origin.unit
@@ -73,7 +73,8 @@ def warn_of_steep_growth(table: Table, instance: Instance) -> None:
         return
     column, role = next(iter(roles.items()))
     is_steep = np.median(floats.rates) >= 1
-    base, work = float(floats.base_times.sum()), _work(instance, 1 if is_steep else len(instance.machines))
+    base, stretch = float(floats.base_times.sum()), 7 * _DAY / working_week if working_week else 1
+    work = _work(instance, 1 if is_steep else len(instance.machines), stretch)
     if work > base * (_MOST_STEEP_GROWTH if is_steep else _MOST_GROWTH) > 0:
         given = f"{decimal_string(sum(instance.base_times), 6)} {unit}"
         grown = f"about {work:,.0f} {unit}" if work < 1e12 else "ages"
@@ -97,8 +98,11 @@ def _outlier(rates: np.ndarray[Any, Any]) -> int | None:
     return job if is_far else None
 
 
-def _work(instance: Instance, machines: int) -> float:
-    """The jobs' times in all, in an order that lets them grow little."""
+def _work(instance: Instance, machines: int, stretch: float) -> float:
+    """The jobs' times in all, in an order that lets them grow little.
+
+    With nights and weekends, work takes `stretch` times as long on the clock.
+    """
     floats, free, total = instance.floats, [float(instance.start_time)] * machines, 0.0
     with np.errstate(all="ignore"):
         order = np.lexsort((floats.base_times / floats.rates, floats.release_times)).tolist()
@@ -111,7 +115,7 @@ def _work(instance: Instance, machines: int) -> float:
             start - releases[job] if instance.growth_from == "release" else start
         )
         time = time if cap is None or time < cap else float(cap)
-        heapq.heapreplace(free, start + time)
+        heapq.heapreplace(free, start + time * stretch)
         if (total := total + time) > 1e300:
             break
     return total

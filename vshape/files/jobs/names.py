@@ -64,25 +64,25 @@ def predecessors(table: Table, skipped: Table) -> list[tuple[int, ...]] | None:
         *table.columns("job"),
         *(each for each in header.unused if meaning_of(header.labels[each]).role == "job"),
     ]
-    errors = []
-    for key in keys[:1] if header.written else keys or [-1]:
-        try:
-            after = _predecessors_by(table, skipped, column, key)
-        except InputError as error:
-            errors.append(error)
-            continue
-        if errors:
-            table.reading.notes.append(f"The column {table.label(column)} names jobs by {table.label(key)}.")
-        return after if any(after) else None
-    # The column that got furthest is the one that was meant.
-    fault = max(
-        errors, key=lambda error: (getattr(error, "is_link", False), int(re.findall(r"\d+", str(error))[0]))
-    )
-    raise InputError(f"{fault}; or give --ignore-column {table.label(column)}")
+    key = keys[0] if keys else -1
+    if keys[1:] and not header.written:  # Such as Name and ID.
+        key = max(
+            keys, key=lambda key: _references(table.texts(column), table.texts(key) + skipped.texts(key))
+        )
+    if key in keys[1:]:
+        table.reading.notes.append(f"The column {table.label(column)} names jobs by {table.label(key)}.")
+    try:
+        after = _predecessors_by(table, skipped, column, key)
+    except InputError as error:
+        raise InputError(f"{error}; or give --ignore-column {table.label(column)}") from None
+    return after if any(after) else None
 
 
-class _LinkError(InputError):
-    is_link = True
+def _references(cells: list[str], names: list[str]) -> int:
+    """How many of the cells' items are among the names, or are links to them."""
+    known = _index(dict.fromkeys(names))
+    links = (_LINK.fullmatch(item) for text in set(cells) for item in _listed(text, known))
+    return sum(bool(_known(link[0], known) or _known(link[1], known)) for link in links if link)
 
 
 def _predecessors_by(table: Table, skipped: Table, column: int, key: int) -> list[tuple[int, ...]]:
@@ -131,7 +131,7 @@ def _linked(item: str, known: Container[str]) -> str | None:
     name = _known(link[1], known)
     is_plain = (link[2] or "FS").upper() == "FS" and not (link[4] or "").strip("0.,")
     if not is_plain and ((name and (link[2] or link[3] == "+")) or (link[1].isdecimal() and link[2])):
-        raise _LinkError(
+        raise InputError(
             f"{quoted(item)} has a lag or another kind of link, but a job can only wait for another's end"
         )
     return name if is_plain and link[2] else None
@@ -147,10 +147,8 @@ def machines(table: Table, names: Sequence[str] | None) -> tuple[list[Any] | Non
     )
     if named is None:
         return allowed, None
-    column, is_position = (
-        table.columns("machine")[0],
-        table.reading.as_plan or "setup_time" in table.header.written,
-    )
+    column = table.columns("machine")[0]
+    is_position = table.reading.as_plan or "setup_time" in table.header.written
     restricted = []
     for row, own, others in zip(table.rows, named, allowed or [()] * len(named), strict=True):
         both = tuple(machine for machine in own if machine in others) if own and others else own or others

@@ -144,10 +144,8 @@ class Lookalikes:
             is_proven = any(re.search(spelling.proof, text) for text in texts.values())
             if shown is None and not is_proven:
                 continue
-            shown, what = (
-                shown or next(iter(texts.values())),
-                _A_CLOCK_TIME if spelling.is_clock else "a date",
-            )
+            shown = shown or next(iter(texts.values()))
+            what = _A_CLOCK_TIME if spelling.is_clock else "a date"
             try:
                 stamps = {cell: self._short_stamp(text, spelling) for cell, text in texts.items()}
             except Unsettled:
@@ -163,12 +161,8 @@ class Lookalikes:
                 self._note(shown, label, what)
                 return stamps
             if self._is_likely(spelling, texts, stamps) or (is_proven and spelling.proof):
-                way = (
-                    "write it as in 09:30"
-                    if spelling.is_clock
-                    else "write it as in 2027-03-05, or give --date-order"
-                )
-                self._warn(shown, label, what, way)
+                form = "09:30" if spelling.is_clock else "2027-03-05, or give --date-order"
+                self._warn(shown, label, what, f"write it as in {form}")
                 break
         return {}
 

@@ -71,10 +71,8 @@ def _jobs(table: Table, scale: Timescale, *, has_hours: bool) -> tuple[dict[str,
     """The instance's arguments that describe each job by itself, and why there are no due dates."""
     reading, jobs = table.reading, dict[str, Any]()
     jobs["names"], jobs["base_times"] = names.job_names(table), durations(table, scale, "base_time")
-    jobs["rates"], jobs["weights"] = (
-        rates.rates(table, scale, jobs["names"], jobs["base_times"]),
-        rates.weights(table),
-    )
+    jobs["rates"] = rates.rates(table, scale, jobs["names"], jobs["base_times"])
+    jobs["weights"] = rates.weights(table)
     if table.columns("due_date") or table.columns("release_time") or table.header.own:
         scale.base_length, scale.rough_length = plausibility.rough_lengths(jobs["rates"], jobs["base_times"])
     jobs["max_times"] = durations(table, scale, "max_time", gaps=True)

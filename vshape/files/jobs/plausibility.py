@@ -111,9 +111,8 @@ def _work(instance: Instance, machines: int, stretch: float) -> float:
     )
     for job in order:
         start, cap = max(free[0], releases[job]), instance.max_times[job]
-        time = bases[job] + rates[job] * (
-            start - releases[job] if instance.growth_from == "release" else start
-        )
+        age = start - releases[job] if instance.growth_from == "release" else start
+        time = bases[job] + rates[job] * age
         time = time if cap is None or time < cap else float(cap)
         heapq.heapreplace(free, start + time * stretch)
         if (total := total + time) > 1e300:

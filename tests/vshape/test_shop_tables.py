@@ -42,6 +42,7 @@ def setups_of(instance):
         ("North, South", ["North", "South"]),
         (["North", Machine("South")], ["North", "South"]),
         ("Machine name\nBig press\nSmall press\n", ["Big press", "Small press"]),
+        ("```csv\nmachine\nA\n```\n", ["A"]),
         ("Crew list\n\nCrew\nNorth\nSouth\n", ["North", "South"]),
     ],
 )
@@ -146,6 +147,13 @@ def test_bad_setups_are_refused_with_their_place(read, table, message):
 
 def test_setups_that_dwarf_the_jobs_get_a_warning(read):
     assert "have no unit and were read in h" in read(setups=SQUARE.removeprefix("min")).warnings[0]
+
+
+def test_a_row_that_nothing_leads_to_gets_a_warning(read):
+    assert (
+        "row 2: the setups from 'yard' were not used"
+        in read(setups=SQUARE.replace("start", "yard")).warnings[0]
+    )
 
 
 def test_tables_on_other_sheets(tmp_path):

@@ -78,7 +78,7 @@ class SetupTable:
             own, is_by_name = self._labels_of(names, families)
             used = dict.fromkeys(own, 0)
             starts = [label for label in self._cells if plain(label) in _START and label not in used]
-            start = next(iter(starts), None)
+            start = min(starts, key=lambda label: plain(label) != "start", default=None)
             spare = [each for each in {**self._columns, **self._cells} if each not in used and each != start]
             if is_by_name and spare and not is_partial:
                 raise InputError(f"{self._where(spare[0])}: there is no job {quoted(spare[0])}")
@@ -205,7 +205,9 @@ class SetupTable:
             row = self._row(before, labels)
             if any(map(is_blank, set(row))):
                 after = next(label for label, cell in zip(labels, row, strict=True) if is_blank(cell))
-                place = f"{self._where(before, after)}: " * (before in self._places)
+                place = f"{self._where(before, after)}: " * bool(
+                    {before, (before, after)} & self._places.keys()
+                )
                 return (
                     f"{place}the setup from {quoted(before)} to {quoted(after)} is missing; write 0 for none"
                 )
@@ -245,6 +247,11 @@ class SetupTable:
         is_by_name: bool,
     ) -> None:
         unit, reading = self._is_unit_assumed and scale.bare_unit, self._reading
+        if strays := sorted(self._cells.keys() - self._columns.keys() - {start, *(setups.labels or ())}):
+            reading.warnings.append(
+                f"{self._place}: {self._where(strays[0])}: the setups from {quoted(strays[0])} were not used. "
+                "If they come before a machine's first job, label them 'start'."
+            )
         if not self._table.source:
             return
         reading.notes.append(

@@ -22,7 +22,7 @@ _HEADER_WITHIN = 40  # Rows.
 _DELIMITERS = (",", ";", "\t", "|", " ")
 _FILE_NAME = re.compile(r"\.(csv|tsv|txt|dat|md|json|xls[xmb]?|ods)$|^[.~]*[/\\]", re.IGNORECASE)
 _SHEET_OF_A_FILE = re.compile(r"(.+\.(?:xls[xmb]?|ods))[:#!](.+)", re.IGNORECASE)
-_RULE = re.compile(r":?[-=+]{2,}:?|:-+:?")
+_RULE = re.compile(r":?[-=+]{2,}:?|:-+:?|```\w*")
 _FOOTER = re.compile(
     r"\W*((grand )?totals?|sum|summe|gesamt|average)\W*$|\W*(export|generat|print|creat|prepar|updat)ed\b"
     r"|\W*(source|notes?):|©|page \d+ of",

@@ -152,6 +152,13 @@ def test_a_population_keeps_the_best_and_selects_with_a_bias():
     assert np.bincount(ranks) / 1000 == pytest.approx([7 / 16, 5 / 16, 3 / 16, 1 / 16], abs=0.05)
 
 
+def test_a_better_schedule_replaces_those_near_it():
+    instance, population = generate("general", 5), Population(4, min_distance=3)
+    better, worse = sorted([Schedule(instance), Schedule(instance, [1, 0, 2, 3, 4])])
+    assert [population.add(each) for each in (worse, better, worse)] == [True, True, False]
+    assert list(population) == [better]
+
+
 def test_a_population_stays_sorted_and_apart():
     instance, rng, population = (
         generate("general", 7),

@@ -15,6 +15,7 @@ from vshape.exact import solve_exact
 
 UNIT = generate("u0.1", 40)
 DUE = generate("due", 60, 1).with_objective("tardiness")
+RELEASED = generate("due-released", 50).with_objective("tardiness")
 DESCENTS = ("hill-climbing", "alternating")
 
 
@@ -125,10 +126,11 @@ def test_alternating_takes_the_best_shift_to_the_left_and_to_the_right_in_turn()
 
 
 def test_annealing_cools_in_ever_longer_rounds_from_the_best(watch):
-    calls = watch("annealing", "Metropolis walk", iterations=1500, steps=20, growth=1.5)
+    calls = watch("annealing", "Metropolis walk", RELEASED, 30_000, steps=20, growth=1.5)
     walks = named(calls, "walk")
     assert [each.arguments[2] for each in walks[:4]] == [20, 30, 45, 68]
     assert all(each.before == each.best for each in walks)
+    assert any(earlier.after != later.before for earlier, later in pairwise(walks))
     for made, walk in followers(calls, "Metropolis")[:-1]:
         assert 0 < walk.arguments[1].temperature < made.arguments[1] / 50
 
@@ -148,8 +150,9 @@ def test_iterated_local_search_kicks_descends_and_retreats(watch):
 
 
 def test_variable_neighborhood_search_shakes_the_best_ever_harder(watch):
-    calls = watch("vns", "kick descend", strength=4)
+    calls = watch("vns", "kick descend", RELEASED, strength=4)
     kicks = named(calls, "kick")
+    assert kicks[-1].improvements > kicks[2].improvements
     assert [each.arguments[1] for each in kicks] == [count % 4 + 1 for count in failures_before(kicks, 4)]
     assert all(kick.before == kick.best and then.name == "descend" for kick, then in followers(calls, "kick"))
 
@@ -168,20 +171,30 @@ def test_iterated_greedy_rebuilds_descends_and_retreats(watch):
     check_retreats(named(calls, "PartialSchedule"), 3)
 
 
+def test_iterated_greedy_puts_jobs_back_where_they_cost_least(watch):
+    rounds = watch("iterated-greedy", "PartialSchedule", DUE, 200, removals=2)[:-1]
+    assert sum(each.result.schedule <= each.before for each in rounds) > len(rounds) / 2 > 5
+
+
 def test_grasp_constructs_descends_and_relinks_with_its_elite(watch):
-    calls = watch("grasp", "construct improve relink", alpha=0.5)
+    calls = watch("grasp", "construct improve relink", RELEASED, 2000, alpha=0.5)
     alphas = [each.arguments[1] for each in named(calls, "construct")]
     assert len(set(alphas)) == len(alphas) and max(alphas) <= 0.5
     assert all(after.arguments[1] is built.result for built, after in followers(calls, "construct"))
     links = [(link, after) for link, after in followers(calls, "relink") if link.result]
     assert links and all(after.arguments[1] is link.result for link, after in links)
     partners = {link.arguments[1].order for link, _ in links}
-    assert partners & {link.arguments[0].order for link, _ in links} - {calls[0].result.order}
+    built, relinked = (
+        {link.arguments[0].order for link, _ in links},
+        {after.result.order for _, after in links},
+    )
+    assert partners & built - relinked - {calls[0].result.order} and partners & relinked - built
 
 
 @pytest.mark.parametrize(("instance", "cross"), [(UNIT, "v_crossover"), (DUE, "order_crossover")])
 def test_the_memetic_algorithm_breeds_mutates_and_starts_anew(instance, cross, watch):
     calls = watch("memetic", f"Population improve kick {cross}", instance, 2000, size=4, patience=5)
+    assert [call.name for call in calls[:6]] == ["improve", "Population", *["improve"] * 3, cross]
     births = followers(calls, cross)
     assert all(after.before == birth.result for birth, after in births)
     assert {after.name for _, after in births} == {"kick", "improve"}
@@ -206,6 +219,7 @@ def test_dynasearch_scrambles_repairs_and_retreats(retreat, watch):
     calls = watch("dynasearch", "slacken scramble descend repair", DUE, retreat=retreat, thorough=0.5)
     assert calls[0].name == "descend" and named(calls, "slacken")
     assert {after.name for _, after in followers(calls, "scramble")} == {"descend", "repair"}
+    assert {each.arguments[1] for each in named(calls, "scramble")} == {1, 2, 3, 4, 5, 6}
     assert len(named(calls, "scramble")) == len(named(calls, "repair"))
     assert any(after.before > after.best for _, after in followers(calls, "repair")) == (not retreat)
 

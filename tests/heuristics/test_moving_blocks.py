@@ -25,6 +25,7 @@ from heuristics import (
 from neighborhoods import best_move
 from tests import oracle
 from vshape import Instance, Schedule
+from vshape.construction.beam import Beam
 
 V_MOVES = "v-shift,exchange,mirror"
 DUE = generate("due", 60).with_objective("tardiness")
@@ -63,6 +64,12 @@ def test_a_descent_ends_in_a_local_optimum(instance):
     assert is_local_optimum(search) and not search.stopped_by
 
 
+def test_a_descent_looks_far_when_nothing_near_helps():
+    instance = Instance([0] * 40, due_dates=[*range(50, 89), 1], objective="late-jobs")
+    descend(search := search_on(instance, start="given"))
+    assert search.state.order[0] == 39
+
+
 def test_a_descent_keeps_to_its_rows_and_its_reach():
     changed, _ = changed_by(lambda search: descend(search, rows=range(20, 30), reach=4), search_on(DUE))
     assert changed and set(changed) <= set(range(16, 34))
@@ -98,10 +105,10 @@ def test_a_repair_mends_a_kick_and_looks_at_little_else():
 
 def test_improve_starts_from_the_order_that_it_is_given():
     instance = generate("u0.1", 30)
-    mixed, search = search_on(instance, V_MOVES), search_on(instance, V_MOVES, seed=1)
+    stopped, search = search_on(instance, V_MOVES, iterations=0), search_on(instance, V_MOVES)
     order = np.random.default_rng(0).permutation(30)
-    assert improve(mixed, order) == improve(search, Schedule(instance, order).folded())
-    assert is_local_optimum(search) and mixed.result().notices == ()
+    assert improve(search, order) < improve(stopped, order) == Schedule(instance, order).folded()
+    assert is_local_optimum(search) and search.result().notices == ()
 
 
 def test_a_kick_stays_within_a_short_stretch_at_any_depth():
@@ -158,6 +165,13 @@ def test_diversifying_a_larger_schedule_descends_after_long_moves():
     list(islice(diversify(search), 3))
     search.state.restore_best()
     assert is_local_optimum(search)
+
+
+def test_diversifying_the_papers_problem_rebuilds_by_ever_wider_beams(monkeypatch):
+    widths, rebuild = [], Beam.rebuild
+    monkeypatch.setattr(Beam, "rebuild", lambda *given: widths.append(given[2]) or rebuild(*given))
+    list(islice(diversify(search_on(generate("u1", 30), V_MOVES)), 4))
+    assert widths == [8, 16, 32]
 
 
 def test_a_walk_keeps_to_its_steps_and_its_patience():

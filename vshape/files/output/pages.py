@@ -105,9 +105,11 @@ class Page:
         if column.is_text or not _fits_a_cell(text):
             return self._write_text(index, text, style)
         if column.shows == "length" and book.origin.unit:
-            days = float(text) * SECONDS[book.origin.unit] / SECONDS["days"]
-            if days < _LONGEST_DAYS:
-                shown = "[h]:mm:ss" if book.origin.unit == "s" else "[h]:mm"
+            seconds = float(text) * SECONDS[book.origin.unit]
+            if (days := seconds / SECONDS["days"]) < _LONGEST_DAYS:
+                shown = "[h]:mm:ss"
+                if book.origin.unit != "s" and not 0 < seconds < 60:  # Rounded, as the moments beside it are.
+                    days, shown = (seconds + 30) // 60 * 60 / SECONDS["days"], "[h]:mm"
                 self._sheet.write_number(*place, days, book.format(style, shown))
                 return len(f"{24 * days:.0f}:00:00")
         self._sheet.write_number(*place, float(text), book.format(style))

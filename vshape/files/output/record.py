@@ -86,11 +86,13 @@ def setup_rows(instance: Instance) -> list[list[str]]:
     """As the square table that `--setups` reads."""
     setups, labels = instance.setups, setup_labels(instance)
     assert setups is not None
-    texts = {value: exact_string(value) for value in setups.values}
+    unit, texts = instance.origin.unit, {value: exact_string(value) for value in setups.values}
+    if unit == "h" and any("/" in text for text in texts.values()):  # 20 min reads better than 1/3 h.
+        unit, texts = "min", {value: exact_string(60 * value) for value in texts}
     start = "(start)" if "start" in map(plain, labels) else "start"
     rows = zip([start, *labels], [setups.first, *setups.times], strict=True)
     return [
-        [instance.origin.unit or "", *labels],
+        [unit or "", *labels],
         *([label, *map(texts.__getitem__, row)] for label, row in rows),
     ]
 

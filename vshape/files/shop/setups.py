@@ -249,8 +249,8 @@ class SetupTable:
         unit, reading = self._is_unit_assumed and scale.bare_unit, self._reading
         if strays := sorted(self._cells.keys() - self._columns.keys() - {start, *(setups.labels or ())}):
             reading.warnings.append(
-                f"{self._place}: {self._where(strays[0])}: the setups from {quoted(strays[0])} were not used. "
-                "If they come before a machine's first job, label them 'start'."
+                f"{self._place}: {self._where(strays[0])}: the setups from {quoted(strays[0])} "
+                "were not used. If they come before a machine's first job, label them 'start'."
             )
         if not self._table.source:
             return

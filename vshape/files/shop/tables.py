@@ -67,19 +67,19 @@ def placed(place: str) -> Iterator[None]:
 def file_table(given: Any, kind: Kind, reading: Reading, workbook: bytes | None) -> SideTable | None:
     """The table in a file, on `FILE:SHEET`, or on a sheet of the jobs' `workbook`. None if it is neither."""
     name = os.fspath(given) if isinstance(given, str | os.PathLike) else str(getattr(given, "name", "input"))
-    source, sheet = printable(name, 200), None
+    source, sheet, book = printable(name, 200), None, None
     if not os.path.exists(name) and (parts := _SHEET_OF_A_FILE.fullmatch(name)):
         given, sheet = parts.groups()
     elif isinstance(given, str) and not _FILE_NAME.search(name):
-        if workbook and (sheet := _sheet_named(name, Workbook(workbook))):
-            given, source = None, f"sheet {quoted(sheet)}"
+        if workbook and (sheet := _sheet_named(name, own := Workbook(workbook))):
+            book, source = own, f"sheet {quoted(sheet)}"
         elif not os.path.exists(name) or os.path.isdir(name):
             return None
     with placed(f"{kind.option} {source}"):
-        data = workbook if given is None and workbook else contents(given)
+        data = workbook if book and workbook else contents(given)
         if not (isinstance(data, bytes) and is_workbook(data)):
             return _in_text(data, kind, reading)._replace(source=source)
-        table = _in_workbook(Workbook(data), sheet, kind, reading)
+        table = _in_workbook(book or Workbook(data), sheet, kind, reading)
         return table._replace(source=source, sheet=table.sheet if data == workbook else None)
 
 

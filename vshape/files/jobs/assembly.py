@@ -32,6 +32,8 @@ def from_table(raw: RawTable, reading: Reading, workbook: bytes | None = None) -
         stated_start = recall(cells, reading, is_workbook=workbook is not None)
     header, shop = read_header(raw.labels, reading), StatedShop(reading, workbook)
     repeats = sheet_names(shop.machine_names or ()) if header.written else []
+    if raw.other_sheets.keys() & repeats:
+        reading.notes.append(f"Changes count only on the sheet {quoted(raw.sheet)}, not on a machine's own.")
     _report_other_sheets(raw, reading, {*shop.sheets_used, *repeats}, is_written=bool(header.written))
     described_at = len(reading.notes)
     rows = job_rows(header, rows, reading, raw.layout)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from vshape.errors import InputError, quoted
 from vshape.files.cells.content import text_of
 from vshape.files.cells.labels import role_of
-from vshape.files.layout.columns import RATE_ROLES
+from vshape.files.layout.columns import RATE_ROLES, written_columns
 from vshape.files.layout.grids import HEADER_WITHIN, NUMBER_START, Found, find_header, labels_at, turned
 from vshape.files.options import BareList, Layout, RawTable, Reading, Row
 from vshape.files.sources.lists import from_bare_rows, from_list
@@ -41,10 +41,12 @@ class _Sheet(NamedTuple):
 
 def from_workbook(data: bytes, reading: Reading) -> RawTable | BareList:
     """The first visible sheet with jobs under a header, or else one that holds bare numbers."""
-    book, sheets = Workbook(data), []
+    book, sheets = Workbook(data), list[_Sheet]()
     for name in book.names:
         top = [list(map(text_of, cells)) for cells in book.values[name][:HEADER_WITHIN]]
-        sheets.append(_Sheet(name, name in book.visible, top, find_header(top, reading)))
+        follows_a_plan = sheets and reading.sheet is None and written_columns(sheets[0].top[0])
+        header = None if follows_a_plan else find_header(top, reading)  # A plan may have 1,000 sheets.
+        sheets.append(_Sheet(name, name in book.visible, top, header))
     sheet = _chosen(sheets, reading)
     reading.is_whole &= book.holds_values_only(sheet.name)
     rows, first = book.rows(sheet.name), sheet.header.row + 1 if sheet.header else 0

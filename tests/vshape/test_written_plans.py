@@ -187,6 +187,14 @@ def test_a_shop_that_a_program_has_changed_is_written_as_it_is(job_file, tmp_pat
     assert ends(read_back(tmp_path / "plan.csv")) == ends(schedule)
 
 
+@FORMATS
+def test_ignored_columns_of_machines_stay_ignored(written, suffix):
+    options = {"machines": "A,B", "ignore_columns": ["machine", "allowed"]}
+    schedule = read_back(written(suffix, "rate,machine,allowed\n1,B,B\n2,B,B\n", options))
+    assert (schedule.plan, schedule.instance.allowed_machines) == (((0,), (1,)), ((), ()))
+    assert schedule.instance.origin.extras == {"input machine": ["B", "B"], "input allowed": ["B", "B"]}
+
+
 def test_a_data_frame_reads_back(job_file):
     schedule = Schedule(read_jobs(job_file(JOBS), **SHOP).instance)
     assert ends(Schedule(as_instance(schedule.to_frame()))) == ends(schedule)

@@ -11,7 +11,7 @@ from gmpy2 import mpfr, mpq
 from vshape.arithmetic.rational import decimal_string, exact_string
 from vshape.errors import InputError
 from vshape.files.cells.content import is_blank
-from vshape.files.cells.labels import ROLE_OPTIONS, plain, role_of
+from vshape.files.cells.labels import ROLE_OPTIONS, meaning_of, plain
 from vshape.files.layout.columns import WRITTEN, WRITTEN_WHERE_NEEDED
 from vshape.files.output.record import record_cells, record_of, setup_labels, version_of
 from vshape.instance import Instance
@@ -77,7 +77,10 @@ def extra_fields(instance: Instance) -> list[Field]:
     harmless = {None, "job", *(role for role, option in ROLE_OPTIONS.items() if not stated.get(option))}
     return [
         _texts(
-            label if role_of(label) in harmless and plain(label) not in _RESERVED else f"input {label}", cells
+            label
+            if meaning_of(label).role in harmless and plain(label) not in _RESERVED
+            else f"input {label}",
+            cells,
         )
         for label, cells in instance.origin.extras.items()
         if plain(label) not in map(plain, instance.columns)

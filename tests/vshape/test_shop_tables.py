@@ -69,7 +69,10 @@ def test_a_table_of_machines(read, table):
     ("table", "warning"),
     [
         ("machine,tempo\nA,2\nB,1\n", "'tempo' was not used"),
-        ("machine,speed\nA,80\nB,100\n", "put % in its label"),
+        ("machine,speed\nA,80%\nB,120\n", "put % in its label"),
+        ("machine,speed (km/h)\nA,3\nB,5\n", "a speed of 5 makes a job that many times as short"),
+        ("machine,available_from\nA,2028-03-02\n", "'A' is not available for 366 days"),
+        ("machine,status\nA,fine\nB,broken\n", "'status' was not used"),
         ("machine,hours\nA,Mon-Fri 8-17\nB,\n", "'B' would work around the clock"),
     ],
 )
@@ -145,15 +148,18 @@ def test_bad_setups_are_refused_with_their_place(read, table, message):
         )
 
 
-def test_setups_that_dwarf_the_jobs_get_a_warning(read):
-    assert "have no unit and were read in h" in read(setups=SQUARE.removeprefix("min")).warnings[0]
-
-
-def test_a_row_that_nothing_leads_to_gets_a_warning(read):
-    assert (
-        "row 2: the setups from 'yard' were not used"
-        in read(setups=SQUARE.replace("start", "yard")).warnings[0]
-    )
+@pytest.mark.parametrize(
+    ("table", "warning"),
+    [
+        (SQUARE.removeprefix("min"), "have no unit and were read in h"),
+        (SQUARE.replace("start", "yard"), "row 2: the setups from 'yard' were not used"),
+        ("km,red,blue\nred,0,1\nblue,1,0\n", "'km' was read as times"),
+        ("from,to,cost\nred,blue,1\nblue,red,1\n", "'cost' was read as times"),
+        ("crew,from,to,time\nA,red,blue,1\nB,blue,red,1\n", "all machines have the same setups"),
+    ],
+)
+def test_doubtful_setups_get_a_warning(read, table, warning):
+    assert warning in " ".join(read(setups=table).warnings)
 
 
 def test_tables_on_other_sheets(tmp_path):
@@ -172,5 +178,6 @@ def test_tables_on_other_sheets(tmp_path):
         found = read_jobs(path, machines=machines, setups=setups)
         assert [machine.speed for machine in found.instance.machines] == [1, Fraction(4, 5)]
         assert (setups_of(found.instance), found.warnings) == ((FIRST, BETWEEN), ())
+    assert "no file or sheet 'Vans'" in " ".join(read_jobs(path, machines="Vans").warnings)
     with pytest.raises(InputError, match="no sheet 'Vans' among 'Crews'"):
         read_jobs(path, machines=f"{path}:Vans")

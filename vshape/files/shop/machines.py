@@ -2,19 +2,20 @@
 
 import numbers
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import islice
 from typing import Any, NamedTuple
 
 from gmpy2 import mpq
 
+from vshape.arithmetic.rational import exact_string
 from vshape.errors import InputError, quoted
 from vshape.files.cells.content import Unreadable, is_blank, text_of
-from vshape.files.cells.labels import Unit, plain, role_of, unit_in
+from vshape.files.cells.labels import Unit, meaning_of, plain, role_of, unit_in
 from vshape.files.cells.moments import is_moment
 from vshape.files.cells.numerals import number
 from vshape.files.cells.timescale import Timescale
-from vshape.files.cells.units import duration
+from vshape.files.cells.units import SECONDS, duration
 from vshape.files.options import Reading, Row
 from vshape.files.shop.closures import Times, closures_in
 from vshape.files.shop.hours import Hours, read_hours
@@ -44,7 +45,7 @@ _MEANINGS = {
     for role, labels in _LABELS.items()
     for rank, label in enumerate(labels.split(","))
 }
-_LIKE_A_PERCENTAGE = 20
+_LIKE_A_PERCENTAGE, _FAR_DAYS = 20, 330
 
 
 def _meaning(label: str) -> tuple[str, int] | None:
@@ -106,17 +107,15 @@ class MachineTable:
                     times.stretch(each, closed.label, closed.unit.time) for each in closures_in(cell)
                 ],
             )
-        if table.source and min(filter(None, speeds), default=0) >= _LIKE_A_PERCENTAGE:
-            reading.warnings.append(
-                f"{self._place}: a speed of {min(filter(None, speeds))} makes a job that many times as "
-                f"short. If {speed.label} holds percentages, put % in its label."
-            )
-        return [
+        machines = [
             Machine(name, own_speed or 1, own_free or 0, own_hours, own_closed or ())
             for name, own_speed, own_free, own_hours, own_closed in zip(
                 self.names, speeds, frees, hours, stretches, strict=True
             )
         ]
+        if self.is_a_file:
+            reading.warnings += [f"{self._place}: {doubt}" for doubt in _doubts(machines, speed, scale)]
+        return machines
 
     def _find_columns(self) -> dict[str, int]:
         found = [
@@ -181,7 +180,8 @@ class MachineTable:
                 continue
             is_harmless = label.startswith("#") or _meaning(label) or (not label and column == 0)
             said = f"{self._place}: the column {quoted(label or column + 1)} was not used."
-            if is_harmless or 2 * sum(map(_may_matter, cells)) <= len(cells):
+            has_states = meaning_of(label).role == "status" and len(set(map(text_of, cells))) > 1
+            if is_harmless or not (has_states or 2 * sum(map(_may_matter, cells)) > len(cells)):
                 self._reading.notes.append(said)
             else:
                 self._reading.warnings.append(
@@ -192,6 +192,22 @@ class MachineTable:
 class _Column(NamedTuple):
     label: str
     unit: Unit
+
+
+def _doubts(machines: Sequence[Machine], speed: _Column, scale: Timescale) -> Iterator[str]:
+    fastest, last = max(each.speed for each in machines), max(machines, key=lambda each: each.available_from)
+    if fastest >= _LIKE_A_PERCENTAGE or speed.unit.per:
+        yield (
+            f"a speed of {exact_string(fastest)} makes a job that many times as short. "
+            f"If {speed.label} holds percentages, put % in its label."
+        )
+    days = (
+        (last.available_from - scale.start) * scale.epoch.unit_seconds // SECONDS["days"]
+        if scale.epoch
+        else 0
+    )
+    if days > _FAR_DAYS:
+        yield f"{quoted(last.name)} is not available for {days} days. Check its available_from."
 
 
 def _may_matter(cell: Any) -> bool:
@@ -216,9 +232,8 @@ def _table_of(given: Any, reading: Reading, workbook: bytes | None) -> SideTable
         elif isinstance(given, str):
             given = [name.strip() for name in re.split("[,;]", given) if name.strip()]
             if len(given) == 1:
-                reading.notes.append(
-                    f"There is no file or sheet {quoted(given[0])}, so it names one machine."
-                )
+                said = reading.warnings if workbook else reading.notes
+                said.append(f"There is no file or sheet {quoted(given[0])}, so it names one machine.")
         elif isinstance(given, Iterable) and not (isinstance(given, Mapping) or hasattr(given, "columns")):
             given = list(given)
         is_listed = isinstance(given, list) and not any(

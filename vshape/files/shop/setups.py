@@ -10,7 +10,7 @@ from gmpy2 import mpq
 
 from vshape.errors import InputError, quoted
 from vshape.files.cells.content import is_blank, text_of
-from vshape.files.cells.labels import plain, unit_in
+from vshape.files.cells.labels import meaning_of, plain, unit_in
 from vshape.files.cells.timescale import ASK_FOR_UNIT, Timescale
 from vshape.files.cells.units import duration, unit_named
 from vshape.files.options import Reading, Row
@@ -22,6 +22,7 @@ _THING = "(job|task|family|product|type|site|location|id|name)?"
 _FROM = re.compile(f"(from|previous|prev|predecessor|before|origin|source|von){_THING}|{_THING}from|i")
 _TO = re.compile(f"(to|next|successor|after|destination|target|nach){_THING}|{_THING}to|j")
 _TIME = re.compile("time|setup|changeover|travel|duration")
+_NO_TIME = re.compile(r"\b(km|kilomet|miles?\b|met(er|re)s|distance|cost|price)|[$€£]", re.IGNORECASE)
 _TOO_MANY = f"a table of setups has at most {MAX_SETUP_LABELS:,} labels; group the jobs in a column 'family'"
 _UNLIKELY = 5  # Times a usual job.
 
@@ -68,6 +69,8 @@ class SetupTable:
             unit_label = self._read_long(labels, rows) if is_long else self._read_square(labels, rows)
         units = (unit_in(text).time or unit_named(text) for text in (unit_label, *reversed(table.titles)))
         self._unit = next(filter(None, units), None)
+        if not self._unit and _NO_TIME.search(unit_label):
+            reading.warnings.append(f"{self._place}: the table's {quoted(unit_label)} was read as times.")
 
     def setups(
         self, scale: Timescale, jobs: dict[str, Any], families: Sequence[str] | None, *, is_partial: bool
@@ -144,7 +147,11 @@ class SetupTable:
             raise InputError("beside 'from' and 'to', label just one column 'time'")
         (time,), width = timed or others, len(labels)
         for column in set(others) - {time}:
-            self._reading.notes.append(f"{self._place}: the column {quoted(labels[column])} was not used.")
+            said = f"{self._place}: the column {quoted(labels[column])} was not used"
+            if meaning_of(labels[column]).role == "machine":
+                self._reading.warnings.append(f"{said}: all machines have the same setups.")
+            else:
+                self._reading.notes.append(f"{said}.")
         for row in rows:
             cells = [*row.cells, *[None] * (width - len(row.cells))]
             before, after, cell = text_of(cells[source]) or "start", text_of(cells[target]), cells[time]

@@ -167,7 +167,7 @@ class Schedule(FormatsAsObjective):
         """A pandas data frame with the columns of a written schedule, and floats for its numbers."""
         from vshape.files.output.rows import as_frame
 
-        return as_frame(self)
+        return as_frame(self.instance, self.placements(exact=False))
 
     def slots(self, *, exact: bool = True) -> Iterator[Slot]:
         """Each job's start, processing and completion time, in run order.

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import partial
-from typing import TYPE_CHECKING, Any, Literal, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 import gmpy2
 from gmpy2 import mpfr, mpq
@@ -16,9 +16,6 @@ from vshape.files.layout.columns import WRITTEN, WRITTEN_WHERE_NEEDED
 from vshape.files.output.record import record_cells, record_of, setup_labels, version_of
 from vshape.instance import Instance
 from vshape.model.timeline import Placement
-
-if TYPE_CHECKING:
-    from vshape.schedule import Schedule
 
 _RESERVED = {plain(label) for label in ("job", *WRITTEN, *WRITTEN_WHERE_NEEDED)}
 _ROUNDED = gmpy2.context(precision=160)
@@ -186,13 +183,13 @@ def _lists(label: str, lists: Sequence[Sequence[int]], names: Sequence[str]) -> 
     return _texts(label, ["; ".join(names[index] for index in own) for own in lists])
 
 
-def as_frame(schedule: "Schedule") -> Any:
+def as_frame(instance: Instance, placements: Iterable[Placement]) -> Any:
     try:
         import pandas
     except ImportError:
         raise InputError("a data frame needs pandas: run pip install pandas") from None
-    fields = table_fields(schedule.instance, 17)
-    rows = rows_of(fields, schedule.placements(exact=False))
+    fields = table_fields(instance, 17)
+    rows = rows_of(fields, placements)
     frame = pandas.DataFrame(rows, columns=[field.column.label for field in fields])
     for (label, is_text, shows), _ in fields:
         if not (is_text or shows):

@@ -14,7 +14,7 @@ from hypothesis import strategies as st
 from python_calamine import CalamineWorkbook
 
 from tests import shops
-from vshape import InputError, Instance, Schedule, Setups, as_instance, read_jobs, write_schedule
+from vshape import InputError, Instance, Machine, Schedule, Setups, as_instance, read_jobs, write_schedule
 
 RELEASED = Path(__file__).parents[1] / "data" / "released"
 FORMATS = pytest.mark.parametrize("suffix", ["csv", "json", "xlsx"])
@@ -193,6 +193,12 @@ def test_ignored_columns_of_machines_stay_ignored(written, suffix):
     schedule = read_back(written(suffix, "rate,machine,allowed\n1,B,B\n2,B,B\n", options))
     assert (schedule.plan, schedule.instance.allowed_machines) == (((0,), (1,)), ((), ()))
     assert schedule.instance.origin.extras == {"input machine": ["B", "B"], "input allowed": ["B", "B"]}
+
+
+def test_a_fraction_in_a_plan_is_no_date(written):
+    options = {"machines": [Machine("A", available_from="1/3")], "start_time": "08:00", "time_unit": "h"}
+    instance = read_back(written("csv", "rate\n0\n", options)).instance
+    assert (instance.first_free, instance.origin.warnings) == ((Fraction(1, 3),), ())
 
 
 def test_a_data_frame_reads_back(job_file):

@@ -11,6 +11,7 @@ from vshape.arithmetic.rational import checked_number
 from vshape.durations import DURATIONS
 from vshape.errors import InputError, quoted
 from vshape.files.cells.content import text_of
+from vshape.files.cells.moments import is_moment
 from vshape.files.options import Reading
 from vshape.files.shop.stating import is_none
 from vshape.model.calendar import Calendar
@@ -42,7 +43,7 @@ def recall(cells: Iterable[Any], reading: Reading, *, is_workbook: bool) -> mpq 
     if not (text := max(texts, key=lambda text: (LEFT_OUT not in text, len(text)), default="")):
         raise InputError("the column 'made_with' is empty; delete it, and state the shop with options")
     try:
-        record = json.loads(text)
+        record = json.loads(text, object_hook=_with_exact_start)
         if str(record["version"]) != str(VERSION):
             raise InputError(f"version {quoted(record['version'])} is unknown; a later vshape may read it")
         taken = list(_filled_in(record, reading, is_workbook=is_workbook))
@@ -61,6 +62,15 @@ def recall(cells: Iterable[Any], reading: Reading, *, is_workbook: bool) -> mpq 
             f"The plan was made for the objective {quoted(objective)}. Keep it with --objective."
         )
     return start
+
+
+def _with_exact_start(machine: dict[str, Any]) -> dict[str, Any]:
+    """As text, a number such as 1/3 could be taken for a date."""
+    free = machine.get("available_from")
+    is_number = free is not None and not is_moment(free)
+    return (
+        machine | {"available_from": checked_number(free, "available_from", None)} if is_number else machine
+    )
 
 
 def _filled_in(record: dict[str, Any], reading: Reading, *, is_workbook: bool) -> Iterator[str]:

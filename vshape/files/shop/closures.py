@@ -60,7 +60,7 @@ class Times:
         self._scale, self._numerals = replace(scale, moments=own) if own.order else scale, numerals
 
     def moment(self, cell: Any, label: str, unit: str | None = None) -> mpq:
-        cell = cell if unit else self._scale.respelled([cell], label).get(cell, cell)
+        cell = cell if unit or type(cell) is mpq else self._scale.respelled([cell], label).get(cell, cell)
         return self._moment(as_date(cell), unit)
 
     def stretch(self, closure: Closure, label: str, unit: str | None = None) -> Stretch:

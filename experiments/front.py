@@ -16,7 +16,7 @@ from vshape.files.output.rows import Column
 from vshape.files.output.writing import Sheet, write_sheet
 from vshape.problems import problem_of
 
-_EXACT_UP_TO = 20  # Jobs.
+_EXACT_UP_TO, _EXACT_SHOP_UP_TO = 20, 12  # Jobs.
 _SECONDS, _SEARCH_SECONDS = 60.0, 5.0
 
 
@@ -100,8 +100,9 @@ def pareto_front(
 ) -> Front:
     """The schedules that no other beats on both the objective and the makespan.
 
-    Up to 20 jobs, the exact programme gets four fifths of the time limit, which is 60 s by default. If that
-    is not enough, Pareto local search gets the rest, or 5 s by default. Ctrl-C returns what there is.
+    Up to 20 jobs, or 12 in a shop or under another law, the exact programme gets four fifths of the time
+    limit, which is 60 s by default. If that is not enough, Pareto local search gets the rest, or 5 s by
+    default. Ctrl-C returns what there is.
     """
     instance, began = as_instance(instance).with_objective(objective), working_time()
     seconds = TimeLimit(_SECONDS if time_limit is None else time_limit).seconds
@@ -114,7 +115,7 @@ def pareto_front(
         ends_alike = instance.commute and not instance.has_release_times and problem_of(instance).linear
         if ends_alike and (order := instance.objective.sorted_optimum(instance)) is not None:
             return Front((Schedule(instance, order),), "proof", working_time() - began)
-        if len(instance) <= _EXACT_UP_TO and (
+        if len(instance) <= (_EXACT_UP_TO if instance.is_affine else _EXACT_SHOP_UP_TO) and (
             found := exact_front(instance, time_limit=0.8 * seconds, progress=report)
         ):
             return Front(tuple(found), "proof", working_time() - began)

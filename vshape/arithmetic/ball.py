@@ -184,7 +184,7 @@ def enclose_all(numbers: Sequence[mpq], floats: np.ndarray | None = None) -> np.
     balls = np.zeros(len(numbers), BALL)
     values = balls["value"] = to_floats(numbers) if floats is None else floats
     sizes = np.abs(values)
-    whole = np.array([number.denominator == 1 for number in numbers]) & (sizes < 2.0**53)
+    whole = np.array([number.denominator == 1 for number in numbers], bool) & (sizes < 2.0**53)
     balls["error"] = np.where(whole, 0.0, _ROUNDING * sizes)
     for index in np.flatnonzero(~whole & ((sizes < _SMALLEST) | (sizes > _LARGEST))).tolist():
         balls[index] = tuple(enclose(numbers[index]))

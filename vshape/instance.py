@@ -166,7 +166,7 @@ class Instance(Jobs):
         It returns a token that stays the same until then.
         """
         if not self.is_built_in:
-            now = stamp(self.objective, "cost", "slope") + stamp(self.duration, "time")
+            now = [stamp(each, *each.formula_names) for each in (self.objective, self.duration)]
             if now != self.__dict__.get("_stamp"):
                 self.__dict__.update(_stamp=now, _derived={})
         return self.__dict__.get("_stamp")

@@ -20,12 +20,13 @@ from vshape.errors import InputError, quoted
 _IMPORTING = threading.RLock()
 
 
-class Formula(ABC):  # noqa: B024
+class Formula(ABC):
     """What objectives and duration laws have in common."""
 
     columns: tuple[str, ...] = ()
     """The further columns that the formula reads, as attributes of the job."""
     non_negative: tuple[str, ...] = ()  # Those of them in which a negative number is an error.
+    formula_names: tuple[str, ...]  # The methods that are compiled. The first is the formula proper.
 
     @cached_property
     def name(self) -> str:

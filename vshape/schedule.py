@@ -97,10 +97,9 @@ class Schedule(FormatsAsObjective):
 
     def compare(self, other: "Schedule | Iterable[int]") -> int:
         """The exact sign of this schedule's objective less that of another of the same instance."""
-        from vshape.pricing.pricer import Pricer
+        from vshape.pricing.pricer import pricer_of
 
-        self.instance.follow_formulas()
-        return self.instance.derived(Pricer).compare(self.array, as_schedule(self.instance, other).array)
+        return pricer_of(self.instance).compare(self.array, as_schedule(self.instance, other).array)
 
     @cached_property
     def array(self) -> np.ndarray:

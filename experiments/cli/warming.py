@@ -61,6 +61,8 @@ def _compile_later_kernels(instance: Instance) -> None:
     from vshape.pricing.pricer import running_tables
 
     problem = problem_of(instance)
+    if problem.replays:
+        return
     tables = Tables(instance, linear=True) if problem.linear else running_tables(instance)
     for function in float_kernels(tables.formulas)[:2] if tables.screens else ():
         address_of(function)

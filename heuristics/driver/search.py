@@ -65,10 +65,8 @@ class Search:
         self.state = State(start)
         engine = self.state.engine
         engine.observer, engine.checks, self._counters = Link(self), check, engine.counters
-        if not engine.tables.compiles:
-            self.notice(
-                f"The cost of {self.instance.objective.name} does not compile, so it ran slowly in Python."
-            )
+        if engine.tables.failure:
+            self.notice(engine.tables.failure)
         self._stopped_by: str | None = None
         self._stop, self._callbacks, self._progress = stop, tuple(callbacks), progress
         self._improved_in, self._is_running = 0, False

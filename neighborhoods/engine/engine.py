@@ -25,6 +25,7 @@ from neighborhoods.engine.search_data import (
 from neighborhoods.engine.shift_bounds import WORKSPACE
 from neighborhoods.protocol import Move, Neighborhood
 from vshape.arithmetic.ball import BALL, ZERO, Ball, enclose
+from vshape.compiled.failures import CompileError
 from vshape.errors import InputError
 from vshape.instance import Instance
 from vshape.pricing.pricer import Pricer, tables_of
@@ -88,14 +89,13 @@ class Engine(SearchData):
 
     def _add_float_profile(self) -> None:
         from neighborhoods.engine import float_profile
-        from vshape.pricing.formulas import UNCOMPILABLE
 
         if self.tables.screens:
             try:
                 self.refresh, self.estimate, _ = float_profile.float_kernels(self.tables.formulas)
                 self.float_profile = np.zeros(self.size + 1, FLOAT_POSITION)
                 return
-            except UNCOMPILABLE:
+            except CompileError:
                 self.tables.screens = False
         self.refresh = float_profile.refresh_jobs
 

@@ -14,8 +14,7 @@ from neighborhoods.engine.profile import place_jobs
 from neighborhoods.engine.search_data import SearchData
 from vshape.arithmetic.ball import to_float
 from vshape.compiled.decorators import inlined, routine
-from vshape.compiled.intrinsics import struct_at
-from vshape.pricing.formulas import Formulas, in_floats
+from vshape.pricing.costs import Formulas
 
 
 class FloatKernels(NamedTuple):
@@ -44,15 +43,15 @@ def refresh_jobs(data: SearchData, first: int, last: int) -> None:
 
 @cache
 def float_kernels(formulas: Formulas) -> FloatKernels:
-    layout, cost_formula, slope_formula = formulas.parameters.compiled_type(), formulas.cost, formulas.slope
+    cost_formula, slope_formula = formulas
 
     @inlined
     def cost(data: SearchData, job: Any, time: float) -> float:
-        return float(cost_formula(struct_at(layout, data.tables.rough_parameters), in_floats(job), time))
+        return float(cost_formula(data.tables.rough_parameters, job, data.tables.rough_columns, time))
 
     @inlined
     def slope(data: SearchData, job: Any, time: float) -> float:
-        return float(slope_formula(struct_at(layout, data.tables.rough_parameters), in_floats(job), time))
+        return float(slope_formula(data.tables.rough_parameters, job, data.tables.rough_columns, time))
 
     @inlined
     def least_cost(data: SearchData, job: Any, time: float, margin: float) -> float:
@@ -62,7 +61,6 @@ def float_kernels(formulas: Formulas) -> FloatKernels:
         return own - margin * abs(own)
 
     @routine
-    @formulas.specialised()
     def refresh(data: SearchData, first: int, last: int) -> None:
         place_jobs(data, first, last)
         tables, float_profile, size, margin = data.tables, data.float_profile, data.size, rounding(data)
@@ -93,7 +91,6 @@ def float_kernels(formulas: Formulas) -> FloatKernels:
         _draw_tangent(data, margin)
 
     @routine
-    @formulas.specialised()
     def estimate(data: SearchData, first: int, last: int, float_cutoff: float) -> float:
         """At most the delta of the stretch in `candidate`.
 

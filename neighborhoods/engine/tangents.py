@@ -16,7 +16,7 @@ from neighborhoods.engine.search_data import LEFTWARD, RIGHTWARD, SWAPPING, UNPR
 from neighborhoods.engine.sheet import offer
 from vshape.arithmetic.ball import Ball
 from vshape.compiled.decorators import inlined, routine
-from vshape.pricing.formulas import Formulas
+from vshape.pricing.costs import Formulas
 from vshape.pricing.tables import Tables
 
 
@@ -185,7 +185,6 @@ def _tangent_kernel(formulas: Formulas, shape: _Shape) -> Any:
         return count
 
     @routine
-    @formulas.specialised(shape)
     def price(data: SearchData, start: int, stop: int, shortest: int, longest: int, ways: int) -> None:
         for length in range(shortest, longest + 1):
             for row in range(start, min(stop, data.size - length + 1)):

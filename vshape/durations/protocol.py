@@ -1,5 +1,6 @@
 """What a duration law is."""
 
+import math
 from abc import abstractmethod
 from typing import Any
 
@@ -19,6 +20,7 @@ class Duration(Formula):
     """The weaker promise that start + `time` never falls. It is of no use with hours or slow machines."""
 
     # What follows lets the built-in laws say more about themselves.
+    formula_names = ("time",)
     is_unit_free = False  # Whether its columns are times, and it is the same in any unit of time.
 
     @abstractmethod
@@ -42,6 +44,10 @@ class Duration(Formula):
             "abs",
             *self.columns,
         }
+
+    def growth(self, job: Any) -> tuple[Any, Any]:
+        """The least and the most that a unit of delay adds to the job's time, if the law is `fifo`."""
+        return 0 if self.rising else -1, math.inf
 
     def is_steady(self, job: Any) -> bool:
         """Whether the job's time is always a sum of its own times, so that it cannot need a finer unit."""

@@ -28,7 +28,7 @@ def step_with(
             work = min(time_of(shop, job, rounded(shop, start)), cap) / speed
             return start, work, rounded(shop, start + work)
         worked = max(worked_by(calendar, free) + setup, worked_by(calendar, ready))
-        start = first_open(calendar, rounded(shop, worked))
+        start = first_open(calendar, worked)
         work = min(time_of(shop, job, rounded(shop, start)), cap) / speed
         return start, work, rounded(shop, max(first_reaching(calendar, rounded(shop, worked + work)), start))
 

@@ -40,6 +40,7 @@ class Objective(Formula):
     """Whether the largest cost counts, instead of the sum."""
 
     # What follows lets the built-in objectives say more about themselves.
+    formula_names = ("cost", "slope")
     total_share: mpq | None = None  # If the cost is this times weight · completion.
     end_share = mpq(0)  # This times the last completion is added.
     keeps_v_shape = False  # Whether unit jobs have a V-shaped optimum.

@@ -1,87 +1,55 @@
-"""Compiling an objective's `cost` and `slope`, which are plain Python, for balls and for floats."""
+"""Compiling the formulas of objectives and duration laws, which are plain Python, for any kind of number."""
 
 import inspect
+import math
 import numbers
 from collections.abc import Callable
 from functools import cache
+from types import FunctionType
 from typing import Any, NamedTuple
 
 from gmpy2 import mpq
 
-import vshape.arithmetic.functions  # noqa: F401  It teaches balls what formulas use.
-from vshape.arithmetic.ball import Ball, enclose, load, normalised, promoted
-from vshape.compiled.decorators import Function, inlined, routine
+from vshape.compiled.decorators import inlined
 from vshape.compiled.failures import CompileError
-from vshape.compiled.fingerprint import fingerprint
 from vshape.compiled.intrinsics import struct_at
 from vshape.compiled.structs import Struct
-from vshape.model.jobs import Job
-from vshape.objectives import Objective
-from vshape.pricing.nonlinear_orders import unknown_cost
-from vshape.pricing.tables import Tables
-
-UNCOMPILABLE = (CompileError,)
+from vshape.model.jobs import job_type
+from vshape.model.stamps import names_in, stamp
+from vshape.plugins import Formula
 
 
-class Formulas(NamedTuple):
-    """The formulas for one kind of number. In kernels, `self` is a struct of the objective's own numbers."""
-
-    cost: Callable[..., Any]
-    slope: Callable[..., Any]
-    parameters: Any  # A subclass of `Struct`.
-
-    def specialised(self, *constants: Any) -> Callable[[Function], Function]:
-        """Name a closure after these formulas and its other constants. Machine code is told apart by name."""
-
-        def rename(function: Function) -> Function:
-            function.__qualname__ = f"{function.__name__}_{fingerprint(tuple(self), constants)[:12]}"
-            return function
-
-        return rename
+class NumberKind(NamedTuple):
+    convert: Callable[[mpq], Any]
+    load: Callable[[Any], Any]  # In kernels, from an item of an array.
 
 
-def attach_formulas(tables: Tables, objective: Objective) -> bool:
-    """Give the tables the objective's kernels, and say whether its cost compiles."""
-    functions = [inspect.getattr_static(objective, name) for name in ("cost", "slope")]
-    tables.cost = tables.slope = unknown_cost
-    if not all(map(inspect.isfunction, functions)):
-        tables.screens = False
-        return False
-    cost, slope = map(_inlined_once, functions)
-    names = sorted({*cost.__code__.co_names, *slope.__code__.co_names})
-    values = {
-        name: value for name in names if isinstance(value := getattr(objective, name, None), numbers.Real)
-    }
-    balls, floats = _parameters(values, Ball), _parameters(values, float)
-    tables.own_numbers, tables.parameters, tables.rough_parameters = (
-        (balls, floats),
-        balls.address,
-        floats.address,
+@inlined
+def _as_it_is(number: float) -> float:
+    return number
+
+
+FLOATS = NumberKind(float, _as_it_is)
+
+
+def own_numbers(owner: Formula, kind: NumberKind) -> Struct:
+    """What the formulas see as `self` in kernels: the numbers among the attributes that they read."""
+    methods = (getattr(owner, name) for name in owner.formula_names)
+    names = sorted(
+        {name for each in methods if hasattr(each, "__code__") for name in names_in(each.__code__)}
     )
-    tables.formulas = Formulas(cost, slope, type(floats))
-    try:
-        tables.cost, ball_slope = _ball_kernels(Formulas(cost, slope, type(balls)))
-        if objective.convex:
-            tables.slope = ball_slope
-    except UNCOMPILABLE:
-        return False
-    return True
-
-
-_inlined_once = cache(inlined)
-
-
-def _parameters(values: dict[str, Any], form: type) -> Struct:
-    fields = {name: _converted(value, form) for name, value in values.items()}
+    values = {name: getattr(owner, name, None) for name in names}
+    fields = {
+        name: _converted(value, kind) for name, value in values.items() if isinstance(value, numbers.Real)
+    }
     return _layout(tuple(zip(fields, map(type, fields.values()), strict=True)))(**fields)
 
 
-def _converted(value: Any, form: type) -> Any:
-    if not isinstance(value, numbers.Rational):
-        return float(value) if form is float else normalised(float(value), 0.0, 0)
-    if value.denominator == 1 and abs(mpq(value)) < 2**20:
-        return int(value.numerator)
-    return float(value) if form is float else enclose(mpq(value))
+def _converted(value: Any, kind: NumberKind) -> Any:
+    if isinstance(value, numbers.Rational):
+        is_small = value.denominator == 1 and abs(mpq(value)) < 2**20
+        return int(value.numerator) if is_small else kind.convert(mpq(value))
+    return kind.convert(mpq(float(value))) if math.isfinite(value) else float(value)
 
 
 @cache
@@ -89,33 +57,47 @@ def _layout(fields: tuple[Any, ...]) -> type[Struct]:
     return type("Parameters", (Struct,), {"__annotations__": dict(fields)})
 
 
+def compiled_formula(
+    owner: Formula, name: str, parameters: Struct, kind: NumberKind, columns: tuple[str, ...]
+) -> Callable[..., Any]:
+    """For kernels: f(the address of `parameters`, a job's record, the further columns' values, a time).
+
+    The values are a flat array, job by job.
+    """
+    return _applied(compiled_method(owner, name), parameters.compiled_type(), kind.load, columns)
+
+
+def compiled_method(owner: object, name: str) -> Callable[..., Any]:
+    """For kernels to inline. Machine code keeps the globals that it saw, so a change gives a new function."""
+    function = inspect.getattr_static(owner, name)
+    if not inspect.isfunction(function):
+        raise CompileError(f"{name} does not compile, because it is not a plain method")
+    return _copied(function, stamp(function))
+
+
 @cache
-def _ball_kernels(formulas: Formulas) -> tuple[Any, Any]:
-    layout, cost_formula, slope_formula = formulas.parameters.compiled_type(), formulas.cost, formulas.slope
-
-    @routine
-    @formulas.specialised()
-    def cost(tables: Tables, job: int, completion: Ball) -> Ball:
-        return promoted(
-            cost_formula(struct_at(layout, tables.parameters), _in_balls(tables.terms[job]), completion)
-        )
-
-    @routine
-    @formulas.specialised()
-    def slope(tables: Tables, job: int, completion: Ball) -> Ball:
-        return promoted(
-            slope_formula(struct_at(layout, tables.parameters), _in_balls(tables.terms[job]), completion)
-        )
-
-    return cost, slope
+def _copied(function: Any, _stamp: Any) -> Any:
+    parts = function.__globals__, function.__name__, function.__defaults__, function.__closure__
+    return inlined(FunctionType(function.__code__, *parts))
 
 
-@inlined
-def _in_balls(terms: Any) -> Job:
-    times = load(terms.release_time), load(terms.due_date)
-    return Job(terms.number, load(terms.rate), load(terms.base_time), load(terms.weight), times[0], times[1])
+@cache
+def _applied(formula: Any, layout: Any, load: Any, columns: tuple[str, ...]) -> Any:
+    form, count, further = job_type(columns), len(columns), _reader(load, len(columns))
+
+    @inlined
+    def apply(address: int, job: Any, values: Any, time: Any) -> Any:
+        usual = load(job.rate), load(job.base_time), load(job.weight), load(job.release_time)
+        fields = (job.number,) + usual + (load(job.due_date),) + further(values, job.number * count)  # noqa: RUF005
+        return formula(struct_at(layout, address), form(*fields), time)
+
+    return apply
 
 
-@inlined
-def in_floats(rough: Any) -> Job:
-    return Job(rough.number, rough.rate, rough.base_time, rough.weight, rough.release_time, rough.due_date)
+@cache
+def _reader(load: Any, count: int) -> Any:
+    """It reads so many values into a tuple, whose length must be known when it is compiled."""
+    if not count:
+        return inlined(lambda values, first: ())
+    rest = _reader(load, count - 1)
+    return inlined(lambda values, first: (load(values[first]),) + rest(values, first + 1))  # noqa: RUF005

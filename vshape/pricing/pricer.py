@@ -1,5 +1,6 @@
 """Compare any two orders: in compiled floats where their error bound allows, and exactly otherwise."""
 
+from copy import copy
 from functools import cached_property
 
 import gmpy2
@@ -12,6 +13,7 @@ from vshape.compiled.decorators import routine
 from vshape.compiled.structs import Integers
 from vshape.instance import Instance
 from vshape.pricing import linear_orders
+from vshape.pricing.replay.retiming import new_timetable
 from vshape.pricing.tables import Tables
 from vshape.problems import problem_of
 
@@ -29,6 +31,13 @@ def _build_tables(instance: Instance) -> Tables:
     if problem_of(instance).linear:
         tables = Tables(instance, linear=True)
         tables.pricing = linear_orders
+    elif problem_of(instance).replays:
+        from vshape.pricing.replay import orders
+        from vshape.pricing.replay.building import shop_tables
+
+        tables = Tables(instance, linear=False)
+        tables.shop, tables.pricing = instance.derived(shop_tables), orders
+        tables.failure = tables.shop.failure
     else:
         from vshape.pricing import nonlinear_orders
 
@@ -39,11 +48,17 @@ def _build_tables(instance: Instance) -> Tables:
 
 
 def _build_running_tables(instance: Instance) -> Tables:
-    from vshape.pricing.formulas import attach_formulas
+    from vshape.pricing.costs import attach_costs
 
     tables = Tables(instance, linear=False)
-    tables.compiles = attach_formulas(tables, instance.objective)
+    attach_costs(tables, instance)
     return tables
+
+
+def pricer_of(instance: Instance) -> "Pricer":
+    """One that any thread may use."""
+    instance.follow_formulas()
+    return Pricer(instance) if problem_of(instance).replays else instance.derived(Pricer)
 
 
 class Pricer:
@@ -51,6 +66,9 @@ class Pricer:
 
     def __init__(self, instance: Instance) -> None:
         self.instance, self.tables = instance, tables_of(instance)
+        if self.tables.replays:  # Other threads may be pricing the same instance.
+            self.tables = copy(self.tables)
+            self.tables.timetable = new_timetable(self.tables.shop)
         self.exact_fallbacks = 0
         self._recent: list[tuple[bytes, tuple[mpz, mpz]]] = []
 

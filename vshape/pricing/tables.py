@@ -10,10 +10,12 @@ from gmpy2 import mpq
 
 from vshape.arithmetic.ball import BALL, Ball, enclose, enclose_all
 from vshape.arithmetic.rational import to_floats
-from vshape.compiled.structs import FORGIVING, Integers, Struct
+from vshape.compiled.structs import FORGIVING, Floats, Integers, Struct
 from vshape.instance import Instance
 from vshape.model.jobs import Job
+from vshape.plugins import Formula
 from vshape.pricing.blocks import BLOCK
+from vshape.pricing.replay.timetable import Timetable
 from vshape.problems import problem_of
 
 JOB = np.dtype(
@@ -42,10 +44,14 @@ class Tables(Struct):
     jobs: Annotated[np.ndarray, JOB]
     terms: Annotated[np.ndarray, TERMS]  # This and `rough` are only there if the problem is not linear.
     rough: Annotated[np.ndarray, ROUGH]
+    columns: Annotated[np.ndarray, BALL]  # The further ones, job by job.
+    rough_columns: Floats
+    timetable: Timetable  # If it `replays`. Each pricer has its own.
     start: Ball
     end_share: Ball
     step: float  # Scores that differ do so by more than this.
     linear: bool
+    replays: bool  # The model is not affine, so that the fields from `rescaled` to `slope` do not apply.
     rescaled: bool  # Unit jobs, with base time 1 and weight 1.
     symmetric: bool  # Mirroring all jobs but the first keeps the score.
     moderate: bool  # Every number is 0 or within 2^±60, so that a product of a few fits a plain float.
@@ -67,14 +73,16 @@ class Tables(Struct):
         self.scale = instance.unit_scale * objective.total_share if rescaled else mpq(1)
         self.formulas: Any = None  # What follows is filled in by `pricer.tables_of`.
         self.pricing: Any = None
+        self.shop: Any = None
         self.own_numbers: Any = None
-        self.compiles = True
+        self.failure = ""  # Why a formula does not compile.
         step = instance.derived(objective.score_step)
         super().__init__(
             start=enclose(instance.start_time),
             end_share=enclose(objective.end_share * (instance.base_times[0] if rescaled else 1) / self.scale),
             step=float(step) * 0.999 if 1e-200 < step < 1e200 else 0.0,
             linear=linear,
+            replays=problem.replays,
             rescaled=rescaled,
             symmetric=rescaled and not objective.end_share,
             commute=instance.commute,
@@ -82,12 +90,20 @@ class Tables(Struct):
             worst=objective.worst,
         )
         self.jobs = _job_table(instance, rescaled, _kinds(instance, problem.v_shaped))
+        if problem.replays:
+            self.jobs = np.append(self.jobs, np.zeros(len(instance.machines) - 1, JOB))
+            self.jobs["kind"][len(instance) :] = len(instance)  # Separators are all alike.
+            return
         block = self.jobs["block"]
         self.moderate = _are_moderate(
             block["rate"], block["base"], block["load"], np.array([tuple(self.start)], BALL)
         )
         if not linear:
             self._add_terms(instance)
+
+    @property
+    def compiles(self) -> bool:
+        return not self.failure
 
     def _add_terms(self, instance: Instance) -> None:
         objective, floats, size = instance.objective, instance.floats, len(instance)
@@ -157,12 +173,12 @@ def _kinds(instance: Instance, by_rate: bool) -> Any:
 
 
 def identical_jobs(instance: Instance) -> list[int]:
-    """For each job, the first job that the objective cannot tell from it."""
-    objective, size = instance.objective, len(instance)
-    if not objective.is_built_in and _may_read_number(objective.cost):
+    """For each job, the first job that the objective and the model cannot tell from it."""
+    objective, law, size = instance.objective, instance.duration, len(instance)
+    if _may_read_number(objective, objective.cost) or _may_read_number(law, law.time):
         return list(range(size))
-    count = 4 if objective.is_built_in and not objective.needs_due_dates else 5
-    columns = (
+    count = 4 if instance.is_built_in and not objective.needs_due_dates else 5
+    columns: tuple[Any, ...] = (
         instance.rates,
         instance.base_times,
         instance.weights,
@@ -177,17 +193,19 @@ def identical_jobs(instance: Instance) -> list[int]:
         )
     ]
     firsts.clear()
+    columns += (*instance.columns.values(), instance.max_times, instance.allowed_machines, instance.after)
+    columns += (list(map(tuple, instance.followers)),) if instance.has_precedences else ()
+    columns += (instance.setups.families,) if instance.setups else ()
     for job in np.flatnonzero(np.bincount(kinds)[kinds] > 1).tolist():  # Only equal floats can be equal.
         kinds[job] = firsts.setdefault(tuple(column[job] for column in columns), job)
     return kinds
 
 
-def _may_read_number(formula: Any) -> bool:
+def _may_read_number(owner: Formula, formula: Any) -> bool:
     """Whether a formula might treat jobs with the same numbers differently. One that calls others might."""
     code = getattr(formula, "__code__", None)
-    owner = getattr(formula, "__self__", None)
-    harmless = {*_NUMBERS, "max", "min", "abs"}
-    return (
+    harmless = {*_NUMBERS, *owner.columns, "grows_from", "max", "min", "abs"}
+    return not owner.is_built_in and (
         code is None
         or not all(
             name in harmless or isinstance(getattr(owner, name, None), numbers.Real) for name in code.co_names

@@ -3,6 +3,7 @@
 `neighborhoods.lemma2` has the paper's formulae, and `neighborhoods.kernels` the parts for compiled moves.
 """
 
+from neighborhoods.block_swaps import BlockSwap, TailSwap
 from neighborhoods.engine.checking import NeighborhoodError, check_neighborhood
 from neighborhoods.engine.queries import best_move, moves, random_move
 from neighborhoods.engine.state import State
@@ -15,6 +16,7 @@ from neighborhoods.v_shaped import Exchange, Mirror, VShift
 
 __all__ = [
     "BlockShift",
+    "BlockSwap",
     "Exchange",
     "Mirror",
     "Move",
@@ -25,6 +27,7 @@ __all__ = [
     "State",
     "Swap",
     "TabuMemory",
+    "TailSwap",
     "Union",
     "VShift",
     "best_move",

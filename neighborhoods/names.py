@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from functools import cache
 from typing import Any, cast
 
+from neighborhoods.block_swaps import BlockSwap, TailSwap
 from neighborhoods.protocol import Neighborhood, Union
 from neighborhoods.shifts import BlockShift, Shift
 from neighborhoods.swaps import Swap
@@ -15,7 +16,10 @@ from vshape.plugins import Catalogue
 NEIGHBORHOODS = Catalogue(
     "neighbourhood",
     "vshape.neighborhoods",
-    {str(family.name): family for family in (VShift, Exchange, Mirror, Shift, Swap, BlockShift)},
+    {
+        str(family.name): family
+        for family in (VShift, Exchange, Mirror, Shift, Swap, BlockShift, BlockSwap, TailSwap)
+    },
 )
 
 

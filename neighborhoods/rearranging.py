@@ -8,7 +8,7 @@ from typing import TypeAlias
 
 import numpy as np
 
-from neighborhoods.engine.profile import job_at, job_count, kind_at, sensitivity, start_time
+from neighborhoods.engine.profile import job_at, job_count, sensitivity, start_time
 from neighborhoods.engine.queries import as_state, moves
 from neighborhoods.engine.search_data import UNPRICED, SearchData
 from neighborhoods.engine.sheet import offer
@@ -18,6 +18,7 @@ from vshape.arithmetic.ball import ZERO
 from vshape.compiled.decorators import inlined, kernel, routine, subroutine
 from vshape.errors import InputError
 from vshape.pricing.blocks import BLOCK, Block, empty_block, join, load_block, replacement_delta, store_block
+from vshape.schedule import as_order
 
 Blocks: TypeAlias = Sequence[range]
 """A move: the old positions of a stretch in their new order, as ranges with step 1 or −1."""
@@ -136,7 +137,9 @@ def price_move(state: State, blocks: Blocks) -> Move:
     idle = Move(
         owner, int(ends.min()), int(ends.max()), 0, 0.0, ZERO, state.engine.tables.scale, state.engine.version
     )
-    return next(moves(state, owner, rows=range(1)), idle)
+    if (move := next(moves(state, owner, rows=range(1)), None)) is None:
+        as_order(state.instance, state.preview(idle))  # It raises if the move is unlawful.
+    return move or idle
 
 
 def _block_tree(state: State) -> np.ndarray:
@@ -182,11 +185,12 @@ def _run(tree: np.ndarray, source: int, target: int) -> Block:
 
 
 @inlined
-def _changes_anything(profile: np.ndarray, blocks: np.ndarray, position: int) -> bool:
+def _changes_anything(data: SearchData, blocks: np.ndarray, position: int) -> bool:
+    jobs, order = data.tables.jobs, data.order
     for line in range(len(blocks)):
         step = 1 if blocks[line, 1] <= blocks[line, 2] else -1
         for source in range(blocks[line, 1], blocks[line, 2] + step, step):
-            if kind_at(profile, source) != kind_at(profile, position):
+            if jobs[order[source]].kind != jobs[order[position]].kind:
                 return True
             position += 1
     return False
@@ -203,7 +207,7 @@ def _price(profile: np.ndarray, tree: np.ndarray, data: SearchData, table: np.nd
             new = _joined(new, _run(tree, source, target), 0)
             first, last = min(first, source, target), max(last, source, target)
             line += 1
-        if _changes_anything(profile, table[begin:line], first):
+        if _changes_anything(data, table[begin:line], first):
             time, after = start_time(profile, first), sensitivity(profile, last + 1)
             offer(data, first, last, detail, replacement_delta(_run(tree, first, last), new, time, after))
 
@@ -226,6 +230,6 @@ def _offer_unpriced(data: SearchData, table: np.ndarray, is_faithful: bool) -> N
             for source in range(table[block, 1], table[block, 2] + step, step):
                 data.candidate[position] = data.order[source]
                 position += 1
-        if _changes_anything(data.profile, table[begin:line], first):
+        if _changes_anything(data, table[begin:line], first):
             data.sheet.is_written = is_faithful
             offer(data, first, last, detail, UNPRICED)

@@ -14,6 +14,7 @@ from neighborhoods.protocol import Move, Neighborhood
 from vshape.arithmetic.ball import STEP_BITS
 from vshape.arithmetic.rational import decimal_string
 from vshape.instance import Instance
+from vshape.model.sequences import in_precedence
 from vshape.problems import problem_of
 from vshape.schedule import Schedule
 
@@ -37,7 +38,7 @@ def check_neighborhood(
         if neighborhood.needs_v_shape and not problem_of(instance).v_shaped:
             continue
         for _ in range(_ORDERS_PER_INSTANCE):
-            schedule = Schedule(instance, rng.permutation(len(instance)))
+            schedule = Schedule(instance, in_precedence(instance, rng.permutation(len(instance)).tolist()))
             state = State(schedule.folded() if neighborhood.needs_v_shape else schedule)
             state.engine.observer, state.engine.checks = _Checker(name), True
             checked += sum(1 for _ in moves(state, neighborhood))

@@ -66,12 +66,15 @@ def make_by_rows(
         job, last_neighbours = order[row], (order[row - 1] * size + order[row + 1 if row + 1 < size else 0])
         if skips and data.scratch.last_neighbours[job] == last_neighbours:
             continue
-        clear(data, LIKELIEST, normalised(-least_gain, 0.0, 0), is_strict=True)
-        data.sheet.max_span = reach
-        data.scan(moves, row, row + 1)
-        if data.sheet.count and (_try(data, 0) or _make_best(data, moves, row, row + 1)):
-            improved = True
+        if data.tables.screens:
+            clear(data, LIKELIEST, normalised(-least_gain, 0.0, 0), is_strict=True)
+            data.sheet.max_span = reach
+            data.scan(moves, row, row + 1)
+            is_made = data.sheet.count > 0 and (_try(data, 0) or _make_best(data, moves, row, row + 1))
         else:
+            is_made = _make_best(data, moves, row, row + 1)
+        improved |= is_made
+        if not is_made:
             data.scratch.last_neighbours[job] = last_neighbours
     return improved
 

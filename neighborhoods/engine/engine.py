@@ -55,7 +55,8 @@ class Engine(SearchData):
 
     def __init__(self, instance: Instance) -> None:
         """A blank from which `started` makes engines. It is never used itself."""
-        tables, size = tables_of(instance), len(instance)
+        tables = tables_of(instance)
+        size = len(tables.jobs)
         super().__init__(
             tables=tables,
             size=size,
@@ -77,6 +78,10 @@ class Engine(SearchData):
             mean[field] = tuple(enclose(mpq(1) if tables.rescaled else factor * sum(column) / size))
         if tables.linear:
             self.refresh = profile.refresh
+        elif tables.replays:
+            from neighborhoods.engine.shop.attaching import attach_shop
+
+            attach_shop(self, instance)
         else:
             self._add_float_profile()
         self.bindings = Bindings(tables, size)
@@ -106,13 +111,15 @@ class Engine(SearchData):
         twin.profile = self.profile.view(np.uint8).copy().view(POSITION)  # Far faster than field by field.
         if len(self.float_profile):
             twin.float_profile = self.float_profile.view(np.uint8).copy().view(FLOAT_POSITION)
+        if self.tables.replays:
+            twin.shop = self.shop.twin()
         twin.owner, twin.evaluations, twin.has_room = owner, 0, False
         return twin
 
     def started(self, owner: Callable[[], Any], order: np.ndarray) -> "Engine":
         engine = self.twin(owner, order, order)
         engine.counters, engine.pricer = Counters(), Pricer(self.instance)
-        engine.version = object()
+        engine.tables, engine.version = engine.pricer.tables, object()
         engine.refresh(0, self.size - 1)
         if not self.tables.linear:
             engine.delta_scale = enclose(mpq(abs(engine.pricer.rough_score(order)) or 1))
@@ -152,6 +159,8 @@ class Engine(SearchData):
             self.generator, self.rng = rng, Rng(rng)
         if to_draw and not self.can_draw:
             self.draw, self.can_draw = random_moves.draw, True
+            if not self.tables.replays:
+                self.draw_directly = random_moves.draw_directly
 
     def whole_profile(self) -> np.ndarray:
         """The profile with its times and sensitivities, which only a linear problem keeps up to date."""

@@ -2,9 +2,13 @@
 
 import math
 
+import numpy as np
+
 from neighborhoods.engine.profile import relative_size
 from neighborhoods.engine.search_data import (
+    BLOCK_BITS,
     EXCHANGING,
+    EXCHANGING_BLOCKS,
     IN_PYTHON,
     MEMBER,
     MOST_WORK,
@@ -43,7 +47,7 @@ def count_work(data: SearchData, work: int) -> None:
 @subroutine
 def copy_stretch(source: Integers, target: Integers, start: int, stop: int) -> None:
     for position in range(start, stop):
-        target[position] = source[position]
+        target[np.uint64(position)] = source[np.uint64(position)]
 
 
 @routine
@@ -60,6 +64,12 @@ def write_candidate(data: SearchData, member: Member, first: int, last: int, det
     elif member.permutation == EXCHANGING:
         copy_stretch(order, candidate, 0, length)
         candidate[0], candidate[length - 1] = order[length - 1], order[0]
+    elif member.permutation == EXCHANGING_BLOCKS:
+        front = min(max(detail >> BLOCK_BITS, 0), length)
+        back = min(detail & ((1 << BLOCK_BITS) - 1), length - front)
+        copy_stretch(order[length - back :], candidate, 0, back)
+        copy_stretch(order[front:], candidate[back:], 0, length - front - back)
+        copy_stretch(order, candidate[length - front :], 0, front)
     else:
         for position in range(length):
             candidate[position] = order[length - 1 - position]
@@ -71,13 +81,28 @@ def complete_candidate(data: SearchData, first: int, last: int) -> None:
     copy_stretch(data.order, data.candidate, last + 1, data.size)
 
 
+@inlined
+def is_lawful(delta: Ball) -> bool:
+    return delta.value != math.inf
+
+
 @subroutine
-def price_candidate(data: SearchData, first: int, last: int) -> Ball:
-    """The price of the stretch in `candidate`, in a sharp ball."""
+def enclose_candidate(data: SearchData, first: int, last: int) -> Ball:
+    """A ball that holds the price of the stretch in `candidate`."""
     count_work(data, 8 * data.size)
     complete_candidate(data, first, last)
-    delta = data.tables.difference(data.candidate, data.order)
-    if is_sharp(delta):
+    return (
+        data.replay(first, last)
+        if data.tables.replays
+        else data.tables.difference(data.candidate, data.order)
+    )
+
+
+@subroutine
+def price_candidate(data: SearchData, first: int, last: int) -> Ball:
+    """The same in a sharp ball, unless the plan is unlawful."""
+    delta = enclose_candidate(data, first, last)
+    if is_sharp(delta) or (data.tables.replays and not is_lawful(delta)):
         return delta
     data.compare_exactly(0)
     return data.answer
@@ -100,7 +125,7 @@ def resolve_delta(data: SearchData) -> None:
     if data.has_unbounded_deltas or not is_sharp(data.move.delta):
         data.write_candidate(data.move.member, first, last, data.move.detail)
         data.move.delta = price_candidate(data, first, last)
-    if data.checks and not is_priced:
+    if data.checks and not is_priced and is_lawful(data.move.delta):
         data.check(data.move.member)
     data.move.size = relative_size(data, first, last, data.move.delta)
 

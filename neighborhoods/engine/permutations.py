@@ -1,4 +1,4 @@
-"""The three ways in which built-in moves rearrange a stretch of the order."""
+"""The ways in which built-in moves rearrange a stretch of the order."""
 
 from collections.abc import Callable
 from copy import copy
@@ -6,7 +6,15 @@ from copy import copy
 import numpy as np
 
 from neighborhoods.engine.binding import Compiled
-from neighborhoods.engine.search_data import EXCHANGING, LEFTWARD, REVERSING, RIGHTWARD, ROTATING
+from neighborhoods.engine.search_data import (
+    BLOCK_BITS,
+    EXCHANGING,
+    EXCHANGING_BLOCKS,
+    LEFTWARD,
+    REVERSING,
+    RIGHTWARD,
+    ROTATING,
+)
 from neighborhoods.protocol import Direction, Neighborhood
 from vshape.compiled.decorators import Function
 
@@ -48,6 +56,15 @@ class Exchanging(Compiled):
         order[first], order[last] = order[last], order[first]
 
     undo = apply
+
+
+class ExchangingBlocks(Compiled):
+    """A block at the front and one at the back change places. `detail` holds their lengths."""
+
+    @_known_to_kernels_as(EXCHANGING_BLOCKS)
+    def apply(self, order: np.ndarray, first: int, last: int, detail: int) -> None:
+        stretch, (front, back) = order[first : last + 1], divmod(detail, 1 << BLOCK_BITS)
+        stretch[:] = np.concatenate(np.split(stretch, [front, len(stretch) - back])[::-1])
 
 
 class Reversing(Compiled):

@@ -74,12 +74,17 @@ def refresh(data: SearchData, first: int, last: int) -> None:
 
 
 @inlined
+def size_scale(data: SearchData, first: int, last: int) -> Ball:
+    """The cost that the order of positions `first` to `last` can affect."""
+    if not data.tables.linear:
+        return data.delta_scale
+    profile, mean = data.profile, job_at(data.profile, data.size)
+    return mean.load * start_time(profile, last + 1) + mean.base * sensitivity(profile, first)
+
+
+@inlined
 def relative_size(data: SearchData, first: int, last: int, delta: Ball) -> float:
-    """A delta as a share of the cost that the order of positions `first` to `last` can affect."""
-    profile, delta_scale = data.profile, data.delta_scale
-    if data.tables.linear:
-        mean = job_at(profile, data.size)
-        delta_scale = mean.load * start_time(profile, last + 1) + mean.base * sensitivity(profile, first)
+    delta_scale = size_scale(data, first, last)
     if delta.value == 0.0 or delta_scale.value == 0.0:
         return delta.value
     size = abs(delta.value) / delta_scale.value * step_power(delta.exponent - delta_scale.exponent)

@@ -2,7 +2,7 @@
 
 import math
 
-from neighborhoods.engine.move_making import select_entry
+from neighborhoods.engine.move_making import enclose_candidate, is_lawful, select_entry
 from neighborhoods.engine.profile import kind_at, sensitivity, start_time
 from neighborhoods.engine.rng import random_below, uniform
 from neighborhoods.engine.scans import price_rows
@@ -18,7 +18,7 @@ from neighborhoods.engine.search_data import (
     SearchData,
 )
 from neighborhoods.engine.sheet import clear
-from vshape.arithmetic.ball import Ball, normalised
+from vshape.arithmetic.ball import Ball, is_sharp, normalised, to_float
 from vshape.compiled.decorators import inlined, routine
 from vshape.compiled.intrinsics import struct_at
 
@@ -26,15 +26,19 @@ _DRAWS_BEFORE_LISTING = 64
 
 
 @routine
-def draw(data: SearchData, moves: BoundNeighborhood, start: int, stop: int, prefers_short: bool) -> bool:
-    """Make a random move of a random row the move at hand. Say whether the rows hold any."""
+def draw(data: SearchData, moves: BoundNeighborhood, start: int, stop: int, is_proposal: bool) -> bool:
+    """Make a random move of a random row the move at hand. Say whether the rows hold any.
+
+    A proposal is more often short than long. It is left without its final price, and may be unlawful.
+    """
     for attempt in range(_DRAWS_BEFORE_LISTING + 1 if start < stop else 0):
         member, luck = struct_at(MEMBER, moves.addresses[0]), uniform(data.rng)
         for address in moves.addresses[1:]:
             member = struct_at(MEMBER, address) if luck >= member.share else member
         row = start + random_below(data.rng, stop - start)
-        if member.is_direct and attempt < _DRAWS_BEFORE_LISTING:
-            if not _draw_directly(data, member, row, prefers_short):
+        data.move.is_direct = member.is_direct and attempt < _DRAWS_BEFORE_LISTING
+        if data.move.is_direct:
+            if not data.draw_directly(member, row, is_proposal):
                 continue
         else:
             clear(data, SAMPLE, Ball(math.inf, 0.0, 0), is_strict=False)
@@ -47,13 +51,40 @@ def draw(data: SearchData, moves: BoundNeighborhood, start: int, stop: int, pref
             select_entry(data, 0)
             if data.move.member.reprices:
                 data.move.delta = UNPRICED
-        data.resolve_delta()
-        return True
+        if not is_proposal:
+            data.resolve_delta()
+        if is_lawful(data.move.delta):
+            return True
     return False
 
 
 @inlined
-def _draw_directly(data: SearchData, member: Member, row: int, prefers_short: bool) -> bool:
+def is_priced_within(data: SearchData, cutoff: float) -> bool:
+    """Price a proposal, and say whether its size is at most `cutoff`. Most are ruled out far sooner."""
+    move, tables = data.move, data.tables
+    if move.delta.value == -math.inf and not tables.linear:
+        limit = cutoff * to_float(data.delta_scale)
+        limit += abs(limit) * 2.0**-20 + 1e-300
+        is_screened = data.has_screen and move.is_direct and limit < math.inf
+        if (
+            is_screened
+            and data.screen(move.first, move.first_stop, move.second, move.last + 1, limit) >= limit
+        ):
+            return False
+        data.write_candidate(move.member, move.first, move.last, move.detail)
+        if tables.screens and limit < math.inf and data.estimate(move.first, move.last, limit) >= limit:
+            return False
+        move.delta = enclose_candidate(data, move.first, move.last)
+        # In a shop, exact arithmetic would cost a thousand proposals, mostly to confirm a tie.
+        is_too_close = not is_sharp(move.delta) and move.delta.error < math.inf
+        if tables.replays and (is_too_close or not is_lawful(move.delta)):
+            return False
+    data.resolve_delta()
+    return move.size <= cutoff
+
+
+@routine
+def draw_directly(data: SearchData, member: Member, row: int, prefers_short: bool) -> bool:
     """A shift or a swap.
 
     If short ones are preferred, each doubling of the distance is as likely as the last.

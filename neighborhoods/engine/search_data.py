@@ -8,6 +8,7 @@ from typing import Annotated, Any
 import numpy as np
 
 from neighborhoods.engine.records import ENTRY, FLOAT_POSITION, POSITION, V_LAYER
+from neighborhoods.engine.shop.profile import ShopProfile
 from vshape.arithmetic.ball import BALL, Ball
 from vshape.compiled.structs import Floats, Integers, Struct, from_kernels
 from vshape.pricing.tables import Tables
@@ -15,9 +16,10 @@ from vshape.pricing.tables import Tables
 # What the sheet keeps of the moves that it is offered.
 NOTHING, BEST, ALL, SAMPLE, COMPOUND, LIKELIEST = range(6)  # The last two go by plain floats alone.
 # How a move rearranges its stretch.
-IN_PYTHON, ROTATING, EXCHANGING, REVERSING = range(4)
+IN_PYTHON, ROTATING, EXCHANGING, REVERSING, EXCHANGING_BLOCKS = range(5)
+BLOCK_BITS = 32  # The `detail` of an exchange of blocks holds the first one's length above the second's.
 # Bits of `ways`.
-RIGHTWARD, LEFTWARD, SWAPPING, MIRRORING = 1, 2, 4, 8
+RIGHTWARD, LEFTWARD, SWAPPING, MIRRORING, BLOCK_SWAPPING, TAIL_SWAPPING = 1, 2, 4, 8, 16, 32
 UNPRICED = Ball(-math.inf, 0.0, 0)  # The delta of a move that has still to be priced.
 MOST_WORK = 1 << 17  # Between two looks at the clock, in moves priced or jobs passed.
 
@@ -116,6 +118,9 @@ class MoveAtHand(Struct):
     detail: int
     delta: Ball
     size: float  # As `Move.size`.
+    first_stop: int  # In a shop, if it was drawn directly: where its first block stops and its second begins.
+    second: int
+    is_direct: bool
 
 
 class Scratch(Struct):
@@ -142,6 +147,7 @@ class SearchData(Struct):
     sheet: Sheet
     move: MoveAtHand
     scratch: Scratch
+    shop: ShopProfile  # If the tables replay. It then takes the place of both profiles.
 
     size: int
     order: Integers
@@ -159,6 +165,7 @@ class SearchData(Struct):
     evaluations: int
     has_unbounded_deltas: bool  # Whether floats without error bounds have been offered.
     checks: bool
+    has_screen: bool
 
     price: Callable[[int, int, int, int, int], None]  # Kernels set it as `price_address`.
     receive: Callable[[int, int, int, Ball], None]
@@ -170,6 +177,10 @@ class SearchData(Struct):
     scan: Callable[[BoundNeighborhood, int, int], None]
     find_best: Callable[[BoundNeighborhood, int, int, bool, bool, int, bool], bool]
     draw: Callable[[BoundNeighborhood, int, int, bool], bool]
+    draw_directly: Callable[[Member, int, bool], bool]
+    replay: Callable[[int, int], Ball]  # This and the next two are for shops.
+    look_ahead: Callable[[int], None]
+    screen: Callable[[int, int, int, int, float], float]
 
     @from_kernels
     def step(self) -> bool:

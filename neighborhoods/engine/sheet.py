@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from neighborhoods.engine.move_making import count_work, price_candidate
+from neighborhoods.engine.move_making import count_work, is_lawful, price_candidate
 from neighborhoods.engine.rng import uniform
 from neighborhoods.engine.search_data import (
     ALL,
@@ -74,6 +74,14 @@ def _frozen(data: SearchData, position: int) -> bool:
 
 
 @inlined
+def cutoff_for(data: SearchData, first: int, last: int) -> float:
+    """A move on these positions is not wanted if it certainly costs this much."""
+    sheet = data.sheet
+    limit = data.scratch.gains[slot_of(first, last)] if sheet.keeps == COMPOUND else sheet.float_cutoff
+    return min(limit, to_float(sheet.aspiration)) if _frozen(data, first) or _frozen(data, last) else limit
+
+
+@inlined
 def slot_of(first: int, last: int) -> int:
     span, length = last - first, 0
     while span > 1 and length < SPANS - 1:
@@ -98,10 +106,10 @@ def receive(data: SearchData, first: int, last: int, detail: int, delta: Ball) -
         data.refuse(sheet.pricing, first, last)
     if not sheet.min_span <= last - first <= sheet.max_span:
         return
-    if sheet.keeps != SAMPLE:
+    if sheet.keeps != SAMPLE or data.tables.replays:  # There only the price shows that a move is lawful.
         is_tabu = _frozen(data, first) or _frozen(data, last)
         if sheet.reprices or sheet.is_careful:
-            is_wanted, delta = _repriced(data, first, last, detail, delta.value, is_tabu, is_written)
+            is_wanted, delta = _repriced(data, first, last, detail, delta.value, is_written)
             if not is_wanted:
                 return
         if is_tabu and not above(sheet.aspiration, most(delta)):
@@ -113,12 +121,11 @@ def receive(data: SearchData, first: int, last: int, detail: int, delta: Ball) -
 
 @inlined
 def _repriced(
-    data: SearchData, first: int, last: int, detail: int, lowest: float, is_tabu: bool, is_written: bool
+    data: SearchData, first: int, last: int, detail: int, lowest: float, is_written: bool
 ) -> tuple[bool, Ball]:
     """Whether a move that costs `lowest` or more may still be wanted, and its delta under the objective."""
     sheet, screens = data.sheet, data.tables.screens
-    limit = data.scratch.gains[slot_of(first, last)] if sheet.keeps == COMPOUND else sheet.float_cutoff
-    limit = min(limit, to_float(sheet.aspiration)) if is_tabu else limit
+    limit = cutoff_for(data, first, last)
     if screens and lowest >= limit:
         return False, UNPRICED
     if not is_written:
@@ -129,7 +136,7 @@ def _repriced(
         if lowest >= limit or sheet.keeps >= COMPOUND:
             return not lowest >= limit, Ball(lowest, 0.0, 0)
     delta = price_candidate(data, first, last)
-    return not above(least(delta), sheet.cutoff), delta
+    return is_lawful(delta) and not above(least(delta), sheet.cutoff), delta
 
 
 @inlined

@@ -31,6 +31,7 @@ class State:
             raise InputError(
                 "State takes a Schedule: use State(Schedule(instance, order)), or state.copy(order)"
             )
+        schedule.instance.follow_formulas()
         follow_changes()
         self._adopt(schedule.instance.derived(Engine).started(weakref.ref(self), schedule.array))
 

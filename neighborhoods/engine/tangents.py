@@ -14,6 +14,7 @@ from neighborhoods.engine.float_profile import finish, float_kernels, onward_cos
 from neighborhoods.engine.profile import kind_at
 from neighborhoods.engine.search_data import LEFTWARD, RIGHTWARD, SWAPPING, UNPRICED, SearchData
 from neighborhoods.engine.sheet import offer
+from neighborhoods.engine.shop import exchanges
 from vshape.arithmetic.ball import Ball
 from vshape.compiled.decorators import inlined, routine
 from vshape.pricing.costs import Formulas
@@ -66,6 +67,8 @@ class _Shape(NamedTuple):
 
 
 def nonlinear_kernel(tables: Tables) -> Any:
+    if tables.replays:
+        return exchanges.price
     if not tables.screens:
         return _price_unscreened
     return _tangent_kernel(tables.formulas, _Shape(*(getattr(tables, name) for name in _Shape._fields)))

@@ -52,7 +52,8 @@ class Empty(AdjacentSwap):
 
 @pytest.mark.parametrize("name", NEIGHBORHOODS.built_in)
 def test_built_in_neighbourhoods_pass(name):
-    assert check_neighborhood(NEIGHBORHOODS.find(name)()) > 50
+    shops = {"two machines": Instance(range(9), machines=2)} if name == "tail-swap" else None
+    assert check_neighborhood(NEIGHBORHOODS.find(name)(), shops) > 50
 
 
 @pytest.mark.parametrize(

@@ -4,14 +4,12 @@
 """
 
 from heuristics.alternating_shifts import alternating
-from heuristics.blocks.acceptance import (
-    LateAcceptance,
-    Metropolis,
-    SecondCondition,
-    Threshold,
-    improving,
-    sideways,
-)
+from heuristics.blocks.acceptance.late import LateAcceptance
+from heuristics.blocks.acceptance.metropolis import Metropolis
+from heuristics.blocks.acceptance.plain import improving, sideways
+from heuristics.blocks.acceptance.protocol import AcceptanceRule, Proposal
+from heuristics.blocks.acceptance.second_condition import SecondCondition
+from heuristics.blocks.acceptance.threshold import Threshold
 from heuristics.blocks.construction import construct
 from heuristics.blocks.crossover import order_crossover, position_crossover, v_crossover
 from heuristics.blocks.descent import descend, improve, repair
@@ -48,6 +46,7 @@ from heuristics.tabu_search import tabu
 from heuristics.variable_neighborhood import vns
 
 __all__ = [
+    "AcceptanceRule",
     "Improvement",
     "LateAcceptance",
     "MaxEvaluations",
@@ -56,6 +55,7 @@ __all__ = [
     "NoImprovement",
     "PartialSchedule",
     "Population",
+    "Proposal",
     "Result",
     "Search",
     "SecondCondition",

@@ -1,6 +1,6 @@
 """Late acceptance."""
 
-from heuristics.blocks.acceptance import LateAcceptance
+from heuristics.blocks.acceptance.late import LateAcceptance
 from heuristics.blocks.perturbation import kick
 from heuristics.blocks.walking import walk
 from heuristics.driver.search import Search

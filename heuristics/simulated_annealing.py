@@ -1,6 +1,6 @@
 """Simulated annealing."""
 
-from heuristics.blocks.acceptance import Metropolis
+from heuristics.blocks.acceptance.metropolis import Metropolis
 from heuristics.blocks.walking import walk
 from heuristics.driver.search import Search
 from heuristics.driver.stopping import require_count

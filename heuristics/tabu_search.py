@@ -1,6 +1,6 @@
 """Tabu search, the default for the total and wherever optima are V-shaped."""
 
-from heuristics.blocks.acceptance import SecondCondition
+from heuristics.blocks.acceptance.second_condition import SecondCondition
 from heuristics.blocks.perturbation import diversify
 from heuristics.blocks.tabu_run import tabu_run
 from heuristics.driver.search import Search

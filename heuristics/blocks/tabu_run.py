@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import Any
 
-from heuristics.blocks.acceptance import InPython
+from heuristics.blocks.acceptance.in_python import InPython
 from heuristics.blocks.setting import setting_of
 from heuristics.driver.stopping import require_count
 from neighborhoods.engine.move_making import make_move, step
@@ -34,6 +34,8 @@ def tabu_run(
     require_count("patience", patience, 1)
     here = setting_of(search, neighborhood, rows)
     (memory or TabuMemory(here.state)).govern(here.state)
+    if accept and hasattr(search, "rng"):
+        here.engine.use_rng(search.rng, to_draw=False)
     judge = InPython(accept, here) if accept else None
     limits = (
         min(limit, LONGEST_TENURE) for limit in (tenure, patience, LONGEST_TENURE if steps is None else steps)
@@ -59,7 +61,7 @@ def _run(
         freeze(data.tenures, data.order, data.move.first, data.move.last, tenure)
         idle += 1
         if judge is not None:  # noqa: SIM102  numba drops the branch only if it stands alone.
-            if not judge.accepts():
+            if not judge.ask():
                 continue
         if make_move(data):
             idle = 0

@@ -7,7 +7,7 @@ from hypothesis import given, settings
 
 from experiments import generate
 from heuristics import solve
-from heuristics.blocks.acceptance import meets_second_condition
+from heuristics.blocks.acceptance.second_condition import meets_second_condition
 from neighborhoods import (
     BlockShift,
     Exchange,

@@ -40,11 +40,14 @@ class Struct:
     _size: ClassVar[int]
 
     def __init_subclass__(cls) -> None:
-        if hasattr(cls, "_size"):  # A subclass of a struct adds behaviour, not fields.
-            return
+        if not hasattr(cls, "_size"):  # A subclass of a struct adds behaviour, not fields.
+            cls.lay_out(inspect.get_annotations(cls))
+
+    @classmethod
+    def lay_out(cls, annotations: dict[str, Any]) -> None:
         members: dict[str, tuple[int, Any]] = {}
         word = 1  # The first holds the Python object.
-        for name, annotation in inspect.get_annotations(cls).items():
+        for name, annotation in annotations.items():
             kind = annotated_kind(annotation)
             members[name] = word, kind
             setattr(cls, name, _accessor(name, word, kind))
@@ -52,7 +55,7 @@ class Struct:
                 members[f"{name}_address"] = word, int
                 setattr(cls, f"{name}_address", _accessor(name, word, int))
             word += len(kind.items) if isinstance(kind, Tuple) else 2 if isinstance(kind, Array) else 1
-        for name, method in vars(cls).items():
+        for name, method in (each for kind in cls.__mro__[::-1] for each in vars(kind).items()):
             if getattr(method, "is_called_from_kernels", False):
                 *arguments, result = map(annotated_kind, method.__annotations__.values())
                 members[name] = 0, Call(tuple(arguments), result, in_python=True)

@@ -1,0 +1,13 @@
+"""Rules that a move's sign decides."""
+
+from neighborhoods.protocol import Move
+
+
+def improving(move: Move) -> bool:
+    """Accept only a lower total."""
+    return move.improves
+
+
+def sideways(move: Move) -> bool:
+    """Accept a lower or an equal total."""
+    return move.size <= 0

@@ -1,0 +1,109 @@
+"""What an acceptance rule is, and what it is told."""
+
+import inspect
+import math
+from contextlib import suppress
+from typing import Any, ClassVar, Self
+
+from neighborhoods.engine.search_data import SearchData
+from neighborhoods.protocol import Move
+from vshape.compiled.kinds import annotated_kind
+from vshape.compiled.structs import Struct, from_kernels
+from vshape.errors import InputError, quoted
+from vshape.model.stamps import names_in
+
+_LARGEST = 1e300
+_QUOTED = {"float": float, "int": int, "bool": bool}
+
+
+class Proposal(Struct):
+    """A move, in floats. They suit a rule's own arithmetic; the best schedule is still kept exactly."""
+
+    size: float  # As `Move.size`: its sign is exact. This and `delta` are not known yet in `cutoff`.
+    delta: float  # The change in the score.
+    scale: float  # The delta of a move of size 1.
+    current: float  # The state's score, and that of its best schedule.
+    best: float
+    luck: float  # A fresh random number from 0 up to 1.
+    # The rest is the engine's.
+    data: SearchData
+    unit: float  # Of the engine's balls.
+    farthest: float  # The largest score since `read_scores`. Its rounding is still in `current`.
+
+    @from_kernels
+    def read_scores(self) -> None:
+        engine: Any = self.data
+        scores = (engine.pricer.rough_score(order) for order in (engine.order, engine.best))
+        self.current, self.best = (float(min(max(score, -_LARGEST), _LARGEST)) for score in scores)
+        self.farthest = abs(self.current)
+
+
+class AcceptanceRule(Struct):
+    """A rule that `walk` compiles. A move is made if its size is within the `cutoff`, and `accepts` agrees.
+
+    Subclasses write either or both, in the Python that objectives may use, and `math`. Their state is the
+    attributes that the class annotates as float, int or bool, which the constructor takes by keyword.
+    """
+
+    _state: ClassVar[dict[str, Any]] = {}  # The annotations, and the values that the classes give them.
+    _defaults: ClassVar[dict[str, Any]] = {}
+    _size = 0  # Its own annotations are no fields. Each subclass is laid out below.
+
+    def __init_subclass__(cls) -> None:
+        for name, annotation in inspect.get_annotations(cls).items():
+            with suppress(AttributeError, TypeError):  # Attributes of other types are for Python alone.
+                annotated_kind(kind := _QUOTED.get(annotation, annotation))
+                cls._state = cls._state | {name: kind}
+        cls._defaults = cls._defaults | {name: vars(cls)[name] for name in cls._state if name in vars(cls)}
+        cls.lay_out(cls._state)
+
+    def __new__(cls, *_: Any, **__: Any) -> Self:
+        rule = super().__new__(cls)
+        Struct.__init__(rule, **cls._defaults)
+        return rule
+
+    def __init__(self, **state: Any) -> None:
+        for name, value in state.items():
+            if name not in self._state:
+                raise InputError(f"{type(self).__name__} has no annotated attribute {quoted(name)}")
+            setattr(self, name, value)
+
+    def cutoff(self, proposal: Proposal) -> float:
+        """The largest size that will do. It is asked once for each proposal, before the move is priced.
+
+        Pricing stops as soon as the move is shown to exceed it, which is many times quicker.
+        """
+        return math.inf
+
+    def accepts(self, proposal: Proposal) -> bool:
+        """It is asked only about a move within the cutoff."""
+        return True
+
+    def __call__(self, move: Move) -> bool:
+        if self.reads("current", "best", "luck"):
+            raise InputError(f"{type(self).__name__} needs more than a move: pass it to walk or tabu_run")
+        return self.judge(move, Proposal())
+
+    def judge(self, move: Move, proposal: Proposal) -> bool:
+        """The same decision in Python."""
+        proposal.size, proposal.delta = move.size, float(move.delta)
+        proposal.scale = proposal.delta / move.size if move.size else 1.0
+        return bool(move.size <= self.cutoff(proposal) and self.accepts(proposal))
+
+    @classmethod
+    def reads(cls, *names: str) -> bool:
+        """Whether its code may read any of these parts of a proposal."""
+        methods = (
+            each for kind in cls.__mro__[: cls.__mro__.index(AcceptanceRule)] for each in vars(kind).values()
+        )
+        return any(names_in(each.__code__) & {*names} for each in methods if inspect.isfunction(each))
+
+
+def checked_setting(name: str, value: Any, most: float = math.inf) -> float:
+    try:
+        if not isinstance(value, str) and 0 <= float(value) <= most:
+            return float(value)
+    except (TypeError, ValueError):
+        pass
+    wanted = "of at least 0" if most == math.inf else f"from 0 to {most:g}"
+    raise InputError(f"{name} must be a number {wanted}, not {quoted(value)}")

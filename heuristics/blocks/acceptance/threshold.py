@@ -1,0 +1,18 @@
+"""Threshold accepting (Dueck and Scheuer, 1990)."""
+
+from heuristics.blocks.acceptance.protocol import AcceptanceRule, Proposal, checked_setting
+
+
+class Threshold(AcceptanceRule):
+    """Accept a `Move.size` up to `threshold`. Each proposal multiplies that by `decay`."""
+
+    threshold: float
+    decay: float
+
+    def __init__(self, threshold: float, decay: float = 1.0) -> None:
+        self.threshold = checked_setting("threshold", threshold)
+        self.decay = checked_setting("decay", decay, most=1)
+
+    def cutoff(self, proposal: Proposal) -> float:
+        self.threshold *= self.decay
+        return self.threshold

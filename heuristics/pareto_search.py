@@ -17,7 +17,7 @@ from vshape.compiled.decorators import routine
 from vshape.instance import Instance
 from vshape.pricing.pricer import Pricer
 from vshape.pricing.tables import Tables
-from vshape.schedule import Schedule, undominated
+from vshape.schedule import Schedule, nearest_lawful, undominated
 
 _MIXES = ("0.3", "0.1", "0.03", "0.01", "0.001")  # Shares of the total in a mix.
 _MOST_POINTS, _FEWEST_POINTS, _JOBS_IN_ALL = 1000, 8, 50_000  # Every point is scored exactly in the end.
@@ -52,10 +52,9 @@ def search_front(
     rises = [
         [to_float(pricer.difference(each.array, found[0].array)) for pricer in pricers] for each in found
     ]
+    backwards = nearest_lawful(instance, found[0].array[::-1])
     width = (
-        rises[-1][1]
-        or abs(to_float(pricers[1].difference(found[0].array[::-1].copy(), found[0].array))) / 100
-        or 1
+        rises[-1][1] or abs(to_float(pricers[1].difference(backwards.array, found[0].array))) / 100 or 1
     ) / (slices - 1)
     for schedule, rise in zip(found, rises, strict=True):
         orders[index := round(rise[1] / width)], values[index] = schedule.array, rise
@@ -108,6 +107,8 @@ def _explore(
         change = objective.difference(trial, orders[parent])
         value = values[parent, 0] + to_float(change)
         is_better = value < values[index, 0] or (value == values[index, 0] and end <= values[index, 1])
-        if change.error < math.inf and (is_better if index or end >= values[0, 1] else True):
+        if abs(change.value) + change.error < math.inf and (
+            is_better if index or end >= values[0, 1] else True
+        ):
             copy_stretch(trial, orders[index], 0, size)
             values[index, 0], values[index, 1] = value, end

@@ -18,7 +18,7 @@ def iterated_greedy(search: Search, *, removals: int = 12, patience: int = 20) -
     improve(search, state.schedule)
     while search.step():
         improvements, partial = state.improvements, PartialSchedule(search)
-        removed = rng.permutation(state.size)[: rng.integers(2, removals + 1)].tolist()
+        removed = rng.permutation(len(search.instance))[: rng.integers(2, removals + 1)].tolist()
         for job in removed:
             partial.remove(job)
         for job in removed:

@@ -28,7 +28,12 @@ NONLINEAR = Problem(_ANY_ORDER)
 LINEAR = Problem(
     _ANY_ORDER, linear=True, heuristic="tabu", moves=("shift", "swap", "block-shift"), relaxation=True
 )
-SHOP = Problem(_ANY_ORDER, replays=True)
+SHOP = Problem(
+    _ANY_ORDER,
+    replays=True,
+    heuristic="annealing",
+    moves=("shift", "swap", "block-shift", "block-swap", "tail-swap"),
+)
 V_SHAPED = Problem(
     "the paper's jobs, for which this objective has V-shaped optima",
     v_shaped=True,

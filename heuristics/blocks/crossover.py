@@ -8,7 +8,7 @@ from vshape.construction.beam import sides_of
 from vshape.errors import InputError
 from vshape.instance import Instance
 from vshape.problems import PAPER, problem_of
-from vshape.schedule import Schedule, as_order
+from vshape.schedule import Schedule, as_order, nearest_lawful
 
 
 def order_crossover(first: Any, second: Any, rng: np.random.Generator) -> Any:
@@ -79,4 +79,4 @@ def _filled(instance: Instance | None, one: np.ndarray, other: np.ndarray, kept:
     is_placed, child = np.zeros(len(one), bool), one.copy()
     is_placed[one[kept]] = True
     child[~kept] = other[~is_placed[other]]
-    return child if instance is None else Schedule.trusted(instance, child)
+    return child if instance is None else nearest_lawful(instance, child)

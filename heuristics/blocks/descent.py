@@ -30,7 +30,7 @@ def descend(
     """
     here = setting_of(search, neighborhood, rows)
     engine, rows = here.engine, here.rows
-    if _goes_by_floats(here):
+    if _makes_many_at_once(here):
         longest = min(max(reach or engine.size, 1), engine.size)
         for least_gain in _falling_gains(here):
             _descend_by_compounds(engine, here.moves, rows.start, rows.stop, longest, least_gain)
@@ -47,7 +47,8 @@ def is_quick_to_scan(neighborhood: Neighborhood, size: int, rows: int) -> bool:
 
 def _falling_gains(here: Setting) -> Iterator[float]:
     """With rates, gains come on every scale, and the countless small ones would hold up the large."""
-    if len(here.rows) > _LONGEST_COMPOUND and not here.engine.tables.commute:
+    tables = here.engine.tables
+    if len(here.rows) > _LONGEST_COMPOUND and tables.screens and not tables.commute:
         for share in _GAIN_SHARES:
             yield share * abs(float(here.state.rough_total))
     yield 0.0
@@ -81,10 +82,10 @@ def _descend(data: SearchData, moves: BoundNeighborhood, start: int, stop: int) 
 def _descend_by_compounds(
     data: SearchData, moves: BoundNeighborhood, start: int, stop: int, longest: int, least_gain: float
 ) -> None:
-    near = min(_SHORTEST_REACH, longest)
+    near = min(_SHORTEST_REACH, longest) if data.tables.screens else longest
     reach = near if longest <= _LONGEST_COMPOUND else longest
     while step(data):
-        if reach <= _LONGEST_COMPOUND:
+        if reach <= _LONGEST_COMPOUND and data.tables.screens:
             improved = make_compound(data, moves, start, stop, reach, least_gain)
         else:
             improved = make_by_rows(data, moves, start, stop, reach, least_gain, skips=False)
@@ -113,15 +114,15 @@ def repair(search: Any) -> None:
     It may stop short of a local optimum. With a linear objective, or V-shaped moves, it is `descend`.
     """
     here = setting_of(search)
-    if not _goes_by_floats(here):
+    if not _makes_many_at_once(here):
         return descend(search)
     _repair(here.engine, here.moves)
 
 
-def _goes_by_floats(here: Setting) -> bool:
-    if by_floats := here.engine.tables.screens and not here.neighborhood.needs_v_shape:
+def _makes_many_at_once(here: Setting) -> bool:
+    if at_once := not (here.engine.tables.linear or here.neighborhood.needs_v_shape):
         here.engine.make_room_for_compounds()
-    return by_floats
+    return at_once
 
 
 @routine

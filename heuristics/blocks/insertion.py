@@ -2,6 +2,7 @@
 
 import operator
 from collections.abc import Iterable
+from itertools import chain
 from typing import Annotated, Any
 
 import numpy as np
@@ -13,8 +14,10 @@ from vshape.compiled.decorators import inlined, routine
 from vshape.compiled.structs import Integers, Struct, from_kernels
 from vshape.errors import InputError, quoted
 from vshape.instance import Instance
+from vshape.model.dealing import deal
+from vshape.model.sequences import made_lawful, plan_of, require_lawful, sequence_of
 from vshape.pricing.blocks import exchange_delta, load_block
-from vshape.pricing.pricer import Pricer
+from vshape.pricing.pricer import Pricer, pricer_of
 from vshape.pricing.tables import Tables
 from vshape.schedule import Schedule
 
@@ -28,7 +31,7 @@ class _Sequence(Struct):
     sensitivities: Annotated[np.ndarray, BALL]
 
     def __init__(self, pricer: Pricer, observer: Any) -> None:
-        size = len(pricer.instance)
+        size = len(pricer.tables.jobs)
         super().__init__(tables=pricer.tables, sensitivities=np.empty(size + 1, BALL))
         self.order, self.leader, self.trial = np.empty((3, size), np.int64)
         self.pricer, self.observer = pricer, observer
@@ -48,35 +51,50 @@ class PartialSchedule:
     """Some of the jobs, in order. It begins with `order`, or else with all of a schedule's or state's.
 
     `source` is an instance, a schedule, a state or a search. With a search, the places that are priced count
-    as its evaluations, and its limits apply.
+    as its evaluations, and its limits apply. On several machines, positions count as in `State.order`.
     """
 
     def __init__(self, source: Any, order: Iterable[int] | None = None) -> None:
         self._counters = observer = None
         if isinstance(source, Instance | Schedule):
             self.instance = source.instance if isinstance(source, Schedule) else source
-            pricer, given = self.instance.derived(Pricer), getattr(source, "order", ())
+            pricer, given = pricer_of(self.instance), getattr(source, "sequence", None)
         else:
             engine = as_state(source).engine
             self.instance, pricer, given = engine.instance, engine.pricer, engine.order.tolist()
             self._counters, observer = engine.counters, engine.observer
-        self._sequence, size = _Sequence(pricer, observer), len(self.instance)
-        jobs = list(given) if order is None else [self._checked(job) for job in order]
-        self._is_placed = np.zeros(size, bool)
-        self._is_placed[jobs] = True
-        if np.count_nonzero(self._is_placed) < len(jobs):
+        self._sequence = _Sequence(pricer, observer)
+        self._is_placed = np.zeros(len(self._sequence.order), bool)
+        if order is not None or given is None:
+            given = self._sequence_for([self._checked(job) for job in (() if order is None else order)])
+        self._is_placed[list(given)] = True
+        self._sequence.order[: len(given)], self._sequence.count = given, len(given)
+
+    def _sequence_for(self, items: list[int]) -> list[int]:
+        if len(set(items)) < len(items):
             raise InputError("a partial order must not hold a job twice")
-        self._sequence.order[: len(jobs)], self._sequence.count = jobs, len(jobs)
+        instance, jobs = self.instance, [item for item in items if item < len(self.instance)]
+        has_separators = len(items) - len(jobs) == len(instance.machines) - 1
+        plan = plan_of(instance, items) if has_separators else deal(instance, jobs)
+        require_lawful(instance, plan)
+        return sequence_of(instance, plan)
 
     def __len__(self) -> int:
-        return self._sequence.count
+        return self._sequence.count - len(self.instance.machines) + 1
 
     def __repr__(self) -> str:
         return f"<PartialSchedule of {len(self)} of {len(self.instance)} jobs>"
 
     @property
     def order(self) -> tuple[int, ...]:
-        return tuple(self._sequence.order[: len(self)].tolist())
+        """On several machines, their jobs one machine after the other."""
+        return tuple(chain(*self.plan))
+
+    @property
+    def plan(self) -> tuple[tuple[int, ...], ...]:
+        return tuple(
+            map(tuple, plan_of(self.instance, self._sequence.order[: self._sequence.count].tolist()))
+        )
 
     @property
     def missing(self) -> tuple[int, ...]:
@@ -92,6 +110,8 @@ class PartialSchedule:
         """Take a job out, and return the position that it had."""
         if not self._is_placed[job := self._checked(job)]:
             raise InputError(f"job {job} is not in the partial schedule")
+        if job >= len(self.instance):  # Methods for one machine take separators for jobs. They stay.
+            return self._sequence.order.tolist().index(job)
         self._is_placed[job] = False
         return _remove(self._sequence, job)
 
@@ -109,18 +129,28 @@ class PartialSchedule:
 
     def insert(self, job: int, position: int | None = None) -> int:
         """Put a job in, by default at its best position. Return the position."""
-        job = self._absent(job)
+        instance, order, count = self.instance, self._sequence.order, self._sequence.count
+        if self._checked(job) >= len(instance):
+            return self.remove(job)
+        job, is_chosen = self._absent(job), position is not None
         if position is None:
             position = self.best_position(job)
-        elif not 0 <= operator.index(position) <= len(self):
-            raise InputError(f"the position must be from 0 to {len(self)}, not {position}")
-        order, count = self._sequence.order, len(self)
-        order[position + 1 : count + 1] = order[position:count]
+        elif not 0 <= operator.index(position) <= count:
+            raise InputError(f"the position must be from 0 to {count}, not {position}")
+        if instance.has_precedences or instance.has_restrictions:
+            plan = plan_of(instance, np.insert(order[:count], position, job).tolist())
+            if is_chosen:
+                require_lawful(instance, plan)
+            # While the job was out, those before and after it may have passed each other.
+            order[: count + 1] = sequence = sequence_of(instance, made_lawful(instance, plan))
+            position = sequence.index(job)
+        else:
+            order[position + 1 : count + 1] = order[position:count]
         order[position], self._is_placed[job], self._sequence.count = job, True, count + 1
         return position
 
     def _checked(self, job: Any) -> int:
-        if not (isinstance(job, int | np.integer) and 0 <= job < len(self.instance.rates)):
+        if not (isinstance(job, int | np.integer) and 0 <= job < len(self._is_placed)):
             raise InputError(f"a job is an index from 0 to {len(self.instance) - 1}, not {quoted(job)}")
         return int(job)
 

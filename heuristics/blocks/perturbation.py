@@ -27,26 +27,35 @@ def kick(search: Search, strength: int = 3) -> range:
     require_count("strength", strength)
     engine, here = search.state.engine, setting_of(search)
     size, length = engine.size, min(3 * strength, engine.size)
-    engine.use_rng(search.rng, to_draw=here.neighborhood.needs_v_shape)
-    if here.neighborhood.needs_v_shape:
+    by_moves = here.neighborhood.needs_v_shape or _is_constrained(search)
+    engine.use_rng(search.rng, to_draw=by_moves)
+    if by_moves:
         start = _kick_by_moves(engine, here.moves, length, strength)
     else:  # A random move would throw a job far away, and the first step of the repair would fetch it back.
         start = _disorder(engine, length, strength, swaps=False)
-    if is_quick_to_scan(here.neighborhood, size, size):
+    if is_quick_to_scan(here.neighborhood, size, size) or _is_constrained(search):
         return range(size)
     return range(max(start - _MARGIN, 0), min(start + length + _MARGIN, size))
+
+
+def _is_constrained(search: Search) -> bool:
+    """Whether disorder within a stretch could be unlawful, or would leave the machines their jobs."""
+    return len(search.instance.machines) > 1 or search.instance.has_precedences
 
 
 def scramble(search: Search, swaps: int, length: int | None = None) -> range:
     """Exchange `swaps` random pairs of jobs in a random stretch of `length`, or anywhere.
 
-    Return the stretch.
+    Return the stretch. On several machines, or with precedences, its jobs make lawful moves to anywhere.
     """
     require_count("swaps", swaps)
     engine = search.state.engine
     length = engine.size if length is None else min(max(int(length), 1), engine.size)
-    engine.use_rng(search.rng, to_draw=False)
-    start = _disorder(engine, length, swaps, swaps=True)
+    engine.use_rng(search.rng, to_draw=_is_constrained(search))
+    if _is_constrained(search):
+        start = _kick_by_moves(engine, setting_of(search, "swap,shift").moves, length, swaps)
+    else:
+        start = _disorder(engine, length, swaps, swaps=True)
     return range(start, start + length)
 
 

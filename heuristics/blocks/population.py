@@ -46,7 +46,9 @@ class Population:
         if not isinstance(schedule, Schedule):
             raise InputError("a population's first member must be a Schedule: use Schedule(instance, order)")
         own = places(schedule.instance, schedule.array)
-        others = np.array([position for _, position in self._members], int).reshape(-1, 1, len(schedule))
+        others = np.array([position for _, position in self._members], int).reshape(
+            -1, 1, len(schedule.array)
+        )
         near = np.flatnonzero(np.abs(others - own).sum(axis=2).min(axis=1) < self.min_distance).tolist()
         if near and self[near[0]] <= schedule:
             return False

@@ -10,7 +10,7 @@ from vshape.errors import InputError
 from vshape.instance import Instance
 from vshape.pricing.pricer import tables_of
 from vshape.problems import problem_of
-from vshape.schedule import Schedule
+from vshape.schedule import Schedule, nearest_lawful
 
 
 def distance(first: Any, second: Any) -> int:
@@ -44,7 +44,7 @@ def relinking_path(first: Any, second: Any, rng: np.random.Generator, steps: int
     movers = rng.permutation(np.flatnonzero(here != there))
     for group in np.array_split(movers, max(min(steps + 1, len(movers)), 1))[:-1]:
         here[group] = there[group]
-        yield with_sides(instance, here) if is_v else Schedule.trusted(instance, np.lexsort((there, here)))
+        yield with_sides(instance, here) if is_v else nearest_lawful(instance, np.lexsort((there, here)))
 
 
 def relink(first: Any, second: Any, rng: np.random.Generator, steps: int = 16) -> Schedule | None:

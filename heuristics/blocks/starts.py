@@ -8,6 +8,7 @@ import numpy as np
 from vshape.construction.dispatch import dispatch
 from vshape.construction.greedy import inside_out, outside_in
 from vshape.instance import Instance
+from vshape.model.sequences import in_precedence
 from vshape.plugins import Catalogue
 from vshape.problems import problem_of
 from vshape.schedule import Schedule, as_schedule, v_shape
@@ -47,8 +48,17 @@ def start_schedule(
         rng = np.random.default_rng(rng)
         if problem.v_shaped:
             return v_shape(instance, rng.random(len(instance)) < 0.5)
-        return Schedule.trusted(instance, rng.permutation(len(instance)))
+        return _random_schedule(instance, rng)
     return dispatch(instance, is_late) if start == "dispatch" else Schedule(instance)
+
+
+def _random_schedule(instance: Instance, rng: np.random.Generator) -> Schedule:
+    order = rng.permutation(len(instance))
+    return (
+        Schedule.trusted(instance, order)
+        if instance.is_affine
+        else Schedule(instance, in_precedence(instance, order.tolist()))
+    )
 
 
 def check_start(start: Any, instance: Instance | None = None) -> None:

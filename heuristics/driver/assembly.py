@@ -90,4 +90,4 @@ def uses_plugins(instance: Instance, heuristic: Any, neighborhood: Any, start: A
     is_ours = all(
         choice is None or (isinstance(choice, str) and choice.strip() in names) for choice, names in choices
     )
-    return not (is_ours and instance.objective.is_built_in)
+    return not (is_ours and instance.is_built_in)

@@ -70,10 +70,7 @@ def solve(
     require_count("the seed", seed)
     rule = stopping_rule(instance, iterations, time_limit, idle_iterations, target, stop, evaluations)
     method = assemble(heuristic, neighborhood, params or {}, instance)
-    first, deadline = (
-        Schedule.trusted(instance, np.arange(len(instance))),
-        began + max(seconds_of(rule), 1) / 2,
-    )
+    first, deadline = None, began + max(seconds_of(rule), 1) / 2
     try:
         first = start_schedule(
             instance, start, np.random.default_rng([seed, 1]), lambda: working_time() > deadline
@@ -89,7 +86,9 @@ def solve(
             began=began,
         )
     except KeyboardInterrupt:
-        return Result(schedule=first, stopped_by="interrupt", seed=seed, heuristic=method.name)
+        return Result(
+            schedule=first or Schedule(instance), stopped_by="interrupt", seed=seed, heuristic=method.name
+        )
     try:
         return replace(search.run(method.heuristic), heuristic=method.name)
     finally:

@@ -6,6 +6,8 @@ import gmpy2
 from gmpy2 import mpfr, mpq
 
 from vshape.instance import Instance
+from vshape.model.dealing import deal
+from vshape.model.sequences import sequence_of
 from vshape.model.timeline import place, walk
 from vshape.rules.sorting import by_ratio, loads
 from vshape.rules.unit_bounds import core_bounds
@@ -61,7 +63,7 @@ class FromOutside:
 
 
 class FromFront:
-    """For any instance. A choice is the job to run next."""
+    """For any instance. A choice is the job to run next, on the machine that is free first."""
 
     def __init__(self, instance: Instance) -> None:
         self._instance, self._loads = instance, loads(instance)
@@ -69,7 +71,12 @@ class FromFront:
         self._shortest = by_ratio(instance.base_times, instance.weights)
 
     def options(self, choices: tuple[int, ...]) -> Iterable[int]:
-        return sorted(set(range(len(self._instance))) - set(choices))
+        done = set(choices)
+        return [
+            job
+            for job, after in enumerate(self._instance.after)
+            if job not in done and done.issuperset(after)
+        ]
 
     def schedule(self, choices: tuple[int, ...]) -> Schedule | None:
         return Schedule(self._instance, choices) if len(choices) == len(self._instance) else None
@@ -77,7 +84,7 @@ class FromFront:
     def bound(self, choices: tuple[int, ...]) -> mpfr:
         """The cost so far, the least that its delay can cost the rest, and their least cost when fresh."""
         instance, done = self._instance, set(choices)
-        if instance.objective.total_share != 1 or instance.has_release_times:
+        if instance.objective.total_share != 1 or instance.has_release_times or not instance.is_affine:
             return self._cost_if_next(choices)
         with gmpy2.context(precision=_BITS):
             time, cost, sensitivity, fresh = mpfr(instance.start_time), mpfr(0), mpfr(0), mpfr(0)
@@ -97,10 +104,12 @@ class FromFront:
         """The cost so far, and that of each other job if it went next: a bound if costs rise with time."""
         instance, objective = self._instance, self._instance.objective
         with gmpy2.context(precision=_BITS):
-            placed = list(walk(instance, choices, may_round=True))
+            placed = list(walk(instance, sequence_of(instance, deal(instance, choices)), may_round=True))
             last, free = (placed[-1].job, placed[-1].completion) if placed else (None, instance.first_free[0])
-            placed += [place(instance, 0, last, job, free) for job in self.options(choices)]
             ends = {each.job: each.completion for each in placed}
+            for job in set(range(len(instance))) - set(choices):  # In a shop, going next need not be soonest.
+                soonest = max(instance.start_time, instance.release_times[job])
+                ends[job] = place(instance, 0, last, job, free).completion if instance.is_affine else soonest
             costs = [
                 objective.exact_cost(instance, job, mpq(end))
                 for job, end in ends.items()

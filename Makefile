@@ -8,13 +8,13 @@ demo: $(VENV)/.runtime
 	$(BIN)/run_heuristic examples/paper-example-4.csv
 
 test: $(VENV)/.dev
-	$(BIN)/pytest -q --numprocesses 2
+	$(BIN)/pytest -q --numprocesses 2 --dist worksteal
 
 test-lowest:
 	$(PYTHON) -m venv --clear $(VENV)/lowest
 	grep -oE '[a-z0-9-]+>=[0-9.]+' pyproject.toml | sed 's/>=/==/' > $(VENV)/lowest/versions.txt
 	$(VENV)/lowest/bin/pip install --quiet --constraint $(VENV)/lowest/versions.txt --editable '.[dev]'
-	$(VENV)/lowest/bin/pytest -q --numprocesses 2
+	$(VENV)/lowest/bin/pytest -q --numprocesses 2 --dist worksteal
 
 lint: $(VENV)/.dev
 	$(BIN)/ruff check .
@@ -23,7 +23,8 @@ lint: $(VENV)/.dev
 	$(BIN)/lint-imports
 
 bench: $(VENV)/.bench
-	$(BIN)/python -m experiments.benchmarks $(SECTIONS) $(if $(TARDINESS),--tardiness $(TARDINESS))
+	$(BIN)/python -m experiments.benchmarks $(SECTIONS) $(if $(TARDINESS),--tardiness $(TARDINESS)) \
+		$(if $(BASELINE),--baseline $(BASELINE))
 
 $(VENV)/.runtime: pyproject.toml
 	$(PYTHON) -m venv $(VENV)

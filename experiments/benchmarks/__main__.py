@@ -37,9 +37,11 @@ def main() -> None:
     parser = argparse.ArgumentParser(prog="python -m experiments.benchmarks")
     parser.add_argument("sections", nargs="*", help=", ".join([*SECTIONS, *PUBLIC, *ON_REQUEST]))
     parser.add_argument("--tardiness", type=Path, help="a folder that holds or-library/ and geiger/")
+    parser.add_argument("--baseline", type=Path, help="a checkout of the previous release, for start-up")
     given = parser.parse_args()
     public = {name: partial(section, given.tardiness) for name, section in PUBLIC.items() if given.tardiness}
     known = SECTIONS | public | ON_REQUEST
+    known["start-up"] = partial(processes.start_up, given.baseline and given.baseline.absolute())
     if unknown := [name for name in given.sections if name not in known]:
         cause = "needs --tardiness FOLDER" if unknown[0] in PUBLIC else f"is not one of {', '.join(known)}"
         parser.error(f"the section {unknown[0]} {cause}")

@@ -1,22 +1,57 @@
 """Whole runs of the command: start-up, workers, memory and large files."""
 
+import shlex
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from pathlib import Path
 from statistics import median
 
 from experiments.benchmarks.measuring import CHECKOUT, Line, command, job_file
 
 
-def start_up() -> Iterator[Line]:
-    example = CHECKOUT / "examples" / "paper-example-4.csv"
-    for what, argument, most in (("--help", "--help", 0.4), ("a warm paper example", example, 1.1)):
-        seconds = median(command(argument).seconds for _ in range(7))
-        yield Line(what, f"{seconds:.2f} s", f"{most} s", seconds <= most)
-    due = CHECKOUT / "examples" / "due-dates.csv"
-    for jobs, objective in ((example, "total"), (due, "tardiness"), (due, "norm:2")):
-        with tempfile.TemporaryDirectory() as cache:
-            seconds = command(jobs, "--objective", objective, NUMBA_CACHE_DIR=cache).seconds
-        yield Line(f"the first run, compiling, {objective}", f"{seconds:.1f} s", "15 s", seconds <= 15)
+def start_up(baseline: Path | None = None) -> Iterator[Line]:
+    """With a `baseline`, the checkout of the previous release, runs here and there take turns."""
+    examples, checkouts = CHECKOUT / "examples", [CHECKOUT, baseline] if baseline else [CHECKOUT]
+    paper, due = examples / "paper-example-4.csv", examples / "due-dates.csv"
+    with tempfile.TemporaryDirectory() as folder:
+        five = job_file(folder, "general", 5)
+        for what, arguments, share in (
+            ("--help", ["--help"], None),
+            ("a warm run on five jobs", [five], 2 / 3),
+            ("a warm paper example", [paper], 2 / 3),
+            ("evaluate", ["evaluate", five], None),
+            ("exact on five jobs", ["exact", five], None),
+        ):
+            runs = [[_run(each, arguments) for each in checkouts] for _ in range(8)]
+            yield _beside(what, [median(times[1:]) for times in zip(*runs, strict=True)], share)
+        theirs = []
+        for jobs, objective in ((paper, "total"), (five, "total"), (due, "tardiness"), (due, "norm:2")):
+            times = [_first_run(each, [jobs, "--objective", objective]) for each in checkouts]
+            theirs += times[1:] if objective == "tardiness" else []
+            yield _beside(f"the first run: {jobs.stem}, {objective}", times, 1 / 2)
+        for family in ("capped", "setups+hours:2", "shop"):  # Against the baseline's on tardiness.
+            printed = command(
+                "generate", "--family", family, "--jobs", 8, "--out", tempfile.mkdtemp(dir=folder)
+            ).output
+            seconds = _first_run(CHECKOUT, [*shlex.split(printed)[1:], "--objective", "tardiness"])
+            yield _beside(f"the first run: {family}, tardiness", [seconds, *theirs], 1)
+
+
+def _run(checkout: Path, arguments: Sequence[object], **environment: str) -> float:
+    return command(*arguments, PYTHONPATH=str(checkout), PYTHONSAFEPATH="1", **environment).seconds
+
+
+def _first_run(checkout: Path, arguments: Sequence[object]) -> float:
+    with tempfile.TemporaryDirectory() as cache:
+        return _run(checkout, arguments, NUMBA_CACHE_DIR=cache)
+
+
+def _beside(what: str, times: list[float], share: float | None) -> Line:
+    if len(times) == 1:
+        return Line(what, f"{times[0]:.2f} s")
+    ours, theirs = times
+    measured = f"{ours:.2f} s against {theirs:.2f} s, {ours / theirs:.2f}×"
+    return Line(what, measured, f"{share:.2f}×", ours <= share * theirs) if share else Line(what, measured)
 
 
 def workers() -> Iterator[Line]:

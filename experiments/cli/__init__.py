@@ -14,6 +14,7 @@ import typer
 from experiments.cli import (
     analyzing,
     catalogue,
+    compiling,
     evaluating,
     experiment,
     front,
@@ -34,6 +35,7 @@ COMMANDS: dict[str, Callable[..., Any]] = {
     "list": catalogue.list_all,
     "experiment": experiment.experiment,
     "report": experiment.report,
+    "compile": compiling.compile_all,
 }
 _BAD_INPUT, _CTRL_C = 2, 130
 

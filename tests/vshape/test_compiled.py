@@ -160,3 +160,34 @@ def test_a_fingerprint_changes_with_the_file(job_file):
     """It may hold what the code does not name, such as an overload."""
     files = [job_file(f"def f(): pass\nOTHER = {number}", f"{number}.py") for number in (1, 2)]
     assert len({fingerprint(runpy.run_path(file)["f"]) for file in files}) == 2
+
+
+AFTER_REHEARSING = """
+import sys
+from experiments import cli, rehearsal
+from vshape.compiled.storage import CacheFile
+
+rehearsal.CASES = [("due-released", "tardiness")]
+read, wanted = CacheFile.read, []
+CacheFile.read = lambda file: wanted.append(file) or read(file)
+search = [sys.argv[1], "--objective", "tardiness", "--iterations", "200"]
+for arguments in (["compile"], search, [*search, "--heuristic", "annealing"]):
+    try:
+        cli.run(arguments)
+    except SystemExit as end:
+        print("status", end.code or 0, "wanted", bool(wanted))
+    wanted.clear()
+"""
+
+
+def test_compiling_ahead_leaves_nothing_for_a_search_to_compile():
+    lines = python("-c", AFTER_REHEARSING, EXAMPLES / "due-dates.csv").stdout.splitlines()
+    assert lines[0].startswith("The kernels are cached below ")
+    expected = [f"status 0 wanted {wanted}" for wanted in (True, False, False)]
+    assert [line for line in lines if line.startswith("status")] == expected
+
+
+def test_compiling_ahead_needs_a_place_to_write(cli, monkeypatch):
+    monkeypatch.setattr(storage, "_is_writable", lambda _: False)
+    outcome = cli("compile")
+    assert outcome.code == 2 and "NUMBA_CACHE_DIR" in outcome.err

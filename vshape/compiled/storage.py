@@ -65,6 +65,12 @@ class CacheFile:
                     form.unlink()
 
 
+def cache_place() -> Path | None:
+    """The folder below which the package's kernels are written, if there is one."""
+    folder = next(filter(_is_writable, _folders(Path(__file__).parent.parent)), None)
+    return folder and (folder.parents[1] if folder.name == "__pycache__" else folder.parent)
+
+
 def _folders(sources: Path) -> list[Path]:
     name = f"{sources.name}_{_digest(str(sources))}"
     usual = [sources / "__pycache__"]

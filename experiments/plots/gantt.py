@@ -22,6 +22,7 @@ if TYPE_CHECKING:
 _ON_TIME, _LATE, _SETUP, _CLOSED = "#a9cdea", "#f5b0a0", "#f2c14e", "#e2e2e2"
 _DARK_BLUE, _DARK_RED, _PAUSED, _HATCH = "#2b5d8a", "#b2182b", "#f4f4f4", "#cccccc"
 _BAR, _DUE = 0.36, 0.53  # From a lane's middle to its bars' edges, and to its due dates.
+_FURTHEST_DUE = 0.1  # Of the plan's length. The chart goes on that far after it, to show due dates.
 _MOST_CLOSURES = 1000  # Of one machine. More would be finer than a pixel.
 _MOST_NAMED = 1000  # Jobs.
 _MOST_JOINED = 60  # Jobs. With more, only the late ones are joined to their due dates.
@@ -49,8 +50,10 @@ def plot_gantt(schedule: Schedule, ax: Axes | None = None) -> Axes:
     instance, placements = schedule.instance, list(schedule.placements(exact=False))
     end, lanes = max(placement.completion for placement in placements), len(instance.machines)
     ax = prepared(ax or new_figure(*_size(schedule)).add_subplot(), _title(schedule, end), "", "")
-    axis = TimeAxis(ax, instance, [placement.completion for placement in placements])
-    closed = [_closed(schedule, machine, end, axis) for machine in range(lanes)]
+    reach = end + (end - instance.start_time) * _FURTHEST_DUE
+    edge = max([end, *(due for due in instance.due_dates if due is not None and due <= reach)])
+    axis = TimeAxis(ax, instance, [*(placement.completion for placement in placements), edge])
+    closed = [_closed(schedule, machine, edge, axis) for machine in range(lanes)]
     is_open = sorted(chain.from_iterable(gaps(own, *axis.limits) for own in closed))
     all_closed = list(gaps(is_open, *axis.limits))
     note = " (nights drawn narrow)" if axis.narrow(all_closed) else ""
@@ -88,7 +91,7 @@ def _size(schedule: Schedule) -> tuple[float, float]:
 def _title(schedule: Schedule, end: Any) -> str:
     instance, times = schedule.instance, TimeFormat(schedule.instance)
     period = " to ".join(times.moment(time, in_full=True) for time in (instance.start_time, end))
-    late = f", {len(schedule.late_jobs):,} late" if instance.has_due_dates else ""
+    late = f", {len(schedule.late_jobs) or 'none'} late" if instance.has_due_dates else ""
     return f"{period}\n{len(schedule):,} {'job' if len(schedule) == 1 else 'jobs'}{late}"
 
 

@@ -117,7 +117,11 @@ class TimeAxis:
             return {}
         moments = [day + timedelta(minutes=minutes) for day in days for minutes in range(0, 1440, step)]
         ticks = [(float(date2num(moment)), f"{moment:%H:%M}") for moment in moments if _exists(moment)]
-        hidden = [(begin + 1e-6 if begin > self.limits[0] else -np.inf, end - 1e-6) for begin, end in closed]
+        first, last = self.limits
+        hidden = [
+            (begin + 1e-6 if begin > first else -np.inf, end - 1e-6 if end < last else np.inf)
+            for begin, end in closed
+        ]
         return self._spaced(
             ((x, text) for x, text in ticks if not any(begin < x < end for begin, end in hidden)), _CLOCK_ROOM
         )

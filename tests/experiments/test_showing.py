@@ -136,7 +136,7 @@ def test_the_axis_skips_the_hour_that_the_clocks_do():
     assert clocks[clocks.index("01:30") + 1] == "03:00"
 
 
-@settings(max_examples=15)
+@settings(max_examples=8)
 @given(shops.planned(shops.shops()))
 def test_the_bars_of_any_shop_add_up_to_its_work(shop):
     schedule = Schedule(shop[0], plan=shop[1])

@@ -1,7 +1,7 @@
 """The `exact` command."""
 
 import math
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Exit, Option
 
@@ -11,7 +11,11 @@ from experiments.cli.outputs import Outputs
 from experiments.cli.progress import busy
 from experiments.cli.source import Source, reads_jobs
 
-_WARM_START_FROM = 21  # Jobs. Below, the solvers find a good schedule as fast by themselves.
+if TYPE_CHECKING:
+    from vshape import Instance
+
+# Jobs. Below, the solvers find a good schedule as fast by themselves.
+_WARM_START_FROM, _WARM_SHOP_FROM = 21, 9
 
 
 @reads_jobs
@@ -44,18 +48,12 @@ def exact(
     from heuristics import solve
     from vshape.exact import solve_exact
     from vshape.model.jobs import checked_number
-    from vshape.problems import PAPER, problem_of, sorted_optimum
 
     checked_number(gap, "the gap"), checked_number(time_limit or 0, "the time limit")
     instance, start, spent = jobs.instance, None, 0.0
     with activity() as current:
-        if (
-            problem_of(instance) is not PAPER
-            and len(instance) >= _WARM_START_FROM
-            and sorted_optimum(instance) is None
-        ):
-            allowed = min(len(instance) / 200, 3.0, math.inf if time_limit is None else time_limit / 2)
-            warm = solve(instance, time_limit=allowed, idle_iterations=5000, progress=current.searching)
+        if limits := _warm_start_limits(instance, time_limit):
+            warm = solve(instance, progress=current.searching, **limits)
             start, spent = warm.schedule, warm.seconds
             time_limit = 0 if signals.received() else time_limit and max(time_limit - spent, 0)
         result = solve_exact(
@@ -90,3 +88,15 @@ def exact(
             ]
             print_schedule(jobs, verdict, facts)
     raise Exit(signals.exit_status() if signals.received() or stopped_by == "interrupt" else 0)
+
+
+def _warm_start_limits(instance: "Instance", time_limit: float | None) -> dict[str, Any] | None:
+    """Those of a search for the schedule that the proof has to beat, if it is worth running one."""
+    from vshape.problems import PAPER, problem_of, sorted_optimum
+
+    size, most = len(instance), min(3.0, math.inf if time_limit is None else time_limit / 2)
+    if not instance.is_affine:
+        return {"time_limit": min(size / 50, most)} if size >= _WARM_SHOP_FROM else None
+    if problem_of(instance) is PAPER or size < _WARM_START_FROM or sorted_optimum(instance) is not None:
+        return None
+    return {"time_limit": min(size / 200, most), "idle_iterations": 5000}

@@ -1,11 +1,16 @@
 """Every command on laws and shops, held against the plain oracle."""
 
+import csv
+import json
 import shlex
+from dataclasses import replace
 
 import pytest
 from gmpy2 import mpq
 
-from experiments import generate
+from experiments import Experiment, generate, report, run_experiment
+from experiments.batch.folder import Folder
+from experiments.batch.plan import cases_of
 from experiments.cli.source import Source
 from experiments.shop_families import FEATURES
 from tests import shops
@@ -79,3 +84,50 @@ def test_evaluate_takes_the_machine_column_as_the_plan_and_lists_jobs_by_start(c
     jobs = job_file("job,rate,base_time,machine,after\nB,0,1,South,A\nA,0,3,South,\n")
     code, _, err = cli("evaluate", jobs, "--machines", "North,South")
     assert code == 2 and "'A'" in err and "'B'" in err
+
+
+@pytest.mark.parametrize(
+    "command", [["exact"], ["--iterations", 200, "--check", "--no-compare-exact"]], ids=str
+)
+@pytest.mark.parametrize("family", ["shop:2", "step+setups"])
+def test_solving_gives_the_best_of_all_plans(command, family, written, cli):
+    found = cli(*command, *written(family, 4), "--objective", "tardiness", "--json").json
+    instance = generate(family, 4).with_objective("tardiness")
+    least = shops.least_score(instance)
+    assert shops.score(instance, plan_in(found, instance)) == least > 0 and is_close(
+        found["objective"], least
+    )
+
+
+def test_each_point_of_a_front_has_its_plan(written, cli, tmp_path):
+    found = cli("front", *written("shop:2", 6), "--json", "--output", tmp_path / "front.csv").json
+    instance, rows = generate("shop:2", 6), csv.DictReader((tmp_path / "front.csv").read_text().splitlines())
+    assert found["complete"] and len(found["front"]) > 1
+    for point, row in zip(found["front"], rows, strict=True):
+        assert is_close(point["objective"], shops.score(instance, plan_in(point, instance)))
+        machines = {row[f"job_{position}"]: row[f"machine_{position}"] for position in range(1, 7)}
+        assert machines == {job: machine for machine, jobs in point["plan"].items() for job in jobs}
+
+
+def test_an_experiment_on_shops_is_stored_whole_and_reported_again(tmp_path):
+    settings = Experiment(families="shop:2", jobs=4, instances=1, heuristics=["tabu"], iterations=200)
+    (run,) = run_experiment(settings, tmp_path, progress=False, plot_formats=()).runs
+    folder, table = Folder(tmp_path), (tmp_path / "runs.csv").read_text()
+    (case,) = folder.cases()
+    assert folder.manifest()["format_version"] == 3 and case.instance == cases_of(settings)[0].instance
+    plan = plan_in(json.loads((tmp_path / run.schedule_file).read_text()), case.instance)
+    assert run.hit and shops.score(case.instance, plan) == shops.least_score(case.instance)
+    report(tmp_path, plot_formats=())
+    assert (tmp_path / "runs.csv").read_text() == table
+    with pytest.raises(InputError, match="holds another experiment"):
+        run_experiment(replace(settings, reading={"machines": 3}), tmp_path, progress=False)
+
+
+def test_an_experiment_with_a_users_law_is_reported_once_the_law_is_gone(job_file, tmp_path):
+    law, jobs = job_file(LAW, "law.py"), job_file("rate,base_time,ideal\n0.5,2,5\n0.25,1,0\n1,3,1\n")
+    reading = {"duration": f"{law}:Walking"}
+    settings = Experiment(files=[jobs], reading=reading, heuristics=["tabu"], iterations=20)
+    run_experiment(settings, tmp_path / "out", progress=False, plot_formats=())
+    law.unlink()
+    (run,) = report(tmp_path / "out", plot_formats=()).runs
+    assert run.hit and float(run.objective) == 1 + 4 + 6.5

@@ -39,7 +39,7 @@ def search(
         str | None,
         Option(
             metavar="NAME",
-            help="A name from 'list', file.py:Name or module:Name.  [default: tabu or dynasearch]",
+            help="A name from 'list', file.py:Name or module:Name.  [default: one that suits]",
         ),
     ] = None,
     neighborhood: shared.Neighborhoods = None,

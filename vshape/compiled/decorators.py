@@ -24,13 +24,18 @@ def routine(function: Callable[..., Result]) -> Callable[..., Result]:
 
 def inlined(function: Function) -> Function:
     """Let kernels inline a plain function that allocates nothing. It stays callable from Python."""
-    when_numba_loads(lambda backend: backend.overload(function, lambda *_: function, inline=True))
-    return function
+    return _helper(function, inline=True)
 
 
 def subroutine(function: Function) -> Function:
     """Like `inlined`, for code that is too rare or too long to copy into every caller."""
-    when_numba_loads(lambda backend: backend.overload(function, lambda *_: function, inline=False))
+    return _helper(function, inline=False)
+
+
+def _helper(function: Function, *, inline: bool) -> Function:
+    if interpreting.IS_ON:
+        interpreting.extend_builtins(function)
+    when_numba_loads(lambda backend: backend.overload(function, lambda *_: function, inline=inline))
     return function
 
 

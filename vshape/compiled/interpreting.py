@@ -1,8 +1,9 @@
 """With NUMBA_DISABLE_JIT=1, kernels run as plain Python, where a debugger can follow them."""
 
+import builtins
 import os
 from collections.abc import Callable
-from functools import partial, update_wrapper
+from functools import partial, reduce, update_wrapper
 from typing import Any
 
 import numpy as np
@@ -22,10 +23,27 @@ class Interpreted:
         update_wrapper(self, function)
         self.py_func, self.address = function, id(self)
         _by_address[self.address] = self
+        extend_builtins(function)
 
     def __call__(self, *arguments: Any, **keywords: Any) -> Any:
         with np.errstate(all="ignore"):
             return _as_boxed(self.py_func(*map(_with_attributes, arguments), **keywords))
+
+    def prepare(self, *_: Any) -> None:
+        """There is nothing to compile."""
+
+
+def extend_builtins(function: Callable[..., Any]) -> None:
+    """Let `max` and `min` in the function's file mean for a number class what they do in compiled code."""
+    for builtin in (builtins.max, builtins.min):
+        function.__globals__.setdefault(builtin.__name__, update_wrapper(partial(_extreme, builtin), builtin))
+
+
+def _extreme(builtin: Callable[..., Any], *values: Any, **options: Any) -> Any:
+    for value in values:
+        if own := getattr(type(value), f"__{builtin.__name__}__", None):
+            return reduce(own, values)
+    return builtin(*values, **options)
 
 
 def member(struct: Any, kind: Any, word: int, held: Any) -> Any:

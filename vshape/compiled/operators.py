@@ -42,5 +42,6 @@ def compile_promotion(number_class: type, function: Callable[..., Any]) -> None:
 
 def _define_method(number_class: type, name: str, function: Callable[..., Any]) -> None:
     setattr(number_class, f"__{name}__", function)
-    if name == "pow":
-        setattr(number_class, "__rpow__", lambda right, left: function(left, right))  # noqa: B010
+    if name in ("add", "sub", "mul", "truediv", "pow"):
+        setattr(number_class, f"__r{name}__", lambda right, left: function(left, right))
+    setattr(number_class, "__array_ufunc__", None)  # noqa: B010  Or numpy's floats would take it for an array.

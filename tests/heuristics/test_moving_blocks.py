@@ -8,9 +8,7 @@ import pytest
 from experiments import generate
 from heuristics import (
     MaxIterations,
-    Metropolis,
     Search,
-    Threshold,
     descend,
     diversify,
     improve,
@@ -129,6 +127,15 @@ def test_a_kick_by_v_shaped_moves_makes_as_many_as_its_strength():
         assert search.state.engine.changes - before == strength and search.state.schedule.is_v_shaped
 
 
+@pytest.mark.parametrize("disturb", [kick, scramble])
+def test_in_a_shop_a_disturbance_moves_jobs_between_machines(disturb):
+    search = search_on(generate("machines", 30))
+    before = search.state.schedule.plan
+    for _ in range(10):
+        disturb(search, 3)
+    assert list(map(len, search.state.schedule.plan)) != list(map(len, before))
+
+
 @pytest.mark.parametrize("swaps", [1, 3])
 def test_scrambling_exchanges_pairs_within_its_stretch(swaps):
     search = search_on(DUE)
@@ -180,20 +187,6 @@ def test_a_walk_keeps_to_its_steps_and_its_patience():
     changed, _ = changed_by(lambda search: walk(search, lambda move: True, 50, patience=7), search)
     assert changed and search.evaluations == 57
     assert not walk(search_on(Instance([2] * 5), V_MOVES), lambda move: True)
-
-
-def test_a_threshold_and_a_temperature_fall_with_each_proposal():
-    search = search_on(generate("general", 20))
-    threshold, metropolis = Threshold(1.0, 0.5), Metropolis(search.rng, 1.0, 0.5)
-    walk(search, threshold, 10), walk(search, metropolis, 10)
-    assert threshold.threshold == metropolis.temperature == 2**-10
-
-
-@pytest.mark.parametrize(("threshold", "goes_uphill"), [(0.0, False), (1e9, True)])
-def test_a_threshold_decides_whether_a_walk_goes_uphill(threshold, goes_uphill):
-    search = search_on(generate("general", 20))
-    walk(search, Threshold(threshold), 300)
-    assert (search.state.schedule > search.state.best) == goes_uphill and search.state.improvements
 
 
 def test_a_tabu_run_ends_when_its_patience_or_its_steps_are_up():

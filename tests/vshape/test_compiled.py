@@ -97,7 +97,12 @@ def test_a_read_only_cache_is_read_and_what_it_lacks_goes_to_the_users_own(job_f
 
 
 @pytest.mark.parametrize(
-    "options", ["paper-example-4.csv", "due-dates.csv --objective tardiness --heuristic annealing"]
+    "options",
+    [
+        "paper-example-4.csv",
+        "due-dates.csv --objective tardiness --heuristic annealing",
+        "leaks.csv --growth-from release --machines 2 --heuristic annealing --no-compare-exact",
+    ],
 )
 def test_without_the_compiler_a_search_takes_the_same_steps(options, cli):
     file, *rest = options.split()

@@ -24,7 +24,7 @@ lint: $(VENV)/.dev
 
 bench: $(VENV)/.bench
 	$(BIN)/python -m experiments.benchmarks $(SECTIONS) $(if $(TARDINESS),--tardiness $(TARDINESS)) \
-		$(if $(BASELINE),--baseline $(BASELINE))
+		$(if $(SHOPS),--shops $(SHOPS)) $(if $(PART),--part $(PART)) $(if $(BASELINE),--baseline $(BASELINE))
 
 $(VENV)/.runtime: pyproject.toml
 	$(PYTHON) -m venv $(VENV)

@@ -169,6 +169,23 @@ def with_didppy(instance: Instance, seconds: float) -> tuple[Schedule, bool]:
     return Schedule(instance, order) if order else start, found.is_optimal
 
 
+def with_pyjobshop(instance: Instance, seconds: float) -> Schedule:
+    """The tardiness of whole, constant times on identical machines. Untuned, from its own start."""
+    from pyjobshop import Model
+
+    model = Model()
+    machines = [model.add_machine() for _ in instance.machines]
+    for _, base, weight, due, _ in _floats(instance):
+        task = model.add_task(model.add_job(weight=int(weight), due_date=int(due)))
+        for machine in machines:
+            model.add_mode(task, machine, int(base))
+    model.set_objective(weight_total_tardiness=1)
+    tasks = model.solve(time_limit=seconds, display=False, num_workers=2).best.tasks
+    by_start = sorted(range(len(tasks)), key=lambda job: tasks[job].start)
+    plan = [[job for job in by_start if machine in tasks[job].resources] for machine in range(len(machines))]
+    return Schedule(instance, plan=plan)
+
+
 PEERS: dict[str, tuple[Peer, tuple[float, ...]]] = {
     "simanneal": (with_simanneal, (1e-3, 1e-5, 1e-7)),
     "alns": (with_alns, (2, 4, 10)),

@@ -3,6 +3,7 @@
 import time
 from collections.abc import Iterator
 from functools import partial
+from typing import Any
 
 import numpy as np
 
@@ -10,7 +11,7 @@ from experiments.benchmarks.baselines import bare_best_shift, re_evaluate_shifts
 from experiments.benchmarks.measuring import CHECKOUT, Line, best_time
 from experiments.benchmarks.peers import with_simanneal
 from experiments.families import generate
-from heuristics import PartialSchedule, solve, start_schedule
+from heuristics import PartialSchedule, Search, Threshold, solve, start_schedule, walk
 from neighborhoods import Exchange, Mirror, Neighborhood, Shift, State, Swap, VShift, best_move
 from neighborhoods.names import NEIGHBORHOODS
 from vshape import Instance
@@ -68,6 +69,42 @@ def plug_ins() -> Iterator[Line]:
     yield Line(
         "threshold example against annealing, per iteration", f"{ratio:.2f}×", "at most 2×", ratio <= 2
     )
+
+
+class _OwnThreshold(Threshold):
+    pass
+
+
+def _own_threshold(search: Search) -> None:
+    while walk(search, _OwnThreshold(1e-3, 0.9999), 100_000) and not search.stopped_by:
+        search.state.restore_best()
+
+
+def proposals() -> Iterator[Line]:
+    def rate(instance: Instance, heuristic: Any) -> float:
+        result = solve(instance, heuristic, time_limit=3)
+        return result.iterations / result.seconds
+
+    linear = generate("general", 50)
+    usual = rate(linear, "annealing")
+    yield Line("annealing, general, 50 jobs", f"{usual / 1e6:.2f}M proposals/s")
+    for what, instance, heuristic, least in (
+        ("an empty subclass of Threshold", linear, _own_threshold, 0.5),
+        ("the great deluge example", linear, f"{CHECKOUT}/examples/great_deluge.py:great_deluge", 0.5),
+        *(
+            (
+                f"annealing, {family}, 1000 jobs",
+                generate(family, 1000).with_objective("tardiness"),
+                "annealing",
+                0.05,
+            )
+            for family in ("due", "due-classic")
+        ),
+    ):
+        own = rate(instance, heuristic)
+        yield Line(
+            what, f"{own / 1e6:.2f}M proposals/s, {own / usual:.3f}×", f"{least}×", own >= least * usual
+        )
 
 
 def blocks() -> Iterator[Line]:

@@ -21,7 +21,7 @@ from heuristics import (
     walk,
 )
 from neighborhoods import best_move
-from tests import oracle
+from tests import oracle, shops
 from vshape import Instance, Schedule
 from vshape.construction.beam import Beam
 
@@ -128,11 +128,12 @@ def test_a_kick_by_v_shaped_moves_makes_as_many_as_its_strength():
 
 
 @pytest.mark.parametrize("disturb", [kick, scramble])
-def test_in_a_shop_a_disturbance_moves_jobs_between_machines(disturb):
-    search = search_on(generate("machines", 30))
+def test_in_a_shop_a_disturbance_moves_jobs_between_machines_that_allow_them(disturb):
+    search = search_on(generate("speeds", 30))
     before = search.state.schedule.plan
     for _ in range(10):
         disturb(search, 3)
+        assert shops.score(search.instance, search.state.schedule.plan) is not None
     assert list(map(len, search.state.schedule.plan)) != list(map(len, before))
 
 

@@ -38,9 +38,9 @@ class _OnFirstCompile:
 
     def _help(self, instance: Instance) -> None:
         cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-        if cores > 1 and instance.objective.is_built_in and headroom() > _NEEDED_BYTES:
+        if cores > 1 and instance.is_built_in and headroom() > _NEEDED_BYTES:
             with suppress(Exception):
-                self.sandbox.call(partial(_compile_later_kernels, instance))
+                self.sandbox.call(partial(compile_later_kernels, instance))
 
 
 @contextmanager
@@ -53,7 +53,27 @@ def warming(instance: Instance) -> Iterator[None]:
         listener.sandbox.close()
 
 
-def _compile_later_kernels(instance: Instance) -> None:
+def compile_later_kernels(instance: Instance) -> None:
+    (_for_a_shop if problem_of(instance).replays else _for_one_machine)(instance)
+
+
+def _for_a_shop(instance: Instance) -> None:
+    from neighborhoods.engine.shop import exchanges, following
+    from neighborhoods.engine.shop.rough import rough_kernels
+    from neighborhoods.engine.shop.screening import screen_kernel
+    from vshape.pricing.replay.building import shop_tables
+
+    for module in (exchanges, random_moves):
+        _compile_all_in(module)
+    shop = shop_tables(instance)
+    if rough := rough_kernels(instance, shop):
+        for function in (screen_kernel(rough), following.look_ahead_kernel(rough)):
+            address_of(function)
+        if shop.calendars:
+            address_of(rough.end_in_hours)
+
+
+def _for_one_machine(instance: Instance) -> None:
     from neighborhoods.engine.float_profile import float_kernels
     from vshape.bounds.tight import tight_least_score
     from vshape.construction.beam import Beam
@@ -61,8 +81,6 @@ def _compile_later_kernels(instance: Instance) -> None:
     from vshape.pricing.pricer import running_tables
 
     problem = problem_of(instance)
-    if problem.replays:
-        return
     tables = Tables(instance, linear=True) if problem.linear else running_tables(instance)
     for function in float_kernels(tables.formulas)[:2] if tables.screens else ():
         address_of(function)

@@ -10,11 +10,13 @@ import pytest
 
 from examples.compiled_neighborhood import Reversal
 from experiments import generate
+from experiments.cli import warming
 from neighborhoods import State, kernels, moves
 from tests.oracle import EXAMPLES, ROOT
 from vshape import Schedule
 from vshape.compiled import storage
 from vshape.compiled.fingerprint import fingerprint
+from vshape.compiled.kernels import Routine
 
 COUNTER = """
 import sys
@@ -196,3 +198,12 @@ def test_compiling_ahead_needs_a_place_to_write(cli, monkeypatch):
     monkeypatch.setattr(storage, "_is_writable", lambda _: False)
     outcome = cli("compile")
     assert outcome.code == 2 and "NUMBA_CACHE_DIR" in outcome.err
+
+
+@pytest.mark.parametrize("family", ["u1", "due", "due-released", "shop"])
+def test_the_helper_of_a_first_run_finds_the_kernels_that_it_names(family, monkeypatch):
+    """In a real run its errors are passed over, so a stale name would only make the run slower."""
+    named = []
+    monkeypatch.setattr(warming, "address_of", named.append)
+    warming.compile_later_kernels(generate(family, 30))
+    assert len(named) > 2 and all(isinstance(each, Routine) for each in named)

@@ -92,6 +92,7 @@ def score(folder: Folder, case: Case, records: Mapping[tuple[str, int], dict[str
     best = min([*outside, *values.values()], default=mpq(0))
     if proven or (proof and proof.get("lower_bound", "-inf") != "-inf"):
         bound = best if proven or not proof else mpq(proof["lower_bound"])
+        proven = best <= bound  # A run may meet the bound of a solver that ran out of time.
     rows = []
     for (name, repeat), record in records.items():
         measured: dict[str, Any] = {column: record[column] for column in _COLUMNS if column in record}

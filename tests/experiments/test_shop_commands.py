@@ -123,6 +123,16 @@ def test_an_experiment_on_shops_is_stored_whole_and_reported_again(tmp_path):
         run_experiment(replace(settings, reading={"machines": 3}), tmp_path, progress=False)
 
 
+def test_a_run_that_meets_the_bound_of_an_unfinished_proof_is_a_hit(tmp_path):
+    settings = Experiment(families="shop:2", jobs=4, instances=1, heuristics=["tabu"], iterations=200)
+    run_experiment(settings, tmp_path, progress=False, plot_formats=())
+    folder = Folder(tmp_path)
+    (case,) = folder.cases()
+    for bound, is_hit in (("1", False), (str(shops.least_score(case.instance)), True)):
+        folder.store("optima", case.key, {"proven_optimal": False, "lower_bound": bound})
+        assert bool(report(tmp_path, plot_formats=()).runs[0].hit) == is_hit
+
+
 def test_an_experiment_with_a_users_law_is_reported_once_the_law_is_gone(job_file, tmp_path):
     law, jobs = job_file(LAW, "law.py"), job_file("rate,base_time,ideal\n0.5,2,5\n0.25,1,0\n1,3,1\n")
     reading = {"duration": f"{law}:Walking"}

@@ -60,7 +60,10 @@ def search(
         bool | None,
         Option(help="Score against the proven optimum.  [default: if that is quick]", show_default=False),
     ] = None,
-    exact_time_limit: Annotated[float, Option(metavar="S", help="The budget for that proof.")] = 60,
+    exact_time_limit: Annotated[
+        float | None,
+        Option(metavar="S", help="The budget for that proof.  [default: 60; 5 for a shop, unless asked for]"),
+    ] = None,
     check: Annotated[
         bool, Option("--check", help="Re-evaluate each move exactly. For testing plug-ins.")
     ] = False,
@@ -90,7 +93,10 @@ def search(
     from vshape.compiled.clock import working_time
 
     require_count("--workers", workers, 1)
-    instance, exact_budget, exact = jobs.instance, TimeLimit(exact_time_limit), None
+    instance, exact = jobs.instance, None
+    if exact_time_limit is None:  # Even a few jobs can be hard to prove on many unlike machines.
+        exact_time_limit = 60 if compare_exact or instance.is_affine else 5
+    exact_budget = TimeLimit(exact_time_limit)
     stop = stopping_rule(instance, iterations, time_limit, idle_iterations, target, None, evaluations)
     choices = {
         "heuristic": heuristic,

@@ -18,7 +18,7 @@ _BITS = 192
 
 
 def floors_of(jobs: Jobs) -> Floors:
-    return Floors(jobs) if jobs.is_affine else ShopFloors(jobs)
+    return Floors(jobs) if jobs.is_affine else jobs.derived(ShopFloors)
 
 
 class ShopFloors(Floors):

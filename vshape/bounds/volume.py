@@ -12,8 +12,9 @@ class Lagrangian(ABC):
     def __init__(self, counts: np.ndarray) -> None:
         self.counts = counts  # How often a true schedule uses each job, or type of job.
         self.rewards = np.zeros(len(counts))
+        self.limits = np.full(len(counts), math.inf)  # On the rewards.
         self.value = -math.inf  # What `rewards` give, once that is known.
-        self._uses = self._scales = np.ones(len(counts))
+        self._uses = self.scales = np.ones(len(counts))
         self._step = 0.1
 
     @abstractmethod
@@ -24,30 +25,31 @@ class Lagrangian(ABC):
     def usage(self) -> np.ndarray:
         """How often the last evaluation used each job."""
 
-    def start_from(self, rewards: np.ndarray, scales: np.ndarray) -> None:
+    def start_from(self, rewards: np.ndarray, scales: np.ndarray, least_step: float = 0.0) -> None:
         """Each reward will move in proportion to its scale."""
-        self.rewards, self._scales, self.value = rewards, scales / scales.max(), -math.inf
+        self.rewards, self.scales, self.value = rewards, scales, -math.inf
+        self._step = max(self._step, least_step)
 
     def tune(self, ceiling: float, sweeps: int, enough: float = 0.0) -> None:
         """Raise the bound, until it is within `enough` of `ceiling` as a share."""
-        counts = self.counts
+        counts, scales = self.counts, self.scales / self.scales.max()
         if self.value == -math.inf:
             self.value, self._uses = self.evaluate(self.rewards), self.usage()
             sweeps -= 1
         failures = 0
         for _ in range(sweeps):
             excess, gap = counts - self._uses, ceiling - self.value
-            direction = self._scales * excess
+            direction = np.where((self.rewards < self.limits) | (excess < 0), scales * excess, 0.0)
             if not enough * abs(ceiling) < gap < math.inf or not direction @ excess > 0:
                 return
-            rewards = self.rewards + self._step * gap / (direction @ excess) * direction
+            rewards = np.minimum(
+                self.rewards + self._step * gap / (direction @ excess) * direction, self.limits
+            )
             value = self.evaluate(rewards)
             if value > -math.inf:
                 fresh = counts - self.usage()
                 apart = fresh - excess
-                blend = min(
-                    max(-(direction @ apart) / max((self._scales * apart) @ apart, 1e-300), 0.01), 0.1
-                )
+                blend = min(max(-(direction @ apart) / max((scales * apart) @ apart, 1e-300), 0.01), 0.1)
                 self._uses = counts - (excess + blend * apart)
             if value > self.value:
                 self.rewards, self.value, failures = rewards, value, 0

@@ -26,7 +26,7 @@ def dispatch(instance: Instance, is_late: Callable[[], bool] = lambda: False) ->
     for other in candidates:
         if is_late():
             break
-        if other.score < best.score if is_small or not instance.is_affine else other < best:
+        if other.score < best.score if is_small else other < best:
             best = other
     return best
 

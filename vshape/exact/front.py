@@ -1,7 +1,6 @@
 """The exact Pareto front of an objective against the makespan."""
 
-from collections.abc import Callable, Iterable
-from typing import Any
+from collections.abc import Callable
 
 import gmpy2
 from gmpy2 import mpq
@@ -23,20 +22,17 @@ def exact_front(
     progress: Callable[[float, int], object] | None = None,
 ) -> list[Schedule] | None:
     """One schedule for each point of the front, by rising makespan, or None if a limit is met first."""
-    from vshape.exact.pareto.solver import ParetoLabels, suits_floats
+    from vshape.exact.pareto.solver import ParetoSolver, suits_floats
 
     budget = Budget(time_limit, memory_mb, progress)
-    orders: Iterable[Any]
     if len(instance) > MOST_JOBS:
         return None
     try:
-        if len(instance) >= COMPILED_FROM - 2 and suits_floats(instance):
-            orders = ParetoLabels(instance, budget).complete_orders(float("inf"))
-        else:
-            nothing = Finding(Schedule(instance), gmpy2.inf(-1))
-            orders = programme_for(instance)(nothing, mpq(0), budget).sequences(Pruning(instance, None))
+        is_compiled = len(instance) >= COMPILED_FROM - 2 and suits_floats(instance)
+        programme = ParetoSolver if is_compiled else programme_for(instance)
+        solver = programme(Finding(Schedule(instance), gmpy2.inf(-1)), mpq(0), budget)
         schedules = []
-        for order in orders:
+        for order in solver.sequences(Pruning(instance, None)):
             budget.check()
             schedules.append(Schedule(instance, order))
             _ = schedules[-1].score

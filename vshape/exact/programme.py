@@ -1,25 +1,93 @@
-"""The solvers that list every plan which they cannot rule out."""
+"""The solvers that list every plan which they cannot rule out, in rounds of growing effort."""
 
+import math
 from abc import abstractmethod
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 
+import gmpy2
+
+from vshape.bounds.grid.relaxation import GridRelaxation
+from vshape.bounds.grid.tightening import Tightening, tightening_for
 from vshape.exact.budget import OutOfBudget
-from vshape.exact.pruning import Pruning
+from vshape.exact.improving import guided_plan, polished
+from vshape.exact.pruning import Pruning, TooMany
 from vshape.exact.solver import Solver
+from vshape.findings import Finding
 
 MOST_JOBS = 62  # A subset is one word in kernels, and more are out of reach anyway.
+_LADDER_STEPS = 8
 
 
 class Programme(Solver):
+    FIRST_EFFORT: float = 30_000  # Partial plans. A handful of jobs need no more, and so no kernel.
+    WORK_PER_PLAN = 5000  # The entries that a sweep does in the time that one partial plan takes.
+    _tightening: Tightening | None = None
+
     @abstractmethod
     def sequences(self, pruning: Pruning) -> Iterable[Sequence[int]]:
         """Among them is an optimal plan, if that is below the ceiling. With no ceiling, the whole front."""
 
+    def finding(self) -> Finding:
+        if self._tightening:
+            self.raise_bound(self._tightening.relaxation.bound)
+        return super().finding()
+
     def run(self) -> None:
-        if len(self.instance) > MOST_JOBS:
-            raise OutOfBudget("memory_limit")
-        ceiling = self.ceiling
-        for sequence in self.sequences(Pruning(self.instance, ceiling)):
+        size, effort = len(self.instance), self.FIRST_EFFORT
+        is_in_reach = size <= MOST_JOBS
+        if size * min(len(self.instance.machines), 4) ** 2 << size <= effort:
+            with suppress(TooMany):
+                return self._look_below(Pruning(self.instance, self.ceiling, effort=effort))
+        self.improve(None, 0)
+        budget = self.budget
+        tightening = self._tightening = tightening_for(
+            self.best, budget.seconds, budget.memory_bytes, budget.check
+        )
+        while not self.is_done:
+            effort = 2 * effort + 1
+            can_rise = tightening and tightening.run(
+                self.best.score, self.ceiling, effort * self.WORK_PER_PLAN
+            )
+            relaxation, effort = (
+                tightening.settled() if tightening else None,
+                effort if can_rise else math.inf,
+            )
+            self.finding()
+            if not self.is_done:
+                self.improve(relaxation, effort)
+            is_in_reach = is_in_reach and self._climb(relaxation, effort)
+            if not (can_rise or is_in_reach or self.is_done):
+                raise OutOfBudget("memory_limit")
+
+    def improve(self, relaxation: GridRelaxation | None, effort: float) -> None:
+        """A good plan makes the proof short. `effort` is what the next try at a proof will get."""
+        if effort and not relaxation:
+            return
+        plan = guided_plan(self.instance, relaxation, self.budget) if relaxation else self.best
+        for better in polished(plan, self.budget) if len(plan) <= MOST_JOBS else [plan]:
+            self.offer(better.sequence)
+
+    def _climb(self, relaxation: GridRelaxation | None, effort: float) -> bool:
+        """A low ceiling is quick. Either a plan below it is optimal, or it becomes the bound."""
+        is_steep = relaxation or (len(self.instance.machines) > 1 and gmpy2.is_finite(self.least_score))
+        rise, spent = (self.ceiling - self.least_score) / _LADDER_STEPS, 0
+        try:
+            while not self.is_done:
+                ceiling = min(self.ceiling, self.least_score + rise) if is_steep else self.ceiling
+                self._look_below(pruning := Pruning(self.instance, ceiling, relaxation, effort=effort))
+                rise *= 2 if pruning.spent < 3 * spent else 1  # Short steps pay only where the effort soars.
+                spent = pruning.spent
+        except TooMany:
+            pass
+        except OutOfBudget as limit:
+            if limit.args[0] != "memory_limit":
+                raise
+            return effort < math.inf  # A better bound may need less.
+        return True
+
+    def _look_below(self, pruning: Pruning) -> None:
+        for sequence in self.sequences(pruning):
             self.budget.check()
             self.offer(sequence)
-        self.raise_bound(ceiling)
+        self.raise_bound(pruning.ceiling)

@@ -1,12 +1,13 @@
 """The costs of partial plans in exact numbers, and which of them can still lead below a ceiling."""
 
-from collections.abc import Iterable
-from functools import lru_cache, reduce
+import math
+from functools import lru_cache, partial, reduce
 
 import gmpy2
 from gmpy2 import mpq
 
 from vshape.bounds.cheap import on_step
+from vshape.bounds.grid.relaxation import GridRelaxation
 from vshape.bounds.shop_floors import floors_of
 from vshape.instance import Instance
 
@@ -26,31 +27,65 @@ def together(instance: Instance, cost: mpq, other: mpq) -> mpq:
     return max(cost, other) if instance.objective.worst else cost + other
 
 
+class TooMany(Exception):
+    """A better bound is likely to be cheaper than these partial plans."""
+
+
 class Pruning:
     """Without a ceiling, or if costs may fall, it drops nothing. A set of jobs is the bits of an integer."""
 
-    def __init__(self, instance: Instance, ceiling: mpq | None) -> None:
-        self.instance, self.ceiling = instance, ceiling
+    def __init__(
+        self,
+        instance: Instance,
+        ceiling: mpq | None,
+        relaxation: GridRelaxation | None = None,
+        *,
+        effort: float = math.inf,
+    ) -> None:
+        """It raises `TooMany` once it has been asked about more than `effort` partial plans."""
+        self.instance, self.ceiling, self.relaxation, self.effort = instance, ceiling, relaxation, effort
+        self.spent = 0
+        self.idle = [self.rest_on(machine, None, free) for machine, free in enumerate(instance.first_free)]
+        self.highest = gmpy2.inf()  # Of the scores that are below the ceiling.
+        if ceiling is not None:
+            self.highest = on_step(instance, ceiling) - instance.derived(instance.objective.score_step)
         self.is_on = ceiling is not None and instance.objective.is_rising(instance)
         if not self.is_on:
             return
         floors = instance.derived(floors_of)
         self._floors = [own_cost(instance, job, end) for job, end in enumerate(floors.earliest)]
         self._makespan = instance.objective.end_share and floors.makespan
-        self._rest = lru_cache(1 << 16)(self._floor_of_rest)
+        self._rest = lru_cache(1 << 16)(self._rest_of)
 
-    def drops(self, done: int, cost: mpq, time: mpq) -> bool:
-        """Whether no plan is below the ceiling in which these jobs cost so much, and one ends at `time`."""
-        return self.is_on and self.is_too_high(together(self.instance, cost, self._rest(done)), time)
+    def spend(self, effort: int) -> None:
+        self.spent += effort
+        if self.spent > self.effort:
+            raise TooMany
 
-    def is_too_high(self, cost: mpq, time: mpq) -> bool:
-        """The same for a bound on the cost of all jobs."""
+    def rest_on(self, machine: int, previous: int | None, free: mpq) -> float:
+        """The relaxation's bound on what the machine runs next. `idle` has it for machines without jobs."""
+        if not self.relaxation:
+            return 0.0
+        return self.relaxation.grids[self.instance.machine_kinds[machine]].rest(previous, free)
+
+    def drops(self, done: int, cost: mpq, time: mpq, rest: float | None = None) -> bool:
+        """Whether no plan is below the ceiling in which these jobs cost so much, and one ends at `time`.
+
+        `rest` is the sum of `rest_on` over the machines that may still get jobs.
+        """
+        self.spend(1)
+        if not self.is_on:
+            return False
+        least, rewards = self._rest(done)
+        if self.relaxation and rest is not None:
+            least = max(least, self.relaxation.quantum * int(rewards + rest - 1))
+        least = together(self.instance, cost, least)
         if share := self.instance.objective.end_share:
-            cost += share * max(time, self._makespan)
-        return bool(on_step(self.instance, cost) >= self.ceiling)
+            least += share * max(time, self._makespan)
+        return bool(least >= self.ceiling or least > self.highest)
 
-    def _floor_of_rest(self, done: int) -> mpq:
-        return self.combined(floor for job, floor in enumerate(self._floors) if not done >> job & 1)
-
-    def combined(self, costs: Iterable[mpq]) -> mpq:
-        return reduce(lambda one, other: together(self.instance, one, other), costs, no_cost(self.instance))
+    def _rest_of(self, done: int) -> tuple[mpq, float]:
+        """What the other jobs cost at least, and their rewards."""
+        instance, left = self.instance, [job for job in range(len(self.instance)) if not done >> job & 1]
+        least = reduce(partial(together, instance), (self._floors[job] for job in left), no_cost(instance))
+        return least, float(self.relaxation.paid[left].sum()) if self.relaxation else 0.0

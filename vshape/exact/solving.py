@@ -13,6 +13,7 @@ from vshape.construction.dispatch import dispatch
 from vshape.construction.greedy import outside_in
 from vshape.errors import InputError
 from vshape.exact.budget import Budget, OutOfBudget
+from vshape.exact.improving import beats
 from vshape.exact.interleaving.solver import Interleaving
 from vshape.exact.outside_in.solver import OutsideInSolver
 from vshape.exact.partition.solver import Partition
@@ -88,8 +89,7 @@ def solve_exact(
             best = min(greedy if start is None else best, greedy, key=lambda schedule: schedule.total)
         elif start is None or budget.seconds > len(instance) / 1e5:
             ruled = dispatch(instance, lambda: budget.elapsed > budget.seconds / 2)
-            needs_no_kernel = len(instance) < COMPILED_FROM or not instance.is_affine
-            best = min(best, ruled, key=lambda schedule: schedule.score if needs_no_kernel else schedule)
+            best = ruled if beats(ruled, best) else best
         if order is None:
             budget.check(
                 seconds=len(instance) / 2e4 if len(instance) > _MOST_JOBS else -1

@@ -54,6 +54,10 @@ class Interleaving(Programme):
 
     def _children(self, pruning: Pruning, node: Node) -> Iterator[Node]:
         instance, machines = self.instance, self._distinct_machines(node)
+        rests = [
+            pruning.rest_on(each, own[-1] if own else None, node.free[each])
+            for each, own in enumerate(node.plan)
+        ]
         for job in self._jobs:
             if job in node.ends or any(other not in node.ends for other in instance.after[job]):
                 continue
@@ -66,7 +70,9 @@ class Interleaving(Programme):
                 if start < node.last_start:
                     continue
                 done, cost = node.done | 1 << job, together(instance, node.cost, own_cost(instance, job, end))
-                if not pruning.drops(done, cost, end):
+                if not pruning.drops(
+                    done, cost, end, sum(rests) - rests[machine] + pruning.rest_on(machine, job, end)
+                ):
                     plan, free = _with(node.plan, machine, (*own, job)), _with(node.free, machine, end)
                     yield Node(done, cost, start, plan, free, node.ends | {job: end})
 
@@ -99,24 +105,23 @@ class Interleaving(Programme):
             self.budget.check()
             if not any(fewer < ends and all(map(operator.le, other, state)) for fewer, other in kept):
                 kept.append((ends, state))
-                if not (pruning.is_on and pruning.is_too_high(*self._least_outcome(node))):
+                if not (pruning.is_on and self._is_hopeless(pruning, node)):
                     yield node
 
-    def _least_outcome(self, node: Node) -> tuple[mpq, mpq]:
-        """The cost and the last end, if each further job had its best machine to itself."""
-        instance, ends, cost, machines = (
-            self.instance,
-            dict(node.ends),
-            node.cost,
-            self._distinct_machines(node),
-        )
+    def _is_hopeless(self, pruning: Pruning, node: Node) -> bool:
+        """Even if each further job had its best machine to itself."""
+        instance, machines = self.instance, self._distinct_machines(node)
+        done, cost, ends = node.done, node.cost, dict(node.ends)
         for job in self._jobs:
             if job not in ends:
                 ready = max([node.last_start, *(ends[other] for other in instance.after[job])])
                 allowed = filter(partial(instance.allows, job), machines)
                 ends[job] = min(self._least_end(each, job, node.free[each], ready) for each in allowed)
                 cost = together(instance, cost, own_cost(instance, job, ends[job]))
-        return cost, max(ends.values())
+                done |= 1 << job
+                if pruning.drops(done, cost, ends[job]):
+                    return True
+        return False
 
 
 def _with(values: tuple[Any, ...], index: int, value: Any) -> tuple[Any, ...]:

@@ -9,6 +9,7 @@ from typing import Annotated, Any
 import numpy as np
 
 from vshape.arithmetic.ball import VAGUE, Ball, least, most, normalised, to_float
+from vshape.bounds.grid.sweep import STATE
 from vshape.compiled.decorators import inlined, routine, subroutine
 from vshape.compiled.structs import Floats, Integers, Struct, from_kernels
 from vshape.pricing.tables import Tables
@@ -33,6 +34,12 @@ class ParetoData(Struct):
     points: int
     uses_slopes: bool
     time_step: float
+    grid_times: Floats  # This and the next five are the time-indexed bound's, if it is in use.
+    grid_states: Annotated[np.ndarray, STATE]
+    debts: Floats
+    due_ranks: Integers
+    debts_by_due: Floats
+    quantum: float
     ceiling: float
     sources: int
     children: Annotated[np.ndarray, LABEL]
@@ -107,6 +114,29 @@ def rest_bound(data: ParetoData, done: int, time: float) -> float:
         table[row + GRID + point],
         table[row + _SLOPE] * max(time - _grid_time(data, row, point), 0.0) * _DOWN,
     )
+
+
+@subroutine
+def _outlook(data: ParetoData, label: Any) -> float:
+    """At most the cost of the best schedule that the label leads to. It may stop short above the ceiling."""
+    tables, bound = data.tables, -math.inf
+    if len(data.grid_times):
+        # Where times and points lie on one step, no point is between the true time and `late`.
+        time = label.late if label.late - label.early < data.time_step else label.early
+        point = max(np.searchsorted(data.grid_times, time, side="right") - 1, 0)
+        state = data.grid_states[point]
+        rest = state.second if state.best_job == label.job else state.best
+        size, rank = data.size, 0
+        for job in range(size):
+            rank = max(rank, data.due_ranks[job] * (label.done >> job & 1))
+        debts, by_due = data.debts[point * size :], data.debts_by_due[rank * size :]
+        for job in range(size):
+            rest += 0.0 if label.done >> job & 1 else max(debts[job], by_due[job])
+        end = to_float(tables.end_share) * label.early * _DOWN
+        bound = _together(tables, _together(tables, label.low, rest * data.quantum), end)
+        if bound > data.ceiling or not len(data.table):
+            return bound
+    return max(bound, _together(tables, label.low, rest_bound(data, label.done, label.early)))
 
 
 @routine
@@ -195,10 +225,7 @@ def expand(data: ParetoData, labels: np.ndarray, children: np.ndarray) -> int:
                     child.source = data.sources
             child.done, child.node, child.job = label.done | 1 << job, label.node, job
             child.pinned = job if label.late < terms.release_time * _DOWN else -1
-            if (
-                data.ceiling == math.inf
-                or _together(tables, child.low, rest_bound(data, child.done, child.early)) <= data.ceiling
-            ):
+            if data.ceiling == math.inf or _outlook(data, child) <= data.ceiling:
                 count += 1
     return count
 
@@ -248,5 +275,4 @@ def drop_dominated(data: ParetoData, kept: Integers, count: int, start: int, sto
 def bound_labels(data: ParetoData, labels: np.ndarray, bounds: Floats) -> None:
     """At most the cost of the best schedule that each label leads to."""
     for index in range(len(labels)):
-        label = labels[index]
-        bounds[index] = _together(data.tables, label.low, rest_bound(data, label.done, label.early))
+        bounds[index] = _outlook(data, labels[index])

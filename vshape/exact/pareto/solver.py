@@ -1,18 +1,22 @@
 """Prove an optimum, or find the whole front, from each subset's undominated end times and costs."""
 
 import math
-from functools import lru_cache
+from collections.abc import Callable
+from functools import cached_property, lru_cache
 
 import numpy as np
 from gmpy2 import mpq
 
 from vshape.arithmetic.ball import enclose
+from vshape.arithmetic.interval import intervals_of
 from vshape.arithmetic.rational import to_floats
+from vshape.bounds.grid.relaxation import GridRelaxation
 from vshape.exact.budget import Budget
 from vshape.exact.pareto import levels
+from vshape.exact.pareto.debts import debts_by_due, debts_by_time, due_ranks
 from vshape.exact.pareto.levels import GRID, LABEL, ParetoData
-from vshape.exact.programme import MOST_JOBS
-from vshape.exact.solver import Solver
+from vshape.exact.programme import MOST_JOBS, Programme
+from vshape.exact.pruning import Pruning
 from vshape.exact.subsets.labels import Label, extended, root_label
 from vshape.exact.subsets.solver import needs_of
 from vshape.exact.tree import Tree, joined, taken
@@ -22,7 +26,7 @@ from vshape.rules.floors import Floors
 
 _MOST_POINTS = 8
 _PER_CALL = 1 << 12  # Subsets, or labels.
-_DIVE_WIDTH = 2000
+_NARROWEST_DIVE, _WIDEST_DIVE = 100, 2000
 
 
 def suits_floats(instance: Instance) -> bool:
@@ -70,7 +74,20 @@ class ParetoLabels(ParetoData):
             self._budget.check()
             levels.fill(self, max(stop - _PER_CALL, 0), stop)
 
-    def complete_orders(self, ceiling: float, width: int | None = None) -> list[list[int]]:
+    def use(self, relaxation: GridRelaxation | None) -> None:
+        """Prune with its bound too, unless that lies outside the range of floats."""
+        self.grid_times = np.zeros(0)
+        if relaxation and 1e-250 < relaxation.quantum < 1e250:
+            [grid] = relaxation.grids.values()
+            self.grid_times = np.ascontiguousarray(intervals_of(grid.times)["high"])
+            self.grid_states, self.debts = grid.states, debts_by_time(relaxation).ravel()
+            self.due_ranks = self._instance.derived(due_ranks)
+            self.debts_by_due = debts_by_due(self._instance, relaxation, self.due_ranks).ravel()
+            self.quantum = float(relaxation.quantum)
+
+    def complete_orders(
+        self, ceiling: float, spend: Callable[[int], object], width: int | None = None
+    ) -> list[list[int]]:
         """Every order that the labels cannot rule out. With a `width`, only the most promising go on."""
         self.ceiling, self._tree, budget = ceiling, Tree(), self._budget
         self._exactly = lru_cache(1 << 16)(self._exact_label)
@@ -87,6 +104,7 @@ class ParetoLabels(ParetoData):
             for first in range(0, len(labels), len(room) // self.size):
                 budget.check(held)
                 count = levels.expand(self, labels[first : first + len(room) // self.size], room)
+                spend(count)
                 parts.append(joined([room[:count]]))
                 held += 3 * parts[-1].nbytes
             labels = self._undominated(parts)
@@ -132,20 +150,31 @@ class ParetoLabels(ParetoData):
         return bool(first.time <= second.time and first.cost <= second.cost)
 
 
-class ParetoSolver(Solver):
-    def run(self) -> None:
-        labels = ParetoLabels(self.instance, self.budget)
-        labels.tabulate()
-        if len(labels.table):
-            self.raise_bound(
-                mpq(labels.table[GRID]) if math.isfinite(labels.table[GRID]) else self.least_score
-            )
-        for width in (_DIVE_WIDTH, None):  # A good schedule first makes the proof short.
-            if self.is_done:
-                return
-            ceiling = self.ceiling
-            below = min(ceiling, self.best.score - self.instance.derived(self.instance.objective.score_step))
-            for order in labels.complete_orders(math.nextafter(to_floats([below])[0], math.inf), width):
-                self.budget.check()
-                self.offer(order)
-        self.raise_bound(ceiling)
+class ParetoSolver(Programme):
+    FIRST_EFFORT, WORK_PER_PLAN = 200_000, 200
+
+    @cached_property
+    def _labels(self) -> ParetoLabels:
+        return ParetoLabels(self.instance, self.budget)
+
+    def sequences(self, pruning: Pruning, width: int | None = None) -> list[list[int]]:
+        self._tabulate_for(0 if width or pruning.ceiling is None else pruning.effort)
+        below = math.nextafter(to_floats([pruning.highest])[0], math.inf)
+        self._labels.use(pruning.relaxation)
+        return self._labels.complete_orders(below, pruning.spend, width)
+
+    def improve(self, relaxation: GridRelaxation | None, effort: float) -> None:
+        self._tabulate_for(effort)
+        dive = Pruning(self.instance, self.ceiling, relaxation)
+        width = min(max(effort / len(self.instance) ** 2 / 4, _NARROWEST_DIVE), _WIDEST_DIVE)
+        for order in self.sequences(dive, int(width)):
+            self.budget.check()
+            self.offer(order)
+
+    def _tabulate_for(self, effort: float) -> None:
+        """Once a try at a proof may cost as much as the table does."""
+        labels = self._labels
+        if effort >= 4 << len(self.instance) and not len(labels.table):
+            labels.tabulate()
+            if len(labels.table) and math.isfinite(labels.table[GRID]):
+                self.raise_bound(mpq(labels.table[GRID]))

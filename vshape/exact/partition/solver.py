@@ -40,6 +40,7 @@ class Partition(Programme):
         """The ways to run each subset on the machines up to this one."""
         instance, joined = self.instance, defaultdict[int, list[Label]](list)
         everything, separator = (1 << len(instance)) - 1, len(instance) + machine - 1
+        rest = sum(pruning.idle[machine + 1 :])
         for done, labels in earlier.items():
             self.budget.check(1000 * len(joined))
             left = everything ^ done
@@ -47,7 +48,7 @@ class Partition(Programme):
                 for one in labels:
                     for other in own[more]:
                         time, cost = max(one.time, other.time), together(instance, one.cost, other.cost)
-                        if not pruning.drops(done | more, cost, time):
+                        if not pruning.drops(done | more, cost, time, rest):
                             label = Label(time, cost, (*one.order, separator, *other.order))
                             joined[done | more] = self._best_of([*joined[done | more], label])
         return joined

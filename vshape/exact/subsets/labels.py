@@ -52,6 +52,7 @@ def levels(
     jobs = [job for job in range(len(instance)) if instance.allows(job, machine)]
     families = instance.setups.families if instance.setups else [0] * len(instance)
     is_sooner_better = instance.is_fifo and instance.objective.is_rising(instance)
+    elsewhere = sum(pruning.idle) - pruning.idle[machine]
     level: Level = {(0, 0): [root_label(instance, machine)]}
     while level:
         yield level
@@ -63,7 +64,8 @@ def levels(
                 budget.check(count * _bytes_of(label))
                 for job in ready:
                     child, now_done = extended(instance, label, job, machine), done | 1 << job
-                    if not pruning.drops(now_done, child.cost, child.time):
+                    rest = elsewhere + pruning.rest_on(machine, job, child.time)
+                    if not pruning.drops(now_done, child.cost, child.time, rest):
                         children[now_done, families[job]].append(child)
                         count += 1
         for key, labels in children.items():

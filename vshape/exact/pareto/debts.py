@@ -1,0 +1,49 @@
+"""What each job that is still to run adds at least to the time-indexed bound, on one plain machine."""
+
+import numpy as np
+from gmpy2 import mpq
+
+from vshape.bounds.grid.relaxation import GridRelaxation
+from vshape.instance import Instance
+from vshape.rules.floors import Floors
+from vshape.rules.sorting import by_due_date
+
+
+def debts_by_time(relaxation: GridRelaxation) -> np.ndarray:
+    """For each point: the job has to run there or later."""
+    [grid] = relaxation.grids.values()
+    return np.minimum(relaxation.paid + np.minimum.accumulate(grid.regrets()[::-1])[::-1], relaxation.limits)
+
+
+def due_ranks(instance: Instance) -> np.ndarray:
+    """From 1 by due date, for jobs that lose nothing by waiting until then. It is 0 for all others.
+
+    If all orders end together, such a job can move behind any that ends by its due date.
+    """
+    ranks, objective = np.zeros(len(instance), np.int64), instance.objective
+    if objective.needs_due_dates and instance.commute and not instance.has_release_times:
+        earliest = Floors(instance).earliest
+        for rank, job in enumerate(by_due_date(instance), 1):
+            if (due := instance.due_dates[job]) is not None and due >= earliest[job]:
+                first, last = (objective.exact_cost(instance, job, end) for end in (earliest[job], due))
+                ranks[job] = rank if first == last else 0
+    return ranks
+
+
+def debts_by_due(instance: Instance, relaxation: GridRelaxation, ranks: np.ndarray) -> np.ndarray:
+    """For each rank: once that job has run, one that is due before it need only be tried after that date."""
+    [grid], order = relaxation.grids.values(), by_due_date(instance)
+    regrets, costs = grid.regrets(), grid.costs.reshape(-1, grid.size)
+    debts = np.full((len(instance) + 1, len(instance)), -np.inf)
+    for last in np.flatnonzero(ranks).tolist():
+        jobs, due = order[: ranks[last] - 1], instance.due_dates[last]
+        late = [
+            _in_quanta(instance.objective.exact_cost(instance, job, due), relaxation.quantum) for job in jobs
+        ]
+        least = (regrets[:, jobs] + np.maximum(late - costs[:, jobs], 0)).min(axis=0)
+        debts[ranks[last], jobs] = np.minimum(relaxation.paid[jobs] + least, relaxation.limits[jobs])
+    return debts
+
+
+def _in_quanta(cost: mpq, quantum: mpq) -> float:
+    return float(min(cost // quantum, 2**40))

@@ -54,6 +54,13 @@ class Norm(Objective):
             jobs, lambda: ((each.job, each.completion) for each in walk(jobs, sequence, may_round=True))
         )
 
+    def exact_cost(self, jobs: Jobs, job: int, completion: mpq) -> mpq:
+        """Where the score is rounded, so is each cost, but more finely."""
+        if self._is_exact(jobs):
+            return super().exact_cost(jobs, job, completion)
+        with gmpy2.context(precision=self._bits(jobs) + 64 + int(self.power).bit_length()):
+            return mpq(jobs.weights[job] * mpfr(completion) ** mpfr(self.power))
+
     def score_of_ends(self, jobs: Jobs, ends: Iterable[tuple[int, mpq]]) -> mpq:
         """Exact for a whole P, if that is of a size to compute."""
         if self._is_exact(jobs):
@@ -128,8 +135,14 @@ class Norm(Objective):
 
     def check(self, jobs: Jobs) -> None:
         growth = float(np.log2(1 + np.minimum(jobs.floats.rates, 1e300)).sum()) + 64
-        if self.power > _LARGEST_POWER or self.power * growth > _MOST_EXACT_BITS:
-            raise InputError(f"the sums of {self.name} would have over 80 million digits; try norm:inf")
+        times = {*jobs.base_times, *jobs.release_times, jobs.start_time} - {0}
+        extremes = (min(times, default=mpq(1)), max(times, default=mpq(1)))
+        size = max(abs(time.numerator.bit_length() - time.denominator.bit_length()) for time in extremes)
+        if self.power > _LARGEST_POWER or self.power * (growth + size) > _MOST_EXACT_BITS:
+            hint = "try norm:inf" + (
+                ", or a unit of time that is nearer to the jobs" if size > growth else ""
+            )
+            raise InputError(f"the sums of {self.name} would have over 80 million digits; {hint}")
 
 
 def _time_bits(jobs: Jobs) -> int:

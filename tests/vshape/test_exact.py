@@ -125,3 +125,15 @@ def test_enumeration_refuses_what_it_cannot_do():
         enumerate_optimum(range(40))
     with pytest.raises(InputError, match="weights differ"):
         enumerate_optimum(Instance([1, 2], weights=[1, 2]))
+
+
+def test_near_ties_are_settled_in_exact_numbers():
+    rates = [percent / 100 for percent in range(1, 13)]
+    instance = Instance(rates, base_times=[3 * r for r in rates], weights=[r / (1 + r) for r in rates])
+    result = solve_exact(instance, memory_mb=100)
+    assert result.proven_optimal and result.states < 200_000
+
+
+def test_a_norm_of_too_many_digits_is_refused_for_small_times_too():
+    with pytest.raises(InputError, match=r"80 million digits.*unit of time"):
+        Instance([0.1, 0.2, 0.3], base_times=["1e-400", "3e-400", "2e-400"], objective="norm:1000000")

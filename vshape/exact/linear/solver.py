@@ -11,7 +11,9 @@ from vshape.bounds.linear.relaxation import Reduced, Relaxation
 from vshape.bounds.linear.sweep import BASE, COEFFICIENT, COUNT, WEIGHT
 from vshape.exact.budget import Budget, OutOfBudget
 from vshape.exact.linear.levels import LABEL, RUN, TYPE, LinearData, drop_dominated, expand, polish
+from vshape.exact.pruning import Pruning, TooMany
 from vshape.exact.solver import Solver
+from vshape.exact.subsets.solver import Subsets
 from vshape.exact.tree import Tree, joined, taken
 from vshape.findings import Finding
 from vshape.rules.sorting import by_ratio
@@ -19,10 +21,7 @@ from vshape.rules.sorting import by_ratio
 _FIRST_POINTS, _MOST_POINTS = 16, 256  # For each job.
 _FIRST_SWEEPS, _FIRST_LABELS = 100, 100_000
 _WORK_PER_CALL = 1 << 20
-
-
-class _TooMany(Exception):
-    """A better bound is likely to be cheaper than these labels."""
+_SUBSETS_PER_LABEL, _MOST_IN_SUBSETS = 4, 20  # When the programme in exact numbers takes over.
 
 
 class LinearSolver(Solver):
@@ -52,12 +51,25 @@ class LinearSolver(Solver):
             self.raise_bound(relaxation.bound)
             try:
                 return self._deepen(labels)
-            except _TooMany:
+            except TooMany:
+                if len(self.instance) << len(self.instance) <= _SUBSETS_PER_LABEL * labels:
+                    return self._by_subsets()
                 points, sweeps, labels = min(2 * points, _MOST_POINTS), 2 * sweeps, 4 * labels
             except OutOfBudget as limit:
+                if limit.args[0] == "memory_limit" and len(self.instance) <= _MOST_IN_SUBSETS:
+                    return self._by_subsets()
                 if limit.args[0] != "memory_limit" or points == _MOST_POINTS:
                     raise
                 points, sweeps = 2 * points, 2 * sweeps
+
+    def _by_subsets(self) -> None:
+        """Near ties keep every label alive in floats. Exact numbers tell them apart."""
+        ceiling = self.ceiling
+        for order in Subsets(self.finding(), self.gap, self.budget).sequences(
+            Pruning(self.instance, ceiling)
+        ):
+            self.offer(order)
+        self.raise_bound(ceiling)
 
     def _reduced_score(self, score: mpq) -> float:
         """What is left for the jobs that the types stand for, rounded up."""
@@ -121,7 +133,7 @@ class LinearSolver(Solver):
             while len(labels):
                 self.budget.check(held + 3 * LABEL.itemsize * count)
                 if spent + count > most_labels:
-                    raise _TooMany
+                    raise TooMany
                 done, made = expand(
                     data, tree.nodes, labels[: _WORK_PER_CALL // (4 * self._size) + 1], depth, room
                 )

@@ -6,7 +6,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from experiments.benchmarks import certificates, due_dates, processes, proofs, quality, shops, speed
+from experiments.benchmarks import bounds, certificates, due_dates, processes, proofs, quality, shops, speed
 from experiments.benchmarks.measuring import Line
 
 SECTIONS: dict[str, Callable[[], Any]] = {
@@ -30,7 +30,7 @@ SECTIONS: dict[str, Callable[[], Any]] = {
     "large": processes.large_files,
     "batch": processes.batch,
 }
-IN_PARTS = {"small-shops": shops.small_shops, "huge-shop": shops.huge_shop}
+IN_PARTS = {"small-shops": shops.small_shops, "huge-shop": shops.huge_shop, "shop-proofs": bounds.shop_proofs}
 PUBLIC = {  # These take a part too, and need the folder that this option names.
     "or-library": (due_dates.or_library, "tardiness"),
     "geiger": (due_dates.geiger, "tardiness"),
@@ -38,6 +38,11 @@ PUBLIC = {  # These take a part too, and need the folder that this option names.
     "machines-100": (shops.many_on_machines, "shops"),
     "setups": (shops.with_setups, "shops"),
     "larger-shops": (shops.larger_shops, "shops"),
+    "or-library-proofs": (bounds.or_library_proofs, "tardiness"),
+    "or-library-gaps": (bounds.or_library_gaps, "tardiness"),
+    "machine-gaps": (bounds.machine_gaps, "shops"),
+    "setup-gaps": (bounds.setup_gaps, "shops"),
+    "shop-gaps": (bounds.shop_gaps, "shops"),
     "pyjobshop": (shops.beside_pyjobshop, "shops"),
 }
 ON_REQUEST = {"frontier": proofs.unit_frontier, "general-frontier": proofs.general_frontier}  # 10 min each.

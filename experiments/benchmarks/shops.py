@@ -38,12 +38,12 @@ def instance_of(row: dict[str, Any], objective: str = "total") -> Instance:
     )
 
 
-def _rows(path: Path) -> list[dict[str, Any]]:
+def rows_in(path: Path) -> list[dict[str, Any]]:
     return [json.loads(line) for line in path.read_text().splitlines()]
 
 
 def small_shops(part: slice) -> Iterator[Line]:
-    for row in _rows(CHECKOUT / "tests" / "data" / "shop_optima.jsonl")[part]:
+    for row in rows_in(CHECKOUT / "tests" / "data" / "shop_optima.jsonl")[part]:
         times, proven, count = [], 0, len(row["optima"])
         for objective, text in row["optima"].items():
             instance, optimum = instance_of(row, objective), mpq(text)
@@ -56,17 +56,17 @@ def small_shops(part: slice) -> Iterator[Line]:
 
 
 def few_on_machines(folder: Path, part: slice) -> Iterator[Line]:
-    rows = [row for row in _rows(folder / "public" / "machines.jsonl") if len(row["rates"]) < 100]
+    rows = [row for row in rows_in(folder / "public" / "machines.jsonl") if len(row["rates"]) < 100]
     return _against_best("2 and 4 machines, 40 and 50 jobs", rows[part], seconds=1, share=0.95)
 
 
 def many_on_machines(folder: Path, part: slice) -> Iterator[Line]:
-    rows = [row for row in _rows(folder / "public" / "machines.jsonl") if len(row["rates"]) == 100]
+    rows = [row for row in rows_in(folder / "public" / "machines.jsonl") if len(row["rates"]) == 100]
     return _against_best("2 and 4 machines, 100 jobs", rows[part], seconds=5, share=0.6, excess=2e-4)
 
 
 def with_setups(folder: Path, part: slice) -> Iterator[Line]:
-    rows = _rows(folder / "public" / "setups.jsonl")
+    rows = rows_in(folder / "public" / "setups.jsonl")
     return _against_best("setups, 60 jobs", rows[part], seconds=10, share=0.6, excess=1e-3)
 
 
@@ -87,7 +87,7 @@ def _against_best(
 
 
 def larger_shops(folder: Path, part: slice) -> Iterator[Line]:
-    for row in _rows(folder / "reference" / "larger_shops.jsonl")[part]:
+    for row in rows_in(folder / "reference" / "larger_shops.jsonl")[part]:
         for objective, allowed in _ALLOWED_EXCESS.items():
             found = solve(instance_of(row, objective), time_limit=10).objective
             above = float(found / mpq(row["best_values"][objective]) - 1)
@@ -96,7 +96,7 @@ def larger_shops(folder: Path, part: slice) -> Iterator[Line]:
 
 
 def beside_pyjobshop(folder: Path, part: slice) -> Iterator[Line]:
-    rows = [row for row in _rows(folder / "public" / "machines.jsonl") if row["name"] in _FOR_PYJOBSHOP]
+    rows = [row for row in rows_in(folder / "public" / "machines.jsonl") if row["name"] in _FOR_PYJOBSHOP]
     for row in rows[part]:
         instance, best = instance_of(row, "tardiness"), row["best"]
         ours = solve(instance, time_limit=10, target=best).objective

@@ -9,7 +9,7 @@ def compile_all() -> None:
     It takes a few minutes. Set NUMBA_CPU_NAME=generic, now and later, if other processors will use the cache.
     """
     from experiments.cli.activity import activity
-    from experiments.rehearsal import CASES, rehearse
+    from experiments.rehearsal import CASES, compile_the_rest, rehearse
     from vshape.compiled.storage import cache_place
     from vshape.errors import InputError
 
@@ -18,4 +18,5 @@ def compile_all() -> None:
     with activity() as current:
         for case in current.track(CASES, len(CASES), "compiling"):
             rehearse(*case)
+        compile_the_rest()
     sys.stdout.write(f"The kernels are cached below {place}.\n")

@@ -8,7 +8,6 @@ import threading
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from functools import partial
-from types import ModuleType
 
 import numpy as np
 
@@ -58,13 +57,14 @@ def compile_later_kernels(instance: Instance) -> None:
 
 
 def _for_a_shop(instance: Instance) -> None:
+    from experiments.rehearsal import compile_routines_of
     from neighborhoods.engine.shop import exchanges, following
     from neighborhoods.engine.shop.rough import rough_kernels
     from neighborhoods.engine.shop.screening import screen_kernel
     from vshape.pricing.replay.building import shop_tables
 
     for module in (exchanges, random_moves):
-        _compile_all_in(module)
+        compile_routines_of(module)
     shop = shop_tables(instance)
     if rough := rough_kernels(instance, shop):
         for function in (screen_kernel(rough), following.look_ahead_kernel(rough)):
@@ -74,6 +74,7 @@ def _for_a_shop(instance: Instance) -> None:
 
 
 def _for_one_machine(instance: Instance) -> None:
+    from experiments.rehearsal import compile_routines_of
     from neighborhoods.engine.float_profile import float_kernels
     from vshape.bounds.tight import tight_least_score
     from vshape.construction.beam import Beam
@@ -89,14 +90,8 @@ def _for_one_machine(instance: Instance) -> None:
     if problem is PAPER and len(instance) >= perturbation.BEAMS_FROM:
         sample = generate("u1", 8)
         Beam(sample).rebuild(np.array(sample.by_rate), 2, lambda: None)
-    _compile_all_in(random_moves if problem.linear or problem.v_shaped else descent)
+    compile_routines_of(random_moves if problem.linear or problem.v_shaped else descent)
     if problem is not PAPER:
         if len(instance) <= 20:
             solve_exact(instance, time_limit=0.3, start=Schedule(instance))
         tight_least_score(Schedule(generate("general", 8)), 0.1 * problem.relaxation)
-
-
-def _compile_all_in(module: ModuleType) -> None:
-    for function in vars(module).values():
-        if getattr(getattr(function, "py_func", None), "__module__", None) == module.__name__:
-            address_of(function)

@@ -9,7 +9,7 @@ import sys
 import pytest
 
 from examples.compiled_neighborhood import Reversal
-from experiments import generate
+from experiments import generate, rehearsal
 from experiments.cli import warming
 from neighborhoods import State, kernels, moves
 from tests.oracle import EXAMPLES, ROOT
@@ -204,6 +204,7 @@ def test_compiling_ahead_needs_a_place_to_write(cli, monkeypatch):
 def test_the_helper_of_a_first_run_finds_the_kernels_that_it_names(family, monkeypatch):
     """In a real run its errors are passed over, so a stale name would only make the run slower."""
     named = []
-    monkeypatch.setattr(warming, "address_of", named.append)
+    for module in (warming, rehearsal):
+        monkeypatch.setattr(module, "address_of", named.append)
     warming.compile_later_kernels(generate(family, 30))
     assert len(named) > 2 and all(isinstance(each, Routine) for each in named)

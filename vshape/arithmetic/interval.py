@@ -188,6 +188,8 @@ def _power(base: Any, exponent: Any) -> Interval:
     if not (x.low > 0 or (x.low == 0 and p.low > 0)):
         return ANY_NUMBER
     corners = x.low**p.low, x.low**p.high, x.high**p.low, x.high**p.high
+    if not corners[0] + corners[1] + corners[2] + corners[3] < math.inf:
+        return ANY_NUMBER
     underflow = _TINY if x.high else 0.0
     return Interval(
         max(min(corners) * (1 - 8 * _ULP) - _TINY, 0.0), max(corners) * (1 + 8 * _ULP) + underflow

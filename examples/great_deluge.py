@@ -1,12 +1,10 @@
 """The great deluge (Dueck, 1993), at compiled speed: --heuristic examples/great_deluge.py:great_deluge"""
 
-from heuristics import AcceptanceRule, Proposal, Search, walk
+from heuristics import AcceptanceRule, Proposal, Search, solve, walk
 
 
 class Deluge(AcceptanceRule):
-    """Accept a schedule that is no worse, or that is under the water level. The level sinks to the best."""
-
-    level: float
+    level: float  # A schedule is accepted if it is no worse, or under this level, which sinks to the best.
     drain: float
 
     def cutoff(self, proposal: Proposal) -> float:
@@ -23,3 +21,7 @@ def great_deluge(search: Search, *, flood: float = 0.02, steps: int = 5000) -> s
             return "no_moves"
         steps += steps // 4
     return "finished"
+
+
+if __name__ == "__main__":
+    print(f"{solve([0.9, 0.1, 0.5, 0.7, 0.2, 0.4, 0.8, 0.3], great_deluge, iterations=20_000):.6f}")

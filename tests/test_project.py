@@ -30,6 +30,7 @@ PUBLIC = [
 ]
 PRINTED = {
     "threshold_accepting": "89.363336",
+    "great_deluge": "89.363336",
     "described_neighborhood": "36.928",
     "python_neighborhood": "moves checked",
     "compiled_neighborhood": "moves checked",

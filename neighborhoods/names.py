@@ -2,7 +2,7 @@
 
 import inspect
 from collections.abc import Iterable
-from functools import cache
+from functools import cache, lru_cache
 from typing import Any, cast
 
 from neighborhoods.block_swaps import BlockSwap, TailSwap
@@ -11,6 +11,7 @@ from neighborhoods.shifts import BlockShift, Shift
 from neighborhoods.swaps import Swap
 from neighborhoods.v_shaped import Exchange, Mirror, VShift
 from vshape.errors import InputError, quoted
+from vshape.model.stamps import is_users, stamp
 from vshape.plugins import Catalogue
 
 NEIGHBORHOODS = Catalogue(
@@ -36,13 +37,21 @@ def as_neighborhood(choice: Any) -> Neighborhood:
     )
 
 
-@cache
 def _with_defaults(choice: Any) -> Neighborhood:
     if isinstance(choice, str) and "," in choice:
-        return as_neighborhood([name.strip() for name in choice.split(",")])
-    found = NEIGHBORHOODS.find(choice) if isinstance(choice, str) else choice
+        return _union_of(*(_with_defaults(name.strip()) for name in choice.split(",")))
+    found = _named(choice) if isinstance(choice, str) else choice
     if inspect.isclass(found) and issubclass(found, Neighborhood):
-        found = found()
+        found = _built(found, stamp(found, "__init__") if is_users(found) else ())
     if not isinstance(found, Neighborhood):
         raise InputError(f"{quoted(choice)} is not a Neighborhood")
     return found
+
+
+# A neighbourhood keeps its tables, so the same choice should give the same object.
+_named, _union_of = cache(NEIGHBORHOODS.find), lru_cache(Union)
+
+
+@lru_cache
+def _built(family: Any, _stamp: Any) -> Any:
+    return family()

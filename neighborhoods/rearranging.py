@@ -17,6 +17,7 @@ from neighborhoods.protocol import Move, Neighborhood
 from vshape.arithmetic.ball import ZERO
 from vshape.compiled.decorators import inlined, kernel, routine, subroutine
 from vshape.errors import InputError
+from vshape.model.stamps import is_users, stamp
 from vshape.pricing.blocks import BLOCK, Block, empty_block, join, load_block, replacement_delta, store_block
 from vshape.schedule import as_order
 
@@ -56,12 +57,17 @@ class Rearrangement(Neighborhood):
     """
 
     batch_size = 2048  # Describing moves runs at the speed of Python the first time.
+    _query: object = None
+    _described: object = None  # The stamp of `describe` that the tables were made with.
 
     @abstractmethod
     def describe(self, row: int, size: int) -> Iterable[Blocks]:
         """The moves of one row among `size` jobs: usually those that begin at position `row`."""
 
     def price(self, state: State, rows: range) -> None:
+        if self._query is not state.engine.bindings.query:
+            self._query = state.engine.bindings.query
+            self._follow_description()
         data, table = state.sheet, self._table(state.rows(rows), state.size)
         if data.sheet.reprices or not data.tables.linear:
             _offer_unpriced(data, table, getattr(self.apply, "__func__", None) is Rearrangement.apply)
@@ -76,10 +82,19 @@ class Rearrangement(Neighborhood):
         order[first : last + 1] = order[np.concatenate([np.arange(b.start, b.stop, b.step) for b in blocks])]
 
     def moves_per_row(self, size: int) -> int:
+        self._follow_description()
         if size not in self._row_lengths:
             samples = (0, size // 2, size - 1)
             self._row_lengths[size] = max(sum(1 for _ in self.describe(row, size)) for row in samples)
         return self._row_lengths[size]
+
+    def _follow_description(self) -> None:
+        """Forget the tables if anything that a user's `describe` reads has changed."""
+        if is_users(type(self)) and (now := stamp(self, "describe")) != self._described:
+            self._described, self._row_lengths, self._tables = now, {}, {}
+
+    def __getstate__(self) -> dict[str, object]:
+        return vars(self) | {"_described": None}  # A stamp holds code, which cannot be pickled.
 
     @cached_property
     def _row_lengths(self) -> dict[int, int]:

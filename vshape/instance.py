@@ -101,8 +101,6 @@ class Instance(Jobs):
         if bits > MAX_TOTAL_BITS:
             raise InputError("the numbers have over 80 million digits in all, too many for an exact total")
         self._require_columns(law, "duration law")
-        if not law.is_built_in:
-            check_law(self)
         self._aim_at(objective)
 
     def _set_shop(self, machines: Any, allowed: Any, after: Any, setups: Any, calendar: Any) -> None:
@@ -161,15 +159,20 @@ class Instance(Jobs):
         return self.objective.is_built_in and self.has_built_in_law
 
     def follow_formulas(self) -> object:
-        """Forget what was worked out, if anything that a user's formulas read has changed since.
+        """If anything that a user's formulas read has changed, check them and forget what was worked out.
 
         It returns a token that stays the same until then.
         """
-        if not self.is_built_in:
-            now = [stamp(each, *each.formula_names) for each in (self.objective, self.duration)]
-            if now != self.__dict__.get("_stamp"):
-                self.__dict__.update(_stamp=now, _derived={})
-        return self.__dict__.get("_stamp")
+        if not self.is_built_in and self._stamp_now() != self.__dict__.get("_stamp"):
+            self.__dict__["_derived"] = {}
+            if not self.has_built_in_law:
+                check_law(self)
+            self.objective.check(self)
+            self.__dict__["_stamp"] = self._stamp_now()  # Running a formula may fill a cache of its own.
+        return self.derived(_token)
+
+    def _stamp_now(self) -> list[Any]:
+        return [stamp(each, *each.formula_names) for each in (self.objective, self.duration)]
 
     def with_origin(self, origin: Origin) -> Self:
         twin = self._twin()
@@ -189,13 +192,19 @@ class Instance(Jobs):
             )
             raise InputError(f"the objective {found.name} needs due dates, but {cause}")
         self._require_columns(found, "objective")
+        self.__dict__.pop("_stamp", None)
         self.follow_formulas()
-        found.check(self)
+        if self.is_built_in:  # Otherwise that has checked it.
+            found.check(self)
 
     def __repr__(self) -> str:
         return (
             f"<Instance of {len(self)} jobs{f', {self.objective.name}' * (self.objective.name != 'total')}>"
         )
+
+
+def _token(_: Instance) -> object:
+    return object()
 
 
 def _further_column(name: str, values: Iterable[Number], formula: Formula) -> tuple[mpq, ...]:

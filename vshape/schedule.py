@@ -2,6 +2,7 @@
 
 import operator
 from collections.abc import Iterable, Iterator, Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
@@ -46,6 +47,7 @@ class Schedule(FormatsAsObjective):
             plan = _plan_for(instance, _indices(order))
         require_lawful(instance, plan)
         self.__dict__.update(instance=instance, sequence=tuple(sequence_of(instance, plan)))
+        self.settled()
 
     @classmethod
     def as_given(cls, instance: Instance) -> "Schedule":
@@ -60,6 +62,13 @@ class Schedule(FormatsAsObjective):
             sequence[sequence >= len(instance)] = np.arange(len(instance), len(sequence))
         schedule.__dict__.update(instance=instance, sequence=tuple(sequence.tolist()), array=sequence)
         return schedule
+
+    def settled(self) -> "Schedule":
+        """Itself, with its times and value worked out now if a user's formula gives them: that may change."""
+        if not self.instance.is_built_in:
+            with suppress(InputError):  # It is raised again when the value is asked for.
+                _ = self.objective
+        return self
 
     @cached_property
     def plan(self) -> tuple[tuple[int, ...], ...]:
@@ -87,7 +96,8 @@ class Schedule(FormatsAsObjective):
         return f"<Schedule {', '.join(self.names[:12])}{', …' * (len(self) > 12)}: {self.summary()}>"
 
     def __getstate__(self) -> dict[str, Any]:
-        return {key: value for key, value in vars(self).items() if key not in ("array", "_placements")}
+        spared = ("array", "_placements") if self.instance.has_built_in_law else ("array",)
+        return {key: value for key, value in vars(self).items() if key not in spared}
 
     def __lt__(self, other: "Schedule") -> bool:
         return self.compare(other) < 0

@@ -1,12 +1,15 @@
 """What a search returns."""
 
+from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cached_property
 
 from gmpy2 import mpq
 
 from heuristics.driver.history import Improvement
+from vshape.bounds.cheap import least_score
 from vshape.bounds.tight import tight_least_score
+from vshape.errors import InputError
 from vshape.findings import Certified
 from vshape.schedule import Schedule
 
@@ -36,8 +39,18 @@ class Result(Certified):
     history: tuple[Improvement, ...] = ()
     bound_seconds: float = field(default=DEFAULT_SECONDS / 5, compare=False)
 
+    def __post_init__(self) -> None:
+        if not (instance := self.schedule.settled().instance).is_built_in:
+            with suppress(InputError):
+                self.__dict__["_when_found"] = instance.follow_formulas(), least_score(instance)
+
     @cached_property
     def least_score(self) -> mpq:
+        if when_found := self.__dict__.get("_when_found"):
+            with suppress(InputError):
+                if self.schedule.instance.follow_formulas() is when_found[0]:
+                    return tight_least_score(self.schedule, self.bound_seconds)
+            return when_found[1]  # A user's formula has changed since.
         return tight_least_score(self.schedule, self.bound_seconds)
 
     def __repr__(self) -> str:

@@ -43,19 +43,20 @@ class Bindings:
 
     def __init__(self, tables: Tables, size: int) -> None:
         self._tables, self._size = tables, size
-        self._known: dict[int, tuple[Neighborhood, BoundNeighborhood]] = {}
+        self._known: dict[int, tuple[Neighborhood, BoundNeighborhood, list[int]]] = {}
+        self.query = object()  # A token for the latest use of any. In between, a user's may have changed.
 
     def of(self, neighborhood: Neighborhood, instance: Instance) -> BoundNeighborhood:
-        known = self._known.get(id(neighborhood))
-        if known is None:
+        known, self.query = self._known.get(id(neighborhood)), object()
+        shares = [max(member.moves_per_row(self._size), 1) for member in neighborhood.members]
+        if known is None or known[2] != shares:
             if neighborhood.needs_v_shape:
                 require_v_shaped(instance, "a V-shaped neighbourhood")
-            shares = [max(member.moves_per_row(self._size), 1) for member in neighborhood.members]
             members = zip(neighborhood.members, accumulate(shares), strict=True)
-            known = (
-                neighborhood,
-                BoundNeighborhood([self._member(member, share / sum(shares)) for member, share in members]),
+            moves = BoundNeighborhood(
+                [self._member(member, share / sum(shares)) for member, share in members]
             )
+            known = neighborhood, moves, shares
             self._known = dict([*list(self._known.items())[-_REMEMBERED:], (id(neighborhood), known)])
         return known[1]
 

@@ -7,7 +7,7 @@ from typing import Any, Self, TypeVar
 import numpy as np
 from gmpy2 import mpfr, mpq
 
-from neighborhoods.engine.engine import Engine
+from neighborhoods.engine.engine import Engine, Observer
 from neighborhoods.engine.python_deltas import entries_for
 from neighborhoods.engine.sheet import offer_all
 from neighborhoods.protocol import Move
@@ -48,11 +48,16 @@ class State:
 
     @property
     def schedule(self) -> Schedule:
-        return Schedule.trusted(self.instance, self.order)
+        return self._handed_out(self.order)
 
     @property
     def best(self) -> Schedule:
-        return Schedule.trusted(self.instance, self.engine.best)
+        return self._handed_out(self.engine.best)
+
+    def _handed_out(self, order: np.ndarray) -> Schedule:
+        """A search takes many schedules and scores few, so only its result is settled."""
+        schedule = Schedule.trusted(self.instance, order)
+        return schedule.settled() if type(self.engine.observer) is Observer else schedule
 
     @property
     def best_order(self) -> np.ndarray:

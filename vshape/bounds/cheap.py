@@ -13,6 +13,7 @@ def lower_bound(instance: Instance) -> mpq:
 
     It is minus infinity for an objective of your own that is not known to be rising.
     """
+    instance.follow_formulas()
     return instance.objective.value(instance, least_score(instance))
 
 

@@ -24,6 +24,7 @@ def exact_front(
     """One schedule for each point of the front, by rising makespan, or None if a limit is met first."""
     from vshape.exact.pareto.solver import ParetoSolver, suits_floats
 
+    instance.follow_formulas()
     budget = Budget(time_limit, memory_mb, progress)
     if len(instance) > MOST_JOBS:
         return None

@@ -51,6 +51,8 @@ class ExactResult(Certified):
     def __post_init__(self, lower_bound: Any) -> None:
         if not isinstance(lower_bound, property) and lower_bound != self.lower_bound:
             self.__dict__["shown_score"] = lower_bound
+        if not self.schedule.settled().instance.is_built_in:
+            self.__dict__["shown_score"] = self.least_score
 
     @property
     def least_score(self) -> mpq:

@@ -4,9 +4,10 @@ import hashlib
 import inspect
 import numbers
 import sys
-from collections.abc import Iterator, Mapping, Set
+from collections.abc import Iterator, Mapping, Sequence, Set
 from contextlib import suppress
-from types import CodeType, FunctionType, MethodType, ModuleType
+from functools import cache
+from types import CodeType, FunctionType, ModuleType
 from typing import Any
 
 import numpy as np
@@ -22,49 +23,59 @@ _LIBRARIES = {
     "neighborhoods",
     "heuristics",
 }
+_WRAPPED = ("__func__", "__self__", "py_func", "__wrapped__", "func", "args", "keywords")
 
 
 def stamp(owner: Any, *methods: str) -> tuple[Any, ...]:
     """A value that changes whenever a global, closure, array or attribute that the methods read does."""
-    return tuple(_readings(owner, frozenset(methods), {}))
+    names = {"__call__", *methods}
+    while True:  # Any object may be handed to any function, so each is asked for every name in the code.
+        count, readings = len(names), tuple(_readings(owner, names, {}))
+        if len(names) == count:
+            return readings
 
 
+@cache
 def names_in(code: CodeType) -> frozenset[str]:
     inner = (names_in(constant) for constant in code.co_consts if isinstance(constant, CodeType))
     return frozenset(code.co_names).union(*inner)
 
 
 def is_users(item: Any) -> bool:
-    module = item.__name__ if isinstance(item, ModuleType) else getattr(item, "__module__", "")
-    return str(module).partition(".")[0] not in _LIBRARIES
+    return is_users_module(item.__name__ if isinstance(item, ModuleType) else getattr(item, "__module__", ""))
 
 
-def _readings(item: Any, names: frozenset[str], seen: dict[Any, Any]) -> Iterator[Any]:
-    """`names` are the attributes that the code which reached `item` may read."""
-    if item is None or isinstance(item, numbers.Number | str | bytes | np.generic):
+def is_users_module(name: str | None) -> bool:
+    return str(name).partition(".")[0] not in _LIBRARIES
+
+
+def _readings(item: Any, names: set[str], seen: dict[int, Any]) -> Iterator[Any]:
+    """It adds to `names` those in the users' code that it meets."""
+    if item is None or isinstance(item, numbers.Number | str | bytes | range | np.generic):
         yield type(item), item if item == item else "nan"
         return
-    if (id(item), names) in seen:
+    if id(item) in seen:
+        yield seen[id(item)][0]
         return
-    seen[id(item), names] = item
-    parts: Any
+    seen[id(item)] = len(seen), item
+    parts: Any = ()
     if isinstance(item, np.ndarray) and item.dtype != object:
         yield item.dtype, item.shape, hashlib.sha256(item.tobytes()).digest()
-        return
-    if isinstance(item, FunctionType):
+    elif isinstance(item, FunctionType):
         yield item.__code__
-        names, parts = names_in(item.__code__), _outer_values(item) if is_users(item) else ()
+        if is_users(item):
+            names |= names_in(item.__code__)
+            parts = [*_outer_values(item), *vars(item).values()]
     elif isinstance(item, Mapping):
         parts = [*item, *item.values()]
-    elif isinstance(item, list | tuple | Set | np.ndarray):
+    elif isinstance(item, Sequence | Set):
         parts = list(item)
+    elif isinstance(item, np.ndarray):
+        parts = list(item.flat)
     elif hasattr(type(item), "to_numpy"):
         parts = [item.to_numpy()]
     else:
-        parts = [getattr(item, name, None) for name in ("py_func", "__wrapped__", "func", "args", "keywords")]
-        parts = list(_attributes(item, names)) + (parts if callable(item) else [])
-        for method in [part for part in parts if isinstance(part, FunctionType) and is_users(part)]:
-            yield from _readings(item, names_in(method.__code__), seen)  # What it reads of `self`.
+        parts = list(_attributes(item, names))
     yield len(parts)
     for part in parts:
         yield from _readings(part, names, seen)
@@ -79,13 +90,16 @@ def _outer_values(function: FunctionType) -> list[Any]:
     return [*values, function.__defaults__, function.__kwdefaults__]
 
 
-def _attributes(item: Any, names: frozenset[str]) -> Iterator[Any]:
-    if isinstance(item, MethodType):
-        yield from (item.__func__, item.__self__)
-    elif is_users(item) or not isinstance(item, ModuleType | type):
-        for name in sorted(names | {"__call__"}):
-            found = inspect.getattr_static(item, name, None)
+def _attributes(item: Any, names: set[str]) -> Iterator[Any]:
+    """Those that a subclass overrides count too, since `super` reaches them."""
+    if isinstance(item, ModuleType | type) and not is_users(item):
+        return
+    if callable(item):
+        yield from (getattr(item, name, None) for name in _WRAPPED)
+    for holder in item.__mro__ if isinstance(item, type) else (item, *type(item).__mro__):
+        own = getattr(holder, "__dict__", {})
+        for name in sorted(names & own.keys()):
+            found = own[name]
             if inspect.ismemberdescriptor(found):
                 found = getattr(item, name, None)
-            if (found := getattr(found, "fget", None) or getattr(found, "__func__", found)) is not None:
-                yield found
+            yield getattr(found, "fget", None) or found

@@ -2,6 +2,8 @@
 
 import inspect
 import math
+from abc import ABCMeta
+from collections import ChainMap
 from contextlib import suppress
 from typing import Any, ClassVar, Self
 
@@ -10,7 +12,7 @@ from neighborhoods.protocol import Move
 from vshape.compiled.kinds import annotated_kind
 from vshape.compiled.structs import Struct, from_kernels
 from vshape.errors import InputError, quoted
-from vshape.model.stamps import names_in
+from vshape.model.stamps import names_in, stamp
 
 _LARGEST = 1e300
 _QUOTED = {"float": float, "int": int, "bool": bool}
@@ -38,7 +40,16 @@ class Proposal(Struct):
         self.farthest = abs(self.current)
 
 
-class AcceptanceRule(Struct):
+class _WithDefaults(ABCMeta):
+    def __setattr__(cls: Any, name: str, value: Any) -> None:
+        """On the class, an annotated attribute is the value that new rules begin with."""
+        if name in cls._state and not isinstance(value, property):
+            cls._defaults[name] = value
+        else:
+            type.__setattr__(cls, name, value)
+
+
+class AcceptanceRule(Struct, metaclass=_WithDefaults):
     """A rule that `walk` compiles. A move is made if its size is within the `cutoff`, and `accepts` agrees.
 
     Subclasses write either or both, in the Python that objectives may use, and `math`. Their state is the
@@ -46,7 +57,7 @@ class AcceptanceRule(Struct):
     """
 
     _state: ClassVar[dict[str, Any]] = {}  # The annotations, and the values that the classes give them.
-    _defaults: ClassVar[dict[str, Any]] = {}
+    _defaults: ClassVar[ChainMap[str, Any]] = ChainMap()
     _size = 0  # Its own annotations are no fields. Each subclass is laid out below.
 
     def __init_subclass__(cls) -> None:
@@ -54,7 +65,9 @@ class AcceptanceRule(Struct):
             with suppress(AttributeError, TypeError):  # Attributes of other types are for Python alone.
                 annotated_kind(kind := _QUOTED.get(annotation, annotation))
                 cls._state = cls._state | {name: kind}
-        cls._defaults = cls._defaults | {name: vars(cls)[name] for name in cls._state if name in vars(cls)}
+        cls._defaults = cls._defaults.new_child(
+            {name: vars(cls)[name] for name in cls._state.keys() & vars(cls)}
+        )
         cls.lay_out(cls._state)
 
     def __new__(cls, *_: Any, **__: Any) -> Self:
@@ -92,11 +105,12 @@ class AcceptanceRule(Struct):
 
     @classmethod
     def reads(cls, *names: str) -> bool:
-        """Whether its code may read any of these parts of a proposal."""
+        """Whether its code, or any that it calls, may read any of these parts of a proposal."""
         methods = (
             each for kind in cls.__mro__[: cls.__mro__.index(AcceptanceRule)] for each in vars(kind).values()
         )
-        return any(names_in(each.__code__) & {*names} for each in methods if inspect.isfunction(each))
+        reached = (code for each in methods if inspect.isfunction(each) for code in stamp(each))
+        return any(names_in(code) & {*names} for code in reached if inspect.iscode(code))
 
 
 def checked_setting(name: str, value: Any, most: float = math.inf) -> float:

@@ -4,6 +4,7 @@ import linecache
 import re
 from collections.abc import Iterator
 from itertools import islice
+from traceback import walk_tb
 from types import CodeType
 from typing import Any
 
@@ -49,10 +50,10 @@ def _place(error: Exception, code: CodeType) -> tuple[int, str]:
 
 def _offsets(error: BaseException) -> Iterator[int]:
     """numba reports only a line, but it names the value that it was typing after a bytecode offset."""
-    trace = (error.__cause__ or error).__traceback__
-    while trace:
-        names = trace.tb_frame.f_locals
-        target = getattr(names.get("constraint") or names.get("inst"), "target", "")
-        if found := re.match(r"\$\D*(\d+)", str(target)):
-            yield int(found[1])
-        trace = trace.tb_next
+    for frame, _ in walk_tb(error.__traceback__):
+        names = frame.f_locals
+        constraints = getattr(getattr(names.get("self"), "constraints", None), "constraints", ())
+        for step in (names.get("inst"), *constraints):
+            is_at_fault = getattr(step, "loc", None) is getattr(error, "loc", None)
+            if is_at_fault and (found := re.match(r"\$\D*(\d+)", str(getattr(step, "target", "")))):
+                yield int(found[1])

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable
 from contextlib import suppress
+from traceback import walk_tb
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -17,6 +18,7 @@ from neighborhoods.protocol import Move, Neighborhood
 from vshape.arithmetic.ball import Ball
 from vshape.compiled.clock import working_time
 from vshape.errors import InputError
+from vshape.model.stamps import is_users_module
 from vshape.problems import require_v_shaped
 from vshape.schedule import Schedule, as_order
 
@@ -149,7 +151,10 @@ class Search:
             self.stopped_by = "interrupt"
         except (Exception, SystemExit) as error:
             self.stopped_by = "error"
-            error.__dict__["result"] = self.result()
+            clearer = self._unsuited(error)
+            (clearer or error).__dict__["result"] = self.result()
+            if clearer:
+                raise clearer from error
             raise
         finally:
             self._is_running = False
@@ -169,6 +174,25 @@ class Search:
             notices=tuple(self._notices),
             history=self._history.improvements(self.state.engine.tables.scale),
             bound_seconds=bound_seconds(self._stop),
+        )
+
+    def _unsuited(self, error: BaseException) -> InputError | None:
+        """For a plug-in that has taken a separator for a job."""
+        if not isinstance(error, IndexError) or len(self.instance.machines) == 1:
+            return None
+        steps = [
+            step
+            for step in walk_tb(error.__traceback__)
+            if is_users_module(step[0].f_globals.get("__name__"))
+        ]
+        if not steps:
+            return None
+        frame, line = steps[-1]
+        return InputError(
+            f"{frame.f_code.co_qualname} ({frame.f_code.co_filename}, line {line}) failed with IndexError: "
+            f"{error}. It may be written for one machine. With several, state.order also holds a separator "
+            f"between each two, numbered from len(instance) = {len(self.instance)} on; state.schedule.plan "
+            "has the jobs alone"
         )
 
     def _take(self, returned: Any) -> None:

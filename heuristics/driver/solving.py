@@ -28,6 +28,7 @@ from vshape.compiled.clock import working_time
 from vshape.files.reading import as_instance
 from vshape.instance import Instance
 from vshape.objectives import Objective
+from vshape.pricing.pricer import tables_of
 from vshape.schedule import Schedule
 
 _DEFAULT_IDLE_PER_JOB = 200
@@ -69,6 +70,8 @@ def solve(
     began = working_time()
     require_count("the seed", seed)
     rule = stopping_rule(instance, iterations, time_limit, idle_iterations, target, stop, evaluations)
+    if heuristic is None and not (params or instance.is_built_in) and tables_of(instance).failure:
+        heuristic = "annealing"  # In Python, one scan of a neighbourhood can outlast the time limit.
     method = assemble(heuristic, neighborhood, params or {}, instance)
     first, deadline = None, began + max(seconds_of(rule), 1) / 2
     try:

@@ -20,12 +20,13 @@ def beats(one: Schedule, other: Schedule) -> bool:
 
 
 def guided_plan(instance: Instance, relaxation: GridRelaxation, budget: Budget) -> Schedule:
-    """Add, again and again, the job that the relaxation likes best for the machine that is free first."""
+    """Again and again, give the machine that is free first the job that the relaxation finds most urgent."""
     plan, free, ends = [list[int]() for _ in instance.machines], list(instance.first_free), dict[int, mpq]()
     awaited = np.array(list(map(len, instance.after)))  # It is −1 for a job that has run.
     allowed = {
         kind: [instance.allows(job, kind) for job in range(len(instance))] for kind in relaxation.grids
     }
+    debts = {kind: grid.debts() for kind, grid in relaxation.grids.items()}
     while len(ends) < len(instance):
         budget.check()
         for machine in sorted(range(len(plan)), key=free.__getitem__):
@@ -33,7 +34,7 @@ def guided_plan(instance: Instance, relaxation: GridRelaxation, budget: Budget) 
             if len(jobs := np.flatnonzero((awaited == 0) & allowed[kind])):
                 break
         previous = plan[machine][-1] if plan[machine] else None
-        job = int(jobs[relaxation.grids[kind].values_after(previous, free[machine])[jobs].argmin()])
+        job = int(jobs[relaxation.grids[kind].urgencies(previous, free[machine], debts[kind])[jobs].argmax()])
         ready = max((ends[other] for other in instance.after[job]), default=0)
         free[machine] = ends[job] = place(instance, machine, previous, job, free[machine], ready).completion
         plan[machine].append(job)

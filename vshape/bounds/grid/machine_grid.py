@@ -74,9 +74,16 @@ class MachineGrid(GridData):
         best, second, best_job, _ = self.states.item(self._state(previous, time))
         return second if best_job == previous else best
 
-    def values_after(self, previous: int | None, time: mpq) -> np.ndarray:
-        """The same for each job that it could run next."""
-        return self.values[self._entries(np.array(self._state(previous, time)), np.arange(self.size))]
+    def urgencies(self, previous: int | None, time: mpq, debts: np.ndarray) -> np.ndarray:
+        """Roughly what each job loses if another goes next instead. `debts` is from the method below."""
+        state = self._state(previous, time)
+        entries = self._entries(np.array(state), np.arange(self.size))
+        later = int(np.median(self.targets[entries])) // self.families
+        return np.minimum(debts[later], 2.0**50) - (self.values[entries] - self.states["best"][state])
+
+    def debts(self) -> np.ndarray:
+        """For each point and job: its least regret there or later."""
+        return np.minimum.accumulate(self.regrets()[::-1])[::-1]
 
     def regrets(self) -> np.ndarray:
         """For each point and job: at most what running it there adds to `rest`, if there are no families."""

@@ -12,7 +12,7 @@ from vshape.rules.sorting import by_due_date
 def debts_by_time(relaxation: GridRelaxation) -> np.ndarray:
     """For each point: the job has to run there or later."""
     [grid] = relaxation.grids.values()
-    return np.minimum(relaxation.paid + np.minimum.accumulate(grid.regrets()[::-1])[::-1], relaxation.limits)
+    return np.minimum(relaxation.paid + grid.debts(), relaxation.limits)
 
 
 def due_ranks(instance: Instance) -> np.ndarray:

@@ -53,7 +53,13 @@ def warming(instance: Instance) -> Iterator[None]:
 
 
 def compile_later_kernels(instance: Instance) -> None:
-    (_for_a_shop if problem_of(instance).replays else _for_one_machine)(instance)
+    from vshape.bounds.tight import tight_least_score
+
+    problem = problem_of(instance)
+    (_for_a_shop if problem.replays else _for_one_machine)(instance)
+    if problem is not PAPER:
+        sample = generate("general" if problem.relaxation else "due-released", 12)
+        tight_least_score(Schedule(sample.with_objective(instance.objective)), 0.3)
 
 
 def _for_a_shop(instance: Instance) -> None:
@@ -76,22 +82,21 @@ def _for_a_shop(instance: Instance) -> None:
 def _for_one_machine(instance: Instance) -> None:
     from experiments.rehearsal import compile_routines_of
     from neighborhoods.engine.float_profile import float_kernels
-    from vshape.bounds.tight import tight_least_score
     from vshape.construction.beam import Beam
     from vshape.exact import solve_exact
     from vshape.pricing.pricer import running_tables
 
     problem = problem_of(instance)
+    if by_descents := not (problem.linear or problem.v_shaped):
+        compile_routines_of(descent)  # Meanwhile the first process compiles what the tables need.
     tables = Tables(instance, linear=True) if problem.linear else running_tables(instance)
-    for function in float_kernels(tables.formulas)[:2] if tables.screens else ():
-        address_of(function)
     for name in problem.moves:
         address_of(NEIGHBORHOODS.find(name)().kernel(tables).function)
+    for function in float_kernels(tables.formulas)[:2] if tables.screens else ():
+        address_of(function)
     if problem is PAPER and len(instance) >= perturbation.BEAMS_FROM:
         sample = generate("u1", 8)
         Beam(sample).rebuild(np.array(sample.by_rate), 2, lambda: None)
-    compile_routines_of(random_moves if problem.linear or problem.v_shaped else descent)
-    if problem is not PAPER:
-        if len(instance) <= 20:
-            solve_exact(instance, time_limit=0.3, start=Schedule(instance))
-        tight_least_score(Schedule(generate("general", 8)), 0.1 * problem.relaxation)
+    compile_routines_of(perturbation if by_descents else random_moves)
+    if problem is not PAPER and len(instance) <= 20:
+        solve_exact(instance, time_limit=0.3, start=Schedule(instance))

@@ -172,7 +172,8 @@ class Instance(Jobs):
         return self.derived(_token)
 
     def _stamp_now(self) -> list[Any]:
-        return [stamp(each, *each.formula_names) for each in (self.objective, self.duration)]
+        formulas = self.objective, self.duration
+        return [stamp(each, *each.formula_names) for each in formulas if not each.is_built_in]
 
     def with_origin(self, origin: Origin) -> Self:
         twin = self._twin()

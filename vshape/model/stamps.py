@@ -28,11 +28,17 @@ _WRAPPED = ("__func__", "__self__", "py_func", "__wrapped__", "func", "args", "k
 
 def stamp(owner: Any, *methods: str) -> tuple[Any, ...]:
     """A value that changes whenever a global, closure, array or attribute that the methods read does."""
-    names = {"__call__", *methods}
+    names = _names_so_far(owner if isinstance(owner, FunctionType | type) else type(owner), methods)
     while True:  # Any object may be handed to any function, so each is asked for every name in the code.
         count, readings = len(names), tuple(_readings(owner, names, {}))
         if len(names) == count:
             return readings
+
+
+@cache
+def _names_so_far(_kind: Any, methods: tuple[str, ...]) -> set[str]:
+    """It is added to, so that a later stamp takes one pass."""
+    return {"__call__", *methods}
 
 
 @cache
@@ -97,7 +103,8 @@ def _attributes(item: Any, names: set[str]) -> Iterator[Any]:
     if callable(item):
         yield from (getattr(item, name, None) for name in _WRAPPED)
     for holder in item.__mro__ if isinstance(item, type) else (item, *type(item).__mro__):
-        own = getattr(holder, "__dict__", {})
+        is_fixed = isinstance(holder, type) and not is_users(holder)
+        own = {} if is_fixed else getattr(holder, "__dict__", {})
         for name in sorted(names & own.keys()):
             found = own[name]
             if inspect.ismemberdescriptor(found):

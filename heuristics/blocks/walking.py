@@ -68,8 +68,13 @@ def _compiled_walk(rule: Any) -> Any:
         raise CompileError("only an AcceptanceRule is compiled")
     if is_users(type(rule).__call__):
         raise CompileError("it overrides __call__, and only cutoff and accepts are compiled")
-    methods = (compiled_method(rule, name) for name in ("cutoff", "accepts"))
-    return _walk_under(*methods, follows_scores=rule.reads("current", "best"), draws_luck=rule.reads("luck"))
+    kind: type = type(rule)
+    return _walk_for(kind, compiled_method(rule, "cutoff"), compiled_method(rule, "accepts"))
+
+
+@cache  # Reading the rule's code takes as long as hundreds of proposals.
+def _walk_for(kind: Any, *methods: Any) -> Any:
+    return _walk_under(*methods, follows_scores=kind.reads("current", "best"), draws_luck=kind.reads("luck"))
 
 
 @inlined

@@ -59,7 +59,7 @@ class Routine(Kernel):
 
     def __call__(self, *arguments: Any, **keywords: Any) -> Any:
         if keywords or len(arguments) != self._count:
-            bound = inspect.signature(self.py_func).bind(*arguments, **keywords)
+            bound = self._signature.bind(*arguments, **keywords)
             bound.apply_defaults()
             arguments = tuple(bound.arguments.values())
         classes = tuple(map(type, arguments))
@@ -69,6 +69,10 @@ class Routine(Kernel):
 
     def prepare(self, *arguments: Any) -> None:
         self._entry(arguments)
+
+    @cached_property
+    def _signature(self) -> inspect.Signature:
+        return inspect.signature(self.py_func)
 
     @cached_property
     def address(self) -> int:

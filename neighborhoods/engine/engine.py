@@ -93,12 +93,15 @@ class Engine(SearchData):
         self._in_use: list[BoundNeighborhood] = []
 
     def _add_float_profile(self) -> None:
-        from neighborhoods.engine import float_profile
+        from neighborhoods.engine import float_deltas, float_profile
 
         if self.tables.screens:
             try:
-                self.refresh, self.estimate, _ = float_profile.float_kernels(self.tables.formulas)
+                self.refresh, self.estimate, *_ = float_profile.float_kernels(self.tables.formulas)
                 self.float_profile = np.zeros(self.size + 1, FLOAT_POSITION)
+                if float_deltas.suits_float_deltas(self.tables):
+                    self.float_delta = float_deltas.float_delta_kernel(self.tables.formulas)
+                    self.has_float_delta = True
                 return
             except CompileError:
                 self.tables.screens = False

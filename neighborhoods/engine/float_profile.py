@@ -23,6 +23,7 @@ class FloatKernels(NamedTuple):
     refresh: Any
     estimate: Any
     cost: Any
+    slope: Any
 
 
 @inlined
@@ -68,24 +69,26 @@ def float_kernels(formulas: Formulas) -> FloatKernels:
             float_profile[position].job = tables.rough[data.order[position]]
         start = to_float(tables.start)
         float_profile[0].time, float_profile[0].before = start, -math.inf
+        worst, convex, rising, end = tables.worst, tables.convex, tables.rising, float_profile[first].time
         for position in range(first, size):
-            place, following = float_profile[position], float_profile[position + 1]
-            job, end = place.job, finish(place.job, place.time)
-            if position > last and end == following.time and not tables.worst:
+            place, following = float_profile[np.uint64(position)], float_profile[np.uint64(position + 1)]
+            job, end = place.job, finish(place.job, end)
+            if position > last and end == following.time and not worst:
                 break
-            following.time, place.counts = end, job.charged
-            place.cost, place.own_slope, place.doubt = -math.inf if tables.worst else 0.0, 0.0, 0.0
+            highest, own_slope, doubt = -math.inf if worst else 0.0, 0.0, 0.0
             if job.charged:
                 own = cost(data, job, end + margin * end)
-                place.cost = own + margin * abs(own)
-                if tables.convex:  # The tangent is taken a little early, which matters at a kink.
-                    place.own_slope = slope(data, job, end - margin * end)
-                    place.doubt = (slope(data, job, end + margin * end) - place.own_slope) * 4 * margin * end
+                highest = own + margin * abs(own)
+                if convex:  # The tangent is taken a little early, which matters at a kink.
+                    own_slope = slope(data, job, end - margin * end)
+                    doubt = (slope(data, job, end + margin * end) - own_slope) * 4 * margin * end
                 else:
-                    place.own_slope = place.cost - least_cost(data, job, start, margin)
-                if not tables.rising:
-                    place.doubt += 16 * margin * (abs(own) + abs(place.own_slope) * end * tables.convex)
-            if tables.worst:
+                    own_slope = highest - least_cost(data, job, start, margin)
+                if not rising:
+                    doubt += 16 * margin * (abs(own) + abs(own_slope) * end * convex)
+            following.time, place.counts = end, job.charged
+            place.cost, place.own_slope, place.doubt = highest, own_slope, doubt
+            if worst:
                 place.least = least_cost(data, job, end, margin)
                 following.before = max(place.before, place.least)
         _draw_tangent(data, margin)
@@ -139,7 +142,7 @@ def float_kernels(formulas: Formulas) -> FloatKernels:
         ending = to_float(tables.end_share) * (time - end - margin * (time + end))
         return max(bound, new - top - data.slack if worst else inside + ending)
 
-    return FloatKernels(refresh, estimate, cost)
+    return FloatKernels(refresh, estimate, cost, slope)
 
 
 @inlined
@@ -155,8 +158,9 @@ def onward_cost(convex: bool, rising: bool, onward: float, delay: float, margin:
 @inlined
 def _draw_tangent(data: SearchData, margin: float) -> None:
     tables, float_profile, size = data.tables, data.float_profile, data.size
+    worst, convex, waits = tables.worst, tables.convex, tables.waits
     critical, slack, onward = 0, 0.0, to_float(tables.end_share)
-    if tables.worst:
+    if worst:
         for position in range(size):
             critical = position if float_profile[position].cost > float_profile[critical].cost else critical
         for position in range(size):  # Another job may be the worst after all.
@@ -165,17 +169,21 @@ def _draw_tangent(data: SearchData, margin: float) -> None:
         float_profile[size].cost, float_profile[size].after = float_profile[critical].cost, -math.inf
     float_profile[size].onward = onward
     for position in range(size - 1, -1, -1):
-        place = float_profile[position]
-        place.carry = place.job.coefficient if place.time >= place.job.release_time else 0.0
-        if tables.worst:
+        place = float_profile[np.uint64(position)]
+        place.carry = place.job.coefficient if not waits or place.time >= place.job.release_time else 0.0
+        if worst:
             place.counts, place.after = (
                 position == critical,
                 max(place.least, float_profile[position + 1].after),
             )
         place.slope = place.own_slope * place.counts
-        onward = place.carry * (place.slope + onward) if tables.convex else place.slope + onward
+        onward = place.carry * (place.slope + onward) if convex else place.slope + onward
         place.onward, slack = onward, slack + place.doubt
-        if place.job.release_time and abs(place.time - place.job.release_time) <= 2 * margin * place.time:
+        if (
+            waits
+            and place.job.release_time
+            and abs(place.time - place.job.release_time) <= 2 * margin * place.time
+        ):
             slack += (
                 4
                 * margin

@@ -89,6 +89,11 @@ def is_lawful(delta: Ball) -> bool:
 @subroutine
 def enclose_candidate(data: SearchData, first: int, last: int) -> Ball:
     """A ball that holds the price of the stretch in `candidate`."""
+    if data.has_float_delta:
+        count_work(data, data.size)
+        delta = data.float_delta(first, last)
+        if is_sharp(delta):
+            return delta
     count_work(data, 8 * data.size)
     complete_candidate(data, first, last)
     return (

@@ -166,11 +166,13 @@ class SearchData(Struct):
     has_unbounded_deltas: bool  # Whether floats without error bounds have been offered.
     checks: bool
     has_screen: bool
+    has_float_delta: bool
 
     price: Callable[[int, int, int, int, int], None]  # Kernels set it as `price_address`.
     receive: Callable[[int, int, int, Ball], None]
     write_candidate: Callable[[Member, int, int, int], None]
     estimate: Callable[[int, int, float], float]
+    float_delta: Callable[[int, int], Ball]
     refresh: Callable[[int, int], None]
     changed: Callable[[int, int], bool]
     resolve_delta: Callable[[], None]

@@ -14,13 +14,14 @@ from vshape import InputError
 from vshape.bounds.tight import tight_least_score
 from vshape.compiled.kernels import Routine
 from vshape.compiled.structs import address_of
+from vshape.construction.reinsertion.rebuilding import suits_reinsertion
 from vshape.exact import exact_front, solve_exact
 from vshape.problems import PAPER, problem_of
 
 _FAMILIES = ("u1", "general", "due", "due-released", "shop", "step+hours")
 _OBJECTIVES = ("total", "makespan", "mix:0.5", "norm:2", "norm:1.5", "tardiness", "lateness", "late-jobs")
-CASES = tuple(product(_FAMILIES, _OBJECTIVES))
-_SIZES = 12, 30, 140  # Some kernels serve only beyond a certain number of jobs.
+CASES = (*product(_FAMILIES, _OBJECTIVES), ("due-classic", "tardiness"))
+_SIZES = 12, 30, 150  # Some kernels serve only beyond a certain number of jobs.
 _MOMENT = 0.1  # Seconds. Compiling does not count.
 
 
@@ -36,6 +37,8 @@ def rehearse(family: str, objective: str) -> None:
             solve(few, "tabu", neighborhood=neighborhood, iterations=3)
     if problem_of(few) is PAPER:
         solve(few, iterations=60, params={"second_condition": True})
+    if suits_reinsertion(larger[-1]):
+        solve(larger[-1], iterations=300)
     for instance in (few, *larger):
         found = solve(instance, iterations=300, time_limit=_MOMENT).schedule
         solve_exact(instance, time_limit=_MOMENT, start=found)

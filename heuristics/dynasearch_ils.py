@@ -1,11 +1,12 @@
 """Iterated dynasearch (Congram, Potts and van de Velde, 2002), the default where prices are not linear."""
 
 from heuristics.blocks.descent import descend, repair
-from heuristics.blocks.perturbation import scramble, slacken
+from heuristics.blocks.perturbation import begin_reinsertion, scramble, slacken
 from heuristics.driver.search import Search
 from heuristics.driver.stopping import require_count
 
 _SHORTEST, _QUICK = 20, 128  # Jobs. A stretch is at least the first, and up to the second is quick to scan.
+_REINSERTING = 0.8  # The share of the kicks, where they suit.
 
 
 def dynasearch(search: Search, *, strength: int = 6, thorough: float = 0.3, retreat: float = 0.5) -> None:
@@ -13,23 +14,32 @@ def dynasearch(search: Search, *, strength: int = 6, thorough: float = 0.3, retr
 
     A kick makes up to `strength` swaps within a stretch of any length. A `thorough` share of the kicks is
     followed by a full descent on that stretch, and the others by a quick repair. From a worse schedule
-    than the best, the search returns to the best with probability `retreat`.
+    than the best, the search returns to the best with probability `retreat`. For the tardiness of many jobs
+    with constant times, most kicks are reinsertions instead.
     """
     require_count("strength", strength, 1)
     state, rng = search.state, search.rng
     descend(search)
+    reinsertion = begin_reinsertion(search)
     while search.step():
-        if rng.random() < 0.3:
+        if reinsertion and rng.random() < _REINSERTING:
             slacken(search)
-        swaps, length = (
-            1 + int(strength * rng.random() ** 2),
-            int(_SHORTEST * (4 * state.size / _SHORTEST) ** rng.random()),
-        )
-        if rng.random() < thorough:
-            rows = scramble(search, swaps, min(length, _QUICK * int(1 + 4 * rng.random() ** 4)))
-            descend(search, rows=rows, reach=len(rows))
+            state.jump_to(reinsertion.rebuild(state.order, rng))
         else:
-            scramble(search, swaps, length)
+            _kick(search, strength, thorough)
         repair(search)
         if rng.random() < retreat and state.compare(state.best_order) > 0:
             state.restore_best()
+
+
+def _kick(search: Search, strength: int, thorough: float) -> None:
+    rng = search.rng
+    if rng.random() < 0.3:
+        slacken(search)
+    swaps = 1 + int(strength * rng.random() ** 2)
+    length = int(_SHORTEST * (4 * search.state.size / _SHORTEST) ** rng.random())
+    if rng.random() < thorough:
+        rows = scramble(search, swaps, min(length, _QUICK * int(1 + 4 * rng.random() ** 4)))
+        descend(search, rows=rows, reach=len(rows))
+    else:
+        scramble(search, swaps, length)

@@ -14,12 +14,14 @@ from neighborhoods.engine.rng import random_below
 from neighborhoods.engine.search_data import BoundNeighborhood, SearchData
 from vshape.compiled.decorators import inlined, routine
 from vshape.construction.beam import WIDEST, Beam
+from vshape.construction.reinsertion.rebuilding import Reinsertion, suits_reinsertion
 from vshape.problems import PAPER, problem_of
 
 _MARGIN = 8  # Rows on either side of a kick in which the repair may lie.
 _NARROWEST, _USUALLY_ENOUGH = 8, 256  # Beam widths.
 BEAMS_FROM = 20  # Jobs. For fewer, loading the kernels would take longer than the search.
 _LEAPS_FROM = 30  # Jobs. Among fewer, a kick reaches far enough.
+_REINSERTED = range(150, 10_001)  # Jobs. For fewer, kicks do as well, and for more the prices take too long.
 
 
 def kick(search: Search, strength: int = 3) -> range:
@@ -75,6 +77,18 @@ def slacken(search: Search) -> None:
             if state.compare(order) >= 0:
                 state.jump_to(order)
                 return
+
+
+def begin_reinsertion(search: Search) -> Reinsertion | None:
+    """Where reinsertion suits, price the machine's time, and descend from the order that this suggests."""
+    state = search.state
+    suits = state.size in _REINSERTED and suits_reinsertion(search.instance) and state.engine.tables.screens
+    if not suits or search.stopped_by or (score := float(state.rough_total)) <= 0:
+        return None
+    reinsertion = Reinsertion(search.instance, score, search.checkpoint)
+    state.jump_to(reinsertion.first_order())
+    descend(search)
+    return reinsertion
 
 
 @inlined

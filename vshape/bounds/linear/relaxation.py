@@ -41,7 +41,7 @@ class Reduced(NamedTuple):
 def reduce(instance: Instance) -> Reduced | None:
     """None if the relaxation does not apply, or plain floats do not hold the numbers."""
     objective, start = instance.objective, instance.start_time
-    if not problem_of(instance).relaxation or not objective.total_share:
+    if not (instance.is_affine and problem_of(instance).relaxation and objective.total_share):
         return None
     head, tail, groups = [], [], dict[tuple[mpq, mpq, mpq], list[int]]()
     for job, (a, base, weight) in enumerate(

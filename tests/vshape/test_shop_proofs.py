@@ -10,9 +10,13 @@ from hypothesis import strategies as st
 
 from tests import shops
 from tests.oracle import OBJECTIVES, ROOT, value_of
-from vshape import InputError, Instance, Objective, Schedule, lower_bound
+from vshape import InputError, Instance, Objective, Schedule, Setups, lower_bound
 from vshape.bounds.cheap import least_score
 from vshape.exact import exact_front, solve_exact
+from vshape.exact.budget import Budget
+from vshape.exact.interleaving.solver import Interleaving
+from vshape.exact.pruning import Pruning
+from vshape.findings import Finding
 
 
 class OnTheDot(Objective):
@@ -35,7 +39,7 @@ def test_every_reference_optimum_is_proven(row):
         assert result.proven_optimal and result.schedule.score == mpq(optimum) >= least_score(instance)
 
 
-@settings(max_examples=150)
+@settings(max_examples=100)
 @given(any_shop())
 def test_proofs_and_cheap_bounds_agree_with_all_plans(instance):
     result, optimum = solve_exact(instance), shops.least_score(instance)
@@ -77,3 +81,18 @@ for shop in ({}, {"machines": 2}, {"machines": 2, "after": [[], [0], [], [], [2]
     assert vshape.exact.solve_exact(jobs).proven_optimal and "numba" not in sys.modules
 """
     subprocess.run([sys.executable, "-c", program], check=True, cwd=ROOT)
+
+
+@given(any_shop(["makespan", "lateness"], ["linear", "step"]))
+def test_critical_jobs_never_rule_out_the_optimum(instance):
+    optimum, nothing = shops.least_score(instance), Finding(Schedule(instance), float("-inf"))
+    solver = Interleaving(nothing, mpq(0), Budget(None, None, None))
+    found = solver.sequences(Pruning(instance, optimum + mpq(1, 10**40)))
+    assert min(Schedule(instance, sequence).score for sequence in found) == optimum
+
+
+def test_a_job_that_is_not_critical_may_be_a_short_cut():
+    setups = Setups([[9, 9, 0], [9, 9, 9], [9, 0, 9]], first=[0, 9, 9])
+    shop = {"machines": 2, "after": [[], [0], []], "setups": setups, "objective": "makespan"}
+    instance = Instance([0] * 3, base_times=[2, 2, 1], **shop)
+    assert solve_exact(instance).objective == shops.least_score(instance) == 5

@@ -61,20 +61,20 @@ class ShopFloors(Floors):
 
     @cached_property
     def makespan(self) -> mpq:
-        return max(*self.earliest, self._time_for(sum(self._loads)))
+        return max(*self.earliest, self._time_for(sum(self.loads)))
 
     @cached_property
     def completions(self) -> list[mpq]:
-        by_load = map(self._time_for, accumulate(sorted(self._loads)))
+        by_load = map(self._time_for, accumulate(sorted(self.loads)))
         return list(map(max, by_load, sorted(self.earliest)))
 
     def by_load(self, order: Iterable[int]) -> Iterator[mpq]:
-        return map(self._time_for, accumulate(self._loads[job] for job in order))
+        return map(self._time_for, accumulate(self.loads[job] for job in order))
 
     @cached_property
     def total(self) -> mpq:
         """The best of: each job alone, each position, and the machines pooled into one that never closes."""
-        weights, loads, speed, fastest = self._jobs.weights, self._loads, sum(self._speeds), max(self._speeds)
+        weights, loads, speed, fastest = self._jobs.weights, self.loads, sum(self._speeds), max(self._speeds)
         pooled, time = mpq(0), min(self._jobs.first_free)
         for job in by_ratio(loads, weights):
             time += loads[job] / speed
@@ -104,7 +104,7 @@ class ShopFloors(Floors):
         return [found[family] for family in table.families]
 
     @cached_property
-    def _loads(self) -> list[mpq]:
+    def loads(self) -> list[mpq]:
         """What each job takes at least of a machine's speed times its working time."""
         jobs, slowest, loads = self._jobs, min(self._speeds), []
         for job, cap in enumerate(jobs.max_times):

@@ -2,17 +2,22 @@
 
 import operator
 from collections import defaultdict
-from collections.abc import Iterator
-from functools import lru_cache, partial
+from collections.abc import Callable, Iterable, Iterator
+from functools import cached_property, lru_cache, partial
 from typing import Any, NamedTuple
 
 from gmpy2 import mpq
 
+from vshape.bounds.grid.relaxation import GridRelaxation
 from vshape.bounds.shop_floors import ShopFloors
+from vshape.exact.interleaving.critical import critical_parts
 from vshape.exact.programme import Programme
 from vshape.exact.pruning import Pruning, no_cost, own_cost, together
+from vshape.instance import Instance
 from vshape.model.sequences import in_precedence, sequence_of
 from vshape.model.timeline import place
+
+_DIVE_WIDTH, _DIVES_UP_TO = 20, 16  # Partial plans, and jobs.
 
 
 class Node(NamedTuple):
@@ -31,16 +36,45 @@ class Interleaving(Programme):
 
     def sequences(self, pruning: Pruning) -> Iterator[list[int]]:
         instance = self.instance
-        self._place = lru_cache(1 << 16)(partial(place, instance))
-        self._least_end = lru_cache(1 << 16)(ShopFloors(instance).end)
-        self._jobs = in_precedence(instance, range(len(instance)))
-        self._is_sooner_better = instance.is_fifo and instance.objective.is_rising(instance)
-        empty = ((),) * len(instance.machines)
-        level = [Node(0, no_cost(instance), instance.start_time, empty, instance.first_free, {})]
-        for depth in range(len(instance)):
+        is_bottleneck = instance.objective.worst or instance.objective.total_share == 0
+        for shop, jobs in (
+            critical_parts(instance) if is_bottleneck and pruning.is_on and instance.is_fifo else ()
+        ):
+            if not any(self._complete(pruning, shop, jobs, width) for width in (_DIVE_WIDTH, None)):
+                return iter(())
+        return (
+            sequence_of(instance, node.plan)
+            for node in self._complete(pruning, instance, range(len(instance)))
+        )
+
+    def improve(self, relaxation: GridRelaxation | None, effort: float) -> None:
+        super().improve(relaxation, effort)
+        instance, before = self.instance, None
+        while before is not self.best and len(instance) <= _DIVES_UP_TO:
+            before, pruning = self.best, Pruning(instance, self.ceiling, relaxation)
+            for node in self._complete(pruning, instance, range(len(instance)), _DIVE_WIDTH):
+                self.offer(sequence_of(instance, node.plan))
+
+    def _complete(
+        self, pruning: Pruning, shop: Instance, jobs: Iterable[int], width: int | None = None
+    ) -> list[Node]:
+        """The plans of these jobs that survive. With a `width`, only those that end soonest go on."""
+        self._place = lru_cache(1 << 16)(partial(place, shop))
+        self._jobs = in_precedence(shop, jobs)
+        level = [Node(0, no_cost(shop), shop.start_time, ((),) * len(shop.machines), shop.first_free, {})]
+        for depth in range(len(self._jobs)):
             level = self._next_level(pruning, level)
-            self.budget.level_done((depth + 1) / len(instance), len(level))
-        return (sequence_of(instance, node.plan) for node in level)
+            level = sorted(level, key=lambda node: sum(node.ends.values()))[:width] if width else level
+            self.budget.level_done((depth + 1) / len(shop), len(level))
+        return level
+
+    @cached_property
+    def _least_end(self) -> Callable[..., mpq]:
+        return lru_cache(1 << 16)(self.instance.derived(ShopFloors).end)
+
+    @cached_property
+    def _is_sooner_better(self) -> bool:
+        return self.instance.is_fifo and self.instance.objective.is_rising(self.instance)
 
     def _next_level(self, pruning: Pruning, level: list[Node]) -> list[Node]:
         alike, count = defaultdict[Any, dict[Any, Node]](dict), len(level)

@@ -38,7 +38,8 @@ def start_up(baseline: Path | None = None) -> Iterator[Line]:
 
 
 def _run(checkout: Path, arguments: Sequence[object], **environment: str) -> float:
-    return command(*arguments, PYTHONPATH=str(checkout), PYTHONSAFEPATH="1", **environment).seconds
+    as_installed = {"PYTHONPATH": str(checkout), "PYTHONSAFEPATH": "1", "PYTHONDONTWRITEBYTECODE": ""}
+    return command(*arguments, **as_installed, **environment).seconds
 
 
 def _first_run(checkout: Path, arguments: Sequence[object]) -> float:

@@ -23,6 +23,7 @@ from neighborhoods.engine.search_data import (
     Sheet,
 )
 from neighborhoods.engine.shift_bounds import WORKSPACE
+from neighborhoods.engine.shop.attaching import attach_moves, attach_shop
 from neighborhoods.protocol import Move, Neighborhood
 from vshape.arithmetic.ball import BALL, ZERO, Ball, enclose
 from vshape.compiled.failures import CompileError
@@ -79,9 +80,7 @@ class Engine(SearchData):
         if tables.linear:
             self.refresh = profile.refresh
         elif tables.replays:
-            from neighborhoods.engine.shop.attaching import attach_shop
-
-            attach_shop(self, instance)
+            attach_shop(self)
         else:
             self._add_float_profile()
         self.bindings = Bindings(tables, size)
@@ -148,6 +147,8 @@ class Engine(SearchData):
                 gains=np.empty(0),
             )
             self.has_room = True
+            if self.tables.replays:
+                attach_moves(self)
 
     def make_room_for_compounds(self) -> None:
         scratch, slots = self.scratch, self.size * sheet.SPANS

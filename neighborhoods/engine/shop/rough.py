@@ -28,13 +28,56 @@ class Rough(NamedTuple):
     is_convex: bool
 
 
+class FloatFormulas(NamedTuple):
+    """The law and the objective as f(shop, job, ticks), for kernels to inline."""
+
+    time: Any
+    cost: Any
+    slope: Any  # By the tick.
+    has_peak: bool
+    is_convex: bool
+
+
+def float_formulas(instance: Instance, shop: ShopTables) -> FloatFormulas:
+    time = _time_in_ticks(shop.formulas["time"], is_unit_free=instance.duration.is_unit_free)
+    costs = _costs_by_ticks(shop.formulas["cost"], shop.formulas["slope"])
+    return FloatFormulas(time, *costs, has_peak=shop.peak_share.high > 0, is_convex=instance.objective.convex)
+
+
+@cache
+def _time_in_ticks(formula: Any, *, is_unit_free: bool) -> Any:
+    @inlined
+    def time_of(shop: ShopTables, job: int, start: float) -> float:
+        law = shop.law
+        start = start if is_unit_free else start * law.tick.low
+        time = float(formula(law.rough_parameters, law.rough_jobs[np.uint64(job)], law.rough_columns, start))
+        return time if is_unit_free else time * law.ticks_per_unit.low
+
+    return time_of
+
+
+@cache
+def _costs_by_ticks(cost_formula: Any, slope_formula: Any) -> tuple[Any, Any]:
+    @inlined
+    def cost(shop: ShopTables, job: int, end: float) -> float:
+        read = shop.objective
+        record, time = read.rough_jobs[np.uint64(job)], end * read.tick.low
+        return float(cost_formula(read.rough_parameters, record, read.rough_columns, time))
+
+    @inlined
+    def slope(shop: ShopTables, job: int, end: float) -> float:
+        read = shop.objective
+        record, time = read.rough_jobs[np.uint64(job)], end * read.tick.low
+        return float(slope_formula(read.rough_parameters, record, read.rough_columns, time)) * read.tick.low
+
+    return cost, slope
+
+
 def rough_kernels(instance: Instance, shop: ShopTables) -> Rough | None:
     """None unless an earlier start is never worse, which every bound from them relies on."""
     if shop.failure or not (instance.is_fifo and shop.objective.is_rising and shop.is_moderate):
         return None
-    ends = _ends(shop.formulas["time"], is_unit_free=instance.duration.is_unit_free)
-    costs = _costs(shop.formulas["cost"], shop.formulas["slope"])
-    return Rough(*ends, *costs, has_peak=shop.peak_share.high > 0, is_convex=instance.objective.convex)
+    return _rough(float_formulas(instance, shop))
 
 
 @inlined
@@ -43,14 +86,8 @@ def lowered(shop: ShopTables, time: float) -> float:
 
 
 @cache
-def _ends(formula: Any, *, is_unit_free: bool) -> tuple[Any, Any]:
-    @inlined
-    def time_of(shop: ShopTables, job: int, start: float) -> float:
-        law = shop.law
-        start = start if is_unit_free else start * law.tick.low
-        time = float(formula(law.rough_parameters, law.rough_jobs[np.uint64(job)], law.rough_columns, start))
-        return time if is_unit_free else time * law.ticks_per_unit.low
-
+def _rough(formulas: FloatFormulas) -> Rough:
+    time_of, own_cost, own_slope, has_peak, is_convex = formulas
     step = inlined(step_with(time_of, worked_by, first_open, first_reaching, lowered))
 
     @routine
@@ -76,26 +113,14 @@ def _ends(formula: Any, *, is_unit_free: bool) -> tuple[Any, Any]:
             return profile.end_in_hours(machine, job, setup, free, ready)
         return step(shop, job, own.cap.low, runs_on.speed.high, None, setup, free, ready)[2]
 
-    return end, end_in_hours
-
-
-@cache
-def _costs(cost_formula: Any, slope_formula: Any) -> tuple[Any, Any]:
     @inlined
     def cost(shop: ShopTables, job: int, end: float) -> float:
-        read = shop.objective
-        record, time = read.rough_jobs[np.uint64(job)], end * read.tick.low
-        own = float(cost_formula(read.rough_parameters, record, read.rough_columns, time))
+        own = own_cost(shop, job, end)
         return own - MARGIN * abs(own)
 
     @inlined
     def slope(shop: ShopTables, job: int, end: float) -> float:
-        """By the tick. It is taken a little early, which matters at a kink."""
-        read = shop.objective
-        time = lowered(shop, end) * read.tick.low
-        return (
-            float(slope_formula(read.rough_parameters, read.rough_jobs[job], read.rough_columns, time))
-            * read.tick.low
-        )
+        """It is taken a little early, which matters at a kink."""
+        return own_slope(shop, job, lowered(shop, end))
 
-    return cost, slope
+    return Rough(end, end_in_hours, cost, slope, has_peak, is_convex)

@@ -101,7 +101,7 @@ def _add_setups(shop: ShopTables, instance: Instance) -> None:
     times = list(chain(*setups.times, setups.first)) if setups else [mpq(0)] * 2
     index_of = {time: index for index, time in enumerate(dict.fromkeys(times))}
     shop.setups = intervals_of(_in_ticks(list(index_of), shop.tick))[list(map(index_of.__getitem__, times))]
-    shop.families = len(setups.times) if setups else 1
+    shop.families, shop.has_setups = len(setups.times) if setups else 1, setups is not None
 
 
 def _add_machines(shop: ShopTables, instance: Instance) -> None:

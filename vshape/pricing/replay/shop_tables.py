@@ -87,6 +87,7 @@ class ShopTables(Struct):
     peak_share: Interval  # Of the worst cost, or else of the last end in ticks.
     has_precedences: bool
     has_restrictions: bool
+    has_setups: bool
     earliest: float  # No job ends before.
     reach: float  # The largest of its calendars'.
     is_moderate: bool  # No number is so small that floats lose its products.

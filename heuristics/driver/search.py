@@ -79,6 +79,11 @@ class Search:
         return working_time() - self._began
 
     @property
+    def seconds_left(self) -> float:
+        """Until the time limit, or infinite if there is none."""
+        return max(seconds_of(self._stop) - self.seconds, 0.0)
+
+    @property
     def iterations(self) -> int:
         return self._counters.iterations
 

@@ -1,0 +1,119 @@
+"""Iterated local search on a draft: kick a few jobs that are near in time, repair, and keep it or not."""
+
+import math
+from typing import Any
+
+from heuristics.blocks.draft.changing import NOISE, copy_orders, exchange, keep_if_best, take_back
+from heuristics.blocks.draft.partners import lengths_for, position_near
+from heuristics.blocks.draft.plan import Block, DraftData
+from heuristics.blocks.draft.scanning import TO_THE_END, may_exchange
+from neighborhoods.engine.move_making import step
+from neighborhoods.engine.rng import random_below, uniform
+from neighborhoods.engine.search_data import BLOCK_SWAPPING, TAIL_SWAPPING
+from vshape.compiled.decorators import inlined, routine, subroutine
+
+_MOST_MACHINES = 6  # That one job's moves go to.
+_NEAR, _FAR = 8, 200  # How many places either side a job's moves reach, over all those machines.
+_FAR_SHARE = 0.15  # Of the repairs. With setups, good places are few and anywhere, so that all reach far.
+_LONGEST_KICKED = 8  # Jobs in a block, with setups.
+_STEP = 1.03
+
+
+@routine
+def iterate(draft: DraftData, temperature: float, strength: int, evaluations: int) -> None:
+    data, has_setups = draft.data, draft.shop.has_setups
+    until, near, far = data.counters.evaluations + evaluations, _reach(draft, _NEAR), _reach(draft, _FAR)
+    while data.counters.evaluations < until and step(data):
+        data.counters.evaluations += 1
+        if draft.queued:  # A descent from afar takes many iterations.
+            _repair(draft, far, 64)
+            keep_if_best(draft)
+            continue
+        copy_orders(draft, draft.now, draft.kept)
+        before, reach = draft.cost, near
+        for machine in range(len(draft.is_changed)):
+            draft.is_changed[machine] = False
+        if uniform(data.rng) < _FAR_SHARE or (has_setups and len(draft.cursors) == 1):
+            reach = int(near * (far / near) ** min(2 * uniform(data.rng) + has_setups / 2, 1.0))
+        span = 2 + int((1.0 if has_setups else 0.3) * reach * uniform(data.rng) ** 2)
+        _kick(draft, 1 + random_below(data.rng, strength), span, _LONGEST_KICKED if has_setups else 1)
+        _repair(draft, reach, 1024)
+        keep_if_best(draft)
+        if not _is_acceptable(draft, draft.cost - before, temperature):
+            take_back(draft)
+
+
+@inlined
+def _reach(draft: DraftData, places: int) -> int:
+    """On each machine."""
+    return min(max(places // min(len(draft.cursors), _MOST_MACHINES), 2), draft.room)
+
+
+@inlined
+def _is_acceptable(draft: DraftData, rise: float, temperature: float) -> bool:
+    """The Metropolis rule. The temperature is in units of the median rise, which is followed step by step."""
+    if rise <= NOISE * abs(draft.cost):
+        return True
+    usual = draft.usual_rise or rise
+    draft.usual_rise = usual * _STEP if rise > usual else usual / _STEP
+    return rise <= -temperature * usual * math.log(1.0 - uniform(draft.data.rng))
+
+
+@inlined
+def _random_block(draft: DraftData, time: float, span: int, length: int) -> Block:
+    rng = draft.data.rng
+    machine = random_below(rng, len(draft.cursors))
+    begin = position_near(draft, machine, time) + random_below(rng, 2 * span + 1) - span
+    begin = min(max(begin, machine * draft.room), draft.now.stops[machine])
+    return Block(machine, begin, min(begin + length, draft.now.stops[machine]))
+
+
+@subroutine
+def _kick(draft: DraftData, count: int, span: int, longest: int) -> None:
+    rng = draft.data.rng
+    time = draft.slots[draft.jobs[random_below(rng, len(draft.jobs))].position].free
+    for _ in range(8 * count):
+        one = _random_block(draft, time, span, 1 + random_below(rng, longest))
+        other = _random_block(draft, time, span, random_below(rng, 2) * (1 + random_below(rng, longest)))
+        one, other = (one, other) if one.begin < other.begin else (other, one)
+        if may_exchange(draft, one, other) and exchange(draft, one, other, math.inf):
+            count -= 1
+            if not count:
+                return
+
+
+@subroutine
+def _repair(draft: DraftData, reach: int, most_jobs: int) -> None:
+    """Make the best move of each job that has new neighbours, by the first neighbourhood that has one."""
+    for _ in range(most_jobs):
+        if not draft.queued:
+            return
+        turn = random_below(draft.data.rng, draft.queued)
+        job, draft.queued = draft.queue[turn], draft.queued - 1
+        draft.queue[turn], draft.jobs[job].is_queued = draft.queue[draft.queued], False
+        least_gain = draft.cutoff = -NOISE * abs(draft.cost)
+        for index in range(len(draft.moves)):
+            _scan_member(draft, draft.moves[index], draft.jobs[job].position, reach)
+            if index + 1 >= min(2, len(draft.moves)) and draft.cutoff < least_gain:
+                exchange(draft, draft.found, draft.found_other, least_gain)
+                break
+
+
+@inlined
+def _scan_member(draft: DraftData, member: Any, position: int, reach: int) -> None:
+    own, machines, time = position // draft.room, len(draft.cursors), draft.slots[position].free
+    shortest, longest, least, most = lengths_for(draft, member, position)
+    others, reach = min(machines, _MOST_MACHINES) - 1, 1 if least == TO_THE_END else reach
+    if longest > 1 and not draft.shop.has_setups:
+        reach = min(reach, _reach(draft, _NEAR))
+    skip = random_below(draft.data.rng, machines - 1) if others < machines - 1 else 0
+    for turn in range(member.ways == TAIL_SWAPPING, others + 1):
+        machine = (own + 1 + (skip + turn - 1) % (machines - 1)) % machines if turn else own
+        near = position_near(draft, machine, time) if turn else position
+        begin, stop = max(near - reach, machine * draft.room), min(near + reach, draft.now.stops[machine]) + 1
+        for length in range(shortest, longest + 1):
+            for other_length in range(least + (length == 1 and member.ways == BLOCK_SWAPPING), most + 1):
+                block = Block(own, position, position + length)
+                draft.scan(block, other_length, machine, begin, stop if turn else stop + length)
+                draft.data.counters.evaluations += stop - begin
+                draft.data.counters.work += stop - begin

@@ -4,6 +4,7 @@
 """
 
 from heuristics.alternating_shifts import alternating
+from heuristics.annealing_and_ils import hybrid
 from heuristics.blocks.acceptance.late import LateAcceptance
 from heuristics.blocks.acceptance.metropolis import Metropolis
 from heuristics.blocks.acceptance.plain import improving, sideways
@@ -13,6 +14,7 @@ from heuristics.blocks.acceptance.threshold import Threshold
 from heuristics.blocks.construction import construct
 from heuristics.blocks.crossover import order_crossover, position_crossover, v_crossover
 from heuristics.blocks.descent import descend, improve, repair
+from heuristics.blocks.draft.phases import draft_of
 from heuristics.blocks.insertion import PartialSchedule
 from heuristics.blocks.perturbation import diversify, kick, scramble, slacken
 from heuristics.blocks.population import Population
@@ -69,9 +71,11 @@ __all__ = [
     "descend",
     "distance",
     "diversify",
+    "draft_of",
     "dynasearch",
     "grasp",
     "hill_climbing",
+    "hybrid",
     "ils",
     "improve",
     "improving",

@@ -18,6 +18,7 @@ class Problem:
     replays: bool = False  # Whether moves are priced by running the model's step.
     heuristic: str = "dynasearch"
     moves: tuple[str, ...] = ("shift", "swap")
+    move_parameters: tuple[tuple[str, int], ...] = ()
     start: str = "dispatch"
     solver: str = "subsets"
     relaxation: bool = False  # Whether the bound of `bounds.relaxation` applies.
@@ -31,9 +32,10 @@ LINEAR = Problem(
 SHOP = Problem(
     _ANY_ORDER,
     replays=True,
-    heuristic="annealing",
+    heuristic="hybrid",
     moves=("shift", "swap", "block-shift", "block-swap", "tail-swap"),
 )
+SHOP_WITH_SETUPS = replace(SHOP, move_parameters=(("block-shift.longest", 12), ("block-swap.longest", 2)))
 V_SHAPED = Problem(
     "the paper's jobs, for which this objective has V-shaped optima",
     v_shaped=True,
@@ -52,7 +54,7 @@ PAPER = replace(
 
 def problem_of(instance: Instance) -> Problem:
     if not instance.is_affine:
-        return SHOP
+        return SHOP_WITH_SETUPS if instance.setups else SHOP
     objective = instance.objective
     linear = objective.total_share is not None and not instance.has_release_times
     if _v_shape_obstacle(instance):

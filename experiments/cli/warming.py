@@ -63,20 +63,21 @@ def compile_later_kernels(instance: Instance) -> None:
 
 
 def _for_a_shop(instance: Instance) -> None:
-    from experiments.rehearsal import compile_routines_of
-    from neighborhoods.engine.shop import exchanges, following
-    from neighborhoods.engine.shop.rough import rough_kernels
-    from neighborhoods.engine.shop.screening import screen_kernel
+    from heuristics.blocks.draft import annealing, iterating
+    from heuristics.blocks.draft.scanning import scan_kernels
+    from heuristics.blocks.draft.timing import timing_of
+    from neighborhoods.engine.shop.rough import float_formulas
     from vshape.pricing.replay.building import shop_tables
 
-    for module in (exchanges, random_moves):
-        compile_routines_of(module)
     shop = shop_tables(instance)
-    if rough := rough_kernels(instance, shop):
-        for function in (screen_kernel(rough), following.look_ahead_kernel(rough)):
-            address_of(function)
-        if shop.calendars:
-            address_of(rough.end_in_hours)
+    formulas = float_formulas(instance, shop)
+    timing = timing_of(formulas, has_hours=bool(shop.calendars))
+    for function in (
+        *scan_kernels(timing, is_convex=formulas.is_convex),
+        iterating.iterate,
+        annealing.anneal,
+    ):
+        address_of(function)
 
 
 def _for_one_machine(instance: Instance) -> None:

@@ -41,6 +41,7 @@ def assemble(
     arguments = bind(found, name, {key: value for key, value in params.items() if "." not in key})
     if neighborhood is None:
         neighborhood = problem.moves[:1] if found is alternating else problem.moves
+        params = {**dict(() if found is alternating else problem.move_parameters), **params}
     bound: Any = found(**arguments) if inspect.isclass(found) else partial(found, **arguments)
     moves = _union(neighborhood, {key: value for key, value in params.items() if "." in key})
     if moves.needs_v_shape:

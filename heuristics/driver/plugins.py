@@ -1,6 +1,7 @@
 """The heuristics, by name."""
 
 from heuristics.alternating_shifts import alternating
+from heuristics.annealing_and_ils import hybrid
 from heuristics.dynasearch_ils import dynasearch
 from heuristics.greedy_adaptive import grasp
 from heuristics.hill_climb import hill_climbing
@@ -30,5 +31,6 @@ HEURISTICS = Catalogue(
         "iterated-greedy": iterated_greedy,
         "grasp": grasp,
         "memetic": memetic,
+        "hybrid": hybrid,
     },
 )

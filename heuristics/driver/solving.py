@@ -29,6 +29,7 @@ from vshape.files.reading import as_instance
 from vshape.instance import Instance
 from vshape.objectives import Objective
 from vshape.pricing.pricer import tables_of
+from vshape.problems import problem_of
 from vshape.schedule import Schedule
 
 _DEFAULT_IDLE_PER_JOB = 200
@@ -117,7 +118,9 @@ def stopping_rule(
     if stop is not None:
         rules.append(stop)
     if not rules:
-        rules = [NoImprovement(_DEFAULT_IDLE_PER_JOB * max(len(instance), 10)), TimeLimit(DEFAULT_SECONDS)]
+        size = max(len(instance), 10)
+        idle = _DEFAULT_IDLE_PER_JOB * size * (size // 5 if problem_of(instance).replays else 1)
+        rules = [NoImprovement(idle), TimeLimit(DEFAULT_SECONDS)]
     if target is not None:
         rules.insert(0, Target(target))
     return reduce(operator.or_, rules)

@@ -24,7 +24,7 @@ WALKS = ("annealing", "late-acceptance")
 def test_the_default_search_reaches_every_reference_optimum(row):
     for objective in ("total", "tardiness", "makespan", "lateness", "late-jobs"):
         best = Fraction(row["optima"][objective])
-        result = solve(instance_of(row, objective), iterations=300_000, target=best)
+        result = solve(instance_of(row, objective), iterations=3000, target=best)
         assert result.schedule.score == best
 
 
@@ -40,7 +40,7 @@ def test_every_heuristic_improves_a_shop_lawfully(name):
 @given(shops("tardiness", most=4, laws=("linear", "step", Walking)))
 def test_the_default_search_solves_any_tiny_shop(instance):
     best = least_score(instance)
-    assert solve(instance, iterations=20_000, target=best).schedule.score == best
+    assert solve(instance, iterations=2000, target=best).schedule.score == best
 
 
 @settings(max_examples=40)

@@ -1,0 +1,31 @@
+"""Annealing and iterated local search in turn, the default for shops."""
+
+import math
+
+from heuristics.blocks.draft.phases import draft_of
+from heuristics.driver.search import Search
+from heuristics.driver.stopping import require_count
+from heuristics.dynasearch_ils import dynasearch
+
+_FIRST_ROUND, _GROWTH, _LONGEST_ROUND = 1000, 3, 3000  # Evaluations a job, a factor, and evaluations a pair.
+
+
+def hybrid(search: Search, *, strength: int = 4) -> None:
+    """Anneal, and then kick and repair, in ever longer rounds. The last is fitted to the time that is left.
+
+    A kick makes up to `strength` moves. Where there is no draft, as on one plain machine, it is `dynasearch`.
+    """
+    require_count("strength", strength, 1)
+    if (draft := draft_of(search)) is None:
+        return dynasearch(search)
+    size, share = len(search.instance), 0.8 if search.instance.has_precedences else 0.4
+    work, longest = _FIRST_ROUND * size, _LONGEST_ROUND * size**2
+    draft.iterate(work, strength=strength)
+    while not search.stopped_by:
+        work, seconds = min(_GROWTH * work, longest), math.inf
+        affordable = search.seconds_left * search.evaluations / search.seconds
+        if affordable < (2 if work == longest else 1 + _GROWTH) * work:
+            work, seconds = int(affordable), search.seconds_left
+        draft.restore_best()
+        draft.anneal(share * work, share * seconds)
+        draft.iterate((1 - share) * work, (1 - share) * seconds, strength=strength)

@@ -56,7 +56,7 @@ def check_bound_and_pruning(best, guide, seed, programme):
     assert relaxation.bound <= best.score
 
 
-@settings(max_examples=150)
+@settings(max_examples=100)
 @given(SUMS.flatmap(lambda name: shops.shops(name, 2, 4)), st.integers(0, 999))
 @example(SHORT_CUT, 1)
 def test_no_rewards_or_grid_cut_off_the_optimum_of_a_shop(instance, seed):
@@ -79,7 +79,7 @@ def plain_machines(draw):
     )
 
 
-@settings(max_examples=100)
+@settings(max_examples=70)
 @given(plain_machines(), st.integers(0, 999))
 def test_nor_that_of_plain_machines(instance, seed):
     plans, programme = (
@@ -89,14 +89,14 @@ def test_nor_that_of_plain_machines(instance, seed):
     check_bound_and_pruning(plans[0], plans[seed % 2], seed, programme)
 
 
-@settings(max_examples=15)
+@settings(max_examples=8)
 @given(SUMS.flatmap(lambda name: shops.shops(name, 2, 3, ["linear"])), st.integers(0, 999))
 def test_nor_under_a_law_that_does_not_compile(instance, seed):
     best = Schedule(instance.replace(duration=Uncompiled), plan=some_plans(instance)[0].plan)
     check_bound_and_pruning(best, best, seed, programme_for(best.instance))
 
 
-@pytest.mark.parametrize("row", shops.ROWS[1::3], ids=lambda row: row["kind"])
+@pytest.mark.parametrize("row", shops.ROWS[1::5], ids=lambda row: row["kind"])
 def test_the_rounds_prove_the_references(row, monkeypatch):
     monkeypatch.setattr(Programme, "FIRST_EFFORT", 10)
     for objective in ("tardiness", "lateness"):

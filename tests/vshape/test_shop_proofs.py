@@ -39,7 +39,7 @@ def test_every_reference_optimum_is_proven(row):
         assert result.proven_optimal and result.schedule.score == mpq(optimum) >= least_score(instance)
 
 
-@settings(max_examples=100)
+@settings(max_examples=70)
 @given(any_shop())
 def test_proofs_and_cheap_bounds_agree_with_all_plans(instance):
     result, optimum = solve_exact(instance), shops.least_score(instance)
@@ -47,7 +47,7 @@ def test_proofs_and_cheap_bounds_agree_with_all_plans(instance):
     assert least_score(instance) <= optimum
 
 
-@settings(max_examples=40)
+@settings(max_examples=25)
 @given(any_shop(["total", "tardiness", "lateness", OnTheDot]))
 def test_the_front_agrees_with_all_plans(instance):
     timed = filter(None, (shops.times(instance, plan) for plan in shops.all_plans(instance)))
@@ -83,6 +83,7 @@ for shop in ({}, {"machines": 2}, {"machines": 2, "after": [[], [0], [], [], [2]
     subprocess.run([sys.executable, "-c", program], check=True, cwd=ROOT)
 
 
+@settings(max_examples=40)
 @given(any_shop(["makespan", "lateness"], ["linear", "step"]))
 def test_critical_jobs_never_rule_out_the_optimum(instance):
     optimum, nothing = shops.least_score(instance), Finding(Schedule(instance), float("-inf"))

@@ -1,0 +1,48 @@
+"""The default search for shops, and each of its two phases alone."""
+
+from itertools import pairwise
+
+import pytest
+
+from experiments import generate
+from heuristics import MaxIterations, Search, descend, solve, start_schedule
+from heuristics.blocks.draft.draft import Draft
+from heuristics.blocks.draft.phases import Phases, draft_of
+from tests.shops import score
+from vshape.problems import problem_of
+
+SHOP = generate("speeds+setups+hours", 40)
+
+
+def search_on(instance, seed=0):
+    start, moves = start_schedule(instance, "random", seed), ",".join(problem_of(instance).moves)
+    return Search(start, moves, stop=MaxIterations(10**6), seed=seed)
+
+
+@pytest.mark.parametrize("family", ["speeds+setups+hours", "shop"])
+def test_a_draft_costs_what_its_plan_does(family):
+    search = search_on(generate(family, 20))
+    assert Draft(search).cost == pytest.approx(float(score(search.instance, search.state.schedule.plan)))
+
+
+@pytest.mark.parametrize("phase", ["anneal", "iterate"])
+def test_each_phase_alone_beats_the_best_of_many_descents(phase):
+    search, rivals = search_on(SHOP), [search_on(SHOP, seed) for seed in range(20)]
+    getattr(draft_of(search), phase)(2_000_000)
+    for rival in rivals:
+        descend(rival)
+    best = search.state.best
+    assert best < min(rival.state.best for rival in rivals) and best.score == score(SHOP, best.plan)
+
+
+def test_the_hybrid_anneals_the_best_and_iterates_in_ever_longer_rounds(monkeypatch):
+    calls = []
+
+    def watched(phase):
+        return lambda own, *work, **more: calls.append((phase.__name__, *work)) or phase(own, *work, **more)
+
+    for name in ("restore_best", "anneal", "iterate"):
+        monkeypatch.setattr(Phases, name, watched(getattr(Phases, name)))
+    solve(SHOP, "hybrid", evaluations=700_000)
+    assert [call[0] for call in calls[:7]] == ["iterate", *["restore_best", "anneal", "iterate"] * 2]
+    assert all(a < b for a, b in pairwise(call[1] for call in calls if call[0] == "anneal"))

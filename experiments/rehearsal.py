@@ -18,7 +18,9 @@ from vshape.construction.reinsertion.rebuilding import suits_reinsertion
 from vshape.exact import exact_front, solve_exact
 from vshape.problems import PAPER, problem_of
 
-_FAMILIES = ("u1", "general", "due", "due-released", "shop", "step+hours")
+# A shop's kernels depend on its law, and on whether it has hours. Precedences only add to them.
+_SHOPS = ("shop", "precedences", "step+hours+precedences", "step+precedences")
+_FAMILIES = ("u1", "general", "due", "due-released", *_SHOPS)
 _OBJECTIVES = ("total", "makespan", "mix:0.5", "norm:2", "norm:1.5", "tardiness", "lateness", "late-jobs")
 CASES = (*product(_FAMILIES, _OBJECTIVES), ("due-classic", "tardiness"))
 _SIZES = 12, 30, 150  # Some kernels serve only beyond a certain number of jobs.

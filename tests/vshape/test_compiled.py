@@ -104,6 +104,7 @@ def test_a_read_only_cache_is_read_and_what_it_lacks_goes_to_the_users_own(job_f
         "paper-example-4.csv",
         "due-dates.csv --objective tardiness --heuristic annealing",
         "leaks.csv --growth-from release --machines 2 --heuristic annealing --no-compare-exact",
+        "leaks.csv --growth-from release --machines 2 --no-compare-exact",
     ],
 )
 def test_without_the_compiler_a_search_takes_the_same_steps(options, cli):

@@ -107,7 +107,7 @@ def _scan_member(draft: DraftData, member: Any, position: int, reach: int) -> No
     if longest > 1 and not draft.shop.has_setups:
         reach = min(reach, _reach(draft, _NEAR))
     skip = random_below(draft.data.rng, machines - 1) if others < machines - 1 else 0
-    for turn in range(member.ways == TAIL_SWAPPING, others + 1):
+    for turn in range(int(member.ways == TAIL_SWAPPING), others + 1):
         machine = (own + 1 + (skip + turn - 1) % (machines - 1)) % machines if turn else own
         near = position_near(draft, machine, time) if turn else position
         begin, stop = max(near - reach, machine * draft.room), min(near + reach, draft.now.stops[machine]) + 1

@@ -204,10 +204,13 @@ def test_the_cache_follows_what_is_inlined_and_survives_damage(job_file, tmp_pat
     assert run() == ["2", "1"]
     inner.write_text(inner.read_text().replace("STEP = 1", "STEP = 5"))
     assert run() == ["6", "0"]
-    (stored,) = (tmp_path / "cache").rglob("*.nbc")
-    stored.write_bytes(b"")
+    forms = list((tmp_path / "cache").rglob("*.nbc"))
+    assert len(forms) == 2  # One for each step.
+    for stored in forms:
+        stored.write_bytes(b"")
     assert run() == ["6", "0"]
-    stored.unlink(), stored.mkdir()  # Not even root can write a file there.
+    for stored in forms:
+        stored.unlink(), stored.mkdir()  # Not even root can write a file there.
     assert run() == ["6", "0"]
 
 

@@ -45,6 +45,7 @@ class Draft(DraftData):
             for _ in range(3)
         )
         self.spare_jobs, self.queue = np.zeros((2, size), np.int64)
+        self.partners = np.zeros(self.room + 1, np.int64)
         self.cursors, self.is_changed = np.zeros(machines, np.int64), np.zeros(machines, bool)
         cuts = [0, *accumulate(map(len, instance.followers))]
         self.jobs["first_follower"], self.jobs["stop_follower"] = cuts[:-1], cuts[1:]
@@ -52,6 +53,8 @@ class Draft(DraftData):
         self.has_waits = instance.has_release_times or instance.has_precedences
         is_bounded = shop.objective.is_rising or instance.objective.convex
         self.has_tangents = instance.is_fifo and is_bounded and not instance.has_precedences
+        self.most_setup, self.usual_setup = math.inf, shop.setups["low"].mean()
+        self.setup_step = self.usual_setup / 10
         self._add_machines()
         formulas = float_formulas(instance, shop)
         self._timing = timing_of(formulas, has_hours=bool(shop.calendars))
@@ -71,6 +74,7 @@ class Draft(DraftData):
         self.slots = np.zeros(len(machines) * self.room, SLOT)
         firsts, instance = self.slots[:: self.room], self._state.instance
         firsts["previous"], firsts["free"], firsts["peak"] = NO_JOB, machines["first_free"]["low"], -math.inf
+        firsts["row"] = shop.families**2
         firsts["growth"] = firsts["shrinkage"] = 1.0
         firsts["worked"] = [
             (worked_by(calendar.working_time, free) if calendar else free) / shop.tick

@@ -7,6 +7,7 @@ from heuristics.blocks.draft.changing import NOISE, copy_orders, exchange, keep_
 from heuristics.blocks.draft.partners import lengths_for, position_near
 from heuristics.blocks.draft.plan import Block, DraftData
 from heuristics.blocks.draft.scanning import TO_THE_END, may_exchange
+from heuristics.blocks.draft.setups import learn_from_found
 from neighborhoods.engine.move_making import step
 from neighborhoods.engine.rng import random_below, uniform
 from neighborhoods.engine.search_data import BLOCK_SWAPPING, TAIL_SWAPPING
@@ -16,6 +17,7 @@ _MOST_MACHINES = 6  # That one job's moves go to.
 _NEAR, _FAR = 8, 200  # How many places either side a job's moves reach, over all those machines.
 _FAR_SHARE = 0.15  # Of the repairs. With setups, good places are few and anywhere, so that all reach far.
 _LONGEST_KICKED = 8  # Jobs in a block, with setups.
+_UNSIFTED_SHARE = 0.05  # Of the repairs. They show how much setup time improving moves add.
 _STEP = 1.03
 
 
@@ -37,7 +39,10 @@ def iterate(draft: DraftData, temperature: float, strength: int, evaluations: in
             reach = int(near * (far / near) ** min(2 * uniform(data.rng) + has_setups / 2, 1.0))
         span = 2 + int((1.0 if has_setups else 0.3) * reach * uniform(data.rng) ** 2)
         _kick(draft, 1 + random_below(data.rng, strength), span, _LONGEST_KICKED if has_setups else 1)
+        if has_setups and uniform(data.rng) > _UNSIFTED_SHARE:
+            draft.most_setup = draft.usual_setup
         _repair(draft, reach, 1024)
+        draft.most_setup = math.inf
         keep_if_best(draft)
         if not _is_acceptable(draft, draft.cost - before, temperature):
             take_back(draft)
@@ -95,6 +100,8 @@ def _repair(draft: DraftData, reach: int, most_jobs: int) -> None:
         for index in range(len(draft.moves)):
             _scan_member(draft, draft.moves[index], draft.jobs[job].position, reach)
             if index + 1 >= min(2, len(draft.moves)) and draft.cutoff < least_gain:
+                if draft.shop.has_setups and draft.most_setup == math.inf:
+                    learn_from_found(draft)
                 exchange(draft, draft.found, draft.found_other, least_gain)
                 break
 

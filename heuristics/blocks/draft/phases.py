@@ -15,7 +15,7 @@ from vshape.compiled.failures import CompileError
 _STEEPEST = 1e6  # Past this growth along one machine, a draft's sums lose the moves of its first jobs.
 _THOROUGH = 50_000  # Evaluations a job, from which annealing can afford to melt a plan.
 _MELTING, _COOLING = 0.06, 40  # The share of uphill moves at first, and the factor by which it cools.
-_WARM, _COLD = 0.3, 0.03  # For the kicks, in units of their median rise.
+_WARM, _COLD = 0.2, 0.03  # For the kicks, in units of their median rise.
 
 
 class Phases:

@@ -12,8 +12,11 @@ from vshape.pricing.replay.shop_tables import ShopTables
 SLOT = np.dtype(
     [
         ("previous", "i8"),
-        ("free", "f8"),  # On the clock. The next three are in the machine's working time.
+        ("row", "i8"),  # This and the next add up to the index of its setup.
+        ("family", "i8"),
+        ("free", "f8"),  # On the clock. The next four are in the machine's working time.
         ("worked", "f8"),
+        ("setup", "f8"),
         ("ready", "f8"),
         ("start", "f8"),
         ("next_wait", "i8"),  # The next position whose job waits, or the machine's end.
@@ -83,6 +86,7 @@ class DraftData(Struct):
     is_changed: Annotated[np.ndarray, np.bool_]  # By machine, since the last kick.
     cursors: Integers
     spare_jobs: Integers
+    partners: Integers
     queue: Integers  # The jobs that have new neighbours.
     queued: int
     has_waits: bool
@@ -97,6 +101,9 @@ class DraftData(Struct):
     found_other: Block
     cutoff: float
     usual_rise: float  # The median of what a kick and its repair add, if they add anything.
+    most_setup: float  # That a move may add, if it is to be tried.
+    usual_setup: float
+    setup_step: float
     trial: int  # It counts the moves that have been tried. The next two are the latest.
     tried: Block
     tried_other: Block

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from heuristics.blocks.draft.plan import Block, DraftData
+from heuristics.blocks.draft.setups import sift
 from heuristics.blocks.draft.timing import Timing, ready_time, setup_between
 from vshape.compiled.decorators import inlined, routine
 from vshape.pricing.replay.retiming import allows
@@ -169,7 +170,8 @@ def scan_kernels(timing: Timing, *, is_convex: bool) -> Any:
     def scan(draft: DraftData, block: Block, length: int, machine: int, begin: int, stop: int) -> None:
         """Try the partners of this length that begin at these positions of a machine."""
         end = draft.now.stops[machine]
-        for position in range(begin, min(stop, end + 1 - max(length, 0))):
+        count = sift(draft, block, length, machine, begin, min(stop, end + 1 - max(length, 0)))
+        for position in draft.partners[:count]:
             partner = Block(machine, position, end if length == TO_THE_END else position + length)
             one, other = (block, partner) if block.begin < position else (partner, block)
             if not may_exchange(draft, one, other):

@@ -115,8 +115,9 @@ def timing_of(formulas: FloatFormulas, *, has_hours: bool) -> Timing:
         )
         setup, ready = setup_between(draft, slot.previous, job), ready_time(draft, job)
         _, work, end = step(draft, machine, job, setup, slot.free, ready)
-        slot.ready = to_worked(draft, machine, ready)
+        slot.setup, slot.ready = setup, to_worked(draft, machine, ready)
         slot.start = max(slot.worked + setup, slot.ready)
+        slot.family, after.row = fixed.family, fixed.family * draft.shop.families
         own.position, own.end = position, end
         after.previous, after.free, after.worked = job, end, slot.start + work
         grows = fixed.most_growth < math.inf and work * speed < fixed.cap.low * (1 - 1e-12)

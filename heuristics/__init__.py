@@ -16,7 +16,7 @@ from heuristics.blocks.crossover import order_crossover, position_crossover, v_c
 from heuristics.blocks.descent import descend, improve, repair
 from heuristics.blocks.draft.phases import draft_of
 from heuristics.blocks.insertion import PartialSchedule
-from heuristics.blocks.perturbation import diversify, kick, scramble, slacken
+from heuristics.blocks.perturbation import diversify, kick, reinsertion_of, scramble, slacken
 from heuristics.blocks.population import Population
 from heuristics.blocks.relinking import distance, relink, relinking_path
 from heuristics.blocks.starts import start_schedule
@@ -86,6 +86,7 @@ __all__ = [
     "multi_start",
     "order_crossover",
     "position_crossover",
+    "reinsertion_of",
     "relink",
     "relinking_path",
     "repair",

@@ -1,7 +1,7 @@
 """Iterated dynasearch (Congram, Potts and van de Velde, 2002), the default where prices are not linear."""
 
-from heuristics.blocks.descent import descend, repair
-from heuristics.blocks.perturbation import begin_reinsertion, scramble, slacken
+from heuristics.blocks.descent import descend, improve, repair
+from heuristics.blocks.perturbation import reinsertion_of, scramble, slacken
 from heuristics.driver.search import Search
 from heuristics.driver.stopping import require_count
 
@@ -12,15 +12,15 @@ _REINSERTING = 0.8  # The share of the kicks, where they suit.
 def dynasearch(search: Search, *, strength: int = 6, thorough: float = 0.3, retreat: float = 0.5) -> None:
     """Iterated dynasearch: swap a few jobs at random, and descend by many moves at once.
 
-    A kick makes up to `strength` swaps within a stretch of any length. A `thorough` share of the kicks is
-    followed by a full descent on that stretch, and the others by a quick repair. From a worse schedule
-    than the best, the search returns to the best with probability `retreat`. For the tardiness of many jobs
-    with constant times, most kicks are reinsertions instead.
+    A kick makes up to `strength` swaps within a stretch, or is a reinsertion where that suits. A `thorough`
+    share of the kicks is followed by a full descent on that stretch, and the others by a quick repair. From a
+    worse schedule than the best, the search returns to the best with probability `retreat`.
     """
     require_count("strength", strength, 1)
     state, rng = search.state, search.rng
     descend(search)
-    reinsertion = begin_reinsertion(search)
+    if reinsertion := reinsertion_of(search):
+        improve(search, reinsertion.first_order())
     while search.step():
         if reinsertion and rng.random() < _REINSERTING:
             slacken(search)

@@ -79,16 +79,16 @@ def slacken(search: Search) -> None:
                 return
 
 
-def begin_reinsertion(search: Search) -> Reinsertion | None:
-    """Where reinsertion suits, price the machine's time, and descend from the order that this suggests."""
+def reinsertion_of(search: Search) -> Reinsertion | None:
+    """None unless this is the tardiness of many jobs with constant times, of which some are late.
+
+    The machine's time is priced by the state's score, so descend first. The state stays where it is.
+    """
     state = search.state
     suits = state.size in _REINSERTED and suits_reinsertion(search.instance) and state.engine.tables.screens
     if not suits or search.stopped_by or (score := float(state.rough_total)) <= 0:
         return None
-    reinsertion = Reinsertion(search.instance, score, search.checkpoint)
-    state.jump_to(reinsertion.first_order())
-    descend(search)
-    return reinsertion
+    return Reinsertion(search.instance, score, state.engine.checkpoint)
 
 
 @inlined

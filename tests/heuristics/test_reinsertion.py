@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from experiments import generate
-from heuristics import dynasearch_ils, solve
+from heuristics import MaxIterations, Search, dynasearch_ils, reinsertion_of, solve
 from tests import oracle
 from vshape import Instance
 from vshape.construction.reinsertion.prices import JOB, TimePrices
@@ -46,8 +46,17 @@ def test_the_prices_alone_give_a_good_order():
 
 def test_reinsertions_beat_twice_as_many_iterations_of_kicks(monkeypatch):
     found = solve(CLASSIC, iterations=500).objective
-    monkeypatch.setattr(dynasearch_ils, "begin_reinsertion", lambda search: None)
+    monkeypatch.setattr(dynasearch_ils, "reinsertion_of", lambda search: None)
     assert found < solve(CLASSIC, iterations=1000).objective
+
+
+def test_a_reinsertion_leaves_the_state_alone_and_takes_any_kind_of_order():
+    start = solve(CLASSIC, iterations=0).schedule
+    search = Search(start, "shift", stop=MaxIterations(1))
+    reinsertion = reinsertion_of(search)
+    rebuilt = [reinsertion.rebuild(order, np.random.default_rng(0)) for order in (start, list(start))]
+    assert search.state.schedule == start
+    assert rebuilt[0].tolist() == rebuilt[1].tolist() and sorted(rebuilt[0]) == list(range(400))
 
 
 @pytest.mark.filterwarnings("error")

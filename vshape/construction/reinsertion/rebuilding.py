@@ -1,6 +1,6 @@
 """Which jobs to free, and which slots to offer them."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 
 import numpy as np
 
@@ -8,6 +8,7 @@ from vshape.construction.reinsertion.prices import JOB, TimePrices
 from vshape.construction.reinsertion.slots import MOST_FREED, SLOT, choose_slots, promising_places
 from vshape.instance import Instance
 from vshape.objectives.tardiness import Tardiness
+from vshape.schedule import as_order
 
 _BLUR = 0.01  # Of the score for each job.
 _FEWEST_FREED, _NARROWEST, _WIDEST = 20, 32, 512
@@ -32,6 +33,7 @@ class Reinsertion:
     """
 
     def __init__(self, instance: Instance, score: float, checkpoint: Callable[[], None]) -> None:
+        self._instance = instance
         _, times, weights, _, dues = instance.floats
         jobs = self._jobs = np.zeros(len(instance), JOB)
         jobs["time"], jobs["weight"] = times, weights
@@ -48,8 +50,9 @@ class Reinsertion:
         """By the ends that the jobs would choose, or by their due dates if they would be on time."""
         return np.lexsort((-self._jobs["weight"] / self._jobs["time"], self._chosen_ends))
 
-    def rebuild(self, order: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+    def rebuild(self, order: Iterable[int], rng: np.random.Generator) -> np.ndarray:
         """Free some jobs and put them back. Often one of them has to move, so the outcome may be worse."""
+        order = as_order(self._instance, order)
         jobs = self._jobs[order]
         ends = np.cumsum(jobs["time"])
         freed = self._undecided(order, ends, rng)

@@ -24,6 +24,7 @@ from experiments.cli import (
     searching,
     signals,
 )
+from experiments.cli.help import GroupedCommand
 
 COMMANDS: dict[str, Callable[..., Any]] = {
     "exact": proving.exact,
@@ -62,10 +63,13 @@ def run(arguments: Sequence[str]) -> None:
     settings = {"help_option_names": ["-h", "--help"], "max_content_width": 100}
     if arguments and arguments[0] in COMMANDS:
         name = f"run_heuristic {arguments[0]}"
-        app.command(context_settings=settings)(COMMANDS[arguments.pop(0)])
+        app.command(cls=GroupedCommand, context_settings=settings)(COMMANDS[arguments.pop(0)])
     else:
         name = "run_heuristic"
-        app.command(context_settings=settings, epilog=_overview(), no_args_is_help=True)(searching.search)
+        command = app.command(
+            cls=GroupedCommand, context_settings=settings, epilog=_overview(), no_args_is_help=True
+        )
+        command(searching.search)
     try:
         with signals.handled():
             try:

@@ -1,5 +1,6 @@
 import os
 import pty
+import re
 import signal
 import subprocess
 import sys
@@ -283,3 +284,10 @@ def test_front(cli, tmp_path, suffix):
     assert found["front"][-1]["objective"] == cli("exact", REPAIRS, "--json").json["objective"]
     assert (tmp_path / f"f.{suffix}").stat().st_size > 500 < (tmp_path / "f.png").stat().st_size
     assert "approximate" in cli("front", REPAIRS, "--time-limit", 0).out
+
+
+@pytest.mark.parametrize("command", [[], ["exact"], ["experiment"]])
+def test_help_has_its_options_under_headings(cli, command):
+    text = cli(*command, "--help").out
+    assert text.index("Who works, and when:") < text.index("\n  --hours") < text.index("Results:")
+    assert set(re.findall(r"--[a-z-]+", text.partition("Other options:")[2])) <= {"--help", "--version"}

@@ -8,6 +8,7 @@ from gmpy2 import mpq
 from vshape.arithmetic.rational import decimal_string
 from vshape.errors import printable
 from vshape.files.cells.units import SECONDS
+from vshape.files.shop.day_ends import has_day_ends
 from vshape.instance import Instance
 
 _MINUTE, _HOUR, _DAY = 60, 3600, 86_400
@@ -19,7 +20,7 @@ class TimeFormat:
 
     def __init__(self, instance: Instance) -> None:
         self._unit, self._epoch = instance.origin.unit, instance.origin.epoch
-        self._start, self._has_hours = self._local(instance.start_time), any(instance.calendars)
+        self._start, self._has_day_ends = self._local(instance.start_time), has_day_ends(instance)
 
     @property
     def zone(self) -> str:
@@ -69,7 +70,7 @@ class TimeFormat:
     def deadline(self, time: Any) -> str:
         """With working hours, midnight is 24:00 of the day that it ends: the last on which work counts."""
         local = self._local(time)
-        if not (self._has_hours and self._epoch and self._epoch.dated and local):
+        if not (self._has_day_ends and self._epoch and self._epoch.dated and local):
             return self.moment(time)
         if local.time() != datetime.min.time() or local.toordinal() == 1:
             return self.moment(time)

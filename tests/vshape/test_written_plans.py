@@ -142,6 +142,15 @@ def test_the_workbook_is_fit_to_print(written):
     )
 
 
+@pytest.mark.parametrize("options", [SHOP, {"start_time": "2027-03-26 08:00", "due_at": "24:00"}])
+def test_a_due_date_at_the_end_of_its_day_is_shown_on_that_day_and_reads_back(written, job_file, options):
+    header, *rows = sheets(path := written("xlsx", options=options))["schedule"]
+    assert f"{rows[-1][header.index('due_date')]:%F %R}" == "2027-03-29 23:59"
+    dues = read_jobs(job_file(JOBS), **options).instance.due_dates
+    assert read_jobs(path).instance.due_dates == dues
+    assert read_jobs(path, hours="none", due_at="12:00").instance.due_dates == dues
+
+
 def test_any_name_gives_a_machine_a_sheet(tmp_path):
     names = ["schedule", "a/b", "A:B", "'", "x" * 40, "x" * 41, "History", "# 2"]
     schedule = Schedule(Instance([1] * len(names), machines=names))

@@ -1,10 +1,12 @@
 """A plan as a workbook to print: the whole of it, and a sheet for each machine."""
 
 from pathlib import Path
+from typing import Literal
 
 from vshape.files.output.pages import DIGITS, Book
 from vshape.files.output.record import record_of
 from vshape.files.output.rows import Column, Field, extra_fields, fields_of, record_field
+from vshape.files.shop.day_ends import has_day_ends
 from vshape.files.shop.recalling import PLAN_SHEET, SETUPS_SHEET, sheet_names
 from vshape.schedule import Schedule
 
@@ -19,11 +21,15 @@ def write_handout(schedule: Schedule, path: Path) -> None:
             Column("late_by", shows="length"),
             lambda position, placed: lateness.cell(position, placed) if placed.job in late else "",
         )
+    if "due_date" in fields and has_day_ends(instance):
+        fields["due_date"] = _shown_as("deadline", fields["due_date"])
     times = ("starts_at", "ends_at") if instance.origin.epoch else ("start_time", "completion_time")
     first = [
         fields.pop(label) for label in ("machine", "job", *times, "due_date", "late_by") if label in fields
     ]
-    lengths = [_as_length(fields[label]) for label in ("setup_time", "processing_time") if label in fields]
+    lengths = [
+        _shown_as("length", fields[label]) for label in ("setup_time", "processing_time") if label in fields
+    ]
 
     record = record_of(instance)
     if setups := record.get("setups"):
@@ -49,5 +55,5 @@ def write_handout(schedule: Schedule, path: Path) -> None:
                 page.add(row)
 
 
-def _as_length(field: Field) -> Field:
-    return field._replace(column=field.column._replace(shows="length"))
+def _shown_as(kind: Literal["deadline", "length"], field: Field) -> Field:
+    return field._replace(column=field.column._replace(shows=kind))

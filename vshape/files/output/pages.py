@@ -13,6 +13,7 @@ from vshape.errors import InputError, quoted
 from vshape.files.cells.units import SECONDS
 from vshape.files.output.record import LONGEST_CELL
 from vshape.files.output.rows import Column
+from vshape.files.shop import day_ends
 from vshape.model.origin import Origin, localized
 
 DIGITS = 15  # Of a spreadsheet's numbers.
@@ -99,7 +100,7 @@ class Page:
     def _write(self, index: int, text: str, style: str) -> int:
         """It returns the width that the cell needs."""
         book, column, place = self._book, self._columns[index], (self._line, index)
-        if column.shows == "moment" and (typed := _moment_cell(text, book.origin)):
+        if column.shows in ("moment", "deadline") and (typed := _moment_cell(text, column, book.origin)):
             self._sheet.write_datetime(*place, typed[0], book.format(style, typed[1]))
             return len(typed[1])
         if column.is_text or not _fits_a_cell(text):
@@ -127,7 +128,7 @@ class Page:
         return len(text)
 
 
-def _moment_cell(text: str, origin: Origin) -> tuple[datetime | time, str] | None:
+def _moment_cell(text: str, column: Column, origin: Origin) -> tuple[datetime | time, str] | None:
     """The local moment, if a cell can hold it, and a number format that shows its offset."""
     if not (origin.epoch and (found := _MOMENT.fullmatch(text))):
         return None
@@ -136,8 +137,9 @@ def _moment_cell(text: str, origin: Origin) -> tuple[datetime | time, str] | Non
         return time.fromisoformat(found["local"]), shown
     with suppress(InputError):  # The clocks show it twice.
         if (local := datetime.fromisoformat(found["local"])).year > 1904:
-            localized(local, origin.epoch.zone)
-            return local, f"ddd yyyy-mm-dd {shown}"
+            stored = day_ends.for_a_cell(local) if column.shows == "deadline" else local
+            if len({localized(each, origin.epoch.zone).utcoffset() for each in (local, stored)}) == 1:
+                return stored, f"ddd yyyy-mm-dd {shown}"
     return None
 
 

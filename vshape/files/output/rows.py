@@ -23,11 +23,11 @@ _NEEDS_NO_QUOTES = re.compile(r'[^;,"\s]([^;,"\n]*[^;,"\s])?')
 
 
 class Column(NamedTuple):
-    """A workbook shows a `moment` as a date and a `length` as hours and minutes."""
+    """A workbook shows a `moment` as a date, a `deadline` at midnight as 23:59, and a `length` as hours."""
 
     label: str
     is_text: bool = False
-    shows: Literal["moment", "length", None] = None
+    shows: Literal["moment", "deadline", "length", None] = None
 
 
 class Field(NamedTuple):

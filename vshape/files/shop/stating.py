@@ -12,7 +12,7 @@ from vshape.files.cells.numerals import Numerals
 from vshape.files.cells.timescale import Timescale
 from vshape.files.cells.units import SECONDS
 from vshape.files.options import Reading
-from vshape.files.shop import dates
+from vshape.files.shop import dates, day_ends
 from vshape.files.shop.closures import Times, closures_in
 from vshape.files.shop.hours import Hours, read_hours
 from vshape.files.shop.machines import MachineTable
@@ -47,7 +47,7 @@ class StatedShop:
     """Read in two steps: the jobs need the hours and the machines' names, and the rest needs their unit."""
 
     def __init__(self, reading: Reading, workbook: bytes | None) -> None:
-        self._reading, self.statement = reading, Statement()
+        self._reading, self._is_in_a_workbook, self.statement = reading, workbook is not None, Statement()
         self._machines = (
             None if is_none(reading.machines) else MachineTable(reading.machines, reading, workbook)
         )
@@ -87,7 +87,10 @@ class StatedShop:
             setups = setups.setups(scale, jobs, families, is_partial=is_partial)
         words = self._hours, self._own_hours, closed, self._holidays, reading.day_seconds, reading.due_clock
         self.statement = Statement(calendar, machines, *words)
-        return {"machines": machines, "setups": setups, "calendar": calendar}
+        stated = {"machines": machines, "setups": setups, "calendar": calendar}
+        if self._is_in_a_workbook and scale.epoch and jobs["due_dates"]:
+            stated["due_dates"] = day_ends.from_cells(jobs["due_dates"], scale.epoch)
+        return stated
 
     def _closed(self, scale: Timescale) -> list[Stretch]:
         reading = self._reading

@@ -1,5 +1,6 @@
 """Finding parts by name: built in, installed, in a module or in a file."""
 
+import dis
 import hashlib
 import importlib
 import importlib.util
@@ -10,9 +11,10 @@ from abc import ABC
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from difflib import get_close_matches
-from functools import cached_property, reduce
+from functools import cache, cached_property, reduce
+from itertools import pairwise
 from pathlib import Path
-from types import ModuleType
+from types import CodeType, ModuleType
 from typing import Any, TypeVar
 
 from vshape.errors import InputError, quoted
@@ -36,6 +38,13 @@ class Formula(ABC):
     def is_built_in(self) -> bool:
         return type(self).__module__.startswith("vshape.")
 
+    def may_read(self, field: str) -> bool:
+        """False only if the formula's code shows that it does not read this field of a job."""
+        formula: Any = getattr(self, self.formula_names[0])
+        is_plain = inspect.ismethod(formula) and inspect.isfunction(formula.__func__)
+        fields = _fields_read(formula.__code__) if is_plain else None
+        return fields is None or field in fields
+
     def __repr__(self) -> str:
         kind = next(base for base in type(self).__mro__ if Formula in base.__bases__)
         return f"<{kind.__name__} {self.name}>"
@@ -44,6 +53,21 @@ class Formula(ABC):
         """A plug-in's file has to be loaded again in another process."""
         source = self.__dict__.get("source")
         return (_reloaded, (source,), self.__dict__) if source else super().__reduce_ex__(protocol)
+
+
+@cache
+def _fields_read(code: CodeType) -> frozenset[str] | None:
+    """Each NAME in `job.NAME`, or None if the method does anything else with its job, such as pass it on."""
+    if code.co_argcount < 2 or "locals" in code.co_names or (job := code.co_varnames[1]) in code.co_cellvars:
+        return None
+    fields = set()
+    for step, following in pairwise(dis.get_instructions(code)):
+        variables = step.argval if isinstance(step.argval, tuple) else (step.argval,)  # It may load two.
+        if step.opcode in dis.haslocal and job in variables:
+            if job in variables[:-1] or following.opname != "LOAD_ATTR" or following.argval.startswith("_"):
+                return None
+            fields.add(following.argval)
+    return frozenset(fields)
 
 
 def _reloaded(source: str) -> Formula:

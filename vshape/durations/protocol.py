@@ -32,18 +32,7 @@ class Duration(Formula):
 
     @property
     def uses_rates(self) -> bool:
-        """Whether the jobs need rates. A formula that calls other code is taken to read them."""
-        names = {*getattr(getattr(self.time, "__code__", None), "co_names", ["rate"])}
-        return not names <= {
-            "base_time",
-            "weight",
-            "release_time",
-            "grows_from",
-            "max",
-            "min",
-            "abs",
-            *self.columns,
-        }
+        return self.may_read("rate")
 
     def growth(self, job: Any) -> tuple[Any, Any]:
         """The least and the most that a unit of delay adds to the job's time, if the law is `fifo`."""

@@ -1,7 +1,6 @@
 """An instance in the form that kernels read."""
 
 import math
-import numbers
 from collections.abc import Callable
 from typing import Annotated, Any
 
@@ -13,7 +12,6 @@ from vshape.arithmetic.rational import to_floats
 from vshape.compiled.structs import FORGIVING, Floats, Integers, Struct
 from vshape.instance import Instance
 from vshape.model.jobs import Job
-from vshape.plugins import Formula
 from vshape.pricing.blocks import BLOCK
 from vshape.pricing.replay.timetable import Timetable
 from vshape.problems import problem_of
@@ -175,7 +173,7 @@ def _kinds(instance: Instance, by_rate: bool) -> Any:
 def identical_jobs(instance: Instance) -> list[int]:
     """For each job, the first job that the objective and the model cannot tell from it."""
     objective, law, size = instance.objective, instance.duration, len(instance)
-    if _may_read_number(objective, objective.cost) or _may_read_number(law, law.time):
+    if objective.may_read("number") or law.may_read("number"):
         return list(range(size))
     count = 4 if instance.is_built_in and not objective.needs_due_dates else 5
     columns: tuple[Any, ...] = (
@@ -199,19 +197,6 @@ def identical_jobs(instance: Instance) -> list[int]:
     for job in np.flatnonzero(np.bincount(kinds)[kinds] > 1).tolist():  # Only equal floats can be equal.
         kinds[job] = firsts.setdefault(tuple(column[job] for column in columns), job)
     return kinds
-
-
-def _may_read_number(owner: Formula, formula: Any) -> bool:
-    """Whether a formula might treat jobs with the same numbers differently. One that calls others might."""
-    code = getattr(formula, "__code__", None)
-    harmless = {*_NUMBERS, *owner.columns, "grows_from", "max", "min", "abs"}
-    return not owner.is_built_in and (
-        code is None
-        or not all(
-            name in harmless or isinstance(getattr(owner, name, None), numbers.Real) for name in code.co_names
-        )
-        or bool(code.co_freevars)
-    )
 
 
 def _are_moderate(*columns: np.ndarray) -> bool:

@@ -29,6 +29,7 @@ class Formula(ABC):
     """The further columns that the formula reads, as attributes of the job."""
     non_negative: tuple[str, ...] = ()  # Those of them in which a negative number is an error.
     formula_names: tuple[str, ...]  # The methods that are compiled. The first is the formula proper.
+    shortcuts: tuple[str, ...]  # The attributes that only a built-in formula may set.
 
     @cached_property
     def name(self) -> str:
@@ -144,12 +145,39 @@ class Catalogue:
             raise InputError(f"{quoted(name)} is not {kind}, or a subclass of it that needs no arguments")
         if isinstance(found.columns, str):  # ("ideal") lacks its comma.
             found.columns = (found.columns,)
+        if not found.is_built_in:
+            self._refuse_shortcuts(found, base)
         return found
+
+    def _refuse_shortcuts(self, found: Formula, base: Any) -> None:
+        """Sorts and bounds that hold for a built-in formula would prove wrong plans optimal for another."""
+        what = f"the {self.kind} {type(found).__name__}"
+        for parent in type(found).__mro__:
+            if parent is not base and issubclass(parent, base) and parent.__module__.startswith("vshape."):
+                raise InputError(
+                    f"{what} would inherit shortcuts that hold only for {parent.__name__}; "
+                    f"make it a subclass of vshape.{base.__name__}"
+                )
+        taken = [name for name in base.shortcuts if getattr(found, name) != getattr(base, name)]
+        for name, method in inspect.getmembers(base, inspect.isfunction):
+            is_open = name in base.formula_names or name.startswith("__")
+            if not (is_open or _can_stand_for(inspect.getattr_static(found, name), method)):
+                taken.append(name)
+        if taken:
+            raise InputError(f"{what} has its own {quoted(taken[0])}, a name that vshape needs; rename it")
 
     def _installed(self, **selection: Any) -> Any:
         from importlib.metadata import entry_points
 
         return entry_points(group=self.entry_point_group, **selection)
+
+
+def _can_stand_for(own: Any, method: Any) -> bool:
+    """Whether it is meant to override the method, and does not just happen to have its name."""
+    return own is method or (
+        inspect.isfunction(own)
+        and list(inspect.signature(own).parameters) == list(inspect.signature(method).parameters)
+    )
 
 
 def anchored(name: str, folder: Path) -> str:

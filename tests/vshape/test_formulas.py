@@ -2,8 +2,10 @@
 
 import pytest
 
-from vshape import Duration, Instance, Objective
+from vshape import Duration, InputError, Instance, Objective, Schedule
+from vshape.durations import Linear
 from vshape.exact import solve_exact
+from vshape.objectives import Tardiness
 
 PLACES = (0, 1, 2, 3)
 
@@ -47,3 +49,44 @@ def test_a_law_needs_rates_only_if_it_may_read_them(formula, uses_rates):
         pace, time = 2, formula
 
     assert Law().uses_rates is uses_rates
+
+
+class WorstTardiness(Tardiness):
+    worst = True
+
+
+class Quadratic(Linear):
+    def time(self, job, start):
+        return job.base_time + job.rate * start**2
+
+
+@pytest.mark.parametrize("part", [{"objective": WorstTardiness}, {"duration": Quadratic}])
+def test_a_built_in_formula_is_no_base_class(part):
+    with pytest.raises(InputError, match=r"would inherit shortcuts that hold only for (Tardiness|Linear)"):
+        Instance([0, 1], due_dates=[1, 2], **part)
+
+
+@pytest.mark.parametrize(
+    ("name", "own"),
+    [("total_share", 0.5), ("end_share", 1), ("bound", 10), ("value", lambda self, job, end: end)],
+)
+def test_a_name_that_vshape_needs_is_refused(name, own):
+    class Squares(Objective):
+        def cost(self, job, completion):
+            return completion**2
+
+    setattr(Squares, name, own)
+    with pytest.raises(InputError, match=f"Squares has its own '{name}'"):
+        Instance([0, 1], objective=Squares)
+
+
+def test_a_law_may_have_a_growth_and_settings():
+    class Growing(Duration):
+        def __init__(self):
+            self.growth, self.settings = 2, {}
+
+        def time(self, job, start):
+            return job.base_time + self.growth * start
+
+    instance = Instance([0, 0], base_times=[1, 2], duration=Growing)
+    assert Schedule(instance).objective == 1 + 5 and Schedule(instance) < Schedule(instance, [1, 0])

@@ -14,7 +14,7 @@ class Linear(Duration):
     def time(self, job: Any, start: Any) -> Any:
         return job.base_time + job.rate * (start - job.grows_from)
 
-    def growth(self, job: Any) -> tuple[Any, Any]:
+    def growth_range(self, job: Any) -> tuple[Any, Any]:
         return job.rate, job.rate
 
     def is_steady(self, job: Any) -> bool:

@@ -21,6 +21,7 @@ class Duration(Formula):
 
     # What follows lets the built-in laws say more about themselves.
     formula_names = ("time",)
+    shortcuts = ("is_unit_free",)
     is_unit_free = False  # Whether its columns are times, and it is the same in any unit of time.
 
     @abstractmethod
@@ -34,7 +35,7 @@ class Duration(Formula):
     def uses_rates(self) -> bool:
         return self.may_read("rate")
 
-    def growth(self, job: Any) -> tuple[Any, Any]:
+    def growth_range(self, job: Any) -> tuple[Any, Any]:
         """The least and the most that a unit of delay adds to the job's time, if the law is `fifo`."""
         return 0 if self.rising else -1, math.inf
 
@@ -43,11 +44,11 @@ class Duration(Formula):
         return False
 
     def __eq__(self, other: object) -> bool:
-        return type(self) is type(other) and (self.is_built_in or self.settings == other.settings)
+        return type(self) is type(other) and (self.is_built_in or _settings(self) == _settings(other))
 
     def __hash__(self) -> int:
         return hash(type(self))
 
-    @property
-    def settings(self) -> str:
-        return repr({name: value for name, value in vars(self).items() if name not in ("name", "source")})
+
+def _settings(law: object) -> str:
+    return repr({name: value for name, value in vars(law).items() if name not in ("name", "source")})

@@ -41,6 +41,7 @@ class Objective(Formula):
 
     # What follows lets the built-in objectives say more about themselves.
     formula_names = ("cost", "slope")
+    shortcuts = ("total_share", "end_share", "keeps_v_shape")
     total_share: mpq | None = None  # If the cost is this times weight · completion.
     end_share = mpq(0)  # This times the last completion is added.
     keeps_v_shape = False  # Whether unit jobs have a V-shaped optimum.

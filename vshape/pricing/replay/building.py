@@ -80,7 +80,7 @@ def _add_jobs(shop: ShopTables, instance: Instance) -> None:
     is_capped = np.array([cap is not None for cap in instance.max_times])
     jobs["cap"][~is_capped] = (math.inf, math.inf)
     least, most = (
-        to_floats(side) for side in zip(*map(instance.duration.growth, instance.law_jobs), strict=True)
+        to_floats(side) for side in zip(*map(instance.duration.growth_range, instance.law_jobs), strict=True)
     )
     jobs["least_growth"], jobs["most_growth"] = np.where(is_capped, np.minimum(least, 0), least), most
     jobs["charged"] = [instance.objective.charges(instance, job) for job in range(size)]

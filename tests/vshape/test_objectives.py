@@ -162,6 +162,13 @@ def test_what_a_sort_solves_is_proven_at_any_size(objective, columns):
     assert solve(instance, iterations=1).proven_optimal and solve_exact(instance, time_limit=0).proven_optimal
 
 
+def test_the_root_of_a_huge_norm_is_short_and_the_sums_still_compare():
+    instance = Instance([0, 0, 0], base_times=[1, 2, 3], objective="norm:1000000")
+    first, second = Schedule(instance), Schedule(instance, [1, 0, 2])
+    assert f"{first:.3f}" == "6.000" and first.objective.denominator.bit_length() < 2**15
+    assert second.score - first.score == 2**1_000_000 - 1
+
+
 def test_values_of_zero_and_below():
     instance = Instance([0.1, 0.2, 0.3], base_times=[1, 2, 3], due_dates=[50, 60, 70], objective="lateness")
     result = solve(instance, target=-49, iterations=100)

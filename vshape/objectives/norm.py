@@ -20,6 +20,7 @@ from vshape.rules.sorting import agreeable
 _MOST_EXACT_BITS = 2**28  # Of all the terms of one sum together.
 _FEWEST_BITS, _MOST_ROUNDED_BITS = 256, 2**22
 _LARGEST_POWER = 10**6
+_QUICK_ROOT_BITS, _MOST_ROOT_WORK = 2**14, 2**24  # At any P, and in bits times P.
 
 
 def norm(p: Number) -> Objective:
@@ -90,12 +91,11 @@ class Norm(Objective):
             return sum((jobs.weights[job] * mpfr(end) ** powers[end > 1] for job, end in ends()), mpfr(0))
 
     def value(self, jobs: Jobs, score: mpq) -> mpq:
-        """The root, with enough bits to keep different scores apart."""
+        """The root, with enough bits to keep different scores apart, unless that would take minutes."""
         bits = 0  # A rounded score asks for a rough value.
         if isinstance(score, mpq):
-            bits = self._bits(jobs) + (
-                int(self.power) * jobs.derived(_time_bits) if self._is_exact(jobs) else 0
-            )
+            apart = int(self.power) * jobs.derived(_time_bits) if self._is_exact(jobs) else 0
+            bits = self._bits(jobs) + min(apart, max(_QUICK_ROOT_BITS, _MOST_ROOT_WORK // int(self.power)))
         score = max(score, mpq(0))
         with gmpy2.context(precision=bits + 64 + int(self.power).bit_length()):
             whole = self.power.denominator == 1

@@ -14,7 +14,8 @@ from heuristics.driver.plugins import HEURISTICS
 from heuristics.pareto_search import search_front
 from neighborhoods import State
 from tests.shops import ROWS, Walking, least_score, planned, score, shops
-from vshape import Duration, InputError, Instance, Schedule
+from vshape import Duration, InputError, Instance, Schedule, schedule
+from vshape.model.dealing import deal
 
 RICHEST = max(ROWS, key=len)
 WALKS = ("annealing", "late-acceptance")
@@ -97,3 +98,16 @@ def test_a_time_that_turns_negative_in_a_search_names_the_job():
     instance = Instance([1, 0, 0], names="ABC", base_times=[1, 2, 3], duration=Shrinking)
     with pytest.raises(InputError, match=r"negative time.*'A'"):
         solve(instance, iterations=2000)
+
+
+def test_a_start_that_is_late_deals_the_jobs_out_only_once(monkeypatch):
+    instance, dealt = instance_of(RICHEST, "tardiness"), []
+    monkeypatch.setattr(schedule, "deal", lambda *given: dealt.append(deal(*given)) or dealt[-1])
+    start = start_schedule(instance, "dispatch", is_late=lambda: True)
+    assert dealt == [list(map(list, start.plan))]
+
+
+def test_each_job_of_an_order_goes_to_the_first_allowed_machine_that_is_free():
+    allowed = [["3"], [], [], [], ["1", "3"], [], []]
+    instance = Instance([0] * 7, base_times=[1, 0, 2, 2, 4, 1, 1], machines=3, allowed_machines=allowed)
+    assert Schedule(instance, range(7)).plan == ((1, 2, 5), (3, 6), (0, 4))

@@ -23,9 +23,7 @@ def dispatch(instance: Instance, is_late: Callable[[], bool] = lambda: False) ->
     else:
         candidates = (Schedule(instance, order) for order in _shop_candidates(instance))
     best, is_small = next(candidates), len(instance) <= _SCORED_EXACTLY_UP_TO
-    for other in candidates:
-        if is_late():
-            break
+    while not is_late() and (other := next(candidates, None)) is not None:
         if other.score < best.score if is_small else other < best:
             best = other
     return best

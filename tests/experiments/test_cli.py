@@ -271,7 +271,7 @@ def test_warnings_stand_out_and_options_settle_them(cli, job_file):
 
 def test_a_loose_bound_is_called_loose(cli, job_file):
     jobs = job_file(cli("generate", "--family", "due", "--jobs", 60).out)
-    out = cli(jobs, "--objective", "tardiness", "--iterations", 20).out
+    out = cli(jobs, "--objective", "tardiness", "--start", "random", "--iterations", 0).out
     assert "says nothing against this schedule" in out and "a gap of" not in out
 
 

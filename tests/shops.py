@@ -1,6 +1,7 @@
 """Shops by their definition, in plain fractions, and shops to try the library on."""
 
 from fractions import Fraction
+from functools import cache, lru_cache
 from itertools import combinations_with_replacement, permutations
 
 from hypothesis import strategies as st
@@ -24,20 +25,31 @@ class Walking(Duration):
 
 def open_stretches(instance, machine, time):
     """From `time` on, one at a time. It knows nothing of changes of the clocks."""
-    own, common = instance.machines[machine], instance.calendar or Calendar()
+    next_stretch = stretch_finder(instance.machines[machine], instance.calendar)
+    while True:
+        begin, time = next_stretch(time)
+        yield begin, time
+
+
+@lru_cache(maxsize=16)
+def stretch_finder(own, common):
+    common = common or Calendar()
     period = fraction(common.period)
     hours = [tuple(map(fraction, each)) for each in (common.hours if own.hours is None else own.hours)]
     closed = [tuple(map(fraction, each)) for each in (*common.closed, *own.closed)]
-    while True:
-        base = time // period * period
-        near = [(base + k * period + a, base + k * period + b) for a, b in hours for k in (-1, 0, 1)]
-        following = min((edge for pair in near + closed for edge in pair if edge > time), default=None)
-        is_open = (not hours or any(a <= time < b for a, b in near)) and not any(
-            a <= time < b for a, b in closed
-        )
-        if is_open:
-            yield time, following
-        time = following
+
+    @cache
+    def next_stretch(time):
+        while True:
+            base = time // period * period
+            near = [(base + k * period + a, base + k * period + b) for a, b in hours for k in (-1, 0, 1)]
+            following = min((edge for pair in near + closed for edge in pair if edge > time), default=None)
+            is_working = not hours or any(a <= time < b for a, b in near)
+            if is_working and not any(a <= time < b for a, b in closed):
+                return time, following
+            time = following
+
+    return next_stretch
 
 
 def after_working(instance, machine, time, work):

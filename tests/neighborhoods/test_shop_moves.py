@@ -1,6 +1,7 @@
 """Moves in shops, held against the plain oracle."""
 
 from fractions import Fraction
+from functools import cache, partial
 from itertools import combinations_with_replacement
 
 import numpy as np
@@ -61,13 +62,14 @@ def block_exchanges(state):
 def test_every_price_and_the_best_move_are_right(objective, law, data):
     instance, plan = data.draw(planned(shops(objective, least=2, most=7, laws=[law])))
     state, rng = State(Schedule(instance, plan=plan)), np.random.default_rng(0)
+    scored = cache(partial(score_of, state))  # Many moves lead to the same plan.
     for _ in range(2):
-        now = score_of(state, state.order)
+        now = scored(tuple(state.order))
         for move in moves(state, EVERY_MOVE):
-            delta = score_of(state, state.preview(move)) - now
+            delta = scored(tuple(state.preview(move))) - now
             assert abs(exact(move.delta) - delta) <= exact(move.error)
             assert (move.size > 0, move.improves) == (delta > 0, delta < 0)
-        least = min(value for each in block_exchanges(state) if (value := score_of(state, each)) is not None)
+        least = min(value for each in block_exchanges(state) if (value := scored(tuple(each))) is not None)
         best = best_move(state, EVERY_MOVE, improving=True)
         assert (score_of(state, state.preview(best)) if best else now) == min(least, now)
         if drawn := random_move(state, EVERY_MOVE, rng):

@@ -9,6 +9,7 @@ from heuristics import MaxIterations, Search, descend, solve, start_schedule
 from heuristics.blocks.draft.draft import Draft
 from heuristics.blocks.draft.phases import Phases, draft_of
 from tests.shops import score
+from vshape import Instance, Machine, Schedule
 from vshape.problems import problem_of
 
 SHOP = generate("speeds+setups+hours", 40)
@@ -46,3 +47,21 @@ def test_the_hybrid_anneals_the_best_and_iterates_in_ever_longer_rounds(monkeypa
     solve(SHOP, "hybrid", evaluations=700_000)
     assert [call[0] for call in calls[:7]] == ["iterate", *["restore_best", "anneal", "iterate"] * 2]
     assert all(a < b for a, b in pairwise(call[1] for call in calls if call[0] == "anneal"))
+
+
+LOPSIDED = Instance([0] * 120, machines=[*map(Machine, "ABCDEFGHI"), Machine("fast", speed=1000)])
+EVEN = Schedule(LOPSIDED, plan=[range(machine, 120, 10) for machine in range(10)])
+
+
+def test_a_machine_can_get_far_more_jobs_than_it_began_with():
+    assert len(solve(LOPSIDED, "hybrid", start=EVEN, evaluations=300_000).schedule.plan[-1]) == 120
+
+
+def test_a_draft_goes_on_from_a_best_plan_that_it_did_not_find():
+    def heuristic(search):
+        draft = draft_of(search)
+        search.consider(Schedule(LOPSIDED, plan={"A": [0], "fast": range(1, 120)}))
+        draft.restore_best()
+        draft.iterate(10**6)
+
+    assert solve(LOPSIDED, heuristic, start=EVEN, iterations=500).objective * 1000 == sum(range(121))

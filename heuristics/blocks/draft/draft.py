@@ -22,6 +22,7 @@ from vshape.model.sequences import plan_of
 from vshape.pricing.replay.shop_tables import NO_JOB
 
 _DRAFTED = (Shift, Swap, BlockShift, BlockSwap, TailSwap)
+_SPARE_PLACES = 33  # That each machine has at least, once a plan is loaded.
 
 
 def has_drafted_moves(search: Search) -> bool:
@@ -39,13 +40,7 @@ class Draft(DraftData):
         super().__init__(data=engine, moves=_move_kinds(search), shop=shop, jobs=np.zeros(size, DRAFT_JOB))
         self._state, self._width = search.state, 1.0
         self._horizon = 2 * float(np.fmin(engine.shop.timetable.placed["end"]["high"].max(), 1e100))
-        self.room = min(size, 2 * int(np.diff(engine.shop.begins).max()) + 64) + 1
-        self.now, self.kept, self.best = (
-            Orders(jobs=np.zeros(machines * self.room, np.int64), stops=np.zeros(machines, np.int64))
-            for _ in range(3)
-        )
         self.spare_jobs, self.queue = np.zeros((2, size), np.int64)
-        self.partners = np.zeros(self.room + 1, np.int64)
         self.cursors, self.is_changed = np.zeros(machines, np.int64), np.zeros(machines, bool)
         cuts = [0, *accumulate(map(len, instance.followers))]
         self.jobs["first_follower"], self.jobs["stop_follower"] = cuts[:-1], cuts[1:]
@@ -55,7 +50,7 @@ class Draft(DraftData):
         self.has_tangents = instance.is_fifo and is_bounded and not instance.has_precedences
         self.most_setup, self.usual_setup = math.inf, shop.setups["low"].mean()
         self.setup_step = self.usual_setup / 10
-        self._add_machines()
+        self._add_calendars()
         formulas = float_formulas(instance, shop)
         self._timing = timing_of(formulas, has_hours=bool(shop.calendars))
         self.retime = self._timing.retime
@@ -65,13 +60,21 @@ class Draft(DraftData):
         self.best_score = sys.float_info.max
         self.load(search.state.order)
 
-    def _add_machines(self) -> None:
-        shop, machines = self.shop, self.shop.machines
+    def _add_calendars(self) -> None:
         self._tables = {0: HoursTable(None, 0)}
-        self._tables |= {hours.address: HoursTable(hours, self._horizon) for hours in shop.calendars}
-        tables = [self._tables[address] for address in machines["hours"].tolist()]
+        self._tables |= {hours.address: HoursTable(hours, self._horizon) for hours in self.shop.calendars}
+        tables = [self._tables[address] for address in self.shop.machines["hours"].tolist()]
         self.calendars = np.array([table.address for table in tables])
-        self.slots = np.zeros(len(machines) * self.room, SLOT)
+
+    def _make_room(self, most_jobs: int) -> None:
+        """For so many on each machine. It leaves the plans empty."""
+        shop, machines, self.room = self.shop, self.shop.machines, most_jobs + 1
+        positions = len(machines) * self.room
+        self.now, self.kept, self.best = (
+            Orders(jobs=np.zeros(positions, np.int64), stops=np.zeros(len(machines), np.int64))
+            for _ in range(3)
+        )
+        self.partners, self.slots = np.zeros(self.room + 1, np.int64), np.zeros(positions, SLOT)
         firsts, instance = self.slots[:: self.room], self._state.instance
         firsts["previous"], firsts["free"], firsts["peak"] = NO_JOB, machines["first_free"]["low"], -math.inf
         firsts["row"] = shop.families**2
@@ -83,7 +86,11 @@ class Draft(DraftData):
 
     def load(self, sequence: np.ndarray, *, softness: float = 1.0) -> None:
         """Go on from this plan. A maximum is felt from `softness` times a mean job's worth below it."""
-        for machine, own in enumerate(plan_of(self._state.instance, sequence.tolist())):
+        plan = plan_of(self._state.instance, sequence.tolist())
+        longest, size = max(map(len, plan)), len(self.jobs)
+        if self.room <= min(longest + _SPARE_PLACES, size):
+            self._make_room(min(2 * (longest + _SPARE_PLACES), size))
+        for machine, own in enumerate(plan):
             self.now.stops[machine] = stop = machine * self.room + len(own)
             self.now.jobs[stop - len(own) : stop] = own
         self._retime()

@@ -65,3 +65,27 @@ def test_a_draft_goes_on_from_a_best_plan_that_it_did_not_find():
         draft.iterate(10**6)
 
     assert solve(LOPSIDED, heuristic, start=EVEN, iterations=500).objective * 1000 == sum(range(121))
+
+
+@pytest.mark.parametrize("phase", ["anneal", "iterate"])
+def test_idle_iterations_count_from_the_drafts_last_best(phase):
+    def heuristic(search):
+        getattr(draft_of(search), phase)(10**7)
+
+    for seed in range(5):
+        result = solve(SHOP, heuristic, start="random", idle_iterations=2, seed=seed)
+        assert result.stopped_by == "no_improvement" and result.history[-1].iteration == result.iterations - 2
+
+
+def test_a_callback_sees_each_new_best_and_does_not_change_the_search():
+    seen = []
+    solve(
+        SHOP,
+        "hybrid",
+        start="random",
+        iterations=30,
+        callbacks=[lambda search: seen.append(search.state.best)],
+    )
+    assert seen[::3] == [
+        solve(SHOP, "hybrid", start="random", iterations=count).schedule for count in range(1, 31, 3)
+    ]

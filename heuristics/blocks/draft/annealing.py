@@ -2,11 +2,10 @@
 
 import math
 
-from heuristics.blocks.draft.changing import NOISE, exchange, keep_if_best
+from heuristics.blocks.draft.changing import NOISE, exchange, keep_if_best, next_iteration
 from heuristics.blocks.draft.partners import lengths_for, position_near
 from heuristics.blocks.draft.plan import Block, DraftData
 from heuristics.blocks.draft.scanning import TO_THE_END
-from neighborhoods.engine.move_making import step
 from neighborhoods.engine.rng import uniform
 from vshape.compiled.decorators import inlined, routine
 
@@ -19,7 +18,7 @@ def anneal(draft: DraftData, temperature: float, iterations: int) -> float:
     """Return the share of the proposals that were made although they cost more."""
     data, rises = draft.data, 0
     for _ in range(iterations):
-        if not step(data):
+        if not next_iteration(draft):
             break
         for _ in range(PROPOSALS):
             before = draft.cost

@@ -3,7 +3,7 @@
 import math
 
 from heuristics.blocks.draft.plan import Block, DraftData, Orders
-from neighborhoods.engine.move_making import copy_stretch
+from neighborhoods.engine.move_making import copy_stretch, step
 from vshape.compiled.decorators import inlined, subroutine
 from vshape.compiled.structs import Integers
 
@@ -36,6 +36,14 @@ def keep_if_best(draft: DraftData) -> None:
     if score < draft.best_score - NOISE * abs(draft.best_score):
         draft.best_score, draft.best_peak, draft.improvements = score, peak, draft.improvements + 1
         copy_orders(draft, draft.now, draft.best)
+
+
+@inlined
+def next_iteration(draft: DraftData) -> bool:
+    """`Search.step`. Callbacks, and a stopping rule that may fire, have to know the best plan first."""
+    if draft.data.counters.granted <= 0 and draft.published < draft.improvements:
+        draft.publish()
+    return step(draft.data)
 
 
 @subroutine

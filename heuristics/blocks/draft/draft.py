@@ -114,16 +114,20 @@ class Draft(DraftData):
 
     @contextmanager
     def publishing(self) -> Iterator[None]:
-        """Give the state any new best, even after Ctrl-C."""
-        improvements, engine = self.improvements, self._state.engine
+        """Give the state any new best, even after Ctrl-C, and aim below it."""
+        improvements = self.improvements
         try:
             yield
         finally:
-            if self.improvements > improvements:
-                sequence = self._sequence(self.best)
-                engine.replace_order(sequence, engine.pricer.difference(sequence, engine.best, sharp=False))
-                if self.shop.peak_share.high:
-                    self._aim_below(self.best_peak)
+            self.publish()
+            if self.improvements > improvements and self.shop.peak_share.high:
+                self._aim_below(self.best_peak)
+
+    def publish(self) -> None:
+        if self.published < self.improvements:
+            engine, sequence = self._state.engine, self._sequence(self.best)
+            engine.replace_order(sequence, engine.pricer.difference(sequence, engine.best, sharp=False))
+            self.published = self.improvements
 
     def _sequence(self, orders: Orders) -> np.ndarray:
         stops, size = orders.stops.tolist(), len(self.jobs)

@@ -3,12 +3,18 @@
 import math
 from typing import Any
 
-from heuristics.blocks.draft.changing import NOISE, copy_orders, exchange, keep_if_best, take_back
+from heuristics.blocks.draft.changing import (
+    NOISE,
+    copy_orders,
+    exchange,
+    keep_if_best,
+    next_iteration,
+    take_back,
+)
 from heuristics.blocks.draft.partners import lengths_for, position_near
 from heuristics.blocks.draft.plan import Block, DraftData
 from heuristics.blocks.draft.scanning import TO_THE_END, may_exchange
 from heuristics.blocks.draft.setups import learn_from_found
-from neighborhoods.engine.move_making import step
 from neighborhoods.engine.rng import random_below, uniform
 from neighborhoods.engine.search_data import BLOCK_SWAPPING, TAIL_SWAPPING
 from vshape.compiled.decorators import inlined, routine, subroutine
@@ -25,7 +31,7 @@ _STEP = 1.03
 def iterate(draft: DraftData, temperature: float, strength: int, evaluations: int) -> None:
     data, has_setups = draft.data, draft.shop.has_setups
     until, near, far = data.counters.evaluations + evaluations, _reach(draft, _NEAR), _reach(draft, _FAR)
-    while data.counters.evaluations < until and step(data):
+    while data.counters.evaluations < until and next_iteration(draft):
         data.counters.evaluations += 1
         if draft.queued:  # A descent from afar takes many iterations.
             _repair(draft, far, 64)

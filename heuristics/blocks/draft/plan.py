@@ -6,7 +6,7 @@ from typing import Annotated, NamedTuple
 import numpy as np
 
 from neighborhoods.engine.search_data import SearchData
-from vshape.compiled.structs import Integers, Struct
+from vshape.compiled.structs import Integers, Struct, from_kernels
 from vshape.pricing.replay.shop_tables import ShopTables
 
 SLOT = np.dtype(
@@ -97,6 +97,7 @@ class DraftData(Struct):
     best_score: float
     best_peak: float
     improvements: int
+    published: int  # How many of them the state has been told.
     found: Block  # This and the next are the best move of a scan.
     found_other: Block
     cutoff: float
@@ -111,3 +112,7 @@ class DraftData(Struct):
     retime: Callable[[int, int], None]
     retime_all: Callable[[], bool]
     scan: Callable[[Block, int, int, int, int], None]
+
+    @from_kernels
+    def publish(self) -> None:
+        """Give the state any new best."""

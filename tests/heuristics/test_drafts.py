@@ -89,3 +89,14 @@ def test_a_callback_sees_each_new_best_and_does_not_change_the_search():
     assert seen[::3] == [
         solve(SHOP, "hybrid", start="random", iterations=count).schedule for count in range(1, 31, 3)
     ]
+
+
+@pytest.mark.parametrize("moves", ["swap", "block-swap"])
+def test_the_hybrid_keeps_to_the_chosen_moves(moves):
+    """Neither can give a job to an empty machine. Kicks still get beyond the first local optimum."""
+    shop = generate("machines+setups", 30)
+    start = Schedule(shop, plan=[range(30), [], []])
+    first, last = (
+        solve(shop, "hybrid", neighborhood=moves, start=start, iterations=count) for count in (10, 600)
+    )
+    assert list(map(len, last.schedule.plan)) == [30, 0, 0] and last.schedule < first.schedule

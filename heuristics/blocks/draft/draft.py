@@ -11,6 +11,7 @@ import numpy as np
 
 from heuristics.blocks.draft.hours import HoursTable
 from heuristics.blocks.draft.plan import DRAFT_JOB, MOVE_KIND, SLOT, DraftData, Orders
+from heuristics.blocks.draft.proposing import kick_by_chosen_moves
 from heuristics.blocks.draft.scanning import scan_kernels
 from heuristics.blocks.draft.timing import timing_of
 from heuristics.driver.search import Search
@@ -57,6 +58,9 @@ class Draft(DraftData):
         self.scan, self.replay = scan_kernels(self._timing, is_convex=formulas.is_convex)
         if instance.has_precedences:
             self.retime_all = self._timing.retime_all
+        self.kicks_freely = {Shift, Swap} <= set(map(type, search.neighborhood.members))
+        if not self.kicks_freely:
+            self.kick_by_chosen_moves = kick_by_chosen_moves
         self.best_score = sys.float_info.max
         self.load(search.state.order)
 

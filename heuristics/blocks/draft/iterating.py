@@ -44,7 +44,11 @@ def iterate(draft: DraftData, temperature: float, strength: int, evaluations: in
         if uniform(data.rng) < _FAR_SHARE or (has_setups and len(draft.cursors) == 1):
             reach = int(near * (far / near) ** min(2 * uniform(data.rng) + has_setups / 2, 1.0))
         span = 2 + int((1.0 if has_setups else 0.3) * reach * uniform(data.rng) ** 2)
-        _kick(draft, 1 + random_below(data.rng, strength), span, _LONGEST_KICKED if has_setups else 1)
+        count = 1 + random_below(data.rng, strength)
+        if draft.kicks_freely:
+            _kick(draft, count, span, _LONGEST_KICKED if has_setups else 1)
+        else:
+            draft.kick_by_chosen_moves(count)
         if has_setups and uniform(data.rng) > _UNSIFTED_SHARE:
             draft.most_setup = draft.usual_setup
         _repair(draft, reach, 1024)

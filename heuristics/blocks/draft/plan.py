@@ -91,6 +91,7 @@ class DraftData(Struct):
     queued: int
     has_waits: bool
     has_tangents: bool
+    kicks_freely: bool  # Whether shifts and swaps were both chosen. Otherwise kicks keep to the chosen moves.
     target: float  # Where a maximum counts, each job pays for the square of its excess over this.
     sharpness: float
     cost: float  # What the search lowers.
@@ -109,6 +110,7 @@ class DraftData(Struct):
     tried: Block
     tried_other: Block
     replay: Callable[[Block, Block, float], float]
+    kick_by_chosen_moves: Callable[[int], None]
     retime: Callable[[int, int], None]
     retime_all: Callable[[], bool]
     scan: Callable[[Block, int, int, int, int], None]

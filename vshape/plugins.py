@@ -41,10 +41,12 @@ class Formula(ABC):
 
     def may_read(self, field: str) -> bool:
         """False only if the formula's code shows that it does not read this field of a job."""
-        formula: Any = getattr(self, self.formula_names[0])
-        is_plain = inspect.ismethod(formula) and inspect.isfunction(formula.__func__)
-        fields = _fields_read(formula.__code__) if is_plain else None
-        return fields is None or field in fields
+        for formula in (getattr(self, name) for name in self.formula_names):
+            is_plain = inspect.ismethod(formula) and inspect.isfunction(formula.__func__)
+            fields = _fields_read(formula.__code__) if is_plain else None
+            if fields is None or field in fields:
+                return True
+        return False
 
     def __repr__(self) -> str:
         kind = next(base for base in type(self).__mro__ if Formula in base.__bases__)

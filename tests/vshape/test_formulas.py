@@ -1,11 +1,14 @@
 """Nothing is assumed about a user's objective or law that it does not declare."""
 
+from itertools import permutations
+
 import pytest
 
 from vshape import Duration, InputError, Instance, Objective, Schedule
 from vshape.durations import Linear
 from vshape.exact import solve_exact
 from vshape.objectives import Tardiness
+from vshape.pricing.pricer import tables_of
 
 PLACES = (0, 1, 2, 3)
 
@@ -90,3 +93,28 @@ def test_a_law_may_have_a_growth_and_settings():
 
     instance = Instance([0, 0], base_times=[1, 2], duration=Growing)
     assert Schedule(instance).objective == 1 + 5 and Schedule(instance) < Schedule(instance, [1, 0])
+
+
+class DatedFirst(Objective):
+    def cost(self, job, completion):
+        return completion if job.due_date is None else 5 * completion
+
+
+class DatedSlowly(Duration):
+    def time(self, job, start):
+        return job.base_time if job.due_date is None else 5 * job.base_time
+
+
+def assert_compared_exactly(instance):
+    first, *others = (Schedule(instance, order) for order in permutations(range(len(instance))))
+    assert [first < other for other in others] == [first.objective < other.objective for other in others]
+
+
+@pytest.mark.parametrize(
+    "part", [{"objective": DatedFirst}, {"objective": DatedFirst, "machines": 2}, {"duration": DatedSlowly}]
+)
+def test_a_missing_due_date_is_none_in_every_comparison(part):
+    instance = Instance([0, 0, 0], base_times=[1, 2, 3], due_dates=[None, 9, None], **part)
+    assert_compared_exactly(instance)
+    assert "`job.due_date` does not compile" in tables_of(instance).failure
+    assert tables_of(instance.replace(due_dates=[9, 9, 9])).compiles

@@ -9,7 +9,13 @@ from vshape.arithmetic.ball import STEP_BITS, Ball, enclose, enclose_all, load, 
 from vshape.compiled.decorators import routine
 from vshape.compiled.failures import CompileError
 from vshape.instance import Instance
-from vshape.pricing.formulas import FLOATS, NumberKind, compiled_formula, own_numbers
+from vshape.pricing.formulas import (
+    FLOATS,
+    NumberKind,
+    compiled_formula,
+    own_numbers,
+    refuse_missing_due_dates,
+)
 from vshape.pricing.nonlinear_orders import unknown_cost
 from vshape.pricing.tables import Tables
 
@@ -41,11 +47,11 @@ def attach_costs(tables: Tables, instance: Instance) -> None:
         )
         for name in Formulas._fields[: 1 + objective.convex]:
             setattr(tables, name, _ball_kernel(compiled_formula(objective, name, balls, _BALLS, columns)))
+        refuse_missing_due_dates(objective, instance)
     except CompileError as error:
-        tables.screens, tables.failure = (
-            False,
-            f"The objective {objective.name} ran slowly in Python: {error}.",
-        )
+        tables.cost = tables.slope = unknown_cost
+        tables.screens = False
+        tables.failure = f"The objective {objective.name} ran slowly in Python: {error}."
 
 
 @cache

@@ -14,8 +14,9 @@ from vshape.compiled.decorators import inlined
 from vshape.compiled.failures import CompileError
 from vshape.compiled.intrinsics import struct_at
 from vshape.compiled.structs import Struct
-from vshape.model.jobs import job_type
+from vshape.model.jobs import Jobs, job_type
 from vshape.model.stamps import names_in, stamp
+from vshape.objectives import Objective
 from vshape.plugins import Formula
 
 
@@ -65,6 +66,13 @@ def compiled_formula(
     The values are a flat array, job by job.
     """
     return _applied(compiled_method(owner, name), parameters.compiled_type(), kind.load, columns)
+
+
+def refuse_missing_due_dates(owner: Formula, jobs: Jobs) -> None:
+    """Kernels hold a 0 where Python has None, so a formula that tests for it would be priced wrongly."""
+    skips_them = isinstance(owner, Objective) and owner.needs_due_dates
+    if owner.may_read("due_date") and not skips_them and None in jobs.due_dates:
+        raise CompileError("`job.due_date` does not compile, because it is None for some jobs")
 
 
 def compiled_method(owner: object, name: str) -> Callable[..., Any]:

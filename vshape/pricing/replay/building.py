@@ -15,7 +15,13 @@ from vshape.instance import Instance
 from vshape.model.calendar import Calendar
 from vshape.model.jobs import Job
 from vshape.plugins import Formula
-from vshape.pricing.formulas import FLOATS, NumberKind, compiled_formula, own_numbers
+from vshape.pricing.formulas import (
+    FLOATS,
+    NumberKind,
+    compiled_formula,
+    own_numbers,
+    refuse_missing_due_dates,
+)
 from vshape.pricing.replay.shop_tables import (
     JOB_FLOATS,
     JOB_INTERVALS,
@@ -42,12 +48,12 @@ def shop_tables(instance: Instance) -> ShopTables:
     _add_machines(shop, instance)
     read = {name: instance.job_columns[name] for name in (*Job._fields, *instance.columns)}
     dues = objective.compiled_due_dates(instance)
-    shop.objective = _inputs(shop, objective, "objective", read | {"due_date": dues}, tick)
+    shop.objective = _inputs(shop, instance, objective, read | {"due_date": dues}, tick)
     shop.objective.is_rising = objective.is_rising(instance)
     read = instance.job_columns
     if law.is_unit_free:
         read = {name: own if name in _NOT_TIMES else _in_ticks(own, tick) for name, own in read.items()}
-    shop.law = _inputs(shop, law, "duration law", read, mpq(1) if law.is_unit_free else tick)
+    shop.law = _inputs(shop, instance, law, read, mpq(1) if law.is_unit_free else tick)
     shop.law.is_rising, shop.law.is_unit_free = law.rising, law.is_unit_free
     shop.has_restrictions, shop.earliest = instance.has_restrictions, shop.machines["first_free"]["low"].min()
     shop.reach = max((hours.reach for hours in shop.calendars), default=0.0)
@@ -126,7 +132,7 @@ def _hours(calendar: Calendar, tick: mpq) -> Hours:
 
 
 def _inputs(
-    shop: ShopTables, owner: Formula, role: str, read: Mapping[str, Sequence[Any]], tick: mpq
+    shop: ShopTables, instance: Instance, owner: Formula, read: Mapping[str, Sequence[Any]], tick: mpq
 ) -> FormulaInputs:
     size, further = len(read["number"]), tuple(read)[len(Job._fields) :]
     jobs, rough_jobs = np.zeros(size, JOB_INTERVALS), np.zeros(size, JOB_FLOATS)
@@ -144,11 +150,11 @@ def _inputs(
             shop.formulas[name] = compiled_formula(owner, name, rough, FLOATS, further)
         name = owner.formula_names[0]
         inputs.formula = interval_kernel(compiled_formula(owner, name, exact, _INTERVALS, further))
+        refuse_missing_due_dates(owner, instance)
     except CompileError as error:
-        inputs.formula, shop.failure = (
-            unknown_value,
-            f"The {role} {owner.name} ran slowly in Python: {error}.",
-        )
+        role = "objective" if owner is instance.objective else "duration law"
+        inputs.formula = unknown_value
+        shop.failure = f"The {role} {owner.name} ran slowly in Python: {error}."
     return inputs
 
 

@@ -1,4 +1,7 @@
+import gc
 import json
+import os
+import sys
 from typing import NamedTuple
 
 import pytest
@@ -13,6 +16,11 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
+
+gc.set_threshold(200_000)  # As the command does: collecting among numba's many objects is slow.
+# Many tests start a process. Each would otherwise translate the whole source again, where this is set.
+os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
+sys.dont_write_bytecode = False
 
 
 class Outcome(NamedTuple):

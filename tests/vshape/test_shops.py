@@ -140,6 +140,10 @@ class Boastful(shops.Walking):
         ({"machines": 2, "allowed_machines": [[], [], ["3"]]}, "job 'c': there is no machine '3'"),
         ({"machines": 10**9}, "1 to 1,000 machines"),
         ({"machines": ["A", "A"]}, "both named 'A'"),
+        ({"machines": {"A": 2, "B": 1}}, "list of names or of Machines, not the dict"),
+        ({"machines": [("A", 2), ("B", 1)]}, "cannot name a machine"),
+        ({"machines": 2, "allowed_machines": [[True, False]] * 3}, "neither a name nor an index"),
+        ({"after": 5}, "a list for each of the 3 jobs"),
         ({"duration": "step"}, "needs the column 'threshold'"),
         (
             {"duration": "step", "columns": {"threshold": [1] * 3, "extra_time": [1, -1, 1]}},
@@ -154,3 +158,18 @@ class Boastful(shops.Walking):
 def test_bad_shops_are_refused_by_name(arguments, message):
     with pytest.raises(InputError, match=message):
         Instance([0.5] * 3, names="abc", **arguments)
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ({"times": [{0: 5, 1: 6}, {0: 7, 1: 8}]}, "row 1 of the setups must be a list of times"),
+        ({"times": ["12", "34"]}, "row 1 of the setups must be a list of times"),
+        ({"first": {0: 3, 1: 4}}, "the first row of the setups must be a list"),
+        ({"families": {0: 1, 1: 0}}, "families must be a list"),
+        ({"labels": ["A", "A"]}, "a different label for each of their 2 rows"),
+    ],
+)
+def test_keys_and_letters_are_not_taken_for_setups(arguments, message):
+    with pytest.raises(InputError, match=message):
+        Setups(**{"times": [[0, 1], [2, 0]]} | arguments)

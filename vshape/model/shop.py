@@ -35,6 +35,8 @@ class Machine:
         hours: Iterable[tuple[Number, Number]] | None = None,
         closed: Iterable[tuple[Number, Number]] = (),
     ) -> None:
+        if not (isinstance(name, str | numbers.Number) and str(name).strip()):
+            raise InputError(f"{quoted(name)} cannot name a machine; for a speed, write Machine(name, speed)")
         own = f"of machine {quoted(name)}"
         self.__dict__.update(
             name=str(name),
@@ -67,18 +69,21 @@ class Setups:
         families: Iterable[int] | None = None,
         labels: Iterable[object] | None = None,
     ) -> None:
-        rows = list(times)
+        rows = _as_list(times, "the setups must be a list of rows")
         if not 0 < (size := len(rows)) <= MAX_SETUP_LABELS:
             raise InputError(f"a table of setups has 1 to {MAX_SETUP_LABELS:,} rows, not {size:,}")
-        own = tuple(range(size) if families is None else families)
+        own = range(size) if families is None else _as_list(families, "families must be a list of indices")
         for job, family in enumerate(own, 1):
             if not (isinstance(family, numbers.Integral) and 0 <= int(family) < size):
                 raise InputError(f"family of job {job}: {quoted(family)} is no index from 0 to {size - 1}")
+        names = None if labels is None else tuple(map(str, labels))
+        if names is not None and not len(set(names)) == len(names) == size:
+            raise InputError(f"the setups need a different label for each of their {size} rows")
         self.__dict__.update(
             times=tuple(_setup_row(row, f"row {number}", size) for number, row in enumerate(rows, 1)),
             first=(mpq(0),) * size if first is None else _setup_row(first, "the first row", size),
             families=tuple(map(int, own)),
-            labels=None if labels is None else tuple(map(str, labels)),
+            labels=names,
         )
 
     def between(self, previous: int | None, job: int) -> mpq:
@@ -93,8 +98,15 @@ class Setups:
         return f"<Setups among {len(self.times)}>"
 
 
+def _as_list(given: Any, demand: str) -> list[Any]:
+    """Going through text, a mapping or a data frame would give its letters, keys or labels."""
+    if isinstance(given, str | Mapping) or hasattr(given, "columns") or not isinstance(given, Iterable):
+        raise InputError(f"{demand}, not the {type(given).__name__} {quoted(given)}")
+    return list(given)
+
+
 def _setup_row(row: Iterable[Number], place: str, size: int) -> tuple[mpq, ...]:
-    cells = list(row) if isinstance(row, Iterable) else []
+    cells = _as_list(row, f"{place} of the setups must be a list of times")
     if len(cells) != size:
         raise InputError(f"{place} of the setups has {len(cells)} times, but the table has {size} rows")
     return tuple(
@@ -108,9 +120,9 @@ def _setup_row(row: Iterable[Number], place: str, size: int) -> tuple[mpq, ...]:
 def checked_machines(given: Any) -> tuple[Machine, ...]:
     """From a count, names or machines."""
     is_count = isinstance(given, numbers.Integral)
-    if not is_count and (isinstance(given, str) or not isinstance(given, Iterable)):
-        raise InputError(f"machines must be a count, or a list of names or of Machines, not {quoted(given)}")
-    count = int(given) if is_count else len(given := list(given))
+    if not is_count:
+        given = _as_list(given, "machines must be a count, or a list of names or of Machines")
+    count = int(given) if is_count else len(given)
     if not 1 <= count <= MAX_MACHINES:
         raise InputError(f"a shop has 1 to {MAX_MACHINES:,} machines, not {count:,}")
     listed = range(1, count + 1) if is_count else given
@@ -126,11 +138,14 @@ def checked_references(
 ) -> tuple[tuple[int, ...], ...]:
     """For each job, the indices of the machines or jobs that it lists by name or by index."""
     index_of = {name: index for index, name in enumerate(known)}
-    if isinstance(given, str | Mapping) or len(rows := list(given)) != len(jobs):
-        raise InputError(f"{column} must be a sequence with a list for each of the {len(jobs)} jobs")
+    demand = f"{column} must be a sequence with a list for each of the {len(jobs)} jobs"
+    if len(rows := _as_list(given, demand)) != len(jobs):
+        raise InputError(demand)
 
     def index(job: str, item: Any) -> int:
-        found = item if isinstance(item, numbers.Integral) else index_of.get(item, -1)
+        if isinstance(item, bool) or not isinstance(item, str | numbers.Integral):
+            raise InputError(f"{column} of job {quoted(job)}: {quoted(item)} is neither a name nor an index")
+        found = index_of.get(item, -1) if isinstance(item, str) else item
         if not 0 <= int(found) < len(known):
             raise InputError(f"{column} of job {quoted(job)}: there is no {kind} {quoted(item)}")
         return int(found)

@@ -118,3 +118,10 @@ def test_a_missing_due_date_is_none_in_every_comparison(part):
     assert_compared_exactly(instance)
     assert "`job.due_date` does not compile" in tables_of(instance).failure
     assert tables_of(instance.replace(due_dates=[9, 9, 9])).compiles
+
+
+def test_the_paper_s_theory_says_which_model_it_needs():
+    with pytest.raises(
+        InputError, match=r"Theorem 3 needs one machine .*, but the duration law is DatedSlowly"
+    ):
+        Instance([0, 1], duration=DatedSlowly).require_unit("Theorem 3")

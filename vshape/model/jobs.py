@@ -248,6 +248,9 @@ class Jobs:
 
     def require_unit(self, what: str) -> None:
         """Raise an `InputError` that names `what` unless the paper's theory applies."""
+        if self.model_obstacle:
+            needs = "one machine that never stops, on which a job takes base time + rate · start"
+            raise InputError(f"{what} needs {needs}, but {self.model_obstacle}")
         if self.obstacle:
             raise InputError(f"{what} needs equal base times, equal weights and start 0, but {self.obstacle}")
 

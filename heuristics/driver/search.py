@@ -1,11 +1,11 @@
 """One run of a heuristic: its state, its random numbers, its clock and its counters."""
 
 from collections.abc import Callable, Iterable
-from contextlib import suppress
 from traceback import walk_tb
 from typing import Any, TypeAlias
 
 import numpy as np
+from gmpy2 import mpq
 
 from heuristics.driver.history import History
 from heuristics.driver.result import DEFAULT_SECONDS, Result
@@ -73,6 +73,7 @@ class Search:
         self._stop, self._callbacks, self._progress = stop, tuple(callbacks), progress
         self._improved_in, self._is_running = 0, False
         self._history = History(self.seconds)
+        self._best_priced: tuple[mpq, np.ndarray] | None = None  # Only if a formula runs in Python.
 
     @property
     def seconds(self) -> float:
@@ -146,8 +147,10 @@ class Search:
         """
         try:
             returned, self._is_running = None, True
-            with suppress(_Stopped):
+            try:
                 returned = heuristic(self, **parameters)
+            except _Stopped:
+                self._keep_best_priced()
             self._take(returned)
             stopped_by = self.stopped_by or (returned if isinstance(returned, str) else "finished")
             self._end_iteration()
@@ -199,6 +202,11 @@ class Search:
             f"between each two, numbered from len(instance) = {len(self.instance)} on; state.schedule.plan "
             "has the jobs alone"
         )
+
+    def _keep_best_priced(self) -> None:
+        """In Python one scan can outlast the whole search, which would then end with no move made."""
+        if self._best_priced and self.consider(self._best_priced[1]) and self.iterations == 0:
+            self.notice("The search ended during its first scan. Annealing makes many moves in that time.")
 
     def _take(self, returned: Any) -> None:
         if returned is None or isinstance(returned, str | bool):
@@ -262,6 +270,11 @@ class Link(Observer):
             self.search._record(gain)
         else:
             self.search.consider(engine.best)
+
+    def found_slowly(self, engine: Engine) -> None:
+        score, best = engine.pricer.exact_score(engine.candidate), self.search._best_priced
+        if best is None or score < best[0]:
+            self.search._best_priced = score, engine.candidate.copy()
 
     def offered(self, state: State, move: Move) -> None:
         check_move(state, move, f"this instance in iteration {self.search.iterations + 1}")

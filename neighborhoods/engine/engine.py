@@ -47,6 +47,9 @@ class Observer:
     def improved(self, engine: "Engine", gain: Ball) -> None:
         """Called when the best score of a state has fallen by `gain`."""
 
+    def found_slowly(self, engine: "Engine") -> None:
+        """Called if a formula runs in Python, when the `candidate` has proved better than the order."""
+
     def offered(self, state: Any, move: Move) -> None:
         """Called, if the engine `checks`, with each move as it was priced, before anything relies on it."""
 
@@ -227,6 +230,8 @@ class Engine(SearchData):
             self.checkpoint()
         pair = (self.order, self.best) if with_best else (self.candidate, self.order)
         self.answer = self.pricer.exact_difference(*pair)
+        if not with_best and not self.tables.compiles and self.answer.value < 0:
+            self.observer.found_slowly(self)
 
     def price_in_python(self, member: Member, start: int, stop: int) -> None:
         self.counters.work += 4096

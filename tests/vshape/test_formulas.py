@@ -4,6 +4,7 @@ from itertools import permutations
 
 import pytest
 
+from heuristics import solve
 from vshape import Duration, InputError, Instance, Objective, Schedule
 from vshape.durations import Linear
 from vshape.exact import solve_exact
@@ -125,3 +126,11 @@ def test_the_paper_s_theory_says_which_model_it_needs():
         InputError, match=r"Theorem 3 needs one machine .*, but the duration law is DatedSlowly"
     ):
         Instance([0, 1], duration=DatedSlowly).require_unit("Theorem 3")
+
+
+@pytest.mark.parametrize("heuristic", ["tabu", "hill-climbing", "alternating"])
+def test_a_scan_in_python_that_is_cut_short_keeps_its_best_move(heuristic):
+    instance = Instance([0] * 30, base_times=range(30, 0, -1), objective=DatedFirst)
+    found = solve(instance, heuristic, start="given", stop=lambda search: search.state.exact_fallbacks > 20)
+    assert found.objective < Schedule(instance).objective
+    assert "ended during its first scan" in found.notices[-1]

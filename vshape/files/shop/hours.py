@@ -86,7 +86,12 @@ def read_hours(text: str) -> Hours:
         spelled = re.sub(phrase, meaning, spelled)
     shifts, days_off = set[Shift](), set[int]()
     for rule in re.split(r"[;|\r\n]", spelled):
-        for days, times in _days_and_times(rule):
+        for named, times in _days_and_times(rule):
+            if not named and 0 < len({shift.day for shift in shifts}) < 7:  # As in "Mon-Fri 8-12; 13-17".
+                raise InputError(
+                    f"{quoted(rule.strip())} names no days; put its days before it, or leave out the ';'"
+                )
+            days = named or range(7)
             if all(token["off"] for token in times):
                 days_off.update(days)
             elif any(token["off"] for token in times):
@@ -112,7 +117,7 @@ def _days_and_times(rule: str) -> Iterator[tuple[list[int], list[re.Match[str]]]
             raise InputError(
                 f"{quoted(rule.strip())} does not pair days with times; whole days are 00:00-24:00"
             )
-        yield days or list(range(7)), runs[index + 1]
+        yield days, runs[index + 1]
 
 
 def _days(text: str) -> list[int]:

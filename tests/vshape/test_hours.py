@@ -125,6 +125,7 @@ def test_spellings_of_hours(typed, meant):
         ({"hours": "Mon-Fry 8-17"}, "'fry' is not a day"),
         ({"hours": "Mon 08:00-25:00"}, "not on the clock"),
         ({"hours": "Mon-Fri 8-12; 13-17"}, "'13-17' names no days"),
+        ({"hours": "Mon 9-1 5-9"}, "write 05:00 or 17:00"),
         ({"hours": "Mon 1-5"}, "by night or by day"),
         ({"hours": OFFICE, "start_time": "08:00"}, "--start-time with a date"),
         ({"hours": OFFICE, "start_time": None}, "--start-time with a date"),

@@ -146,6 +146,9 @@ def _stretches(tokens: list[re.Match[str]]) -> Iterator[tuple[int, int]]:
                 raise InputError(f"{quoted(token[0])} may be by night or by day; write 01:00 or 13:00, say")
             openings = openings[1:]  # As in "8-12 1-5".
         elif not closing[2]:
+            if openings[1:] and closings[1:] and openings[0] < previous <= openings[1]:  # As in "9-1 5-9".
+                either = " or ".join(map(_clock, openings))
+                raise InputError(f"{quoted(token[0])} may be in the morning or the evening; write {either}")
             openings = openings[:1]
         length, opens = min(
             ((end - begin) % DAY or DAY, begin % DAY) for begin in openings for end in closings

@@ -165,6 +165,12 @@ def test_spellings_of_closures(typed, meant):
     assert list(shop(["1h"], closed=typed).calendar.closed) == meant
 
 
+def test_a_short_day_that_another_rule_covers_gets_a_warning():
+    (warning,) = shop(["1h"], hours="Mon-Fri 8-17; Fri 8-12").origin.warnings
+    assert "'Fri 08:00-12:00' changes nothing" in warning
+    assert shop(["1h"], hours="Mon-Fri 6-14 13:30-22").origin.warnings == ()
+
+
 def test_a_maintenance_break_needs_no_dates():
     assert Schedule(shop([4, 2], closed="5..8", start_time=None)).makespan == 9
 

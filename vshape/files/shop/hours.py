@@ -65,6 +65,18 @@ class Hours(tuple[Shift, ...]):
     def usual_day(self) -> int:
         return max(multimode(self.minutes_by_day))
 
+    @property
+    def needless(self) -> "Hours":
+        """The shifts that lie within another. They may have been meant as a short day, or as a break."""
+        return Hours(
+            own
+            for own in self
+            if any(
+                each != own and each.day == own.day and each.opens <= own.opens and own.closes <= each.closes
+                for each in self
+            )
+        )
+
     def __str__(self) -> str:
         times = [
             " ".join(f"{_clock(opens)}-{_clock(closes)}" for own, opens, closes in self if own == day)

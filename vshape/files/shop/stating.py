@@ -133,6 +133,12 @@ class StatedShop:
         if isinstance(self._hours, Calendar) and self._hours.period != dates.week(epoch):
             raise InputError("a machine has hours by the week, so the calendar's period must be a week")
         parts["period"] = dates.week(epoch)
+        self._reading.warnings += [
+            f"In the hours, {quoted(str(hours.needless))} changes nothing: rules add up, and that time is "
+            "open already. For a short day or a break, list only the open times."
+            for hours in dict.fromkeys(self._weekly)
+            if hours.needless
+        ]
         if isinstance(self._hours, Hours):
             parts["hours"] = dates.weekly(self._hours, epoch)
             self._reading.notes.append(f"Working hours: {self._hours}.")

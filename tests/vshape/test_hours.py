@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from vshape import InputError, Schedule, as_instance
+from vshape import InputError, Schedule, as_instance, read_jobs
 from vshape.files.shop.hours import read_hours
 
 OFFICE, MONDAY = "Mon-Fri 08:00-17:00", "2027-03-01 08:00"
@@ -169,6 +169,12 @@ def test_a_short_day_that_another_rule_covers_gets_a_warning():
     (warning,) = shop(["1h"], hours="Mon-Fri 8-17; Fri 8-12").origin.warnings
     assert "'Fri 08:00-12:00' changes nothing" in warning
     assert shop(["1h"], hours="Mon-Fri 6-14 13:30-22").origin.warnings == ()
+
+
+def test_a_note_says_how_a_machines_own_hours_were_read(job_file):
+    crews = [{"machine": "Early", "hours": "M-F 6-2"}]
+    found = read_jobs(job_file("rate,duration\n0,1h\n"), machines=crews, start_time=MONDAY)
+    assert "Hours of 'Early': Mon-Fri 06:00-14:00." in found.notes
 
 
 def test_a_maintenance_break_needs_no_dates():

@@ -160,6 +160,10 @@ class StatedShop:
     def _note_machines(self, machines: Sequence[Machine]) -> None:
         if self._machines and self._machines.is_a_file:
             self._reading.notes.append(f"Machines: {_listing([quoted(each.name) for each in machines])}.")
+        own = zip(machines, self._own_hours, strict=True)
+        self._reading.notes += [
+            f"Hours of {quoted(machine.name)}: {hours}." for machine, hours in own if isinstance(hours, Hours)
+        ][:_LISTED]
         always = [quoted(each.name) for each in machines if each.hours is None]
         if always and self._weekly and self._hours is None:
             self._reading.warnings.append(

@@ -28,7 +28,9 @@ class Source:
         _text("N|NAMES|FILE", "The machines or crews: 3, North,South, or a table.", "--machines", "--crews"),
     ] = None
     setups: Annotated[str | None, _text("FILE", "A table of the times between jobs or families.")] = None
-    hours: Annotated[str | None, _text("RULES", "Working hours, such as 'Mon-Fri 08:00-17:00'.")] = None
+    hours: Annotated[
+        list[str] | None, _text("RULES", "Working hours, such as 'Mon-Fri 08:00-17:00'. May be repeated.")
+    ] = None
     closed: Annotated[
         list[str] | None, _text("WHEN", "No work then: a date, DATE..DATE or 5..8. May be repeated.")
     ] = None
@@ -78,6 +80,7 @@ class Source:
     def options(self) -> dict[str, Any]:
         """Those that were given, as `read_jobs` takes them."""
         given = asdict(self)
+        given |= {"hours": "; ".join(self.hours) if self.hours else None}
         given |= {"columns": pairs(given.pop("column"), "--column takes ROLE=LABEL")}
         given |= {"ignore_columns": given.pop("ignore_column"), "ignore_rows": given.pop("ignore_row")}
         return {name: value for name, value in given.items() if value or value == ""}

@@ -141,3 +141,8 @@ def test_an_experiment_with_a_users_law_is_reported_once_the_law_is_gone(job_fil
     law.unlink()
     (run,) = report(tmp_path / "out", plot_formats=()).runs
     assert run.hit and float(run.objective) == 1 + 4 + 6.5
+
+
+def test_repeated_hours_add_up(cli, job_file):
+    hours = "--hours", "Mon 8-9", "--hours", "Tue 8-17", "--start-time", "2027-03-01 08:00"
+    assert cli("evaluate", job_file("rate,duration\n0,3h\n"), *hours, "--json").json["objective"] == "26"

@@ -189,6 +189,14 @@ def test_options_replace_what_a_plan_states_and_closures_add_to_it(written):
     assert instance.calendar.closed == ((135, 159), (231, 255))
 
 
+@FORMATS
+def test_machines_that_are_named_again_keep_what_the_plan_says_of_them(written, suffix):
+    path = written(suffix, JOBS.replace("North", "South"))
+    _, south = read_jobs(path).instance.machines
+    assert south.speed == 2 and read_jobs(path, machines="South").instance.machines == (south,)
+    assert read_jobs(path, machines="South, West").instance.machines == (south, Machine("West"))
+
+
 def test_a_shop_that_a_program_has_changed_is_written_as_it_is(job_file, tmp_path):
     instance = read_jobs(job_file(JOBS), **SHOP).instance
     schedule = Schedule(instance.replace(calendar=instance.calendar.amended([(1, 5)], [(2, 3)])))

@@ -73,6 +73,19 @@ def _with_exact_start(machine: dict[str, Any]) -> dict[str, Any]:
     )
 
 
+def _named_again(given: Any, stated: Any) -> list[Any] | None:
+    """If names are given, those that the plan has keep their speeds, hours and closures."""
+    if isinstance(given, str) and not given.strip().isdecimal():
+        given = [name.strip() for name in re.split("[,;]", given) if name.strip()]
+    if not (isinstance(stated, list) and isinstance(given, list | tuple)):
+        return None
+    records = [each if isinstance(each, dict) else {"machine": each} for each in stated]
+    known = {record["machine"]: record for record in records}
+    if all(isinstance(name, str) for name in given) and known.keys() & given:
+        return [known.get(name, {"machine": name}) for name in given]
+    return None
+
+
 def _filled_in(record: dict[str, Any], reading: Reading, *, is_workbook: bool) -> Iterator[str]:
     """A plan never makes the reader open a file or load code: text stands only for words."""
     for option in (name for name in (*TABLES, *_WORDS) if name in record):
@@ -81,6 +94,9 @@ def _filled_in(record: dict[str, Any], reading: Reading, *, is_workbook: bool) -
         if is_added_to:
             given = [given] if not isinstance(given, list | tuple | None) else list(given or ())
             reading.closed = given if any(map(is_none, given)) else [*value, *given]
+        elif option == "machines" and (kept := _named_again(given, value)):
+            reading.machines = kept
+            continue
         elif given is not None and given != []:
             continue
         elif value == LEFT_OUT or (option == "duration" and value not in DURATIONS.built_in):

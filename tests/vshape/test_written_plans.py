@@ -156,6 +156,7 @@ def test_any_name_gives_a_machine_a_sheet(tmp_path):
     schedule = Schedule(Instance([1] * len(names), machines=names))
     write_schedule(schedule, path := tmp_path / "plan.xlsx")
     assert [rows[1][0] for rows in list(sheets(path).values())[1:]] == names
+    assert sheets(path)["a_b"][0] == ["machine", "job", "start_time", "completion_time", "processing_time"]
     assert ends(again := read_back(path)) == ends(schedule) and again.instance.origin.is_whole
 
 

@@ -28,7 +28,8 @@ def write_handout(schedule: Schedule, path: Path) -> None:
         fields.pop(label) for label in ("machine", "job", *times, "due_date", "late_by") if label in fields
     ]
     lengths = [
-        _shown_as("length", fields[label]) for label in ("setup_time", "processing_time") if label in fields
+        _shown_as("length", fields[label])
+        for label in ["setup_time"] * bool(instance.setups) + ["processing_time"]
     ]
 
     record = record_of(instance)

@@ -28,12 +28,14 @@ def sessions(page):
 
 
 def follow(cli, arguments, shown):
-    """Plans that tie may differ, so the figures are compared. The search ends at them, not by the clock."""
+    """The search ends at the figure that is shown, not by the clock."""
     figures = [line for line in shown if line.startswith(("Tardiness", "Late"))]
     target = re.search(r"(?:\(|  )([\d.]+)(?: h\)|$)", figures[0])[1]
     limits = [] if arguments[0] == "evaluate" else ["--target", target, "--time-limit", 60]
     code, out, _ = cli(*arguments, *limits)
-    assert code == 0 and "WARNING" not in out and set(figures) <= set(out.splitlines())
+    printed = [line.rstrip() for line in out.splitlines()]
+    assert code == 0 and "WARNING" not in out
+    assert [line for line in shown if line not in printed] == []
 
 
 def edit_as_told(path, page):

@@ -100,3 +100,10 @@ def test_the_hybrid_keeps_to_the_chosen_moves(moves):
         solve(shop, "hybrid", neighborhood=moves, start=start, iterations=count) for count in (10, 600)
     )
     assert list(map(len, last.schedule.plan)) == [30, 0, 0] and last.schedule < first.schedule
+
+
+def test_a_long_iteration_can_be_stopped_and_keeps_what_it_found():
+    shop = generate("precedences", 500)
+    start = start_schedule(shop, "random", 0)
+    result = solve(shop, "hybrid", start=start, stop=lambda search: search.evaluations > 20_000)
+    assert result.schedule < start and result.evaluations < 40_000

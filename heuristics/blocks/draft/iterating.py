@@ -15,6 +15,7 @@ from heuristics.blocks.draft.partners import lengths_for, position_near
 from heuristics.blocks.draft.plan import Block, DraftData
 from heuristics.blocks.draft.scanning import TO_THE_END, may_exchange
 from heuristics.blocks.draft.setups import learn_from_found
+from neighborhoods.engine.move_making import count_work
 from neighborhoods.engine.rng import random_below, uniform
 from neighborhoods.engine.search_data import BLOCK_SWAPPING, TAIL_SWAPPING
 from vshape.compiled.decorators import inlined, routine, subroutine
@@ -34,8 +35,9 @@ def iterate(draft: DraftData, temperature: float, strength: int, evaluations: in
     while data.counters.evaluations < until and next_iteration(draft):
         data.counters.evaluations += 1
         if draft.queued:  # A descent from afar takes many iterations.
-            _repair(draft, far, 64)
-            keep_if_best(draft)
+            for _ in range(64):
+                _repair(draft, far, 1)
+                keep_if_best(draft)
             continue
         copy_orders(draft, draft.now, draft.kept)
         before, reach = draft.cost, near
@@ -88,6 +90,7 @@ def _kick(draft: DraftData, count: int, span: int, longest: int) -> None:
     rng = draft.data.rng
     time = draft.slots[draft.jobs[random_below(rng, len(draft.jobs))].position].free
     for _ in range(8 * count):
+        count_work(draft.data, 1)
         one = _random_block(draft, time, span, 1 + random_below(rng, longest))
         other = _random_block(draft, time, span, random_below(rng, 2) * (1 + random_below(rng, longest)))
         one, other = (one, other) if one.begin < other.begin else (other, one)
@@ -103,6 +106,7 @@ def _repair(draft: DraftData, reach: int, most_jobs: int) -> None:
     for _ in range(most_jobs):
         if not draft.queued:
             return
+        count_work(draft.data, 1)
         turn = random_below(draft.data.rng, draft.queued)
         job, draft.queued = draft.queue[turn], draft.queued - 1
         draft.queue[turn], draft.jobs[job].is_queued = draft.queue[draft.queued], False

@@ -6,6 +6,7 @@ from heuristics.blocks.draft.changing import exchange
 from heuristics.blocks.draft.partners import lengths_for, position_near
 from heuristics.blocks.draft.plan import Block, DraftData
 from heuristics.blocks.draft.scanning import TO_THE_END
+from neighborhoods.engine.move_making import count_work
 from neighborhoods.engine.rng import uniform
 from vshape.compiled.decorators import inlined, routine
 
@@ -47,6 +48,7 @@ def propose(draft: DraftData) -> None:
 @routine
 def kick_by_chosen_moves(draft: DraftData, count: int) -> None:
     for _ in range(8 * count):
+        count_work(draft.data, 1)
         draft.cutoff = math.inf
         propose(draft)
         if draft.cutoff < math.inf and exchange(draft, draft.found, draft.found_other, math.inf):

@@ -171,6 +171,8 @@ def scan_kernels(timing: Timing, *, is_convex: bool) -> Any:
         """Try the partners of this length that begin at these positions of a machine."""
         end = draft.now.stops[machine]
         count = sift(draft, block, length, machine, begin, min(stop, end + 1 - max(length, 0)))
+        if not draft.has_tangents:  # Each is run job by job, so the clock has to be read sooner.
+            draft.data.counters.work += count * (len(draft.jobs) >> 5)
         for position in draft.partners[:count]:
             partner = Block(machine, position, end if length == TO_THE_END else position + length)
             one, other = (block, partner) if block.begin < position else (partner, block)

@@ -9,7 +9,7 @@ from heuristics import MaxIterations, Search, descend, solve, start_schedule
 from heuristics.blocks.draft.draft import Draft
 from heuristics.blocks.draft.phases import Phases, draft_of
 from tests.shops import score
-from vshape import Instance, Machine, Schedule
+from vshape import InputError, Instance, Machine, Schedule
 from vshape.problems import problem_of
 
 SHOP = generate("speeds+setups+hours", 40)
@@ -107,3 +107,16 @@ def test_a_long_iteration_can_be_stopped_and_keeps_what_it_found():
     start = start_schedule(shop, "random", 0)
     result = solve(shop, "hybrid", start=start, stop=lambda search: search.evaluations > 20_000)
     assert result.schedule < start and result.evaluations < 40_000
+
+
+@pytest.mark.parametrize(
+    ("phase", "named"),
+    [
+        (lambda draft: draft.anneal(-1), "evaluations"),
+        (lambda draft: draft.iterate(10, "soon"), "seconds"),
+        (lambda draft: draft.iterate(10, strength=0), "strength"),
+    ],
+)
+def test_a_phase_refuses_a_bad_setting_by_name(phase, named):
+    with pytest.raises(InputError, match=named):
+        phase(draft_of(search_on(SHOP)))

@@ -6,10 +6,12 @@ from contextlib import suppress
 
 import numpy as np
 
+from heuristics.blocks.acceptance.protocol import checked_setting
 from heuristics.blocks.draft.annealing import PROPOSALS, anneal
 from heuristics.blocks.draft.draft import Draft, has_drafted_moves
 from heuristics.blocks.draft.iterating import iterate
 from heuristics.driver.search import Search
+from heuristics.driver.stopping import require_count
 from vshape.compiled.failures import CompileError
 
 _STEEPEST = 1e6  # Past this growth along one machine, a draft's sums lose the moves of its first jobs.
@@ -32,6 +34,7 @@ class Phases:
 
     def anneal(self, evaluations: float, seconds: float = math.inf) -> None:
         """Simulated annealing. Its first tenth finds a temperature at which enough moves go uphill."""
+        _check_length(evaluations, seconds)
         draft, uphill = self._draft, _MELTING * min(math.sqrt(evaluations / self._size / _THOROUGH), 1)
         usual = draft.usual_rise or abs(draft.cost) / self._size or 1.0
         self._hot = self._hot or usual / 10
@@ -44,6 +47,8 @@ class Phases:
 
     def iterate(self, evaluations: float, seconds: float = math.inf, *, strength: int = 4) -> None:
         """Iterated local search, with kicks of up to `strength` moves."""
+        _check_length(evaluations, seconds)
+        require_count("strength", strength, 1)
         for done in self._progress(evaluations, seconds):
             with self._draft.publishing():
                 iterate(self._draft, _WARM * (_COLD / _WARM) ** done, min(strength, 2**20), 200 * self._size)
@@ -55,6 +60,11 @@ class Phases:
             yield done
             by_clock = (search.seconds - began) / max(seconds, 1e-9)
             done = by_clock if seconds < math.inf else (search.evaluations - counted) / max(evaluations, 1)
+
+
+def _check_length(evaluations: float, seconds: float) -> None:
+    checked_setting("a phase's evaluations", evaluations)
+    checked_setting("a phase's seconds", seconds)
 
 
 def draft_of(search: Search) -> Phases | None:

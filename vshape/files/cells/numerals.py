@@ -36,11 +36,12 @@ class Numerals:
         self._marks = (
             {"," if mark == "comma" else "."} if mark else {_evident_mark(cell) for cell in cells} - {""}
         )
+        self.has_decimal_commas = "," in self._marks
 
     def plain(self, cell: str) -> str:
         if not cell.isascii() or " " in cell or "'" in cell:
             cell = _SPACED.sub("", cell.translate(_FULL_WIDTH))
-        if "," not in cell and (("," not in self._marks and cell.count(".") < 2) or "." not in cell):
+        if "," not in cell and ((not self.has_decimal_commas and cell.count(".") < 2) or "." not in cell):
             return cell
         mark = _evident_mark(cell) or self._settled_mark(cell)
         if self._stated and mark not in self._marks and mark in cell:
@@ -64,6 +65,8 @@ class Numerals:
 
 def number(cell: Any, numerals: Numerals, least: int | None = 0, share: int = 1) -> mpq:
     """The cell's value. A bare one is divided by `share`."""
+    if type(cell) is str and not (least or numerals.has_decimal_commas) and _SIMPLE.fullmatch(cell):
+        return mpq(cell) / share if share > 1 else mpq(cell)
     if isinstance(cell, Unreadable):
         raise InputError(f"the cell holds {cell}")
     if cell is None or isinstance(cell, str):

@@ -20,7 +20,7 @@ def durations(table: Table, scale: Timescale, role: str, *, gaps: bool = False) 
 def durations_in(table: Table, scale: Timescale, column: int, role: str, *, gaps: bool) -> list[Any]:
     """With `gaps`, an empty cell is None."""
     own, label = table.header.units[column].time, table.label(column)
-    cells = {cell for cell in table.cells(column) if not is_bare_number(cell)}
+    cells = {cell for cell in set(table.cells(column)) if not is_bare_number(cell)}
     units = {unit for cell in cells for _, unit in duration(cell) or ()}
     shows_seconds = "mm:ss" in label.lower().replace("h:mm:ss", "")
     if "clock" in units and (own in ("min", "s") or shows_seconds):

@@ -148,11 +148,8 @@ def _numbers(table: Table, column: int, role: str, *, usual: int) -> list[mpq]:
     if is_unused or (table.header.written and set(map(text_of, cells)) == {"", str(usual)}):
         cells = [usual if is_blank(cell) else cell for cell in cells]
     values = table.converted(column, lambda cell: number(cell, table.numerals, least, share), cells)
-    if (
-        share == 1
-        and not table.header.written
-        and any(type(c) is str and c.rstrip().endswith("%") for c in cells)
-    ):
+    has_signs = any(cell.rstrip().endswith("%") for cell in cells if type(cell) is str and "%" in cell)
+    if has_signs and share == 1 and not table.header.written:
         for row, cell, value in zip(table.rows, cells, values, strict=True):
             if value - least >= 1 and not text_of(cell).endswith("%"):
                 doubt = (

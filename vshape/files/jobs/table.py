@@ -14,11 +14,13 @@ from vshape.files.layout.columns import Header
 from vshape.files.options import Layout, Reading, Row
 
 _NO_EVIDENCE_OF_A_MARK = re.compile(r"\.\d+\.(\d{4}|\d\d$|$)|: ?\d|[a-df-z]")
+_TO_ONES = str.maketrans("23456789", "11111111")
 
 
 class Table:
     def __init__(self, header: Header, rows: list[Row], reading: Reading, layout: Layout) -> None:
         self.header, self.rows, self.reading, self.layout = header, rows, reading, layout
+        self._cells: dict[int, tuple[Any, ...]] = {}
 
     @cached_property
     def numerals(self) -> Numerals:
@@ -28,8 +30,10 @@ class Table:
         )
 
     def numerals_for(self, columns: list[int]) -> Numerals:
-        texts = {cell for column in columns for cell in self.cells(column) if type(cell) is str}
-        cells = (cell for cell in map(str.strip, texts) if "," in cell or "." in cell)
+        """Only the shape of a number is evidence, and a long column has few shapes."""
+        texts = [cell for column in columns for cell in self.cells(column) if type(cell) is str]
+        shapes = set("\0".join(texts).translate(_TO_ONES).split("\0"))
+        cells = (cell for cell in map(str.strip, shapes) if "," in cell or "." in cell)
         evidence = (cell for cell in cells if not _NO_EVIDENCE_OF_A_MARK.search(cell))
         return Numerals(evidence, self.layout.delimiter, self.reading.decimal)
 
@@ -44,7 +48,9 @@ class Table:
         return self.header.roles.get(role, [])
 
     def cells(self, column: int) -> list[Any]:
-        return [row.cells[column] for row in self.rows]
+        if column not in self._cells:
+            self._cells[column] = tuple([row.cells[column] for row in self.rows])
+        return list(self._cells[column])
 
     def filled(self, column: int) -> list[Any]:
         return [cell for cell in self.cells(column) if not is_blank(cell)]

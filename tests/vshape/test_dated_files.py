@@ -93,6 +93,7 @@ def moments(jobs, times=None):
         ("Due", "2027-03-05", {"due_at": "5pm"}, "2027-03-05 17:00"),
         ("Due", "2027-03-05 09:00", {"due_at": "5pm"}, "2027-03-05 09:00"),
         ("Days until due", "2", {}, "2027-03-03 08:00"),
+        ("Due time (24h)", "14:00", {}, "2027-03-01 14:00"),
         ("DueInHours", "5", {}, "2027-03-01 13:00"),
         ("Target date", "5 March", {}, "2027-03-05 00:00"),
         ("Due date;Due time", "2027-03-05;930", {}, "2027-03-05 09:30"),
@@ -180,6 +181,8 @@ def test_harmless_columns_and_the_literatures_steep_rates_get_no_warning():
         ("growth_percent", {}, Fraction(6, 100)),
         ("Growth per mille", {}, Fraction(6, 1000)),
         ("Extra minutes per day", {}, Fraction(6, 24 * 60)),
+        ("Growth (min a day)", {}, Fraction(6, 24 * 60)),
+        ("Growth (Minuten pro Tag)", {}, Fraction(6, 24 * 60)),
         ("Hours lost per day", {"columns": {"rate": "Hours lost per day"}}, Fraction(6, 24)),
         ("Growth %", {"relative_rates": "day"}, Fraction(6, 100) * 2 / 24),
     ],
@@ -187,6 +190,20 @@ def test_harmless_columns_and_the_literatures_steep_rates_get_no_warning():
 def test_a_unit_among_a_labels_words_is_used(label, options, rate):
     jobs = read(f"Summary;Days of work;{label}\nA;1/12;6\n", **options)
     assert (jobs.instance.rates, jobs.instance.names, jobs.warnings) == ((rate,), ("A",), ())
+
+
+@pytest.mark.parametrize(
+    ("labels", "unit"),
+    [
+        ("Duration (ms);Rate", "ms"),
+        ("Duration (0.1h);Rate", "0.1h"),
+        ("Duration (months);Rate", "months"),
+        ("Duration;Extra minutes per 2 days", "per 2 days"),
+    ],
+)
+def test_a_unit_that_cannot_be_used_is_named(labels, unit):
+    (warning,) = read(f"Job;{labels}\nA;2;0.1\n", time_unit="h").warnings
+    assert f"says '{unit}', which was not used" in warning
 
 
 @pytest.mark.parametrize(("period", "grown"), [(None, "4.4 h"), ("day", "2.2 h")])

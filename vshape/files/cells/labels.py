@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from functools import lru_cache
+from itertools import pairwise
 from typing import NamedTuple
 
 from vshape.files.cells.units import unit_named
@@ -86,6 +87,23 @@ _SHARES = {
 _LINKS = {"until", "till", "to", "in", "of", "needed", "required", "left", "work", "working", "business"}
 # Beside a unit, these name the base time: "Days of work", "Effort (h)".
 _WORK_WORDS = {*_FILLERS, "time", "needed", "required", "taken", "of", "work", "effort", "labour", "labor"}
+# Alone, these count or tag the jobs.
+_ORDINALS = {
+    "week",
+    "day",
+    "hour",
+    "min",
+    "std",
+    "stunde",
+    "heure",
+    "hora",
+    "tag",
+    "jour",
+    "día",
+    "woche",
+    "semaine",
+    "semana",
+}
 _EVERY = {"hourly": "per hour", "daily": "per day", "weekly": "per week"}
 # Amid other words, "day", "min" and "second" are no units: "Due day", "Min size", "Second pass".
 _LOOSE_UNITS = re.compile(
@@ -93,7 +111,13 @@ _LOOSE_UNITS = re.compile(
     r"|\b(?:sec|second|min|minute|hr|hour|day|wk|week)s\b|(?<= )(?:sec|min|hr|h)\b(?= per| /|$)"
     r"|(?<=\bin )[sd]$|[%‰]|\b(?:pct|percent|percentage|prozent|permille|bps)\b"
 )
-_UNEVEN = re.compile(r"\b(months|years|shifts|(?:per|/) ?(?:month|year|shift)|monthly|yearly|annual)\b")
+_PER = {"a", "an", "each", "every", "pro", "je", "par", "por"}
+# Units that have no fixed length, that are not known, or that come with a factor. "24h" names a clock.
+_ODD_UNIT = re.compile(
+    r"\b(months|years|shifts|(?:per|/) ?(?:month|year|shift|(?:work|working|business) ?day)|monthly|yearly"
+    r"|annual|ms|msecs?|milliseconds"
+    r"|(?:per |(?!12|24))(?!1 ?[a-z])(?<!\.)\d[\d.]* ?(?:s|sec|min|minute|h|hr|hour|day|week)s?)\b"
+)
 _BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
 _MONEY = re.compile(r"[$€£¥₹]|\b(usd|eur|gbp|chf|jpy|cny|inr|cad|aud|sek|pln|dollars?|euros?)\b")
 _NO_UNIT = {
@@ -123,7 +147,7 @@ class Unit(NamedTuple):
     share: int = 1
     is_money: bool = False
     other: str = ""
-    uneven: str = ""  # A unit of no fixed length, such as months.
+    odd: str = ""  # A unit that cannot be used, such as months.
 
 
 class Meaning(NamedTuple):
@@ -142,12 +166,12 @@ def meaning_of(label: str) -> Meaning:
     for cut in range(len(words), 0, -1):  # The longest start that names a role, if the rest is a unit.
         suffix = " ".join(words[cut:])
         if not parse_unit(suffix).other and (found := _role_named(words[:cut])):
-            return _meaning(*found, parse_unit(f"{suffix} {bracketed}")._replace(uneven=unit.uneven))
+            return _meaning(*found, parse_unit(f"{suffix} {bracketed}")._replace(odd=unit.odd))
     rest = [word for word in _LOOSE_UNITS.sub("", " ".join(words)).split() if word not in _LINKS]
     if (unit.time or unit.per or unit.share > 1) and (found := _role_named(rest)):
         return _meaning(found[0], LOOSE, found[2], unit)
     alone = parse_unit(" ".join([*(word for word in words if word not in _WORK_WORDS), bracketed]))
-    is_ordinal = len(label) < 2 or plain(label) in ("week", "day", "hour", "min", "std")
+    is_ordinal = len(label) < 2 or plain(label) in _ORDINALS
     if alone.time and not (alone.other or alone.per or is_ordinal):
         return Meaning("base_time", LOOSE, -1, alone)
     return Meaning(None, 0, 0, unit)
@@ -164,9 +188,8 @@ def unit_in(label: str) -> Unit:
     """The unit that a label states, in brackets or among its words."""
     words, bracketed = _words(label)
     text = " ".join(words)
-    loose = re.sub(r"\b(an?|each|every)\b", "per", " ".join(_LOOSE_UNITS.findall(text)))
-    uneven = _UNEVEN.search(f"{text} {bracketed}")
-    return parse_unit(f"{loose} {bracketed}")._replace(uneven=uneven[0] if uneven else "")
+    odd = _ODD_UNIT.search(f"{text} {bracketed}")
+    return parse_unit(" ".join([*_LOOSE_UNITS.findall(text), bracketed]))._replace(odd=odd[0] if odd else "")
 
 
 def _words(label: str) -> tuple[list[str], str]:
@@ -204,9 +227,9 @@ def parse_unit(text: str) -> Unit:
         if word not in {"in", *_NO_UNIT}
     ]
     unit, is_below, unknown = Unit(is_money=bool(_MONEY.search(text.casefold()))), False, []
-    for word in words:
+    for word, following in pairwise([*words, ""]):
         named = "h" if re.fullmatch("h+:mm(:ss)?", word) else unit_named(word)
-        if word in ("/", "per"):
+        if word in ("/", "per") or (word in _PER and unit_named(following)):
             is_below = True
         elif word in _SHARES:
             unit = unit._replace(share=_SHARES[word])

@@ -11,11 +11,11 @@ from vshape.arithmetic.rational import exact
 SECONDS = {"s": 1, "min": 60, "h": 3600, "days": 86_400, "weeks": 604_800}
 DAYS = {"days", "weeks"}  # The units that are shorter in work than on the clock.
 _SPELLINGS = {
-    "s": "s sec secs second seconds",
-    "min": "m mn min mins minute minutes",
-    "h": "h hr hrs hour hours std",
-    "days": "d day days",
-    "weeks": "w wk wks week weeks",
+    "s": "s sec secs second seconds sek sekunden secondes segundos",
+    "min": "m mn min mins minute minutes minuten minutos",
+    "h": "h hr hrs hour hours std stunde stunden heure heures hora horas",
+    "days": "d day days tag tage jour jours día días dias",
+    "weeks": "w wk wks week weeks woche wochen semaine semaines semana semanas",
 }
 _UNITS = {word: unit for unit, words in _SPELLINGS.items() for word in words.split()}
 _CLOCK = re.compile(

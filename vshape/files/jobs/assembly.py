@@ -64,7 +64,7 @@ def from_table(raw: RawTable, reading: Reading, workbook: bytes | None = None) -
     reading.notes.insert(described_at, header.describe())
     _note_working_days(scale)
     unused.warn_of_unused(table, scale)
-    plausibility.warn_of_uneven_units(table, scale)
+    plausibility.warn_of_odd_units(table, scale)
     plausibility.warn_of_steep_growth(table, instance, shop.working_week)
     return instance
 

@@ -31,15 +31,15 @@ def rough_lengths(rates: Sequence[Any], base_times: Sequence[Any] | None) -> tup
         return work, float(work * np.prod(1 + to_floats(rates)))
 
 
-def warn_of_uneven_units(table: Table, scale: Timescale) -> None:
-    """Months, years and shifts have no fixed length. That does no harm while there is no other unit."""
+def warn_of_odd_units(table: Table, scale: Timescale) -> None:
+    """Such as months, or "per 2 days". They do no harm while there is no other unit."""
     for column, role in table.header.used.items():
-        if scale.unit and (unit := table.header.units[column].uneven):
+        if scale.unit and (unit := table.header.units[column].odd):
             doubt = (
-                f"The label {table.label(column)} says {quoted(unit)}, "
-                "which is of no fixed length and was not used."
+                f"The label {table.label(column)} says {quoted(unit)}, which was not used: "
+                f"a unit is one second, minute, hour, day or week. Times are in {scale.unit}."
             )
-            table.warn_of_values(column, f"{doubt} Times are in {scale.unit}.", role)
+            table.warn_of_values(column, doubt, role)
 
 
 def warn_of_far_moments(table: Table, scale: Timescale, column: int, role: str, values: list[Any]) -> None:

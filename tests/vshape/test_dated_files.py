@@ -84,6 +84,10 @@ def moments(jobs, times=None):
         ("Due", "15.03", {"date_order": "dmy"}, "2027-03-15 00:00"),
         ("Due", "0930", {}, "2027-03-01 09:30"),
         ("Due", "09h30", {}, "2027-03-01 09:30"),
+        ("Due", "0930 hrs", {}, "2027-03-01 09:30"),
+        ("Due", "09.30", {}, "2027-03-01 09:30"),
+        ("Due", "14 h 00", {}, "2027-03-01 14:00"),
+        ("Due", "20270305.0", {}, "2027-03-05 00:00"),
         ("Due", "40", {}, "2027-03-03 00:00"),
         ("Due", "12.25", {}, "2027-03-01 20:15"),
         ("Due (h)", "1400", {}, "2027-04-28 16:00"),
@@ -135,6 +139,10 @@ def test_a_moment_that_cannot_be_placed_is_refused_by_name(cell, options, cause)
         ("Due", ["15.03", "20.03"], "may be a date"),
         ("Due", ["930", "1400"], "may be a clock time"),
         ("Due", ["9,30", "14,00"], "may be a clock time"),
+        ("Due", ["9.3", "14", "11.45"], "may be a clock time"),
+        ("Due", ["1400hrs", "1600hrs"], "may be a clock time"),
+        ("Due", ["03/2027", "04/2027"], "'03/2027' was read as a fraction"),
+        ("Due", ["15/3", "40"], "'15/3' was read as a fraction"),
         ("Due", ["0.5", "0.75"], "may be a time cell's value"),
         ("Due", ["1503", "2003"], "far from the --start-time"),
         ("Due", ["2027-03-05", "2072-03-05"], "row 3, column 'Due'.*far from"),
@@ -154,6 +162,16 @@ def test_a_moment_that_cannot_be_placed_is_refused_by_name(cell, options, cause)
 def test_a_doubt_is_one_warning(label, cells, doubt):
     (warning,) = read(sheet(label, *cells)).warnings
     assert re.search(doubt, warning)
+
+
+def test_a_night_shifts_clock_times_without_colons_are_doubted():
+    (warning,) = read(sheet("Release", "100", "230", "500"), start_time="22:00").warnings
+    assert "may be a clock time" in warning
+
+
+def test_october_is_found_where_a_spreadsheet_dropped_its_zero():
+    jobs = read(sheet("Due", "28.1", "3.11"), start_time="2027-10-25 08:00", date_order="dmy")
+    assert moments(jobs) == ["2027-10-28 00:00", "2027-11-03 00:00"]
 
 
 def test_growth_through_nights_and_weekends_counts_towards_the_doubt():

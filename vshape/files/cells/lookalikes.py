@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 from vshape.errors import InputError, quoted
 from vshape.files.cells.content import Unsettled, text_of
-from vshape.files.cells.moments import Moments, Stamp, clock_of, is_moment
+from vshape.files.cells.moments import HALF_A_DAY, Moments, Stamp, clock_of, is_moment
 from vshape.files.options import Reading
 
 _YEAR = timedelta(days=366)
@@ -50,7 +50,7 @@ def _from_digits(form: str) -> Callable[[str], date]:
 _LONG = (
     _Long("a spreadsheet's day number", r"\d{5}([.,]\d+)?", _from_serial),
     _Long("year, month and day", r"\d{6}", lambda text: date.fromisoformat(f"20{text}")),
-    _Long("year, month and day", r"\d{8}", date.fromisoformat),
+    _Long("year, month and day", r"\d{8}(\.0)?", lambda text: date.fromisoformat(text[:8])),
     _Long("day, month and year", r"\d{7,8}", _from_digits("%d%m%Y"), "dmy"),
     _Long("month, day and year", r"\d{7,8}", _from_digits("%m%d%Y"), "mdy"),
     _Long(
@@ -64,10 +64,10 @@ _LONG = (
 _SHORT = (
     _Short(False, r"\d\d?[/-]\d\d?", proof="", hint=""),
     _Short(False, r"\d\d?[.,]\d\d?", proof=r"^0\d", hint=r"[.,](0[1-9]|1[0-2])$"),
-    _Short(False, r"\d\d?\.\d", proof=r"^0\d", hint=r"[^5]$", within=timedelta(days=45)),
-    _Short(True, r"\d\d?[.,]\d[05]", proof=r"^0\d", hint=r"(15|30|45)$"),
-    _Short(True, r"\d{2,3}[05]|0\d{3}|[12]\d{3}", proof=r"^0\d{3}", hint=r"(00|15|30|45)$"),
-    _Short(True, r"\d\d?[hH](\d\d)?", proof=r"^0\d|[hH]00", hint=r"[hH]\d|^(1[3-9]|2[0-3])"),
+    _Short(False, r"\d\d?[.,]\d", proof=r"^0\d", hint=r"[^5]$", within=timedelta(days=45)),
+    _Short(True, r"\d\d?([.,](\d[05]|[0-4]))?", proof=r"^0\d[.,]", hint=r"[.,](15|30?|45)$"),
+    _Short(True, r"\d{2,3}[05]|[012]\d{3}( ?h(rs?)?)?", proof=r"^0\d{3}", hint=r"(00|15|30|45)\D*$"),
+    _Short(True, r"\d\d? ?h( ?\d\d)?", proof=r"^0\d|h ?00", hint=r"h ?\d|^(1[3-9]|2[0-3])"),
 )
 
 
@@ -100,7 +100,7 @@ class Lookalikes:
     plan_length: float  # Roughly, as a bare number.
 
     def among(self, cells: Iterable[Any], label: str) -> dict[Any, Stamp]:
-        texts = {cell: text for cell in cells if (text := text_of(cell))[:1].isdigit()}
+        texts = {cell: text for cell in cells if (text := text_of(cell).lower())[:1].isdigit()}
         texts = {cell: text for cell, text in texts.items() if text.isdecimal() or not is_moment(cell)}
         return (self._long(texts, label) or self._short(texts, label)) if texts else {}
 
@@ -137,42 +137,50 @@ class Lookalikes:
 
     def _short(self, texts: dict[Any, str], label: str) -> dict[Any, Stamp]:
         """The column as a whole."""
+        fault = None
         for spelling in _SHORT:
             if not all(re.fullmatch(spelling.form, text) for text in texts.values()):
                 continue
-            shown = next((text for text in texts.values() if re.search(spelling.hint, text)), None)
-            is_proven = any(re.search(spelling.proof, text) for text in texts.values())
-            if shown is None and not is_proven:
+            proof = next((text for text in texts.values() if re.search(spelling.proof, text)), None)
+            shown = next((text for text in texts.values() if re.search(spelling.hint, text)), proof)
+            if shown is None:
                 continue
-            shown = shown or next(iter(texts.values()))
-            what = _A_CLOCK_TIME if spelling.is_clock else "a date"
             try:
                 stamps = {cell: self._short_stamp(text, spelling) for cell, text in texts.items()}
-            except Unsettled:
-                if self.is_dated and is_proven:
-                    raise
+            except Unsettled as error:
+                if self.is_dated and proof:
+                    fault = fault or error
+                    continue
                 stamps = {}
             except InputError:
                 continue
-            is_settled = is_proven or (
-                self.reading.date_order and spelling.within == _YEAR and not spelling.is_clock
-            )
+            what = _A_CLOCK_TIME if spelling.is_clock else "a date"
+            takes_an_order = not spelling.is_clock and spelling.within == _YEAR
+            is_settled = proof or (takes_an_order and self.reading.date_order)
             if is_settled and (self.start if spelling.is_clock else self.is_dated):
                 self._note(shown, label, what)
                 return stamps
-            if self._is_likely(spelling, texts, stamps) or (is_proven and spelling.proof):
-                form = "09:30" if spelling.is_clock else "2027-03-05, or give --date-order"
-                self._warn(shown, label, what, f"write it as in {form}")
-                break
+            if self._is_likely(spelling, texts, stamps) or (proof and spelling.proof):
+                form = "09:30" if spelling.is_clock else "2027-03-05"
+                self._warn(
+                    shown, label, what, f"write it as in {form}{', or give --date-order' * takes_an_order}"
+                )
+                return {}
+        if fault:
+            raise fault
         return {}
 
     def _short_stamp(self, text: str, spelling: _Short) -> Stamp:
-        text = text.replace(",", ".")
-        if not spelling.is_clock:
-            return self.moments.read(text, self._start_day)
-        if (clock := clock_of(text)) is None:
-            raise InputError("not a clock time")
-        return Stamp(None, clock)
+        """A spreadsheet drops the last zero of 9.30 and of 28.10."""
+        text, start = text.replace(",", "."), self._start_day
+        if spelling.is_clock:
+            if (clock := clock_of(re.sub(r"\.\d$", r"\g<0>0", text))) is None:
+                raise InputError("not a clock time")
+            return Stamp(None, clock)
+        if start and text.endswith(".1") and self.moments.order != "mdy":
+            months = (self.moments.read(each, start) for each in (text, f"{text}0"))
+            return min(months, key=lambda stamp: abs(stamp.on(start).date() - start))
+        return self.moments.read(text, start)
 
     def _is_likely(self, spelling: _Short, texts: dict[Any, str], stamps: dict[Any, Stamp]) -> bool:
         if not spelling.is_clock:
@@ -182,11 +190,15 @@ class Lookalikes:
         if self.start is None:
             return False
         start = self.start.replace(tzinfo=None)
-        if 2 * sum(stamp.on(start.date()) >= start for stamp in stamps.values()) <= len(stamps):
+        just_past = sum(
+            timedelta() < start - stamp.on(start.date()) <= HALF_A_DAY for stamp in stamps.values()
+        )
+        if 2 * just_past >= len(stamps):
             return False
         numbers = [int(text) for text in texts.values() if text.isdecimal()]
         round_length = 24 if self.unit_seconds == 3600 else 60
-        return not numbers or (min(numbers) > 3 * self.plan_length and any(n % round_length for n in numbers))
+        are_far = all(number > 3 * self.plan_length for number in numbers)
+        return len(numbers) < len(texts) or (are_far and any(number % round_length for number in numbers))
 
     def _note(self, text: str, label: str, what: str) -> None:
         self.reading.notes.append(f"In {label}, {quoted(text)} was read as {what}.")

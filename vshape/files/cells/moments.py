@@ -12,6 +12,7 @@ from vshape.files.cells.content import NotATime, Unsettled, text_of
 from vshape.files.cells.units import is_bare_number, time_cell
 from vshape.files.cells.zones import zone_named
 
+HALF_A_DAY = timedelta(hours=12)  # A clock time that is longer before the start means the next day.
 _MONTH = "(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)"
 _WEEKDAY = r"(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*|mo|di|mi|do|fr|sa|so)\b\.?"
 _HALF = r"[ap]\.?m\b\.?"
@@ -24,7 +25,7 @@ _CLOCK_IN_TEXT = re.compile(
     re.I,
 )
 _CLOCK_PARTS = re.compile(
-    rf"(\d\d?)(?:[:.h]? ?([0-5]\d)(?::?([0-5]\d(?:[.,]\d+)?))?)? ?(?:({_HALF})|uhr|hrs?|h)?", re.I
+    rf"(\d\d?)(?: ?[:.h]? ?([0-5]\d)(?::?([0-5]\d(?:[.,]\d+)?))?)? ?(?:({_HALF})|uhr|hrs?|h)?", re.I
 )
 _NAMED_CLOCKS = {"noon": "12:00", "midday": "12:00", "midnight": "24:00", "eod": "24:00"}
 _DAYS_LATER = re.compile(r" ?([+-]\d{1,6}) ?d(?:ays?)?$")

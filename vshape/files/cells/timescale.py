@@ -10,7 +10,7 @@ from gmpy2 import mpq
 from vshape.errors import InputError, quoted
 from vshape.files.cells.content import Unsettled
 from vshape.files.cells.lookalikes import Lookalikes
-from vshape.files.cells.moments import Moments, Stamp, is_moment
+from vshape.files.cells.moments import HALF_A_DAY, Moments, Stamp, is_moment
 from vshape.files.cells.numerals import Numerals, number
 from vshape.files.cells.units import DAYS, SECONDS, duration
 from vshape.files.options import Reading
@@ -18,7 +18,6 @@ from vshape.model.origin import Epoch
 
 SOME_DAY = date(2000, 1, 1)  # Where clock times without a date are put.
 ASK_FOR_UNIT = "so the durations need a unit; give --time-unit min, h or days, or put it in their label"
-_HALF_A_DAY = timedelta(hours=12)
 _Parts: TypeAlias = list[tuple[mpq, str | None]]
 
 
@@ -82,7 +81,7 @@ class Timescale:
         """Whether this is a bare clock time that is nearer to the start on the next day."""
         if stamp.day or stamp.days_later is not None or not (start := self.start_moment):
             return False
-        return start.replace(tzinfo=None) - stamp.on(start.date()).replace(tzinfo=None) > _HALF_A_DAY
+        return start.replace(tzinfo=None) - stamp.on(start.date()).replace(tzinfo=None) > HALF_A_DAY
 
     def respelled(self, cells: Iterable[Any], label: str) -> dict[Any, Stamp]:
         """Those of a column's cells that look like numbers or lengths, but are dates or clock times."""

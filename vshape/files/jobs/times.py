@@ -139,7 +139,9 @@ class MomentColumn:
             raise
         if is_bare_number(cell):
             self._examples.setdefault("number", cell)
-        if isinstance(cell, timedelta):
+        elif isinstance(cell, str) and "/" in cell and not self._unit.time:
+            self._examples.setdefault("fraction", cell)
+        elif isinstance(cell, timedelta):
             self._examples.setdefault("elapsed", cell)
         if self._role == "release_time" and value < 0 and self._table.reading.growth_from != "release":
             raise InputError(f"{quoted(cell)} is negative, which needs --growth-from release")
@@ -204,6 +206,10 @@ class MomentColumn:
             return
         if (span := self._examples.get("elapsed")) and table.layout.is_typed_in:
             doubt = f"{Stamp(None, span)} was read as that long after the start, not as a clock time."
+        elif (fraction := self._examples.get("fraction")) and not table.header.written:
+            doubt = (
+                f"{quoted(fraction)} was read as a fraction, in {unit} after the start, and not as a date."
+            )
         elif number is None:
             return
         elif self._unit.time and _IN_WORKING_TIME.search(label):

@@ -101,6 +101,7 @@ def moments(jobs, times=None):
         ("DueInHours", "5", {}, "2027-03-01 13:00"),
         ("Target date", "5 March", {}, "2027-03-05 00:00"),
         ("Due date;Due time", "2027-03-05;930", {}, "2027-03-05 09:30"),
+        ("Due date;Due time", "15.03;09:30", {}, "2027-03-15 09:30"),
         ("Due time;Due date", "2pm;46450", {}, "2027-03-04 14:00"),
     ],
 )
@@ -172,6 +173,20 @@ def test_a_night_shifts_clock_times_without_colons_are_doubted():
 def test_october_is_found_where_a_spreadsheet_dropped_its_zero():
     jobs = read(sheet("Due", "28.1", "3.11"), start_time="2027-10-25 08:00", date_order="dmy")
     assert moments(jobs) == ["2027-10-28 00:00", "2027-11-03 00:00"]
+
+
+def test_a_length_beside_a_date_is_not_taken_for_its_clock_time():
+    jobs = read(sheet("Delivery date;Delivery time", "2027-03-05;3"))
+    assert moments(jobs) == ["2027-03-05 00:00"]
+    assert "'Delivery time' were not used" in jobs.warnings[0]
+    jobs = read("Job;Rate;Due;Time\nA;0;2027-03-05;1:30\n", time_unit="h")
+    assert moments(jobs) == ["2027-03-05 00:00"]
+    assert "'Time' were not used" in jobs.warnings[0]
+
+
+def test_a_bad_time_beside_a_date_is_named():
+    with pytest.raises(InputError, match="row 3, column 'Due time': '25:99' is not a clock time"):
+        read(sheet("Due date;Due time", "2027-03-05;14:00", "2027-03-05;25:99"))
 
 
 def test_growth_through_nights_and_weekends_counts_towards_the_doubt():

@@ -13,12 +13,15 @@ from vshape.files.cells.units import is_bare_number
 from vshape.files.jobs.table import Table
 
 SHARE_OF_A_DAY = re.compile(r"0([.,]\d+)?")  # A spreadsheet's time that has lost its format.
+_DOTTED_DAY = re.compile(r"\d\d?\.(\d\d|[2-9])")  # 28.1 may be what a spreadsheet left of 28.10.
 
 
 def find_pair(table: Table, scale: Timescale, role: str) -> tuple[int, int] | None:
     """The column of dates and the column of clock times, if the role has both."""
     columns = table.columns(role)
     if not (scale.epoch and scale.epoch.dated) or table.header.written or not 1 <= len(columns) <= 2:
+        return None
+    if columns[1:] and table.cells(columns[0]) == table.cells(columns[1]):
         return None
     candidates = [*columns, *_partners(table, role)]
     days = [column for column in candidates if candidates[1:] and _holds_dates(table, column)]
@@ -27,6 +30,7 @@ def find_pair(table: Table, scale: Timescale, role: str) -> tuple[int, int] | No
 
 
 def _partners(table: Table, role: str) -> list[int]:
+    """A bare `Time` may hold the durations, unless another column does."""
     header, columns = table.header, table.columns(role)
     names = list(map(plain, header.labels))
     twins = {names[column].replace("date", "time") for column in columns}
@@ -37,23 +41,38 @@ def _partners(table: Table, role: str) -> list[int]:
         and (
             meaning_of(header.labels[column]).role == role
             or names[column] in twins
-            or (names[column] == "time" and column - 1 in columns)
+            or (names[column] == "time" and column - 1 in columns and table.columns("base_time"))
         )
     ]
 
 
 def _holds_dates(table: Table, column: int) -> bool:
-    cells = table.filled(column)
-    numbers = [cell for cell in cells if is_bare_number(cell)]
-    dates = [cell for cell in cells if not is_bare_number(cell) and clock_of(cell) is None]
-    long_numbers = [cell for cell in numbers if float(cell) > 9999]
-    return any(text_of(cell)[-1].isdigit() or is_moment(cell) for cell in dates) or bool(long_numbers)
+    """15.03 may be a clock time too, so there the label has to say it."""
+    is_labelled = "date" in plain(table.header.labels[column])
+
+    def is_date(cell: Any) -> bool:
+        if is_labelled and _DOTTED_DAY.fullmatch(text_of(cell)):
+            return True
+        if is_bare_number(cell):
+            return float(cell) > 9999
+        is_clock = clock_of(cell) is not None or re.match(r"\d+:", text_of(cell))
+        return not is_clock and (text_of(cell)[-1].isdigit() or is_moment(cell))
+
+    return any(map(is_date, table.filled(column)))
 
 
 def _holds_clocks(table: Table, column: int) -> bool:
-    """Small numbers may be hours from the start, so there the label has to say it."""
-    is_labelled = plain(table.header.labels[column]).endswith(("time", "hour"))
-    return is_labelled or any(not is_bare_number(cell) and clock_of(cell) for cell in table.filled(column))
+    """Small numbers may be lengths, as under `Delivery time`, so there the label has to have the role."""
+    label, cells = table.header.labels[column], table.filled(column)
+    are_small = all(re.fullmatch(r"\d\d?", text_of(cell)) for cell in cells)
+    if plain(label).endswith(("time", "hour")) and (meaning_of(label).role or not are_small):
+        return True
+    return any(not is_bare_number(cell) and clock_of(cell) for cell in cells)
+
+
+def as_days(cells: list[Any]) -> list[Any]:
+    """Beside a clock time, 15.03 is surely a date."""
+    return [f"{text}." if _DOTTED_DAY.fullmatch(text := text_of(cell)) else cell for cell in cells]
 
 
 def combined(table: Table, scale: Timescale, pair: tuple[int, int], days: list[Any]) -> list[Any]:

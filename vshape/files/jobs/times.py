@@ -12,7 +12,7 @@ from vshape.files.cells.content import BadTime, NotATime, Unsettled, is_blank, t
 from vshape.files.cells.moments import Stamp, clock_of, is_moment
 from vshape.files.cells.timescale import Timescale
 from vshape.files.cells.units import is_bare_number
-from vshape.files.jobs.date_and_clock import SHARE_OF_A_DAY, combined, find_pair
+from vshape.files.jobs.date_and_clock import SHARE_OF_A_DAY, as_days, combined, find_pair
 from vshape.files.jobs.plausibility import warn_of_far_moments
 from vshape.files.jobs.table import Table
 from vshape.files.layout.sifting import places
@@ -71,7 +71,8 @@ class MomentColumn:
 
     def read(self, clock_column: int | None = None) -> list[Any]:
         table, scale = self._table, self._scale
-        warnings_before, cells = len(table.reading.warnings), self._respelled()
+        warnings_before, cells = len(table.reading.warnings), table.cells(self._column)
+        cells = self._respelled(cells if clock_column is None else as_days(cells))
         is_doubted = len(table.reading.warnings) > warnings_before
         if clock_column is not None:
             cells = combined(table, scale, (self._column, clock_column), cells)
@@ -87,8 +88,8 @@ class MomentColumn:
             warn_of_far_moments(table, scale, self._column, self._role, values)
         return values
 
-    def _respelled(self) -> list[Any]:
-        table, cells = self._table, self._table.cells(self._column)
+    def _respelled(self, cells: list[Any]) -> list[Any]:
+        table = self._table
         is_dated = self._scale.epoch and self._scale.epoch.dated  # Then a plan writes dates, not numbers.
         are_typed = [
             is_new or (is_dated and is_bare_number(cell))

@@ -1,6 +1,7 @@
 """Time zones, as people write them."""
 
 import re
+from contextlib import suppress
 from datetime import timedelta, timezone, tzinfo
 from zoneinfo import ZoneInfo, available_timezones
 
@@ -37,6 +38,15 @@ def zone_named(name: str, *, prefer_region: bool = False) -> tzinfo:
             raise InputError(f"no time zone has the offset {quoted(name)}")
         return timezone(-offset if found[1] == "-" else offset)
     return region_named(name)
+
+
+def zone_in(label: str) -> tzinfo | None:
+    """The zone that a label such as `Due (UTC)` states."""
+    for word in re.findall(r"(?:UTC|GMT) ?[+-][\d:]+|[A-Z]\w+/[A-Z][\w/]+|(?<![A-Za-z])[A-Z]{3,4}\b", label):
+        with suppress(InputError):
+            if not word.isalpha() or word in _ABBREVIATIONS:
+                return zone_named(word)
+    return None
 
 
 def region_named(name: str) -> ZoneInfo:

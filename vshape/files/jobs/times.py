@@ -12,6 +12,7 @@ from vshape.files.cells.content import BadTime, NotATime, Unsettled, is_blank, t
 from vshape.files.cells.moments import Stamp, clock_of, is_moment
 from vshape.files.cells.timescale import Timescale
 from vshape.files.cells.units import is_bare_number
+from vshape.files.cells.zones import zone_in
 from vshape.files.jobs.date_and_clock import SHARE_OF_A_DAY, as_days, combined, find_pair
 from vshape.files.jobs.plausibility import warn_of_far_moments
 from vshape.files.jobs.table import Table
@@ -65,6 +66,7 @@ class MomentColumn:
         self._table, self._scale, self._column, self._role = table, scale, column, role
         self._label, self._unit = table.label(column), table.header.units[column]
         self._bare_date_at = bare_date_at
+        self._zone = zone_in(self._label) if scale.epoch and scale.epoch.zone else None
         self._numerals = table.numerals_for(table.header.numeric) if role == "due_date" else table.numerals
         self._faults: dict[Any, InputError] = {}
         self._examples: dict[str, Any] = {}  # For each remark that is called for, a cell that called for it.
@@ -156,6 +158,8 @@ class MomentColumn:
             self._examples.setdefault("bare date", cell)
             if self._bare_date_at is not None:
                 stamp = stamp._replace(clock=self._bare_date_at)
+        if self._zone and not stamp.zone:
+            stamp = stamp._replace(zone=self._zone)
         value = scale.moment(stamp, self._numerals)
         if scale.is_past_midnight(stamp):
             self._examples.setdefault("next day", stamp)

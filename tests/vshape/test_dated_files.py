@@ -151,6 +151,7 @@ def test_a_moment_that_cannot_be_placed_is_refused_by_name(cell, options, cause)
         ("Due", ["1503", "2003"], "far from the --start-time"),
         ("Due", ["2027-03-05", "2072-03-05"], "row 3, column 'Due'.*far from"),
         ("Release", ["2027-03-05", "2022-03-05"], "row 3, column 'Release'.*far from"),
+        ("Due", ["5 Mar", "1 Sep"], "'1 Sep' was read as 2026-09-01"),
         ("Due", ["07:00", "09:00"], r"'07:00 \+1d'"),
         ("Due date;Due time", ["2027-03-05;14:00", "2027-03-06;TBD"], "'TBD'.*date alone"),
         ("X", ["5 Mar", "6 Mar"], "dates or times in the column 'X'"),

@@ -77,6 +77,13 @@ class Timescale:
         start = self.start_moment if self.epoch and self.epoch.dated else None
         return self.moments.read(cell, start.date() if start else None)
 
+    def lacks_a_year(self, cell: Any) -> bool:
+        try:
+            self.moments.read(cell, None)
+        except Unsettled:
+            return True
+        return False
+
     def is_past_midnight(self, stamp: Stamp) -> bool:
         """Whether this is a bare clock time that is nearer to the start on the next day."""
         if stamp.day or stamp.days_later is not None or not (start := self.start_moment):

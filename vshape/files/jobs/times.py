@@ -11,7 +11,7 @@ from vshape.errors import InputError, quoted
 from vshape.files.cells.content import BadTime, NotATime, Unsettled, is_blank, text_of
 from vshape.files.cells.moments import Stamp, clock_of, is_moment
 from vshape.files.cells.timescale import Timescale
-from vshape.files.cells.units import is_bare_number
+from vshape.files.cells.units import SECONDS, is_bare_number
 from vshape.files.cells.zones import zone_in
 from vshape.files.jobs.date_and_clock import SHARE_OF_A_DAY, as_days, combined, find_pair
 from vshape.files.jobs.plausibility import warn_of_far_moments
@@ -20,6 +20,7 @@ from vshape.files.layout.sifting import places
 
 _IN_WORKING_TIME = re.compile(r"\b(work|working|business)\b", re.IGNORECASE)
 _OF_THE_CALENDAR = re.compile(r"[ _](day|week|hour)'$", re.IGNORECASE)  # "Due week" may hold a week's number.
+_LONG_AGO = 120 * SECONDS["days"]  # From here on, a due date without a year may as well lie ahead.
 
 
 def due_dates(table: Table, scale: Timescale, *, has_hours: bool) -> tuple[list[Any] | None, str | None]:
@@ -66,6 +67,7 @@ class MomentColumn:
         self._table, self._scale, self._column, self._role = table, scale, column, role
         self._label, self._unit = table.label(column), table.header.units[column]
         self._bare_date_at = bare_date_at
+        self._long_ago = scale.start - _LONG_AGO // (scale.epoch.unit_seconds if scale.epoch else 1)
         self._zone = zone_in(self._label) if scale.epoch and scale.epoch.zone else None
         self._numerals = table.numerals_for(table.header.numeric) if role == "due_date" else table.numerals
         self._faults: dict[Any, InputError] = {}
@@ -161,6 +163,8 @@ class MomentColumn:
         if self._zone and not stamp.zone:
             stamp = stamp._replace(zone=self._zone)
         value = scale.moment(stamp, self._numerals)
+        if stamp.day and self._role == "due_date" and value < self._long_ago and scale.lacks_a_year(cell):
+            self._examples.setdefault("long ago", (cell, stamp.day))
         if scale.is_past_midnight(stamp):
             self._examples.setdefault("next day", stamp)
         elif value < scale.start and stamp.day is None and stamp.days_later is None:
@@ -191,6 +195,11 @@ class MomentColumn:
         if stamp := examples.get("next day"):
             notes.append(
                 f"In {label}, {stamp} is before the start, and was read as the next day, like '{stamp} +1d'."
+            )
+        if "long ago" in examples:
+            cell, day = examples["long ago"]
+            table.reading.warnings.append(
+                f"In {label}, {quoted(cell)} was read as {day}, months before the start. Write its year."
             )
         if stamp := examples.get("before the start"):
             table.reading.warnings.append(

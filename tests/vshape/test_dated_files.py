@@ -158,6 +158,14 @@ def test_a_moment_that_cannot_be_placed_is_refused_by_name(cell, options, cause)
         ("X", ["46450", "46451"], "dates or times in the column 'X'"),
         ("X", ["5 Mar", "TBD", "TBD"], "dates or times in the column 'X'"),
         ("X", ["2027-03-05", "soon", "later"], "dates or times in the column 'X'"),
+        ("X", ["15.03", "02.04"], "dates or times in the column 'X'"),
+        ("X", ["5/3", "6/3"], "dates or times in the column 'X'"),
+        ("X", ["0930", "1400"], "dates or times in the column 'X'"),
+        ("X", ["5. März", "6 avril 2027", "KW 12"], "dates or times in the column 'X'"),
+        ("X", ["2027-03-05 10:00 CST"], "dates or times in the column 'X'"),
+        ("Input date", ["2027-03-05"], "dates or times in the column 'Input date'"),
+        ("Cure time", ["30", "45"], "durations in the column 'Cure time'"),
+        ("X", ["H", "M", "L"], "priorities in the column 'X'"),
         ("X", ["1h30", "2 days"], "durations in the column 'X'"),
         ("X", ["High", "Low"], "--priorities 'High=…,Low=…' --column priority='X'"),
         ("Prio", ["1", "2"], "--priorities '1=…,2=…'"),
@@ -202,6 +210,22 @@ def test_growth_through_nights_and_weekends_counts_towards_the_doubt():
 def test_one_rate_far_above_the_others_is_doubted():
     (warning,) = read("Job,Hours,Rate\nA,2,0.05\nB,3,4\nC,1,0.02\n").warnings
     assert re.search("row 3, column 'Rate', '4' .*may lack a % sign", warning)
+
+
+@pytest.mark.parametrize(
+    ("label", "cells"),
+    [
+        ("Address", ["12 High St", "5 Elm Rd"]),
+        ("Postcode", ["10115", "46450"]),
+        ("Phone", ["0171 234567", "0172 345678"]),
+        ("Size", ["medium", "medium", "large"]),
+        ("Size", ["S", "M", "L"]),
+        ("Power;Weight", ["60 W;1", "40 W;2"]),
+        ("Pipe;Weight", ["1/2;1", "3/4;2"]),
+    ],
+)
+def test_what_only_describes_a_job_gets_no_warning(label, cells):
+    assert not read(sheet(label, *cells)).warnings
 
 
 def test_harmless_columns_and_the_literatures_steep_rates_get_no_warning():

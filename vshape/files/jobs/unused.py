@@ -2,11 +2,12 @@
 
 import re
 from collections.abc import Callable
+from datetime import MAXYEAR, timedelta
 from typing import Any
 
 from vshape.durations.step import Step
 from vshape.errors import InputError, quoted
-from vshape.files.cells.content import BadTime, Unsettled, text_of
+from vshape.files.cells.content import BadTime, NotATime, text_of
 from vshape.files.cells.escaping import unescape
 from vshape.files.cells.labels import is_named, meaning_of, plain
 from vshape.files.cells.lookalikes import long_date
@@ -20,28 +21,37 @@ from vshape.files.layout.grids import NUMBER_START
 
 _SAMPLE = 200  # Filled cells.
 # The next patterns are for labels, as `plain` spells them.
-_HARMLESS = re.compile("position|index|unnamed0|row|wbs|outlinenumber|version|input.*")
+_HARMLESS = re.compile("position|index|unnamed0|row|wbs|outlinenumber|version")
 _PRECEDENCES = re.compile("predecessor|successor|^depend|preceden|prerequisite|^blockedby|^blocks$")
-_PRIORITIES = re.compile("prio(?!r$)|^rank(ing)?$|^urgen|^dringlich|^rush|^moscow$")
+_PRIORITIES = re.compile("prio(?!r$)|^rank(ing)?$|^urgen|^dringlich|^rush|^moscow$|^important$|^wichtig")
 _PROGRESS = re.compile("(percent|pct|is)?(done|complete|completed|completion|finished|closed)")
 _MAYBE_RELEASES = re.compile("r|start|starttime|startdate")
-_CODES = re.compile("(zip|code|plz|id|no|nr|number|ref|cost|price|phone)$")
+# These are for labels as they stand, in lower case.
+_CODE = re.compile(r"(?<![a-z])(zip|(post|zip)? ?code|plz|id|no|nr|number|ref|(tele)?phone|tel)\W*$")
+_MONEY = re.compile("cost|price")
 _DATE_WORD = re.compile(r"(?<![a-z])(date|datum|due|deadline)(?![a-z])")
+_TIME_WORD = re.compile(r"(time|duration|dauer|zeit)\W*$")
 # These are for cells, in lower case.
 _TICKS = {"x", "y", "yes", "true", "100", "100%", "✓", "✔"}
 _RANK = re.compile(
-    r"(\d\W+)?((p|prio\w*|sev) ?\d|!+|(very )?(high|low)|highest|lowest|medium|med|normal|urgent"
+    r"(\d\W+)?((p|prio\w*|sev) ?\d|[!★]+☆*|(very )?(high|low)|highest|lowest|hi|lo|medium|med|normal|urgent"
     r"|critical|blocker|major|minor|trivial|emergency|routine|asap|(must|should|could)( have)?"
-    r"|hoch|mittel|niedrig|alta|media|baja|haute|moyenne|basse)"
+    r"|hoch|mittel|niedrig|alta|media|baja|haute|moyenne|basse)( prio\w*)?"
 )
+_FULL_DATE = re.compile(r"(20\d\d-\d\d-\d\d|\d\d?[./]\d\d?[./]20\d\d)([ t][\d:]+)?")
+# Days as people write them, though they cannot be read, or not without an option.
 _DAY = re.compile(
     r"(1[3-9]|2\d|3[01])/(0?[1-9]|1[0-2])|(0?[1-9]|1[0-2])/(1[3-9]|2\d|3[01])|0\d/\d\d"
-    r"|(mon|tues?|wed(nes)?|thu(rs)?|fri|sat(ur)?|sun)(day)?( \d.*)?"
+    r"|(mon|tues?|wed(nes)?|thu(rs)?|fri|sat(ur)?|sun)(day)?( \d.*)?|today|tomorrow"
+    r"|\d\d?\.? [^\W\d]+\.? 20\d\d|\d\d?\. (jan|feb|mär|apr|mai|ju[nl]|aug|sep|okt|nov|dez)\w*\.?"
+    r"|(20\d\d-?w|[ck]w|wk|week) ?\d\d?|20\d\d[年년].*"
 )
+_DAY_AND_MONTH = re.compile(r"(\d\d?)[./](\d\d?)")
+_CLOCK = re.compile(r"([01]\d|2[0-3])[0-5][05]")
 _PLACEHOLDER = re.compile(r"t\.?b\.?[acd]\.?|\?+|unknown|open|pending|not set|no date")
-_METRES = re.compile(r"[\d.,]+ ?m")
-_FULL_DATE = re.compile(r"(20\d\d-\d\d-\d\d|\d\d?[./]\d\d?[./]20\d\d)([ T][\d:]+)?")
-_PROSE = re.compile(r"\d[-/.]\d+[-/.]\d|[a-z]\w* \w* ?[a-z]{3}")
+_METRES_OR_WATTS = re.compile(r"[\d.,]+ ?[mW]")
+_PROSE = re.compile(r"\d[-/.]\d+[-/.]\d|[a-z]\w* \w* ?[a-z]{3}|[^\W\d] [^\W\d]")
+_SOON = range(-7, 92)  # Days from the start.
 
 
 class _Unused:
@@ -52,6 +62,10 @@ class _Unused:
         self.name, self.meaning = plain(table.header.labels[column]), meaning_of(table.header.labels[column])
         self.cells = table.filled(column)[:_SAMPLE]
         self.texts = list(map(text_of, self.cells))
+        self.is_code = bool(_CODE.search(self.label.lower()))
+        self.start = (
+            scale.start_moment.date() if scale.start_moment and scale.epoch and scale.epoch.dated else None
+        )
         numbers = [text for text in self.texts if NUMBER_START.match(text) and not _PROSE.search(text)]
         self.is_numeric = len(numbers) > 0.7 * len(self.texts)
         # The role that it lost to a better label, and the column that has it.
@@ -61,7 +75,9 @@ class _Unused:
     @property
     def is_harmless(self) -> bool:
         is_copy = self.winner is not None and self.table.texts(self.column) == self.table.texts(self.winner)
-        return is_copy or not self.cells or self.meaning.role == "job" or bool(_HARMLESS.fullmatch(self.name))
+        is_set_aside = bool(self.table.header.written) and self.name.startswith("input")  # By the writer.
+        is_name = self.meaning.role == "job" or bool(_HARMLESS.fullmatch(self.name))
+        return is_copy or is_set_aside or is_name or not self.cells
 
     def as_precedences(self) -> str | None:
         if not _PRECEDENCES.search(self.name):
@@ -79,8 +95,11 @@ class _Unused:
         return self._said("values", "Give --duration step")
 
     def as_priorities(self) -> str | None:
-        holds_ranks = (
-            self._mostly(lambda cell: _RANK.fullmatch(text_of(cell).lower())) and len({*self.texts}) > 1
+        values = {text.lower() for text in self.texts}
+        has_ranks = any(map(_RANK.fullmatch, values - {"medium", "normal"}))  # Sizes have those too.
+        are_initials = "h" in values and values <= {"h", "m", "l"}
+        holds_ranks = len(values) > 1 and (
+            are_initials or (has_ranks and self._mostly(lambda cell: _RANK.fullmatch(text_of(cell).lower())))
         )
         if not (holds_ranks or self.meaning.role == "priority" or _PRIORITIES.search(self.name)):
             return None
@@ -105,9 +124,10 @@ class _Unused:
 
     def as_dates(self) -> str | None:
         is_labelled = _DATE_WORD.search(self.label.lower()) and self.is_numeric
-        has_days = any(_DAY.fullmatch(text.lower()) for text in self.texts) and self._mostly(_may_be_a_day)
-        has_dates = any(_FULL_DATE.fullmatch(text) for text in self.texts) or self._mostly(self._is_date)
-        if not (is_labelled or has_days or has_dates):
+        has_dates = any(_FULL_DATE.fullmatch(text.lower()) for text in self.texts) or self._mostly(
+            self._is_date
+        )
+        if not (is_labelled or has_dates or self._holds_days() or self._holds_clocks()):
             return None
         if FIRST_SEEN.fullmatch(self.name) and not self.table.columns("release_time"):
             return self._said("dates", "To let each job grow from then, give --growth-from release")
@@ -115,9 +135,14 @@ class _Unused:
 
     def as_durations(self) -> str | None:
         unit = self.meaning.unit
-        is_labelled = unit.time and not unit.per and self.is_numeric and not self.label.endswith("(m)'")
-        holds_durations = self._mostly(lambda cell: duration(cell) and not _METRES.fullmatch(text_of(cell)))
-        if self.lost or not (is_labelled or holds_durations):
+        is_labelled = (unit.time and not unit.per and not self.label.endswith("(m)'")) or _TIME_WORD.search(
+            self.label.lower()
+        )
+        holds_durations = self._mostly(
+            lambda cell: duration(cell) and not _METRES_OR_WATTS.fullmatch(text_of(cell))
+        )
+        is_release = _MAYBE_RELEASES.fullmatch(self.name)
+        if self.lost or not ((is_labelled and self.is_numeric and not is_release) or holds_durations):
             return None
         return self._said("durations", f"Give {self._as('base_time', 'max_time', 'due_date')}")
 
@@ -130,7 +155,7 @@ class _Unused:
             doubt, lacking = f"it may be meant instead of {self.table.label(self.winner)}", [self.lost]
         elif _MAYBE_RELEASES.fullmatch(self.name) and "release_time" not in roles:
             doubt, lacking = "it may hold release times", ["release_time", *lacking]
-        elif lacking and (self.name or self.column):
+        elif lacking and (self.name or self.column) and not self.is_code:
             doubt = f"every {' and '.join(role.replace('_', ' ') for role in lacking)} was taken as 1"
         else:
             return None
@@ -150,19 +175,45 @@ class _Unused:
         return 2 * sum(bool(test(cell)) for cell in cells) >= len(cells) > 0
 
     def _is_date(self, cell: Any) -> bool:
-        start = self.scale.start_moment if self.scale.epoch and self.scale.epoch.dated else None
         if not is_moment(cell):
-            is_day_number = start and not _CODES.search(self.name) and long_date(text_of(cell), start.date())
+            is_day_number = self._may_be_dated and long_date(text_of(cell), self.start)
             return isinstance(cell, BadTime) or bool(is_day_number)
         try:
-            return bool(self.scale.stamp(cell).day or start or not duration(cell))
+            return bool(self.scale.stamp(cell).day or self.start or not duration(cell))
         except InputError as error:
-            return isinstance(error, Unsettled)
+            return not isinstance(error, NotATime)
 
+    @property
+    def _may_be_dated(self) -> bool:
+        """Whether numbers here may stand for dates."""
+        return bool(self.start) and not (self.is_code or _MONEY.search(self.name))
 
-def _may_be_a_day(cell: Any) -> bool:
-    text = text_of(cell).lower()
-    return bool(_DAY.fullmatch(text) or re.fullmatch(r"\d\d?/\d\d?", text))
+    def _holds_days(self) -> bool:
+        """Such as 15/3 or Friday. 5/3 and 15.03 count only if they all fall soon after the start."""
+        if any(_DAY.fullmatch(text.lower()) for text in self.texts):
+            return self._mostly(
+                lambda cell: _DAY.fullmatch(text_of(cell).lower()) or _DAY_AND_MONTH.fullmatch(text_of(cell))
+            )
+        if not (self.start and self._may_be_dated) or any(
+            re.fullmatch(r"\d+\.\d", text) for text in self.texts
+        ):
+            return False
+        soon = [self.start + timedelta(days) for days in _SOON if 1 < self.start.year < MAXYEAR]
+        pairs = {
+            found and (int(found[1]), int(found[2])) for found in map(_DAY_AND_MONTH.fullmatch, self.texts)
+        }
+        return pairs <= {(day.day, day.month) for day in soon} or pairs <= {
+            (day.month, day.day) for day in soon
+        }
+
+    def _holds_clocks(self) -> bool:
+        has_leading_zero = any(text.startswith("0") for text in self.texts)
+        return (
+            bool(self.scale.epoch)
+            and has_leading_zero
+            and not self.is_code
+            and all(map(_CLOCK.fullmatch, self.texts))
+        )
 
 
 _KINDS = (

@@ -4,6 +4,7 @@ import copy
 import math
 import pickle
 import statistics
+from dataclasses import dataclass
 
 import pytest
 
@@ -124,11 +125,33 @@ def test_a_tabu_run_takes_a_rule_that_reads_the_scores():
     assert rule.current == pytest.approx(float(Schedule(JOBS).objective))
 
 
+class Halved(Recording):
+    limit = 0.5
+
+
+class Misspelt(AcceptanceRule):
+    def accept(self, proposal):
+        return False
+
+
+class Unfinished(Metropolis):
+    def __init__(self):
+        self.temperature = 1.0
+
+
 @pytest.mark.parametrize(
     ("make", "message"),
     [
         (lambda: Threshold(0.1, 1.5), "decay must be a number from 0 to 1"),
-        (lambda: Recording(limt=3), "no annotated attribute 'limt'"),
+        (lambda: Recording(limt=3), "no attribute 'limt' annotated"),
+        (lambda: Recording(limit=0.5), "Recording.limit is annotated as int"),
+        (lambda: Recording(lucks="some"), "Recording.lucks is annotated as float"),
+        (dataclass(type("Twice", (Recording,), {})), "not be a dataclass"),
+        (Halved, "Halved.limit is annotated as int"),
+        (lambda: walked(lambda _: Recording), "not a class"),
+        (lambda: walked(lambda _: 0.5), "or a function of a move"),
+        (Misspelt, "neither of the methods"),
+        (Unfinished, "Unfinished.rng was never set"),
         (lambda: Recording()(best_move(State(Schedule(JOBS)), "shift")), "needs more than a move"),
     ],
 )

@@ -6,11 +6,15 @@ from heuristics.blocks.acceptance.protocol import AcceptanceRule, Proposal
 from heuristics.blocks.setting import Setting
 from neighborhoods.protocol import Move
 from vshape.compiled.structs import from_kernels
-from vshape.errors import InputError
+from vshape.errors import InputError, quoted
 
 
 class InPython(AcceptanceRule):
     def __init__(self, rule: Callable[[Move], bool], here: Setting) -> None:
+        if isinstance(rule, type):
+            raise InputError(f"an acceptance rule is an object, not a class: write {rule.__name__}(...)")
+        if not callable(rule):
+            raise InputError(f"a rule is an AcceptanceRule or a function of a move, not {quoted(rule)}")
         self._rule, self._here, self._proposal = rule, here, Proposal(data=here.engine)
         is_on_protocol = type(rule).__call__ is AcceptanceRule.__call__
         self._needs_more = (

@@ -5,6 +5,7 @@ import math
 from abc import ABCMeta
 from collections import ChainMap
 from contextlib import suppress
+from dataclasses import is_dataclass
 from typing import Any, ClassVar, Self
 
 from neighborhoods.engine.search_data import SearchData
@@ -15,7 +16,7 @@ from vshape.errors import InputError, quoted
 from vshape.model.stamps import names_in, stamp
 
 _LARGEST = 1e300
-_QUOTED = {"float": float, "int": int, "bool": bool}
+_NUMBERS = {"float": float, "int": int, "bool": bool}  # By name, for annotations that are text.
 
 
 class Proposal(Struct):
@@ -40,7 +41,24 @@ class Proposal(Struct):
         self.farthest = abs(self.current)
 
 
-class _WithDefaults(ABCMeta):
+class _RuleClass(ABCMeta):
+    def __call__(cls: Any, *arguments: Any, **keywords: Any) -> Any:
+        """Refuse a rule that would accept every move by mistake, or crash a compiled loop."""
+        name = cls.__name__
+        if all(
+            getattr(cls, each) is getattr(AcceptanceRule, each) for each in ("cutoff", "accepts", "__call__")
+        ):
+            raise InputError(f"{name} has neither of the methods cutoff and accepts")
+        if is_dataclass(cls):
+            raise InputError(
+                f"{name} must not be a dataclass: a rule takes its attributes by keyword already"
+            )
+        rule = super().__call__(*arguments, **keywords)
+        for field, kind in cls._state.items():
+            if kind not in _NUMBERS.values() and field not in rule._held:
+                raise InputError(f"{name}.{field} was never set. Does __init__ call its base class's?")
+        return rule
+
     def __setattr__(cls: Any, name: str, value: Any) -> None:
         """On the class, an annotated attribute is the value that new rules begin with."""
         if name in cls._state and not isinstance(value, property):
@@ -49,7 +67,7 @@ class _WithDefaults(ABCMeta):
             type.__setattr__(cls, name, value)
 
 
-class AcceptanceRule(Struct, metaclass=_WithDefaults):
+class AcceptanceRule(Struct, metaclass=_RuleClass):
     """A rule that `walk` compiles. A move is made if its size is within the `cutoff`, and `accepts` agrees.
 
     Subclasses write either or both, in the Python that objectives may use, and `math`. Their state is the
@@ -63,7 +81,7 @@ class AcceptanceRule(Struct, metaclass=_WithDefaults):
     def __init_subclass__(cls) -> None:
         for name, annotation in inspect.get_annotations(cls).items():
             with suppress(AttributeError, TypeError):  # Attributes of other types are for Python alone.
-                annotated_kind(kind := _QUOTED.get(annotation, annotation))
+                annotated_kind(kind := _NUMBERS.get(annotation, annotation))
                 cls._state = cls._state | {name: kind}
         cls._defaults = cls._defaults.new_child(
             {name: vars(cls)[name] for name in cls._state.keys() & vars(cls)}
@@ -72,14 +90,26 @@ class AcceptanceRule(Struct, metaclass=_WithDefaults):
 
     def __new__(cls, *_: Any, **__: Any) -> Self:
         rule = super().__new__(cls)
-        Struct.__init__(rule, **cls._defaults)
+        Struct.__init__(rule, **{name: cls._checked(name, value) for name, value in cls._defaults.items()})
         return rule
 
     def __init__(self, **state: Any) -> None:
         for name, value in state.items():
             if name not in self._state:
-                raise InputError(f"{type(self).__name__} has no annotated attribute {quoted(name)}")
-            setattr(self, name, value)
+                raise InputError(
+                    f"{type(self).__name__} has no attribute {quoted(name)} annotated as float, int or bool"
+                )
+            setattr(self, name, self._checked(name, value))
+
+    @classmethod
+    def _checked(cls, name: str, value: Any) -> Any:
+        kind = cls._state[name]
+        if kind not in _NUMBERS.values():
+            return value
+        with suppress(TypeError, ValueError, OverflowError):
+            if not isinstance(value, str) and (kind is float or kind(value) == value):
+                return kind(value)
+        raise InputError(f"{cls.__name__}.{name} is annotated as {kind.__name__}, but is {quoted(value)}")
 
     def cutoff(self, proposal: Proposal) -> float:
         """The largest size that will do. It is asked once for each proposal, before the move is priced.

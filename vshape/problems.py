@@ -21,7 +21,7 @@ class Problem:
     move_parameters: tuple[tuple[str, int], ...] = ()
     start: str = "dispatch"
     solver: str = "subsets"
-    relaxation: bool = False  # Whether the bound of `bounds.relaxation` applies.
+    relaxation: bool = False  # Whether the bound of `bounds.linear` applies.
 
 
 _ANY_ORDER = "the general problem ({}), so any order may be best"

@@ -134,3 +134,21 @@ def test_a_scan_in_python_that_is_cut_short_keeps_its_best_move(heuristic):
     found = solve(instance, heuristic, start="given", stop=lambda search: search.state.exact_fallbacks > 20)
     assert found.objective < Schedule(instance).objective
     assert "ended during its first scan" in found.notices[-1]
+
+
+@pytest.mark.parametrize(
+    ("formula", "compiles"),
+    [
+        (lambda self, job, completion: 2**-job.number * completion, False),
+        (lambda self, job, completion: (self.large + job.number) ** 4 * completion, False),
+        (lambda self, job, completion: (2.0**-job.number + job.number**2) * completion**3, True),
+    ],
+)
+def test_powers_of_whole_numbers_are_those_of_python(formula, compiles):
+    class Powers(Objective):
+        large, cost = 10**6, formula
+
+    instance = Instance([0, 0, 0], base_times=[3, 2, 2], objective=Powers)
+    assert_compared_exactly(instance)
+    assert tables_of(instance).compiles is compiles
+    assert compiles or "a power of whole numbers" in tables_of(instance).failure

@@ -65,7 +65,9 @@ def compiled_formula(
 
     The values are a flat array, job by job.
     """
-    return _applied(compiled_method(owner, name), parameters.compiled_type(), kind.load, columns)
+    method = compiled_method(owner, name)
+    vars(method)["must_match_python"] = True
+    return _applied(method, parameters.compiled_type(), kind.load, columns)
 
 
 def refuse_missing_due_dates(owner: Formula, jobs: Jobs) -> None:

@@ -115,6 +115,11 @@ def _read(experiment: Experiment, objective: Objective | None) -> Iterator[Case]
 
 
 def _remodelled(instance: Instance, name: str, experiment: Experiment) -> Instance:
+    if instance.has_machines and "machines" in experiment.model:
+        raise InputError(
+            f"{quoted(name)} has machines of its own, so leave out the option machines; "
+            "a family takes their number after a colon, as in speeds:5"
+        )
     try:
         return instance.replace(**experiment.model) if experiment.model else instance
     except InputError as error:

@@ -120,7 +120,14 @@ def test_an_experiment_on_shops_is_stored_whole_and_reported_again(tmp_path):
     report(tmp_path, plot_formats=())
     assert (tmp_path / "runs.csv").read_text() == table
     with pytest.raises(InputError, match="holds another experiment"):
-        run_experiment(replace(settings, reading={"machines": 3}), tmp_path, progress=False)
+        run_experiment(replace(settings, reading={"growth_from": "zero"}), tmp_path, progress=False)
+
+
+def test_a_number_of_machines_does_not_replace_those_of_a_family():
+    (case,) = cases_of(Experiment(families="setups", jobs=4, instances=1, reading={"machines": 5}))
+    assert len(case.instance.machines) == 5
+    with pytest.raises(InputError, match="machines of its own.*speeds:5"):
+        cases_of(Experiment(families="speeds", reading={"machines": 5}))
 
 
 def test_a_run_that_meets_the_bound_of_an_unfinished_proof_is_a_hit(tmp_path):

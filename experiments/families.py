@@ -97,7 +97,7 @@ def is_shop(family: str) -> bool:
 
 
 def check_family(family: str, jobs: int) -> None:
-    if is_shop(family):
+    if is_shop(family) or "+" in family.partition(":")[0]:
         _shop_parameters(family)
     elif _parameters(family)[0] not in FAMILIES:
         raise InputError(f"unknown family {quoted(family)}; choose from {', '.join(FAMILIES)}")

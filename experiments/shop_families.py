@@ -47,7 +47,8 @@ def random_shop(features: Collection[str], machines: int | None, jobs: int, seed
     if machines is None and features & {"machines", "speeds"}:
         machines = 3
     # The time that the base times alone would fill. Rates are scaled to it, so any size grows alike.
-    horizon = _MEAN_BASE_TIME * jobs / (machines or 1) * (mpq(168, 40) if "hours" in features else 1)
+    each_machine = max(mpq(jobs, machines or 1), 1)
+    horizon = _MEAN_BASE_TIME * each_machine * (mpq(168, 40) if "hours" in features else 1)
     draws = _Draws("jobs", jobs, machines or 1, seed)
     arguments: dict[str, Any] = {
         "rates": [mpq((1 + draws.below(1000)) * (1 + int(3500 / horizon)), 10**6) for _ in range(jobs)],

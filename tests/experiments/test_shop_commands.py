@@ -68,7 +68,7 @@ def test_generate_says_what_the_printed_jobs_leave_out_and_replaces_no_file(cli,
     assert [(file.name, file.read_text()) for file in tmp_path.iterdir()] == [("setups.csv", "mine")]
 
 
-@pytest.mark.parametrize("family", ["setups+nights", "machines:0", "shop:x", "hours:"])
+@pytest.mark.parametrize("family", ["setups+nights", "machines:0", "shop:x", "hours:", "due+setups:2"])
 def test_an_unknown_shop_family_is_named(family):
     with pytest.raises(InputError, match="is unknown; join any of"):
         generate(family, 5)
@@ -126,7 +126,7 @@ def test_an_experiment_on_shops_is_stored_whole_and_reported_again(tmp_path):
 def test_a_number_of_machines_does_not_replace_those_of_a_family():
     (case,) = cases_of(Experiment(families="setups", jobs=4, instances=1, reading={"machines": 5}))
     assert len(case.instance.machines) == 5
-    with pytest.raises(InputError, match="machines of its own.*speeds:5"):
+    with pytest.raises(InputError, match=r"machines of its own.*speeds:5"):
         cases_of(Experiment(families="speeds", reading={"machines": 5}))
 
 
@@ -153,3 +153,7 @@ def test_an_experiment_with_a_users_law_is_reported_once_the_law_is_gone(job_fil
 def test_repeated_hours_add_up(cli, job_file):
     hours = "--hours", "Mon 8-9", "--hours", "Tue 8-17", "--start-time", "2027-03-01 08:00"
     assert cli("evaluate", job_file("rate,duration\n0,3h\n"), *hours, "--json").json["objective"] == "26"
+
+
+def test_spare_machines_do_not_make_a_family_steeper():
+    assert max(generate("machines:1000", 3).rates) < 1

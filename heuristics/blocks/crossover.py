@@ -37,6 +37,8 @@ def v_crossover(first: Any, second: Any, rng: np.random.Generator) -> Schedule:
     instance, one, other = parents(first, second)
     if instance is None:
         raise InputError("v_crossover needs the rates: give a parent as a Schedule")
+    if len(instance.machines) > 1 or instance.has_precedences:
+        raise InputError("v_crossover needs one machine and no precedences: use order_crossover")
     sides, others = aligned_sides(instance, one, other)
     start, stop = sorted(rng.integers(len(one), size=2).tolist())
     sides[start:stop] = others[start:stop]

@@ -9,7 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from experiments.benchmarks.shops import instance_of
-from heuristics import PartialSchedule, order_crossover, relinking_path, solve, start_schedule
+from heuristics import PartialSchedule, order_crossover, relinking_path, solve, start_schedule, v_crossover
 from heuristics.driver.plugins import HEURISTICS
 from heuristics.pareto_search import search_front
 from neighborhoods import State
@@ -111,3 +111,10 @@ def test_each_job_of_an_order_goes_to_the_first_allowed_machine_that_is_free():
     allowed = [["3"], [], [], [], ["1", "3"], [], []]
     instance = Instance([0] * 7, base_times=[1, 0, 2, 2, 4, 1, 1], machines=3, allowed_machines=allowed)
     assert Schedule(instance, range(7)).plan == ((1, 2, 5), (3, 6), (0, 4))
+
+
+@pytest.mark.parametrize("shop", [{"machines": 2}, {"after": [[], [0], [1]]}])
+def test_a_v_is_refused_where_it_would_be_no_lawful_plan(shop):
+    parent = Schedule(Instance([1, 2, 3], **shop))
+    with pytest.raises(InputError, match="use order_crossover"):
+        v_crossover(parent, parent, np.random.default_rng(0))

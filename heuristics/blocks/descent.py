@@ -1,7 +1,10 @@
 """Going downhill until no move improves."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from numbers import Integral
 from typing import Any
+
+import numpy as np
 
 from heuristics.blocks.setting import Setting, setting_of
 from neighborhoods.engine.compound import make_by_rows, make_compound
@@ -11,7 +14,7 @@ from neighborhoods.engine.search_data import BoundNeighborhood, SearchData
 from neighborhoods.engine.v_layers import is_v
 from neighborhoods.protocol import Neighborhood
 from vshape.compiled.decorators import routine
-from vshape.schedule import Schedule, as_schedule
+from vshape.schedule import Schedule, as_schedule, nearest_lawful
 
 _QUICK_SCAN = 65_536  # Moves.
 _WINDOW = 32  # Rows.
@@ -98,14 +101,27 @@ def _descend_by_compounds(
 
 
 def improve(search: Any, order: Any) -> Schedule:
-    """Go to an order or schedule, descend, and return where that ends. V-shaped moves get it folded first."""
+    """Go to an order or schedule, descend, and return where that ends.
+
+    An unlawful order is mended first, and V-shaped moves get it folded.
+    """
     here = setting_of(search)
-    schedule = as_schedule(here.state.instance, order)
+    instance = here.state.instance
+    if (instance.has_precedences or instance.has_restrictions) and _is_arrangement(order, here.state.size):
+        order = nearest_lawful(instance, np.asarray(order, np.int64))
+    schedule = as_schedule(instance, order)
     here.state.jump_to(schedule)
     if here.neighborhood.needs_v_shape and not is_v(here.engine):
         here.state.jump_to(schedule.folded())
     descend(search)
     return here.state.schedule
+
+
+def _is_arrangement(order: Any, size: int) -> bool:
+    """Whether it holds each job and separator once."""
+    if not isinstance(order, np.ndarray | Sequence) or len(order) != size:
+        return False
+    return all(isinstance(item, Integral) for item in order) and sorted(order) == list(range(size))
 
 
 def repair(search: Any) -> None:

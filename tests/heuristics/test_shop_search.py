@@ -9,7 +9,15 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from experiments.benchmarks.shops import instance_of
-from heuristics import PartialSchedule, order_crossover, relinking_path, solve, start_schedule, v_crossover
+from heuristics import (
+    PartialSchedule,
+    improve,
+    order_crossover,
+    relinking_path,
+    solve,
+    start_schedule,
+    v_crossover,
+)
 from heuristics.driver.plugins import HEURISTICS
 from heuristics.pareto_search import search_front
 from neighborhoods import State
@@ -118,3 +126,15 @@ def test_a_v_is_refused_where_it_would_be_no_lawful_plan(shop):
     parent = Schedule(Instance([1, 2, 3], **shop))
     with pytest.raises(InputError, match="use order_crossover"):
         v_crossover(parent, parent, np.random.default_rng(0))
+
+
+@pytest.mark.parametrize("machines", [1, 2])
+def test_a_method_that_crosses_bare_orders_works_with_precedences(machines):
+    def crossing(search):
+        while search.step():
+            stranger = search.rng.permutation(search.state.size)
+            improve(search, order_crossover(search.state.best_order, stranger, search.rng))
+
+    instance = Instance([0, 1, 0, 2], base_times=[4, 1, 2, 3], machines=machines, after=[[], [0], [], [2]])
+    found = solve(instance, crossing, start="given", iterations=100).schedule
+    assert score(instance, found.plan) == least_score(instance)

@@ -120,6 +120,8 @@ class PartialSchedule:
 
         All places together take O(n) for a linear objective, and O(n²) for any other.
         """
+        if self._checked(job) >= len(self.instance):
+            return self.remove(job)
         job, sequence = self._absent(job), self._sequence
         if self._counters:
             self._counters.evaluations += sequence.count + 1

@@ -138,3 +138,9 @@ def test_a_method_that_crosses_bare_orders_works_with_precedences(machines):
     instance = Instance([0, 1, 0, 2], base_times=[4, 1, 2, 3], machines=machines, after=[[], [0], [], [2]])
     found = solve(instance, crossing, start="given", iterations=100).schedule
     assert score(instance, found.plan) == least_score(instance)
+
+
+def test_a_separator_that_is_taken_for_a_job_stays_in_its_place():
+    partial = PartialSchedule(Schedule(Instance([1, 2, 3], machines=2), plan=[[2], [0, 1]]))
+    assert partial.remove(3) == partial.best_position(3) == partial.insert(3, 0) == 1
+    assert partial.plan == ((2,), (0, 1))

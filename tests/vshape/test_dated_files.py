@@ -177,6 +177,10 @@ def test_a_doubt_is_one_warning(label, cells, doubt):
     assert re.search(doubt, warning)
 
 
+def test_hours_with_one_decimal_are_no_clock_times():
+    assert not read(sheet("Due", "10.3", "12.1"), start_time="08:00").warnings
+
+
 def test_a_night_shifts_clock_times_without_colons_are_doubted():
     (warning,) = read(sheet("Release", "100", "230", "500"), start_time="22:00").warnings
     assert "may be a clock time" in warning

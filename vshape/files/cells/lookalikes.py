@@ -65,7 +65,7 @@ _SHORT = (
     _Short(False, r"\d\d?[/-]\d\d?", proof="", hint=""),
     _Short(False, r"\d\d?[.,]\d\d?", proof=r"^0\d", hint=r"[.,](0[1-9]|1[0-2])$"),
     _Short(False, r"\d\d?[.,]\d", proof=r"^0\d", hint=r"[^5]$", within=timedelta(days=45)),
-    _Short(True, r"\d\d?([.,](\d[05]|[0-4]))?", proof=r"^0\d[.,]", hint=r"[.,](15|30?|45)$"),
+    _Short(True, r"\d\d?([.,](\d[05]|3))?", proof=r"^0\d[.,]", hint=r"[.,](15|30?|45)$"),
     _Short(True, r"\d{2,3}[05]|[012]\d{3}( ?h(rs?)?)?", proof=r"^0\d{3}", hint=r"(00|15|30|45)\D*$"),
     _Short(True, r"\d\d? ?h( ?\d\d)?", proof=r"^0\d|h ?00", hint=r"h ?\d|^(1[3-9]|2[0-3])"),
 )

@@ -211,9 +211,12 @@ def test_growth_through_nights_and_weekends_counts_towards_the_doubt():
     assert "80 h of work take about" in read(text, hours="Mon-Fri 08:00-16:00").warnings[0]
 
 
-def test_one_rate_far_above_the_others_is_doubted():
-    (warning,) = read("Job,Hours,Rate\nA,2,0.05\nB,3,4\nC,1,0.02\n").warnings
-    assert re.search("row 3, column 'Rate', '4' .*may lack a % sign", warning)
+@pytest.mark.parametrize(
+    "rows", ["A,2,0.05\nB,3,4\nC,1,0.02", "A,2,0\nB,3,18.50\nC,1,0", "A,0,18\nB,3,18.50"]
+)
+def test_a_steep_rate_is_doubted_even_if_an_order_hides_it(rows):
+    (warning,) = read(f"Job,Hours,Rate\n{rows}\n").warnings
+    assert re.search("row 3, column 'Rate', .* very steep.*wage.*percentage", warning)
 
 
 @pytest.mark.parametrize(

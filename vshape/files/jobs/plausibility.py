@@ -22,6 +22,12 @@ _PLAN_LENGTHS = 10  # In a long plan, moments may lie this many times its length
 # How many times its base times a sheet may take. A typical rate of 1 or more is suspect in itself.
 _MOST_GROWTH, _MOST_STEEP_GROWTH = 10, 2
 _OUTLYING = 25  # Times the typical rate.
+_ABSURD_RATE = 5
+_WHAT_A_RATE_IS = (
+    "A rate is the time added for each unit of time that a job waits. If it is a wage or a price, give "
+    "--column rate=none; if a percentage, put % in the label; if a share of the job's own time, give "
+    "--relative-rates."
+)
 
 
 def rough_lengths(rates: Sequence[Any], base_times: Sequence[Any] | None) -> tuple[float, float]:
@@ -78,24 +84,21 @@ def warn_of_steep_growth(table: Table, instance: Instance, working_week: int | N
     if work > base * (_MOST_STEEP_GROWTH if is_steep else _MOST_GROWTH) > 0:
         given = f"{decimal_string(sum(instance.base_times), 6)} {unit}"
         grown = f"about {work:,.0f} {unit}" if work < 1e12 else "ages"
-        doubt = (
-            f"With the rates in {table.label(column)}, {given} of work take {grown}. A rate is the time "
-            "added for each unit of time that a job waits. If it is a wage or a price, give --column "
-            "rate=none; if a percentage, put % in the label; if a share of the job's own time, give "
-            "--relative-rates."
-        )
-        table.warn_of_values(column, doubt, role)
-    elif instance.origin.epoch and (job := _outlier(floats.rates)) is not None and table.is_new[job]:
-        row = table.rows[job]
-        doubt = f"{quoted(text_of(row.cells[column]))} is far above the other rates, and may lack a % sign."
-        table.warn_of_values(column, f"In {table.place(row, column)}, {doubt}", role)
+        doubt = f"With the rates in {table.label(column)}, {given} of work take {grown}."
+    elif instance.origin.epoch and (job := _steepest(floats.rates)) is not None and table.is_new[job]:
+        row = table.rows[job]  # A good order hides a steep rate, by doing that job before it has grown.
+        doubt = f"In {table.place(row, column)}, {quoted(text_of(row.cells[column]))} is a very steep rate."
+    else:
+        return
+    table.warn_of_values(column, f"{doubt} {_WHAT_A_RATE_IS}", role)
 
 
-def _outlier(rates: np.ndarray[Any, Any]) -> int | None:
+def _steepest(rates: np.ndarray[Any, Any]) -> int | None:
+    """The job with the highest rate, if that is absurd in itself or beside the others."""
     job = int(rates.argmax())
     others = np.delete(rates, job)
     is_far = rates[job] >= 1 and others.any() and rates[job] > _OUTLYING * np.median(others[others > 0])
-    return job if is_far else None
+    return job if is_far or rates[job] >= _ABSURD_RATE else None
 
 
 def _work(instance: Instance, machines: int, stretch: float) -> float:

@@ -54,7 +54,10 @@ def _unknown_header(lines: Sequence[Sequence[str]]) -> Found | None:
     texts = {}
     for index, cells in enumerate(lines):
         filled = [cell for cell in cells if cell]
-        if len(filled) > 1 and not any(map(NUMBER_START.match, filled)):
+        has_labels = (
+            sum(bool(role_of(cell)) for cell in filled if not NUMBER_START.match(cell)) > 1
+        )  # Others may be like "2nd coat".
+        if has_labels or (len(filled) > 1 and not any(map(NUMBER_START.match, filled))):
             texts[index] = len(filled)
         elif texts and len(filled) > 1 and 2 * len(filled) > max(texts.values()):
             return Found(0, max(texts, key=lambda row: (texts[row], row)))

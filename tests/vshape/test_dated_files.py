@@ -285,6 +285,8 @@ def test_priorities_become_weights():
     assert read(sheet("Prio", "2", "1.0"), priorities={1: 5, 2: 2}).instance.weights == (2, 5)
     with pytest.raises(InputError, match="row 3, column 'Priority': 'Medium' is not among"):
         read(sheet("Priority", "High", "Medium"), priorities="High=5,Low=1")
+    with pytest.raises(InputError, match="--priorities takes a list such as"):
+        read(sheet("Priority", "High", "Low"), priorities="High=5 Low=1")
 
 
 def workbook(rows, *, date_1904=False):

@@ -19,6 +19,8 @@ from vshape.files.cells.zones import zone_named
 from vshape.model.jobs import Job
 from vshape.objectives import find_objective
 
+_NO_COMMA = re.compile(r"=[\d.]+ [^,;]*=")  # As in "High=5 Low=1".
+
 
 class Row(NamedTuple):
     number: int
@@ -189,7 +191,7 @@ def _priority_weights(given: Any) -> dict[str, mpq]:
     pairs = [part.rpartition("=")[::2] for part in re.split("[,;]", str(given)) if part.strip()]
     if isinstance(given, Mapping):
         pairs = list(given.items())
-    elif not (pairs and isinstance(given, str) and given.count("=") >= len(pairs)):
+    elif not (pairs and isinstance(given, str) and given.count("=") >= len(pairs)) or _NO_COMMA.search(given):
         raise InputError(f"--priorities takes a list such as 'High=5,Medium=2,Low=1', not {quoted(given)}")
     weights: dict[str, mpq] = {}
     for priority, weight in pairs:

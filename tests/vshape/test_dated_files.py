@@ -105,6 +105,7 @@ def moments(jobs, times=None):
         ("Target date", "5 March", {}, "2027-03-05 00:00"),
         ("Due date;Due time", "2027-03-05;930", {}, "2027-03-05 09:30"),
         ("Due date;Due time", "15.03;09:30", {}, "2027-03-15 09:30"),
+        ("Due date;Due time", "28.1;09:30", {"start_time": "2027-10-25 08:00"}, "2027-10-28 09:30"),
         ("Due time;Due date", "2pm;46450", {}, "2027-03-04 14:00"),
     ],
 )

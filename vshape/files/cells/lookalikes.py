@@ -171,16 +171,12 @@ class Lookalikes:
         return {}
 
     def _short_stamp(self, text: str, spelling: _Short) -> Stamp:
-        """A spreadsheet drops the last zero of 9.30 and of 28.10."""
-        text, start = text.replace(",", "."), self._start_day
-        if spelling.is_clock:
-            if (clock := clock_of(re.sub(r"\.\d$", r"\g<0>0", text))) is None:
-                raise InputError("not a clock time")
-            return Stamp(None, clock)
-        if start and text.endswith(".1") and self.moments.order != "mdy":
-            months = (self.moments.read(each, start) for each in (text, f"{text}0"))
-            return min(months, key=lambda stamp: abs(stamp.on(start).date() - start))
-        return self.moments.read(text, start)
+        text = text.replace(",", ".")
+        if not spelling.is_clock:
+            return self.moments.read_number(text, self._start_day)
+        if (clock := clock_of(re.sub(r"\.3$", ".30", text))) is None:  # A spreadsheet drops the last zero.
+            raise InputError("not a clock time")
+        return Stamp(None, clock)
 
     def _is_likely(self, spelling: _Short, texts: dict[Any, str], stamps: dict[Any, Stamp]) -> bool:
         if not spelling.is_clock:

@@ -128,6 +128,13 @@ class Moments:
         except (ValueError, OverflowError):
             raise NotATime(f"{quoted(text)} is not a date or a time") from None
 
+    def read_number(self, text: str, near: date | None) -> Stamp:
+        """A date that was kept as a number, so that 28.1 may be what is left of 28.10."""
+        if not (near and text.endswith(".1")) or self.order == "mdy":
+            return self.read(text, near)
+        stamps = self.read(text, near), self.read(f"{text}0", near)
+        return min(stamps, key=lambda stamp: abs(stamp.on(near).date() - near))
+
     def _read_text(self, text: str, near: date | None) -> Stamp:
         later = _DAYS_LATER.search(text)
         rest, clock, zone = _DAYS_LATER.sub("", text), None, None

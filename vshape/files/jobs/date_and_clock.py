@@ -13,7 +13,7 @@ from vshape.files.cells.units import is_bare_number
 from vshape.files.jobs.table import Table
 
 SHARE_OF_A_DAY = re.compile(r"0([.,]\d+)?")  # A spreadsheet's time that has lost its format.
-_DOTTED_DAY = re.compile(r"\d\d?\.(\d\d|[2-9])")  # 28.1 may be what a spreadsheet left of 28.10.
+_DOTTED_DAY = re.compile(r"\d\d?\.\d\d?")
 
 
 def find_pair(table: Table, scale: Timescale, role: str) -> tuple[int, int] | None:
@@ -70,9 +70,16 @@ def _holds_clocks(table: Table, column: int) -> bool:
     return any(not is_bare_number(cell) and clock_of(cell) for cell in cells)
 
 
-def as_days(cells: list[Any]) -> list[Any]:
+def as_days(table: Table, scale: Timescale, column: int) -> list[Any]:
     """Beside a clock time, 15.03 is surely a date."""
-    return [f"{text}." if _DOTTED_DAY.fullmatch(text := text_of(cell)) else cell for cell in cells]
+    near = scale.start_moment.date() if scale.start_moment else None
+
+    def day(cell: Any) -> Any:
+        return (
+            scale.moments.read_number(text_of(cell), near) if _DOTTED_DAY.fullmatch(text_of(cell)) else cell
+        )
+
+    return table.converted(column, day)
 
 
 def combined(table: Table, scale: Timescale, pair: tuple[int, int], days: list[Any]) -> list[Any]:

@@ -76,7 +76,7 @@ class MomentColumn:
     def read(self, clock_column: int | None = None) -> list[Any]:
         table, scale = self._table, self._scale
         warnings_before, cells = len(table.reading.warnings), table.cells(self._column)
-        cells = self._respelled(cells if clock_column is None else as_days(cells))
+        cells = self._respelled(cells if clock_column is None else as_days(table, scale, self._column))
         is_doubted = len(table.reading.warnings) > warnings_before
         if clock_column is not None:
             cells = combined(table, scale, (self._column, clock_column), cells)

@@ -322,6 +322,7 @@ def test_an_impossible_time_cell_is_refused_only_if_it_is_used(days):
     [
         ("Weekly plan\n\nJob;Foo;Bar\nA;2;x\n", "among 'Job', 'Foo', 'Bar'"),
         ("Weekly plan\nJob;Hours;2nd coat\nA;2;x\n", "among 'Job', 'Hours', '2nd coat'"),
+        ("Growth\n\nJob,Hours\nA,2\n", "among 'Job', 'Hours'"),
         ("Job;Est. time\nA;2 h\n", "--column rate=none"),
         ("Job;Foo;Rate\nA;2;0.1\n", "--column base_time=LABEL"),
     ],

@@ -37,6 +37,8 @@ def find_header(lines: Sequence[Sequence[str]], reading: Reading) -> Found | Non
             and not reading.chosen
         ):
             score = 0  # "rate, 0.5" is a value with its name.
+        if score == 1 == sum(map(bool, cells)) and _names_columns(next(filter(any, lines[index + 1 :]), ())):
+            score = 0  # "Rates" above the real header is a title.
         if score and (best is None or score > best.score or (score == best.score and not has_data)):
             best, has_data = Found(score, index), False
         has_data |= has_numbers
@@ -49,15 +51,18 @@ def find_header(lines: Sequence[Sequence[str]], reading: Reading) -> Found | Non
     return Found(down, -1) if is_across else best or _unknown_header(lines)
 
 
+def _names_columns(cells: Sequence[str]) -> bool:
+    """Whether several are known labels, also if the line was split at the wrong delimiter."""
+    parts = (part for cell in cells for part in re.split("[,;\t|]", cell))
+    return sum(bool(role_of(part)) for part in parts if not NUMBER_START.match(part)) > 1
+
+
 def _unknown_header(lines: Sequence[Sequence[str]]) -> Found | None:
     """The fullest row of text above the first numbers, so that an error can list the real labels."""
     texts = {}
     for index, cells in enumerate(lines):
         filled = [cell for cell in cells if cell]
-        has_labels = (
-            sum(bool(role_of(cell)) for cell in filled if not NUMBER_START.match(cell)) > 1
-        )  # Others may be like "2nd coat".
-        if has_labels or (len(filled) > 1 and not any(map(NUMBER_START.match, filled))):
+        if len(filled) > 1 and (not any(map(NUMBER_START.match, filled)) or _names_columns(filled)):
             texts[index] = len(filled)
         elif texts and len(filled) > 1 and 2 * len(filled) > max(texts.values()):
             return Found(0, max(texts, key=lambda row: (texts[row], row)))

@@ -16,6 +16,7 @@ from vshape.exact import exact_front, solve_exact
 from vshape.exact.budget import Budget
 from vshape.exact.interleaving.solver import Interleaving
 from vshape.exact.pruning import Pruning
+from vshape.exact.solving import programme_for
 from vshape.findings import Finding
 
 
@@ -97,3 +98,16 @@ def test_a_job_that_is_not_critical_may_be_a_short_cut():
     shop = {"machines": 2, "after": [[], [0], []], "setups": setups, "objective": "makespan"}
     instance = Instance([0] * 3, base_times=[2, 2, 1], **shop)
     assert solve_exact(instance).objective == shops.least_score(instance) == 5
+
+
+def plans_tried(instance, ceiling):
+    solver = programme_for(instance)(
+        Finding(Schedule(instance), float("-inf")), mpq(0), Budget(None, None, None)
+    )
+    list(solver.sequences(pruning := Pruning(instance, mpq(ceiling))))
+    return pruning.spent
+
+
+def test_setups_do_not_multiply_the_steps_for_the_makespan():
+    setups = Setups([[(3 * one + other * other) % 7 for other in range(6)] for one in range(6)])
+    assert plans_tried(Instance([0.1] * 6, setups=setups, objective="makespan"), 1000) == 6 * 2**5

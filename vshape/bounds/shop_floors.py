@@ -21,6 +21,11 @@ def floors_of(jobs: Jobs) -> Floors:
     return Floors(jobs) if jobs.is_affine else jobs.derived(ShopFloors)
 
 
+def working_time_by(jobs: Jobs, machine: int, time: mpq) -> mpq:
+    calendar = jobs.calendars[machine]
+    return worked_by(calendar.working_time, time) if calendar else time
+
+
 class ShopFloors(Floors):
     """They hold for any law. One that does not declare itself fifo or rising is taken to need no time."""
 
@@ -131,8 +136,8 @@ class ShopFloors(Floors):
         jobs, found = self._jobs, {}
         first_work = 0 if jobs.setups else min(jobs.release_times)
         for machine in sorted(range(len(jobs.machines)), key=jobs.first_free.__getitem__, reverse=True):
-            calendar, time = jobs.calendars[machine], max(jobs.first_free[machine], first_work)
-            found[calendar] = worked_by(calendar.working_time, time) if calendar else time
+            time = max(jobs.first_free[machine], first_work)
+            found[jobs.calendars[machine]] = working_time_by(jobs, machine, time)
         return found
 
     def _leading(self, allowed: tuple[int, ...]) -> list[int]:

@@ -7,9 +7,10 @@ from typing import NamedTuple
 import gmpy2
 from gmpy2 import mpfr, mpq
 
+from vshape.bounds.shop_floors import working_time_by
 from vshape.durations import Linear
 from vshape.instance import Instance
-from vshape.model.calendar import first_reaching, worked_by
+from vshape.model.calendar import first_reaching
 from vshape.model.timeline import place
 from vshape.rules.sorting import soonest_end
 
@@ -31,8 +32,8 @@ class Layout:
         self._instance, self.machine, self._calendar = instance, machine, instance.calendars[machine]
         allowed = [job for job in range(len(instance)) if instance.allows(job, machine)]
         self._sample = allowed[:: len(allowed) // _SAMPLED_JOBS + 1]
-        self._begin = worked = self._worked_by(instance.first_free[machine])
-        end = worked + (self._worked_by(makespan) - worked) * _OVERRUN
+        self._begin = worked = working_time_by(instance, machine, instance.first_free[machine])
+        end = worked + (working_time_by(instance, machine, makespan) - worked) * _OVERRUN
         if latest := instance.derived(latest_starts):
             end = min(end, max(latest))
         self._finest = instance.time_grain if instance.time_step else 0  # All jobs end on such points.
@@ -67,9 +68,6 @@ class Layout:
         if worked == self._begin:
             return self._instance.first_free[self.machine]
         return first_reaching(self._calendar.working_time, worked) if self._calendar else worked
-
-    def _worked_by(self, time: mpq) -> mpq:
-        return worked_by(self._calendar.working_time, time) if self._calendar else time
 
     def _typical_work(self, worked: mpq) -> mpq:
         free = self._moment(worked)

@@ -29,11 +29,10 @@ class Partition(Programme):
         return (label.order for label in shared.get((1 << size) - 1, ()))
 
     def _table_of(self, pruning: Pruning, machine: int) -> Table:
-        table: Table = defaultdict(list)
+        table: Table = {}
         for level in levels(pruning, self.budget, machine, [0] * len(self.instance)):
             self.budget.level_done(0.0, sum(map(len, level.values())))
-            for (done, _), labels in level.items():
-                table[done] = self._best_of(table[done] + labels)
+            table |= {done: self._best_of(labels) for done, labels in level.items()}
         return {**table, **_idle(self.instance)}
 
     def _joined(self, pruning: Pruning, earlier: Table, own: Table, machine: int) -> Table:

@@ -2,10 +2,12 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 from typing import NamedTuple, TypeAlias
 
 from gmpy2 import mpq
 
+from vshape.bounds.shop_floors import working_time_by
 from vshape.exact.budget import Budget
 from vshape.exact.pruning import Pruning, no_cost, own_cost, together
 from vshape.instance import Instance
@@ -18,8 +20,8 @@ class Label(NamedTuple):
     order: tuple[int, ...]
 
 
-Level: TypeAlias = dict[tuple[int, int], list[Label]]
-"""By the bits of the jobs that have run, and the family of the last."""
+Level: TypeAlias = dict[int, list[Label]]
+"""By the bits of the jobs that have run."""
 
 
 def root_label(instance: Instance, machine: int = 0) -> Label:
@@ -50,28 +52,50 @@ def levels(
     """For no job, one job and so on. A job `needs` those bits done, and `sift` may drop further labels."""
     instance = pruning.instance
     jobs = [job for job in range(len(instance)) if instance.allows(job, machine)]
-    families = instance.setups.families if instance.setups else [0] * len(instance)
     is_sooner_better = instance.is_fifo and instance.objective.is_rising(instance)
+    unbeaten = partial(undominated, is_sooner_better=is_sooner_better)
     elsewhere = sum(pruning.idle) - pruning.idle[machine]
-    level: Level = {(0, 0): [root_label(instance, machine)]}
+    level: Level = {0: [root_label(instance, machine)]}
     while level:
         yield level
         children: Level = defaultdict(list)
         count = sum(map(len, level.values()))
-        for (done, _), labels in level.items():
+        for done, labels in level.items():
             ready = [job for job in jobs if not (done >> job & 1 or needs[job] & ~done)]
-            for label in labels:
-                budget.check(count * _bytes_of(label))
-                for job in ready:
+            for job, parents in _parents(instance, machine, labels, ready, unbeaten):
+                budget.check(count * _bytes_of(parents[0]))
+                for label in parents:
                     child, now_done = extended(instance, label, job, machine), done | 1 << job
                     rest = elsewhere + pruning.rest_on(machine, job, child.time)
                     if not pruning.drops(now_done, child.cost, child.time, rest):
-                        children[now_done, families[job]].append(child)
+                        children[now_done].append(child)
                         count += 1
-        for key, labels in children.items():
+        level = {}
+        for done, labels in children.items():
             budget.check()
-            children[key] = sift(key[0], undominated(labels, is_sooner_better=is_sooner_better))
-        level = children
+            if kept := sift(done, labels if instance.setups else unbeaten(labels)):
+                level[done] = kept
+
+
+def _parents(
+    instance: Instance,
+    machine: int,
+    labels: list[Label],
+    jobs: list[int],
+    unbeaten: Callable[[list[Label]], list[Label]],
+) -> Iterator[tuple[int, list[Label]]]:
+    """For each job, the labels that it may follow. They are compared by when its setup would be over."""
+    if not (setups := instance.setups):
+        yield from ((job, labels) for job in jobs)
+        return
+    by_order = {label.order: label for label in labels}
+    worked = [working_time_by(instance, machine, label.time) for label in labels]
+    for job in jobs:
+        set_up = [
+            Label(time + setups.between(order[-1] if order else None, job), cost, order)
+            for time, (_, cost, order) in zip(worked, labels, strict=True)
+        ]
+        yield job, [by_order[label.order] for label in unbeaten(set_up)]
 
 
 def _bytes_of(label: Label) -> int:

@@ -111,3 +111,8 @@ def plans_tried(instance, ceiling):
 def test_setups_do_not_multiply_the_steps_for_the_makespan():
     setups = Setups([[(3 * one + other * other) % 7 for other in range(6)] for one in range(6)])
     assert plans_tried(Instance([0.1] * 6, setups=setups, objective="makespan"), 1000) == 6 * 2**5
+
+
+def test_no_label_goes_on_once_a_waiting_job_is_too_late():
+    jobs = Instance([0] * 8, due_dates=[1, 1] + [99] * 6, max_times=[5] * 8, objective="lateness")
+    assert plans_tried(jobs, "1/2") < 2**8

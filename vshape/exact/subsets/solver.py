@@ -1,12 +1,12 @@
 """A dynamic programme over subsets in exact numbers, for any objective at any scale. See docs/exact.md."""
 
 from collections.abc import Iterator
-from functools import cached_property
+from functools import cached_property, partial
 
 from gmpy2 import mpq
 
 from vshape.exact.programme import Programme
-from vshape.exact.pruning import Pruning
+from vshape.exact.pruning import Pruning, no_cost, own_cost
 from vshape.exact.subsets.labels import Label, levels
 from vshape.instance import Instance
 from vshape.pricing.tables import identical_jobs
@@ -31,13 +31,29 @@ class Subsets(Programme):
 
     def sequences(self, pruning: Pruning) -> Iterator[tuple[int, ...]]:
         instance = self.instance
-        has_hulls = problem_of(instance).linear and instance.is_affine and pruning.ceiling is not None
-        sift = self._on_hull if has_hulls else lambda _, labels: labels
-        for depth, level in enumerate(levels(pruning, self.budget, 0, needs_of(instance), sift)):
+        for depth, level in enumerate(
+            levels(pruning, self.budget, 0, needs_of(instance), partial(self._sifted, pruning))
+        ):
             if depth:
                 self.budget.level_done(depth / len(instance), sum(map(len, level.values())))
             if depth == len(instance):
                 yield from (label.order for labels in level.values() for label in labels)
+
+    def _sifted(self, pruning: Pruning, done: int, labels: list[Label]) -> list[Label]:
+        instance = self.instance
+        if pruning.is_on and instance.objective.worst:
+            return self._with_worst_to_come(pruning, done, labels)
+        has_hulls = problem_of(instance).linear and instance.is_affine and pruning.ceiling is not None
+        return self._on_hull(done, labels) if has_hulls else labels
+
+    def _with_worst_to_come(self, pruning: Pruning, done: int, labels: list[Label]) -> list[Label]:
+        """No other job ends before these do. What it costs then hides all smaller costs so far."""
+        instance, soonest = self.instance, min(labels).time
+        waiting = (job for job in range(len(instance)) if not done >> job & 1)
+        worst = max((own_cost(instance, job, soonest) for job in waiting), default=no_cost(instance))
+        if pruning.drops(done, worst, soonest):
+            return []
+        return [label._replace(cost=max(label.cost, worst)) for label in labels]
 
     def _on_hull(self, done: int, labels: list[Label]) -> list[Label]:
         """The labels with the least cost + S·time for some sensitivity S that the other jobs can have."""

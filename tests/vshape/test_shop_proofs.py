@@ -116,3 +116,9 @@ def test_setups_do_not_multiply_the_steps_for_the_makespan():
 def test_no_label_goes_on_once_a_waiting_job_is_too_late():
     jobs = Instance([0] * 8, due_dates=[1, 1] + [99] * 6, max_times=[5] * 8, objective="lateness")
     assert plans_tried(jobs, "1/2") < 2**8
+
+
+def test_a_job_that_goes_next_is_held_to_its_own_setup():
+    setups = Setups([[0, 9], [9, 0]], first=[9, 9], families=[0, 0, 1, 1, 1])
+    shop = {"machines": 2, "after": [[], [0], [], [], []], "setups": setups, "objective": "total"}
+    assert plans_tried(Instance([0] * 5, **shop), 54) < 150

@@ -4,6 +4,7 @@ import operator
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator
 from functools import cached_property, lru_cache, partial
+from itertools import product
 from typing import Any, NamedTuple
 
 from gmpy2 import mpq
@@ -15,7 +16,7 @@ from vshape.exact.programme import Programme
 from vshape.exact.pruning import Pruning, no_cost, own_cost, together
 from vshape.instance import Instance
 from vshape.model.sequences import in_precedence, sequence_of
-from vshape.model.timeline import place
+from vshape.model.timeline import Placement, place
 
 _DIVE_WIDTH, _DIVES_UP_TO = 20, 16  # Partial plans, and jobs.
 
@@ -33,6 +34,7 @@ class Node(NamedTuple):
 
 class Interleaving(Programme):
     FEATURES = frozenset({"machines", "duration", "growth_from", "max_times", "calendar", "setups", "after"})
+    IS_STEEP = True
 
     def sequences(self, pruning: Pruning) -> Iterator[list[int]]:
         instance = self.instance
@@ -58,13 +60,13 @@ class Interleaving(Programme):
     def _complete(
         self, pruning: Pruning, shop: Instance, jobs: Iterable[int], width: int | None = None
     ) -> list[Node]:
-        """The plans of these jobs that survive. With a `width`, only those that end soonest go on."""
+        """The plans of these jobs that survive. With a `width`, only the most promising go on."""
         self._place = lru_cache(1 << 16)(partial(place, shop))
         self._jobs = in_precedence(shop, jobs)
         level = [Node(0, no_cost(shop), shop.start_time, ((),) * len(shop.machines), shop.first_free, {})]
         for depth in range(len(self._jobs)):
             level = self._next_level(pruning, level)
-            level = sorted(level, key=lambda node: sum(node.ends.values()))[:width] if width else level
+            level = sorted(level, key=self._promise)[:width] if width else level
             self.budget.level_done((depth + 1) / len(shop), len(level))
         return level
 
@@ -87,28 +89,33 @@ class Interleaving(Programme):
         return [node for nodes in alike.values() for node in self._survivors(pruning, nodes)]
 
     def _children(self, pruning: Pruning, node: Node) -> Iterator[Node]:
-        instance, machines = self.instance, self._distinct_machines(node)
+        instance = self.instance
         rests = [
             pruning.rest_on(each, own[-1] if own else None, node.free[each])
             for each, own in enumerate(node.plan)
         ]
+        for job, machine, _, _, start, _, end in self._steps(node, self._distinct_machines(node)):
+            done, cost = node.done | 1 << job, together(instance, node.cost, own_cost(instance, job, end))
+            rest = sum(rests) - rests[machine] + pruning.rest_on(machine, job, end)
+            if not pruning.drops(done, cost, end, rest):
+                plan = _with(node.plan, machine, (*node.plan[machine], job))
+                yield Node(done, cost, start, plan, _with(node.free, machine, end), node.ends | {job: end})
+
+    def _steps(self, node: Node, machines: list[int]) -> Iterator[Placement]:
+        """Each way in which a job can go next."""
+        instance = self.instance
         for job in self._jobs:
-            if job in node.ends or any(other not in node.ends for other in instance.after[job]):
+            if job in node.ends or self._is_blocked(node, job):
                 continue
             ready = max((node.ends[other] for other in instance.after[job]), default=0)
             for machine in filter(partial(instance.allows, job), machines):
                 own = node.plan[machine]
-                *_, start, _, end = self._place(
-                    machine, own[-1] if own else None, job, node.free[machine], ready
-                )
-                if start < node.last_start:
-                    continue
-                done, cost = node.done | 1 << job, together(instance, node.cost, own_cost(instance, job, end))
-                if not pruning.drops(
-                    done, cost, end, sum(rests) - rests[machine] + pruning.rest_on(machine, job, end)
-                ):
-                    plan, free = _with(node.plan, machine, (*own, job)), _with(node.free, machine, end)
-                    yield Node(done, cost, start, plan, free, node.ends | {job: end})
+                step = self._place(machine, own[-1] if own else None, job, node.free[machine], ready)
+                if step.start >= node.last_start:
+                    yield step
+
+    def _is_blocked(self, node: Node, job: int) -> bool:
+        return any(other not in node.ends for other in self.instance.after[job])
 
     def _distinct_machines(self, node: Node) -> list[int]:
         return list(
@@ -143,19 +150,39 @@ class Interleaving(Programme):
                     yield node
 
     def _is_hopeless(self, pruning: Pruning, node: Node) -> bool:
-        """Even if each further job had its best machine to itself."""
-        instance, machines = self.instance, self._distinct_machines(node)
-        done, cost, ends = node.done, node.cost, dict(node.ends)
-        for job in self._jobs:
-            if job not in ends:
-                ready = max([node.last_start, *(ends[other] for other in instance.after[job])])
-                allowed = filter(partial(instance.allows, job), machines)
-                ends[job] = min(self._least_end(each, job, node.free[each], ready) for each in allowed)
-                cost = together(instance, cost, own_cost(instance, job, ends[job]))
-                done |= 1 << job
-                if pruning.drops(done, cost, ends[job]):
-                    return True
+        instance, done, cost = self.instance, node.done, node.cost
+        for job, end in self._least_ends(node):
+            done, cost = done | 1 << job, together(instance, cost, own_cost(instance, job, end))
+            if pruning.drops(done, cost, end):
+                return True
         return False
+
+    def _promise(self, node: Node) -> tuple[mpq, mpq]:
+        """The least score, and then the least sum of ends, that the node could lead to."""
+        ends = node.ends | dict(self._least_ends(node))
+        return self.instance.objective.score_of_ends(self.instance, ends.items()), sum(ends.values())
+
+    def _least_ends(self, node: Node) -> Iterator[tuple[int, mpq]]:
+        """At most each further job's end. Unless it is blocked, it goes next as it is, or follows another."""
+        instance, machines, ends = self.instance, self._distinct_machines(node), dict(node.ends)
+        waiting = [job for job in self._jobs if job not in ends]
+        blocked = [job for job in waiting if self._is_blocked(node, job)]
+        by_job, by_machine = defaultdict[int, list[mpq]](list), defaultdict[int, list[mpq]](list)
+        for step in self._steps(node, machines):
+            by_job[step.job].append(step.completion)
+            by_machine[step.machine].append(step.completion)
+        for job, machine in product(blocked, machines):
+            by_machine[machine].append(self._least_end(machine, job, node.free[machine], node.last_start))
+        free_again = {machine: min(firsts) for machine, firsts in by_machine.items()}
+        for job in waiting:
+            ready = max((ends[other] for other in instance.after[job]), default=0)
+            ways = by_job[job] + [
+                self._least_end(machine, job, node.free[machine] if job in blocked else again, ready)
+                for machine, again in free_again.items()
+                if instance.allows(job, machine)
+            ]
+            ends[job] = min(ways, default=node.last_start)  # With no way to run it, any bound is true.
+            yield job, ends[job]
 
 
 def _with(values: tuple[Any, ...], index: int, value: Any) -> tuple[Any, ...]:

@@ -22,6 +22,7 @@ _LADDER_STEPS = 8
 class Programme(Solver):
     FIRST_EFFORT: float = 30_000  # Partial plans. A handful of jobs need no more, and so no kernel.
     WORK_PER_PLAN = 5000  # The entries that a sweep does in the time that one partial plan takes.
+    IS_STEEP = False  # Whether a lower ceiling saves much, even without a relaxation.
     _tightening: Tightening | None = None
 
     @abstractmethod
@@ -70,7 +71,7 @@ class Programme(Solver):
 
     def _climb(self, relaxation: GridRelaxation | None, effort: float) -> bool:
         """A low ceiling is quick. Either a plan below it is optimal, or it becomes the bound."""
-        is_steep = relaxation or (len(self.instance.machines) > 1 and gmpy2.is_finite(self.least_score))
+        is_steep = relaxation or (self.IS_STEEP and gmpy2.is_finite(self.least_score))
         rise, spent = (self.ceiling - self.least_score) / _LADDER_STEPS, 0
         try:
             while not self.is_done:

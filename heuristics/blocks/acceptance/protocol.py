@@ -54,9 +54,13 @@ class _RuleClass(ABCMeta):
                 f"{name} must not be a dataclass: a rule takes its attributes by keyword already"
             )
         rule = super().__call__(*arguments, **keywords)
-        for field, kind in cls._state.items():
-            if kind not in _NUMBERS.values() and field not in rule._held:
-                raise InputError(f"{name}.{field} was never set. Does __init__ call its base class's?")
+        for field in cls._state:
+            try:
+                getattr(rule, field)
+            except KeyError:  # A struct or an array, which has no default.
+                raise InputError(
+                    f"{name}.{field} was never set. Does __init__ call its base class's?"
+                ) from None
         return rule
 
     def __setattr__(cls: Any, name: str, value: Any) -> None:

@@ -7,7 +7,9 @@ from heuristics.driver.search import Search
 from heuristics.driver.stopping import require_count
 from heuristics.dynasearch_ils import dynasearch
 
-_FIRST_ROUND, _GROWTH, _LONGEST_ROUND = 1000, 3, 3000  # Evaluations a job, a factor, and evaluations a pair.
+_FIRST_ROUND = 1000  # Evaluations for each job.
+_GROWTH = 3  # From one round to the next.
+_LONGEST_ROUND = 3000  # Evaluations for each pair of jobs.
 
 
 def hybrid(search: Search, *, strength: int = 4) -> None:
@@ -18,13 +20,16 @@ def hybrid(search: Search, *, strength: int = 4) -> None:
     require_count("strength", strength, 1)
     if (draft := draft_of(search)) is None:
         return dynasearch(search)
-    size, share = len(search.instance), 0.8 if search.instance.has_precedences else 0.4
+    size = len(search.instance)
+    share = 0.8 if search.instance.has_precedences else 0.4  # Of each round, for annealing.
     work, longest = _FIRST_ROUND * size, _LONGEST_ROUND * size**2
     draft.iterate(work, strength=strength)
     while not search.stopped_by:
         work, seconds = min(_GROWTH * work, longest), math.inf
         affordable = search.seconds_left * search.evaluations / search.seconds
-        if affordable < (2 if work == longest else 1 + _GROWTH) * work:
+        if (
+            affordable < (2 if work == longest else 1 + _GROWTH) * work
+        ):  # No whole round would fit after this.
             work, seconds = int(affordable), search.seconds_left
         draft.restore_best()
         draft.anneal(share * work, share * seconds)

@@ -105,6 +105,7 @@ class Draft(DraftData):
         self.queue[:], self.queued, self.jobs["is_queued"] = np.arange(len(self.jobs)), len(self.jobs), True
 
     def _aim_below(self, peak: float) -> None:
+        """Few moves change a maximum, so the cost charges every job that comes near it."""
         self.target, self.sharpness = peak - self._width, self.shop.peak_share.low / (2 * self._width)
         self._timing.draw_lines(self, self._horizon)
         self._retime()
@@ -112,8 +113,9 @@ class Draft(DraftData):
     def _retime(self) -> None:
         if self.shop.has_precedences:
             self.retime_all()
-        for machine in () if self.shop.has_precedences else range(len(self.cursors)):
-            self.retime(machine, machine * self.room)
+        else:
+            for machine in range(len(self.cursors)):
+                self.retime(machine, machine * self.room)
         self.cost = self.slots["cost"][self.now.stops].sum()
 
     @contextmanager

@@ -25,7 +25,7 @@ _NEAR, _FAR = 8, 200  # How many places either side a job's moves reach, over al
 _FAR_SHARE = 0.15  # Of the repairs. With setups, good places are few and anywhere, so that all reach far.
 _LONGEST_KICKED = 8  # Jobs in a block, with setups.
 _UNSIFTED_SHARE = 0.05  # Of the repairs. They show how much setup time improving moves add.
-_STEP = 1.03
+_STEP = 1.03  # The factor by which each rise moves the estimate of their median.
 
 
 @routine
@@ -87,6 +87,7 @@ def _random_block(draft: DraftData, time: float, span: int, length: int) -> Bloc
 
 @subroutine
 def _kick(draft: DraftData, count: int, span: int, longest: int) -> None:
+    """Make `count` random moves within `span` places of one moment. Most tries may be unlawful."""
     rng = draft.data.rng
     time = draft.slots[draft.jobs[random_below(rng, len(draft.jobs))].position].free
     for _ in range(8 * count):

@@ -30,6 +30,7 @@ class Phases:
         self._search, self._draft, self._size, self._hot = search, draft, len(search.instance), 0.0
 
     def restore_best(self) -> None:
+        """Go on from the search's best plan, whoever found it."""
         self._draft.load(self._search.state.best_order, softness=30 ** self._search.rng.random() / 10)
 
     def anneal(self, evaluations: float, seconds: float = math.inf) -> None:

@@ -15,6 +15,7 @@ from vshape.bounds.cheap import least_score
 from vshape.exact import exact_front, solve_exact
 from vshape.exact.budget import Budget
 from vshape.exact.interleaving.solver import Interleaving
+from vshape.exact.partition.solver import Partition
 from vshape.exact.pruning import Pruning
 from vshape.exact.solving import programme_for
 from vshape.findings import Finding
@@ -122,3 +123,11 @@ def test_a_job_that_goes_next_is_held_to_its_own_setup():
     setups = Setups([[0, 9], [9, 0]], first=[9, 9], families=[0, 0, 1, 1, 1])
     shop = {"machines": 2, "after": [[], [0], [], [], []], "setups": setups, "objective": "total"}
     assert plans_tried(Instance([0] * 5, **shop), 54) < 150
+
+
+def test_a_small_mix_is_proven_in_one_try(monkeypatch):
+    instance = Instance([0.1] * 6, base_times=[9, 2, 7, 4, 5, 3], machines=2, objective="mix:0.01")
+    optimum = solve_exact(instance).objective
+    monkeypatch.setattr(Partition, "FIRST_EFFORT", 200)
+    result = solve_exact(instance)
+    assert result.proven_optimal and result.objective == optimum and result.levels <= len(instance) + 2

@@ -71,7 +71,11 @@ class Programme(Solver):
 
     def _climb(self, relaxation: GridRelaxation | None, effort: float) -> bool:
         """A low ceiling is quick. Either a plan below it is optimal, or it becomes the bound."""
-        is_steep = relaxation or (self.IS_STEEP and gmpy2.is_finite(self.least_score))
+        is_steep = bool(relaxation) or (self.IS_STEEP and gmpy2.is_finite(self.least_score))
+        size = len(self.instance)
+        if self.instance.objective.end_share and not self.IS_STEEP and size << size <= effort:
+            # No relaxation tightens the makespan's share, so each try would cost nearly as much as the last.
+            is_steep, effort = False, math.inf
         rise, spent = (self.ceiling - self.least_score) / _LADDER_STEPS, 0
         try:
             while not self.is_done:

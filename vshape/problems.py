@@ -29,13 +29,12 @@ NONLINEAR = Problem(_ANY_ORDER)
 LINEAR = Problem(
     _ANY_ORDER, linear=True, heuristic="tabu", moves=("shift", "swap", "block-shift"), relaxation=True
 )
-SHOP = Problem(
-    _ANY_ORDER,
-    replays=True,
-    heuristic="hybrid",
-    moves=("shift", "swap", "block-shift", "block-swap", "tail-swap"),
+SHOP = Problem(_ANY_ORDER, replays=True, heuristic="hybrid", moves=("shift", "swap", "tail-swap"))
+# Moves of blocks pay only where neighbouring jobs belong together.
+SHOP_WITH_PRECEDENCES = replace(SHOP, moves=("shift", "swap", "block-shift", "block-swap", "tail-swap"))
+SHOP_WITH_SETUPS = replace(
+    SHOP_WITH_PRECEDENCES, move_parameters=(("block-shift.longest", 12), ("block-swap.longest", 2))
 )
-SHOP_WITH_SETUPS = replace(SHOP, move_parameters=(("block-shift.longest", 12), ("block-swap.longest", 2)))
 V_SHAPED = Problem(
     "the paper's jobs, for which this objective has V-shaped optima",
     v_shaped=True,
@@ -54,7 +53,9 @@ PAPER = replace(
 
 def problem_of(instance: Instance) -> Problem:
     if not instance.is_affine:
-        return SHOP_WITH_SETUPS if instance.setups else SHOP
+        if instance.setups:
+            return SHOP_WITH_SETUPS
+        return SHOP_WITH_PRECEDENCES if instance.has_precedences else SHOP
     objective = instance.objective
     linear = objective.total_share is not None and not instance.has_release_times
     if _v_shape_obstacle(instance):

@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 from gmpy2 import mpfr, mpq
 
+from vshape.arithmetic.long_sums import is_long
 from vshape.errors import InputError, quoted
 from vshape.formatting import FormatsAsObjective
 from vshape.instance import Instance
@@ -80,11 +81,24 @@ class Schedule(FormatsAsObjective):
         """All jobs, by their start."""
         if len(self.instance.machines) == 1:
             return self.sequence
-        return tuple(each.job for each in self._placements)
+        return tuple(each.job for each in self._kept or self._rounded)
 
     @cached_property
-    def _placements(self) -> list[Placement]:
-        return sorted(walk(self.instance, self.sequence), key=lambda each: each.start)
+    def _kept(self) -> list[Placement] | None:
+        """The exact placements, by start. None if they are long, and can be worked out again."""
+        placements = []
+        for each in walk(self.instance, self.sequence):
+            if is_long(each.completion) and self.instance.has_built_in_law:
+                return None
+            placements.append(each)
+        return sorted(placements, key=_by_start)
+
+    @cached_property
+    def _rounded(self) -> list[Placement]:
+        return sorted(map(_rough_placement, self._unsorted()), key=_by_start)
+
+    def _unsorted(self) -> Iterable[Placement]:
+        return self._kept or walk(self.instance, self.sequence)
 
     def __len__(self) -> int:
         return len(self.instance)
@@ -96,7 +110,7 @@ class Schedule(FormatsAsObjective):
         return f"<Schedule {', '.join(self.names[:12])}{', …' * (len(self) > 12)}: {self.summary()}>"
 
     def __getstate__(self) -> dict[str, Any]:
-        spared = ("array", "_placements") if self.instance.has_built_in_law else ("array",)
+        spared = ("array", "_kept", "_rounded") if self.instance.has_built_in_law else ("array",)
         return {key: value for key, value in vars(self).items() if key not in spared}
 
     def __lt__(self, other: "Schedule") -> bool:
@@ -139,7 +153,7 @@ class Schedule(FormatsAsObjective):
     def makespan(self) -> mpq:
         """The exact time at which the last job ends."""
         if not self.instance.is_affine:
-            return max(each.completion for each in self._placements)
+            return max(each.completion for each in self._unsorted())
         return Timeline(self.instance, self.order).completion(len(self) - 1)
 
     @cached_property
@@ -151,7 +165,7 @@ class Schedule(FormatsAsObjective):
         if self.instance.is_affine:
             return objective.score(self.instance, self.sequence)
         return objective.score_of_ends(
-            self.instance, ((each.job, each.completion) for each in self._placements)
+            self.instance, ((each.job, each.completion) for each in self._unsorted())
         )
 
     @cached_property
@@ -164,9 +178,9 @@ class Schedule(FormatsAsObjective):
         """The indices of the jobs that end after their due dates, in run order."""
         if not self.instance.is_affine:
             dues = self.instance.due_dates
-            return tuple(
-                job for job, *_, end in self._placements if dues[job] is not None and end > dues[job]
-            )
+            ends = self._unsorted() if self.instance.has_due_dates else ()
+            late = {job for job, *_, end in ends if dues[job] is not None and end > dues[job]}
+            return tuple(job for job in self.order if job in late)
         positions = (
             Timeline(self.instance, self.order).late_positions() if self.instance.has_due_dates else []
         )
@@ -189,13 +203,11 @@ class Schedule(FormatsAsObjective):
     def placements(self, *, exact: bool = True) -> Iterator[Placement]:
         """The same with each job's machine and setup."""
         instance = self.instance
-        if exact:
-            return walk(instance, self.sequence) if instance.is_affine else iter(self._placements)
-        placements = rough_walk(instance, self.sequence) if instance.is_affine else self._placements
-        return (
-            Placement(job, machine, _rough(free), setup, _rough(start), _rough(work), _rough(end))
-            for job, machine, free, setup, start, work, end in placements
-        )
+        if instance.is_affine and not exact:
+            return map(_rough_placement, rough_walk(instance, self.sequence))
+        if instance.is_affine:
+            return walk(instance, self.sequence)
+        return iter(sorted(self._unsorted(), key=_by_start) if exact else self._rounded)
 
     @property
     def is_v_shaped(self) -> bool:
@@ -217,6 +229,16 @@ class Schedule(FormatsAsObjective):
 
 def _rough(time: mpq | mpfr) -> mpfr:
     return mpfr(time, _TIME_BITS)
+
+
+def _rough_placement(placement: Placement) -> Placement:
+    job, machine, free, setup, start, work, end = placement
+    return Placement(job, machine, _rough(free), setup, _rough(start), _rough(work), _rough(end))
+
+
+def _by_start(placement: Placement) -> tuple[mpfr, mpq | mpfr]:
+    """Long fractions are slow to compare, and the rounded start mostly settles it."""
+    return _rough(placement.start), placement.start
 
 
 def _indices(order: Any) -> list[int]:

@@ -8,9 +8,11 @@ from gmpy2 import mpq
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from experiments import generate
 from tests import shops
 from tests.oracle import OBJECTIVES
 from vshape import Calendar, Duration, InputError, Instance, Machine, Schedule, Setups
+from vshape.arithmetic import long_sums
 from vshape.model.timeline import place
 from vshape.problems import sorted_optimum
 
@@ -173,3 +175,16 @@ def test_bad_shops_are_refused_by_name(arguments, message):
 def test_keys_and_letters_are_not_taken_for_setups(arguments, message):
     with pytest.raises(InputError, match=message):
         Setups(**{"times": [[0, 1], [2, 0]]} | arguments)
+
+
+@pytest.mark.parametrize("family", ["setups", "speeds+hours:2", "precedences:2"])
+def test_long_times_are_exact_too(family, monkeypatch):
+    monkeypatch.setattr(long_sums, "_LONG_BITS", 40)
+    instance = generate(family, 14).with_objective("tardiness")
+    schedule = Schedule(instance)
+    expected = shops.times(instance, schedule.plan)
+    assert schedule._kept is None and schedule.score == shops.score(instance, schedule.plan)
+    assert {each.job: (each.start, each.completion) for each in schedule.slots()} == expected
+    assert [expected[job][0] for job in schedule.order] == sorted(start for start, _ in expected.values())
+    assert set(schedule.late_jobs) == {job for job in expected if expected[job][1] > instance.due_dates[job]}
+    assert schedule.makespan == max(end for _, end in expected.values())

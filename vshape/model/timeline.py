@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import gmpy2
 from gmpy2 import mpfr, mpq, mpz
 
+from vshape.arithmetic.long_sums import Sloped, is_long
 from vshape.arithmetic.rational import decimal_string
 from vshape.arithmetic.totals import Run, evaluate, single_run
 from vshape.errors import InputError, quoted
@@ -70,7 +71,12 @@ def time_of(jobs: Jobs, job: int, start: Any) -> Any:
     )
 
 
-_step = step_with(time_of, worked_by, first_open, first_reaching, lambda _, time: time)
+def _time_with_slope(jobs: Jobs, job: int, start: Any) -> Any:
+    time = time_of(jobs, job, start)
+    return Sloped(time, jobs.rates[job]) if is_long(time) else time
+
+
+_step = step_with(_time_with_slope, worked_by, first_open, first_reaching, lambda _, time: time)
 
 
 def place(jobs: Jobs, machine: int, previous: int | None, job: int, free: Any, ready: Any = 0) -> Placement:
@@ -78,8 +84,8 @@ def place(jobs: Jobs, machine: int, previous: int | None, job: int, free: Any, r
     setup = jobs.setups.between(previous, job) if jobs.setups else _NO_TIME
     calendar, cap, speed = jobs.calendars[machine], jobs.max_times[job], jobs.machines[machine].speed
     hours, ready = calendar and calendar.working_time, max(jobs.release_times[job], ready)
-    times = _step(jobs, job, NO_CAP if cap is None else cap, speed, hours, setup, free, ready)
-    return Placement(job, machine, free, setup, *times)
+    start, work, end = _step(jobs, job, NO_CAP if cap is None else cap, speed, hours, setup, free, ready)
+    return Placement(job, machine, free, setup, start, work.value if type(work) is Sloped else work, end)
 
 
 def walk(jobs: Jobs, sequence: Iterable[int], *, may_round: bool = False) -> Iterator[Placement]:

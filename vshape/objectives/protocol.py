@@ -1,13 +1,14 @@
 """What an objective is."""
 
 from abc import abstractmethod
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import pairwise
 from typing import Any
 
 import gmpy2
 from gmpy2 import mpfr, mpq
 
+from vshape.arithmetic.long_sums import exact_sum
 from vshape.arithmetic.rational import decimal_string
 from vshape.errors import InputError, quoted
 from vshape.model.dealing import deal
@@ -62,12 +63,17 @@ class Objective(Formula):
 
     def score_of_ends(self, jobs: Jobs, ends: Iterable[tuple[int, mpq]]) -> mpq:
         """The score of jobs that end at these exact times."""
-        costs, last = [], mpq(0)
-        for job, end in ends:
-            last = max(last, end) if self.end_share else last
-            if self.charges(jobs, job):
-                costs.append(self.exact_cost(jobs, job, end))
-        return (max(costs, default=mpq(0)) if self.worst else sum(costs, mpq(0))) + self.end_share * last
+        last = mpq(0)
+
+        def costs() -> Iterator[mpq]:  # One at a time: all of a long plan's would fill the memory.
+            nonlocal last
+            for job, end in ends:
+                last = max(last, end) if self.end_share else last
+                if self.charges(jobs, job):
+                    yield self.exact_cost(jobs, job, end)
+
+        own = max(costs(), default=mpq(0)) if self.worst else exact_sum(costs())
+        return own + self.end_share * last
 
     def value(self, jobs: Jobs, score: mpq) -> mpq:
         """The value that users see. It rises with the score."""

@@ -64,6 +64,7 @@ def compile_later_kernels(instance: Instance) -> None:
 
 def _for_a_shop(instance: Instance) -> None:
     from heuristics.blocks.draft import annealing, iterating
+    from heuristics.blocks.draft.redealing import redeal_kernel, suits_redealing
     from heuristics.blocks.draft.scanning import scan_kernels
     from heuristics.blocks.draft.timing import timing_of
     from neighborhoods.engine.shop.rough import float_formulas
@@ -74,6 +75,7 @@ def _for_a_shop(instance: Instance) -> None:
     timing = timing_of(formulas, has_hours=bool(shop.calendars))
     for function in (
         *scan_kernels(timing, is_convex=formulas.is_convex),
+        *([redeal_kernel(timing)] if suits_redealing(instance) else []),
         iterating.iterate,
         annealing.anneal,
     ):

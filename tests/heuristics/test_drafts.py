@@ -1,7 +1,8 @@
 """The default search for shops, and each of its two phases alone."""
 
-from itertools import pairwise
+from itertools import pairwise, product
 
+import numpy as np
 import pytest
 
 from experiments import generate
@@ -47,6 +48,21 @@ def test_the_hybrid_anneals_the_best_and_iterates_in_ever_longer_rounds(monkeypa
     solve(SHOP, "hybrid", evaluations=700_000)
     assert [call[0] for call in calls[:7]] == ["iterate", *["restore_best", "anneal", "iterate"] * 2]
     assert all(a < b for a, b in pairwise(call[1] for call in calls if call[0] == "anneal"))
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_a_new_deal_is_the_best_way_to_share_jobs_in_their_order(seed):
+    times, weights = np.random.default_rng(seed).integers(1, 20, (2, 9))
+    allowed = [[1], *[[]] * 8]
+    instance = Instance([0] * 9, base_times=times, weights=weights, machines=2, allowed_machines=allowed)
+    order = np.argsort(times / weights).tolist()
+    plans = (
+        [[job for job in order if sides[job] == side] for side in (0, 1)]
+        for sides in product((0, 1), repeat=9)
+    )
+    draft = Draft(Search(Schedule(instance, plan=[[], order]), "shift,swap", stop=MaxIterations(1)))
+    assert draft.redeal(0, 1) and not draft.redeal(1, 0)
+    assert draft.cost == min(value for plan in plans if (value := score(instance, plan)) is not None)
 
 
 LOPSIDED = Instance([0] * 120, machines=[*map(Machine, "ABCDEFGHI"), Machine("fast", speed=1000)])

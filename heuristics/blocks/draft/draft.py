@@ -10,8 +10,9 @@ from typing import Any
 import numpy as np
 
 from heuristics.blocks.draft.hours import HoursTable
-from heuristics.blocks.draft.plan import DRAFT_JOB, MOVE_KIND, SLOT, DraftData, Orders
+from heuristics.blocks.draft.plan import DEAL, DRAFT_JOB, MOVE_KIND, SLOT, DraftData, Orders
 from heuristics.blocks.draft.proposing import kick_by_chosen_moves
+from heuristics.blocks.draft.redealing import LEADS, MOST_DEALT, redeal_kernel, suits_redealing
 from heuristics.blocks.draft.scanning import scan_kernels
 from heuristics.blocks.draft.timing import timing_of
 from heuristics.driver.search import Search
@@ -61,6 +62,10 @@ class Draft(DraftData):
         self.kicks_freely = {Shift, Swap} <= set(map(type, search.neighborhood.members))
         if not self.kicks_freely:
             self.kick_by_chosen_moves = kick_by_chosen_moves
+        self.redeals = self.kicks_freely and suits_redealing(instance)
+        if self.redeals:
+            self.deals = np.zeros((min(size, MOST_DEALT) + 1) * LEADS, DEAL)
+            self.redeal = redeal_kernel(self._timing)
         self.best_score = sys.float_info.max
         self.load(search.state.order)
 

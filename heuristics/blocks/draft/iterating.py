@@ -23,6 +23,8 @@ from vshape.compiled.decorators import inlined, routine, subroutine
 _MOST_MACHINES = 6  # That one job's moves go to.
 _NEAR, _FAR = 8, 200  # How many places either side a job's moves reach, over all those machines.
 _FAR_SHARE = 0.15  # Of the repairs. With setups, good places are few and anywhere, so that all reach far.
+_WIDE_SHARE = 0.7  # Of the kicks span up to half a machine's jobs, where a new deal can restore the balance.
+_PROMISING = 0.6  # A plan that costs less than so many median rises more is worth dealing anew.
 _LONGEST_KICKED = 8  # Jobs in a block, with setups.
 _UNSIFTED_SHARE = 0.05  # Of the repairs. They show how much setup time improving moves add.
 _STEP = 1.03  # The factor by which each rise moves the estimate of their median.
@@ -46,6 +48,9 @@ def iterate(draft: DraftData, temperature: float, strength: int, evaluations: in
         if uniform(data.rng) < _FAR_SHARE or (has_setups and len(draft.cursors) == 1):
             reach = int(near * (far / near) ** min(2 * uniform(data.rng) + has_setups / 2, 1.0))
         span = 2 + int((1.0 if has_setups else 0.3) * reach * uniform(data.rng) ** 2)
+        if draft.redeals and uniform(data.rng) < _WIDE_SHARE:
+            span = 2 + int(len(draft.jobs) / len(draft.cursors) / 2 * uniform(data.rng))
+            reach = max(reach, min(2 * span, far))
         count = 1 + random_below(data.rng, strength)
         if draft.kicks_freely:
             _kick(draft, count, span, _LONGEST_KICKED if has_setups else 1)
@@ -55,9 +60,23 @@ def iterate(draft: DraftData, temperature: float, strength: int, evaluations: in
             draft.most_setup = draft.usual_setup
         _repair(draft, reach, 1024)
         draft.most_setup = math.inf
+        rise = draft.cost - before
+        if draft.redeals and abs(rise) > NOISE * abs(before) and rise < _PROMISING * draft.usual_rise:
+            _redeal(draft, reach)
         keep_if_best(draft)
         if not _is_acceptable(draft, draft.cost - before, temperature):
             take_back(draft)
+
+
+@inlined
+def _redeal(draft: DraftData, reach: int) -> None:
+    """Between random pairs of machines, for as long as it pays."""
+    rng, machines = draft.data.rng, len(draft.cursors)
+    for _ in range(machines**2):
+        one = random_below(rng, machines)
+        if not draft.redeal(one, (one + 1 + random_below(rng, machines - 1)) % machines):
+            return
+        _repair(draft, reach, 1024)
 
 
 @inlined

@@ -52,6 +52,19 @@ DRAFT_JOB = np.dtype(
     align=True,
 )
 
+DEAL = np.dtype(
+    [
+        ("free", "f8"),  # When each of the two machines is.
+        ("other_free", "f8"),
+        ("cost", "f8"),
+        ("merit", "f8"),  # The cost, and what the time used will cost later jobs. Infinite if there is none.
+        ("parent", "i4"),  # Its class one job earlier, and the machine that got the job.
+        ("side", "i4"),
+    ],
+    align=True,
+)
+"""The best way found, in one class, to share out some first jobs between two machines."""
+
 MOVE_KIND = np.dtype([("ways", "i8"), ("shortest", "i8"), ("longest", "i8"), ("share", "f8")])
 """A built-in neighbourhood, as `Member` describes it."""
 
@@ -81,6 +94,7 @@ class DraftData(Struct):
     best: Orders
     slots: Annotated[np.ndarray, SLOT]
     jobs: Annotated[np.ndarray, DRAFT_JOB]
+    deals: Annotated[np.ndarray, DEAL]  # By the number of jobs dealt, and then by class.
     followers: Integers
     calendars: Integers  # By machine: the address of its `HoursTable`.
     is_changed: Annotated[np.ndarray, np.bool_]  # By machine, since the last kick.
@@ -89,6 +103,7 @@ class DraftData(Struct):
     partners: Integers
     queue: Integers  # The jobs that have new neighbours.
     queued: int
+    redeals: bool
     has_waits: bool
     has_tangents: bool
     kicks_freely: bool  # Whether shifts and swaps were both chosen. Otherwise kicks keep to the chosen moves.
@@ -111,6 +126,7 @@ class DraftData(Struct):
     tried_other: Block
     replay: Callable[[Block, Block, float], float]
     kick_by_chosen_moves: Callable[[int], None]
+    redeal: Callable[[int, int], bool]
     retime: Callable[[int, int], None]
     retime_all: Callable[[], bool]
     scan: Callable[[Block, int, int, int, int], None]

@@ -50,6 +50,14 @@ def test_the_hybrid_anneals_the_best_and_iterates_in_ever_longer_rounds(monkeypa
     assert all(a < b for a, b in pairwise(call[1] for call in calls if call[0] == "anneal"))
 
 
+@pytest.mark.parametrize(("family", "restarts"), [("speeds+setups+hours", True), ("speeds+hours", False)])
+def test_the_hybrid_begins_anew_only_with_setups(family, restarts, monkeypatch):
+    plans, restart = set(), Phases.restart
+    monkeypatch.setattr(Phases, "restart", lambda own: restart(own) or plans.add(own._draft.cost))
+    solve(generate(family, 6), "hybrid", evaluations=1_500_000)
+    assert (len(plans) > 1) == restarts
+
+
 @pytest.mark.parametrize("seed", range(5))
 def test_a_new_deal_is_the_best_way_to_share_jobs_in_their_order(seed):
     times, weights = np.random.default_rng(seed).integers(1, 20, (2, 9))

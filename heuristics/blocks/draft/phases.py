@@ -10,6 +10,7 @@ from heuristics.blocks.acceptance.protocol import checked_setting
 from heuristics.blocks.draft.annealing import PROPOSALS, anneal
 from heuristics.blocks.draft.draft import Draft, has_drafted_moves
 from heuristics.blocks.draft.iterating import iterate
+from heuristics.blocks.starts import start_schedule
 from heuristics.driver.search import Search
 from heuristics.driver.stopping import require_count
 from vshape.compiled.failures import CompileError
@@ -32,6 +33,10 @@ class Phases:
     def restore_best(self) -> None:
         """Go on from the search's best plan, whoever found it."""
         self._draft.load(self._search.state.best_order, softness=30 ** self._search.rng.random() / 10)
+
+    def restart(self) -> None:
+        """Go on from a random plan."""
+        self._draft.load(start_schedule(self._search.instance, "random", self._search.rng).array)
 
     def anneal(self, evaluations: float, seconds: float = math.inf) -> None:
         """Simulated annealing. Its first tenth finds a temperature at which enough moves go uphill."""

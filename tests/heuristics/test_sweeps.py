@@ -216,6 +216,8 @@ class WithArray:
 def enclosing(value): return lambda self: value
 class WithClosure:
     cost = enclosing(1)
+class ByName:
+    def cost(self): return getattr(self, "fi" + "eld")
 class WithPartial:
     def cost(self): return bound()
 """
@@ -233,6 +235,7 @@ class WithPartial:
         ("WithNested", "nested['queue'][0] = 2"),
         ("WithArray", "array[-1] = 2"),
         ("WithClosure", "WithClosure.cost.__closure__[0].cell_contents = 2"),
+        ("ByName", "owner.field = 2"),
         ("WithPartial", "settings.field = 2"),
     ],
 )

@@ -23,6 +23,7 @@ _LIBRARIES = {
     "neighborhoods",
     "heuristics",
 }
+_BY_ANY_NAME = ("getattr", "vars", "__dict__")
 _WRAPPED = ("__func__", "__self__", "py_func", "__wrapped__", "func", "args", "keywords")
 
 
@@ -96,6 +97,12 @@ def _outer_values(function: FunctionType) -> list[Any]:
     return [*values, function.__defaults__, function.__kwdefaults__]
 
 
+def _readable(attributes: Mapping[str, Any], names: set[str]) -> set[str]:
+    """Code that makes up names as it runs may read any."""
+    made_up = () if names.isdisjoint(_BY_ANY_NAME) else (name for name in attributes if name[:1] != "_")
+    return (names & attributes.keys()).union(made_up)
+
+
 def _attributes(item: Any, names: set[str]) -> Iterator[Any]:
     """Those that a subclass overrides count too, since `super` reaches them."""
     if isinstance(item, ModuleType | type) and not is_users(item):
@@ -105,7 +112,7 @@ def _attributes(item: Any, names: set[str]) -> Iterator[Any]:
     for holder in item.__mro__ if isinstance(item, type) else (item, *type(item).__mro__):
         is_fixed = isinstance(holder, type) and not is_users(holder)
         own = {} if is_fixed else getattr(holder, "__dict__", {})
-        for name in sorted(names & own.keys()):
+        for name in sorted(_readable(own, names)):
             found = own[name]
             if inspect.ismemberdescriptor(found):
                 found = getattr(item, name, None)

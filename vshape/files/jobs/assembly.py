@@ -95,7 +95,7 @@ def _note_growth(reading: Reading, job_rates: list[Any], releases: list[Any] | N
     if not law.uses_rates and any(job_rates):
         reading.notes.append(f"The law {quoted(law.name)} does not use the rates.")
     if law.name != "linear":
-        if reading.growth_from == "release":
+        if reading.growth_from == "release" and not law.may_read("grows_from"):
             reading.notes.append(f"The law {quoted(law.name)} does not use --growth-from.")
     elif reading.growth_from == "release" and not releases and reading.given_growth_from:
         reading.notes.append(

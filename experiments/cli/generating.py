@@ -32,7 +32,8 @@ def generate(
     from vshape.files.output.atomic import replacing
 
     instance = families.generate(family, jobs, seed)
-    job_rows = _job_rows(instance, weighted=not instance.is_unit or family.startswith(("general", "due")))
+    is_plain = {*instance.base_times, *instance.weights} == {1} and not family.startswith(("general", "due"))
+    job_rows = _job_rows(instance, weighted=not (is_plain and instance.is_unit))
     tables, options = _shop_tables(instance), _options(instance)
     if out is None:
         _write(job_rows, sys.stdout)

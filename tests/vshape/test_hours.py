@@ -199,3 +199,9 @@ def test_a_day_of_work_is_the_usual_day_unless_it_is_set():
 @pytest.mark.parametrize(("region", "end"), [("DE", "2027-01-06 09:00"), ("de-by", "2027-01-07 09:00")])
 def test_holidays_are_closed(region, end):
     assert ends(["10h"], start_time="2027-01-05 08:00", hours=OFFICE, holidays=region) == [end]
+
+
+def test_a_day_ends_even_if_the_next_has_no_midnight():
+    jobs = {"duration": ["1h"], "rate": [0], "due": ["2027-09-04"]}
+    instance = as_instance(jobs, start_time="2027-09-04 08:00", hours="8-17", time_zone="America/Santiago")
+    assert instance.due_dates[0] - instance.start_time == 16

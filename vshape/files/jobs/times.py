@@ -158,7 +158,9 @@ class MomentColumn:
             self._examples.setdefault("date", cell)
         if stamp.clock is None:
             self._examples.setdefault("bare date", cell)
-            if self._bare_date_at is not None:
+            if self._bare_date_at == timedelta(days=1):  # The next day may have no 00:00.
+                stamp = stamp._replace(days_later=(stamp.days_later or 0) + 1)
+            elif self._bare_date_at is not None:
                 stamp = stamp._replace(clock=self._bare_date_at)
         if self._zone and not stamp.zone:
             stamp = stamp._replace(zone=self._zone)

@@ -181,3 +181,8 @@ def test_tables_on_other_sheets(tmp_path):
     assert "no file or sheet 'Vans'" in " ".join(read_jobs(path, machines="Vans").warnings)
     with pytest.raises(InputError, match="no sheet 'Vans' among 'Crews'"):
         read_jobs(path, machines=f"{path}:Vans")
+
+
+def test_clock_times_without_colons_are_known_by_their_column(read):
+    found = read(machines="machine,available from\nNorth,0930\nSouth,1400\n", start_time=MONDAY)
+    assert [machine.available_from for machine in found.instance.machines] == [1.5, 6]

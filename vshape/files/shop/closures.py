@@ -1,7 +1,7 @@
 """Closed times as people write them: a date, `DATE..DATE`, two date-times, or two numbers."""
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 from datetime import datetime, time
 from typing import Any, NamedTuple
@@ -59,9 +59,11 @@ class Times:
         own = Moments(cells, scale.reading.date_order)
         self._scale, self._numerals = replace(scale, moments=own) if own.order else scale, numerals
 
-    def moment(self, cell: Any, label: str, unit: str | None = None) -> mpq:
-        cell = cell if unit or type(cell) is mpq else self._scale.respelled([cell], label).get(cell, cell)
-        return self._moment(as_date(cell), unit)
+    def reader(self, column: Iterable[Any], label: str, unit: str | None = None) -> Callable[[Any], mpq]:
+        """For the cells of a column. Only together do they show whether 1400 is a clock time."""
+        typed = [cell for cell in column if cell is not None and type(cell) is not mpq]
+        stamps = {} if unit else self._scale.respelled(typed, label)
+        return lambda cell: self._moment(as_date(stamps.get(cell, cell)), unit)
 
     def stretch(self, closure: Closure, label: str, unit: str | None = None) -> Stretch:
         ends, shown = list(closure.ends), quoted("..".join(map(text_of, closure.ends)))

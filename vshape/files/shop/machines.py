@@ -100,7 +100,8 @@ class MachineTable:
                 return value
 
             speeds = self._each("speed", read_speed)
-            frees = self._each("available_from", lambda cell: times.moment(cell, free.label, free.unit.time))
+            read_free = times.reader(self._each("available_from"), free.label, free.unit.time)
+            frees = self._each("available_from", read_free)
             stretches = self._each(
                 "closed",
                 lambda cell: [

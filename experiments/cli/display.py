@@ -23,7 +23,7 @@ _STOPS = {
     "finished": "the heuristic itself",
     "interrupt": "Ctrl-C",
     "error": "an error",
-    "memory_limit": "the memory limit",
+    "memory_limit": "the limit on memory, or on the jobs that a proof can take",
     "gap": "reaching the gap",
     "proof": "completing the proof",
 }

@@ -118,9 +118,11 @@ def stopping_rule(
     if stop is not None:
         rules.append(stop)
     if not rules:
-        size = max(len(instance), 10)
-        idle = _DEFAULT_IDLE_PER_JOB * size * (size // 5 if problem_of(instance).replays else 1)
+        size, is_shop, aim = max(len(instance), 10), problem_of(instance).replays, instance.objective
+        idle = _DEFAULT_IDLE_PER_JOB * size * (size // 5 if is_shop else 1)
         rules = [NoImprovement(idle), TimeLimit(DEFAULT_SECONDS)]
+        if is_shop and aim.is_built_in and aim.needs_due_dates and not aim.worst:
+            rules.append(Target(0))  # No job is late, and a shop's idle stretch is long.
     if target is not None:
         rules.insert(0, Target(target))
     return reduce(operator.or_, rules)

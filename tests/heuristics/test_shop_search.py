@@ -144,3 +144,9 @@ def test_a_separator_that_is_taken_for_a_job_stays_in_its_place():
     partial = PartialSchedule(Schedule(Instance([1, 2, 3], machines=2), plan=[[2], [0, 1]]))
     assert partial.remove(3) == partial.best_position(3) == partial.insert(3, 0) == 1
     assert partial.plan == ((2,), (0, 1))
+
+
+def test_a_search_without_limits_ends_once_no_job_is_late():
+    instance = Instance([0] * 4, base_times=[1, 2, 3, 4], due_dates=[5] * 4, machines=2)
+    assert solve(instance, objective="tardiness").stopped_by == "target"
+    assert solve(instance, objective="lateness").stopped_by != "target"

@@ -6,6 +6,7 @@ from abc import ABCMeta
 from collections import ChainMap
 from contextlib import suppress
 from dataclasses import is_dataclass
+from types import MethodType
 from typing import Any, ClassVar, Self
 
 from neighborhoods.engine.search_data import SearchData
@@ -62,6 +63,11 @@ class _RuleClass(ABCMeta):
                     f"{name}.{field} was never set. Does __init__ call its base class's?"
                 ) from None
         return rule
+
+    @property
+    def __signature__(cls: Any) -> inspect.Signature:
+        """The constructor's, which `__call__` would hide from `help` and from editors."""
+        return inspect.signature(MethodType(cls.__init__, cls))
 
     def __setattr__(cls: Any, name: str, value: Any) -> None:
         """On the class, an annotated attribute is the value that new rules begin with."""

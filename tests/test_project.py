@@ -50,7 +50,9 @@ def test_examples_run_outside_the_checkout_and_fit_a_page(name, tmp_path):
     assert len((EXAMPLES / f"{name}.py").read_text().splitlines()) <= 30
 
 
-@pytest.mark.parametrize(("name", "left_out"), [("study", {"hybrid"}), ("study-due-dates", {"alternating", "hybrid"})])
+@pytest.mark.parametrize(
+    ("name", "left_out"), [("study", {"hybrid"}), ("study-due-dates", {"alternating", "hybrid"})]
+)
 def test_the_study_files_are_valid(name, left_out):
     from experiments import Experiment
     from experiments.batch.plan import cases_of, check_configurations

@@ -18,8 +18,14 @@ from vshape.construction.reinsertion.rebuilding import suits_reinsertion
 from vshape.exact import exact_front, solve_exact
 from vshape.problems import PAPER, problem_of
 
-# A shop's kernels depend on its law, and on whether it has hours. Precedences only add to them.
-_SHOPS = ("shop", "precedences", "step+hours+precedences", "step+precedences")
+# A shop's kernels depend on its law, and on whether it has hours. Precedences add some, and rule out the
+# one that deals two machines' jobs anew, so each family has a like one without them.
+_SHOPS = {
+    "shop": "capped+hours:2",
+    "precedences": "machines:2",
+    "step+hours+precedences": "step+hours:2",
+    "step+precedences": "step:2",
+}
 _FAMILIES = ("u1", "general", "due", "due-released", *_SHOPS)
 _OBJECTIVES = ("total", "makespan", "mix:0.5", "norm:2", "norm:1.5", "tardiness", "lateness", "late-jobs")
 CASES = (*product(_FAMILIES, _OBJECTIVES), ("due-classic", "tardiness"))
@@ -37,6 +43,8 @@ def rehearse(family: str, objective: str) -> None:
     for neighborhood in NEIGHBORHOODS.built_in:
         with suppress(InputError):  # It does not suit the problem.
             solve(few, "tabu", neighborhood=neighborhood, iterations=3)
+    if family in _SHOPS:
+        solve(generate(_SHOPS[family], len(few)).with_objective(objective), iterations=60)
     if problem_of(few) is PAPER:
         solve(few, iterations=60, params={"second_condition": True})
     if suits_reinsertion(larger[-1]):

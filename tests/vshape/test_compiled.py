@@ -5,6 +5,7 @@ import os
 import runpy
 import subprocess
 import sys
+from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
@@ -15,6 +16,7 @@ from neighborhoods import State, kernels, moves
 from tests.oracle import EXAMPLES, ROOT
 from vshape import Schedule
 from vshape.compiled import storage
+from vshape.compiled.deferring import load_backend
 from vshape.compiled.fingerprint import fingerprint
 from vshape.compiled.kernels import Routine
 
@@ -162,6 +164,16 @@ def test_a_fingerprint_changes_with_all_that_is_compiled_in(source):
         return fingerprint(names["f"])
 
     assert of("+") == of("+") != of("-")
+
+
+def test_two_that_want_one_routine_compile_it_once(job_file, monkeypatch):
+    double = runpy.run_path(job_file("def double(x): return 2 * x", "double.py"))["double"]
+    backend, compiled = load_backend(), []
+    real = backend.compile_routine
+    monkeypatch.setattr(backend, "compile_routine", lambda *a, **k: compiled.append(a) or real(*a, **k))
+    with ThreadPoolExecutor(2) as pool:
+        assert list(pool.map(lambda x: Routine(double)(x), (3, 4))) == [6, 8]
+    assert len(compiled) == 1
 
 
 def test_a_fingerprint_changes_with_the_file(job_file):

@@ -113,13 +113,15 @@ class Routine(Kernel):
 
     def _load_or_compile(self, kinds: tuple[Any, ...]) -> Linked:
         file = CacheFile(self.py_func, repr(kinds))
-        stored = file.read()
-        if stored and (linked := link(MachineCode(*marshal.loads(stored)), self.py_func.__name__)):
-            return linked
-        linked, code = load_backend().compile_routine(self.py_func, kinds, can_link=not stored)
-        if code:
-            file.write(marshal.dumps(tuple(code)))
-        return linked
+        if not (stored := file.read()):
+            with file.claimed():
+                if not (stored := file.read()):
+                    linked, code = load_backend().compile_routine(self.py_func, kinds, can_link=True)
+                    if code:
+                        file.write(marshal.dumps(tuple(code)))
+                    return linked
+        linked = link(MachineCode(*marshal.loads(stored)), self.py_func.__name__)
+        return linked or load_backend().compile_routine(self.py_func, kinds, can_link=False)[0]
 
 
 def _details(value: Any) -> Any:

@@ -9,8 +9,8 @@ import hashlib
 import os
 import re
 import sys
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager, suppress
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -20,6 +20,7 @@ import llvmlite.binding as llvm
 from vshape.compiled.fingerprint import edition, fingerprint
 
 _MOST_FORMS = 200  # Of one function. A sweep over a global makes one for each value.
+_PATIENCE = 10  # Seconds. Few kernels take longer to compile.
 _SETTINGS = ("CPU_NAME", "CPU_FEATURES", "ENABLE_AVX", "OPT", "BOUNDSCHECK", "DEBUGINFO")
 
 
@@ -55,6 +56,17 @@ class CacheFile:
                     scratch.unlink(missing_ok=True)
                 self._tidy(folder)
                 return
+
+    @contextmanager
+    def claimed(self) -> Iterator[None]:
+        """First wait for any other process that is compiling it. Without a claim, work is only done twice."""
+        from filelock import FileLock
+
+        with ExitStack() as claim:
+            if folder := next(filter(_is_writable, self._folders), None):
+                with suppress(OSError, NotImplementedError):  # Which covers running out of patience.
+                    claim.enter_context(FileLock(folder / f"{self._label}.lock", timeout=_PATIENCE))
+            yield
 
     def _tidy(self, folder: Path) -> None:
         """Remove the function's forms from earlier editions, and the oldest if there are too many."""

@@ -11,9 +11,8 @@ from functools import partial
 
 import numpy as np
 
-from experiments.families import generate
 from experiments.sandbox import Sandbox
-from heuristics.blocks import descent, perturbation
+from heuristics.blocks import descent, perturbation, tabu_run
 from neighborhoods.engine import random_moves
 from neighborhoods.names import NEIGHBORHOODS
 from vshape import Instance, Schedule
@@ -53,6 +52,7 @@ def warming(instance: Instance) -> Iterator[None]:
 
 
 def compile_later_kernels(instance: Instance) -> None:
+    from experiments.families import generate
     from vshape.bounds.tight import tight_least_score
 
     problem = problem_of(instance)
@@ -78,11 +78,13 @@ def _for_a_shop(instance: Instance) -> None:
         *([redeal_kernel(timing)] if suits_redealing(instance) else []),
         iterating.iterate,
         annealing.anneal,
+        timing.retime,
     ):
         address_of(function)
 
 
 def _for_one_machine(instance: Instance) -> None:
+    from experiments.families import generate
     from experiments.rehearsal import compile_routines_of
     from neighborhoods.engine.float_profile import float_kernels
     from vshape.construction.beam import Beam
@@ -100,6 +102,7 @@ def _for_one_machine(instance: Instance) -> None:
     if problem is PAPER and len(instance) >= perturbation.BEAMS_FROM:
         sample = generate("u1", 8)
         Beam(sample).rebuild(np.array(sample.by_rate), 2, lambda: None)
-    compile_routines_of(perturbation if by_descents else random_moves)
+    for module in (perturbation,) if by_descents else (random_moves, tabu_run, perturbation):
+        compile_routines_of(module)
     if problem is not PAPER and len(instance) <= 20:
         solve_exact(instance, time_limit=0.3, start=Schedule(instance))

@@ -1,6 +1,7 @@
 """What there is to say about a schedule: its quality, its gain and its late jobs, in words and as JSON."""
 
 from collections.abc import Iterator, Sequence
+from functools import cached_property
 from typing import Any
 
 import gmpy2
@@ -8,7 +9,7 @@ from gmpy2 import mpq
 
 from experiments.records import by_name, format_version
 from experiments.times import TimeFormat
-from vshape import Instance, JobFile, Schedule
+from vshape import Instance, JobFile, Placement, Schedule
 from vshape.arithmetic.rational import Rounding, decimal_string
 from vshape.files.cells.units import SECONDS
 from vshape.files.output.rows import span
@@ -29,14 +30,20 @@ class Verdict:
         _ = found.objective, found.least_score
         given = instance.derived(Schedule)
         self._given_objective = (schedule if schedule.plan == given.plan else given).objective
-        self.placements = list(schedule.placements(exact=False))
-        self.end = max(placement.completion for placement in self.placements)
         late = set(schedule.late_jobs)
         self.lateness = {
             placement.job: span(placement.completion, instance.due_dates[placement.job])
-            for placement in self.placements
+            for placement in (self.placements if late else ())
             if placement.job in late
         }
+
+    @cached_property
+    def placements(self) -> list[Placement]:
+        return list(self.schedule.placements(exact=False))
+
+    @cached_property
+    def end(self) -> Any:
+        return max(placement.completion for placement in self.placements)
 
     def fields(self, jobs: JobFile, notices: Sequence[str] = ()) -> dict[str, Any]:
         """The JSON keys that every command with a schedule has."""
@@ -53,7 +60,7 @@ class Verdict:
             "problem": "unit" if instance.is_unit else "general",
             "v_shaped": schedule.is_v_shaped,
             "notes": [*jobs.notes, *notices],
-            "warnings": [*jobs.warnings, *overruns(instance, self.end)],
+            "warnings": [*jobs.warnings, *(overruns(instance, self.end) if instance.origin.epoch else ())],
         }
         if instance.has_due_dates:
             fields["late_jobs"] = {

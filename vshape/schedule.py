@@ -9,7 +9,7 @@ from itertools import pairwise
 from typing import Any
 
 import numpy as np
-from gmpy2 import mpfr, mpq
+from gmpy2 import context, mpfr, mpq
 
 from vshape.arithmetic.long_sums import is_long
 from vshape.errors import InputError, quoted
@@ -21,7 +21,7 @@ from vshape.model.timeline import Placement, Slot, Timeline, rough_walk, walk
 from vshape.objectives import Objective
 from vshape.objectives.linear import Total
 
-_TIME_BITS = 160
+_ROUNDED, _ONE = context(precision=160), mpfr(1)
 
 
 @dataclass(frozen=True, init=False, repr=False)
@@ -95,6 +95,8 @@ class Schedule(FormatsAsObjective):
 
     @cached_property
     def _rounded(self) -> list[Placement]:
+        if self.instance.is_affine:
+            return list(map(_rough_placement, rough_walk(self.instance, self.sequence)))
         return sorted(map(_rough_placement, self._unsorted()), key=_by_start)
 
     def _unsorted(self) -> Iterable[Placement]:
@@ -202,12 +204,11 @@ class Schedule(FormatsAsObjective):
 
     def placements(self, *, exact: bool = True) -> Iterator[Placement]:
         """The same with each job's machine and setup."""
-        instance = self.instance
-        if instance.is_affine and not exact:
-            return map(_rough_placement, rough_walk(instance, self.sequence))
-        if instance.is_affine:
-            return walk(instance, self.sequence)
-        return iter(sorted(self._unsorted(), key=_by_start) if exact else self._rounded)
+        if not exact:
+            return iter(self._rounded)
+        if self.instance.is_affine:
+            return walk(self.instance, self.sequence)
+        return iter(sorted(self._unsorted(), key=_by_start))
 
     @property
     def is_v_shaped(self) -> bool:
@@ -228,7 +229,7 @@ class Schedule(FormatsAsObjective):
 
 
 def _rough(time: mpq | mpfr) -> mpfr:
-    return mpfr(time, _TIME_BITS)
+    return _ROUNDED.mul(time, _ONE)  # Many times quicker than calling mpfr with a precision.
 
 
 def _rough_placement(placement: Placement) -> Placement:

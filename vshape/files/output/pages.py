@@ -61,6 +61,8 @@ class Book:
         return self._pages[-1]
 
     def format(self, style: str, number_format: str = "") -> Any:
+        if style == "plain" and not number_format:
+            return None  # Such cells are written more quickly.
         if (key := (style, number_format)) not in self._formats:
             shown = {"num_format": number_format, "align": "left"} if number_format else {}
             self._formats[key] = self._workbook.add_format(_STYLES[style] | shown)

@@ -136,7 +136,7 @@ def test_the_workbook_is_fit_to_print(written):
     xml = zipfile.ZipFile(path).read("xl/worksheets/sheet1.xml").decode()
     assert 'state="frozen"' in xml and "<f>" not in xml
     styles = dict(re.findall(r'<c r="B(\d)" s="(\d+)"', xml))
-    assert styles["2"] != styles["3"] == styles["4"]
+    assert "2" not in styles and styles["1"] != styles["3"] == styles["4"]
     assert float(re.search(r'<col min="3"[^>]* width="([\d.]+)"', xml)[1]) > len(
         "Fri 2027-03-26 11:30 +01:00"
     )

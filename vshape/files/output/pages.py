@@ -122,9 +122,8 @@ class Page:
         if len(text) > LONGEST_CELL:
             raise InputError(f"{quoted(text)} is too long for a workbook cell")
         if text.startswith("<r>") and text.endswith("</r>"):  # XlsxWriter would pass it on as XML.
-            self._sheet.write_rich_string(
-                self._line, index, text[:1], text[1:2], text[2:], self._book.format(style)
-            )
+            styled = filter(None, [self._book.format(style)])
+            self._sheet.write_rich_string(self._line, index, text[:1], text[1:2], text[2:], *styled)
         else:
             self._sheet.write_string(self._line, index, text, self._book.format(style))
         return len(text)

@@ -66,7 +66,8 @@ def compile_the_rest() -> None:
 
 
 def compile_routines_of(module: ModuleType) -> None:
-    for each in vars(module).values():
+    """Last first, so that a helper does not follow in the steps of the process that it helps."""
+    for each in reversed(vars(module).values()):
         if isinstance(each, Routine) and each.__module__ == module.__name__:
             with suppress(AttributeError):  # Its annotations leave its kinds open.
                 address_of(each)

@@ -70,15 +70,14 @@ def _for_a_shop(instance: Instance) -> None:
     from neighborhoods.engine.shop.rough import float_formulas
     from vshape.pricing.replay.building import shop_tables
 
+    for function in (iterating.iterate, annealing.anneal):  # Meanwhile the first process compiles the law.
+        address_of(function)
     shop = shop_tables(instance)
     formulas = float_formulas(instance, shop)
     timing = timing_of(formulas, has_hours=bool(shop.calendars))
     for function in (
         *scan_kernels(timing, is_convex=formulas.is_convex),
         *([redeal_kernel(timing)] if suits_redealing(instance) else []),
-        iterating.iterate,
-        annealing.anneal,
-        timing.retime,
     ):
         address_of(function)
 

@@ -4,6 +4,7 @@ The usual pools give up all their work when one worker dies, and cannot end a si
 can, but it counts compiling against the limit, and leaves the worker's own subprocesses running.
 """
 
+import gc
 import os
 import pickle
 import queue
@@ -150,6 +151,7 @@ def serve(requests: IO[bytes]) -> None:
     os.dup2(2, 1)  # A plug-in's prints must not end up among the replies.
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)  # Nor must its subprocesses read the requests.
     _leave_signals_to_parent()
+    gc.set_threshold(200_000)  # As the command does: collecting among numba's many objects is slow.
     from vshape.compiled.clock import is_compiling
 
     lock, working = threading.Lock(), threading.Event()

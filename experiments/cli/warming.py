@@ -59,7 +59,7 @@ def compile_later_kernels(instance: Instance) -> None:
     (_for_a_shop if problem.replays else _for_one_machine)(instance)
     if problem is not PAPER:
         sample = generate("general" if problem.relaxation else "due-released", 12)
-        tight_least_score(Schedule(sample.with_objective(instance.objective)), 0.3)
+        tight_least_score(Schedule(sample.with_objective(instance.objective)), 1)
 
 
 def _for_a_shop(instance: Instance) -> None:

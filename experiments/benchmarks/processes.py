@@ -22,19 +22,26 @@ def start_up(baseline: Path | None = None) -> Iterator[Line]:
             ("evaluate", ["evaluate", five], None),
             ("exact on five jobs", ["exact", five], None),
         ):
-            runs = [[_run(each, arguments) for each in checkouts] for _ in range(8)]
-            yield _beside(what, [median(times[1:]) for times in zip(*runs, strict=True)], share)
-        theirs = []
+            runs = [[_run(each, arguments) for each in checkouts] for _ in range(16)]
+            yield _beside(what, _medians(runs[1:]), share)
         for jobs, objective in ((paper, "total"), (five, "total"), (due, "tardiness"), (due, "norm:2")):
-            times = [_first_run(each, [jobs, "--objective", objective]) for each in checkouts]
-            theirs += times[1:] if objective == "tardiness" else []
-            yield _beside(f"the first run: {jobs.stem}, {objective}", times, 1 / 2)
+            runs = [[_first_run(each, jobs, objective) for each in checkouts] for _ in range(3)]
+            yield _beside(f"the first run: {jobs.stem}, {objective}", _medians(runs), 1 / 2)
         for family in ("capped", "setups+hours:2", "shop"):  # Against the baseline's on tardiness.
             printed = command(
                 "generate", "--family", family, "--jobs", 8, "--out", tempfile.mkdtemp(dir=folder)
             ).output
-            seconds = _first_run(CHECKOUT, [*shlex.split(printed)[1:], "--objective", "tardiness"])
-            yield _beside(f"the first run: {family}, tardiness", [seconds, *theirs], 1)
+            shop, *options = shlex.split(printed)[1:]
+            runs = [
+                [_first_run(CHECKOUT, Path(shop), "tardiness", *options)]
+                + [_first_run(each, due, "tardiness") for each in checkouts[1:]]
+                for _ in range(3)
+            ]
+            yield _beside(f"the first run: {family}, tardiness", _medians(runs), 1)
+
+
+def _medians(rounds: list[list[float]]) -> list[float]:
+    return [median(times) for times in zip(*rounds, strict=True)]
 
 
 def _run(checkout: Path, arguments: Sequence[object], **environment: str) -> float:
@@ -42,9 +49,9 @@ def _run(checkout: Path, arguments: Sequence[object], **environment: str) -> flo
     return command(*arguments, **as_installed, **environment).seconds
 
 
-def _first_run(checkout: Path, arguments: Sequence[object]) -> float:
+def _first_run(checkout: Path, jobs: Path, objective: str, *options: str) -> float:
     with tempfile.TemporaryDirectory() as cache:
-        return _run(checkout, arguments, NUMBA_CACHE_DIR=cache)
+        return _run(checkout, [jobs, "--objective", objective, *options], NUMBA_CACHE_DIR=cache)
 
 
 def _beside(what: str, times: list[float], share: float | None) -> Line:

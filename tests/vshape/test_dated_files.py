@@ -330,3 +330,10 @@ def test_an_impossible_time_cell_is_refused_only_if_it_is_used(days):
 def test_a_sheet_that_lacks_a_column_is_told_how_to_go_on(text, way):
     with pytest.raises(InputError, match=way):
         read(text)
+
+
+def test_a_column_of_time_zones_is_a_warning_unless_it_is_the_plans(job_file):
+    file = job_file("job,hours,rate,due,Time zone\nA,2,0,2027-03-01 12:00,Europe/Berlin\n")
+    with pytest.warns(InputWarning, match="time zones in the column 'Time zone' were not used"):
+        read_jobs(file, start_time="2027-03-01 08:00", time_zone="America/New_York")
+    assert not read_jobs(file, start_time="2027-03-01 08:00", time_zone="Europe/Berlin").warnings

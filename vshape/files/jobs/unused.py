@@ -25,6 +25,7 @@ _HARMLESS = re.compile("position|index|unnamed0|row|wbs|outlinenumber|version")
 _PRECEDENCES = re.compile("predecessor|successor|^depend|preceden|prerequisite|^blockedby|^blocks$")
 _PRIORITIES = re.compile("prio(?!r$)|^rank(ing)?$|^urgen|^dringlich|^rush|^moscow$|^important$|^wichtig")
 _PROGRESS = re.compile("(percent|pct|is)?(done|complete|completed|completion|finished|closed)")
+_ZONES = re.compile(".*(timezone|zeitzone)|tz(id|name)?|(utc|gmt|tz)offset")
 _MAYBE_RELEASES = re.compile("r|start|starttime|startdate")
 # These are for labels as they stand, in lower case.
 _CODE = re.compile(r"(?<![a-z])(zip|(post|zip)? ?code|plz|id|no|nr|number|ref|(tele)?phone|tel)\W*$")
@@ -121,6 +122,12 @@ class _Unused:
             f"Jobs marked {quoted(done)} in the column {self.label} were planned too. "
             f"Leave them out with --skip-status {quoted(done)}{self._naming('status')}"
         )
+
+    def as_zones(self) -> str | None:
+        is_given = set(self.texts) == {str(self.table.reading.time_zone)}
+        if is_given or not (self.scale.epoch and _ZONES.fullmatch(self.name)):
+            return None
+        return self._said("time zones", "Give --time-zone, put offsets such as +01:00 after the times")
 
     def as_dates(self) -> str | None:
         is_labelled = _DATE_WORD.search(self.label.lower()) and self.is_numeric
@@ -222,12 +229,13 @@ _KINDS = (
     _Unused.as_steps,
     _Unused.as_priorities,
     _Unused.as_progress,
+    _Unused.as_zones,
     _Unused.as_dates,
     _Unused.as_durations,
     _Unused.as_numbers,
 )
 # A written plan carries these along from a sheet that was warned of already, so there a note will do.
-_CARRIED = (_Unused.as_priorities, _Unused.as_dates, _Unused.as_durations)
+_CARRIED = (_Unused.as_priorities, _Unused.as_zones, _Unused.as_dates, _Unused.as_durations)
 
 
 def warn_of_unused(table: Table, scale: Timescale) -> None:

@@ -337,3 +337,21 @@ def test_a_column_of_time_zones_is_a_warning_unless_it_is_the_plans(job_file):
     with pytest.warns(InputWarning, match="time zones in the column 'Time zone' were not used"):
         read_jobs(file, start_time="2027-03-01 08:00", time_zone="America/New_York")
     assert not read_jobs(file, start_time="2027-03-01 08:00", time_zone="Europe/Berlin").warnings
+
+
+@pytest.mark.parametrize(
+    ("free", "is_doubted"),
+    [
+        ("00:30", True),
+        ("00:30 +0d", False),
+        ("00:30 +1d", False),
+        ("2027-03-01 00:30", False),
+        ("09:00", False),
+    ],
+)
+def test_a_machine_that_is_free_long_before_the_start_may_mean_the_next_day(free, is_doubted, job_file):
+    file = job_file("job,hours,rate\nA,2,0\n")
+    machines = job_file(f"machine,available_from\nNorth,{free}\nSouth,\n", "crews.csv")
+    with warnings.catch_warnings(action="ignore"):
+        jobs = read_jobs(file, start_time="2027-03-01 10:00", machines=machines)
+    assert ["'00:30 +1d'" in warning for warning in jobs.warnings] == [True] * is_doubted

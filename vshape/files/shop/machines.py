@@ -46,6 +46,7 @@ _MEANINGS = {
     for rank, label in enumerate(labels.split(","))
 }
 _LIKE_A_PERCENTAGE, _FAR_DAYS = 20, 330
+_EARLY = 3 * SECONDS["h"]
 
 
 def _meaning(label: str) -> tuple[str, int] | None:
@@ -115,7 +116,11 @@ class MachineTable:
             )
         ]
         if self.is_a_file:
-            reading.warnings += [f"{self._place}: {doubt}" for doubt in _doubts(machines, speed, scale)]
+            doubts = (
+                *_doubts(machines, speed, scale),
+                *_early_clocks(self._each("available_from"), frees, scale),
+            )
+            reading.warnings += [f"{self._place}: {doubt}" for doubt in doubts]
         return machines
 
     def _find_columns(self) -> dict[str, int]:
@@ -209,6 +214,19 @@ def _doubts(machines: Sequence[Machine], speed: _Column, scale: Timescale) -> It
     )
     if days > _FAR_DAYS:
         yield f"{quoted(last.name)} is not available for {days} days. Check its available_from."
+
+
+def _early_clocks(cells: Sequence[Any], times: Sequence[mpq], scale: Timescale) -> Iterator[str]:
+    """A machine may well be ready a little before the start, but long before may mean the night after."""
+    for cell, time in zip(cells, times, strict=True):
+        if scale.epoch and is_moment(cell) and (scale.start - time) * scale.epoch.unit_seconds > _EARLY:
+            stamp = scale.stamp(cell)
+            if stamp.day is None and stamp.days_later is None:
+                yield (
+                    f"{stamp} is before the start, and was not read as the next day. "
+                    f"Write '{stamp} +1d' for the next day, or '{stamp} +0d' for the same."
+                )
+                return
 
 
 def _may_matter(cell: Any) -> bool:

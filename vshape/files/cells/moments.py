@@ -60,6 +60,18 @@ class Stamp(NamedTuple):
         clock = "" if minutes is None else "{:02}:{:02}".format(*divmod(minutes, 60))
         return f"{self.day or ''} {clock} {self.zone or ''}".strip()
 
+    @property
+    def lacks_a_day(self) -> bool:
+        """Whether it has neither a date nor a suffix such as +1d."""
+        return self.day is None and self.days_later is None
+
+    def which_day(self) -> str:
+        """The warning for a clock time that was left before the start."""
+        return (
+            f"{self} is before the start, and was not read as the next day. "
+            f"Write '{self} +1d' for the next day, or '{self} +0d' for the same."
+        )
+
     def on(self, day: date) -> datetime:
         """The moment, on `day` if it has none of its own."""
         later = timedelta(self.days_later or 0) + (self.clock or timedelta())

@@ -86,7 +86,7 @@ class Timescale:
 
     def is_past_midnight(self, stamp: Stamp) -> bool:
         """Whether this is a bare clock time that is nearer to the start on the next day."""
-        if stamp.day or stamp.days_later is not None or not (start := self.start_moment):
+        if not stamp.lacks_a_day or not (start := self.start_moment):
             return False
         return start.replace(tzinfo=None) - stamp.on(start.date()).replace(tzinfo=None) > HALF_A_DAY
 

@@ -169,7 +169,7 @@ class MomentColumn:
             self._examples.setdefault("long ago", (cell, stamp.day))
         if scale.is_past_midnight(stamp):
             self._examples.setdefault("next day", stamp)
-        elif value < scale.start and stamp.day is None and stamp.days_later is None:
+        elif value < scale.start and stamp.lacks_a_day:
             self._examples.setdefault("before the start", stamp)
         return value
 
@@ -204,10 +204,7 @@ class MomentColumn:
                 f"In {label}, {quoted(cell)} was read as {day}, months before the start. Write its year."
             )
         if stamp := examples.get("before the start"):
-            table.reading.warnings.append(
-                f"In {label}, {stamp} is before the start, and was not read as the next day. "
-                f"Write '{stamp} +1d' for the next day, or '{stamp} +0d' for the same."
-            )
+            table.reading.warnings.append(f"In {label}, {stamp.which_day()}")
 
     def _are_shares_of_a_day(self) -> bool:
         cells = self._table.filled(self._column)

@@ -89,7 +89,7 @@ class Times:
             raise InputError(f"{shown} is only one moment; {_FORMS}")
         if begin.day is None and self._scale.epoch and self._scale.epoch.dated:
             raise InputError(f"{shown} has no date; a break on every day belongs in the hours")
-        if end.day is None and end.days_later is None and begin.clock is not None and end.clock is not None:
+        if end.lacks_a_day and begin.clock is not None and end.clock is not None:
             days = (begin.days_later or self._scale.is_past_midnight(begin)) + (end.clock < begin.clock)
             end = end._replace(day=begin.day, zone=end.zone or begin.zone, days_later=days)
         return [begin, self._day_end(end)]

@@ -221,11 +221,8 @@ def _early_clocks(cells: Sequence[Any], times: Sequence[mpq], scale: Timescale) 
     for cell, time in zip(cells, times, strict=True):
         if scale.epoch and is_moment(cell) and (scale.start - time) * scale.epoch.unit_seconds > _EARLY:
             stamp = scale.stamp(cell)
-            if stamp.day is None and stamp.days_later is None:
-                yield (
-                    f"{stamp} is before the start, and was not read as the next day. "
-                    f"Write '{stamp} +1d' for the next day, or '{stamp} +0d' for the same."
-                )
+            if stamp.lacks_a_day:
+                yield stamp.which_day()
                 return
 
 

@@ -9,7 +9,7 @@ from itertools import pairwise
 from typing import Any
 
 import numpy as np
-from gmpy2 import context, mpfr, mpq
+from gmpy2 import mpfr, mpq
 
 from vshape.arithmetic.long_sums import is_long
 from vshape.errors import InputError, quoted
@@ -17,11 +17,9 @@ from vshape.formatting import FormatsAsObjective
 from vshape.instance import Instance
 from vshape.model.dealing import deal
 from vshape.model.sequences import Plan, made_lawful, plan_of, require_lawful, sequence_of
-from vshape.model.timeline import Placement, Slot, Timeline, rough_walk, walk
+from vshape.model.timeline import Placement, Slot, Timeline, rough_walk, rounded, walk
 from vshape.objectives import Objective
 from vshape.objectives.linear import Total
-
-_ROUNDED, _ONE = context(precision=160), mpfr(1)
 
 
 @dataclass(frozen=True, init=False, repr=False)
@@ -228,18 +226,14 @@ class Schedule(FormatsAsObjective):
         return v_shape(self.instance, (job in before for job in self.instance.by_rate[1:]))
 
 
-def _rough(time: mpq | mpfr) -> mpfr:
-    return _ROUNDED.mul(time, _ONE)  # Many times quicker than calling mpfr with a precision.
-
-
 def _rough_placement(placement: Placement) -> Placement:
     job, machine, free, setup, start, work, end = placement
-    return Placement(job, machine, _rough(free), setup, _rough(start), _rough(work), _rough(end))
+    return Placement(job, machine, rounded(free), setup, rounded(start), rounded(work), rounded(end))
 
 
 def _by_start(placement: Placement) -> tuple[mpfr, mpq | mpfr]:
     """Long fractions are slow to compare, and the rounded start mostly settles it."""
-    return _rough(placement.start), placement.start
+    return rounded(placement.start), placement.start
 
 
 def _indices(order: Any) -> list[int]:

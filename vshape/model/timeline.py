@@ -21,6 +21,7 @@ INEXACT_BITS = 256  # For a formula that leaves the rationals.
 _EXACT_BITS, _ROUNDED_BITS = 512, 192
 _CLEAR = mpq(1, 2**160)  # More than a million rounded steps can be off by.
 _NO_TIME = mpq(0)
+SHOWN, _ONE = gmpy2.context(precision=160), mpfr(1)
 
 
 class Slot(NamedTuple):
@@ -123,6 +124,11 @@ def walk(jobs: Jobs, sequence: Iterable[int], *, may_round: bool = False) -> Ite
 def _shortened(time: mpq | mpfr) -> mpq | mpfr:
     is_long = type(time) is mpq and time.numerator.bit_length() + time.denominator.bit_length() > _EXACT_BITS
     return mpfr(time) if is_long else time
+
+
+def rounded(time: mpq | mpfr) -> mpfr:
+    """To the precision of the times that are shown and written."""
+    return SHOWN.mul(time, _ONE)  # Many times quicker than calling mpfr with a precision.
 
 
 def rough_walk(jobs: Jobs, sequence: Iterable[int]) -> list[Placement]:

@@ -5,7 +5,6 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import partial
 from typing import Any, Literal, NamedTuple
 
-import gmpy2
 from gmpy2 import mpfr, mpq
 
 from vshape.arithmetic.rational import decimal_string, exact_string
@@ -15,10 +14,9 @@ from vshape.files.cells.labels import ROLE_OPTIONS, meaning_of, plain
 from vshape.files.layout.columns import WRITTEN, WRITTEN_WHERE_NEEDED
 from vshape.files.output.record import record_cells, record_of, setup_labels, version_of
 from vshape.instance import Instance
-from vshape.model.timeline import Placement
+from vshape.model.timeline import SHOWN, Placement, rounded
 
 _RESERVED = {plain(label) for label in ("job", *WRITTEN, *WRITTEN_WHERE_NEEDED)}
-_ROUNDED = gmpy2.context(precision=160)
 _NEEDS_NO_QUOTES = re.compile(r'[^;,"\s]([^;,"\n]*[^;,"\s])?')
 
 
@@ -39,8 +37,8 @@ class Field(NamedTuple):
 
 def span(later: mpq | mpfr, earlier: mpq | mpfr) -> mpfr:
     """The difference of two rounded times. Within their rounding it is 0."""
-    difference = _ROUNDED.sub(mpfr(later, 160), mpfr(earlier, 160))
-    return difference if _ROUNDED.mul(_ROUNDED.abs(difference), 10**40) > later else mpfr(0)
+    difference = SHOWN.sub(rounded(later), rounded(earlier))
+    return difference if SHOWN.mul(SHOWN.abs(difference), 10**40) > later else mpfr(0)
 
 
 def rows_of(fields: Sequence[Field], placements: Iterable[Placement]) -> Iterator[list[str]]:
@@ -111,7 +109,7 @@ def _times(instance: Instance, digits: int) -> Iterator[Field]:
     def idle(position: int, placed: Placement) -> str:
         if position == 1 and instance.is_affine:
             return exact_string(first_start(placed) - instance.start_time)
-        return shown(span(placed.start, _ROUNDED.add(placed.free, placed.setup)))
+        return shown(span(placed.start, SHOWN.add(placed.free, placed.setup)))
 
     def lateness(_: int, placed: Placement) -> str:
         return "" if dues[placed.job] is None else shown(span(placed.completion, dues[placed.job]))

@@ -59,7 +59,8 @@ def _opening(instance: Instance) -> str:
 
 def _print_machines(verdict: Verdict, times: TimeFormat) -> None:
     schedule, columns = verdict.schedule, _columns(verdict, times)
-    instance, placed = schedule.instance, {placement.job: placement for placement in verdict.placements}
+    instance = schedule.instance
+    placed = {placement.job: placement for placement in schedule.placements(exact=False)}
     tables = [_rows([placed[job] for job in jobs], columns) for jobs in schedule.plan[:_MOST_MACHINES]]
     headings = {key: key for key in ("#", *columns)}
     if times.zone:

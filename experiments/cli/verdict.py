@@ -9,7 +9,7 @@ from gmpy2 import mpq
 
 from experiments.records import by_name, format_version
 from experiments.times import TimeFormat
-from vshape import Instance, JobFile, Placement, Schedule
+from vshape import Instance, JobFile, Schedule
 from vshape.arithmetic.rational import Rounding, decimal_string
 from vshape.files.cells.units import SECONDS
 from vshape.files.output.rows import span
@@ -33,17 +33,13 @@ class Verdict:
         late = set(schedule.late_jobs)
         self.lateness = {
             placement.job: span(placement.completion, instance.due_dates[placement.job])
-            for placement in (self.placements if late else ())
+            for placement in (schedule.placements(exact=False) if late else ())
             if placement.job in late
         }
 
     @cached_property
-    def placements(self) -> list[Placement]:
-        return list(self.schedule.placements(exact=False))
-
-    @cached_property
     def end(self) -> Any:
-        return max(placement.completion for placement in self.placements)
+        return max(placement.completion for placement in self.schedule.placements(exact=False))
 
     def fields(self, jobs: JobFile, notices: Sequence[str] = ()) -> dict[str, Any]:
         """The JSON keys that every command with a schedule has."""

@@ -176,7 +176,7 @@ def test_a_full_disk_and_little_memory_end_in_words(tmp_path, cli, job_file):
 
     done = limited(resource.RLIMIT_FSIZE, 1000, "evaluate", REPAIRS, "--output", tmp_path / "out.xlsx")
     assert done.returncode == 2 and b"cannot write" in done.stderr and b"Traceback" not in done.stderr
-    huge = job_file("rate,base_time\n" + "".join(f"{job}e90,{job * 7 % 31 + 1}\n" for job in range(1, 41)))
+    huge = job_file("rate,base_time\n" + "".join(f"{job}e900,{job * 7 % 31 + 1}\n" for job in range(1, 41)))
     done = limited(resource.RLIMIT_AS, 650_000 << 10, "exact", huge, "--json")
     assert done.returncode == 0 and json.loads(done.stdout)["stopped_by"] == "memory_limit"
 

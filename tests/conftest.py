@@ -36,7 +36,7 @@ class Outcome(NamedTuple):
 @pytest.fixture
 def cli(capsys):
     """Run the command in this process."""
-    from experiments.cli import run
+    from run_heuristic import run
 
     def invoke(*arguments):
         with pytest.raises(SystemExit) as stop:

@@ -8,7 +8,7 @@ import pytest
 
 from tests.oracle import ROOT
 
-PACKAGES = ("vshape", "neighborhoods", "heuristics", "experiments")
+PACKAGES = ("vshape", "neighborhoods", "heuristics", "experiments", "run_heuristic")
 NAMED_TUPLE_METHODS = {"_replace", "_fields", "_asdict"}
 OTHER_LIBRARIES = {"_exit"}
 NUMBAS_INTERNALS = ROOT / "vshape" / "compiled" / "backend"

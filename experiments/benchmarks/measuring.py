@@ -48,7 +48,7 @@ class Process(NamedTuple):
 
 def command(*arguments: object, **environment: str) -> Process:
     """Run `run_heuristic` in a process of its own."""
-    line = [sys.executable, "-m", "experiments", *map(str, arguments)]
+    line = [sys.executable, "-m", "run_heuristic", *map(str, arguments)]
     peak, resident = 0.0, []
     with tempfile.TemporaryFile("w+") as out, tempfile.TemporaryFile("w+") as err:
         began = time.perf_counter()

@@ -17,7 +17,7 @@ from tests.oracle import EXAMPLES, ROOT
 from vshape import Schedule, decimal_string, read_jobs
 
 PAPER, REPAIRS = EXAMPLES / "paper-example-4.csv", EXAMPLES / "repairs.csv"
-COMMAND = [sys.executable, "-m", "experiments"]
+COMMAND = [sys.executable, "-m", "run_heuristic"]
 
 
 def test_the_main_job(cli):
@@ -236,7 +236,7 @@ def test_progress_on_a_terminal_and_ctrl_c(workers):
 
 
 def test_help_and_the_problem_package_do_not_load_numba():
-    code = "import sys, experiments.cli, vshape; sys.exit('numba' in sys.modules)"
+    code = "import sys, run_heuristic, vshape; sys.exit('numba' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code], cwd=ROOT).returncode == 0
 
 

@@ -19,7 +19,7 @@ from tests.oracle import EXAMPLES, ROOT
 from vshape import InputError, InputWarning, read_jobs
 
 REPAIRS = EXAMPLES / "repairs.csv"
-COMMAND = [sys.executable, "-m", "experiments"]
+COMMAND = [sys.executable, "-m", "run_heuristic"]
 PLUGINS = """
 import os, pathlib, sys
 from helper_beside import descend_once

@@ -11,8 +11,8 @@ from gmpy2 import mpq
 from experiments import Experiment, generate, report, run_experiment
 from experiments.batch.folder import Folder
 from experiments.batch.plan import cases_of
-from experiments.cli.source import Source
 from experiments.shop_families import FEATURES
+from run_heuristic.source import Source
 from tests import shops
 from vshape import InputError
 

@@ -8,11 +8,11 @@ import pytest
 from gmpy2 import mpq
 from hypothesis import given, settings
 
-from experiments.cli.timetable import print_schedule
-from experiments.cli.verdict import Verdict
 from experiments.plots import plot_gantt
 from experiments.plots.figures import save
 from experiments.times import TimeFormat
+from run_heuristic.timetable import print_schedule
+from run_heuristic.verdict import Verdict
 from tests import shops
 from vshape import Calendar, Instance, JobFile, Schedule, Setups
 from vshape.findings import Finding

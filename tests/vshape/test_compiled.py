@@ -11,8 +11,8 @@ import pytest
 
 from examples.compiled_neighborhood import Reversal
 from experiments import generate, rehearsal
-from experiments.cli import warming
 from neighborhoods import State, kernels, moves
+from run_heuristic import warming
 from tests.oracle import EXAMPLES, ROOT
 from vshape import Schedule
 from vshape.compiled import storage
@@ -84,7 +84,7 @@ def test_routines_are_compiled_once_with_or_without_numbas_private_methods(mode,
 def test_a_warm_run_on_a_few_jobs_does_not_load_numba(command, cli):
     arguments = [*command.split(), EXAMPLES / "repairs.csv"]
     assert cli(*arguments).code == 0
-    imports = python("-X", "importtime", "-m", "experiments", *arguments).stderr.split()
+    imports = python("-X", "importtime", "-m", "run_heuristic", *arguments).stderr.split()
     assert "numpy" in imports and "numba" not in imports
 
 
@@ -112,7 +112,7 @@ def test_a_read_only_cache_is_read_and_what_it_lacks_goes_to_the_users_own(job_f
 def test_without_the_compiler_a_search_takes_the_same_steps(options, cli):
     file, *rest = options.split()
     arguments = [EXAMPLES / file, *rest, "--start", "random", "--iterations", "30", "--json"]
-    plain = json.loads(python("-m", "experiments", *arguments, NUMBA_DISABLE_JIT="1").stdout)
+    plain = json.loads(python("-m", "run_heuristic", *arguments, NUMBA_DISABLE_JIT="1").stdout)
     compiled = cli(*arguments).json
     assert (plain["order"], plain["evaluations"]) == (compiled["order"], compiled["evaluations"])
 

@@ -9,7 +9,7 @@ from fractions import Fraction
 import pytest
 import xlsxwriter
 
-from experiments.cli.source import Source
+from run_heuristic.source import Source
 from tests.oracle import ROOT
 from vshape import InputError, InputWarning, Schedule, read_jobs
 

@@ -16,7 +16,7 @@ import numpy as np
 from vshape.compiled.kinds import Layout
 
 _VERSIONED = {*sys.stdlib_module_names, "numba", "numpy", "llvmlite", "gmpy2"}
-_OWN = {"vshape", "neighborhoods", "heuristics", "experiments"}
+_OWN = {"vshape", "neighborhoods", "heuristics", "experiments", "run_heuristic"}
 
 
 def fingerprint(*roots: Any, own_code: bool = True) -> str:

@@ -1,7 +1,7 @@
 """The `analyze` command."""
 
-from experiments.cli import options as shared
-from experiments.cli.source import Source, reads_jobs
+from run_heuristic import options as shared
+from run_heuristic.source import Source, reads_jobs
 
 _LONGEST_JSON_INTEGER = 4000  # Digits. Python's json module refuses more than 4,300.
 
@@ -16,7 +16,7 @@ def analyze(
     from gmpy2 import mpfr, mpz
 
     from experiments.analysis import analyse
-    from experiments.cli import display
+    from run_heuristic import display
     from vshape import decimal_string
 
     jobs = source.read(file)

@@ -11,7 +11,7 @@ from typing import Any
 
 import typer
 
-from experiments.cli import (
+from run_heuristic import (
     analyzing,
     catalogue,
     compiling,
@@ -24,7 +24,7 @@ from experiments.cli import (
     searching,
     signals,
 )
-from experiments.cli.help import GroupedCommand
+from run_heuristic.help import GroupedCommand
 
 COMMANDS: dict[str, Callable[..., Any]] = {
     "exact": proving.exact,

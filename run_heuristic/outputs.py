@@ -7,8 +7,8 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from typing import TYPE_CHECKING, Any
 
-from experiments.cli import signals
-from experiments.cli.progress import busy
+from run_heuristic import signals
+from run_heuristic.progress import busy
 
 if TYPE_CHECKING:
     from heuristics import Result
@@ -77,7 +77,7 @@ class Outputs:
 @contextmanager
 def plain_warnings() -> Iterator[None]:
     """Show warnings as messages, without the line of code that gave them."""
-    from experiments.cli.display import print_warnings
+    from run_heuristic.display import print_warnings
     from vshape import InputWarning
 
     with warnings.catch_warnings():

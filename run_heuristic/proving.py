@@ -5,11 +5,11 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Exit, Option
 
-from experiments.cli import options as shared
-from experiments.cli import signals
-from experiments.cli.outputs import Outputs
-from experiments.cli.progress import busy
-from experiments.cli.source import Source, reads_jobs
+from run_heuristic import options as shared
+from run_heuristic import signals
+from run_heuristic.outputs import Outputs
+from run_heuristic.progress import busy
+from run_heuristic.source import Source, reads_jobs
 
 if TYPE_CHECKING:
     from vshape import Instance
@@ -41,11 +41,11 @@ def exact(
     jobs = source.read(file, objective)
     outputs.spare(file, jobs.instance)
 
-    from experiments.cli import display
-    from experiments.cli.activity import activity
-    from experiments.cli.timetable import print_schedule
-    from experiments.cli.verdict import Verdict
     from heuristics import solve
+    from run_heuristic import display
+    from run_heuristic.activity import activity
+    from run_heuristic.timetable import print_schedule
+    from run_heuristic.verdict import Verdict
     from vshape.exact import solve_exact
     from vshape.model.jobs import checked_number
 

@@ -10,8 +10,8 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Option
 
-from experiments.cli.options import pairs
-from experiments.cli.progress import busy
+from run_heuristic.options import pairs
+from run_heuristic.progress import busy
 
 if TYPE_CHECKING:
     from vshape import JobFile

@@ -6,10 +6,10 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Exit, Option
 
-from experiments.cli import options as shared
-from experiments.cli import signals
-from experiments.cli.outputs import plain_warnings
-from experiments.cli.source import Source, reads_jobs
+from run_heuristic import options as shared
+from run_heuristic import signals
+from run_heuristic.outputs import plain_warnings
+from run_heuristic.source import Source, reads_jobs
 
 if TYPE_CHECKING:
     from experiments import Report
@@ -84,7 +84,7 @@ def experiment(
     from dataclasses import replace
 
     from experiments import Experiment, run_experiment
-    from experiments.cli.activity import activity
+    from run_heuristic.activity import activity
 
     job_files = [file for file in files or () if not file.endswith(".toml")]
     config = config or next((file for file in files or () if file.endswith(".toml")), None)
@@ -154,7 +154,7 @@ def _split(text: str | None) -> list[str] | None:
 
 def _show(findings: "Report", folder: str) -> None:
     from experiments.batch.tables import summary_tables
-    from experiments.cli import display
+    from run_heuristic import display
     from vshape.errors import printable
 
     narrow = display.console().width < 100

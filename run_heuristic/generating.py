@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Annotated, Any, TextIO
 
 from typer import Option
 
-from experiments.cli import options as shared
+from run_heuristic import options as shared
 
 if TYPE_CHECKING:
     from vshape import Instance

@@ -6,9 +6,9 @@ from typing import Any
 from gmpy2 import mpq
 from rich.cells import cell_len
 
-from experiments.cli import display
-from experiments.cli.verdict import Verdict, overruns
 from experiments.times import TimeFormat, machine_title
+from run_heuristic import display
+from run_heuristic.verdict import Verdict, overruns
 from vshape import Instance, JobFile, Placement, Schedule
 from vshape.arithmetic.rational import decimal_string
 from vshape.errors import printable

@@ -1,9 +1,9 @@
 """The `evaluate` command."""
 
-from experiments.cli import options as shared
-from experiments.cli.outputs import Outputs
-from experiments.cli.progress import busy
-from experiments.cli.source import Source, reads_jobs
+from run_heuristic import options as shared
+from run_heuristic.outputs import Outputs
+from run_heuristic.progress import busy
+from run_heuristic.source import Source, reads_jobs
 
 
 @reads_jobs
@@ -16,9 +16,9 @@ def evaluate(
     json: shared.Json = False,
 ) -> None:
     """Score the file's own order, or its plan for several machines."""
-    from experiments.cli import display
-    from experiments.cli.timetable import print_schedule
-    from experiments.cli.verdict import Verdict
+    from run_heuristic import display
+    from run_heuristic.timetable import print_schedule
+    from run_heuristic.verdict import Verdict
     from vshape import Schedule
     from vshape.bounds.cheap import least_score
     from vshape.findings import Finding

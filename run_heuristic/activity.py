@@ -6,8 +6,8 @@ from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, contextmanager, redirect_stdout
 from typing import TYPE_CHECKING, Any
 
-from experiments.cli import signals
-from experiments.cli.progress import new_display
+from run_heuristic import signals
+from run_heuristic.progress import new_display
 from vshape.arithmetic.rational import decimal_string
 from vshape.compiled.clock import before_compiling
 

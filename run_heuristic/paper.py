@@ -4,8 +4,8 @@ from typing import Annotated
 
 from typer import Option
 
-from experiments.cli import options as shared
-from experiments.cli.outputs import Outputs
+from run_heuristic import options as shared
+from run_heuristic.outputs import Outputs
 
 
 def paper(
@@ -14,8 +14,8 @@ def paper(
     json: shared.Json = False,
 ) -> None:
     """Recompute the examples, Table 1 and Figure 1 of the paper."""
-    from experiments.cli import display
     from experiments.paper import EXAMPLES, recompute, table_1
+    from run_heuristic import display
 
     Outputs(None, plot)
     examples, table = [recompute(example) for example in EXAMPLES], table_1(seed)

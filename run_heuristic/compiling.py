@@ -8,8 +8,8 @@ def compile_all() -> None:
 
     It takes a few minutes. Set NUMBA_CPU_NAME=generic, now and later, if other processors will use the cache.
     """
-    from experiments.cli.activity import activity
     from experiments.rehearsal import CASES, compile_the_rest, rehearse
+    from run_heuristic.activity import activity
     from vshape.compiled.storage import cache_place
     from vshape.errors import InputError
 

@@ -8,15 +8,15 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Exit, Option
 
-from experiments.cli import options as shared
-from experiments.cli import signals
-from experiments.cli.outputs import Outputs
-from experiments.cli.progress import busy
-from experiments.cli.source import Source, reads_jobs
+from run_heuristic import options as shared
+from run_heuristic import signals
+from run_heuristic.outputs import Outputs
+from run_heuristic.progress import busy
+from run_heuristic.source import Source, reads_jobs
 
 if TYPE_CHECKING:
-    from experiments.cli.verdict import Verdict
     from heuristics import Result
+    from run_heuristic.verdict import Verdict
     from vshape import Instance, JobFile
     from vshape.exact import ExactResult
     from vshape.findings import Certified
@@ -83,13 +83,13 @@ def search(
     jobs = source.read(file, objective)
     outputs.spare(file, jobs.instance)
 
-    from experiments.cli.activity import activity
-    from experiments.cli.verdict import Verdict
-    from experiments.cli.warming import warming
     from experiments.parallel import solve_in_parallel
     from experiments.sandbox import allowance
     from heuristics.driver.solving import stopping_rule
     from heuristics.driver.stopping import TimeLimit, require_count
+    from run_heuristic.activity import activity
+    from run_heuristic.verdict import Verdict
+    from run_heuristic.warming import warming
     from vshape.compiled.clock import working_time
 
     require_count("--workers", workers, 1)
@@ -186,9 +186,9 @@ def _salvaged(error: BaseException) -> "Result":
 def _show(
     jobs: "JobFile", result: "Result", verdict: "Verdict", exact: "ExactResult | None", *, as_json: bool
 ) -> None:
-    from experiments.cli import display
-    from experiments.cli.timetable import print_schedule
-    from experiments.cli.verdict import finite_string
+    from run_heuristic import display
+    from run_heuristic.timetable import print_schedule
+    from run_heuristic.verdict import finite_string
     from vshape.arithmetic.rational import decimal_string
 
     found = verdict.found

@@ -1,4 +1,4 @@
-from experiments.cli import main
+from run_heuristic import main
 
 if __name__ == "__main__":
     main()

@@ -8,11 +8,11 @@ from typing import Any
 
 def list_all() -> None:
     """Show the objectives, duration laws, heuristics, neighbourhoods, starts and families."""
-    from experiments.cli import display
     from experiments.families import FAMILIES
     from heuristics.blocks.starts import STARTS
     from heuristics.driver.plugins import HEURISTICS
     from neighborhoods.names import NEIGHBORHOODS
+    from run_heuristic import display
     from vshape.durations import DURATIONS
     from vshape.objectives import OBJECTIVES
 

@@ -6,7 +6,7 @@ import sys
 from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING, Any
 
-from experiments.cli import signals
+from run_heuristic import signals
 from vshape.errors import printable
 
 if TYPE_CHECKING:

@@ -4,10 +4,10 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Exit, Option
 
-from experiments.cli import options as shared
-from experiments.cli import signals
-from experiments.cli.outputs import Outputs
-from experiments.cli.source import Source, reads_jobs
+from run_heuristic import options as shared
+from run_heuristic import signals
+from run_heuristic.outputs import Outputs
+from run_heuristic.source import Source, reads_jobs
 
 if TYPE_CHECKING:
     from vshape import Schedule
@@ -36,12 +36,12 @@ def front(
     outputs.spare(file, jobs.instance, writes_schedule=False)
 
     from experiments import pareto_front
-    from experiments.cli import display
-    from experiments.cli.activity import activity
-    from experiments.cli.verdict import overruns
     from experiments.plots import plot_front
     from experiments.records import format_version
     from experiments.times import TimeFormat
+    from run_heuristic import display
+    from run_heuristic.activity import activity
+    from run_heuristic.verdict import overruns
     from vshape import decimal_string
     from vshape.errors import printable
 

@@ -23,7 +23,7 @@ lint: $(VENV)/.dev
 	$(BIN)/lint-imports
 
 bench: $(VENV)/.bench
-	$(BIN)/python -m experiments.benchmarks $(SECTIONS) $(if $(TARDINESS),--tardiness $(TARDINESS)) \
+	$(BIN)/python -m benchmarks $(SECTIONS) $(if $(TARDINESS),--tardiness $(TARDINESS)) \
 		$(if $(SHOPS),--shops $(SHOPS)) $(if $(PART),--part $(PART)) $(if $(BASELINE),--baseline $(BASELINE))
 
 $(VENV)/.runtime: pyproject.toml

@@ -6,7 +6,7 @@ from itertools import combinations_with_replacement, permutations
 
 from hypothesis import strategies as st
 
-from experiments.benchmarks.shops import instance_of
+from benchmarks.shops import instance_of
 from tests.oracle import fraction, rows_of, value_of
 from vshape import Calendar, Duration, Instance, Machine, Setups
 

@@ -8,7 +8,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from experiments.benchmarks.shops import instance_of
+from benchmarks.shops import instance_of
 from heuristics import (
     PartialSchedule,
     improve,

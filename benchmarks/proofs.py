@@ -4,7 +4,7 @@ import tempfile
 from collections.abc import Iterator, Sequence
 from functools import partial
 
-from experiments.benchmarks.measuring import (
+from benchmarks.measuring import (
     GENERAL_FAMILIES,
     UNIT_FAMILIES,
     Line,

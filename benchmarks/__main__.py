@@ -6,8 +6,8 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from experiments.benchmarks import bounds, certificates, due_dates, processes, proofs, quality, shops, speed
-from experiments.benchmarks.measuring import Line
+from benchmarks import bounds, certificates, due_dates, processes, proofs, quality, shops, speed
+from benchmarks.measuring import Line
 
 SECTIONS: dict[str, Callable[[], Any]] = {
     "moves": speed.moves,
@@ -49,7 +49,7 @@ ON_REQUEST = {"frontier": proofs.unit_frontier, "general-frontier": proofs.gener
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(prog="python -m experiments.benchmarks")
+    parser = argparse.ArgumentParser(prog="python -m benchmarks")
     parser.add_argument("sections", nargs="*", help=", ".join([*SECTIONS, *IN_PARTS, *PUBLIC, *ON_REQUEST]))
     parser.add_argument("--tardiness", type=Path, help="a folder that holds or-library/ and geiger/")
     parser.add_argument("--baseline", type=Path, help="a checkout of the previous release, for start-up")

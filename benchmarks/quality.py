@@ -3,8 +3,8 @@
 import json
 from collections.abc import Iterator, Sequence
 
-from experiments.benchmarks.measuring import CHECKOUT, FIRST_SEED, GENERAL_FAMILIES, UNIT_FAMILIES, Line
-from experiments.benchmarks.peers import PEERS, with_didppy
+from benchmarks.measuring import CHECKOUT, FIRST_SEED, GENERAL_FAMILIES, UNIT_FAMILIES, Line
+from benchmarks.peers import PEERS, with_didppy
 from experiments.families import generate
 from heuristics import Result, solve
 from heuristics.driver.plugins import HEURISTICS

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from pathlib import Path
 from statistics import mean
 
-from experiments.benchmarks.measuring import FIRST_SEED, Line
-from experiments.benchmarks.quality import against_peers
+from benchmarks.measuring import FIRST_SEED, Line
+from benchmarks.quality import against_peers
 from experiments.families import generate
 from heuristics import solve
 from vshape import read_or_library

@@ -6,8 +6,8 @@ from statistics import median
 
 from gmpy2 import mpq
 
-from experiments.benchmarks.measuring import FIRST_SEED, Line
-from experiments.benchmarks.shops import instance_of, rows_in
+from benchmarks.measuring import FIRST_SEED, Line
+from benchmarks.shops import instance_of, rows_in
 from experiments.families import generate
 from heuristics import solve
 from vshape import Instance, Schedule, read_or_library

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 from statistics import median
 
-from experiments.benchmarks.measuring import CHECKOUT, Line, command, job_file
+from benchmarks.measuring import CHECKOUT, Line, command, job_file
 
 
 def start_up(baseline: Path | None = None) -> Iterator[Line]:

@@ -9,8 +9,8 @@ from typing import Any
 
 from gmpy2 import mpq
 
-from experiments.benchmarks.measuring import CHECKOUT, Line, command
-from experiments.benchmarks.peers import with_pyjobshop
+from benchmarks.measuring import CHECKOUT, Line, command
+from benchmarks.peers import with_pyjobshop
 from heuristics import solve
 from vshape import Calendar, Instance, Machine, Setups
 from vshape.exact import solve_exact

@@ -11,7 +11,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any, NamedTuple
 
-CHECKOUT = Path(__file__).parents[2]
+CHECKOUT = Path(__file__).parents[1]
 FIRST_SEED = 2000  # No seed from here on was used in tuning.
 UNIT_FAMILIES = ("consecutive", "integer", "u10", "u1", "u0.1", "u0.01")
 GENERAL_FAMILIES = ("general", "general-steep", "general-unweighted")

@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from experiments.benchmarks.baselines import bare_best_shift, re_evaluate_shifts
-from experiments.benchmarks.measuring import CHECKOUT, Line, best_time
-from experiments.benchmarks.peers import with_simanneal
+from benchmarks.baselines import bare_best_shift, re_evaluate_shifts
+from benchmarks.measuring import CHECKOUT, Line, best_time
+from benchmarks.peers import with_simanneal
 from experiments.families import generate
 from heuristics import PartialSchedule, Search, Threshold, solve, start_schedule, walk
 from neighborhoods import Exchange, Mirror, Neighborhood, Shift, State, Swap, VShift, best_move

@@ -3,8 +3,8 @@
 import time
 from collections.abc import Iterator
 
-from experiments.benchmarks.measuring import FIRST_SEED, Line
-from experiments.benchmarks.peers import with_didppy
+from benchmarks.measuring import FIRST_SEED, Line
+from benchmarks.peers import with_didppy
 from experiments.families import generate
 from heuristics import solve
 from vshape.exact import exact_front, solve_exact

@@ -1,1 +1,0 @@
-"""Every figure in docs/performance.md. Run `python -m experiments.benchmarks [SECTION ...]`."""

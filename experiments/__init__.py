@@ -1,6 +1,6 @@
 """Running and judging: instance families, batches of runs, and their reports.
 
-`experiments.plots` draws the pictures, and `run_heuristic` is the `run_heuristic` command.
+`experiments.plots` draws the pictures.
 """
 
 from importlib import import_module

@@ -184,7 +184,8 @@ def test_a_fingerprint_changes_with_the_file(job_file):
 
 AFTER_REHEARSING = """
 import sys
-from experiments import cli, rehearsal
+import run_heuristic as cli
+from experiments import rehearsal
 from vshape.compiled.storage import CacheFile
 
 rehearsal.CASES = [("due-released", "tardiness")]

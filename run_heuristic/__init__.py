@@ -12,27 +12,27 @@ from typing import Any
 import typer
 
 from run_heuristic import (
-    analyzing,
+    analyze,
     catalogue,
     compiling,
-    evaluating,
+    evaluate,
+    exact,
     experiment,
     front,
-    generating,
+    generate,
     paper,
-    proving,
-    searching,
+    search,
     signals,
 )
 from run_heuristic.help import GroupedCommand
 
 COMMANDS: dict[str, Callable[..., Any]] = {
-    "exact": proving.exact,
-    "evaluate": evaluating.evaluate,
+    "exact": exact.exact,
+    "evaluate": evaluate.evaluate,
     "front": front.front,
-    "analyze": analyzing.analyze,
+    "analyze": analyze.analyze,
     "paper": paper.paper,
-    "generate": generating.generate,
+    "generate": generate.generate,
     "list": catalogue.list_all,
     "experiment": experiment.experiment,
     "report": experiment.report,
@@ -69,7 +69,7 @@ def run(arguments: Sequence[str]) -> None:
         command = app.command(
             cls=GroupedCommand, context_settings=settings, epilog=_overview(), no_args_is_help=True
         )
-        command(searching.search)
+        command(search.search)
     try:
         with signals.handled():
             try:

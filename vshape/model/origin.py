@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime, timedelta, timezone, tzinfo
-from typing import Any
+from typing import Any, NamedTuple
 
 from gmpy2 import mpfr, mpq
 
@@ -80,14 +80,29 @@ def _with_fixed_offset(moment: datetime) -> datetime:
 
 @dataclass(frozen=True)
 class Origin:
-    """`extras` holds the user's other columns as text, by label. `unit` is that of all times, if known."""
+    """How the jobs were stated, so that a plan can be shown and written in the same terms."""
 
     warnings: tuple[str, ...] = ()
-    extras: Mapping[str, Sequence[str]] = field(default_factory=dict, repr=False)
-    unit: str | None = None
+    extras: Mapping[str, Sequence[str]] = field(default_factory=dict, repr=False)  # Other columns, as text.
+    unit: str | None = None  # Of all times.
     epoch: Epoch | None = None
     due_date_fault: str | None = None
     is_schedule: bool = False  # Whether `write_schedule` made the file.
     is_whole: bool = False  # Whether a written schedule would hold all that the file does.
     machines: Sequence[int | None] | None = field(default=None, repr=False)  # Where the file puts each job.
-    shop: Any = field(default=None, repr=False, compare=False)  # How the shop was stated, for the writer.
+    shop: Any = field(default=None, repr=False, compare=False)  # The words that stated the shop.
+    options: Mapping[str, Any] = field(default_factory=dict, repr=False, compare=False)  # Of `read_jobs`.
+    hidden: frozenset[str] = frozenset()  # The extras that are kept off every sheet that is handed out.
+    columns: Mapping[str, str] = field(default_factory=dict, repr=False)  # The user's label for each role.
+    inputs: tuple[str, ...] = ()  # The paths of the tables that were read beside the jobs.
+    left_out: frozenset[int] = frozenset()  # The jobs that the file's plan leaves out.
+    maintained: frozenset[int] = frozenset()  # Those that follow a maintenance there.
+    remarks: Sequence["Remark"] = field(default=(), repr=False)
+
+
+class Remark(NamedTuple):
+    """What somebody typed on a crew's `sheet`: beside a `job`, or elsewhere if that is empty."""
+
+    sheet: str
+    job: str
+    text: str

@@ -41,7 +41,7 @@ class Source:
     time_zone: Annotated[str | None, _text("ZONE", "That of hours and dates, such as Europe/Berlin.")] = None
     due_at: Annotated[
         str | None,
-        _text("CLOCK", "What a due date without a time means.  [default: 00:00; 24:00 with --hours]"),
+        _text("CLOCK", "What a due date without a time means.  [default: 24:00]"),
     ] = None
     day_length: Annotated[
         str | None, _text("LENGTH", "The work in '1 day', such as 8h.  [default: the usual day of --hours]")

@@ -110,7 +110,7 @@ def moments(jobs, times=None):
     ],
 )
 def test_a_due_date_that_is_settled_is_simply_read(label, cell, options, due):
-    jobs = read(sheet(label, cell), **options)
+    jobs = read(sheet(label, cell), **{"due_at": "00:00"} | options)
     assert (moments(jobs), jobs.warnings) == ([due], ())
 
 
@@ -189,15 +189,15 @@ def test_a_night_shifts_clock_times_without_colons_are_doubted():
 
 def test_october_is_found_where_a_spreadsheet_dropped_its_zero():
     jobs = read(sheet("Due", "28.1", "3.11"), start_time="2027-10-25 08:00", date_order="dmy")
-    assert moments(jobs) == ["2027-10-28 00:00", "2027-11-03 00:00"]
+    assert moments(jobs) == ["2027-10-29 00:00", "2027-11-04 00:00"]
 
 
 def test_a_length_beside_a_date_is_not_taken_for_its_clock_time():
     jobs = read(sheet("Delivery date;Delivery time", "2027-03-05;3"))
-    assert moments(jobs) == ["2027-03-05 00:00"]
+    assert moments(jobs) == ["2027-03-06 00:00"]
     assert "'Delivery time' were not used" in jobs.warnings[0]
     jobs = read("Job;Rate;Due;Time\nA;0;2027-03-05;1:30\n", time_unit="h")
-    assert moments(jobs) == ["2027-03-05 00:00"]
+    assert moments(jobs) == ["2027-03-06 00:00"]
     assert "'Time' were not used" in jobs.warnings[0]
 
 

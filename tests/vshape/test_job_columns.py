@@ -102,7 +102,8 @@ def test_a_users_formulas_get_their_columns():
 @pytest.mark.parametrize(
     ("options", "hours", "due"),
     [
-        ({}, 48, "2027-03-05 00:00"),
+        ({}, 48, "2027-03-06 00:00"),
+        ({"due_at": "00:00"}, 48, "2027-03-05 00:00"),
         ({"hours": HOURS}, 16, "2027-03-06 00:00"),
         ({"hours": HOURS, "day_length": "7h30", "due_at": "17:00"}, 15, "2027-03-05 17:00"),
     ],
@@ -145,7 +146,7 @@ def test_yesterdays_command_serves_for_tomorrow(edited):
 
 
 def test_what_is_typed_into_a_plan_gets_the_same_care(edited):
-    assert moments(read(edited(due_date="20270305"), start_time=TOMORROW)) == ["2027-03-05 00:00"]
+    assert moments(read(edited(due_date="20270305"), start_time=TOMORROW)) == ["2027-03-06 00:00"]
     assert "far from" in read(edited(due_date="2072-03-05"), start_time=TOMORROW).warnings[0]
     new = {"job": "C", "base_time": "1", "rate": "5", "weight": "1"}
     assert "if a percentage" in read(edited(new), start_time=TOMORROW).warnings[0]
@@ -156,3 +157,11 @@ def test_the_manuals_sheet_is_read_as_it_says(job_file):
     text, command = re.search(r"```csv\n(.*?)```\s*```sh\n(.*?)\n", page, re.DOTALL).groups()
     jobs = source_of(shlex.split(command)[2:-2]).read(str(job_file(text)))
     assert (jobs.instance.weights, jobs.instance.rates[0], jobs.warnings) == ((5, 5, 1), Fraction(1, 40), ())
+
+
+@pytest.mark.parametrize(
+    ("cell", "options", "objective"),
+    [("2027-03-05", {}, "tardiness"), ("", {}, "total"), ("2027-03-05", {"objective": "total"}, "total")],
+)
+def test_due_dates_make_the_tardiness_the_default(cell, options, objective):
+    assert read(sheet("Due", cell), **options).instance.objective.name == objective

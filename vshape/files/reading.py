@@ -111,7 +111,8 @@ def _finished(instance: Instance, reading: Reading) -> Instance:
     for text in reading.warnings:
         warnings.warn(text, InputWarning, stacklevel=3)
     origin = replace(instance.origin, warnings=tuple(reading.warnings), is_whole=reading.is_whole)
-    return instance.with_origin(origin).with_objective(reading.objective)
+    objective = reading.objective or ("tardiness" if instance.has_due_dates else None)
+    return instance.with_origin(origin).with_objective(objective)
 
 
 def _from_text_or_json(data: bytes | str, reading: Reading) -> RawTable | BareList:

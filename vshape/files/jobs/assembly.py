@@ -44,7 +44,8 @@ def from_table(raw: RawTable, reading: Reading, workbook: bytes | None = None) -
     plan = written.written_plan(table, rows, stated_start)
     scale = timescale_of(table, plan, shop.working_day, shop.working_week)
 
-    jobs, fault = _jobs(table, scale, has_hours=shop.has_hours)
+    scale.plan_has_day_ends = shop.has_hours and record is not None
+    jobs, fault = _jobs(table, scale)
     jobs["after"] = names.predecessors(table, skipped)
     jobs["allowed_machines"], positions = names.machines(table, shop.machine_names)
     families = next(map(table.texts, table.columns("family")), None)
@@ -69,7 +70,7 @@ def from_table(raw: RawTable, reading: Reading, workbook: bytes | None = None) -
     return instance
 
 
-def _jobs(table: Table, scale: Timescale, *, has_hours: bool) -> tuple[dict[str, Any], str | None]:
+def _jobs(table: Table, scale: Timescale) -> tuple[dict[str, Any], str | None]:
     """The instance's arguments that describe each job by itself, and why there are no due dates."""
     reading, jobs = table.reading, dict[str, Any]()
     jobs["names"], jobs["base_times"] = names.job_names(table), durations(table, scale, "base_time")
@@ -79,7 +80,7 @@ def _jobs(table: Table, scale: Timescale, *, has_hours: bool) -> tuple[dict[str,
         scale.base_length, scale.rough_length = plausibility.rough_lengths(jobs["rates"], jobs["base_times"])
     jobs["max_times"] = durations(table, scale, "max_time", gaps=True)
     releases = times.release_times(table, scale)
-    jobs["due_dates"], fault = times.due_dates(table, scale, has_hours=has_hours)
+    jobs["due_dates"], fault = times.due_dates(table, scale)
     jobs["columns"] = own_columns(table, scale) or None
     _note_growth(reading, jobs["rates"], releases)
     if releases and reading.growth_from != "release":  # Only then does one before time zero matter.

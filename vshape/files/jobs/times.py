@@ -23,10 +23,9 @@ _OF_THE_CALENDAR = re.compile(r"[ _](day|week|hour)'$", re.IGNORECASE)  # "Due w
 _LONG_AGO = 120 * SECONDS["days"]  # From here on, a due date without a year may as well lie ahead.
 
 
-def due_dates(table: Table, scale: Timescale, *, has_hours: bool) -> tuple[list[Any] | None, str | None]:
+def due_dates(table: Table, scale: Timescale) -> tuple[list[Any] | None, str | None]:
     """The due dates, or else why there are none: only some objectives need them."""
-    day_end = timedelta(days=1) if has_hours else None
-    due_at = day_end if table.reading.due_clock is None else table.reading.due_clock
+    due_at = timedelta(days=1) if table.reading.due_clock is None else table.reading.due_clock
     try:
         return _moments(table, scale, "due_date", due_at), None
     except (Unsettled, NotATime) as error:
@@ -115,8 +114,8 @@ class MomentColumn:
         ]
 
     def _as_written(self, cell: Any) -> Any:
-        """A written plan means 00:00 by a date cell, and its first day by a clock time."""
-        if type(cell) is date:
+        """A written plan means its first day by a clock time."""
+        if type(cell) is date and not self._scale.plan_has_day_ends:
             return datetime.combine(cell, time())
         is_clock = isinstance(cell, str | time) and ":" in str(cell) and (clock := clock_of(cell)) is not None
         is_undated = self._scale.epoch and not self._scale.epoch.dated

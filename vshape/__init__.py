@@ -13,7 +13,8 @@ from vshape.files.sources.or_library import read_or_library
 from vshape.instance import Instance
 from vshape.model.calendar import Calendar
 from vshape.model.jobs import Job
-from vshape.model.shop import Machine, Setups
+from vshape.model.setups import Setups, Travel
+from vshape.model.shop import Machine
 from vshape.model.timeline import Placement, Slot
 from vshape.objectives import Objective
 from vshape.schedule import Schedule
@@ -32,6 +33,7 @@ __all__ = [
     "Schedule",
     "Setups",
     "Slot",
+    "Travel",
     "as_instance",
     "decimal_string",
     "lower_bound",

@@ -42,3 +42,11 @@ def import_extra(module: str, extra: str, purpose: str) -> ModuleType:
         raise InputError(
             f"{purpose} needs the '{extra}' extra: run pip install '.[{extra}]' in the vshape checkout"
         ) from error
+
+
+def import_pandas() -> ModuleType:
+    """Import pandas, on which the package does not depend, or say how to get it."""
+    try:
+        return importlib.import_module("pandas")
+    except ImportError as error:
+        raise InputError("a data frame needs pandas: run pip install pandas") from error

@@ -1,26 +1,27 @@
 """The jobs to schedule, and what to minimise."""
 
+import math
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field, fields
-from keyword import iskeyword
+from dataclasses import dataclass, field
 from typing import Any, Self
 
-from gmpy2 import mpq
-
-from vshape.arithmetic.rational import Number
-from vshape.durations import find_duration
-from vshape.errors import InputError, quoted
+from vshape.arithmetic.rational import Number, to_floats
+from vshape.errors import InputError, import_pandas, quoted
 from vshape.model.calendar import Calendar
-from vshape.model.jobs import Job, Jobs, checked_column, checked_number
+from vshape.model.checks import checked_column
+from vshape.model.consistency import check_consistency
+from vshape.model.fields import JOB_FIELDS, SHOP_FIELDS, Field, Kind
+from vshape.model.jobs import Job, Jobs
 from vshape.model.law_check import check_law
 from vshape.model.origin import Origin
-from vshape.model.shop import Machine, Setups, checked_machines, checked_references, refuse_circles
+from vshape.model.setups import Setups, Travel
+from vshape.model.shop import Machine
 from vshape.model.stamps import stamp
+from vshape.model.statement import checked_fields, further_column
 from vshape.objectives import Objective, find_objective
 from vshape.plugins import Formula
 
-MAX_TOTAL_BITS = 2**28
-_ONE_MACHINE = (Machine("1"),)
+_Numbers = Iterable[Number | None] | None
 
 
 @dataclass(frozen=True, init=False, repr=False)
@@ -28,11 +29,65 @@ class Instance(Jobs):
     """Jobs, the shop that runs them, and what to minimise. docs/shops.md has the definition.
 
     By default there is one machine, on which job j started at time t takes base_times[j] + rates[j] · t.
-    Base times and weights default to 1, names to "1", "2", …, and the objective to the sum of weights[j] ·
-    completion time. None stands for no due date, no release or no cap. `columns` holds the further numbers
-    that a duration law or an objective reads. `allowed_machines` and `after` list names or indices for
-    each job. Every number is stored exactly, as a `gmpy2.mpq`: 0.1 means one tenth. Two instances are equal
-    if their jobs and shops are.
+    The parameters in the plural have a value for each job, and None stands for a gap. Every number is stored
+    exactly, as a `gmpy2.mpq`: 0.1 means one tenth. Two instances are equal if their jobs and shops are.
+
+    Parameters
+    ----------
+    rates
+        The time that a job gains for each unit of its age.
+    names
+        They default to "1", "2", ….
+    base_times, weights
+        A job's time before any growth, and its weight in the objective. Both default to 1.
+    start_time
+        When the machines are first free.
+    due_dates, release_times
+        When a job should end, and before when it cannot start.
+    objective
+        A name such as "tardiness", a `file.py:Name` or an `Objective`. It defaults to the sum of weight ·
+        completion time.
+    max_times
+        The cap on a job's time.
+    growth_from
+        What a job's age counts from: time "zero", its "release", or its machine's last "maintenance".
+    grows_from
+        When each job began to grow, in place of that. It is not released earlier.
+    duration
+        The duration law: "linear", "step", "wear", a `file.py:Name` or a `Duration`.
+    columns
+        The further numbers that a law or an objective reads, by name.
+    machines
+        A count, or a list of names or of `Machine`s.
+    allowed_machines, after
+        The machines that may do a job, and the jobs that it waits for, by name or by index.
+    skills
+        The labels that a machine must all have to do a job.
+    by_machine
+        By a machine's name, the "base_times", "rates" or "wear" that jobs have on it. A gap falls back on the
+        plain list. A job with no base time for a machine cannot run on it.
+    setups
+        The time between two jobs on one machine, as `Setups` or `Travel`.
+    calendar
+        The working hours and closures.
+    latest_starts, latest_ends, max_pauses
+        Hard limits: on a job's start, on its end, and on each closed stretch that it spans.
+    skip_costs
+        What it costs to leave a job out. A job without one must be done.
+    setup_cost
+        What each unit of setup time costs.
+    wear
+        The share by which a job slows its machine under the law "wear". It is above −1.
+    kept
+        The jobs that each machine does first, in order: a list for each machine, or a mapping from its name.
+    remaining
+        The working time that is left of a job which has started. Such a job is kept, and needs no setup.
+    previous_machines, previous_starts
+        Where, by name, and when the previous plan had each job.
+    postponed_from
+        The first start that counts as a change, such as the midnight after a job's previous start.
+    change_cost
+        What each change against the previous plan costs.
     """
 
     objective: Objective = field(compare=False)
@@ -43,99 +98,63 @@ class Instance(Jobs):
         rates: Iterable[Number],
         *,
         names: Iterable[object] | None = None,
-        base_times: Iterable[Number] | None = None,
+        base_times: _Numbers = None,
         weights: Iterable[Number] | None = None,
         start_time: Number = 0,
-        due_dates: Iterable[Number | None] | None = None,
-        release_times: Iterable[Number | None] | None = None,
+        due_dates: _Numbers = None,
+        release_times: _Numbers = None,
         objective: str | Objective = "total",
-        max_times: Iterable[Number | None] | None = None,
+        max_times: _Numbers = None,
         growth_from: str = "zero",
         duration: Any = "linear",
         columns: Mapping[str, Iterable[Number]] | None = None,
         machines: int | Iterable[str | Machine] | None = None,
         allowed_machines: Iterable[Any] | None = None,
         after: Iterable[Any] | None = None,
-        setups: Setups | None = None,
+        setups: Setups | Travel | None = None,
         calendar: Calendar | None = None,
+        grows_from: _Numbers = None,
+        skills: Iterable[Any] | None = None,
+        by_machine: Mapping[str, Mapping[str, _Numbers]] | None = None,
+        latest_starts: _Numbers = None,
+        latest_ends: _Numbers = None,
+        max_pauses: _Numbers = None,
+        skip_costs: _Numbers = None,
+        setup_cost: Number = 0,
+        wear: _Numbers = None,
+        kept: Any = None,
+        remaining: _Numbers = None,
+        previous_machines: Iterable[str | None] | None = None,
+        previous_starts: _Numbers = None,
+        postponed_from: _Numbers = None,
+        change_cost: Number = 0,
     ) -> None:
-        if growth_from not in ("zero", "release"):
-            raise InputError(f"jobs grow from zero or from release, not from {quoted(growth_from)}")
-        exact_rates = checked_column(rates, "rate")
-        size = len(exact_rates)
-        if size == 0:
-            raise InputError("there are no jobs")
-        ones, zero = (mpq(1),) * size, mpq(0)
-        releases = (
-            (zero,) * size
-            if release_times is None
-            else checked_column(
-                release_times, "release time", None if growth_from == "release" else 0, gaps=True
-            )
-        )
-        own = {
-            "rates": exact_rates,
-            "names": _names(range(1, size + 1) if names is None else names),
-            "base_times": ones if base_times is None else checked_column(base_times, "base time"),
-            "weights": ones if weights is None else checked_column(weights, "weight"),
-            "due_dates": (None,) * size
-            if due_dates is None
-            else checked_column(due_dates, "due date", None, gaps=True),
-            "release_times": tuple(release or zero for release in releases),
-            "max_times": (None,) * size
-            if max_times is None
-            else checked_column(max_times, "max time", gaps=True),
-        }
-        law = find_duration(duration)
-        further = {name: _further_column(name, values, law) for name, values in (columns or {}).items()}
-        for name, column in (own | further).items():
-            if len(column) != size:
-                raise InputError(f"there are {size} rates but {len(column)} {name.replace('_', ' ')}")
-        self.__dict__.update(own, start_time=checked_number(start_time, "start time"), origin=Origin())
-        self.__dict__.update(growth_from=growth_from, duration=law, columns=further)
-        self._set_shop(machines, allowed_machines, after, setups, calendar)
-        bits = sum(
-            number.numerator.bit_length() + number.denominator.bit_length()
-            for number in self.rates + self.base_times + self.weights
-        )
-        if bits > MAX_TOTAL_BITS:
-            raise InputError("the numbers have over 80 million digits in all, too many for an exact total")
-        self._require_columns(law, "duration law")
+        self.__dict__.update(checked_fields(locals()), origin=Origin())
+        check_consistency(self)
+        self._require_columns(self.duration, "duration law")
         self._aim_at(objective)
-
-    def _set_shop(self, machines: Any, allowed: Any, after: Any, setups: Any, calendar: Any) -> None:
-        for name, value, kind in (("setups", setups, Setups), ("calendar", calendar, Calendar)):
-            if not isinstance(value, kind | None):
-                raise InputError(f"{name} must be a vshape.{kind.__name__}, not a {type(value).__name__}")
-        if setups and len(setups.families) != len(self):
-            raise InputError(f"there are {len(self)} jobs, but the setups are for {len(setups.families)}")
-        stated, nothing = _ONE_MACHINE if machines is None else checked_machines(machines), ((),) * len(self)
-        if allowed is not None:
-            names = [machine.name for machine in stated]
-            allowed = checked_references(allowed, self.names, names, "allowed_machines", "machine")
-        if after is not None:
-            after = checked_references(after, self.names, self.names, "after", "job")
-            waits = {job: earlier for job, earlier in enumerate(after) if earlier}
-            refuse_circles(waits, self.names, "the precedences form a circle")
-        self.__dict__.update(machines=stated, has_machines=machines is not None, setups=setups)
-        self.__dict__.update(allowed_machines=allowed or nothing, after=after or nothing, calendar=calendar)
 
     def _require_columns(self, formula: Formula, kind: str) -> None:
         """A column that a file held but nothing had asked for is taken up now."""
         unused = {"_".join(label.casefold().split()): cells for label, cells in self.origin.extras.items()}
+        unused |= {row.column: self.stated(row.name) for row in JOB_FIELDS if self._is_read(row, formula)}
         for name in formula.columns:
-            if name not in (*Job._fields, *self.columns):
+            if name not in (self.job_columns if formula is self.duration else (*Job._fields, *self.columns)):
                 if name.casefold() not in unused:
                     raise InputError(f"the {kind} {formula.name} needs the column {quoted(name)}")
-                column = _further_column(name, unused[name.casefold()], formula)
+                column = further_column(name, unused[name.casefold()], formula)
                 self.__dict__["columns"] = {**self.columns, name: column}
-                for stale in ("job_columns", "law_jobs"):
+                for stale in ("job_columns", "law_jobs", "_unlike_law_jobs"):
                     self.__dict__.pop(stale, None)
+
+    def _is_read(self, row: Field, formula: Formula) -> bool:
+        return row.column in formula.columns and self.stated(row.name) is not None
 
     @classmethod
     def from_coefficients(cls, coefficients: Iterable[Number], **others: Any) -> Self:
-        """Jobs given as the paper gives them: coefficient = 1 + rate."""
-        return cls([a - 1 for a in checked_column(coefficients, "coefficient", least=1)], **others)
+        """Jobs given as the paper gives them: coefficient = 1 + rate. `others` are as for `Instance`."""
+        row = Field("coefficients", "coefficient", Kind.NUMBER, least=1, required=True)
+        return cls([a - 1 for a in checked_column(row, coefficients)], **others)
 
     def with_objective(self, objective: str | Objective | None) -> Self:
         """The same jobs with another objective. None keeps the present one."""
@@ -148,10 +167,41 @@ class Instance(Jobs):
 
     def replace(self, **arguments: Any) -> Self:
         """An instance with some of the constructor's arguments changed."""
-        given = {each.name: getattr(self, each.name) for each in fields(self)}
-        origin, has_machines = given.pop("origin"), given.pop("has_machines")
-        given["machines"] = self.machines if has_machines else None
-        return type(self)(**given | arguments).with_origin(origin)
+        given: dict[str, Any] = self.arguments() | {"objective": self.objective} | arguments
+        return type(self)(**given).with_origin(self.origin)
+
+    def arguments(self) -> dict[str, Any]:
+        """The constructor's arguments that give an equal instance, less those that say nothing."""
+        stated = {row.name: self.stated(row.name) for row in (*JOB_FIELDS, *SHOP_FIELDS)}
+        return {name: value for name, value in stated.items() if value is not None}
+
+    def stated(self, name: str) -> Any:
+        """The constructor's argument of this name, or None if it says nothing."""
+        value = getattr(self, name)
+        if name == "base_times" and self.timed_by_machine:
+            return tuple(None if job in self.timed_by_machine else time for job, time in enumerate(value))
+        if name == "machines":
+            return value if self.has_machines else None
+        if row := next((row for row in JOB_FIELDS if row.name == name), None):
+            return value if row.required or value.count(row.default) < len(value) else None
+        return None if value == next(row.default for row in SHOP_FIELDS if row.name == name) else value
+
+    def to_frame(self) -> Any:
+        """A pandas data frame with a row for each job, and floats for its numbers."""
+        pandas = import_pandas()
+        names = {Kind.JOBS: self.names, Kind.MACHINES: [machine.name for machine in self.machines]}
+
+        def cells(kind: Kind, values: Any) -> Any:
+            if kind.is_number:
+                return to_floats(math.nan if value is None else value for value in values)
+            return [[names[kind][item] for item in own] for own in values] if kind in names else list(values)
+
+        columns: dict[str, Any] = {}
+        for row in JOB_FIELDS:
+            own = {f"{row.column}:{name}": each.get(row.name) for name, each in self.by_machine.items()}
+            own = {row.column: self.stated(row.name), **own}
+            columns |= {label: cells(row.kind, values) for label, values in own.items() if values}
+        return pandas.DataFrame(columns | {name: to_floats(values) for name, values in self.columns.items()})
 
     @property
     def is_built_in(self) -> bool:
@@ -192,6 +242,10 @@ class Instance(Jobs):
                 self.origin.due_date_fault or "no job has one; name their column with --column due_date=LABEL"
             )
             raise InputError(f"the objective {found.name} needs due dates, but {cause}")
+        if not found.takes_costs and (costs := self.added_costs):
+            raise InputError(
+                f"the objective {found.name} is a norm, which takes no {costs[0].replace('_', ' ')}"
+            )
         self._require_columns(found, "objective")
         self.__dict__.pop("_stamp", None)
         self.follow_formulas()
@@ -206,18 +260,3 @@ class Instance(Jobs):
 
 def _token(_: Instance) -> object:
     return object()
-
-
-def _further_column(name: str, values: Iterable[Number], formula: Formula) -> tuple[mpq, ...]:
-    is_name = isinstance(name, str) and name.isidentifier() and not (iskeyword(name) or name.startswith("_"))
-    if not is_name or name in (*Job._fields, "grows_from"):
-        raise InputError(f"{quoted(name)} cannot name a further column: a formula reads it as job.NAME")
-    return checked_column(values, name, 0 if name in formula.non_negative else None)
-
-
-def _names(names: Iterable[object]) -> tuple[str, ...]:
-    seen: dict[str, int] = {}
-    for job, name in enumerate(map(str, names), 1):
-        if seen.setdefault(name, job) != job:
-            raise InputError(f"jobs {seen[name]} and {job} are both named {quoted(name)}")
-    return tuple(seen)

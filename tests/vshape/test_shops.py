@@ -145,7 +145,7 @@ class Boastful(shops.Walking):
         ({"machines": {"A": 2, "B": 1}}, "list of names or of Machines, not the dict"),
         ({"machines": [("A", 2), ("B", 1)]}, "cannot name a machine"),
         ({"machines": 2, "allowed_machines": [[True, False]] * 3}, "neither a name nor an index"),
-        ({"after": 5}, "a list for each of the 3 jobs"),
+        ({"after": 5}, "a list for each job"),
         ({"duration": "step"}, "needs the column 'threshold'"),
         (
             {"duration": "step", "columns": {"threshold": [1] * 3, "extra_time": [1, -1, 1]}},

@@ -5,7 +5,10 @@ from typing import Any
 from vshape.durations.linear import Linear
 from vshape.durations.protocol import Duration
 from vshape.durations.step import Step
+from vshape.durations.wear import SinceMaintenance, Wear
 from vshape.plugins import Catalogue
+
+__all__ = ["DURATIONS", "Duration", "Linear", "SinceMaintenance", "find_duration"]
 
 DURATIONS = Catalogue(
     "duration law",
@@ -13,6 +16,7 @@ DURATIONS = Catalogue(
     {
         "linear": Linear,
         "step": Step,
+        "wear": Wear,
     },
 )
 

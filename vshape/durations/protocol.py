@@ -1,7 +1,9 @@
 """What a duration law is."""
 
+import inspect
 import math
 from abc import abstractmethod
+from functools import cached_property
 from typing import Any
 
 from vshape.plugins import Formula
@@ -11,7 +13,8 @@ class Duration(Formula):
     """How long a job takes, given when it starts. Subclasses write `time`, and need write nothing else.
 
     The formula is called with exact rationals, and compiled as an objective's is. Nothing is assumed about
-    it that the class does not declare.
+    it that the class does not declare. A law that reads the machine's wear takes `time(job, start, wear)`,
+    and says in `worn` what a job makes of it.
     """
 
     rising = False
@@ -20,16 +23,37 @@ class Duration(Formula):
     """The weaker promise that start + `time` never falls. It is of no use with hours or slow machines."""
 
     # What follows lets the built-in laws say more about themselves.
-    formula_names = ("time",)
-    shortcuts = ("is_unit_free",)
+    formula_names = ("time", "worn")
+    shortcuts = ("is_unit_free", "wear_slows")
+    wear_slows = False  # Whether neither `time` nor `worn` ever falls as the wear or the work rises.
     is_unit_free = False  # Whether its columns are times, and it is the same in any unit of time.
 
     @abstractmethod
-    def time(self, job: Any, start: Any) -> Any:
-        """The working time of `job` if it starts at `start`, before its cap and its machine's speed.
+    def time(self, *job_start_and_wear: Any, **_: Any) -> Any:
+        """`time(job, start)` or `time(job, start, wear)`: a job's working time, before its cap and the speed.
 
-        `job` has the numbers of a `Job`, the `columns`, and `grows_from`: its release or time zero.
+        Parameters
+        ----------
+        job
+            The numbers of a `Job`, the `columns`, `grows_from`, and its `wear` if the law takes the wear.
+        start
+            When the job starts.
+        wear
+            The machine's wear by then. It begins at 0, and maintenance sets it to 0.
         """
+
+    def worn(self, job: Any, wear: Any, work: Any) -> Any:
+        """The machine's wear after `job`, from the `wear` before it and its `work` after cap and speed."""
+        return wear
+
+    @cached_property
+    def uses_wear(self) -> bool:
+        """Whether `time` takes the wear. A third parameter with a default counts only if so named."""
+        third = list(inspect.signature(self.time).parameters.values())[2:3]
+        return any(
+            each.name == "wear" or (each.default is each.empty and each.kind < each.VAR_POSITIONAL)
+            for each in third
+        )
 
     @property
     def uses_rates(self) -> bool:
@@ -51,4 +75,6 @@ class Duration(Formula):
 
 
 def _settings(law: object) -> str:
-    return repr({name: value for name, value in vars(law).items() if name not in ("name", "source")})
+    return repr(
+        {name: value for name, value in vars(law).items() if name not in ("name", "source", "uses_wear")}
+    )

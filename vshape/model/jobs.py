@@ -2,28 +2,52 @@
 
 import operator
 from collections import namedtuple
-from collections.abc import Callable, Iterable, Mapping, Sequence, Set
+from collections.abc import Callable, Mapping, Sequence, Set
 from dataclasses import dataclass, field, fields
 from functools import cache, cached_property
+from graphlib import TopologicalSorter
 from itertools import chain
 from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 from gmpy2 import mpq
 
-from vshape.arithmetic.rational import Number, checked_number, common_step, to_floats
+from vshape.arithmetic.rational import checked_number, common_step, to_floats
 from vshape.durations import Duration, Linear
 from vshape.errors import InputError
 from vshape.model.calendar import Calendar
-from vshape.model.shop import Machine, Setups
+from vshape.model.checks import MAX_JOBS, is_missing
+from vshape.model.fields import JOB_FIELDS, MACHINE_FIELDS, SHOP_FIELDS, Field
+from vshape.model.setups import Setups, Travel
+from vshape.model.shop import Machine
 
-MAX_JOBS = 1_000_000
+__all__ = ["MAX_JOBS", "Job", "Jobs", "checked_number", "is_constant", "is_missing", "job_type"]
+
 Derived = TypeVar("Derived")
-# The fields that the affine model may use. Any other must be left empty, so a new one is off by default.
-_AFFINE_FIELDS = {
-    "rates", "names", "base_times", "weights", "start_time", "due_dates", "release_times", "columns",
-    "growth_from", "duration", "machines", "has_machines", "calendar", "allowed_machines",
-}  # fmt: skip
+_ZERO = mpq(0)
+_WORDS = {
+    "after": "there are precedences",
+    "by_machine": "jobs differ by machine",
+    "calendar": "there are working hours or closures",
+    "change_cost": "changes have a cost",
+    "kept": "some jobs are kept in place",
+    "machine_setups": "there are setups by machine",
+    "machines": "the machine has its own speed or start",
+    "maintenance": "there is maintenance",
+    "remaining": "some jobs have started",
+    "setup_cost": "setups have a cost",
+    "travel": "there is travel",
+    "wear": "machines wear",
+}
+KNOWN_FEATURES = frozenset(
+    {
+        *("machines", "duration", "growth_from", "max_times", "calendar", "setups", "after"),
+        *("latest_starts", "latest_ends", "max_pauses", "skip_costs", "setup_cost"),
+        *("wear", "maintenance", "by_machine", "machine_setups"),
+        *("homes", "travel", "kept", "remaining", "change_cost"),
+    }
+)
+"""Those that the exact timeline was written for, and that the kinds of jobs and machines allow for."""
 
 
 class Job(NamedTuple):
@@ -49,25 +73,43 @@ class Columns(NamedTuple):
 
 @dataclass(frozen=True, init=False, repr=False)
 class Jobs:
-    """An instance less its objective."""
+    """An instance less its objective. `model.fields` has a row for each attribute."""
 
-    rates: tuple[mpq, ...]
     names: tuple[str, ...]
-    base_times: tuple[mpq, ...]
+    rates: tuple[mpq, ...]
+    base_times: tuple[mpq, ...]  # For a job that has times only by machine, the least of those.
     weights: tuple[mpq, ...]
-    start_time: mpq
-    due_dates: tuple[Any, ...]  # Each is an mpq or None.
     release_times: tuple[mpq, ...]
-    max_times: tuple[Any, ...]  # Each is an mpq or None.
+    due_dates: tuple[Any, ...]  # Here and below, Any is an mpq or None.
+    grows_from: tuple[Any, ...]
+    max_times: tuple[Any, ...]
+    allowed_machines: tuple[tuple[int, ...], ...]
+    skills: tuple[tuple[str, ...], ...]
+    after: tuple[tuple[int, ...], ...]
+    latest_starts: tuple[Any, ...]
+    latest_ends: tuple[Any, ...]
+    max_pauses: tuple[Any, ...]
+    skip_costs: tuple[Any, ...]
+    wear: tuple[mpq, ...]
+    remaining: tuple[Any, ...]
+    previous_machines: tuple[str | None, ...]
+    previous_starts: tuple[Any, ...]
+    postponed_from: tuple[Any, ...]
+
+    start_time: mpq
     growth_from: str
     duration: Duration
     columns: Mapping[str, tuple[mpq, ...]] = field(hash=False)
     machines: tuple[Machine, ...]
-    has_machines: bool  # Whether they were stated.
-    allowed_machines: tuple[tuple[int, ...], ...]
-    after: tuple[tuple[int, ...], ...]
-    setups: Setups | None
+    by_machine: Mapping[str, Mapping[str, tuple[Any, ...]]] = field(hash=False)
+    setups: Any  # Setups, Travel or None.
     calendar: Calendar | None
+    kept: tuple[tuple[int, ...], ...]
+    setup_cost: mpq
+    change_cost: mpq
+
+    has_machines: bool  # Whether they were stated.
+    timed_by_machine: frozenset[int]  # The jobs that were given no plain base time.
 
     def __len__(self) -> int:
         return len(self.rates)
@@ -84,17 +126,86 @@ class Jobs:
     def job_columns(self) -> dict[str, Sequence[Any]]:
         """Everything that a formula may read of a job, by name."""
         numbers = (self.rates, self.base_times, self.weights, self.release_times, self.due_dates)
-        grows_from = self.release_times if self.growth_from == "release" else (mpq(0),) * len(self)
+        usual = self.release_times if self.growth_from == "release" else (_ZERO,) * len(self)
         own = dict(zip(Job._fields, (range(len(self)), *numbers), strict=True))
-        return {**own, **self.columns, "grows_from": grows_from}
+        own |= {**self.columns, "grows_from": _filled(self.grows_from, usual)}
+        return own | {"wear": self.wear} if self.duration.uses_wear and "wear" not in own else own
+
+    def columns_on(self, machine: int) -> dict[str, Sequence[Any]]:
+        """`job_columns`, with the numbers that the jobs have on this machine."""
+        if not (own := self.by_machine.get(self.machines[machine].name)):
+            return self.job_columns
+        return self.job_columns | {
+            row.column: _filled(own[row.name], getattr(self, row.name))
+            for row in JOB_FIELDS
+            if row.name in own and row.column in self.job_columns
+        }
 
     @cached_property
     def law_jobs(self) -> list[Any]:
-        """Each job as the duration law sees it."""
-        return list(map(job_type((*self.columns, "grows_from")), *self.job_columns.values()))
+        """Each job as the duration law sees it, on a machine that gives it no numbers of its own."""
+        return _records(self.job_columns)
+
+    def law_jobs_on(self, machine: int) -> list[Any]:
+        """Each job as the duration law sees it on this machine."""
+        return self._unlike_law_jobs.get(machine) or self.law_jobs
+
+    @cached_property
+    def _unlike_law_jobs(self) -> dict[int, list[Any]]:
+        unlike = (index for index, machine in enumerate(self.machines) if machine.name in self.by_machine)
+        return {machine: _records(self.columns_on(machine)) for machine in unlike}
+
+    @cached_property
+    def able_machines(self) -> tuple[tuple[int, ...] | None, ...]:
+        """Each job's allowed machines that have its skills and a time for it. () is all, and None is none."""
+        if not (self.timed_by_machine or any(self.skills)):
+            return self.allowed_machines
+        times = [self.by_machine.get(each.name, {}).get("base_times") for each in self.machines]
+
+        @cache
+        def skilled(allowed: tuple[int, ...], skills: tuple[str, ...]) -> tuple[int, ...]:
+            among = allowed or range(len(self.machines))
+            return tuple(each for each in among if set(skills) <= set(self.machines[each].skills))
+
+        able = list(map(skilled, self.allowed_machines, self.skills))
+        for job in self.timed_by_machine:
+            able[job] = tuple(each for each in able[job] if (own := times[each]) and own[job] is not None)
+        return tuple(() if len(each) == len(self.machines) else each or None for each in able)
+
+    @cached_property
+    def eligible_machines(self) -> tuple[tuple[int, ...], ...]:
+        """The machines that a plan may give each job to. () is all."""
+        kept_on = {job: (machine,) for machine, own in enumerate(self.kept) for job in own}
+        return tuple(kept_on.get(job, able or ()) for job, able in enumerate(self.able_machines))
 
     def allows(self, job: int, machine: int) -> bool:
-        return not self.allowed_machines[job] or machine in self.allowed_machines[job]
+        return not self.eligible_machines[job] or machine in self.eligible_machines[job]
+
+    @cached_property
+    def setups_on(self) -> tuple[Setups | Travel | None, ...]:
+        """For each machine, its own setups or else the shop's."""
+        return tuple(machine.setups or self.setups for machine in self.machines)
+
+    @cached_property
+    def first_places(self) -> tuple[Any, ...]:
+        """Where each machine begins, in the terms of its setups. None is their row for a first job."""
+        return tuple(
+            None if setups is None or each.begins_at is None else setups.place(each.begins_at, self.names)
+            for each, setups in zip(self.machines, self.setups_on, strict=True)
+        )
+
+    def setup(self, machine: int, previous: int | None, job: int) -> mpq:
+        """The working time that a machine needs before `job`, after `previous` or as its first."""
+        setups = self.setups_on[machine]
+        if setups is None or self.remaining[job] is not None:
+            return _ZERO
+        if previous is None and (place := self.first_places[machine]) is not None:
+            return setups.from_place(place, job)
+        return setups.between(previous, job)
+
+    def first_setups(self, machine: int) -> list[mpq]:
+        """Each job's setup if it comes first on this machine."""
+        return [self.setup(machine, None, job) for job in range(len(self))]
 
     def derived(self, compute: Callable[[Any], Derived]) -> Derived:
         """`compute(self)`, worked out once."""
@@ -137,7 +248,61 @@ class Jobs:
     @cached_property
     def has_restrictions(self) -> bool:
         """Whether some job may not run on some machine."""
-        return any(0 < len(allowed) < len(self.machines) for allowed in self.allowed_machines)
+        return any(0 < len(allowed) < len(self.machines) for allowed in self.eligible_machines)
+
+    @cached_property
+    def has_limits(self) -> bool:
+        """Whether a plan can have an overrun."""
+        return not self.features.keys().isdisjoint(("latest_starts", "latest_ends", "max_pauses"))
+
+    @cached_property
+    def start_limits(self) -> tuple[Any, ...]:
+        """The latest starts. That of a job which has started has lapsed."""
+        pairs = zip(self.latest_starts, self.remaining, strict=True)
+        return tuple(latest if left is None else None for latest, left in pairs)
+
+    @cached_property
+    def change_marks(self) -> list[tuple[int | None, Any]]:
+        """Each job's previous machine, which is -1 if it is gone, and the first start that is a change."""
+        index_of = {None: None} | {machine.name: index for index, machine in enumerate(self.machines)}
+        rows = zip(self.previous_machines, self.postponed_from, self.remaining, strict=True)
+        return [(index_of.get(name, -1), late if left is None else None) for name, late, left in rows]
+
+    @cached_property
+    def optional(self) -> tuple[bool, ...]:
+        """Whether each job may be left out: it has a skip cost, and is neither kept nor needed."""
+        found = [cost is not None for cost in self.skip_costs]
+        for job in chain(*self.kept):
+            found[job] = False
+        if any(found) and self.has_precedences:
+            for job in TopologicalSorter(dict(enumerate(self.followers))).static_order():
+                found[job] &= all(found[follower] for follower in self.followers[job])
+        return tuple(found)
+
+    @cached_property
+    def has_optional_jobs(self) -> bool:
+        return any(self.optional)
+
+    @cached_property
+    def added_costs(self) -> list[str]:
+        """The names of the parts that a plan's value has besides the objective."""
+        has_skips = self.skip_costs.count(None) < len(self)
+        parts = {"skip_cost": has_skips, "setup_cost": self.setup_cost, "change_cost": self.change_cost}
+        return [name for name, is_there in parts.items() if is_there]
+
+    @cached_property
+    def has_maintenance(self) -> bool:
+        """Whether a plan can gain from maintenance."""
+        return self.duration.uses_wear and any(each.maintenance_time is not None for each in self.machines)
+
+    @cached_property
+    def separators(self) -> int:
+        """How many a sequence has. See `model.sequences`."""
+        return len(self.machines) - 1 + (self.has_optional_jobs or self.has_maintenance)
+
+    @property
+    def sequence_size(self) -> int:
+        return len(self) + self.separators + len(self) * self.has_maintenance
 
     @cached_property
     def followers(self) -> list[list[int]]:
@@ -164,33 +329,55 @@ class Jobs:
     @cached_property
     def machine_kinds(self) -> tuple[int, ...]:
         """For each machine, the first that is interchangeable with it."""
+        if not self.is_within(KNOWN_FEATURES):
+            return tuple(range(len(self.machines)))
+        in_effect = ("name", "available_from", "hours", "closed", "skills")  # Their effects are compared.
+        rows = [row.name for row in MACHINE_FIELDS if row.name not in in_effect]
+        lists = list(map(set, set(self.eligible_machines)))
+        earlier = set(self.previous_machines) if self.change_cost else ()
         firsts: dict[Any, int] = {}
-        lists = list(map(set, set(self.allowed_machines)))
-        traits = zip(self.machines, self.first_free, self.calendars, strict=True)
-        return tuple(
-            firsts.setdefault((machine.speed, free, calendar, *(index in each for each in lists)), index)
-            for index, (machine, free, calendar) in enumerate(traits)
-        )
+
+        def traits(index: int, machine: Machine) -> tuple[Any, ...]:
+            own = tuple(self.by_machine.get(machine.name, {}).items()), machine.name in earlier and index + 1
+            when = self.first_free[index], self.calendars[index]
+            return *own, *when, *(getattr(machine, name) for name in rows), *(index in each for each in lists)
+
+        return tuple(firsts.setdefault(traits(*each), each[0]) for each in enumerate(self.machines))
 
     @cached_property
     def features(self) -> dict[str, str]:
-        """By name and in words: what goes beyond one machine that never stops, and base + rate · start."""
-        found = {}
+        """By name and in words: what goes beyond one machine that never stops, and base + rate · start.
+
+        A field counts if it differs from its default, unless it is `affine` or is shown here to do nothing.
+        """
+        law, words = self.duration, dict(_WORDS)
         if len(self.machines) > 1:
-            found["machines"] = f"there are {len(self.machines):,} machines"
-        elif self.machines[0].speed != 1 or self.first_free[0] != self.start_time:
-            found["machines"] = "the machine has its own speed or start"
-        if type(self.duration) is not Linear:
-            found["duration"] = f"the duration law is {self.duration.name}"
-        elif self.growth_from == "release" and any(map(operator.mul, self.rates, self.release_times)):
-            found["growth_from"] = "jobs grow from their releases"
-        if any(self.calendars):
-            found["calendar"] = "there are working hours or closures"
-        for name in (each.name for each in fields(Jobs) if each.name not in _AFFINE_FIELDS):
-            value = getattr(self, name)
-            if not (value is None or (isinstance(value, tuple) and set(value) <= {None, ()})):
-                found[name] = f"there are {'precedences' if name == 'after' else name.replace('_', ' ')}"
-        return found
+            words["machines"] = f"there are {len(self.machines):,} machines"
+        has_ages = type(law) is Linear and any(map(operator.mul, self.rates, self.job_columns["grows_from"]))
+        words["duration"] = f"the duration law is {law.name}"
+        words["growth_from"] = (
+            f"jobs grow from their {'releases' if self.growth_from == 'release' else 'own dates'}"
+        )
+        judged = {
+            "machines": len(self.machines) > 1,
+            "available_from": max(self.first_free) != self.start_time,
+            "duration": type(law) is not Linear,
+            "grows_from": has_ages,
+            "growth_from": self.growth_from not in ("zero", "release", "maintenance"),
+            "maintenance_time": self.has_maintenance,
+            **dict.fromkeys(("calendar", "hours", "closed"), any(self.calendars)),
+        }
+        given: list[tuple[Field, Any]] = [(row, [getattr(self, row.name)]) for row in SHOP_FIELDS]
+        given += [(row, [getattr(each, row.name) for each in self.machines]) for row in MACHINE_FIELDS]
+        given += [(row, getattr(self, row.name)) for row in JOB_FIELDS]
+        names = [
+            f"growth from {self.growth_from}" if row.name == "growth_from" else row.feature or row.name
+            for row, values in given
+            if not row.affine and judged.get(row.name, values.count(row.default) < len(values))
+        ]
+        names += ["wear"] * law.uses_wear + ["travel"] * any(type(each) is Travel for each in self.setups_on)
+        names.sort(key=lambda name: name != "machines")
+        return {name: words.get(name, f"there are {name.replace('_', ' ')}") for name in names}
 
     @property
     def model_obstacle(self) -> str | None:
@@ -215,9 +402,11 @@ class Jobs:
     @cached_property
     def time_grain(self) -> mpq:
         """A number of which all given times are whole multiples, and so are all steady jobs' works."""
-        works = [*self.base_times, *filter(None, self.max_times)]
+        own = [value for numbers in self.by_machine.values() for value in numbers.get("base_times", ())]
+        works = [*self.base_times, *filter(None, (*own, *self.max_times))]
         works += [value for name in self.duration.columns for value in self.job_columns[name] if value]
-        times = [*self.first_free, *self.release_times, *(self.setups.values if self.setups else ())]
+        times = [*self.first_free, *self.release_times, *(each.grain for each in self.setups_on if each)]
+        times += filter(None, (*self.remaining, *(each.maintenance_time for each in self.machines)))
         for calendar in set(filter(None, self.calendars)):
             times += [calendar.period, *chain(*calendar.hours, *calendar.closed, *calendar.clock_changes)]
         grain = common_step(works)
@@ -225,12 +414,16 @@ class Jobs:
 
     @cached_property
     def time_step(self) -> mpq:
-        """A number of which all starts, ends and due dates are whole multiples, or 0 if none is known."""
+        """A number of which all starts, ends, due dates and limits are whole multiples, or else 0."""
         if self.is_affine:
             is_steady = all(rate.denominator == 1 for rate in self.rates)
         else:
-            is_steady = self.duration.is_built_in and all(map(self.duration.is_steady, self.law_jobs))
-        return common_step([self.time_grain, *filter(None, self.due_dates)]) if is_steady else mpq(0)
+            law, jobs = self.duration, chain(self.law_jobs, *self._unlike_law_jobs.values())
+            is_steady = law.is_built_in and self.is_within(KNOWN_FEATURES) and all(map(law.is_steady, jobs))
+        dates = chain(
+            self.due_dates, self.latest_starts, self.latest_ends, self.max_pauses, self.postponed_from
+        )
+        return common_step([self.time_grain, *filter(None, dates)]) if is_steady else mpq(0)
 
     @cached_property
     def commute(self) -> bool:
@@ -292,27 +485,11 @@ def is_constant(column: tuple[Any, ...]) -> bool:
     return column[0] == column[-1] and column.count(column[0]) == len(column)
 
 
-def checked_column(
-    values: Iterable[Number], label: str, least: int | None = 0, *, gaps: bool = False
-) -> tuple[Any, ...]:
-    """Exact numbers. With `gaps`, None and NaN become None."""
-    if hasattr(values, "columns"):
-        raise InputError(f"the {label}s must be a sequence of numbers, not a table; use as_instance(table)")
-    if isinstance(values, str | bytes | Mapping | Set) or not isinstance(values, Iterable):
-        raise InputError(f"the {label}s must be a sequence of numbers, not a {type(values).__name__}")
-    column: list[Any] = []
-    for job, value in enumerate(values, 1):
-        if job > MAX_JOBS:
-            raise InputError(f"there are more than {MAX_JOBS:,} jobs")
-        if type(value) is mpq and (least is None or value >= least):
-            column.append(value)
-        elif gaps and is_missing(value):
-            column.append(None)
-        else:
-            column.append(checked_number(value, f"{label} of job {job}", least))
-    return tuple(column)
+def _filled(column: Sequence[Any], fallback: Sequence[Any]) -> Sequence[Any]:
+    if column.count(None) == len(column):
+        return fallback
+    return tuple(other if value is None else value for value, other in zip(column, fallback, strict=True))
 
 
-def is_missing(value: Any) -> bool:
-    """None, empty text, NaN, and pandas' own marks for a gap."""
-    return value is None or type(value).__name__ == "NAType" or bool(value != value or value == "")
+def _records(columns: Mapping[str, Sequence[Any]]) -> list[Any]:
+    return list(map(job_type(tuple(columns)[len(Job._fields) :]), *columns.values()))

@@ -9,8 +9,8 @@ from itertools import pairwise
 from typing import TypeAlias
 
 from vshape.errors import InputError, quoted
+from vshape.model.checks import refuse_circles
 from vshape.model.jobs import Jobs
-from vshape.model.shop import refuse_circles
 
 Plan: TypeAlias = Sequence[Sequence[int]]
 
@@ -63,7 +63,7 @@ def made_lawful(jobs: Jobs, plan: Plan) -> Plan:
         machine_of = {job: machine for _, machine, job in places}
         mended: list[list[int]] = [[] for _ in plan]
         for job in in_precedence(jobs, machine_of):
-            allowed = [machine_of[job]] if jobs.allows(job, machine_of[job]) else jobs.allowed_machines[job]
+            allowed = [machine_of[job]] if jobs.allows(job, machine_of[job]) else jobs.eligible_machines[job]
             min((mended[machine] for machine in allowed), key=len).append(job)
         return mended
     return plan

@@ -37,6 +37,7 @@ def norm(p: Number) -> Objective:
 
 class Norm(Objective):
     convex = rising = keeps_v_shape = True
+    takes_costs = False
 
     def __init__(self, power: mpq) -> None:
         self.power = int(power) if power.denominator == 1 else power  # gmpy2 is exact only for an int.

@@ -45,6 +45,7 @@ class Objective(Formula):
     shortcuts = ("total_share", "end_share", "keeps_v_shape")
     total_share: mpq | None = None  # If the cost is this times weight · completion.
     end_share = mpq(0)  # This times the last completion is added.
+    takes_costs = True  # Whether the costs of skips, setups and changes can be added to the score.
     keeps_v_shape = False  # Whether unit jobs have a V-shaped optimum.
 
     @abstractmethod

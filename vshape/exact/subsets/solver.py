@@ -9,7 +9,7 @@ from vshape.exact.programme import Programme
 from vshape.exact.pruning import Pruning, no_cost, own_cost
 from vshape.exact.subsets.labels import Label, levels
 from vshape.instance import Instance
-from vshape.pricing.tables import identical_jobs
+from vshape.model.kinds import identical_jobs
 from vshape.problems import problem_of
 from vshape.rules.sorting import by_ratio, loads
 

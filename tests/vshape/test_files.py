@@ -142,7 +142,7 @@ def test_nothing_is_misread_silently(text, message, job_file):
 
 
 def test_limits_on_size(job_file, monkeypatch):
-    monkeypatch.setattr("vshape.files.layout.sifting.MAX_JOBS", 2)
+    monkeypatch.setattr("vshape.files.tables.row_filter.MAX_JOBS", 2)
     with pytest.raises(InputError, match="more than 2 jobs"):
         read_jobs(job_file(CLEAN))
     monkeypatch.setattr("vshape.files.sources.decoding.MAX_FILE_BYTES", 10)

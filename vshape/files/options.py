@@ -48,7 +48,20 @@ class BareList(NamedTuple):
 
 
 @dataclass
-class Reading:
+class Report:
+    """What the reader has to say about a file."""
+
+    notes: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+    is_whole: bool = True  # Whether a plan written from the instance would hold everything in the file.
+
+    def left_out(self, note: str) -> None:
+        self.notes.append(note)
+        self.is_whole = False
+
+
+@dataclass
+class ReadOptions:
     """The fields are the options of `read_jobs`, as they were given. `parse` adds what they mean."""
 
     coefficients: bool = False
@@ -77,11 +90,14 @@ class Reading:
     day_length: Any = None
     as_plan: bool = False
 
-    notes: list[str] = field(default_factory=list, init=False)
-    warnings: list[str] = field(default_factory=list, init=False)
-    is_whole: bool = field(default=True, init=False)  # Whether the instance holds everything in the file.
+    report: Report = field(default_factory=Report, init=False)
 
     def __post_init__(self) -> None:
+        self.given_growth_from = self.growth_from
+        self.parse()
+
+    def parse(self) -> None:
+        """Check and interpret the options. A written plan fills in some, and then calls this again."""
         if self.start_time is not None and not is_moment(self.start_time):
             self.start_time = _start_number(self.start_time)
         if self.date_order not in (None, "dmy", "mdy"):
@@ -90,7 +106,6 @@ class Reading:
             raise InputError(f"--growth-from takes zero or release, not {quoted(self.growth_from)}")
         if not isinstance(self.columns or {}, Mapping):
             raise InputError("columns must map roles to labels, such as {'base_time': 'Hours'}")
-        self.given_growth_from = self.growth_from
         self.time_unit = _unless_none(_unit, self.time_unit, "the time unit")
         self.relative_rates = _unless_none(_unit, self.relative_rates, "the period of --relative-rates")
         self.objective = _unless_none(find_objective, self.objective)
@@ -99,10 +114,6 @@ class Reading:
         statuses = ",".join(map(str, _listed(self.skip_status))).split(",")
         self.skipped_statuses = {status.strip().casefold() for status in statuses} - {""}
         self.priority_weights = _unless_none(_priority_weights, self.priorities)
-        self.parse()
-
-    def parse(self) -> None:
-        """A written plan may fill in these options, and then they are parsed again."""
         self.law = find_duration("linear" if self.duration is None else self.duration)
         self.zone: tzinfo | None = _unless_none(_zone, self.time_zone)
         self.due_clock: timedelta | None = _unless_none(_due_clock, self.due_at)
@@ -128,10 +139,6 @@ class Reading:
 
     def ignores_row(self, number: int) -> bool:
         return any(number in span for span in self.skipped_rows)
-
-    def left_out(self, note: str) -> None:
-        self.notes.append(note)
-        self.is_whole = False
 
 
 def _unless_none(parse: Callable[..., Any], given: Any, *arguments: str) -> Any:

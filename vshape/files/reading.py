@@ -12,7 +12,7 @@ from vshape.errors import InputError, InputWarning, printable
 from vshape.files.cells.moments import is_moment
 from vshape.files.cells.numerals import DecimalMark
 from vshape.files.jobs.assembly import from_table
-from vshape.files.options import BareList, Layout, RawTable, Reading, Row
+from vshape.files.options import BareList, Layout, RawTable, ReadOptions, Row
 from vshape.files.sources.decoding import contents, decode
 from vshape.files.sources.job_sheet import from_workbook
 from vshape.files.sources.structured import from_data, from_json
@@ -68,58 +68,64 @@ def read_jobs(
     1. With `as_plan`, a machine column says where each job is, and not where it has to be. The other
     options are those of the command line. Each warning is also issued as an `InputWarning`.
     """
-    reading = Reading(**{name: value for name, value in locals().items() if name != "source"})
+    options = ReadOptions(**{name: value for name, value in locals().items() if name != "source"})
     name = os.fspath(source) if isinstance(source, str | os.PathLike) else getattr(source, "name", "input")
     try:
         data = contents(source)
         workbook = data if isinstance(data, bytes) and is_workbook(data) else None
-        found = from_workbook(workbook, reading) if workbook else _from_text_or_json(data, reading)
-        instance = _instance(found, reading, workbook)
-        reading.is_whole &= instance.origin.is_schedule or not workbook  # It has formatting to lose.
+        found = from_workbook(workbook, options) if workbook else _from_text_or_json(data, options)
+        instance = _instance(found, options, workbook)
+        options.report.is_whole &= instance.origin.is_schedule or not workbook  # It has formatting to lose.
     except InputError as error:
         raise InputError(f"{printable(str(name))}: {error}") from None
-    return JobFile(_finished(instance, reading), tuple(reading.notes), tuple(reading.warnings))
+    return JobFile(_finished(instance, options), tuple(options.report.notes), tuple(options.report.warnings))
 
 
-def as_instance(jobs: Any, **options: Any) -> Instance:
+def as_instance(jobs: Any, **given: Any) -> Instance:
     """An instance from a path, a sequence or array of rates, a data frame, records, or a dict of columns.
 
-    The `options` are those of `read_jobs`.
+    The keywords are the options of `read_jobs`.
     """
     if isinstance(jobs, Instance | JobFile):
-        if options:
+        if given:
             raise InputError("these jobs have been read already, so options for reading them come too late")
         return jobs if isinstance(jobs, Instance) else jobs.instance
     if isinstance(jobs, str | os.PathLike):
-        return read_jobs(jobs, **options).instance
-    reading = Reading(**{"decimal": "point", **options})
-    return _finished(_instance(from_data(jobs, reading), reading), reading)
+        return read_jobs(jobs, **given).instance
+    options = ReadOptions(**{"decimal": "point", **given})
+    return _finished(_instance(from_data(jobs, options), options), options)
 
 
-def _instance(found: RawTable | BareList, reading: Reading, workbook: bytes | None = None) -> Instance:
+def _instance(found: RawTable | BareList, options: ReadOptions, workbook: bytes | None = None) -> Instance:
     if isinstance(found, RawTable):
-        return from_table(found, reading, workbook)
-    for_tables = (reading.duration, reading.relative_rates, reading.priorities, reading.time_zone)
-    if not (reading.states_a_shop or reading.own_columns or any(for_tables) or is_moment(reading.start_time)):
-        return Instance(found.rates, start_time=reading.start_time or 0)
-    reading.chosen, reading.coefficients, reading.skipped_rows = {}, False, []  # The list has used them.
+        return from_table(found, options, workbook)
+    for_tables = (options.duration, options.relative_rates, options.priorities, options.time_zone)
+    if not (options.states_a_shop or options.own_columns or any(for_tables) or is_moment(options.start_time)):
+        return Instance(found.rates, start_time=options.start_time or 0)
+    options.chosen, options.coefficients, options.skipped_rows = {}, False, []  # The list has used them.
     rows = [Row(number, [rate]) for number, rate in enumerate(found.rates, 1)]
-    return from_table(RawTable(["rate"], rows, Layout("job", is_typed_in=False)), reading, workbook)
+    return from_table(RawTable(["rate"], rows, Layout("job", is_typed_in=False)), options, workbook)
 
 
-def _finished(instance: Instance, reading: Reading) -> Instance:
-    for text in reading.warnings:
+def _finished(instance: Instance, options: ReadOptions) -> Instance:
+    for text in options.report.warnings:
         warnings.warn(text, InputWarning, stacklevel=3)
-    origin = replace(instance.origin, warnings=tuple(reading.warnings), is_whole=reading.is_whole)
-    objective = reading.objective or ("tardiness" if instance.has_due_dates else None)
+    origin = replace(
+        instance.origin, warnings=tuple(options.report.warnings), is_whole=options.report.is_whole
+    )
+    objective = options.objective or ("tardiness" if instance.has_due_dates else None)
     return instance.with_origin(origin).with_objective(objective)
 
 
-def _from_text_or_json(data: bytes | str, reading: Reading) -> RawTable | BareList:
-    if reading.sheet is not None:
+def _from_text_or_json(data: bytes | str, options: ReadOptions) -> RawTable | BareList:
+    if options.sheet is not None:
         raise InputError("--sheet was given, but this is no workbook")
-    text = data.lstrip("\ufeff") if isinstance(data, str) else decode(data, reading.encoding, reading.notes)
+    text = (
+        data.lstrip("\ufeff")
+        if isinstance(data, str)
+        else decode(data, options.encoding, options.report.notes)
+    )
     text = _FENCE.sub("", text) if text.startswith("```") else text
     opening = "".join(text[:4096].split())[:2]
     is_json = opening in ('{"', "{}", "[{", '["', "[[")
-    return from_json(text, reading) if is_json else from_text(text, reading)
+    return from_json(text, options) if is_json else from_text(text, options)

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 from vshape.errors import InputError, quoted
 from vshape.files.cells.content import Unsettled, text_of
 from vshape.files.cells.moments import HALF_A_DAY, Moments, Stamp, clock_of, is_moment
-from vshape.files.options import Reading
+from vshape.files.options import ReadOptions
 
 _YEAR = timedelta(days=366)
 _USUAL_YEARS = range(2010, 2060)
@@ -92,7 +92,7 @@ def _is_near(day: date | None, start: date | None, within: timedelta) -> bool:
 class Lookalikes:
     """Reads them where the column and the options settle it, and otherwise warns."""
 
-    reading: Reading
+    options: ReadOptions
     moments: Moments
     start: datetime | None
     is_dated: bool
@@ -110,7 +110,7 @@ class Lookalikes:
 
     def _long(self, texts: dict[Any, str], label: str) -> dict[Any, Stamp]:
         """Each cell for itself: it is a date if that is near the start, and the number would be far off."""
-        start, order = self._start_day, self.reading.date_order
+        start, order = self._start_day, self.options.date_order
         if not self.is_dated and not all(long_date(text, start, order) for text in texts.values()):
             return {}
         dates = {cell: long_date(text, start, order) for cell, text in texts.items() if len(text) > 4}
@@ -120,7 +120,7 @@ class Lookalikes:
             cell, (name, stamp) = next(iter(far.items()))
             self._note(texts[cell], label, f"{name}: {stamp.day}")
             if stamp.zone and self.start and not self.start.tzinfo:
-                self.reading.warnings.append(
+                self.options.report.warnings.append(
                     f"The Unix times in {label} were taken as local times in UTC. Give --time-zone."
                 )
                 return {cell: stamp._replace(zone=None) for cell, (_, stamp) in far.items()}
@@ -156,7 +156,7 @@ class Lookalikes:
                 continue
             what = _A_CLOCK_TIME if spelling.is_clock else "a date"
             takes_an_order = not spelling.is_clock and spelling.within == _YEAR
-            is_settled = proof or (takes_an_order and self.reading.date_order)
+            is_settled = proof or (takes_an_order and self.options.date_order)
             if is_settled and (self.start if spelling.is_clock else self.is_dated):
                 self._note(shown, label, what)
                 return stamps
@@ -197,12 +197,12 @@ class Lookalikes:
         return len(numbers) < len(texts) or (are_far and any(number % round_length for number in numbers))
 
     def _note(self, text: str, label: str, what: str) -> None:
-        self.reading.notes.append(f"In {label}, {quoted(text)} was read as {what}.")
+        self.options.report.notes.append(f"In {label}, {quoted(text)} was read as {what}.")
 
     def _warn(self, text: str, label: str, what: str, way: str) -> None:
         if not (self.start if what == _A_CLOCK_TIME else self.is_dated):
             way = f"give --start-time as {what if what == _A_CLOCK_TIME else 'a date'}"
-        self.reading.warnings.append(
+        self.options.report.warnings.append(
             f"In {label}, {quoted(text)} was read as a length of time from the start, but may be {what}. "
             f"If it is, {way}; if not, put the unit in the label, as in 'due (h)'."
         )

@@ -13,7 +13,7 @@ from vshape.files.cells.lookalikes import Lookalikes
 from vshape.files.cells.moments import HALF_A_DAY, Moments, Stamp, is_moment
 from vshape.files.cells.numerals import Numerals, number
 from vshape.files.cells.units import DAYS, SECONDS, duration
-from vshape.files.options import Reading
+from vshape.files.options import ReadOptions
 from vshape.model.origin import Epoch
 
 SOME_DAY = date(2000, 1, 1)  # Where clock times without a date are put.
@@ -25,7 +25,7 @@ _Parts: TypeAlias = list[tuple[mpq, str | None]]
 class Timescale:
     """Values come out in `unit`. A bare number is in `bare_unit`, unless its label has its `own`."""
 
-    reading: Reading
+    options: ReadOptions
     moments: Moments
     unit: str | None = None
     bare_unit: str | None = None
@@ -98,7 +98,7 @@ class Timescale:
             self.rough_length * SECONDS[self.unit] / seconds if self.unit and seconds else self.rough_length
         )
         is_dated = bool(self.epoch and self.epoch.dated)
-        lookalikes = Lookalikes(self.reading, self.moments, self.start_moment, is_dated, seconds, length)
+        lookalikes = Lookalikes(self.options, self.moments, self.start_moment, is_dated, seconds, length)
         return lookalikes.among(cells, label)
 
     def _parts(self, cell: Any, numerals: Numerals, own: str | None, least: int | None) -> _Parts:

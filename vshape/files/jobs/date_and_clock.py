@@ -10,7 +10,7 @@ from vshape.files.cells.labels import meaning_of, plain
 from vshape.files.cells.moments import Stamp, clock_of, is_moment
 from vshape.files.cells.timescale import Timescale
 from vshape.files.cells.units import is_bare_number
-from vshape.files.jobs.table import Table
+from vshape.files.tables.table import Table
 
 SHARE_OF_A_DAY = re.compile(r"0([.,]\d+)?")  # A spreadsheet's time that has lost its format.
 _DOTTED_DAY = re.compile(r"\d\d?\.\d\d?")
@@ -94,7 +94,7 @@ def combined(table: Table, scale: Timescale, pair: tuple[int, int], days: list[A
         if (found := clock_of(cell)) is None and any(map(str.isdigit, text_of(cell))):
             raise InputError(f"{quoted(cell)} is not a clock time")
         if found is None:
-            table.reading.warnings.append(
+            table.report.warnings.append(
                 f"In {table.label(pair[1])}, {quoted(cell)} is no clock time, so the date alone was used."
             )
         return found

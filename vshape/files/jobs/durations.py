@@ -8,7 +8,7 @@ from vshape.errors import InputError, quoted
 from vshape.files.cells.content import is_blank
 from vshape.files.cells.timescale import Timescale
 from vshape.files.cells.units import DAYS, SECONDS, duration, is_bare_number
-from vshape.files.jobs.table import Table
+from vshape.files.tables.table import Table
 
 
 def durations(table: Table, scale: Timescale, role: str, *, gaps: bool = False) -> list[Any] | None:
@@ -25,7 +25,7 @@ def durations_in(table: Table, scale: Timescale, column: int, role: str, *, gaps
     shows_seconds = "mm:ss" in label.lower().replace("h:mm:ss", "")
     if "clock" in units and (own in ("min", "s") or shows_seconds):
         table.warn(column, f"Times such as 1:30 in {label} were read as hours and minutes.", role)
-    if units & DAYS and units - DAYS and scale.working_seconds == SECONDS and not table.reading.day_seconds:
+    if units & DAYS and units - DAYS and scale.working_seconds == SECONDS and not table.options.day_seconds:
         doubt = (
             f"The column {label} mixes days with hours, and a day was taken as 24 h, "
             "for want of --day-length."

@@ -7,7 +7,7 @@ from typing import Any
 from vshape.errors import InputError, quoted
 from vshape.files.cells.content import Unreadable, is_blank
 from vshape.files.cells.labels import LOOSE, meaning_of, plain
-from vshape.files.jobs.table import Table
+from vshape.files.tables.table import Table
 
 _ITEM = re.compile(r'"((?:[^"]|"")*)"(?=\s*(?:[;,\n]|$))|[^;,\s](?:[^;,\n]*[^;,\s])?')
 _LINK = re.compile(r"(.+?) ?(FS|SS|FF|SF)? ?(?:([+-]) ?([\d.,]+) ?(?:[a-z]+|%)?\??)?", re.IGNORECASE)
@@ -28,7 +28,7 @@ def job_names(table: Table) -> list[str] | None:
         names = table.texts(column)
         if not (fault := _fault(table, column, names)):
             if faults:
-                table.reading.notes.append(
+                table.report.notes.append(
                     f"The names are those in {table.label(column)}, because in {faults[0]}."
                 )
             header.roles["job"] = [column]
@@ -70,7 +70,7 @@ def predecessors(table: Table, skipped: Table) -> list[tuple[int, ...]] | None:
             keys, key=lambda key: _references(table.texts(column), table.texts(key) + skipped.texts(key))
         )
     if key in keys[1:]:
-        table.reading.notes.append(f"The column {table.label(column)} names jobs by {table.label(key)}.")
+        table.report.notes.append(f"The column {table.label(column)} names jobs by {table.label(key)}.")
     try:
         after = _predecessors_by(table, skipped, column, key)
     except InputError as error:
@@ -118,7 +118,7 @@ def _predecessors_by(table: Table, skipped: Table, column: int, key: int) -> lis
         typed = (text for text, is_new in zip(table.texts(column), table.is_new, strict=True) if is_new)
         may_be_misspelt = any(item in gone for text in typed for item in _listed(text, known))
         shown = ", ".join([*map(quoted, list(gone)[:8]), *(["…"] if len(gone) > 8 else [])])
-        said = table.reading.warnings if may_be_misspelt else table.reading.notes
+        said = table.report.warnings if may_be_misspelt else table.report.notes
         said.append(f"Named in {table.label(column)} but not in the plan, and so taken as ended: {shown}.")
     return after
 
@@ -143,12 +143,12 @@ def machines(table: Table, names: Sequence[str] | None) -> tuple[list[Any] | Non
         return None, None
     allowed = _machines_in(table, "allowed_machines", names, may_be_gone=False)
     named = _machines_in(
-        table, "machine", names, may_be_gone=bool(table.header.written and not table.reading.as_plan)
+        table, "machine", names, may_be_gone=bool(table.header.written and not table.options.as_plan)
     )
     if named is None:
         return allowed, None
     column = table.columns("machine")[0]
-    is_position = table.reading.as_plan or "setup_time" in table.header.written
+    is_position = table.options.as_plan or "setup_time" in table.header.written
     restricted = []
     for row, own, others in zip(table.rows, named, allowed or [()] * len(named), strict=True):
         both = tuple(machine for machine in own if machine in others) if own and others else own or others
@@ -157,7 +157,7 @@ def machines(table: Table, names: Sequence[str] | None) -> tuple[list[Any] | Non
         restricted.append(others if is_position and len(own) == 1 else both or others)
     if any(named) and not is_position:
         label = table.label(column)
-        table.reading.notes.append(
+        table.report.notes.append(
             f"Each job stays on the machine that {label} names. To let it move, give --ignore-column {label}."
         )
     return restricted if any(restricted) else None, [own[0] if len(own) == 1 else None for own in named]

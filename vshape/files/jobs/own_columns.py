@@ -10,14 +10,14 @@ from vshape.files.cells.numerals import number
 from vshape.files.cells.timescale import Timescale
 from vshape.files.cells.units import duration
 from vshape.files.jobs.durations import durations_in
-from vshape.files.jobs.table import Table
 from vshape.files.jobs.times import MomentColumn
+from vshape.files.tables.table import Table
 
 
 def own_columns(table: Table, scale: Timescale) -> dict[str, list[mpq]]:
     own = table.header.own
     found = (
-        _step(table, scale, own["threshold"], own["extra_time"]) if table.reading.law.name == "step" else {}
+        _step(table, scale, own["threshold"], own["extra_time"]) if table.options.law.name == "step" else {}
     )
     for name, column in own.items():
         values = found[name] if name in found else _any_kind(table, scale, column, name)
@@ -48,7 +48,7 @@ def _any_kind(table: Table, scale: Timescale, column: int, name: str) -> list[An
     moments, lengths = set(filter(is_moment, cells)), set(filter(duration, cells))
     if moments - lengths or (moments and scale.epoch and not unit.time):
         if moments <= lengths:
-            table.reading.notes.append(
+            table.report.notes.append(
                 f"The column {label} was read as clock times. For lengths, add '(h)' to it."
             )
         return MomentColumn(table, scale, column, name).read()

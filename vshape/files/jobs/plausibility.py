@@ -11,8 +11,8 @@ from vshape.errors import quoted
 from vshape.files.cells.content import text_of
 from vshape.files.cells.timescale import Timescale
 from vshape.files.cells.units import is_bare_number
-from vshape.files.jobs.table import Table
-from vshape.files.layout.columns import RATE_ROLES
+from vshape.files.tables.header import RATE_ROLES
+from vshape.files.tables.table import Table
 from vshape.instance import Instance
 
 _DAY = 86_400

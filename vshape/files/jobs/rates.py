@@ -12,9 +12,9 @@ from vshape.files.cells.labels import Unit
 from vshape.files.cells.numerals import number
 from vshape.files.cells.timescale import ASK_FOR_UNIT, Timescale
 from vshape.files.cells.units import SECONDS, singular
-from vshape.files.jobs.table import Table
-from vshape.files.layout.columns import RATE_ROLES
 from vshape.files.options import priority_key
+from vshape.files.tables.header import RATE_ROLES
+from vshape.files.tables.table import Table
 
 _ADDED_TIME = re.compile("extra|add|longer|more|grow", re.IGNORECASE)  # Such a label leaves no doubt.
 _MASS = re.compile("k?g|lbs?|t|tons?|tonnes?|oz")
@@ -28,9 +28,9 @@ def rates(table: Table, scale: Timescale, names: list[str] | None, base_times: l
         return [mpq(0)] * len(table.rows)
     column, bases = next(iter(roles)), base_times or [mpq(1)] * len(found)
     job = next((job for job, rate in enumerate(found) if rate and table.is_new[job]), None)
-    if job is None or not table.reading.law.uses_rates:
+    if job is None or not table.options.law.uses_rates:
         return found
-    stated, per = found[job], table.reading.relative_rates
+    stated, per = found[job], table.options.relative_rates
     is_share = table.header.units[column].share > 1 or text_of(table.cells(column)[job]).endswith(("%", "‰"))
     if per:
         if scale.unit is None:
@@ -48,7 +48,7 @@ def rates(table: Table, scale: Timescale, names: list[str] | None, base_times: l
 
 
 def weights(table: Table) -> list[mpq] | None:
-    if table.reading.priorities is not None:
+    if table.options.priorities is not None:
         return _weights_of_priorities(table)
     for column in table.columns("weight"):
         if _MASS.fullmatch(table.header.units[column].other):
@@ -62,7 +62,7 @@ def weights(table: Table) -> list[mpq] | None:
 
 
 def _weights_of_priorities(table: Table) -> list[mpq]:
-    listed = table.reading.priority_weights
+    listed = table.options.priority_weights
     if not table.columns("priority"):
         raise InputError(
             "--priorities was given, but no column holds priorities; name it with --column priority=LABEL"
@@ -89,7 +89,7 @@ def _explain(table: Table, scale: Timescale, column: int, job: str, base: mpq, r
     def shown(time: mpq) -> str:
         return f"{decimal_string(time, 4)} {scale.unit or ''}".strip()
 
-    per = table.reading.relative_rates
+    per = table.options.relative_rates
     period = per or table.header.units[column].per or "days"
     wait = mpq(SECONDS[period], SECONDS[scale.unit]) if scale.unit else mpq(10)
     waited = f"one {singular(period)}" if scale.unit else "10"
@@ -101,11 +101,11 @@ def _explain(table: Table, scale: Timescale, column: int, job: str, base: mpq, r
             f"percentages of the time that a job waits: {example} "
             f"For a share of the job's own time, give --relative-rates {singular(period)}."
         )
-    table.reading.notes.append(f"The column {table.label(column)} was read as {meaning}")
+    table.report.notes.append(f"The column {table.label(column)} was read as {meaning}")
 
 
 def _rates_in(table: Table, scale: Timescale, column: int, role: str) -> list[mpq]:
-    unit, label, per = table.header.units[column], table.label(column), table.reading.relative_rates
+    unit, label, per = table.header.units[column], table.label(column), table.options.relative_rates
     values = _numbers(table, column, role, usual=int(role == "coefficient"))
     if role == "coefficient":
         return [value - 1 for value in values]
@@ -119,7 +119,7 @@ def _rates_in(table: Table, scale: Timescale, column: int, role: str) -> list[mp
                 column, f"{said} A rate is the time added for each unit of time that a job waits.", role
             )
         elif ratio != 1:
-            table.reading.notes.append(said)
+            table.report.notes.append(said)
         return [value * ratio for value in values]
     if not per and (doubt := _doubt_about(unit, label, scale.unit)):
         table.warn(column, doubt, role)
@@ -144,7 +144,7 @@ def _numbers(table: Table, column: int, role: str, *, usual: int) -> list[mpq]:
     share, least, cells = table.header.units[column].share, int(role == "coefficient"), table.cells(column)
     if share > 1:
         _refuse_stored_percentages(table, column, role, cells)
-    is_unused = role != "weight" and not table.reading.law.uses_rates
+    is_unused = role != "weight" and not table.options.law.uses_rates
     if is_unused or (table.header.written and set(map(text_of, cells)) == {"", str(usual)}):
         cells = [usual if is_blank(cell) else cell for cell in cells]
     values = table.converted(column, lambda cell: number(cell, table.numerals, least, share), cells)

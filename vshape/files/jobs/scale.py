@@ -12,8 +12,8 @@ from vshape.files.cells.content import BadTime, Unsettled
 from vshape.files.cells.moments import Moments, Stamp, is_moment
 from vshape.files.cells.timescale import ASK_FOR_UNIT, SOME_DAY, Timescale
 from vshape.files.cells.units import DAYS, SECONDS, duration, is_bare_number
-from vshape.files.jobs.table import Table
 from vshape.files.jobs.written import WrittenPlan
+from vshape.files.tables.table import Table
 from vshape.model.origin import Epoch, localized
 
 _DAYS_IN_A_WORKING_WEEK = 5
@@ -23,21 +23,21 @@ def timescale_of(
     table: Table, plan: WrittenPlan, working_day: int | None, working_week: int | None
 ) -> Timescale:
     """`working_day` and `working_week` are the open seconds in the shop's hours, if it has any."""
-    reading = table.reading
+    options = table.options
     columns = [*table.columns("due_date"), *table.columns("release_time"), *table.header.own.values()]
     cells = {cell for column in columns for cell in table.cells(column) if isinstance(cell, str | date)}
-    scale = Timescale(reading, Moments([reading.start_time, plan.zero, *cells], reading.date_order))
+    scale = Timescale(options, Moments([options.start_time, plan.zero, *cells], options.date_order))
     stated = _stated_unit(table, plan)
     scale.unit = scale.bare_unit = stated or _unit_of_cells(table)
     scale.is_unit_stated = stated is not None
-    if day := reading.day_seconds or working_day:
+    if day := options.day_seconds or working_day:
         days = mpq(working_week, working_day) if working_week and working_day else _DAYS_IN_A_WORKING_WEEK
         scale.working_seconds |= {"days": day, "weeks": day * days}
         if scale.unit in DAYS:  # Days of work and days on the clock differ, and hours do not.
             scale.unit = "h"
     if scale.unit != stated:
-        reading.notes.append(f"Times are in {scale.unit}.")
-    if scale.unit is None and is_moment(reading.start_time) and not table.columns("base_time"):
+        options.report.notes.append(f"Times are in {scale.unit}.")
+    if scale.unit is None and is_moment(options.start_time) and not table.columns("base_time"):
         raise InputError(
             "no column holds the durations; name it with --column base_time=LABEL, "
             "or give --time-unit to let each job take one unit"
@@ -46,15 +46,15 @@ def timescale_of(
         _set_start(scale, table, plan, cells)
     except InputError as error:
         raise InputError(f"start time: {error}") from None
-    if reading.time_zone and not (scale.epoch and scale.epoch.dated):
+    if options.time_zone and not (scale.epoch and scale.epoch.dated):
         raise InputError("--time-zone needs a --start-time with a date")
     return scale
 
 
 def _stated_unit(table: Table, plan: WrittenPlan) -> str | None:
-    given = table.reading.time_unit
+    given = table.options.time_unit
     if plan.unit and given not in (None, plan.unit):
-        said = table.reading.warnings if any(table.is_new) else table.reading.notes
+        said = table.report.warnings if any(table.is_new) else table.report.notes
         said.append(f"All plain numbers in the plan are in {plan.unit}, so --time-unit was not used.")
     labelled = (table.header.units[column].time for column in table.columns("base_time"))
     return plan.unit or given or next(filter(None, labelled), None)
@@ -69,7 +69,7 @@ def _unit_of_cells(table: Table) -> str | None:
 
 
 def _set_start(scale: Timescale, table: Table, plan: WrittenPlan, cells: set[Any]) -> None:
-    given, zone = table.reading.start_time, table.reading.zone
+    given, zone = table.options.start_time, table.options.zone
     zero = scale.moments.read(plan.zero, None) if plan.zero else None
     if is_moment(given):
         stamp = _start_stamp(scale, given, zero, cells)
@@ -81,10 +81,10 @@ def _set_start(scale: Timescale, table: Table, plan: WrittenPlan, cells: set[Any
         if start < 0:
             scale.set_start(_epoch(scale, stamp, zone or epoch.zone, given), mpq(0))
             scale.written_zero = -start
-            table.reading.notes.append(f"The start is before the plan's own ({epoch.text(mpq(0))}).")
+            table.report.notes.append(f"The start is before the plan's own ({epoch.text(mpq(0))}).")
         elif start:
             scale.set_start(epoch, start)
-            table.reading.notes.append(f"Jobs keep the growth that they have had since {epoch.text(mpq(0))}.")
+            table.report.notes.append(f"Jobs keep the growth that they have had since {epoch.text(mpq(0))}.")
     else:
         start = scale.elapsed(plan.start if given is None else given, table.numerals)
         scale.set_start(_epoch(scale, zero, zone, plan.zero) if zero else None, start)
@@ -100,7 +100,7 @@ def _start_stamp(scale: Timescale, given: Any, zero: Stamp | None, cells: set[An
             days.append(scale.moments.read(cell, None).day)
     known = list(filter(None, days))
     stamp = scale.moments.read(given, median_low(known) if known else None)
-    scale.reading.notes.append(f"The start is {stamp.day}: its year is that of the file's dates.")
+    scale.options.report.notes.append(f"The start is {stamp.day}: its year is that of the file's dates.")
     return stamp
 
 

@@ -15,8 +15,8 @@ from vshape.files.cells.units import SECONDS, is_bare_number
 from vshape.files.cells.zones import zone_in
 from vshape.files.jobs.date_and_clock import SHARE_OF_A_DAY, as_days, combined, find_pair
 from vshape.files.jobs.plausibility import warn_of_far_moments
-from vshape.files.jobs.table import Table
-from vshape.files.layout.sifting import places
+from vshape.files.tables.row_filter import places
+from vshape.files.tables.table import Table
 
 _IN_WORKING_TIME = re.compile(r"\b(work|working|business)\b", re.IGNORECASE)
 _OF_THE_CALENDAR = re.compile(r"[ _](day|week|hour)'$", re.IGNORECASE)  # "Due week" may hold a week's number.
@@ -25,14 +25,14 @@ _LONG_AGO = 120 * SECONDS["days"]  # From here on, a due date without a year may
 
 def due_dates(table: Table, scale: Timescale) -> tuple[list[Any] | None, str | None]:
     """The due dates, or else why there are none: only some objectives need them."""
-    due_at = timedelta(days=1) if table.reading.due_clock is None else table.reading.due_clock
+    due_at = timedelta(days=1) if table.options.due_clock is None else table.options.due_clock
     try:
         return _moments(table, scale, "due_date", due_at), None
     except (Unsettled, NotATime) as error:
         fault = f"they cannot be read: {error}"
     columns = table.header.roles.pop("due_date")
     table.header.settled.update(columns)
-    table.reading.warnings.append(
+    table.report.warnings.append(
         f"The due dates were not used, since {fault}. "
         f"Accept that with --ignore-column {table.label(columns[0])}."
     )
@@ -74,9 +74,9 @@ class MomentColumn:
 
     def read(self, clock_column: int | None = None) -> list[Any]:
         table, scale = self._table, self._scale
-        warnings_before, cells = len(table.reading.warnings), table.cells(self._column)
+        warnings_before, cells = len(table.report.warnings), table.cells(self._column)
         cells = self._respelled(cells if clock_column is None else as_days(table, scale, self._column))
-        is_doubted = len(table.reading.warnings) > warnings_before
+        is_doubted = len(table.report.warnings) > warnings_before
         if clock_column is not None:
             cells = combined(table, scale, (self._column, clock_column), cells)
         values = table.converted(self._column, self._value, cells)
@@ -147,7 +147,7 @@ class MomentColumn:
             self._examples.setdefault("fraction", cell)
         elif isinstance(cell, timedelta):
             self._examples.setdefault("elapsed", cell)
-        if self._role == "release_time" and value < 0 and self._table.reading.growth_from != "release":
+        if self._role == "release_time" and value < 0 and self._table.options.growth_from != "release":
             raise InputError(f"{quoted(cell)} is negative, which needs --growth-from release")
         return value
 
@@ -181,13 +181,18 @@ class MomentColumn:
         if all(value is None for value in values):
             raise NotATime(cause)
         rows = places(table.layout, [row.number for row, _ in faulty])
-        table.reading.warnings.append(
+        table.report.warnings.append(
             f"No due date was taken from {rows}. In {cause}. "
             "The others were kept. An empty cell says that a job has none."
         )
 
     def _remark(self) -> None:
-        table, label, examples, notes = self._table, self._label, self._examples, self._table.reading.notes
+        table, label, examples, notes = (
+            self._table,
+            self._label,
+            self._examples,
+            self._table.report.notes,
+        )
         if "bare date" in examples:
             at = Stamp(None, self._bare_date_at or timedelta())
             way = " Set another time with --due-at." if self._role == "due_date" else ""
@@ -199,11 +204,11 @@ class MomentColumn:
             )
         if "long ago" in examples:
             cell, day = examples["long ago"]
-            table.reading.warnings.append(
+            table.report.warnings.append(
                 f"In {label}, {quoted(cell)} was read as {day}, months before the start. Write its year."
             )
         if stamp := examples.get("before the start"):
-            table.reading.warnings.append(f"In {label}, {stamp.which_day()}")
+            table.report.warnings.append(f"In {label}, {stamp.which_day()}")
 
     def _are_shares_of_a_day(self) -> bool:
         cells = self._table.filled(self._column)

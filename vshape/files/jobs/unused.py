@@ -15,9 +15,9 @@ from vshape.files.cells.moments import is_moment
 from vshape.files.cells.timescale import Timescale
 from vshape.files.cells.units import duration
 from vshape.files.jobs.status import FINISHED
-from vshape.files.jobs.table import Table
-from vshape.files.layout.columns import FIRST_SEEN
-from vshape.files.layout.grids import NUMBER_START
+from vshape.files.tables.grids import NUMBER_START
+from vshape.files.tables.header import FIRST_SEEN
+from vshape.files.tables.table import Table
 
 _SAMPLE = 200  # Filled cells.
 # The next patterns are for labels, as `plain` spells them.
@@ -124,7 +124,7 @@ class _Unused:
         )
 
     def as_zones(self) -> str | None:
-        is_given = set(self.texts) == {str(self.table.reading.time_zone)}
+        is_given = set(self.texts) == {str(self.table.options.time_zone)}
         if is_given or not (self.scale.epoch and _ZONES.fullmatch(self.name)):
             return None
         return self._said("time zones", "Give --time-zone, put offsets such as +01:00 after the times")
@@ -239,17 +239,19 @@ _CARRIED = (_Unused.as_priorities, _Unused.as_zones, _Unused.as_dates, _Unused.a
 
 
 def warn_of_unused(table: Table, scale: Timescale) -> None:
-    header, reading = table.header, table.reading
+    header, options = table.header, table.options
     for column in header.unused:
         if column in header.settled or (unused := _Unused(table, scale, column)).is_harmless:
             continue
-        if unused.meaning.role in ("machine", "allowed_machines") and reading.machines is None:
-            reading.notes.append(
+        if unused.meaning.role in ("machine", "allowed_machines") and options.machines is None:
+            options.report.notes.append(
                 f"The column {unused.label} was not used. To plan for several, give --machines."
             )
         for kind in _KINDS:
             if found := kind(unused):
-                said = reading.notes if header.written and kind in _CARRIED else reading.warnings
+                said = (
+                    options.report.notes if header.written and kind in _CARRIED else options.report.warnings
+                )
                 said.append(f"{found}, or give --ignore-column {unused.label}.")
                 break
 

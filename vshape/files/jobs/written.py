@@ -13,8 +13,8 @@ from vshape.files.cells.moments import Moments
 from vshape.files.cells.numerals import number
 from vshape.files.cells.timescale import SOME_DAY, Timescale
 from vshape.files.cells.units import SECONDS, unit_named
-from vshape.files.jobs.table import Table
 from vshape.files.options import Row
+from vshape.files.tables.table import Table
 
 _MINUTE = timedelta(minutes=1)
 
@@ -50,7 +50,7 @@ def _recovered(table: Table, units: list[str]) -> tuple[str | None, Any]:
         (written["starts_at"], written["start_time"]),
         (written["ends_at"], written["completion_time"]),
     ]
-    moments = Moments([cell for shown, _ in columns for cell in table.cells(shown)], table.reading.date_order)
+    moments = Moments([cell for shown, _ in columns for cell in table.cells(shown)], table.options.date_order)
     for row in table.rows[:20]:
         for shown, counted in columns:
             with suppress(InputError, OverflowError):
@@ -100,26 +100,28 @@ def start_growth_of_new_jobs(table: Table, scale: Timescale, jobs: dict[str, Any
 
     That is growth from release. A job that grew from before its release gets that part into its base time.
     """
-    reading, rates, start = table.reading, jobs["rates"], scale.start
+    options, rates, start = table.options, jobs["rates"], scale.start
     is_continued = table.header.written and start and scale.epoch
     if not is_continued or not any(rate and is_new for rate, is_new in zip(rates, table.is_new, strict=True)):
         return
-    if reading.law.name != "linear" or reading.given_growth_from == "zero":
-        if reading.law.uses_rates:
-            reading.notes.append("The new jobs count their time from the plan's time zero, as the others do.")
+    if options.law.name != "linear" or options.given_growth_from == "zero":
+        if options.law.uses_rates:
+            options.report.notes.append(
+                "The new jobs count their time from the plan's time zero, as the others do."
+            )
         return
     bases, releases = jobs["base_times"], jobs["release_times"] or [None] * len(rates)
     for job, (rate, is_new) in enumerate(zip(rates, table.is_new, strict=True)):
         origin = start if is_new else mpq(0)
-        if rate and reading.growth_from != "release":
+        if rate and options.growth_from != "release":
             releases[job] = max(releases[job] or origin, origin)
             bases[job] += rate * (releases[job] - origin)
         elif rate and releases[job] is None:
             releases[job] = origin
     jobs.update(release_times=releases, growth_from="release")
-    reading.notes.append(
+    options.report.notes.append(
         "A new job without a release grows from the new start."
-        if reading.growth_from == "release"
+        if options.growth_from == "release"
         else "The new jobs grow from the new start, not from the plan's first. To that end, each job's base "
         "time is now its time at its release, as with --growth-from release."
     )

@@ -11,7 +11,7 @@ from vshape.arithmetic.rational import exact_string
 from vshape.files.cells.labels import plain
 from vshape.files.shop.hours import Hours
 from vshape.files.shop.recalling import LEFT_OUT, TABLES, VERSION
-from vshape.files.shop.stating import Statement
+from vshape.files.shop.shop_options import Statement
 from vshape.instance import Instance
 from vshape.model.calendar import Calendar, Stretch
 

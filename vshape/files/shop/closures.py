@@ -56,7 +56,7 @@ class Times:
     """Reads the moments of one option or table, whose own dates may show that the day comes first."""
 
     def __init__(self, scale: Timescale, numerals: Numerals, cells: Iterable[Any]) -> None:
-        own = Moments(cells, scale.reading.date_order)
+        own = Moments(cells, scale.options.date_order)
         self._scale, self._numerals = replace(scale, moments=own) if own.order else scale, numerals
 
     def reader(self, column: Iterable[Any], label: str, unit: str | None = None) -> Callable[[Any], mpq]:

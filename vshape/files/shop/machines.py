@@ -16,10 +16,10 @@ from vshape.files.cells.moments import is_moment
 from vshape.files.cells.numerals import number
 from vshape.files.cells.timescale import Timescale
 from vshape.files.cells.units import SECONDS, duration
-from vshape.files.options import Reading, Row
+from vshape.files.options import ReadOptions, Row
 from vshape.files.shop.closures import Times, closures_in
 from vshape.files.shop.hours import Hours, read_hours
-from vshape.files.shop.tables import Kind, SideTable, data_table, file_table, is_file, is_footer, placed
+from vshape.files.shop.side_tables import Kind, SideTable, data_table, file_table, is_file, is_footer, placed
 from vshape.model.calendar import Stretch, checked_stretches
 from vshape.model.shop import MAX_MACHINES, Machine, checked_machines
 
@@ -73,8 +73,8 @@ _KIND = Kind(
 class MachineTable:
     """The names and hours are known at once. The other cells need the jobs' unit of time and start."""
 
-    def __init__(self, given: Any, reading: Reading, workbook: bytes | None) -> None:
-        self._reading, self._table = reading, _table_of(given, reading, workbook)
+    def __init__(self, given: Any, options: ReadOptions, workbook: bytes | None) -> None:
+        self._options, self._table = options, _table_of(given, options, workbook)
         self.sheet, self._labels = self._table.sheet, list(self._table.header.cells)
         self._place, self.is_a_file = f"--machines {self._table.source}".strip(), bool(self._table.source)
         with placed(self._place):
@@ -86,9 +86,9 @@ class MachineTable:
 
     def machines(self, scale: Timescale, hours: Sequence[Iterable[Stretch] | None]) -> list[Machine]:
         """`hours` are each machine's own, in the plan's time."""
-        table, reading = self._table, self._reading
+        table, options = self._table, self._options
         with placed(self._place):
-            numerals = table.numerals([*self._each("speed"), *self._each("available_from")], reading)
+            numerals = table.numerals([*self._each("speed"), *self._each("available_from")], options)
             closures = self._each("closed", closures_in)
             ends = [end for own in closures for closure in own or () for end in closure.ends]
             times = Times(scale, numerals, [*ends, *self._each("available_from")])
@@ -120,7 +120,7 @@ class MachineTable:
                 *_doubts(machines, speed, scale),
                 *_early_clocks(self._each("available_from"), frees, scale),
             )
-            reading.warnings += [f"{self._place}: {doubt}" for doubt in doubts]
+            options.report.warnings += [f"{self._place}: {doubt}" for doubt in doubts]
         return machines
 
     def _find_columns(self) -> dict[str, int]:
@@ -140,7 +140,7 @@ class MachineTable:
         width, rows = len(self._labels), []
         for row in islice(self._table.rows, 2 * MAX_MACHINES):
             if self._table.source and (is_footer(row) or list(map(text_of, row.cells)) == self._labels):
-                self._reading.notes.append(f"{self._place}: row {row.number} holds no machine.")
+                self._options.report.notes.append(f"{self._place}: row {row.number} holds no machine.")
             elif self._table.delimiter and any(map(text_of, row.cells[width:])):
                 hint = f"; a cell with {quoted(self._table.delimiter)} in it needs quotes"
                 raise InputError(
@@ -188,9 +188,9 @@ class MachineTable:
             said = f"{self._place}: the column {quoted(label or column + 1)} was not used."
             has_states = meaning_of(label).role == "status" and len(set(map(text_of, cells))) > 1
             if is_harmless or not (has_states or 2 * sum(map(_may_matter, cells)) > len(cells)):
-                self._reading.notes.append(said)
+                self._options.report.notes.append(said)
             else:
-                self._reading.warnings.append(
+                self._options.report.warnings.append(
                     f"{said} Label it speed, available_from, hours or closed, or begin its label with #."
                 )
 
@@ -236,9 +236,9 @@ def _own_hours(cell: Any) -> Hours | tuple[Stretch, ...]:
     return checked_stretches(cell, "hours") if isinstance(cell, list | tuple) else read_hours(text_of(cell))
 
 
-def _table_of(given: Any, reading: Reading, workbook: bytes | None) -> SideTable:
+def _table_of(given: Any, options: ReadOptions, workbook: bytes | None) -> SideTable:
     is_count = isinstance(given, str) and re.fullmatch(r"\s*[+-]?\d+(\.\d*)?\s*", given)
-    if is_file(given) and not is_count and (table := file_table(given, _KIND, reading, workbook)):
+    if is_file(given) and not is_count and (table := file_table(given, _KIND, options, workbook)):
         return table
     with placed("--machines"):
         if is_count:
@@ -248,7 +248,7 @@ def _table_of(given: Any, reading: Reading, workbook: bytes | None) -> SideTable
         elif isinstance(given, str):
             given = [name.strip() for name in re.split("[,;]", given) if name.strip()]
             if len(given) == 1:
-                said = reading.warnings if workbook else reading.notes
+                said = options.report.warnings if workbook else options.report.notes
                 said.append(f"There is no file or sheet {quoted(given[0])}, so it names one machine.")
         elif isinstance(given, Iterable) and not (isinstance(given, Mapping) or hasattr(given, "columns")):
             given = list(given)

@@ -12,8 +12,8 @@ from vshape.durations import DURATIONS
 from vshape.errors import InputError, quoted
 from vshape.files.cells.content import text_of
 from vshape.files.cells.moments import is_moment
-from vshape.files.options import Reading
-from vshape.files.shop.stating import is_none
+from vshape.files.options import ReadOptions
+from vshape.files.shop.shop_options import is_none
 from vshape.model.calendar import Calendar
 
 VERSION = 3
@@ -37,7 +37,7 @@ def sheet_names(machines: Iterable[str]) -> list[str]:
     return names
 
 
-def recall(cells: Iterable[Any], reading: Reading, *, is_workbook: bool) -> mpq | None:
+def recall(cells: Iterable[Any], options: ReadOptions, *, is_workbook: bool) -> mpq | None:
     """Fill in the options that were not given, from the fullest of a plan's records. It returns the start."""
     texts = dict.fromkeys(map(text_of, cells))
     if not (text := max(texts, key=lambda text: (LEFT_OUT not in text, len(text)), default="")):
@@ -46,7 +46,7 @@ def recall(cells: Iterable[Any], reading: Reading, *, is_workbook: bool) -> mpq 
         record = json.loads(text, object_hook=_with_exact_start)
         if str(record["version"]) != str(VERSION):
             raise InputError(f"version {quoted(record['version'])} is unknown; a later vshape may read it")
-        taken = list(_filled_in(record, reading, is_workbook=is_workbook))
+        taken = list(_filled_in(record, options, is_workbook=is_workbook))
         start, objective = checked_number(record["start"], "start"), str(record["objective"])
     except InputError as error:
         raise InputError(f"column 'made_with': {error}") from None
@@ -54,11 +54,11 @@ def recall(cells: Iterable[Any], reading: Reading, *, is_workbook: bool) -> mpq 
         raise InputError(
             "the column 'made_with' is damaged; delete it, and state the shop with options"
         ) from None
-    reading.parse()
+    options.parse()
     if taken:
-        reading.notes.append(f"Taken from the plan: {', '.join(taken)}.")
-    if objective != "total" and reading.objective is None:
-        reading.notes.append(
+        options.report.notes.append(f"Taken from the plan: {', '.join(taken)}.")
+    if objective != "total" and options.objective is None:
+        options.report.notes.append(
             f"The plan was made for the objective {quoted(objective)}. Keep it with --objective."
         )
     return start
@@ -86,27 +86,27 @@ def _named_again(given: Any, stated: Any) -> list[Any] | None:
     return None
 
 
-def _filled_in(record: dict[str, Any], reading: Reading, *, is_workbook: bool) -> Iterator[str]:
+def _filled_in(record: dict[str, Any], options: ReadOptions, *, is_workbook: bool) -> Iterator[str]:
     """A plan never makes the reader open a file or load code: text stands only for words."""
     for option in (name for name in (*TABLES, *_WORDS) if name in record):
-        value, given, flag = record[option], getattr(reading, option), f"--{option.replace('_', '-')}"
+        value, given, flag = record[option], getattr(options, option), f"--{option.replace('_', '-')}"
         is_added_to = option == "closed" and not isinstance(value, str)
         if is_added_to:
             given = [given] if not isinstance(given, list | tuple | None) else list(given or ())
-            reading.closed = given if any(map(is_none, given)) else [*value, *given]
+            options.closed = given if any(map(is_none, given)) else [*value, *given]
         elif option == "machines" and (kept := _named_again(given, value)):
-            reading.machines = kept
+            options.machines = kept
             continue
         elif given is not None and given != []:
             continue
         elif value == LEFT_OUT or (option == "duration" and value not in DURATIONS.built_in):
             raise InputError(f"the plan was made with {flag}, which it does not hold; give that option again")
         elif option == "hours" and isinstance(value, dict):
-            reading.hours = Calendar(**value)
+            options.hours = Calendar(**value)
         elif isinstance(value, str) == (option in (*_WORDS, "hours")) or (
             is_workbook and value == SETUPS_SHEET
         ):
-            setattr(reading, option, value)
+            setattr(options, option, value)
         else:
             raise TypeError(option)
         yield flag

@@ -13,8 +13,8 @@ from vshape.files.cells.content import is_blank, text_of
 from vshape.files.cells.labels import meaning_of, plain, unit_in
 from vshape.files.cells.timescale import ASK_FOR_UNIT, Timescale
 from vshape.files.cells.units import duration, unit_named
-from vshape.files.options import Reading, Row
-from vshape.files.shop.tables import Kind, data_table, file_table, is_file, is_footer, placed
+from vshape.files.options import ReadOptions, Row
+from vshape.files.shop.side_tables import Kind, data_table, file_table, is_file, is_footer, placed
 from vshape.model.shop import MAX_SETUP_LABELS, Setups
 
 _START = {"start", "initial", "first", "begin", "depot", "idle"}
@@ -53,13 +53,13 @@ _KIND = Kind(
 class SetupTable:
     """`_cells[f][t]` is the setup from the row labelled f to the column at t. None is an empty cell."""
 
-    def __init__(self, given: Any, reading: Reading, workbook: bytes | None) -> None:
-        table = file_table(given, _KIND, reading, workbook) if is_file(given) else None
+    def __init__(self, given: Any, options: ReadOptions, workbook: bytes | None) -> None:
+        table = file_table(given, _KIND, options, workbook) if is_file(given) else None
         with placed("--setups"):
             if is_file(given) and table is None:
                 raise InputError(f"there is no file or sheet {quoted(given)}")
             self._table = table = table or data_table(given, _KIND)
-        self._reading, self.sheet, self._place = reading, table.sheet, f"--setups {table.source}".strip()
+        self._options, self.sheet, self._place = options, table.sheet, f"--setups {table.source}".strip()
         self._columns: dict[str, int] = {}
         self._cells: dict[str, list[Any]] = {}
         self._places: dict[Any, str] = {}  # Of each row of a square table, and of each cell of a long one.
@@ -70,7 +70,9 @@ class SetupTable:
         units = (unit_in(text).time or unit_named(text) for text in (unit_label, *reversed(table.titles)))
         self._unit = next(filter(None, units), None)
         if not self._unit and _NO_TIME.search(unit_label):
-            reading.warnings.append(f"{self._place}: the table's {quoted(unit_label)} was read as times.")
+            options.report.warnings.append(
+                f"{self._place}: the table's {quoted(unit_label)} was read as times."
+            )
 
     def setups(
         self, scale: Timescale, jobs: dict[str, Any], families: Sequence[str] | None, *, is_partial: bool
@@ -149,9 +151,9 @@ class SetupTable:
         for column in set(others) - {time}:
             said = f"{self._place}: the column {quoted(labels[column])} was not used"
             if meaning_of(labels[column]).role == "machine":
-                self._reading.warnings.append(f"{said}: all machines have the same setups.")
+                self._options.report.warnings.append(f"{said}: all machines have the same setups.")
             else:
-                self._reading.notes.append(f"{said}.")
+                self._options.report.notes.append(f"{said}.")
         for row in rows:
             cells = [*row.cells, *[None] * (width - len(row.cells))]
             before, after, cell = text_of(cells[source]) or "start", text_of(cells[target]), cells[time]
@@ -225,7 +227,7 @@ class SetupTable:
             raise InputError(f"the setups are in {self._unit}, {ASK_FOR_UNIT}")
         rows = [self._row(before, labels) for before in befores]
         known = dict.fromkeys(chain.from_iterable(rows))
-        numerals, has_units = self._table.numerals(known, self._reading), any(map(duration, known))
+        numerals, has_units = self._table.numerals(known, self._options), any(map(duration, known))
         self._is_unit_assumed = not (self._unit or has_units)
         for cell in known:
             try:
@@ -253,25 +255,27 @@ class SetupTable:
         *,
         is_by_name: bool,
     ) -> None:
-        unit, reading = self._is_unit_assumed and scale.bare_unit, self._reading
+        unit, options = self._is_unit_assumed and scale.bare_unit, self._options
         if strays := sorted(self._cells.keys() - self._columns.keys() - {start, *(setups.labels or ())}):
-            reading.warnings.append(
+            options.report.warnings.append(
                 f"{self._place}: {self._where(strays[0])}: the setups from {quoted(strays[0])} "
                 "were not used. If they come before a machine's first job, label them 'start'."
             )
         if not self._table.source:
             return
-        reading.notes.append(
+        options.report.notes.append(
             f"Setups: from each row to each column, for {len(setups.times):,} "
             + ("jobs" if is_by_name else "families")
             + f", in {unit or self._unit}" * bool(unit or self._unit)
             + ("." if start else ". There is no row 'start', so a first job has none.")
         )
         if start in self._columns:
-            reading.notes.append(f"Setups to {quoted(start)} were not used: a plan ends with its last job.")
+            options.report.notes.append(
+                f"Setups to {quoted(start)} were not used: a plan ends with its last job."
+            )
         usual = median_low(sorted(setups.values - {0}) or [0])
         if unit not in (None, False, "s", "min") and works and usual > _UNLIKELY * median_low(works) > 0:
-            reading.warnings.append(
+            options.report.warnings.append(
                 f"{self._place}: the setups have no unit and were read in {unit}, which makes them far "
                 "longer than the jobs. Put their unit in the table's corner, or in the label of its times."
             )

@@ -10,9 +10,9 @@ from vshape.errors import InputError, quoted
 from vshape.files.cells.content import text_of
 from vshape.files.cells.numerals import Numerals
 from vshape.files.cells.numerals import number as read_number
-from vshape.files.layout.columns import no_rate_column
-from vshape.files.layout.grids import NUMBER_START
-from vshape.files.options import BareList, Layout, RawTable, Reading, Row
+from vshape.files.options import BareList, Layout, RawTable, ReadOptions, Row
+from vshape.files.tables.grids import NUMBER_START
+from vshape.files.tables.header import no_rate_column
 from vshape.model.jobs import MAX_JOBS
 
 _BRACKETED = re.compile(r"(?:\w+\s*=\s*)?[(\[{](.*?),?\s*[)\]}][.;]?", re.DOTALL)
@@ -26,8 +26,8 @@ _NAME_COLUMNS = (
 )
 
 
-def refuse_lone_commas(body: str, offset: int, reading: Reading) -> None:
-    if reading.decimal or "," not in body:
+def refuse_lone_commas(body: str, offset: int, options: ReadOptions) -> None:
+    if options.decimal or "," not in body:
         return
     for number, line in enumerate(LINE_END.split(body), 1):
         if _TIGHT_COMMA.fullmatch(line.strip()):
@@ -41,8 +41,8 @@ def _ambiguous(place: str, token: str) -> InputError:
     )
 
 
-def from_bare_text(text: str, reading: Reading) -> RawTable | BareList:
-    reading.is_whole &= "#" not in text
+def from_bare_text(text: str, options: ReadOptions) -> RawTable | BareList:
+    options.report.is_whole &= "#" not in text
     lines = [line.partition("#")[0].strip() for line in LINE_END.split(text)]
     if not any(lines):
         raise InputError("there are no jobs: the file is empty")
@@ -58,47 +58,47 @@ def from_bare_text(text: str, reading: Reading) -> RawTable | BareList:
     )
     filled = islice(((number, part) for number, part in parts if part), MAX_JOBS + 2)
     rows = [
-        Row(number, [token.strip("\"' ") for token in _split(line, number, bool(bracketed), reading)])
+        Row(number, [token.strip("\"' ") for token in _split(line, number, bool(bracketed), options)])
         for number, line in filled
     ]
     goes_on = all(line.endswith(",") for line in [*filter(None, lines)][:-1])
-    return from_bare_rows(rows, reading, is_wrapped=bool(bracketed) and goes_on and not is_matrix)
+    return from_bare_rows(rows, options, is_wrapped=bool(bracketed) and goes_on and not is_matrix)
 
 
-def from_bare_rows(rows: list[Row], reading: Reading, *, is_wrapped: bool = False) -> RawTable | BareList:
+def from_bare_rows(rows: list[Row], options: ReadOptions, *, is_wrapped: bool = False) -> RawTable | BareList:
     """Rows with no known header: a list of rates, or a table whose columns the user has named.
 
     If it `is_wrapped`, commas carry one list on from line to line.
     """
-    rows = [row for row in rows if not reading.ignores_row(row.number)] or rows
+    rows = [row for row in rows if not options.ignores_row(row.number)] or rows
     top = list(map(text_of, rows[0].cells))
     has_labels = len(rows) > 1 and not any(map(NUMBER_START.match, top))
     has_count = len(rows) > 1 and len(top) == 1 and top[0].isdecimal()
-    if reading.chosen and _EVERY_NUMBER not in reading.chosen.values():
+    if options.chosen and _EVERY_NUMBER not in options.chosen.values():
         if has_count and int(top[0]) == len(rows) - 1 and len(rows[1].cells) > 1:
-            reading.left_out(f"Row {rows.pop(0).number} counts the jobs.")
+            options.report.left_out(f"Row {rows.pop(0).number} counts the jobs.")
         labels = (
             top if has_labels else [str(column + 1) for column in range(max(len(row.cells) for row in rows))]
         )
         return RawTable(labels, rows[has_labels:], Layout())
     if has_labels:
         raise InputError(f"row {rows[0].number} is neither a number nor a header: {no_rate_column(top)}")
-    if len(rows) > 1 and not reading.chosen:
+    if len(rows) > 1 and not options.chosen:
         _check_shape(
-            rows, int(top[0]) if has_count and not is_wrapped else -1, reading, is_wrapped=is_wrapped
+            rows, int(top[0]) if has_count and not is_wrapped else -1, options, is_wrapped=is_wrapped
         )
-    reading.coefficients |= "coefficient" in reading.chosen
+    options.coefficients |= "coefficient" in options.chosen
     return from_list(
         [
             (f"row {number}, column {column}", cell)
             for number, cells in rows
             for column, cell in enumerate(cells, 1)
         ],
-        reading,
+        options,
     )
 
 
-def _check_shape(rows: list[Row], count: int, reading: Reading, *, is_wrapped: bool) -> None:
+def _check_shape(rows: list[Row], count: int, options: ReadOptions, *, is_wrapped: bool) -> None:
     """Refuse numbers that are laid out as a table, and warn of those that may be."""
     widths, settle = (
         [len(row.cells) for row in rows],
@@ -117,31 +117,33 @@ def _check_shape(rows: list[Row], count: int, reading: Reading, *, is_wrapped: b
         )
     if count == sum(widths[1:]) and (False in is_whole or widths[1] > 1):
         row = rows[0].number
-        reading.warnings.append(
+        options.report.warnings.append(
             f"The first number, {count}, may count the jobs, but was read as a rate. "
             f"If it does, give --ignore-row {row}. {settle}."
         )
     elif is_narrow or (len(set(widths)) == 1 and widths[0] > 1 and not is_wrapped):
         shape = f"{len(rows)} rows and {widths[0]} columns with no header"
-        reading.warnings.append(
+        options.report.warnings.append(
             f"All numbers in these {shape} were read as rates. {settle}; otherwise {_NAME_COLUMNS}."
         )
 
 
-def from_list(items: Sequence[tuple[str, Any]], reading: Reading) -> BareList:
+def from_list(items: Sequence[tuple[str, Any]], options: ReadOptions) -> BareList:
     """Bare numbers, each with the place where it stands."""
-    numerals = Numerals((item for _, item in items if isinstance(item, str)), "", reading.decimal)
-    least, rates = int(reading.coefficients), []
+    numerals = Numerals((item for _, item in items if isinstance(item, str)), "", options.decimal)
+    least, rates = int(options.coefficients), []
     for place, item in items:
         try:
             rates.append(read_number(item, numerals, least) - least)
         except InputError as error:
             raise InputError(f"{place}: {error}") from None
-    reading.notes.append(f"The numbers were read as {'coefficients' if reading.coefficients else 'rates'}.")
+    options.report.notes.append(
+        f"The numbers were read as {'coefficients' if options.coefficients else 'rates'}."
+    )
     return BareList(rates)
 
 
-def _split(line: str, number: int, bracketed: bool, reading: Reading) -> list[str]:
+def _split(line: str, number: int, bracketed: bool, options: ReadOptions) -> list[str]:
     line = re.sub(r"\s+(?=[%/])|(?<=/)\s+", "", line).rstrip(",;")
     if ";" in line:
         return line.split(";", MAX_JOBS)
@@ -151,9 +153,9 @@ def _split(line: str, number: int, bracketed: bool, reading: Reading) -> list[st
         return line.split(",", MAX_JOBS)  # Labels and names may hold spaces.
     if line.startswith('"') and len(line) < csv.field_size_limit():
         return next(csv.reader([line], skipinitialspace=True))
-    if reading.decimal == "comma":
+    if options.decimal == "comma":
         return re.split(r",?\s+", line, maxsplit=MAX_JOBS)
-    if reading.decimal is None and (not bracketed or " " in line):
+    if options.decimal is None and (not bracketed or " " in line):
         for column, word in enumerate(line.split(maxsplit=MAX_JOBS), 1):
             if _TIGHT_COMMA.fullmatch(word.rstrip(",")):
                 raise _ambiguous(f"row {number}, column {column}", word.rstrip(","))

@@ -7,38 +7,38 @@ from typing import Any
 
 from vshape.errors import InputError
 from vshape.files.cells.labels import meaning_of, role_of
-from vshape.files.layout.columns import header_score
-from vshape.files.layout.grids import HEADER_WITHIN, Found, find_header, labels_at, turned
-from vshape.files.options import BareList, Layout, RawTable, Reading, Row
+from vshape.files.options import BareList, Layout, RawTable, ReadOptions, Row
 from vshape.files.sources.lists import LINE_END, OPENS_A_LIST, from_bare_text, refuse_lone_commas
+from vshape.files.tables.grids import HEADER_WITHIN, Found, find_header, labels_at, turned
+from vshape.files.tables.header import header_score
 
 _LONGEST_HEADER = 100_000
 _DELIMITERS = (",", ";", "\t", "|", " ")
 
 
-def from_text(text: str, reading: Reading) -> RawTable | BareList:
+def from_text(text: str, options: ReadOptions) -> RawTable | BareList:
     text = text.rstrip("\x1a")
     if OPENS_A_LIST.match(text) and text.rstrip(" \t\r\n;.").endswith((")", "]", "}")):
-        return from_bare_text(text, reading)
+        return from_bare_text(text, options)
     lines = LINE_END.split(text, HEADER_WITHIN)[:HEADER_WITHIN]
     best: tuple[Found, str, list[list[str]]] | None = None
     for delimiter in _DELIMITERS:
-        grid = _grid(lines, delimiter, reading)
-        found = find_header(grid, reading)
+        grid = _grid(lines, delimiter, options)
+        found = find_header(grid, options)
         if found and delimiter == " ":
             found = found._replace(score=found.score - 0.5) if found.score else None
         if found and (best is None or _merit(found, grid) > _merit(best[0], best[2])):
             best = found, delimiter, grid
     if best is None:
-        return from_bare_text(text, reading)
+        return from_bare_text(text, options)
     (_, index), delimiter, grid = best
     if index < 0:
         labels, jobs = turned([cells for _, cells in rows_in(text, delimiter)])
         return RawTable(labels, jobs, Layout("column", delimiter))
-    labels, body = labels_at(grid, index, reading), [*LINE_END.split(text, index + 1), ""][index + 1]
+    labels, body = labels_at(grid, index, options), [*LINE_END.split(text, index + 1), ""][index + 1]
     if len(labels) == 1:
         delimiter = "\x1f"  # Commas in a single column belong to its numbers.
-        refuse_lone_commas(body, index + 1, reading)
+        refuse_lone_commas(body, index + 1, options)
     return RawTable(labels, rows_in(body, delimiter, index + 1), Layout(delimiter=delimiter))
 
 
@@ -46,7 +46,7 @@ def _merit(found: Found, grid: list[list[str]]) -> tuple[float, int, int]:
     return found.score, found.row if found.score else 0, len(grid[max(found.row, 0)])
 
 
-def _grid(lines: list[str], delimiter: str, reading: Reading) -> list[list[str]]:
+def _grid(lines: list[str], delimiter: str, options: ReadOptions) -> list[list[str]]:
     """The first lines as cells.
 
     Titles and comments mention rates too, so those are blanked unless they fit.
@@ -63,7 +63,7 @@ def _grid(lines: list[str], delimiter: str, reading: Reading) -> list[list[str]]
             continue
         labels = [label for label in (cells[0].lstrip("# "), *cells[1:]) if label] if is_comment else cells
         labels = _regrouped(labels) if delimiter == " " else labels
-        score = header_score(labels, reading)
+        score = header_score(labels, options)
         below = next((len(row) for row in grid[index + 1 :] if row and not row[0].startswith("#")), 0)
         if is_comment and len(labels) == 1:
             fits = "coef" in labels[0].lower() and delimiter != " "

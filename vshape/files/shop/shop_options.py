@@ -11,13 +11,13 @@ from vshape.errors import InputError, quoted
 from vshape.files.cells.numerals import Numerals
 from vshape.files.cells.timescale import Timescale
 from vshape.files.cells.units import SECONDS
-from vshape.files.options import Reading
+from vshape.files.options import ReadOptions
 from vshape.files.shop import dates, day_ends
 from vshape.files.shop.closures import Times, closures_in
 from vshape.files.shop.hours import Hours, read_hours
 from vshape.files.shop.machines import MachineTable
 from vshape.files.shop.setups import SetupTable
-from vshape.files.shop.tables import placed
+from vshape.files.shop.side_tables import placed
 from vshape.model.calendar import Calendar, Stretch
 from vshape.model.origin import Epoch
 from vshape.model.shop import Machine, Setups
@@ -46,19 +46,19 @@ def is_none(given: Any) -> bool:
 class StatedShop:
     """Read in two steps: the jobs need the hours and the machines' names, and the rest needs their unit."""
 
-    def __init__(self, reading: Reading, workbook: bytes | None) -> None:
-        self._reading, self._is_in_a_workbook, self.statement = reading, workbook is not None, Statement()
+    def __init__(self, options: ReadOptions, workbook: bytes | None) -> None:
+        self._options, self._is_in_a_workbook, self.statement = options, workbook is not None, Statement()
         self._machines = (
-            None if is_none(reading.machines) else MachineTable(reading.machines, reading, workbook)
+            None if is_none(options.machines) else MachineTable(options.machines, options, workbook)
         )
-        self._setups = None if is_none(reading.setups) else reading.setups
+        self._setups = None if is_none(options.setups) else options.setups
         if self._setups is not None and not isinstance(self._setups, Setups):
-            self._setups = SetupTable(self._setups, reading, workbook)
+            self._setups = SetupTable(self._setups, options, workbook)
         self._hours, self._own_hours = (
-            _common_hours(reading.hours),
+            _common_hours(options.hours),
             self._machines.hours if self._machines else [],
         )
-        self._holidays = None if is_none(reading.holidays) else str(reading.holidays)
+        self._holidays = None if is_none(options.holidays) else str(options.holidays)
         self._weekly = [each for each in (self._hours, *self._own_hours) if isinstance(each, Hours)]
 
         self.machine_names = self._machines.names if self._machines else None
@@ -74,7 +74,7 @@ class StatedShop:
         self, scale: Timescale, jobs: dict[str, Any], families: Sequence[str] | None, *, is_partial: bool
     ) -> dict[str, Any]:
         """The shop's arguments of an instance, given those of its `jobs`."""
-        reading, closed = self._reading, self._closed(scale)
+        options, closed = self._options, self._closed(scale)
         calendar, machines, setups = self._calendar(scale, closed), None, self._setups
         if self._machines:
             own_hours = [
@@ -85,7 +85,7 @@ class StatedShop:
             self._note_machines(machines)
         if isinstance(setups, SetupTable):
             setups = setups.setups(scale, jobs, families, is_partial=is_partial)
-        words = self._hours, self._own_hours, closed, self._holidays, reading.day_seconds, reading.due_clock
+        words = self._hours, self._own_hours, closed, self._holidays, options.day_seconds, options.due_clock
         self.statement = Statement(calendar, machines, *words)
         stated = {"machines": machines, "setups": setups, "calendar": calendar}
         if self._is_in_a_workbook and scale.epoch and jobs["due_dates"]:
@@ -93,20 +93,20 @@ class StatedShop:
         return stated
 
     def _closed(self, scale: Timescale) -> list[Stretch]:
-        reading = self._reading
+        options = self._options
         with placed("--closed"):
-            closures = closures_in(reading.closed)
+            closures = closures_in(options.closed)
             ends = [end for closure in closures for end in closure.ends]
-            times = Times(scale, Numerals((), "", reading.decimal or "point"), ends)
+            times = Times(scale, Numerals((), "", options.decimal or "point"), ends)
             closed = [times.stretch(closure, "--closed") for closure in closures]
         typed = [stretch for stretch, closure in zip(closed, closures, strict=True) if closure.is_typed]
         if scale.epoch and typed:
             text = scale.epoch.text
-            reading.notes.append(
+            options.report.notes.append(
                 f"Closed: {_listing([f'{text(begin)} to {text(end)}' for begin, end in typed])}."
             )
         if any(end <= scale.start for _, end in typed):
-            reading.warnings.append(
+            options.report.warnings.append(
                 "A time given with --closed is over before the plan starts. Check its date."
             )
         return closed
@@ -133,7 +133,7 @@ class StatedShop:
         if isinstance(self._hours, Calendar) and self._hours.period != dates.week(epoch):
             raise InputError("a machine has hours by the week, so the calendar's period must be a week")
         parts["period"] = dates.week(epoch)
-        self._reading.warnings += [
+        self._options.report.warnings += [
             f"In the hours, {quoted(str(hours.needless))} changes nothing: rules add up, and that time is "
             "open already. For a short day or a break, list only the open times."
             for hours in dict.fromkeys(self._weekly)
@@ -141,7 +141,7 @@ class StatedShop:
         ]
         if isinstance(self._hours, Hours):
             parts["hours"] = dates.weekly(self._hours, epoch)
-            self._reading.notes.append(f"Working hours: {self._hours}.")
+            self._options.report.notes.append(f"Working hours: {self._hours}.")
         until = dates.day_begins(date(dates.last_year(epoch, start) + 1, 1, 1), epoch)
         if epoch.zone and (changes := list(dates.clock_changes(epoch, until))):
             parts.update(clock_changes=changes, known_until=until)
@@ -153,20 +153,22 @@ class StatedShop:
         parts["closed"] += [dates.whole_day(day, epoch) for day in coming]
         parts["known_until"] = dates.day_begins(date(last_year + 1, 1, 1), epoch)
         if coming:
-            self._reading.notes.append(
+            self._options.report.notes.append(
                 f"The holidays of {region.upper()} are closed. The next is {coming[0]} ({days[coming[0]]})."
             )
 
     def _note_machines(self, machines: Sequence[Machine]) -> None:
         if self._machines and self._machines.is_a_file:
-            self._reading.notes.append(f"Machines: {_listing([quoted(each.name) for each in machines])}.")
+            self._options.report.notes.append(
+                f"Machines: {_listing([quoted(each.name) for each in machines])}."
+            )
         own = zip(machines, self._own_hours, strict=True)
-        self._reading.notes += [
+        self._options.report.notes += [
             f"Hours of {quoted(machine.name)}: {hours}." for machine, hours in own if isinstance(hours, Hours)
         ][:_LISTED]
         always = [quoted(each.name) for each in machines if each.hours is None]
         if always and self._weekly and self._hours is None:
-            self._reading.warnings.append(
+            self._options.report.warnings.append(
                 f"Other machines have hours, but {_listing(always)} would work around the clock. "
                 "Give --hours for those without their own, such as --hours 24/7."
             )

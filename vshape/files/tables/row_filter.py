@@ -9,9 +9,9 @@ from vshape.errors import InputError, quoted
 from vshape.files.cells.content import Unreadable, text_of
 from vshape.files.cells.labels import Unit, parse_unit
 from vshape.files.cells.units import SECONDS, duration
-from vshape.files.layout.columns import Header
-from vshape.files.layout.grids import NUMBER_START
-from vshape.files.options import Layout, Reading, Row
+from vshape.files.options import Layout, ReadOptions, Row
+from vshape.files.tables.grids import NUMBER_START
+from vshape.files.tables.header import Header
 from vshape.model.jobs import MAX_JOBS
 
 _SUMS = r"(?:grand |sub[- ]?)?totals?|sums?|summe|gesamt|σ|averages?|avg|mean"
@@ -26,27 +26,27 @@ _FOOTER = re.compile(
 _RULE = re.compile(r":?[-=+]{2,}:?|:-+:?|-:")
 
 
-def job_rows(header: Header, rows: Iterable[Row], reading: Reading, layout: Layout) -> list[Row]:
-    kept = list(_filled_rows(header, rows, reading, layout))
+def job_rows(header: Header, rows: Iterable[Row], options: ReadOptions, layout: Layout) -> list[Row]:
+    kept = list(_filled_rows(header, rows, options, layout))
     if kept and (units := _as_units(header, kept[0].cells)):
         header.units = [new if new != Unit() else old for new, old in zip(units, header.units, strict=True)]
-        reading.notes.append(f"{layout.unit.capitalize()} {kept.pop(0).number} gives the units.")
+        options.report.notes.append(f"{layout.unit.capitalize()} {kept.pop(0).number} gives the units.")
     if not header.written:
-        kept = _without_summaries(header, kept, reading, layout)
+        kept = _without_summaries(header, kept, options, layout)
     if not kept:
         raise InputError("there are no jobs under the header")
     return kept
 
 
-def _filled_rows(header: Header, rows: Iterable[Row], reading: Reading, layout: Layout) -> Iterator[Row]:
+def _filled_rows(header: Header, rows: Iterable[Row], options: ReadOptions, layout: Layout) -> Iterator[Row]:
     width, numeric, labels = len(header.labels), header.numeric, list(header.labels)
     labelled = max(column for column, label in enumerate(labels) if label) + 1
     used, lead = [*numeric, *header.roles.get("job", ())], min(numeric, default=0)
     count, latest, comments, passed = 0, None, 0, []
     for row in rows:
         number, cells = row
-        if reading.skipped_rows and reading.ignores_row(number):
-            reading.is_whole = False
+        if options.skipped_rows and options.ignores_row(number):
+            options.report.is_whole = False
             continue
         first = (cells and text_of(cells[0])) or next(filter(None, map(text_of, cells)), None)
         if first is None and layout.is_typed_in:
@@ -78,9 +78,9 @@ def _filled_rows(header: Header, rows: Iterable[Row], reading: Reading, layout: 
         latest = number
         yield row
     if comments:
-        reading.left_out(f"Comment rows skipped: {comments}.")
+        options.report.left_out(f"Comment rows skipped: {comments}.")
     if passed:
-        reading.left_out(f"Skipped, as they hold no job: {places(layout, passed)}.")
+        options.report.left_out(f"Skipped, as they hold no job: {places(layout, passed)}.")
 
 
 def _is_footer(texts: list[str], numeric: list[int], first: str, stands_apart: bool) -> bool:
@@ -127,7 +127,7 @@ def _as_units(header: Header, cells: Sequence[Any]) -> list[Unit] | None:
     return units if any(not units[column].other for column in own) else None
 
 
-def _without_summaries(header: Header, rows: list[Row], reading: Reading, layout: Layout) -> list[Row]:
+def _without_summaries(header: Header, rows: list[Row], options: ReadOptions, layout: Layout) -> list[Row]:
     """A job may be called Total too, so a row goes only if its numbers show what it is."""
     numeric = header.numeric
     texts = [column for column in range(len(header.labels)) if column not in numeric]
@@ -176,12 +176,12 @@ def _without_summaries(header: Header, rows: list[Row], reading: Reading, layout
                 if is_nameless
                 else f"is called {quoted(name)}, but its numbers do not all add up"
             )
-            reading.warnings.append(
+            options.report.warnings.append(
                 f"{layout.unit.capitalize()} {place} {doubt}. It was read as a job; "
                 f"if it is none, give --ignore-row {place}."
             )
     if dropped:
-        reading.left_out(
+        options.report.left_out(
             "Skipped, as they sum up other rows: "
             f"{places(layout, [rows[index].number for index in sorted(dropped)])}."
         )

@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 from vshape.errors import quoted
 from vshape.files.cells.content import text_of
 from vshape.files.cells.labels import plain, role_of
-from vshape.files.layout.columns import header_score
-from vshape.files.options import Reading, Row
+from vshape.files.options import ReadOptions, Row
+from vshape.files.tables.header import header_score
 
 HEADER_WITHIN = 200  # Rows.
 NUMBER_START = re.compile(r"[\"']?[+\-−]?[.,]?\d|(?i:nan|inf(inity)?)\b")
@@ -19,7 +19,7 @@ class Found(NamedTuple):
     row: int  # The header's index, or −1 if the labels run down the first column.
 
 
-def find_header(lines: Sequence[Sequence[str]], reading: Reading) -> Found | None:
+def find_header(lines: Sequence[Sequence[str]], options: ReadOptions) -> Found | None:
     """The row that names the most columns.
 
     Of equals, the last before any numbers: titles mention rates too.
@@ -29,12 +29,12 @@ def find_header(lines: Sequence[Sequence[str]], reading: Reading) -> Found | Non
         has_numbers = any(NUMBER_START.match(cell) for cell in cells)
         if best and has_numbers and best.score > 2:
             break
-        score = header_score(cells, reading)
+        score = header_score(cells, options)
         if (
             score == 1
             and any(NUMBER_START.match(cell) for cell in cells[1:2])
             and role_of(cells[0])
-            and not reading.chosen
+            and not options.chosen
         ):
             score = 0  # "rate, 0.5" is a value with its name.
         if score == 1 == sum(map(bool, cells)) and _names_columns(next(filter(any, lines[index + 1 :]), ())):
@@ -43,8 +43,8 @@ def find_header(lines: Sequence[Sequence[str]], reading: Reading) -> Found | Non
             best, has_data = Found(score, index), False
         has_data |= has_numbers
     filled = [[cell for cell in cells if cell] for cells in lines if any(cells)]
-    down = header_score([cells[0] for cells in filled], reading) if len(lines) < HEADER_WITHIN else 0
-    rates = [cells for cells in filled if header_score(cells[:1], reading)]
+    down = header_score([cells[0] for cells in filled], options) if len(lines) < HEADER_WITHIN else 0
+    rates = [cells for cells in filled if header_score(cells[:1], options)]
     is_across = down > (best.score if best else 0) and any(
         cells[1:] and NUMBER_START.match(cells[1]) for cells in rates
     )
@@ -69,7 +69,7 @@ def _unknown_header(lines: Sequence[Sequence[str]]) -> Found | None:
     return None
 
 
-def labels_at(lines: Sequence[Sequence[str]], index: int, reading: Reading) -> list[str]:
+def labels_at(lines: Sequence[Sequence[str]], index: int, options: ReadOptions) -> list[str]:
     """The labels, with gaps filled from the row above, as under merged cells. What is above is reported."""
     labels, above = list(lines[index]), list(lines[:index])
     if above and any(not label and role_of(cell) for label, cell in zip(labels, above[-1], strict=False)):
@@ -78,9 +78,9 @@ def labels_at(lines: Sequence[Sequence[str]], index: int, reading: Reading) -> l
     skipped = [
         (number, [cell for cell in cells if cell]) for number, cells in enumerate(above, 1) if any(cells)
     ]
-    reading.is_whole &= not skipped
+    options.report.is_whole &= not skipped
     if titles := [" ".join(cells) for _, cells in skipped if not cells[0].startswith("#")]:
-        reading.notes.append(
+        options.report.notes.append(
             f"Skipped above the header: {', '.join(map(quoted, titles[:3]))}{', …' * (len(titles) > 3)}."
         )
     for number, cells in skipped:
@@ -88,10 +88,10 @@ def labels_at(lines: Sequence[Sequence[str]], index: int, reading: Reading) -> l
             " ".join(cells).replace("=", ":").partition(":") if len(cells) == 1 else (cells[0], "", cells[1])
         )
         is_start = plain(key) in ("start", "starttime", "t0")
-        matters = reading.start_time is None if is_start else role_of(key) not in (None, "job")
-        if matters and NUMBER_START.match(value.strip()) and not reading.ignores_row(number):
+        matters = options.start_time is None if is_start else role_of(key) not in (None, "job")
+        if matters and NUMBER_START.match(value.strip()) and not options.ignores_row(number):
             way = f"give --start-time {value.strip()}" if is_start else "make it a column"
-            reading.warnings.append(
+            options.report.warnings.append(
                 f"Row {number}, above the header, sets {quoted(key)} but was "
                 f"not used; {way}, or --ignore-row {number}."
             )

@@ -10,16 +10,17 @@ from vshape.files.cells.content import is_blank, text_of
 from vshape.files.cells.escaping import unescape
 from vshape.files.cells.labels import meaning_of
 from vshape.files.cells.numerals import Numerals
-from vshape.files.layout.columns import Header
-from vshape.files.options import Layout, Reading, Row
+from vshape.files.options import Layout, ReadOptions, Row
+from vshape.files.tables.header import Header
 
 _NO_EVIDENCE_OF_A_MARK = re.compile(r"\.\d+\.(\d{4}|\d\d$|$)|: ?\d|[a-df-z]")
 _TO_ONES = str.maketrans("23456789", "11111111")
 
 
 class Table:
-    def __init__(self, header: Header, rows: list[Row], reading: Reading, layout: Layout) -> None:
-        self.header, self.rows, self.reading, self.layout = header, rows, reading, layout
+    def __init__(self, header: Header, rows: list[Row], options: ReadOptions, layout: Layout) -> None:
+        self.header, self.rows, self.options, self.layout = header, rows, options, layout
+        self.report = options.report
         self._cells: dict[int, tuple[Any, ...]] = {}
 
     @cached_property
@@ -35,7 +36,7 @@ class Table:
         shapes = set("\0".join(texts).translate(_TO_ONES).split("\0"))
         cells = (cell for cell in map(str.strip, shapes) if "," in cell or "." in cell)
         evidence = (cell for cell in cells if not _NO_EVIDENCE_OF_A_MARK.search(cell))
-        return Numerals(evidence, self.layout.delimiter, self.reading.decimal)
+        return Numerals(evidence, self.layout.delimiter, self.options.decimal)
 
     @cached_property
     def is_new(self) -> list[bool]:
@@ -113,8 +114,10 @@ class Table:
         """To name a column that would not be found otherwise is not yet to confirm its values."""
         label = self.label(column)
         if meaning_of(self.header.labels[column]).role != role:
-            self.reading.warnings.append(f"{doubt} The column was chosen with --column {role}={label}.")
+            self.options.report.warnings.append(
+                f"{doubt} The column was chosen with --column {role}={label}."
+            )
         elif column not in self.header.settled:
-            self.reading.warnings.append(
+            self.options.report.warnings.append(
                 f"{doubt} Confirm it with --column {role}={label}, or give --ignore-column {label}."
             )

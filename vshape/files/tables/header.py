@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from vshape.durations.step import Step
 from vshape.errors import InputError, quoted
 from vshape.files.cells.labels import ROLE_OPTIONS, TEXT_ROLES, Unit, is_named, meaning_of, plain, role_of
-from vshape.files.options import Reading
+from vshape.files.options import ReadOptions
 
 WRITTEN = ("position", "start_time", "processing_time", "completion_time")
 WRITTEN_WHERE_NEEDED = (
@@ -56,14 +56,14 @@ class Header:
         return f"Columns used: {', '.join(used)}." + f" Ignored: {', '.join(ignored)}." * bool(ignored)
 
 
-def header_score(cells: Sequence[str], reading: Reading) -> int:
+def header_score(cells: Sequence[str], options: ReadOptions) -> int:
     """How many cells name a column, or 0 if rates are needed and none of them gives those."""
-    wanted = {plain(name): name for name in reading.own_columns}
-    wanted |= {plain(label) or label: role for role, label in reading.chosen.items() if not label.isdecimal()}
+    wanted = {plain(name): name for name in options.own_columns}
+    wanted |= {plain(label) or label: role for role, label in options.chosen.items() if not label.isdecimal()}
     roles = [wanted.get(plain(cell) or cell) or role_of(cell) for cell in cells if cell]
-    rates = reading.chosen.get("rate") or reading.chosen.get("coefficient") or ""
+    rates = options.chosen.get("rate") or options.chosen.get("coefficient") or ""
     has_rates = "rate" in roles or "coefficient" in roles or rates == NO_RATES or rates.isdecimal()
-    return sum(map(bool, roles)) if has_rates or not reading.law.uses_rates else 0
+    return sum(map(bool, roles)) if has_rates or not options.law.uses_rates else 0
 
 
 def written_columns(labels: Sequence[str]) -> dict[str, int]:
@@ -74,50 +74,50 @@ def written_columns(labels: Sequence[str]) -> dict[str, int]:
     return {name: names[plain(name)] for name in WRITTEN + WRITTEN_WHERE_NEEDED if plain(name) in names}
 
 
-def read_header(labels: Sequence[str], reading: Reading) -> Header:
+def read_header(labels: Sequence[str], options: ReadOptions) -> Header:
     if written_columns(labels):
-        _drop_spent_options(labels, reading)
+        _drop_spent_options(labels, options)
     chosen = {
         role: _find(label, labels, f"--column {role}=")
-        for role, label in reading.chosen.items()
+        for role, label in options.chosen.items()
         if (role, label) != ("rate", NO_RATES)
     }
     if len(set(chosen.values())) < len(chosen):
         raise InputError("--column gives one column two roles")
-    ignored = {column for label in reading.ignored for column in _find_all(label, labels)}
+    ignored = {column for label in options.ignored for column in _find_all(label, labels)}
     header = Header(
         labels,
         units=[meaning_of(label).unit for label in labels],
-        roles={role: [column] for role, column in chosen.items() if role not in reading.own_columns},
+        roles={role: [column] for role, column in chosen.items() if role not in options.own_columns},
         written=written_columns(labels),
         settled={*chosen.values(), *ignored},
     )
     for role in header.roles:
-        if role != "status" and not _is_wanted(role, reading):
+        if role != "status" and not _is_wanted(role, options):
             raise InputError(f"--column {role}= needs --{ROLE_OPTIONS[role]} too")
-    for name, asker in reading.own_columns.items():
+    for name, asker in options.own_columns.items():
         header.own[name] = chosen[name] if name in chosen else _own_column(header, name, asker)
-    _assign_by_label(header, reading)
-    if reading.law.uses_rates and not {*RATE_ROLES} & {*header.roles, *reading.chosen}:
+    _assign_by_label(header, options)
+    if options.law.uses_rates and not {*RATE_ROLES} & {*header.roles, *options.chosen}:
         raise no_rate_column(labels)
-    if reading.coefficients and "coefficient" not in header.roles and "rate" in header.roles:
+    if options.coefficients and "coefficient" not in header.roles and "rate" in header.roles:
         label = quoted(labels[header.roles["rate"][0]])
         raise InputError(f"--coefficients was given, but the column {label} holds rates")
     return header
 
 
-def _drop_spent_options(labels: Sequence[str], reading: Reading) -> None:
+def _drop_spent_options(labels: Sequence[str], options: ReadOptions) -> None:
     """The command that made a plan may be given again, though the plan has labels of its own."""
     present = {NO_RATES, *map(plain, labels)}
-    named = [*reading.chosen.values(), *reading.ignored]
+    named = [*options.chosen.values(), *options.ignored]
     if spent := [label for label in named if plain(label) not in present and not label.isdecimal()]:
-        reading.chosen = {role: label for role, label in reading.chosen.items() if label not in spent}
-        reading.ignored = [label for label in reading.ignored if label not in spent]
-        reading.notes.append(f"The plan has no column {_listing(spent)}, so its own labels were used.")
+        options.chosen = {role: label for role, label in options.chosen.items() if label not in spent}
+        options.ignored = [label for label in options.ignored if label not in spent]
+        options.report.notes.append(f"The plan has no column {_listing(spent)}, so its own labels were used.")
 
 
-def _is_wanted(role: str, reading: Reading) -> bool:
-    return role not in ROLE_OPTIONS or getattr(reading, ROLE_OPTIONS[role]) is not None
+def _is_wanted(role: str, options: ReadOptions) -> bool:
+    return role not in ROLE_OPTIONS or getattr(options, ROLE_OPTIONS[role]) is not None
 
 
 def _own_column(header: Header, name: str, asker: str) -> int:
@@ -131,21 +131,21 @@ def _own_column(header: Header, name: str, asker: str) -> int:
     return found[0]
 
 
-def _assign_by_label(header: Header, reading: Reading) -> None:
+def _assign_by_label(header: Header, options: ReadOptions) -> None:
     """Give the best labels their roles first."""
     meanings, roles = [meaning_of(label) for label in header.labels], header.roles
-    decided = {*reading.chosen, *(RATE_ROLES if {*RATE_ROLES} & {*reading.chosen} else ())}
+    decided = {*options.chosen, *(RATE_ROLES if {*RATE_ROLES} & {*options.chosen} else ())}
     free = [column for column in header.unused if column not in header.settled]
     for column in sorted(free, key=lambda column: meanings[column][1:3]):
         role, tier = meanings[column][:2]
-        if role is None or role in decided or not _is_wanted(role, reading):
+        if role is None or role in decided or not _is_wanted(role, options):
             continue
         leaders = [
             other for name in (RATE_ROLES if role in RATE_ROLES else [role]) for other in roles.get(name, ())
         ]
         is_rival = leaders and (role in TEXT_ROLES or tier > meanings[leaders[0]].tier)
         (header.rivals if is_rival else roles).setdefault(role, []).append(column)
-    if reading.growth_from == "release" and "release_time" not in roles and not header.written:
+    if options.growth_from == "release" and "release_time" not in roles and not header.written:
         first_seen = [column for column in free if FIRST_SEEN.fullmatch(plain(header.labels[column]))]
         roles.update({"release_time": first_seen[:1]} if first_seen else {})
 

@@ -12,7 +12,7 @@ from vshape.errors import InputError, printable, quoted
 from vshape.files.cells.content import text_of
 from vshape.files.cells.labels import plain
 from vshape.files.cells.numerals import Numerals
-from vshape.files.options import Reading, Row
+from vshape.files.options import ReadOptions, Row
 from vshape.files.sources.decoding import contents, decode
 from vshape.files.sources.text import rows_in
 from vshape.files.sources.workbook import Workbook, is_workbook
@@ -49,10 +49,10 @@ class SideTable(NamedTuple):
     source: str = ""
     sheet: str | None = None
 
-    def numerals(self, cells: Iterable[Any], reading: Reading) -> Numerals:
+    def numerals(self, cells: Iterable[Any], options: ReadOptions) -> Numerals:
         texts = (cell.strip() for cell in cells if type(cell) is str)
         numbers = (text for text in texts if re.fullmatch(r"[\d.,]+", text))
-        return Numerals(numbers, self.delimiter, reading.decimal if self.source else "point")
+        return Numerals(numbers, self.delimiter, options.decimal if self.source else "point")
 
 
 @contextmanager
@@ -64,7 +64,7 @@ def placed(place: str) -> Iterator[None]:
         raise InputError(f"{place}: {error}") from None
 
 
-def file_table(given: Any, kind: Kind, reading: Reading, workbook: bytes | None) -> SideTable | None:
+def file_table(given: Any, kind: Kind, options: ReadOptions, workbook: bytes | None) -> SideTable | None:
     """The table in a file, on `FILE:SHEET`, or on a sheet of the jobs' `workbook`. None if it is neither."""
     name = os.fspath(given) if isinstance(given, str | os.PathLike) else str(getattr(given, "name", "input"))
     source, sheet, book = printable(name, 200), None, None
@@ -78,8 +78,8 @@ def file_table(given: Any, kind: Kind, reading: Reading, workbook: bytes | None)
     with placed(f"{kind.option} {source}"):
         data = workbook if book and workbook else contents(given)
         if not (isinstance(data, bytes) and is_workbook(data)):
-            return _in_text(data, kind, reading)._replace(source=source)
-        table = _in_workbook(book or Workbook(data), sheet, kind, reading)
+            return _in_text(data, kind, options)._replace(source=source)
+        table = _in_workbook(book or Workbook(data), sheet, kind, options)
         return table._replace(source=source, sheet=table.sheet if data == workbook else None)
 
 
@@ -124,10 +124,10 @@ def _cell(value: Any) -> Any:
     return value if isinstance(value, str | list | tuple) or not is_missing(value) else None
 
 
-def _in_text(data: bytes | str, kind: Kind, reading: Reading) -> SideTable:
+def _in_text(data: bytes | str, kind: Kind, options: ReadOptions) -> SideTable:
     notes: list[str] = []
-    text = data.lstrip("\ufeff") if isinstance(data, str) else decode(data, reading.encoding, notes)
-    reading.notes += [f"{kind.option}: {note}" for note in notes]
+    text = data.lstrip("\ufeff") if isinstance(data, str) else decode(data, options.encoding, notes)
+    options.report.notes += [f"{kind.option}: {note}" for note in notes]
     if re.match(r'\s*(\[\s*[\[{]|\{\s*")', text):
         try:
             return data_table(json.loads(text, parse_float=str, parse_int=str), kind)
@@ -141,7 +141,7 @@ def _sheet_named(name: str, book: Workbook) -> str | None:
     return next((each for each in book.names if each.strip().casefold() == name.strip().casefold()), None)
 
 
-def _in_workbook(book: Workbook, wanted: str | None, kind: Kind, reading: Reading) -> SideTable:
+def _in_workbook(book: Workbook, wanted: str | None, kind: Kind, options: ReadOptions) -> SideTable:
     usual = [name for name in book.names if re.search(kind.sheet_names, plain(name))]
     names = usual or book.names
     if wanted is not None and not (names := list(filter(None, [_sheet_named(wanted, book)]))):
@@ -159,7 +159,9 @@ def _in_workbook(book: Workbook, wanted: str | None, kind: Kind, reading: Readin
         )
     sheet = tables[0].sheet or ""
     if book.hidden_rows(sheet):
-        reading.warnings.append(f"{kind.option}: hidden rows of the sheet {quoted(sheet)} were read as well.")
+        options.report.warnings.append(
+            f"{kind.option}: hidden rows of the sheet {quoted(sheet)} were read as well."
+        )
     return tables[0]._replace(titles=[sheet, *tables[0].titles])
 
 

@@ -8,15 +8,15 @@ from vshape.arithmetic.rational import decimal_string
 from vshape.errors import quoted
 from vshape.files.cells.timescale import Timescale
 from vshape.files.cells.units import SECONDS
-from vshape.files.jobs import names, plausibility, rates, times, unused, written
+from vshape.files.jobs import names, plausibility, rates, times, unused
 from vshape.files.jobs.durations import durations
 from vshape.files.jobs.own_columns import own_columns
 from vshape.files.jobs.scale import timescale_of
 from vshape.files.jobs.status import split_by_status
 from vshape.files.options import RawTable, ReadOptions
-from vshape.files.shop.recalling import recall, sheet_names
+from vshape.files.plans.plan_reader import PlanReader
 from vshape.files.shop.shop_options import StatedShop
-from vshape.files.tables.header import read_header, written_columns
+from vshape.files.tables.header import read_header
 from vshape.files.tables.row_filter import job_rows
 from vshape.files.tables.table import Table
 from vshape.instance import Instance
@@ -25,34 +25,31 @@ from vshape.model.origin import Origin
 
 def from_table(raw: RawTable, options: ReadOptions, workbook: bytes | None = None) -> Instance:
     """`workbook` is the file, if it is one: its other sheets may hold the machines and the setups."""
-    rows, stated_start = raw.rows, None
-    if (record := written_columns(raw.labels).get("made_with")) is not None:
-        rows = list(rows)
-        cells = (cell for row in rows for cell in row.cells[record : record + 1])
-        stated_start = recall(cells, options, is_workbook=workbook is not None)
+    plan = PlanReader(raw, options, is_workbook=workbook is not None)
+    raw = plan.raw
     header, shop = read_header(raw.labels, options), StatedShop(options, workbook)
-    repeats = sheet_names(shop.machine_names or ()) if header.written else []
+    repeats = plan.sheets(shop.machine_names or ())
     if raw.other_sheets.keys() & repeats:
         options.report.notes.append(
             f"Changes count only on the sheet {quoted(raw.sheet)}, not on a machine's own."
         )
     _report_other_sheets(raw, options, {*shop.sheets_used, *repeats}, is_written=bool(header.written))
     described_at = len(options.report.notes)
-    rows = job_rows(header, rows, options, raw.layout)
+    rows = job_rows(header, raw.rows, options, raw.layout)
     table, skipped = (
         Table(header, each, options, raw.layout)
         for each in split_by_status(header, rows, options, raw.layout)
     )
-    plan = written.written_plan(table, rows, stated_start)
-    scale = timescale_of(table, plan, shop.working_day, shop.working_week)
+    scale = timescale_of(table, plan.times(table, skipped), shop.working_day, shop.working_week)
 
-    scale.plan_has_day_ends = shop.has_hours and record is not None
+    scale.plan_has_day_ends = plan.has_day_ends
     jobs, fault = _jobs(table, scale)
     jobs["after"] = names.predecessors(table, skipped)
     jobs["allowed_machines"], positions = names.machines(table, shop.machine_names)
     families = next(map(table.texts, table.columns("family")), None)
     is_partial = bool(header.written or skipped.rows or options.skipped_rows)
     jobs |= shop.arguments(scale, jobs, families, is_partial=is_partial)
+    plan.amend(table, skipped, scale, jobs)
     origin = Origin(
         extras=unused.extras(table),
         unit=scale.unit,
@@ -69,7 +66,7 @@ def from_table(raw: RawTable, options: ReadOptions, workbook: bytes | None = Non
     unused.warn_of_unused(table, scale)
     plausibility.warn_of_odd_units(table, scale)
     plausibility.warn_of_steep_growth(table, instance, shop.working_week)
-    return instance
+    return plan.finish(instance, table)
 
 
 def _jobs(table: Table, scale: Timescale) -> tuple[dict[str, Any], str | None]:
@@ -89,7 +86,6 @@ def _jobs(table: Table, scale: Timescale) -> tuple[dict[str, Any], str | None]:
         releases = [release and max(release, 0) for release in releases]
     jobs.update(release_times=releases, start_time=scale.start, duration=options.law)
     jobs["growth_from"] = options.growth_from or "zero"
-    written.start_growth_of_new_jobs(table, scale, jobs)
     return jobs, fault
 
 

@@ -12,7 +12,7 @@ from vshape.errors import InputError
 from vshape.files.cells.content import is_blank
 from vshape.files.cells.labels import ROLE_OPTIONS, meaning_of, plain
 from vshape.files.output.record import record_cells, record_of, setup_labels, version_of
-from vshape.files.tables.header import WRITTEN, WRITTEN_WHERE_NEEDED
+from vshape.files.plans.columns import WRITTEN, WRITTEN_WHERE_NEEDED
 from vshape.instance import Instance
 from vshape.model.timeline import SHOWN, Placement, rounded
 

@@ -7,10 +7,11 @@ from vshape.errors import InputError, quoted
 from vshape.files.cells.content import text_of
 from vshape.files.cells.labels import role_of
 from vshape.files.options import BareList, Layout, RawTable, ReadOptions, Row
+from vshape.files.plans.columns import written_columns
 from vshape.files.sources.lists import from_bare_rows, from_list
 from vshape.files.sources.workbook import Workbook
 from vshape.files.tables.grids import HEADER_WITHIN, NUMBER_START, Found, find_header, labels_at, turned
-from vshape.files.tables.header import RATE_ROLES, written_columns
+from vshape.files.tables.header import RATE_ROLES
 
 
 class _Sheet(NamedTuple):

@@ -8,12 +8,8 @@ from vshape.durations.step import Step
 from vshape.errors import InputError, quoted
 from vshape.files.cells.labels import ROLE_OPTIONS, TEXT_ROLES, Unit, is_named, meaning_of, plain, role_of
 from vshape.files.options import ReadOptions
+from vshape.files.plans.columns import written_columns
 
-WRITTEN = ("position", "start_time", "processing_time", "completion_time")
-WRITTEN_WHERE_NEEDED = (
-    "idle_time", "setup_time", "lateness", "late_by", "starts_at", "ends_at", "time_unit", "time_zero",
-    "made_with",
-)  # fmt: skip
 NO_RATES = "none"  # --column rate=none
 RATE_ROLES = ("rate", "coefficient")
 # The day on which a fault came to light is its release, where jobs grow from theirs.
@@ -64,14 +60,6 @@ def header_score(cells: Sequence[str], options: ReadOptions) -> int:
     rates = options.chosen.get("rate") or options.chosen.get("coefficient") or ""
     has_rates = "rate" in roles or "coefficient" in roles or rates == NO_RATES or rates.isdecimal()
     return sum(map(bool, roles)) if has_rates or not options.law.uses_rates else 0
-
-
-def written_columns(labels: Sequence[str]) -> dict[str, int]:
-    """The computed columns, if `write_schedule` made this table."""
-    names = {plain(label): column for column, label in enumerate(labels)}
-    if not {"basetime", "starttime", "processingtime", "completiontime"} <= names.keys():
-        return {}
-    return {name: names[plain(name)] for name in WRITTEN + WRITTEN_WHERE_NEEDED if plain(name) in names}
 
 
 def read_header(labels: Sequence[str], options: ReadOptions) -> Header:

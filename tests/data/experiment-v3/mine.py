@@ -1,0 +1,5 @@
+from heuristics import descend
+
+
+def descent(search):
+    descend(search)

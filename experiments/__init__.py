@@ -7,9 +7,9 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from experiments.batch.findings import Report
     from experiments.batch.report import report
-    from experiments.batch.running import run_experiment
+    from experiments.batch.results import Report
+    from experiments.batch.runner import run_experiment
     from experiments.batch.settings import Configuration, Experiment
     from experiments.families import FAMILIES, generate
     from experiments.front import Front, pareto_front
@@ -32,10 +32,10 @@ _HOMES = {
     "FAMILIES": "families",
     "Front": "front",
     "pareto_front": "front",
-    "Report": "batch.findings",
+    "Report": "batch.results",
     "generate": "families",
     "report": "batch.report",
-    "run_experiment": "batch.running",
+    "run_experiment": "batch.runner",
 }
 
 

@@ -55,7 +55,7 @@ def test_examples_run_outside_the_checkout_and_fit_a_page(name, tmp_path):
 )
 def test_the_study_files_are_valid(name, left_out):
     from experiments import Experiment
-    from experiments.batch.plan import cases_of, check_configurations
+    from experiments.batch.cases import cases_of, check_configurations
 
     study = Experiment.from_toml(EXAMPLES / f"{name}.toml", instances=1)
     check_configurations(study, cases_of(study))

@@ -12,7 +12,7 @@ from typing import Any
 
 from filelock import FileLock, Timeout
 
-from experiments.batch.plan import Case, needs_version_3
+from experiments.batch.cases import Case, needs_version_3
 from vshape.durations import DURATIONS
 from vshape.errors import InputError, printable, quoted
 from vshape.files.output.atomic import replacing

@@ -4,9 +4,9 @@ import os
 from collections.abc import Iterable
 from importlib.util import find_spec
 
-from experiments.batch.findings import Report
 from experiments.batch.folder import Folder
-from experiments.batch.scoring import scored_runs, write_rows
+from experiments.batch.results import Report
+from experiments.batch.scores import scored_runs, write_rows
 from experiments.batch.tables import latex, markdown, summary_tables
 from experiments.plots.comparisons import pictures
 from experiments.plots.figures import FORMATS, save

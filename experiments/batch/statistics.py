@@ -13,7 +13,7 @@ import numpy as np
 from gmpy2 import mpq
 from scipy import stats
 
-from experiments.batch.scoring import ScoredRun
+from experiments.batch.scores import ScoredRun
 from vshape.arithmetic.rational import log10
 
 _LARGE_SAMPLE, _SHUFFLES = 50, 50_000

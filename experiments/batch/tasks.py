@@ -3,7 +3,7 @@
 import traceback
 from typing import Any
 
-from experiments.batch.plan import Run
+from experiments.batch.cases import Run
 from experiments.batch.workers import Record, failure
 from experiments.records import by_name
 from heuristics import Result, solve

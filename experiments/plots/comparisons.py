@@ -22,8 +22,8 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
-    from experiments.batch.findings import Report
-    from experiments.batch.scoring import ScoredRun
+    from experiments.batch.results import Report
+    from experiments.batch.scores import ScoredRun
 
 Group: TypeAlias = tuple[str, int] | None
 _MARKERS = "osD^vP*X<>h"

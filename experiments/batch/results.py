@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from experiments.batch import statistics
-from experiments.batch.scoring import ScoredRun
+from experiments.batch.scores import ScoredRun
 from experiments.batch.statistics import Comparison, Summary
 from experiments.batch.tables import markdown, summary_tables
 

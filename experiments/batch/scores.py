@@ -12,8 +12,8 @@ from typing import Any, Literal
 import numpy as np
 from gmpy2 import mpq
 
+from experiments.batch.cases import Case, run_key
 from experiments.batch.folder import Folder
-from experiments.batch.plan import Case, run_key
 from experiments.records import from_names
 from vshape.arithmetic.rational import decimal_string, exact, log10, relative_gap
 from vshape.errors import printable

@@ -9,7 +9,7 @@ from dataclasses import fields
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from experiments.batch.known import known_values
+from experiments.batch.known_values import known_values
 from experiments.batch.settings import Configuration, Experiment, is_own
 from experiments.families import generate, is_built_in
 from heuristics.blocks.starts import check_start

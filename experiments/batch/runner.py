@@ -6,11 +6,11 @@ from functools import partial
 from pathlib import Path
 from typing import Any, TypeAlias
 
-from experiments.batch.findings import Report
+from experiments.batch.cases import Case, Run, cases_of, check_configurations, recorded_settings, runs_of
 from experiments.batch.folder import Folder
-from experiments.batch.plan import Case, Run, cases_of, check_configurations, recorded_settings, runs_of
 from experiments.batch.report import checked_formats, report
-from experiments.batch.scoring import append_row, score, scored_runs, write_rows
+from experiments.batch.results import Report
+from experiments.batch.scores import append_row, score, scored_runs, write_rows
 from experiments.batch.settings import Experiment, anchored
 from experiments.batch.tasks import find_optimum, perform_run
 from experiments.batch.workers import Record, Task, dask_workers, in_this_process, local_workers

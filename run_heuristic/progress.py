@@ -12,8 +12,10 @@ _NOTICEABLE = 0.5  # Seconds.
 def new_display() -> Any:
     from rich.console import Console
     from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
+    from rich.table import Column
 
-    columns = ("{task.description}", BarColumn(20), TimeElapsedColumn(), TextColumn("{task.fields[detail]}"))
+    detail = TextColumn("{task.fields[detail]}", table_column=Column(no_wrap=False))
+    columns = ("{task.description}", BarColumn(10), TimeElapsedColumn(), detail)
     return Progress(
         *columns, console=Console(stderr=True), transient=True, redirect_stdout=False, refresh_per_second=5
     )

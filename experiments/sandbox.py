@@ -1,7 +1,7 @@
 """A process of its own for work that may crash or hang. Whatever happens there costs one call alone.
 
-The usual pools give up all their work when one worker dies, and cannot end a single one that hangs. pebble
-can, but it counts compiling against the limit, and leaves the worker's own subprocesses running.
+Pools on `multiprocessing`, such as pebble's, run the caller's script again in each worker, count compiling
+against a time limit, and leave a worker's own subprocesses running.
 """
 
 import gc
@@ -14,6 +14,7 @@ import sys
 import threading
 import time
 import traceback
+from collections import Counter
 from collections.abc import Callable
 from contextlib import suppress
 from typing import IO, Any
@@ -22,8 +23,8 @@ import cloudpickle
 import psutil
 
 _BEAT = 0.25  # Seconds between signs of life.
-# Beyond the limit. It covers starting up, and code that never lets go of the interpreter.
-_LONGEST_SILENCE = 120
+SET_UP_SECONDS = 120  # On top of a limit, for what comes before a search and cannot watch the clock.
+_searching = threading.Event()  # In a worker.
 _STOPPING = [getattr(signal, name) for name in ("SIGINT", "SIGTERM", "SIGHUP") if hasattr(signal, name)]
 _LAUNCH = (
     "import os, pickle, sys; requests = os.fdopen(os.dup(0), 'rb'); sys.path[:] = pickle.load(requests); "
@@ -36,24 +37,31 @@ class Lost(Exception):
 
 
 def allowance(time_limit: float | None, jobs: int) -> float:
-    """How long a search may take before it counts as hung."""
+    """How long a search may take, once it has begun, before it counts as hung."""
     return float("inf") if time_limit is None else 1.5 * time_limit + 3 + jobs / 5000
 
 
+def start_clock(*_: object) -> None:
+    """Say in a worker that the set-up is over. It fits `solve` as its `progress`."""
+    _searching.set()
+
+
 class Sandbox:
+    """One worker process, which is started when it is needed, and again after it has died."""
+
     def __init__(self) -> None:
         self._process: subprocess.Popen[bytes] | None = None
         self._messages: queue.Queue[tuple[str, Any]] = queue.Queue()
         self._is_closed = False
 
     def call(self, task: Callable[[], Any], seconds: float = float("inf")) -> Any:
-        """Return or raise what `task` does. `seconds` leaves out compiling."""
-        packed, beats = cloudpickle.dumps(task), 0
+        """Return or raise what `task` does. `seconds` count from its `start_clock`, without compiling."""
+        packed, beats = cloudpickle.dumps(task), Counter[str]()
         with suppress(OSError):  # If it is dead, the reader says so.
             _send(self._started().stdin, packed)
         while True:
-            kind, content = self._next_message(seconds + _LONGEST_SILENCE)
-            beats += kind == "working"
+            kind, content = self._next_message(seconds + SET_UP_SECONDS)
+            beats[kind] += 1
             if kind == "returned":
                 return pickle.loads(content)
             if kind == "raised":
@@ -63,7 +71,8 @@ class Sandbox:
                 raise Lost(
                     f"its process ended with {f'status {status}' if status >= 0 else f'signal {-status}'}"
                 )
-            if kind == "hung" or beats * _BEAT > seconds:
+            late = max(beats["searching"] * _BEAT, beats["setting up"] * _BEAT - SET_UP_SECONDS)
+            if kind == "hung" or late > seconds:
                 self._end()
                 raise Lost(
                     f"it was still running after {seconds:.0f} s, far beyond its time limit, and was ended"
@@ -166,7 +175,8 @@ def serve(requests: IO[bytes]) -> None:
     def beat() -> None:
         while True:
             time.sleep(_BEAT)
-            reply("working" if working.is_set() and not is_compiling() else "alive")
+            phase = "searching" if _searching.is_set() else "setting up"
+            reply(phase if working.is_set() and not is_compiling() else "alive")
 
     def on_interrupt(*_: object) -> None:
         if working.is_set() and not is_compiling():
@@ -201,6 +211,7 @@ def _leave() -> None:
 def _outcome(packed: bytes, working: threading.Event) -> tuple[str, bytes]:
     try:
         task = pickle.loads(packed)
+        _searching.clear()
         working.set()
         result = task()
         working.clear()

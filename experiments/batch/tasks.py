@@ -6,6 +6,7 @@ from typing import Any
 from experiments.batch.cases import Run
 from experiments.batch.workers import Record, failure
 from experiments.records import by_name
+from experiments.sandbox import start_clock
 from heuristics import Result, solve
 from vshape import Instance, Schedule
 from vshape.arithmetic.rational import decimal_string, log10
@@ -36,7 +37,9 @@ def perform_run(run: Run, limits: dict[str, Any]) -> Record:
     chosen = run.configuration
     choices = {"neighborhood": chosen.neighborhood, "start": chosen.start, "params": chosen.params}
     try:
-        result = solve(run.case.instance, chosen.heuristic, seed=run.seed, **choices, **limits)
+        result = solve(
+            run.case.instance, chosen.heuristic, seed=run.seed, progress=start_clock, **choices, **limits
+        )
     except (Exception, SystemExit) as error:
         return failure(error) | {"traceback": traceback.format_exc()}
     if not result.history:

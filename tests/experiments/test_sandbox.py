@@ -11,7 +11,7 @@ from contextlib import closing, suppress
 import psutil
 import pytest
 
-from experiments.sandbox import Lost, Sandbox
+from experiments.sandbox import Lost, Sandbox, start_clock
 
 pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="It needs fork and signals.")
 LONG = 600
@@ -59,8 +59,13 @@ def test_the_death_of_a_worker_is_seen_while_its_child_lives(way, sandbox):
 def test_a_hung_worker_is_ended_with_all_its_children(sandbox):
     children = [psutil.Process(sandbox.call(starter(way))) for way in ("fork", "program", "session")]
     with pytest.raises(Lost, match="still running"):
-        sandbox.call(lambda: time.sleep(LONG), seconds=0.1)
+        sandbox.call(lambda: (start_clock(), time.sleep(LONG)), seconds=0.1)
     assert [ends(child) for child in children] == [True] * 3
+
+
+def test_the_set_up_does_not_count_against_the_limit(sandbox):
+    sandbox.call(start_clock)
+    assert sandbox.call(lambda: time.sleep(0.8) or "done", seconds=0.3) == "done"
 
 
 def test_sigterm_spares_the_worker_but_not_its_children(sandbox):

@@ -10,32 +10,28 @@ from vshape.durations import DURATIONS, Duration
 from vshape.errors import InputError, quoted
 from vshape.instance import Instance
 from vshape.model.calendar import Calendar
-from vshape.model.jobs import Jobs
-from vshape.model.shop import Machine, Setups
+from vshape.model.fields import JOB_FIELDS, MACHINE_FIELDS, SHOP_FIELDS, Kind
+from vshape.model.setups import Setups, Travel
+from vshape.model.shop import Machine
 
-_NOT_NUMBERS = {"name", "names", "labels", "growth_from", "duration"}
+_TEXTS = {"labels", "duration"} | {
+    row.name
+    for row in (*JOB_FIELDS, *MACHINE_FIELDS, *SHOP_FIELDS)
+    if row.kind in (Kind.TEXT, Kind.LABELS, Kind.PLACE)
+}
 
 
 def instance_data(instance: Instance) -> dict[str, Any]:
     """All that makes two instances equal. The objective and the origin are no part of that."""
-    data = {each.name: as_data(getattr(instance, each.name)) for each in fields(Jobs)}
-    return data if data.pop("has_machines") else data | {"machines": None}
+    return as_data(instance.arguments())
 
 
 def instance_from(data: Mapping[str, Any], duration: Any = None) -> Instance:
-    """Data never loads code, so a user's law has to be given as `duration`."""
+    """The instance of `instance_data`. Data never loads code, so a user's law has to be given."""
     try:
-        given = {key: value if key == "columns" else _exact(value, key) for key, value in data.items()}
-        if duration is None and given["duration"] not in DURATIONS.built_in:
-            raise InputError(f"the stored instance needs its duration law, {quoted(given['duration'])}")
-        built = {
-            "duration": duration or given["duration"],
-            "columns": {name: _exact(column) for name, column in given["columns"].items()},
-            "machines": given["machines"] and [Machine(**each) for each in given["machines"]],
-            "setups": given["setups"] and Setups(**given["setups"]),
-            "calendar": given["calendar"] and Calendar(**given["calendar"]),
-        }
-        return Instance(**given | built)
+        if duration is None and data["duration"] not in DURATIONS.built_in:
+            raise InputError(f"the stored instance needs its duration law, {quoted(data['duration'])}")
+        return Instance(**_arguments(data) | {"duration": duration or data["duration"]})
     except InputError:
         raise
     except (AttributeError, KeyError, TypeError, ValueError, ZeroDivisionError) as error:
@@ -43,9 +39,7 @@ def instance_from(data: Mapping[str, Any], duration: Any = None) -> Instance:
 
 
 def as_data(value: Any) -> Any:
-    """Any part of an instance."""
-    if isinstance(value, mpq):
-        return str(value)
+    """Any part of an instance as data."""
     if isinstance(value, tuple | list):
         return list(map(as_data, value))
     if isinstance(value, Duration):
@@ -53,16 +47,29 @@ def as_data(value: Any) -> Any:
     if isinstance(value, Mapping):
         return {key: as_data(each) for key, each in value.items()}
     if is_dataclass(value):
-        return {each.name: as_data(getattr(value, each.name)) for each in fields(value)}
-    return value
+        return {each.name: as_data(getattr(value, each.name)) for each in fields(value) if each.compare}
+    return str(value) if isinstance(value, mpq) else value
 
 
-def _exact(value: Any, key: str = "") -> Any:
-    """Stored numbers may be longer than those that a user may type."""
-    if key in _NOT_NUMBERS:
+def _arguments(data: Mapping[str, Any]) -> dict[str, Any]:
+    return {name: _argument(name, value) for name, value in data.items()}
+
+
+def _argument(name: str, value: Any) -> Any:
+    if name in ("columns", "by_machine"):  # Their keys are the user's.
+        return {key: _exact(each) for key, each in value.items()}
+    if name in _TEXTS or value is None:
         return value
-    if isinstance(value, list):
-        return list(map(_exact, value))
+    if name == "machines":
+        return [Machine(**_arguments(each)) for each in value]
+    if name in ("calendar", "setups"):
+        kind: Any = Calendar if name == "calendar" else Travel if "places" in value else Setups
+        return kind(**_arguments(value))
+    return _exact(value)
+
+
+def _exact(value: Any) -> Any:
+    """Stored numbers may be longer than those that a user may type."""
     if isinstance(value, Mapping):
-        return {name: _exact(each, name) for name, each in value.items()}
-    return mpq(value) if isinstance(value, str) else value
+        return _arguments(value)
+    return list(map(_exact, value)) if isinstance(value, list) else mpq(value) if type(value) is str else value

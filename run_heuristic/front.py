@@ -38,12 +38,12 @@ def front(
     from experiments import pareto_front
     from experiments.plots import plot_front
     from experiments.records import format_version
-    from experiments.times import TimeFormat
     from run_heuristic import display
     from run_heuristic.activity import activity
     from run_heuristic.verdict import overruns
     from vshape import decimal_string
     from vshape.errors import printable
+    from vshape.files.output.time_format import TimeFormat
 
     with activity() as current:
         found = pareto_front(

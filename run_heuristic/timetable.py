@@ -6,13 +6,13 @@ from typing import Any
 from gmpy2 import mpq
 from rich.cells import cell_len
 
-from experiments.times import TimeFormat, machine_title
 from run_heuristic import display
 from run_heuristic.verdict import Verdict, overruns
 from vshape import Instance, JobFile, Placement, Schedule
 from vshape.arithmetic.rational import decimal_string
 from vshape.errors import printable
 from vshape.files.output.rows import span
+from vshape.files.output.time_format import TimeFormat, machine_title
 from vshape.model.calendar import worked_by
 from vshape.problems import describe
 

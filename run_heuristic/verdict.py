@@ -8,11 +8,11 @@ import gmpy2
 from gmpy2 import mpq
 
 from experiments.records import by_name, format_version
-from experiments.times import TimeFormat
 from vshape import Instance, JobFile, Schedule
 from vshape.arithmetic.rational import Rounding, decimal_string
 from vshape.files.cells.units import SECONDS
 from vshape.files.output.rows import span
+from vshape.files.output.time_format import TimeFormat
 from vshape.findings import Certified
 
 _LOOSE = 0.1  # A certified gap from here on says more about the bound than about the schedule.

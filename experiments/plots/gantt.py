@@ -12,8 +12,8 @@ from gmpy2 import mpq
 
 from experiments.plots.figures import label, new_figure, prepared
 from experiments.plots.time_axis import Stretch, TimeAxis, gaps
-from experiments.times import TimeFormat, machine_title
 from vshape import Placement, Schedule
+from vshape.files.output.time_format import TimeFormat, machine_title
 from vshape.model.calendar import first_reaching, worked_by
 
 if TYPE_CHECKING:

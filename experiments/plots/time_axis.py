@@ -10,8 +10,8 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 import numpy as np
 
 from experiments.plots.figures import as_powers_of_ten, time_label
-from experiments.times import TimeFormat, day_name
 from vshape.arithmetic.rational import log10
+from vshape.files.output.time_format import TimeFormat, day_name
 from vshape.instance import Instance
 
 if TYPE_CHECKING:

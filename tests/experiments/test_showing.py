@@ -10,11 +10,11 @@ from hypothesis import given, settings
 
 from experiments.plots import plot_gantt
 from experiments.plots.figures import save
-from experiments.times import TimeFormat
 from run_heuristic.timetable import print_schedule
 from run_heuristic.verdict import Verdict
 from tests import shops
 from vshape import Calendar, Instance, JobFile, Schedule, Setups
+from vshape.files.output.time_format import TimeFormat
 from vshape.findings import Finding
 from vshape.model.origin import Epoch, Origin
 

@@ -72,4 +72,6 @@ def _exact(value: Any) -> Any:
     """Stored numbers may be longer than those that a user may type."""
     if isinstance(value, Mapping):
         return _arguments(value)
-    return list(map(_exact, value)) if isinstance(value, list) else mpq(value) if type(value) is str else value
+    return (
+        list(map(_exact, value)) if isinstance(value, list) else mpq(value) if type(value) is str else value
+    )

@@ -20,6 +20,7 @@ from typing import Any, TypeVar
 from vshape.errors import InputError, quoted
 
 _IMPORTING = threading.RLock()
+_LOADED: dict[str, dict[str, tuple[Path, bytes]]] = {}  # Each plug-in and the modules beside it, as read.
 
 
 class Formula(ABC):
@@ -188,11 +189,20 @@ def anchored(name: str, folder: Path) -> str:
 
 
 def _import_file(path: Path) -> ModuleType:
-    """Import under a name that depends on the path alone, so that compiled kernels are found again."""
+    """Import under a name that depends on the path alone, so that compiled kernels are found again.
+
+    A file that has been edited since, or that imports one beside it that has, is read anew.
+    """
     path = path.expanduser().resolve()
     name = f"vshape_plugin_{path.stem.replace('.', '_')}_{hashlib.sha256(bytes(path)).hexdigest()[:8]}"
     with _IMPORTING:  # No other thread may see the module before it has run.
+        if any(
+            not file.is_file() or file.read_bytes() != text for file, text in _LOADED.get(name, {}).values()
+        ):
+            for stale in _LOADED.pop(name):
+                sys.modules.pop(stale, None)
         if name not in sys.modules:
+            before = set(sys.modules)
             spec = importlib.util.spec_from_file_location(name, path)
             assert spec is not None and spec.loader is not None
             if path.is_file() and str(path.parent) not in sys.path:
@@ -203,4 +213,11 @@ def _import_file(path: Path) -> ModuleType:
             except BaseException:
                 del sys.modules[name]
                 raise
+            files = {
+                key: Path(getattr(sys.modules[key], "__file__", None) or "")
+                for key in set(sys.modules) - before
+            }
+            _LOADED[name] = {
+                key: (file, file.read_bytes()) for key, file in files.items() if file.parent == path.parent
+            }
         return sys.modules[name]

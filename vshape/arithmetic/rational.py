@@ -76,8 +76,25 @@ def _parse_decimal(part: str, whole: str) -> mpq:
     return mpq(digits * 10**power) if power >= 0 else mpq(digits, 10**-power)
 
 
-def decimal_string(value: mpq | mpfr | int, digits: int = 30, rounding: Rounding = "nearest") -> str:
-    """A value of any size, correctly rounded to `digits` significant digits. `Decimal` reads it."""
+def decimal_string(value: Number, digits: int = 30, rounding: Rounding = "nearest") -> str:
+    """A number of any size as a decimal.
+
+    Parameters
+    ----------
+    value
+        An int, an exact value or a gmpy2 number.
+    digits
+        How many significant digits it is correctly rounded to.
+    rounding
+        "nearest", "down" or "up".
+
+    Returns
+    -------
+    str
+        Text that `Decimal` and `float` read.
+    """
+    if hasattr(value, "decided"):  # Its enclosure may give the digits.
+        return value.decided(lambda number: decimal_string(number, digits, rounding))
     if value == 0:
         return "0"
     if isinstance(value, mpfr) and not value.is_finite():
@@ -118,6 +135,7 @@ def _place_point(significand: str, exponent: int, widest: int) -> str:
 
 def exact_string(value: mpq) -> str:
     """Text that reads back as the same value: a decimal if there is one, else a fraction."""
+    value = mpq(value)
     if value < 0:
         return "-" + exact_string(-value)
     odd, twos = gmpy2.remove(value.denominator, 2)
@@ -131,17 +149,17 @@ def exact_string(value: mpq) -> str:
     return _place_point(text, len(text) - 1 - places, 30)
 
 
-def log10(value: mpq | mpfr) -> float:
+def log10(value: Number) -> float:
     """The decimal logarithm of a non-negative value of any size."""
     with gmpy2.context():
-        return float(gmpy2.log10(mpfr(value)))
+        return float(gmpy2.log10(mpfr(getattr(value, "low", value))))
 
 
 def relative_gap(value: mpq, reference: mpq) -> mpq:
     """How far `value` lies above `reference`, as a share of that one's size. Above 0 it is infinite."""
     if value == reference:
         return mpq(0)
-    if not reference or not gmpy2.is_finite(reference):
+    if not reference or (isinstance(reference, mpfr | float) and not gmpy2.is_finite(reference)):
         return gmpy2.inf()
     return value / reference - 1 if reference > 0 else 1 - value / reference
 

@@ -80,15 +80,24 @@ def point(number: float) -> Interval:
     return Interval(float(number), float(number))
 
 
+@inlined
+def around(number: float) -> Interval:
+    """It holds whatever a plain number stands for, such as one tenth for 0.1. See `values.meant`."""
+    x = float(number)
+    is_exact = abs(x) == math.inf or (abs(x) < 2.0**53 and np.floor(x * 1024) == x * 1024)
+    error = 0.0 if is_exact else 4 * _ULP * abs(x) + _TINY
+    return Interval(x - error, x + error)
+
+
 def as_interval(number: Any) -> Interval:
-    return Interval(*number) if isinstance(number, tuple) else point(number)
+    return Interval(*number) if isinstance(number, tuple) else around(number)
 
 
 def _unchanged(x: Interval) -> Interval:
     return x
 
 
-compile_as(as_interval, lambda number: _unchanged if is_a(number, Interval) else point)
+compile_as(as_interval, lambda number: _unchanged if is_a(number, Interval) else around)
 
 
 @inlined
@@ -196,6 +205,22 @@ def _power(base: Any, exponent: Any) -> Interval:
     )
 
 
+@inlined
+def _widened(low: float, high: float) -> Interval:
+    """Around two results of the maths library, which is right to a rounding or two."""
+    if not abs(low) + abs(high) < math.inf:
+        return ANY_NUMBER
+    return Interval(low - 8 * _ULP * abs(low) - _TINY, high + 8 * _ULP * abs(high) + _TINY)
+
+
+def _exponential(x: Interval) -> Interval:
+    return _widened(np.exp(x.low), np.exp(x.high))
+
+
+def _logarithm(x: Interval) -> Interval:
+    return _widened(np.log(x.low), np.log(x.high)) if x.low > 0 else ANY_NUMBER
+
+
 def _compile_comparison(symbol: Callable[[Any, Any], Any]) -> None:
     is_ordering = symbol not in (operator.eq, operator.ne)
 
@@ -223,4 +248,7 @@ compile_operator(Interval, [operator.neg], _negate)
 compile_operator(Interval, [max], _larger)
 compile_operator(Interval, [min], _smaller)
 compile_operator(Interval, [abs], _absolute)
-compile_promotion(Interval, point)  # A formula may give a plain 0 in one branch and an interval in another.
+compile_operator(Interval, [math.exp], _exponential)
+compile_operator(Interval, [math.log], _logarithm)
+compile_operator(Interval, [math.sqrt], lambda x: x**0.5)
+compile_promotion(Interval, around)  # A formula may give a plain 0 in one branch and an interval in another.

@@ -1,8 +1,10 @@
 """Compiling the formulas of objectives and duration laws, which are plain Python, for any kind of number."""
 
+import importlib
 import inspect
 import math
 import numbers
+import operator
 from collections.abc import Callable
 from functools import cache
 from types import FunctionType
@@ -10,7 +12,9 @@ from typing import Any, NamedTuple
 
 from gmpy2 import mpq
 
-from vshape.compiled.decorators import inlined
+from vshape.arithmetic.values import meant
+from vshape.compiled.decorators import compile_as, inlined
+from vshape.compiled.deferring import when_numba_loads
 from vshape.compiled.failures import CompileError
 from vshape.compiled.intrinsics import struct_at
 from vshape.compiled.structs import Struct
@@ -31,6 +35,7 @@ def _as_it_is(number: float) -> float:
 
 
 FLOATS = NumberKind(float, _as_it_is)
+_ARITHMETIC = (operator.add, operator.sub, operator.mul, operator.truediv, operator.pow)
 
 
 def own_numbers(owner: Formula, kind: NumberKind) -> Struct:
@@ -50,7 +55,7 @@ def _converted(value: Any, kind: NumberKind) -> Any:
     if isinstance(value, numbers.Rational):
         is_small = value.denominator == 1 and abs(mpq(value)) < 2**20
         return int(value.numerator) if is_small else kind.convert(mpq(value))
-    return kind.convert(mpq(float(value))) if math.isfinite(value) else float(value)
+    return kind.convert(meant(float(value))) if math.isfinite(value) else float(value)
 
 
 @cache
@@ -63,11 +68,13 @@ def compiled_formula(
 ) -> Callable[..., Any]:
     """For kernels: f(the address of `parameters`, a job's record, the further columns' values, a time).
 
-    The values are a flat array, job by job.
+    The values are a flat array, job by job. A law with wear takes two numbers in place of the time: the start
+    and the wear for `time`, and the wear and the work for `worn`.
     """
-    method = compiled_method(owner, name)
-    vars(method)["must_match_python"] = True
-    return _applied(method, parameters.compiled_type(), kind.load, columns)
+    method = compiled_method(owner, name, None if owner.is_built_in else kind)
+    return _applied(
+        method, parameters.compiled_type(), kind.load, columns, getattr(owner, "uses_wear", False)
+    )
 
 
 def refuse_missing_due_dates(owner: Formula, jobs: Jobs) -> None:
@@ -77,31 +84,62 @@ def refuse_missing_due_dates(owner: Formula, jobs: Jobs) -> None:
         raise CompileError("`job.due_date` does not compile, because it is None for some jobs")
 
 
-def compiled_method(owner: object, name: str) -> Callable[..., Any]:
-    """For kernels to inline. Machine code keeps the globals that it saw, so a change gives a new function."""
+def compiled_method(owner: object, name: str, kind: NumberKind | None = None) -> Callable[..., Any]:
+    """For kernels to inline. Machine code keeps the globals that it saw, so a change gives a new function.
+
+    With a `kind`, the method's own arithmetic on plain numbers is done in that kind too.
+    """
     function = inspect.getattr_static(owner, name)
     if not inspect.isfunction(function):
         raise CompileError(f"{name} does not compile, because it is not a plain method")
-    return _copied(function, stamp(function))
+    return _copied(function, stamp(function), kind)
 
 
 @cache
-def _copied(function: Any, _stamp: Any) -> Any:
+def _copied(function: Any, _stamp: Any, kind: NumberKind | None) -> Any:
     parts = function.__globals__, function.__name__, function.__defaults__, function.__closure__
-    return inlined(FunctionType(function.__code__, *parts))
+    copy = FunctionType(function.__code__, *parts)
+    if kind:
+        when_numba_loads(lambda _: importlib.import_module("vshape.compiled.backend.formula_arithmetic"))
+        vars(copy)["operators"] = {symbol: _in_kind(symbol, kind) for symbol in _ARITHMETIC}
+    return inlined(copy)
 
 
 @cache
-def _applied(formula: Any, layout: Any, load: Any, columns: tuple[str, ...]) -> Any:
+def _in_kind(symbol: Callable[[Any, Any], Any], kind: NumberKind) -> Callable[[Any, Any], Any]:
+    """The operator, but with a result of that kind even for two plain numbers."""
+    zero = kind.convert(mpq(0))
+
+    def plain(left: Any, right: Any) -> Any:
+        return symbol(left, right)
+
+    def lifted(left: Any, right: Any) -> Any:
+        return symbol(zero + left, right)
+
+    def either(left: Any, right: Any) -> Any:
+        return symbol(left, right)
+
+    compile_as(either, lambda *types: lifted if all(hasattr(each, "bitwidth") for each in types) else plain)
+    return either
+
+
+@cache
+def _applied(formula: Any, layout: Any, load: Any, columns: tuple[str, ...], takes_two: bool) -> Any:
     form, count, further = job_type(columns), len(columns), _reader(load, len(columns))
 
     @inlined
-    def apply(address: int, job: Any, values: Any, time: Any) -> Any:
+    def record(job: Any, values: Any) -> Any:
         usual = load(job.rate), load(job.base_time), load(job.weight), load(job.release_time)
         fields = (job.number,) + usual + (load(job.due_date),) + further(values, job.number * count)  # noqa: RUF005
-        return formula(struct_at(layout, address), form(*fields), time)
+        return form(*fields)
 
-    return apply
+    def apply(address: int, job: Any, values: Any, time: Any) -> Any:
+        return formula(struct_at(layout, address), record(job, values), time)
+
+    def apply_to_two(address: int, job: Any, values: Any, first: Any, second: Any) -> Any:
+        return formula(struct_at(layout, address), record(job, values), first, second)
+
+    return inlined(apply_to_two) if takes_two else inlined(apply)
 
 
 @cache

@@ -157,7 +157,7 @@ def value_of(instance, ends):
     late = {
         job: end - fraction(due) for job, end in ends.items() if (due := instance.due_dates[job]) is not None
     }
-    weighted, last = sum(weight[job] * end for job, end in ends.items()), max(ends.values())
+    weighted, last = sum(weight[job] * end for job, end in ends.items()), max(ends.values(), default=0)
     return {
         "total": lambda: weighted,
         "makespan": lambda: last,

@@ -1,17 +1,35 @@
 """Shops by their definition, in plain fractions, and shops to try the library on."""
 
+import math
 from fractions import Fraction
 from functools import cache, lru_cache
-from itertools import combinations_with_replacement, permutations
+from itertools import chain, combinations, combinations_with_replacement, permutations
+from typing import NamedTuple
 
 from hypothesis import strategies as st
 
 from benchmarks.shops import instance_of
 from tests.oracle import fraction, rows_of, value_of
-from vshape import Calendar, Duration, Instance, Machine, Setups
+from vshape import Calendar, Duration, Instance, Machine, Setups, Travel
 
 __all__ = ["instance_of"]
 ROWS = rows_of("shop")
+FEATURES = (
+    "limits",
+    "pauses",
+    "optional",
+    "setup_cost",
+    "unlike",
+    "machine_setups",
+    "grows_from",
+    "skills",
+    "travel",
+    "homes",
+    "kept",
+    "changes",
+)
+WEAR_LAWS = ("wear", "maintenance")
+_ENOUGH_STARTS = 60  # Far more pauses than these shops have closures, or stretches in a period.
 
 
 class Walking(Duration):
@@ -21,6 +39,25 @@ class Walking(Duration):
 
     def time(self, job, start):
         return job.base_time + job.rate * abs(start - job.ideal)
+
+
+class Learning(Duration):
+    """Each job makes the next one quicker."""
+
+    def time(self, job, start, wear):
+        return (job.base_time + job.rate * start) / (1 + wear / 2)
+
+    def worn(self, job, wear, work):
+        return wear + 1
+
+
+class Run(NamedTuple):
+    machine: int
+    setup: Fraction
+    start: Fraction
+    end: Fraction
+    wear: Fraction
+    overrun: Fraction
 
 
 def open_stretches(instance, machine, time):
@@ -60,25 +97,105 @@ def after_working(instance, machine, time, work):
     return time
 
 
-def law_time(instance, job, start):
-    base, rate = fraction(instance.base_times[job]), fraction(instance.rates[job])
-    own = {name: fraction(column[job]) for name, column in instance.columns.items()}
-    if instance.duration.name == "step":
-        return base + (own["extra_time"] if start > own["threshold"] else 0)
-    if instance.duration.name == "Walking":
-        return base + rate * abs(start - own["ideal"])
-    return base + rate * (
-        start - (fraction(instance.release_times[job]) if instance.growth_from == "release" else 0)
+def number_on(instance, machine, name, job):
+    """A job's number on a machine, or None if it has none."""
+    own = instance.by_machine.get(instance.machines[machine].name, {}).get(name)
+    plain = (instance.stated(name) or getattr(instance, name))[job]
+    number = plain if own is None or own[job] is None else own[job]
+    return None if number is None else fraction(number)
+
+
+def can_run(instance, machine, job):
+    return (
+        machine in (instance.allowed_machines[job] or [machine])
+        and set(instance.skills[job]) <= set(instance.machines[machine].skills)
+        and number_on(instance, machine, "base_times", job) is not None
     )
 
 
-def times(instance, plan):
-    """Each job's start and end, or None if the plan is unlawful. Jobs that it lacks count as ended."""
+def law_time(instance, machine, job, start, wear):
+    base, rate = (number_on(instance, machine, name, job) for name in ("base_times", "rates"))
+    own = {name: fraction(column[job]) for name, column in instance.columns.items()}
+    born = instance.grows_from[job]
+    if born is None:
+        born = instance.release_times[job] if instance.growth_from == "release" else 0
+    age = wear if instance.growth_from == "maintenance" else start - fraction(born)
+    return {
+        "step": lambda: base + (own["extra_time"] if start > own["threshold"] else 0),
+        "Walking": lambda: base + rate * abs(start - own["ideal"]),
+        "Learning": lambda: (base + rate * start) / (1 + wear / 2),
+        "wear": lambda: (base + rate * age) * (1 + wear),
+        "linear": lambda: base + rate * age,
+    }[instance.duration.name]()
+
+
+def worn(instance, machine, job, wear, work):
+    if instance.duration.name == "wear":
+        return (1 + wear) * (1 + number_on(instance, machine, "wear", job)) - 1
+    if instance.growth_from == "maintenance":
+        return wear + work
+    return wear + (instance.duration.name == "Learning")
+
+
+def setup_time(instance, machine, previous, job):
+    own = instance.machines[machine]
+    setups, home = own.setups or instance.setups, own.home if own.location is None else own.location
+    if setups is None or instance.remaining[job] is not None:
+        return Fraction(0)
+    if isinstance(setups, Travel):
+        origin = home if previous is None else setups.places[previous]
+        metres = 0 if origin is None else round(1000 * math.dist(origin, setups.places[job]))
+        return Fraction(metres, 1000) / fraction(setups.speed)
+    if previous is None:
+        row = setups.first if home is None else setups.times[setups.labels.index(home)]
+    else:
+        row = setups.times[setups.families[previous]]
+    return fraction(row[setups.families[job]])
+
+
+def long_pause_end(instance, machine, start, end, longest):
+    """When the first pause between the two that is too long ends, if there is one."""
+    closes = start
+    for begin, until in open_stretches(instance, machine, start) if end > start else ():
+        if begin - closes > fraction(longest):
+            return begin
+        if (closes := until) is None or closes >= end:
+            break
+    return None
+
+
+def run_of(instance, machine, job, setup, time, wear):
+    """A job that may start from `time` on."""
+
+    def attempt(time):
+        start, cap = next(open_stretches(instance, machine, time))[0], instance.max_times[job]
+        work = law_time(instance, machine, job, start, wear)
+        work = (work if cap is None else min(work, fraction(cap))) / fraction(
+            instance.machines[machine].speed
+        )
+        work = work if instance.remaining[job] is None else fraction(instance.remaining[job])
+        return (start, work, after_working(instance, machine, start, work)) if work else (time, work, time)
+
+    start, work, end = usual = attempt(time)
+    longest, overrun = instance.max_pauses[job], Fraction(0)
+    for _ in range(_ENOUGH_STARTS):
+        if longest is None or (reopens := long_pause_end(instance, machine, start, end, longest)) is None:
+            break
+        # A job that has outgrown every stretch only comes round to the same tries.
+        start, work, end = attempt(reopens) if work < 100 else usual
+    else:
+        start, work, end = usual
+        overrun = end - start - work - fraction(longest)
+    latest_start = instance.latest_starts[job] if instance.remaining[job] is None else None
+    for moment, latest in ((start, latest_start), (end, instance.latest_ends[job])):
+        overrun += 0 if latest is None else max(moment - fraction(latest), 0)
+    return Run(machine, setup, start, end, worn(instance, machine, job, wear, work), overrun)
+
+
+def runs(instance, plan, maintained=()):
+    """How each job runs, or None if the plan is unlawful. Jobs that it lacks count as ended."""
     where = {job: (machine, rank) for machine, own in enumerate(plan) for rank, job in enumerate(own)}
-    if any(
-        instance.allowed_machines[job] and where[job][0] not in instance.allowed_machines[job]
-        for job in where
-    ):
+    if not all(can_run(instance, machine, job) for job, (machine, _) in where.items()):
         return None
     found = {}
     while len(found) < len(where):
@@ -92,39 +209,102 @@ def times(instance, plan):
                 or (rank and previous not in found)
             ):
                 continue
-            time = found[previous][1] if rank else fraction(max(instance.start_time, own.available_from))
-            if setups := instance.setups:
-                row = setups.times[setups.families[previous]] if rank else setups.first
-                time = after_working(instance, machine, time, fraction(row[setups.families[job]]))
-            time = max(time, fraction(instance.release_times[job]), *(found[other][1] for other in awaited))
-            start = next(open_stretches(instance, machine, time))[0]
-            work, cap = law_time(instance, job, start), instance.max_times[job]
-            work = (work if cap is None else min(work, fraction(cap))) / fraction(own.speed)
-            found[job] = start, after_working(instance, machine, start, work)
+            time = found[previous].end if rank else fraction(max(instance.start_time, own.available_from))
+            setup, wear = (
+                setup_time(instance, machine, previous, job),
+                found[previous].wear if rank else Fraction(0),
+            )
+            if job in maintained:
+                time, wear = (
+                    after_working(instance, machine, time, fraction(own.maintenance_time)),
+                    Fraction(0),
+                )
+            time = after_working(instance, machine, time, setup)
+            time = max(time, fraction(instance.release_times[job]), *(found[other].end for other in awaited))
+            found[job] = run_of(instance, machine, job, setup, time, wear)
         if len(found) == before:
             return None
     return found
 
 
-def score(instance, plan):
-    found = times(instance, plan)
-    return None if found is None else value_of(instance, {job: end for job, (_, end) in found.items()})
+def times(instance, plan, maintained=()):
+    """Each job's start and end, or None if the plan is unlawful."""
+    found = runs(instance, plan, maintained)
+    return None if found is None else {job: (run.start, run.end) for job, run in found.items()}
+
+
+def change_count(instance, found):
+    count = 0
+    for job, before in enumerate(instance.previous_machines):
+        run, later = found.get(job), instance.postponed_from[job]
+        count += before is not None and (run is None or instance.machines[run.machine].name != before)
+        count += bool(run and later is not None and instance.remaining[job] is None and run.start >= later)
+    return count
+
+
+def outcome(instance, plan, maintained=()):
+    """The overrun and the whole score of a plan, or None if it is unlawful. What it lacks is left out."""
+    left_out = set(range(len(instance))).difference(*plan)
+    if (
+        any(instance.skip_costs[job] is None for job in left_out)
+        or any(left_out.intersection(instance.after[job]) for job in chain(*plan))
+        or any(tuple(own[: len(kept)]) != kept for own, kept in zip(plan, instance.kept, strict=False))
+        or (found := runs(instance, plan, maintained)) is None
+    ):
+        return None
+    value = value_of(instance, {job: run.end for job, run in found.items()})
+    value += sum(fraction(instance.skip_costs[job]) for job in left_out)
+    value += fraction(instance.setup_cost) * sum(run.setup for run in found.values())
+    value += fraction(instance.change_cost) * change_count(instance, found)
+    return sum(run.overrun for run in found.values()), value
+
+
+def score(instance, plan, maintained=()):
+    found = outcome(instance, plan, maintained)
+    return None if found is None else found[1]
+
+
+def _subsets(items):
+    return chain.from_iterable(combinations(items, count) for count in range(len(items) + 1))
 
 
 def all_plans(instance):
-    size, count = len(instance), len(instance.machines)
-    for order in permutations(range(size)):
-        for cuts in combinations_with_replacement(range(size + 1), count - 1):
-            yield [order[a:b] for a, b in zip((0, *cuts), (*cuts, size), strict=True)]
+    count, everyone = len(instance.machines), range(len(instance))
+    for left_out in _subsets([job for job in everyone if instance.skip_costs[job] is not None]):
+        for order in permutations(job for job in everyone if job not in left_out):
+            for cuts in combinations_with_replacement(range(len(order) + 1), count - 1):
+                yield [order[a:b] for a, b in zip((0, *cuts), (*cuts, len(order)), strict=True)]
+
+
+def maintainable(instance, plan):
+    """The jobs of a plan before which a maintenance may stand."""
+    machines = instance.machines if instance.duration.uses_wear else ()
+    return [
+        job
+        for own, jobs in zip(machines, plan, strict=False)
+        if own.maintenance_time is not None
+        for job in jobs
+    ]
+
+
+def best_outcome(instance):
+    """The least overrun, and the least score with that overrun."""
+    plans = (
+        (plan, marks) for plan in all_plans(instance) for marks in _subsets(maintainable(instance, plan))
+    )
+    return min(filter(None, (outcome(instance, *each) for each in plans)))
 
 
 def least_score(instance):
-    return min(value for plan in all_plans(instance) if (value := score(instance, plan)) is not None)
+    return best_outcome(instance)[1]
 
 
 @st.composite
-def shops(draw, objective="total", least=1, most=5, laws=("linear", "step"), most_machines=3):
-    """Times are few multiples of one grain, so starts often lie right on a threshold, a cap or a closing."""
+def shops(draw, objective="total", least=1, most=5, laws=("linear", "step"), most_machines=3, features=()):
+    """Times are few multiples of one grain, so starts often lie right on a threshold, a cap or a closing.
+
+    The `laws` may include `WEAR_LAWS` and `Learning`. Each of the `features` is there half of the time.
+    """
     size, count = draw(st.integers(least, most)), draw(st.integers(1, most_machines))
     grain = draw(st.sampled_from([Fraction(1), Fraction(1, 3), Fraction(1, 10)]))
 
@@ -143,8 +323,9 @@ def shops(draw, objective="total", least=1, most=5, laws=("linear", "step"), mos
 
     def setups():
         families = draw(st.integers(1, size))
+        labels = range(families) if "homes" in features else None
         first, *table = ([draw(grains(0, 2)) for _ in range(families)] for _ in range(families + 1))
-        return Setups(table, first=first, families=column(st.integers(0, families - 1)))
+        return Setups(table, first=first, families=column(st.integers(0, families - 1)), labels=labels)
 
     def after():
         ranks = draw(st.permutations(range(size)))
@@ -170,17 +351,19 @@ def shops(draw, objective="total", least=1, most=5, laws=("linear", "step"), mos
     )
     own = {"step": {"threshold": grains(0, 8), "extra_time": grains(0, 3)}, Walking: {"ideal": grains(0, 8)}}
     rates = [st.just(0), st.sampled_from([0, 0, 1, "0.5", "0.1"]), st.sampled_from([0, "1e-20", "0.07"])]
-    return Instance(
+    instance = Instance(
         column(draw(st.sampled_from(rates))),
         base_times=column(grains(0, 4)),
         weights=column(st.integers(0, 3)),
         due_dates=[draw(grains(0, 12)), *column(st.one_of(grains(0, 12), grains(0, 6), st.none()))[1:]],
-        release_times=sometimes(lambda: column(grains(-2 if growth == "release" else 0, 6))),
+        release_times=sometimes(
+            lambda: column(grains(-2 if growth == "release" and law != "maintenance" else 0, 6))
+        ),
         start_time=draw(grains(0, 1)),
         objective=objective,
         max_times=sometimes(lambda: column(st.one_of(st.none(), grains(0, 5)))),
-        growth_from=growth,
-        duration=law,
+        growth_from="maintenance" if law == "maintenance" else growth,
+        duration="linear" if law == "maintenance" else law,
         columns={name: column(values) for name, values in own.get(law, {}).items()},
         machines=[machine(name) for name in "ABCD"[:count]],
         allowed_machines=sometimes(lambda: column(st.sets(st.integers(0, count - 1)))),
@@ -189,13 +372,128 @@ def shops(draw, objective="total", least=1, most=5, laws=("linear", "step"), mos
         calendar=calendar,
     )
 
+    def gaps(values):
+        return column(st.one_of(st.none(), values))
+
+    def has(feature):
+        return feature in features and draw(st.booleans())
+
+    def with_machines(**ways):
+        own = ({name: make() for name, make in ways.items()} for _ in instance.machines)
+        return [Machine(**vars(each) | more) for each, more in zip(instance.machines, own, strict=True)]
+
+    def after_release(values):
+        return [
+            each and each + max(release, 0)
+            for each, release in zip(values, instance.release_times, strict=True)
+        ]
+
+    def some_machine(job):
+        return draw(st.sampled_from([each for each in range(count) if can_run(instance, each, job)]))
+
+    points, takes_costs = (
+        st.tuples(grains(0, 3), grains(0, 3)).map(_in_metres),
+        instance.objective.takes_costs,
+    )
+    if instance.duration.uses_wear:
+        machines = with_machines(maintenance_time=lambda: sometimes(lambda: draw(grains(0, 2))))
+        instance = instance.replace(wear=column(st.sampled_from([0, "0.5", 1, "-0.25"])), machines=machines)
+    if has("grows_from"):
+        instance = instance.replace(grows_from=gaps(grains(-4, 3)))
+    if has("limits"):
+        starts, ends = (after_release(gaps(grains(1, latest))) for latest in (9, 14))
+        instance = instance.replace(latest_starts=starts, latest_ends=ends)
+    if has("pauses"):
+        instance = instance.replace(max_pauses=gaps(grains(0, 3)))
+    if has("optional") and takes_costs:
+        instance = instance.replace(skip_costs=gaps(grains(0, 12)))
+    if has("setup_cost") and takes_costs:
+        instance = instance.replace(setup_cost=draw(st.sampled_from([1, 3, "0.7"])))
+    if has("unlike"):
+        numbers = {
+            "base_times": grains(0, 4),
+            "rates": st.sampled_from([0, "0.5"]),
+            "wear": st.sampled_from(["-0.5", 2]),
+        }
+        own = {
+            each.name: {name: gaps(values) for name, values in numbers.items()} for each in instance.machines
+        }
+        for job, time in enumerate(plain := gaps(grains(0, 4))):
+            if time is None:
+                own[instance.machines[some_machine(job)].name]["base_times"][job] = grain
+        instance = instance.replace(by_machine=own, base_times=plain)
+    if has("skills"):
+        machines = with_machines(skills=lambda: draw(st.sets(st.sampled_from("xy"))))
+        needs = [machines[some_machine(job)].skills[: draw(st.integers(0, 2))] for job in range(size)]
+        instance = instance.replace(machines=machines, skills=needs)
+    if has("travel"):
+        machines = with_machines(home=lambda: sometimes(lambda: draw(points)))
+        instance = instance.replace(
+            setups=Travel(column(points), draw(st.sampled_from([1, 3]))), machines=machines
+        )
+    elif has("machine_setups"):
+        instance = instance.replace(machines=with_machines(setups=lambda: sometimes(setups)))
+    if has("homes") and not isinstance(instance.setups, Travel):
+        instance = instance.replace(machines=with_machines(location=lambda: sometimes(lambda: "0")))
+    if has("changes") and takes_costs:
+        previous = {"previous_machines": gaps(st.sampled_from("ABZ")), "postponed_from": gaps(grains(0, 8))}
+        instance = instance.replace(**previous, change_cost=draw(st.sampled_from([1, "2.5"])))
+    if has("kept"):
+        kept, remaining = [[] for _ in range(count)], [None] * size
+        for job in draw(_in_precedence(instance))[: draw(st.integers(1, size))]:
+            own = kept[some_machine(job)]
+            remaining[job] = None if own else sometimes(lambda: draw(grains(0, 3)))
+            own.append(job)
+        instance = instance.replace(kept=kept, remaining=remaining)
+    return instance
+
+
+def _in_metres(point):
+    return tuple(Fraction(round(1000 * each), 1000) for each in point)
+
+
+def full_shops(objective="total", least=1, most=5, laws=("linear", "step", *WEAR_LAWS), most_machines=3):
+    """Shops that may have every feature."""
+    return shops(objective, least, most, laws, most_machines, FEATURES)
+
+
+@st.composite
+def _in_precedence(draw, instance):
+    waiting, order = list(draw(st.permutations(range(len(instance))))), []
+    while waiting:
+        order.append(next(job for job in waiting if not set(instance.after[job]) & set(waiting)))
+        waiting.remove(order[-1])
+    return order
+
 
 @st.composite
 def planned(draw, shop_strategy):
-    """A shop, and a lawful plan for it."""
+    """A shop, and a lawful plan for it, which may leave jobs out."""
     instance = draw(shop_strategy)
-    waiting, plan = list(draw(st.permutations(range(len(instance))))), [[] for _ in instance.machines]
-    while waiting:
-        waiting.remove(job := next(job for job in waiting if not set(instance.after[job]) & set(waiting)))
-        plan[draw(st.sampled_from(instance.allowed_machines[job] or range(len(plan))))].append(job)
+    plan, order = (
+        [list(own) for own in instance.kept or [()] * len(instance.machines)],
+        draw(_in_precedence(instance)),
+    )
+    left_out = set()
+    for job in reversed(order):
+        needed = any(job in after for other, after in enumerate(instance.after) if other not in left_out)
+        if (
+            instance.skip_costs[job] is not None
+            and not needed
+            and job not in chain(*plan)
+            and draw(st.booleans())
+        ):
+            left_out.add(job)
+    for job in order:
+        if job not in left_out and job not in chain(*plan):
+            plan[
+                draw(st.sampled_from([each for each in range(len(plan)) if can_run(instance, each, job)]))
+            ].append(job)
     return instance, plan
+
+
+@st.composite
+def maintained_plans(draw, shop_strategy):
+    """A shop, a lawful plan, and the jobs of it that follow a maintenance."""
+    instance, plan = draw(planned(shop_strategy))
+    return instance, plan, [job for job in maintainable(instance, plan) if draw(st.booleans())]

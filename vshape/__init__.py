@@ -4,6 +4,7 @@
 """
 
 from vshape.arithmetic.rational import decimal_string
+from vshape.arithmetic.values import Exact
 from vshape.bounds.cheap import lower_bound
 from vshape.durations import Duration
 from vshape.errors import InputError, InputWarning
@@ -22,6 +23,7 @@ from vshape.schedule import Schedule
 __all__ = [
     "Calendar",
     "Duration",
+    "Exact",
     "InputError",
     "InputWarning",
     "Instance",

@@ -1,21 +1,26 @@
 """A schedule together with what is known of its quality."""
 
+from typing import Any
+
+import gmpy2
 from gmpy2 import mpq
 
 from vshape.arithmetic.rational import decimal_string, relative_gap
+from vshape.arithmetic.values import Exact, as_exact
 from vshape.formatting import FormatsAsObjective
+from vshape.instance import Instance
 from vshape.schedule import Schedule
 
 
 class Certified(FormatsAsObjective):
-    """For a result with a `schedule`, and a `least_score` that no schedule's score is below."""
+    """For a result with a `schedule`, and a `least_score` that no plan within the hard limits is below."""
 
     schedule: Schedule
-    least_score: mpq
+    least_score: mpq  # It is infinite if there is no such plan.
 
     @property
-    def objective(self) -> mpq:
-        """The schedule's value under the instance's objective."""
+    def objective(self) -> Exact:
+        """The schedule's whole value."""
         return self.schedule.objective
 
     @property
@@ -24,18 +29,29 @@ class Certified(FormatsAsObjective):
         return self.schedule.instance.origin.warnings
 
     @property
-    def lower_bound(self) -> mpq:
-        instance = self.schedule.instance
-        return instance.objective.value(instance, self.least_score)
+    def lower_bound(self) -> Any:
+        """A value that no plan which keeps the hard limits is below. It may be infinite."""
+        return value_of_bound(self.schedule.instance, self.least_score)
 
     @property
     def proven_optimal(self) -> bool:
-        return bool(self.schedule.score == self.least_score)
+        """Whether the plan keeps the hard limits, and no other that does has a lower value."""
+        return not self.schedule.overrun and bool(self.schedule.certified_score == self.least_score)
 
     @property
-    def certified_gap(self) -> mpq:
-        """(objective − lower bound) / |lower bound|. It is infinite if only the bound is 0."""
-        return relative_gap(self.objective, self.lower_bound)
+    def proven_impossible(self) -> bool:
+        """Whether it has been shown that no plan keeps the hard limits."""
+        return bool(self.schedule.overrun and self.least_score == gmpy2.inf())
+
+    @property
+    def certified_gap(self) -> Any:
+        """(objective − lower bound) / |lower bound|. It is infinite for a broken plan or a bound of 0."""
+        return gmpy2.inf() if self.schedule.overrun else relative_gap(self.objective, self.lower_bound)
+
+
+def value_of_bound(instance: Instance, score: Any) -> Any:
+    """The objective's value for a bound on the score."""
+    return score if score == gmpy2.inf() else as_exact(instance.objective.value(instance, score))
 
 
 class Finding(Certified):

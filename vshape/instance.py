@@ -1,18 +1,21 @@
 """The jobs to schedule, and what to minimise."""
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import Any, Self
 
-from vshape.arithmetic.rational import Number, to_floats
+from gmpy2 import mpq
+
+from vshape.arithmetic.rational import Number, common_step, to_floats
 from vshape.errors import InputError, import_pandas, quoted
 from vshape.model.calendar import Calendar
 from vshape.model.checks import checked_column
 from vshape.model.consistency import check_consistency
 from vshape.model.fields import JOB_FIELDS, SHOP_FIELDS, Field, Kind
-from vshape.model.jobs import Job, Jobs
-from vshape.model.law_check import check_law
+from vshape.model.jobs import KNOWN_FEATURES, Job, Jobs
+from vshape.model.law_check import check_law, law_answers
 from vshape.model.origin import Origin
 from vshape.model.setups import Setups, Travel
 from vshape.model.shop import Machine
@@ -204,6 +207,11 @@ class Instance(Jobs):
         return pandas.DataFrame(columns | {name: to_floats(values) for name, values in self.columns.items()})
 
     @property
+    def score_step(self) -> mpq:
+        """A number of which all differences between scores are whole multiples, or 0 if none is known."""
+        return self.derived(_score_step)
+
+    @property
     def is_built_in(self) -> bool:
         """Whether it holds no formula of the user's."""
         return self.objective.is_built_in and self.has_built_in_law
@@ -215,11 +223,30 @@ class Instance(Jobs):
         """
         if not self.is_built_in and self._stamp_now() != self.__dict__.get("_stamp"):
             self.__dict__["_derived"] = {}
+            with self.steady_formulas():
+                pass
             if not self.has_built_in_law:
                 check_law(self)
             self.objective.check(self)
             self.__dict__["_stamp"] = self._stamp_now()  # Running a formula may fill a cache of its own.
         return self.derived(_token)
+
+    @contextmanager
+    def steady_formulas(self) -> Iterator[None]:
+        """Raise an `InputError` if a user's formula answers otherwise after this block than before it."""
+        asked: dict[str, Any] = (
+            {} if self.has_built_in_law else {f"duration law {self.duration.name}": law_answers}
+        )
+        if not self.objective.is_built_in:
+            asked[f"objective {self.objective.name}"] = self.objective.answers
+        before = {name: answers(self) for name, answers in asked.items()}
+        yield
+        for name, answers in asked.items():
+            if answers(self) != before[name]:
+                raise InputError(
+                    f"the {name} gives two answers to one question; it may depend only on its arguments, "
+                    "and on numbers that stay the same during a run"
+                )
 
     def _stamp_now(self) -> list[Any]:
         formulas = self.objective, self.duration
@@ -256,6 +283,14 @@ class Instance(Jobs):
         return (
             f"<Instance of {len(self)} jobs{f', {self.objective.name}' * (self.objective.name != 'total')}>"
         )
+
+
+def _score_step(instance: Instance) -> mpq:
+    step = instance.objective.score_step(instance) if instance.is_within(KNOWN_FEATURES) else mpq(0)
+    if step and instance.added_costs:
+        costs = instance.setup_cost * instance.time_grain, instance.change_cost
+        return common_step([step, *costs, *filter(None, instance.skip_costs)])
+    return step
 
 
 def _token(_: Instance) -> object:

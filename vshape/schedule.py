@@ -1,65 +1,109 @@
 """A plan for the jobs, with its times and its value."""
 
 import operator
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import pairwise
+from itertools import chain, pairwise
 from typing import Any
 
 import numpy as np
-from gmpy2 import mpfr, mpq
+from gmpy2 import mpq
 
-from vshape.arithmetic.long_sums import is_long
+from vshape.arithmetic.values import Exact
 from vshape.errors import InputError, quoted
 from vshape.formatting import FormatsAsObjective
 from vshape.instance import Instance
+from vshape.model.affine_timeline import AffineTimeline
+from vshape.model.certified_timeline import CertifiedTimeline, by_start
 from vshape.model.dealing import deal
-from vshape.model.sequences import Plan, made_lawful, plan_of, require_lawful, sequence_of
-from vshape.model.timeline import Placement, Slot, Timeline, rough_walk, rounded, walk
+from vshape.model.penalties import BrokenLimit, Change, broken_limits, change_count, changes_in, overrun_of
+from vshape.model.sequences import (
+    Plan,
+    kept_first,
+    left_out_of,
+    made_lawful,
+    maintained_in,
+    plan_of,
+    require_lawful,
+    sequence_of,
+)
+from vshape.model.statement import by_machine_name
+from vshape.model.timeline import Placement, Slot, walk
 from vshape.objectives import Objective
 from vshape.objectives.linear import Total
 
 
 @dataclass(frozen=True, init=False, repr=False)
 class Schedule(FormatsAsObjective):
-    """The jobs of `instance`, each started as early as it can be. Jobs and machines are 0-based indices.
+    """A plan, with each job started as early as it can be. Jobs and machines are 0-based indices.
 
-    `plan` gives each machine its jobs in order. An `order` gives each job in turn to the machine that is
-    free first. With neither, it is the jobs' own order, mended if that is unlawful.
+    It iterates over its order. `<` and the like compare overruns and then values, exactly. Without an order
+    or a plan, it is the jobs' own order, mended if that is unlawful. A job that is not listed is left out.
 
-    It iterates over its order. `<` and the like compare objectives, exactly and mostly in compiled floats.
+    Parameters
+    ----------
+    instance
+        The jobs, their shop and the objective.
+    order
+        The jobs, each given in turn to the machine that is free first.
+    plan
+        Each machine's jobs in order: a list for each machine, or a mapping from its name.
+    maintained
+        The jobs that follow a maintenance.
     """
 
     instance: Instance
     sequence: tuple[int, ...]  # The plan as the engine holds it. See `model.sequences`.
 
-    def __init__(self, instance: Instance, order: Iterable[int] | None = None, *, plan: Any = None) -> None:
+    def __init__(
+        self,
+        instance: Instance,
+        order: Iterable[int] | None = None,
+        *,
+        plan: Any = None,
+        maintained: Iterable[int] = (),
+    ) -> None:
         if plan is not None and order is not None:
             raise InputError("give a schedule an order or a plan, not both")
+        marked = set(_indices(maintained))
         if plan is not None:
-            plan = _checked_plan(instance, plan)
+            machines = {machine.name: index for index, machine in enumerate(instance.machines)}
+            plan = list(map(_indices, by_machine_name(plan, machines, "the plan")))
+            _require_each_once(instance, list(chain(*plan)), "a plan")
         elif order is None:
-            plan = made_lawful(instance, _given_plan(instance))
+            plan = made_lawful(instance, _given_plan(instance), whole=True)
+            marked = marked or maintained_in(
+                instance, sequence_of(instance, plan, instance.origin.maintained)
+            )
+        elif len(order := _indices(order)) > len(instance) and sorted(order) == list(
+            range(instance.sequence_size)
+        ):
+            plan, marked = plan_of(instance, order), marked | maintained_in(instance, order)
         else:
-            plan = _plan_for(instance, _indices(order))
-        require_lawful(instance, plan)
-        self.__dict__.update(instance=instance, sequence=tuple(sequence_of(instance, plan)))
+            _require_each_once(instance, order, "an order")
+            plan = [order] if len(instance.machines) == 1 else deal(instance, order)
+        require_lawful(instance, plan, whole=True)
+        self.__dict__.update(instance=instance, sequence=tuple(sequence_of(instance, plan, marked)))
+        if marked:
+            _require_maintained(self, marked)
         self.settled()
 
     @classmethod
     def as_given(cls, instance: Instance) -> "Schedule":
         """The plan that the jobs' own order states. It is an error if that is unlawful."""
-        return cls(instance, plan=_given_plan(instance))
+        return cls(instance, plan=_given_plan(instance), maintained=instance.origin.maintained)
 
     @classmethod
     def trusted(cls, instance: Instance, sequence: np.ndarray) -> "Schedule":
         """A schedule from an array that is known to be a lawful sequence."""
-        schedule, sequence = object.__new__(cls), sequence.copy()
-        if len(sequence) > len(instance):  # Equal plans must be equal sequences.
-            sequence[sequence >= len(instance)] = np.arange(len(instance), len(sequence))
-        schedule.__dict__.update(instance=instance, sequence=tuple(sequence.tolist()), array=sequence)
+        schedule, items = object.__new__(cls), sequence.tolist()
+        if instance.separators:  # Equal plans must be equal sequences.
+            items = sequence_of(instance, plan_of(instance, items), maintained_in(instance, items))
+        else:
+            schedule.__dict__["array"] = sequence.copy()
+        schedule.__dict__.update(instance=instance, sequence=tuple(items))
         return schedule
 
     def settled(self) -> "Schedule":
@@ -76,32 +120,27 @@ class Schedule(FormatsAsObjective):
 
     @cached_property
     def order(self) -> tuple[int, ...]:
-        """All jobs, by their start."""
+        """All planned jobs, by their start."""
         if len(self.instance.machines) == 1:
-            return self.sequence
-        return tuple(each.job for each in self._kept or self._rounded)
+            return self.plan[0]
+        return tuple(each.job for each in self._timeline.rounded)
 
     @cached_property
-    def _kept(self) -> list[Placement] | None:
-        """The exact placements, by start. None if they are long, and can be worked out again."""
-        placements = []
-        for each in walk(self.instance, self.sequence):
-            if is_long(each.completion) and self.instance.has_built_in_law:
-                return None
-            placements.append(each)
-        return sorted(placements, key=_by_start)
+    def left_out(self) -> tuple[int, ...]:
+        """The optional jobs that are not done."""
+        return tuple(left_out_of(self.instance, self.plan)) if self.instance.has_optional_jobs else ()
 
     @cached_property
-    def _rounded(self) -> list[Placement]:
-        if self.instance.is_affine:
-            return list(map(_rough_placement, rough_walk(self.instance, self.sequence)))
-        return sorted(map(_rough_placement, self._unsorted()), key=_by_start)
+    def maintained(self) -> tuple[int, ...]:
+        """The jobs that follow a maintenance."""
+        return tuple(sorted(maintained_in(self.instance, self.sequence)))
 
-    def _unsorted(self) -> Iterable[Placement]:
-        return self._kept or walk(self.instance, self.sequence)
+    @cached_property
+    def _timeline(self) -> CertifiedTimeline:
+        return CertifiedTimeline(self.instance, self.sequence)
 
     def __len__(self) -> int:
-        return len(self.instance)
+        return len(self.instance) - len(self.left_out)
 
     def __iter__(self) -> Iterator[int]:
         return iter(self.order)
@@ -110,8 +149,10 @@ class Schedule(FormatsAsObjective):
         return f"<Schedule {', '.join(self.names[:12])}{', …' * (len(self) > 12)}: {self.summary()}>"
 
     def __getstate__(self) -> dict[str, Any]:
-        spared = ("array", "_kept", "_rounded") if self.instance.has_built_in_law else ("array",)
-        return {key: value for key, value in vars(self).items() if key not in spared}
+        """What a user's formula gave has to be kept. All else can be worked out again."""
+        state = {key: value for key, value in vars(self).items() if key != "array"}
+        kept = ("instance", "sequence", "score") if self.instance.is_built_in else state
+        return {key: state[key] for key in kept if key in state}
 
     def __lt__(self, other: "Schedule") -> bool:
         return self.compare(other) < 0
@@ -120,7 +161,7 @@ class Schedule(FormatsAsObjective):
         return self.compare(other) <= 0
 
     def compare(self, other: "Schedule | Iterable[int]") -> int:
-        """The exact sign of this schedule's objective less that of another of the same instance."""
+        """−1, 0 or 1 as this is better than, as good as or worse than another schedule of the same jobs."""
         from vshape.pricing.pricer import pricer_of
 
         return pricer_of(self.instance).compare(self.array, as_schedule(self.instance, other).array)
@@ -131,7 +172,8 @@ class Schedule(FormatsAsObjective):
         return np.array(self.sequence, np.int64)
 
     def summary(self) -> str:
-        return f"{self.instance.objective.name} {self:.10}"
+        broken = f", broken by {self.overrun:.6}" if self.overrun else ""
+        return f"{self.instance.objective.name} {self:.10}{broken}"
 
     @property
     def names(self) -> tuple[str, ...]:
@@ -144,47 +186,99 @@ class Schedule(FormatsAsObjective):
         return tuple(self.instance.rates[job] for job in self.order)
 
     @cached_property
-    def total(self) -> mpq:
-        """The exact total (weighted) completion time."""
+    def total(self) -> Exact:
+        """The total (weighted) completion time."""
         is_aim = isinstance(self.instance.objective, Total)
-        return self.score if is_aim else self._score_under(Total())
+        return self._scores["objective"] if is_aim else self._score_under(Total())
 
     @cached_property
-    def makespan(self) -> mpq:
-        """The exact time at which the last job ends."""
-        if not self.instance.is_affine:
-            return max(each.completion for each in self._unsorted())
-        return Timeline(self.instance, self.order).completion(len(self) - 1)
-
-    @cached_property
-    def score(self) -> mpq:
-        """What schedules are compared by: the objective, or for a norm the sum under the root."""
-        return self._score_under(self.instance.objective)
-
-    def _score_under(self, objective: Objective) -> mpq:
+    def makespan(self) -> Exact:
+        """The time at which the last job ends."""
         if self.instance.is_affine:
-            return objective.score(self.instance, self.sequence)
-        return objective.score_of_ends(
-            self.instance, ((each.job, each.completion) for each in self._unsorted())
+            return Exact(AffineTimeline(self.instance, self.order).completion(len(self) - 1))
+        return self._timeline.measure(
+            lambda placed: max((each.completion for each in placed), default=mpq(0))
         )
 
     @cached_property
-    def objective(self) -> mpq:
-        """The value of the instance's objective."""
-        return self.instance.objective.value(self.instance, self.score)
+    def objective(self) -> Exact:
+        """The whole value: that of the instance's objective, plus the costs of skips, setups and changes."""
+        return self.certified_score.mapped(lambda score: self.instance.objective.value(self.instance, score))
+
+    @property
+    def parts(self) -> dict[str, Exact]:
+        """The "objective" alone, and those of "skip_cost", "setup_cost" and "change_cost" that apply."""
+        return dict(self._scores) if self.instance.added_costs else {"objective": self.objective}
+
+    @cached_property
+    def score(self) -> mpq:
+        """What schedules are compared by: the value, or for a norm the sum under the root."""
+        return self.certified_score.value
+
+    @cached_property
+    def certified_score(self) -> Exact:
+        """The score, which becomes a long fraction only for a question that its enclosure cannot answer."""
+        if "score" in self.__dict__:
+            return Exact(self.score)
+        own, *added = self._scores.values()
+        return sum(added, own)
+
+    @cached_property
+    def _scores(self) -> dict[str, Exact]:
+        instance = self.instance
+        costs: dict[str, Callable[[Iterable[Placement]], Any]] = {
+            "skip_cost": lambda _: sum(instance.skip_costs[job] for job in self.left_out),
+            "setup_cost": lambda placed: instance.setup_cost * sum(each.setup for each in placed),
+            "change_cost": lambda placed: (
+                instance.change_cost * change_count(instance, placed, self.left_out)
+            ),
+        }
+        added = {name: self._timeline.measure(costs[name]) for name in instance.added_costs}
+        return {"objective": self._score_under(instance.objective), **added}
+
+    def _score_under(self, objective: Objective) -> Exact:
+        instance = self.instance
+        if instance.is_affine:
+            return Exact(objective.score(instance, self.sequence))
+
+        def score(placed: Iterable[Placement]) -> mpq:
+            return objective.score_of_ends(instance, ((each.job, each.completion) for each in placed))
+
+        return (
+            self._timeline.measure(score) if objective.is_built_in else Exact(score(self._timeline.exact()))
+        )
+
+    @cached_property
+    def overrun(self) -> Exact:
+        """The sum of the time by which jobs pass their hard limits. Above 0, the plan is broken."""
+        if not (instance := self.instance).has_limits:
+            return Exact(mpq(0))
+        return self._timeline.measure(lambda placed: sum(overrun_of(instance, each) for each in placed))
+
+    @cached_property
+    def broken_limits(self) -> tuple[BrokenLimit, ...]:
+        """Each hard limit that is passed, in run order."""
+        return tuple(broken_limits(self.instance, self._timeline)) if self.overrun else ()
+
+    @cached_property
+    def changes(self) -> tuple[Change, ...]:
+        """The jobs that have moved since the previous plan: in run order, and then those left out."""
+        return tuple(changes_in(self.instance, self._timeline, self.left_out))
 
     @cached_property
     def late_jobs(self) -> tuple[int, ...]:
         """The indices of the jobs that end after their due dates, in run order."""
-        if not self.instance.is_affine:
-            dues = self.instance.due_dates
-            ends = self._unsorted() if self.instance.has_due_dates else ()
-            late = {job for job, *_, end in ends if dues[job] is not None and end > dues[job]}
-            return tuple(job for job in self.order if job in late)
-        positions = (
-            Timeline(self.instance, self.order).late_positions() if self.instance.has_due_dates else []
+        instance, dues = self.instance, self.instance.due_dates
+        if not instance.has_due_dates:
+            return ()
+        if instance.is_affine:
+            return tuple(
+                self.order[position] for position in AffineTimeline(instance, self.order).late_positions()
+            )
+        late = self._timeline.decide(
+            lambda each: dues[each.job] is not None and each.completion > dues[each.job]
         )
-        return tuple(self.order[position] for position in positions)
+        return tuple(job for job in self.order if late[job])
 
     def to_frame(self) -> Any:
         """A pandas data frame with the columns of a written schedule, and floats for its numbers."""
@@ -198,15 +292,16 @@ class Schedule(FormatsAsObjective):
         Exact times grow longer with every job. With `exact=False` they are floats of unlimited range,
         right to 40 digits, and the whole walk takes linear time.
         """
-        return (Slot(each.job, *each[-3:]) for each in self.placements(exact=exact))
+        placements = self.placements(exact=exact)
+        return (Slot(each.job, each.start, each.processing, each.completion) for each in placements)
 
     def placements(self, *, exact: bool = True) -> Iterator[Placement]:
-        """The same with each job's machine and setup."""
+        """The same with each job's machine, setup, maintenance and wear."""
         if not exact:
-            return iter(self._rounded)
+            return iter(self._timeline.rounded)
         if self.instance.is_affine:
             return walk(self.instance, self.sequence)
-        return iter(sorted(self._unsorted(), key=_by_start))
+        return iter(sorted(self._timeline.exact(), key=by_start))
 
     @property
     def is_v_shaped(self) -> bool:
@@ -226,16 +321,6 @@ class Schedule(FormatsAsObjective):
         return v_shape(self.instance, (job in before for job in self.instance.by_rate[1:]))
 
 
-def _rough_placement(placement: Placement) -> Placement:
-    job, machine, free, setup, start, work, end = placement
-    return Placement(job, machine, rounded(free), setup, rounded(start), rounded(work), rounded(end))
-
-
-def _by_start(placement: Placement) -> tuple[mpfr, mpq | mpfr]:
-    """Long fractions are slow to compare, and the rounded start mostly settles it."""
-    return rounded(placement.start), placement.start
-
-
 def _indices(order: Any) -> list[int]:
     try:
         return list(map(operator.index, order.tolist() if isinstance(order, np.ndarray) else order))
@@ -243,31 +328,35 @@ def _indices(order: Any) -> list[int]:
         raise InputError("an order must be a sequence of job indices") from None
 
 
-def _plan_for(instance: Instance, order: list[int]) -> Plan:
-    """From an order of the jobs, or from a state's sequence."""
-    size, separators = len(instance), len(instance.machines) - 1
-    if len(order) not in (size, size + separators) or sorted(order) != list(range(len(order))):
-        raise InputError(f"an order must hold each job index from 0 to {size - 1} exactly once")
-    return plan_of(instance, order) if len(order) == size + separators else deal(instance, order)
+def _require_each_once(instance: Instance, jobs: list[int], what: str) -> None:
+    size, may_lack = len(instance), "skip_cost" in instance.added_costs
+    if (
+        len(set(jobs)) < (len(jobs) if may_lack else size)
+        or len(jobs) > size
+        or not 0 <= min(jobs, default=0) <= max(jobs, default=0) < size
+    ):
+        how = "at most" if may_lack else "exactly"
+        raise InputError(f"{what} must hold each job index from 0 to {size - 1} {how} once")
 
 
-def _checked_plan(instance: Instance, plan: Any) -> Plan:
-    names = [machine.name for machine in instance.machines]
-    if isinstance(plan, Mapping):
-        if unknown := [name for name in plan if name not in names]:
-            raise InputError(f"the plan names the machine {quoted(unknown[0])}, which is not in the shop")
-        plan = [plan.get(name, ()) for name in names]
-    plan = list(map(_indices, plan))
-    if len(plan) != len(names):
-        raise InputError(f"a plan must have a list of jobs for each of the {len(names)} machines")
-    if sorted(job for own in plan for job in own) != list(range(len(instance))):
-        raise InputError(f"a plan must hold each job index from 0 to {len(instance) - 1} exactly once")
-    return plan
+def _require_maintained(schedule: Schedule, wanted: set[int]) -> None:
+    instance = schedule.instance
+    for job in sorted(wanted.difference(schedule.maintained)):
+        cause = (
+            "it is on no machine with a maintenance_time"
+            if instance.duration.uses_wear
+            else "the duration law has no wear"
+        )
+        name = quoted(instance.names[job]) if 0 <= job < len(instance) else job
+        raise InputError(f"job {name} cannot follow a maintenance, since {cause}")
 
 
 def _given_plan(instance: Instance) -> Plan:
-    jobs, stated = range(len(instance)), getattr(instance.origin, "machines", None)
-    return [jobs] if len(instance.machines) == 1 else deal(instance, jobs, stated)
+    origin = instance.origin
+    jobs = [job for job in range(len(instance)) if job not in origin.left_out]
+    return (
+        [kept_first(instance, jobs)] if len(instance.machines) == 1 else deal(instance, jobs, origin.machines)
+    )
 
 
 def as_schedule(instance: Instance, order: Any, what: str = "this") -> Schedule:
@@ -287,30 +376,33 @@ def as_order(instance: Instance, order: Any) -> np.ndarray:
     identity = instance.derived(_identity)
     is_array = isinstance(order, np.ndarray) and order.dtype.kind in "iu" and order.shape == identity.shape
     if is_array and (np.sort(order) == identity).all():
-        if instance.has_restrictions or instance.has_precedences:
-            require_lawful(instance, plan_of(instance, order.tolist()))
+        if instance.has_unlawful_plans:
+            require_lawful(instance, plan_of(instance, order.tolist()), whole=True)
         return np.require(order, np.int64, ["C", "W"])
     return as_schedule(instance, order).array
 
 
 def nearest_lawful(instance: Instance, sequence: np.ndarray) -> Schedule:
-    """The schedule for any arrangement of the jobs and separators."""
-    if instance.has_restrictions or instance.has_precedences:
-        sequence = np.array(
-            sequence_of(instance, made_lawful(instance, plan_of(instance, sequence.tolist())))
-        )
+    """The schedule for any arrangement of a sequence."""
+    if instance.has_unlawful_plans:
+        items = sequence.tolist()
+        plan = made_lawful(instance, plan_of(instance, items), whole=True)
+        sequence = np.array(sequence_of(instance, plan, maintained_in(instance, items)))
     return Schedule.trusted(instance, sequence)
 
 
 def _identity(instance: Instance) -> np.ndarray:
-    return np.arange(len(instance) + len(instance.machines) - 1)
+    return np.arange(instance.sequence_size)
 
 
 def undominated(schedules: Iterable[Schedule]) -> list[Schedule]:
-    """One schedule for each pair of makespan and objective that no other beats, by rising makespan."""
+    """One schedule for each pair of makespan and objective that no other beats, by rising makespan.
+
+    Only those with the least overrun count.
+    """
     front: list[Schedule] = []
-    for schedule in sorted(schedules, key=lambda schedule: (schedule.makespan, schedule.score)):
-        if not front or schedule.score < front[-1].score:
+    for schedule in sorted(schedules, key=lambda each: (each.overrun, each.makespan, each.score)):
+        if not front or (schedule.overrun == front[0].overrun and schedule.score < front[-1].score):
             front.append(schedule)
     return front
 

@@ -183,7 +183,7 @@ def test_long_times_are_exact_too(family, monkeypatch):
     instance = generate(family, 14).with_objective("tardiness")
     schedule = Schedule(instance)
     expected = shops.times(instance, schedule.plan)
-    assert schedule._kept is None and schedule.score == shops.score(instance, schedule.plan)
+    assert schedule.score == shops.score(instance, schedule.plan)
     assert {each.job: (each.start, each.completion) for each in schedule.slots()} == expected
     assert [expected[job][0] for job in schedule.order] == sorted(start for start, _ in expected.values())
     assert set(schedule.late_jobs) == {job for job in expected if expected[job][1] > instance.due_dates[job]}

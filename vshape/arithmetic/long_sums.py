@@ -26,7 +26,7 @@ def exact_sum(terms: Iterable[mpq]) -> mpq:
     return short + mpq(numerator, denominator) if numerator else short
 
 
-@dataclass
+@dataclass(eq=False)
 class Sloped:
     """A long `value` that is `slope` times the number that it will be added to, plus a short fraction.
 
@@ -38,6 +38,9 @@ class Sloped:
 
     def __gt__(self, other: Any) -> bool:
         return bool(self.value > other)
+
+    def __eq__(self, other: object) -> bool:
+        return bool(self.value == other)
 
     def __truediv__(self, divisor: mpq) -> "Sloped":
         return Sloped(self.value / divisor, self.slope / divisor)

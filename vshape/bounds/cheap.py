@@ -32,5 +32,5 @@ def _least_score(instance: Instance) -> mpq:
 
 def on_step(instance: Instance, bound: mpq) -> mpq:
     """Raise a bound to the next score that can occur."""
-    step = instance.derived(instance.objective.score_step)
+    step = instance.score_step
     return -(-bound // step) * step if step and gmpy2.is_finite(bound) else bound

@@ -43,7 +43,7 @@ class ShopFloors(Floors):
         jobs, ends = self._jobs, [mpq(0)] * len(self._jobs)
         for job in in_precedence(jobs, range(len(jobs))):
             ready = max((ends[other] for other in jobs.after[job]), default=0)
-            machines = self._leading_among(jobs.allowed_machines[job])
+            machines = self._leading_among(jobs.eligible_machines[job])
             ends[job] = _shortened(
                 min(self.end(each, job, jobs.first_free[each], ready) for each in machines)
             )
@@ -112,9 +112,9 @@ class ShopFloors(Floors):
     def loads(self) -> list[mpq]:
         """What each job takes at least of a machine's speed times its working time."""
         jobs, slowest, loads = self._jobs, min(self._speeds), []
-        for job, cap in enumerate(jobs.max_times):
-            work = time_of(jobs, job, self.ready[job]) if jobs.duration.rising else mpq(0)
-            loads.append(_shortened(work if cap is None else min(work, cap)) + slowest * self.setups[job])
+        for job in range(len(jobs)):
+            work = time_of(jobs, 0, job, self.ready[job]) if jobs.duration.rising else mpq(0)
+            loads.append(_shortened(work) + slowest * self.setups[job])
         return loads
 
     def _time_for(self, load: mpq) -> mpq:

@@ -44,7 +44,7 @@ def _by_grid(schedule: Schedule, seconds: float, checkpoint: Callable[[], None])
     tightening, memory = None, min(_BYTES_PER_PAIR * len(schedule) ** 2, _MOST_BYTES, headroom() / 2)
     with suppress(_OutOfTime):
         if tightening := tightening_for(schedule, 0.6 * seconds, memory, checkpoint):
-            step = schedule.instance.derived(schedule.instance.objective.score_step)
+            step = schedule.instance.score_step
             enough = schedule.score - max(step * mpq(999, 1000), abs(schedule.score) * mpq(_CLOSE_ENOUGH))
             tightening.run(schedule.score, enough, 2 * seconds * WORK_PER_SECOND)
     return tightening.relaxation.bound if tightening else gmpy2.inf(-1)

@@ -8,7 +8,7 @@ from vshape.durations.step import Step
 from vshape.durations.wear import SinceMaintenance, Wear
 from vshape.plugins import Catalogue
 
-__all__ = ["DURATIONS", "Duration", "Linear", "SinceMaintenance", "find_duration"]
+__all__ = ["DURATIONS", "Duration", "Linear", "SinceMaintenance", "Wear", "find_duration"]
 
 DURATIONS = Catalogue(
     "duration law",

@@ -48,7 +48,7 @@ class Pruning:
         self.idle = [self.rest_on(machine, None, free) for machine, free in enumerate(instance.first_free)]
         self.highest = gmpy2.inf()  # Of the scores that are below the ceiling.
         if ceiling is not None:
-            self.highest = on_step(instance, ceiling) - instance.derived(instance.objective.score_step)
+            self.highest = on_step(instance, ceiling) - instance.score_step
         self.is_on = ceiling is not None and instance.objective.is_rising(instance)
         if not self.is_on:
             return

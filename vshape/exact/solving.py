@@ -97,8 +97,9 @@ def solve_exact(
                 seconds=len(instance) / 2e4 if len(instance) > _MOST_JOBS else -1
             )  # For the exact score.
             solver = _solver_for(instance)(Finding(best, least_score(instance)), gap, budget)
-            if not solver.is_done:
-                solver.run()
+            with instance.steady_formulas():
+                if not solver.is_done:
+                    solver.run()
     except OutOfBudget as limit:
         stopped_by = limit.args[0]
     except KeyboardInterrupt:

@@ -1,5 +1,6 @@
 """The jobs and their shop, and what follows from them alone."""
 
+import math
 import operator
 from collections import namedtuple
 from collections.abc import Callable, Mapping, Sequence, Set
@@ -9,11 +10,12 @@ from graphlib import TopologicalSorter
 from itertools import chain
 from typing import Any, NamedTuple, TypeVar
 
+import gmpy2
 import numpy as np
 from gmpy2 import mpq
 
 from vshape.arithmetic.rational import checked_number, common_step, to_floats
-from vshape.durations import Duration, Linear
+from vshape.durations import Duration, Linear, Wear
 from vshape.errors import InputError
 from vshape.model.calendar import Calendar
 from vshape.model.checks import MAX_JOBS, is_missing
@@ -92,9 +94,9 @@ class Jobs:
     skip_costs: tuple[Any, ...]
     wear: tuple[mpq, ...]
     remaining: tuple[Any, ...]
-    previous_machines: tuple[str | None, ...]
-    previous_starts: tuple[Any, ...]
-    postponed_from: tuple[Any, ...]
+    previous_machines: tuple[str | None, ...] = field(compare=False)  # A plan read back is the same jobs.
+    previous_starts: tuple[Any, ...] = field(compare=False)
+    postponed_from: tuple[Any, ...] = field(compare=False)
 
     start_time: mpq
     growth_from: str
@@ -251,6 +253,12 @@ class Jobs:
         return any(0 < len(allowed) < len(self.machines) for allowed in self.eligible_machines)
 
     @cached_property
+    def has_unlawful_plans(self) -> bool:
+        """Whether some arrangement of a sequence is unlawful."""
+        has_last_list = self.separators == len(self.machines)
+        return self.has_restrictions or self.has_precedences or bool(self.kept) or has_last_list
+
+    @cached_property
     def has_limits(self) -> bool:
         """Whether a plan can have an overrun."""
         return not self.features.keys().isdisjoint(("latest_starts", "latest_ends", "max_pauses"))
@@ -400,12 +408,26 @@ class Jobs:
         return law.rising or (law.fifo and not is_slowed)
 
     @cached_property
+    def least_wear(self) -> mpq | None:
+        """The least that a machine can have. It is None unless less wear and a sooner start never hurt."""
+        law = self.duration
+        if not self.is_fifo or (law.uses_wear and not law.wear_slows):
+            return None
+        machines = (self.job_columns, *map(self.columns_on, self._unlike_law_jobs))
+        shares = map(min, zip(*(each["wear"] for each in machines), strict=True)) if type(law) is Wear else ()
+        with gmpy2.context(round=gmpy2.RoundDown):
+            return mpq(math.prod((1 + share for share in shares if share < 0), start=gmpy2.mpfr(1))) - 1
+
+    @cached_property
     def time_grain(self) -> mpq:
         """A number of which all given times are whole multiples, and so are all steady jobs' works."""
         own = [value for numbers in self.by_machine.values() for value in numbers.get("base_times", ())]
         works = [*self.base_times, *filter(None, (*own, *self.max_times))]
         works += [value for name in self.duration.columns for value in self.job_columns[name] if value]
         times = [*self.first_free, *self.release_times, *(each.grain for each in self.setups_on if each)]
+        times += filter(
+            None, chain(self.latest_starts, self.latest_ends, self.max_pauses, self.postponed_from)
+        )
         times += filter(None, (*self.remaining, *(each.maintenance_time for each in self.machines)))
         for calendar in set(filter(None, self.calendars)):
             times += [calendar.period, *chain(*calendar.hours, *calendar.closed, *calendar.clock_changes)]
@@ -420,10 +442,7 @@ class Jobs:
         else:
             law, jobs = self.duration, chain(self.law_jobs, *self._unlike_law_jobs.values())
             is_steady = law.is_built_in and self.is_within(KNOWN_FEATURES) and all(map(law.is_steady, jobs))
-        dates = chain(
-            self.due_dates, self.latest_starts, self.latest_ends, self.max_pauses, self.postponed_from
-        )
-        return common_step([self.time_grain, *filter(None, dates)]) if is_steady else mpq(0)
+        return common_step([self.time_grain, *filter(None, self.due_dates)]) if is_steady else mpq(0)
 
     @cached_property
     def commute(self) -> bool:

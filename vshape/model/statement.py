@@ -33,7 +33,7 @@ def checked_fields(given: Mapping[str, Any]) -> dict[str, Any]:
     own["by_machine"] = _by_machine(own["by_machine"], known[Kind.MACHINES], names)
     if own_times := [each["base_times"] for each in own["by_machine"].values() if "base_times" in each]:
         rows["base_times"] = rows["base_times"]._replace(default=None, required=False)
-    if own["growth_from"] == "release":
+    if own["growth_from"] == "release" or given["grows_from"] is not None:
         rows["release_times"] = rows["release_times"]._replace(least=None)
     for name, row in rows.items():
         if name != "names" and (values := given.get(name)) is not None:

@@ -1,26 +1,22 @@
 """When each job of a plan starts and ends, in exact numbers."""
 
-import numbers
-from collections.abc import Iterable, Iterator, Sequence
-from functools import cached_property
+from collections.abc import Callable, Iterable, Iterator
 from typing import Any, NamedTuple
 
 import gmpy2
-from gmpy2 import mpfr, mpq, mpz
+from gmpy2 import mpfr, mpq
 
 from vshape.arithmetic.long_sums import Sloped, is_long
 from vshape.arithmetic.rational import decimal_string
-from vshape.arithmetic.totals import Run, evaluate, single_run
 from vshape.errors import InputError, quoted
 from vshape.model.calendar import first_open, first_reaching, worked_by
+from vshape.model.exact_formulas import exact_answer
 from vshape.model.jobs import Jobs
-from vshape.model.sequences import plan_of, require_lawful
+from vshape.model.pauses import end_of_long_pause, pausing_with
+from vshape.model.sequences import maintained_in, plan_of, require_lawful
 from vshape.model.step import NO_CAP, step_with
 
-INEXACT_BITS = 256  # For a formula that leaves the rationals.
-_EXACT_BITS, _ROUNDED_BITS = 512, 192
-_CLEAR = mpq(1, 2**160)  # More than a million rounded steps can be off by.
-_NO_TIME = mpq(0)
+_ZERO = mpq(0)
 SHOWN, _ONE = gmpy2.context(precision=160), mpfr(1)
 
 
@@ -34,9 +30,10 @@ class Slot(NamedTuple):
 
 
 class Placement(NamedTuple):
-    """Where and when one job runs. Its setup begins when the machine is `free`.
+    """Where and when one job runs. Its maintenance, if it has one, and then its setup begin at `free`.
 
-    `setup` and `processing` are working time, so closed time comes on top of them.
+    `maintenance`, `setup` and `processing` are working time, so closed time comes on top of them. `wear` is
+    the machine's after the job. `excess_pause` is above 0 if the job found no start within its `max_pause`.
     """
 
     job: int
@@ -46,73 +43,129 @@ class Placement(NamedTuple):
     start: mpq | mpfr
     processing: mpq | mpfr
     completion: mpq | mpfr
+    maintenance: mpq | None = None
+    wear: mpq | mpfr = _ZERO
+    excess_pause: mpq | mpfr = _ZERO
 
 
-def as_rational(result: Any) -> mpq:
-    """What a user's formula returned, exactly."""
-    return mpq(result) if isinstance(result, numbers.Rational) else mpq(*result.as_integer_ratio())
+def time_of(jobs: Jobs, machine: int, job: int, start: Any, wear: Any = _ZERO) -> Any:
+    """What a job takes before the machine's speed: the law's time up to its cap, or what is left of it."""
+    if (remaining := jobs.remaining[job]) is not None:
+        return remaining * jobs.machines[machine].speed
+    law, record, cap = jobs.duration, jobs.law_jobs_on(machine)[job], jobs.max_times[job]
+    given = (start, wear) if law.uses_wear else (start,)
+    time = law.time(record, *given) if jobs.has_built_in_law else _answer(jobs, "time", record, given, start)
+    return time if cap is None or time <= cap else cap
 
 
-def time_of(jobs: Jobs, job: int, start: Any) -> Any:
-    """What the duration law says."""
-    law = jobs.duration
+def _worn(jobs: Jobs, machine: int, job: int, start: Any, *wear_and_work: Any) -> Any:
+    record = jobs.law_jobs_on(machine)[job]
     if jobs.has_built_in_law:
-        return law.time(jobs.law_jobs[job], start)
+        return jobs.duration.worn(record, *wear_and_work)
+    return _answer(jobs, "worn", record, wear_and_work, start)
+
+
+def _answer(jobs: Jobs, name: str, record: Any, given: tuple[Any, ...], start: Any) -> mpq:
     try:
-        with gmpy2.context(precision=INEXACT_BITS):
-            time = as_rational(law.time(jobs.law_jobs[job], mpq(start)))
-        if time >= 0:
-            return time
-        fault, cause = f"gives a negative time, {decimal_string(time, 6)},", ""
+        answer = exact_answer(jobs.duration, name, record, *given)
+        if answer >= 0 or name == "worn":
+            return answer
+        fault, cause = f"gives a negative time, {decimal_string(answer, 6)},", ""
     except Exception as error:
         fault, cause = "fails", f": {type(error).__name__}: {error}"
     raise InputError(
-        f"the duration law {law.name} {fault} for job {quoted(jobs.names[job])} "
+        f"the duration law {jobs.duration.name} {fault} for job {quoted(jobs.names[record.number])} "
         f"started at {decimal_string(start, 6)}{cause}"
     )
 
 
-def _time_with_slope(jobs: Jobs, job: int, start: Any) -> Any:
-    time = time_of(jobs, job, start)
+def _time(jobs: Jobs, question: tuple[int, int, Any], start: Any) -> Any:
+    machine, job, wear = question
+    return time_of(jobs, machine, job, start, wear)
+
+
+def _time_with_slope(jobs: Jobs, question: tuple[int, int, Any], start: Any) -> Any:
+    machine, job, wear = question
+    time = time_of(jobs, machine, job, start, wear)
     return Sloped(time, jobs.rates[job]) if is_long(time) else time
 
 
-_step = step_with(_time_with_slope, worked_by, first_open, first_reaching, lambda _, time: time)
+def _step_with(time: Callable[..., Any]) -> Callable[..., tuple[Any, Any, Any]]:
+    return step_with(time, worked_by, first_open, first_reaching, lambda _, time: time)
 
 
-def place(jobs: Jobs, machine: int, previous: int | None, job: int, free: Any, ready: Any = 0) -> Placement:
-    """Run `job` next on a machine. `ready` is when the last of the jobs that it comes after has ended."""
-    setup = jobs.setups.between(previous, job) if jobs.setups else _NO_TIME
-    calendar, cap, speed = jobs.calendars[machine], jobs.max_times[job], jobs.machines[machine].speed
+_step, _step_with_pauses = _step_with(_time_with_slope), pausing_with(_step_with(_time), end_of_long_pause)
+
+
+def run(
+    jobs: Jobs,
+    machine: int,
+    job: int,
+    setup: mpq,
+    free: Any,
+    ready: Any,
+    wear: Any = _ZERO,
+    longest_pause: mpq | None = None,
+) -> tuple[Any, Any, Any, Any]:
+    """A job's start, work, end and excess pause, after a given setup."""
+    calendar, speed = jobs.calendars[machine], jobs.machines[machine].speed
     hours, ready = calendar and calendar.working_time, max(jobs.release_times[job], ready)
-    start, work, end = _step(jobs, job, NO_CAP if cap is None else cap, speed, hours, setup, free, ready)
-    return Placement(job, machine, free, setup, start, work.value if type(work) is Sloped else work, end)
+    given = jobs, (machine, job, wear), NO_CAP, speed, hours, setup, free, ready
+    if hours and longest_pause is not None:
+        return _step_with_pauses(*given, longest_pause)
+    start, work, end = _step(*given)
+    return start, work.value if type(work) is Sloped else work, end, _ZERO
 
 
-def walk(jobs: Jobs, sequence: Iterable[int], *, may_round: bool = False) -> Iterator[Placement]:
+def place(
+    jobs: Jobs,
+    machine: int,
+    previous: int | None,
+    job: int,
+    free: Any,
+    ready: Any = 0,
+    wear: Any = _ZERO,
+    maintained: bool = False,
+) -> Placement:
+    """Run `job` next on a machine. `ready` is when the last of the jobs that it comes after has ended."""
+    setup = before = jobs.setup(machine, previous, job)
+    maintenance = jobs.machines[machine].maintenance_time if maintained else None
+    if maintenance is not None:
+        before, wear = maintenance + setup, _ZERO
+    start, work, end, excess = run(jobs, machine, job, before, free, ready, wear, jobs.max_pauses[job])
+    if jobs.duration.uses_wear:
+        wear = _worn(jobs, machine, job, start, wear, work)
+    return Placement(job, machine, free, setup, start, work, end, maintenance, wear, excess or _ZERO)
+
+
+def walk(
+    jobs: Jobs, sequence: Iterable[int], shorten: Callable[[Any], Any] | None = None, may_round: bool = False
+) -> Iterator[Placement]:
     """Place the jobs of a sequence, each after all that it waits for. Jobs that it lacks count as ended.
 
-    With `may_round`, long times are rounded as the gmpy2 context says, but only in the affine model: in any
-    other, the least error could land on the wrong side of a jump.
+    `shorten` may round each time and each 1 + wear before the next job reads it.
     """
-    plan, ends = plan_of(jobs, sequence), dict[int, Any]()
-    may_round, has_precedences = may_round and jobs.is_affine, jobs.has_precedences
+    sequence = list(sequence)
+    plan, maintained, ends = plan_of(jobs, sequence), maintained_in(jobs, sequence), dict[int, Any]()
+    has_precedences = jobs.has_precedences
     pending = {job for own in plan for job in own} if has_precedences else set()
     # Each machine runs until it has to wait, and is taken up again when that job has ended.
-    runnable = [(machine, 0, jobs.first_free[machine]) for machine in reversed(range(len(plan)))]
-    waiting: dict[int, list[tuple[int, int, Any]]] = {}
+    runnable = [(machine, 0, jobs.first_free[machine], _ZERO) for machine in reversed(range(len(plan)))]
+    waiting: dict[int, list[tuple[int, int, Any, Any]]] = {}
     while runnable:
-        machine, begin, free = runnable.pop()
+        machine, begin, free, wear = runnable.pop()
         own, ready = plan[machine], 0
         for position in range(begin, len(own)):
-            job = own[position]
+            job, previous = own[position], own[position - 1] if position else None
             if has_precedences:
                 if awaited := pending.intersection(jobs.after[job]):
-                    waiting.setdefault(min(awaited), []).append((machine, position, free))
+                    waiting.setdefault(min(awaited), []).append((machine, position, free, wear))
                     break
                 ready = max((ends.get(other, 0) for other in jobs.after[job]), default=0)
-            yield (placed := place(jobs, machine, own[position - 1] if position else None, job, free, ready))
-            free = _shortened(placed.completion) if may_round else placed.completion
+            yield (placed := place(jobs, machine, previous, job, free, ready, wear, job in maintained))
+            free, wear = placed.completion, placed.wear
+            if shorten:
+                free, wear = shorten(free), wear and shorten(1 + wear) - 1
             if has_precedences:
                 ends[job] = free
                 pending.remove(job)
@@ -121,87 +174,12 @@ def walk(jobs: Jobs, sequence: Iterable[int], *, may_round: bool = False) -> Ite
         require_lawful(jobs, plan)
 
 
-def _shortened(time: mpq | mpfr) -> mpq | mpfr:
-    is_long = type(time) is mpq and time.numerator.bit_length() + time.denominator.bit_length() > _EXACT_BITS
-    return mpfr(time) if is_long else time
+def soonest_end(jobs: Jobs, job: int) -> mpq:
+    """A job's end if it came first, with no setup, on its best machine. It needs a `least_wear`."""
+    kinds = {jobs.machine_kinds[each] for each in jobs.eligible_machines[job] or range(len(jobs.machines))}
+    return min(run(jobs, each, job, _ZERO, jobs.first_free[each], 0, jobs.least_wear)[2] for each in kinds)
 
 
 def rounded(time: mpq | mpfr) -> mpfr:
     """To the precision of the times that are shown and written."""
     return SHOWN.mul(time, _ONE)  # Many times quicker than calling mpfr with a precision.
-
-
-def rough_walk(jobs: Jobs, sequence: Iterable[int]) -> list[Placement]:
-    """In the affine model it takes linear time, and is right to 48 digits. In any other it is exact."""
-    with gmpy2.context(precision=_ROUNDED_BITS):
-        return list(walk(jobs, sequence, may_round=True))
-
-
-class Timeline:
-    """Exact answers about one order in the affine model, in little more than linear time.
-
-    Times are exact while they are short, and rounded after that. A close call is worked out exactly.
-    """
-
-    def __init__(self, jobs: Jobs, order: Sequence[int]) -> None:
-        if not jobs.is_affine:
-            raise TypeError(f"this shortcut does not hold where {jobs.model_obstacle}")
-        self._jobs, self._order = jobs, order
-
-    @cached_property
-    def _walk(self) -> tuple[list[mpq | mpfr], set[int]]:
-        """The start time and each completion, and the positions whose jobs wait for their release."""
-        jobs, waiting = self._jobs, set[int]()
-        with gmpy2.context(precision=_ROUNDED_BITS):
-            times = [jobs.start_time, *(each.completion for each in walk(jobs, self._order, may_round=True))]
-            self.__dict__["_walk"] = times, waiting  # Close calls look at the waits so far.
-            for position, job in enumerate(self._order if jobs.has_release_times else ()):
-                if self._compare(position, jobs.release_times[job]) < 0:
-                    waiting.add(position)
-        return times, waiting
-
-    def _compare(self, count: int, value: mpq) -> int:
-        time = self._walk[0][count]
-        if type(time) is not mpq and abs(time - value) <= time * _CLEAR:
-            time = self.completion(count - 1)
-        return int(time > value) - int(time < value)
-
-    def late_positions(self) -> list[int]:
-        dues = self._jobs.due_dates
-        with gmpy2.context(precision=_ROUNDED_BITS):
-            return [
-                position
-                for position, job in enumerate(self._order)
-                if dues[job] is not None and self._compare(position + 1, dues[job]) > 0
-            ]
-
-    def greatest_lateness(self) -> mpq:
-        dues, times = [self._jobs.due_dates[job] for job in self._order], self._walk[0]
-        with gmpy2.context(precision=_ROUNDED_BITS):
-            rough = {
-                position: times[position + 1] - due for position, due in enumerate(dues) if due is not None
-            }
-            least_worst = max(rough.values())
-            least_worst -= (abs(least_worst) + times[-1]) * _CLEAR
-        return max(
-            self.completion(position) - dues[position] for position in rough if rough[position] >= least_worst
-        )
-
-    def completion(self, position: int) -> mpq:
-        if "_walk" in self.__dict__ and type(time := self._walk[0][position + 1]) is mpq:
-            return time
-        _, end, denominator = self.sums([mpq(0)] * (position + 1))
-        return mpq(end, denominator)
-
-    def sums(self, weights: Iterable[mpq]) -> tuple[mpz, mpz, mpz]:
-        """Σ weight · completion for as many positions as weights, their end, and the denominator."""
-        return evaluate(list(self._runs(weights)), self._jobs.start_time)
-
-    def _runs(self, weights: Iterable[mpq]) -> Iterator[Run]:
-        jobs = self._jobs
-        waiting = self._walk[1] if jobs.has_release_times else ()
-        for position, (job, weight) in enumerate(zip(self._order, weights, strict=False)):
-            coefficient, base = jobs.coefficients[job], jobs.base_times[job]
-            if position in waiting:
-                coefficient, base = mpq(0), base + coefficient * jobs.release_times[job]
-            yield single_run(coefficient, base, weight)

@@ -8,8 +8,8 @@ import gmpy2
 from gmpy2 import mpfr, mpq
 
 from vshape.arithmetic.rational import common_step
+from vshape.model.affine_timeline import AffineTimeline
 from vshape.model.jobs import Job, Jobs, is_constant
-from vshape.model.timeline import Timeline
 from vshape.objectives.protocol import Objective
 from vshape.rules.sorting import by_due_date
 from vshape.rules.urgency import by_urgency
@@ -26,7 +26,8 @@ class LateJobs(Objective):
 
     def affine_score(self, jobs: Jobs, order: Sequence[int]) -> mpq:
         return sum(
-            (jobs.weights[order[position]] for position in Timeline(jobs, order).late_positions()), mpq(0)
+            (jobs.weights[order[position]] for position in AffineTimeline(jobs, order).late_positions()),
+            mpq(0),
         )
 
     def sorted_optimum(self, jobs: Jobs) -> Sequence[int] | None:

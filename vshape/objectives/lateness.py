@@ -5,8 +5,8 @@ from typing import Any
 
 from gmpy2 import mpq
 
+from vshape.model.affine_timeline import AffineTimeline
 from vshape.model.jobs import Job, Jobs, is_constant
-from vshape.model.timeline import Timeline
 from vshape.objectives.protocol import Objective
 from vshape.rules.floors import Floors
 from vshape.rules.sorting import by_due_date, by_release, soonest_end
@@ -26,7 +26,7 @@ class Lateness(Objective):
         return 1
 
     def affine_score(self, jobs: Jobs, order: Sequence[int]) -> mpq:
-        return Timeline(jobs, order).greatest_lateness()
+        return AffineTimeline(jobs, order).greatest_lateness()
 
     def sorted_optimum(self, jobs: Jobs) -> Sequence[int] | None:
         if jobs.has_release_times:

@@ -7,8 +7,8 @@ from gmpy2 import mpq
 
 from vshape.arithmetic.rational import Number, exact_string
 from vshape.errors import InputError, quoted
+from vshape.model.affine_timeline import AffineTimeline
 from vshape.model.jobs import Job, Jobs, checked_number
-from vshape.model.timeline import Timeline
 from vshape.objectives.protocol import Objective
 from vshape.rules.floors import Floors
 from vshape.rules.sorting import by_ratio, by_release, loads, sizes, soonest_end
@@ -34,7 +34,7 @@ class Mix(Objective):
         return self.total_share * job.weight
 
     def affine_score(self, jobs: Jobs, order: Sequence[int]) -> mpq:
-        total, end, denominator = Timeline(jobs, order).sums(jobs.weights[job] for job in order)
+        total, end, denominator = AffineTimeline(jobs, order).sums(jobs.weights[job] for job in order)
         return (self.total_share * total + self.end_share * end) / denominator
 
     def sorted_optimum(self, jobs: Jobs) -> Sequence[int] | None:

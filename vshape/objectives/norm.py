@@ -8,9 +8,10 @@ import gmpy2
 import numpy as np
 from gmpy2 import mpfr, mpq
 
-from vshape.arithmetic.rational import Number, exact_string
+from vshape.arithmetic.rational import Number, checked_number, exact_string
 from vshape.errors import InputError
-from vshape.model.jobs import Job, Jobs, checked_number
+from vshape.model.affine_timeline import shortened
+from vshape.model.jobs import Job, Jobs
 from vshape.model.timeline import walk
 from vshape.objectives.linear import Makespan, Total
 from vshape.objectives.protocol import Objective
@@ -53,7 +54,7 @@ class Norm(Objective):
         if self._is_exact(jobs) or not jobs.is_affine:
             return super().score(jobs, sequence)
         return self._rounded_sum(
-            jobs, lambda: ((each.job, each.completion) for each in walk(jobs, sequence, may_round=True))
+            jobs, lambda: ((each.job, each.completion) for each in walk(jobs, sequence, shortened))
         )
 
     def exact_cost(self, jobs: Jobs, job: int, completion: mpq) -> mpq:

@@ -5,20 +5,17 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import pairwise
 from typing import Any
 
-import gmpy2
-from gmpy2 import mpfr, mpq
+from gmpy2 import mpq
 
 from vshape.arithmetic.long_sums import exact_sum
 from vshape.arithmetic.rational import decimal_string
 from vshape.errors import InputError, quoted
-from vshape.model.dealing import deal
+from vshape.model.exact_formulas import exact_answer
 from vshape.model.jobs import Job, Jobs
-from vshape.model.sequences import sequence_of
-from vshape.model.timeline import INEXACT_BITS, as_rational, rough_walk, walk
+from vshape.model.samples import sampled_jobs, sampled_times
+from vshape.model.timeline import run, soonest_end, walk
 from vshape.plugins import Formula
 from vshape.rules.floors import Floors
-
-_SAMPLED_JOBS, _SAMPLED_TIMES = 8, 12
 
 
 class Objective(Formula):
@@ -42,7 +39,7 @@ class Objective(Formula):
 
     # What follows lets the built-in objectives say more about themselves.
     formula_names = ("cost", "slope")
-    shortcuts = ("total_share", "end_share", "keeps_v_shape")
+    shortcuts = ("total_share", "end_share", "keeps_v_shape", "takes_costs")
     total_share: mpq | None = None  # If the cost is this times weight · completion.
     end_share = mpq(0)  # This times the last completion is added.
     takes_costs = True  # Whether the costs of skips, setups and changes can be added to the score.
@@ -88,7 +85,7 @@ class Objective(Formula):
         return not self.needs_due_dates or jobs.due_dates[job] is not None
 
     def exact_cost(self, jobs: Jobs, job: int, completion: mpq) -> mpq:
-        return self._exactly(self.cost, jobs, job, completion)
+        return self._exactly("cost", jobs, job, completion)
 
     def is_rising(self, jobs: Jobs) -> bool:
         return self.rising or (self.convex and jobs.derived(self._starts_uphill))
@@ -133,12 +130,20 @@ class Objective(Formula):
             return
         if self.convex and type(self).slope is Objective.slope:
             raise InputError(f"the objective {self.name} is declared convex, so it needs a slope")
-        sample = sequence_of(jobs, deal(jobs, range(len(jobs) if jobs.is_affine else min(len(jobs), 500))))
-        times = [mpq(mpfr(each.completion, 53)) for each in rough_walk(jobs, sample)]
-        times = sorted({*times[:: len(times) // _SAMPLED_TIMES + 1], times[-1]})
-        for job in range(0, len(jobs), len(jobs) // _SAMPLED_JOBS + 1):
+        for job, times in self._sample(jobs):
+            self._check_job(jobs, job, times)
+
+    def answers(self, jobs: Jobs) -> list[mpq]:
+        """What the cost is on a sample, which must be the same whenever it is asked."""
+        return [self.exact_cost(jobs, job, time) for job, times in self._sample(jobs) for time in times]
+
+    def _sample(self, jobs: Jobs) -> Iterator[tuple[int, list[mpq]]]:
+        """Some jobs, each with ends that it can have."""
+        times = jobs.derived(sampled_times)
+        for job, machine in sampled_jobs(jobs):
             if self.charges(jobs, job):
-                self._check_job(jobs, job, times)
+                first = jobs.first_free[machine]
+                yield job, sorted({run(jobs, machine, job, mpq(0), first, time)[2] for time in times})
 
     def _check_job(self, jobs: Jobs, job: int, times: list[mpq]) -> None:
         points = [(time, self.exact_cost(jobs, job, time)) for time in times]
@@ -148,7 +153,7 @@ class Objective(Formula):
             if self.rising and chord < -leeway:
                 fault = "is declared rising, but its cost falls"
             if self.convex:
-                first, last = (self._exactly(self.slope, jobs, job, time) for time in (early, late))
+                first, last = (self._exactly("slope", jobs, job, time) for time in (early, late))
                 if not first - leeway <= chord <= last + leeway:
                     fault = "is declared convex, but its slope does not match a convex cost"
             if fault:
@@ -158,18 +163,18 @@ class Objective(Formula):
                 )
 
     def _starts_uphill(self, jobs: Jobs) -> bool:
+        """A convex cost that does not fall at a job's soonest end falls at no later one."""
         charged = (job for job in range(len(jobs)) if self.charges(jobs, job))
-        return all(self._exactly(self.slope, jobs, job, jobs.start_time) >= 0 for job in charged)
+        return jobs.least_wear is not None and all(
+            self._exactly("slope", jobs, job, soonest_end(jobs, job)) >= 0 for job in charged
+        )
 
-    def _exactly(self, formula: Any, jobs: Jobs, job: int, completion: mpq) -> mpq:
+    def _exactly(self, formula: str, jobs: Jobs, job: int, completion: mpq) -> mpq:
         try:
-            with gmpy2.context(precision=INEXACT_BITS):
-                result = formula(jobs.job(job), completion)
-            return as_rational(result)
+            return exact_answer(self, formula, jobs.job(job), completion)
         except Exception as error:
             hint = "; set needs_due_dates = True" * (jobs.due_dates[job] is None and "NoneType" in str(error))
             raise InputError(
-                f"the {formula.__name__} of the objective {self.name} fails "
-                f"for job {quoted(jobs.names[job])} "
+                f"the {formula} of the objective {self.name} fails for job {quoted(jobs.names[job])} "
                 f"at time {decimal_string(completion, 6)}: {type(error).__name__}: {error}{hint}"
             ) from error

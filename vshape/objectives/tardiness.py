@@ -6,8 +6,8 @@ from typing import Any
 from gmpy2 import mpq
 
 from vshape.arithmetic.rational import common_step
+from vshape.model.affine_timeline import AffineTimeline
 from vshape.model.jobs import Job, Jobs
-from vshape.model.timeline import Timeline
 from vshape.objectives.protocol import Objective
 from vshape.rules.floors import Floors
 from vshape.rules.sorting import agreeable, by_due_date, by_ratio, loads, sizes
@@ -27,7 +27,7 @@ class Tardiness(Objective):
         return job.weight if completion > job.due_date else 0
 
     def affine_score(self, jobs: Jobs, order: Sequence[int]) -> mpq:
-        timeline = Timeline(jobs, order)
+        timeline = AffineTimeline(jobs, order)
         if not (late := timeline.late_positions()):
             return mpq(0)
         weights = [mpq(0)] * (late[-1] + 1)

@@ -49,7 +49,7 @@ class GridRelaxation(Lagrangian):
         cheapest = np.array([float(cost // quantum) for cost in least])
         self._prices = Prices(exponent, cheapest, cheapest + float(slack // quantum + 2))
         self._machines = Counter(instance.machine_kinds)
-        self._layouts = [Layout(instance, kind, schedule.makespan, check) for kind in self._machines]
+        self._layouts = [Layout(instance, kind, schedule.makespan.high, check) for kind in self._machines]
         self.grids: dict[int, MachineGrid] = {}
 
     def entries(self, per_job: int) -> int:

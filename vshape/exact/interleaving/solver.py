@@ -94,7 +94,7 @@ class Interleaving(Programme):
             pruning.rest_on(each, own[-1] if own else None, node.free[each])
             for each, own in enumerate(node.plan)
         ]
-        for job, machine, _, _, start, _, end in self._steps(node, self._distinct_machines(node)):
+        for job, machine, _, _, start, _, end, *_ in self._steps(node, self._distinct_machines(node)):
             done, cost = node.done | 1 << job, together(instance, node.cost, own_cost(instance, job, end))
             rest = sum(rests) - rests[machine] + pruning.rest_on(machine, job, end)
             if not pruning.drops(done, cost, end, rest):

@@ -60,7 +60,7 @@ def pausing_with(
     ) -> tuple[Any, Any, Any, Any]:
         """The start, work, end and overrun.
 
-        A job that finds no start runs when it otherwise would. Its overrun is its closed time beyond `longest`.
+        A job that finds no start keeps its usual one. Its overrun is its closed time beyond `longest`.
         """
         start, work, end = usual = step(shop, job, cap, speed, calendar, setup, free, ready)
         # A job that fits nowhere in two whole periods of the hours fits nowhere later.

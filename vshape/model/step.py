@@ -30,6 +30,11 @@ def step_with(
         worked = max(worked_by(calendar, free) + setup, worked_by(calendar, ready))
         start = first_open(calendar, worked)
         work = min(time_of(shop, job, rounded(shop, start)), cap) / speed
+        if work == 0:  # It needs no open moment.
+            start = max(
+                ready, free if setup == 0 else first_reaching(calendar, worked_by(calendar, free) + setup)
+            )
+            return start, work, start
         return start, work, rounded(shop, max(first_reaching(calendar, rounded(shop, worked + work)), start))
 
     return step

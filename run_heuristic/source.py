@@ -28,11 +28,16 @@ class Source:
         _text("N|NAMES|FILE", "The machines or crews: 3, North,South, or a table.", "--machines", "--crews"),
     ] = None
     setups: Annotated[str | None, _text("FILE", "A table of the times between jobs or families.")] = None
+    travel_speed: Annotated[
+        str | None, _text("KM/H", "Setups are straight lines between x and y, or latitude and longitude.")
+    ] = None
+    setup_cost: Annotated[str | None, _text("X", "What each unit of setup time costs.  [default: 0]")] = None
     hours: Annotated[
         list[str] | None, _text("RULES", "Working hours, such as 'Mon-Fri 08:00-17:00'. May be repeated.")
     ] = None
     closed: Annotated[
-        list[str] | None, _text("WHEN", "No work then: a date, DATE..DATE or 5..8. May be repeated.")
+        list[str] | None,
+        _text("WHEN", "No work: a date, DATE..DATE, 5..8, or 'Birch DATE'. May be repeated."),
     ] = None
     holidays: Annotated[str | None, _text("PLACE", "No work on the public holidays of DE, or DE-BY.")] = None
     start_time: Annotated[
@@ -47,10 +52,10 @@ class Source:
         str | None, _text("LENGTH", "The work in '1 day', such as 8h.  [default: the usual day of --hours]")
     ] = None
     duration: Annotated[
-        str | None, _text("NAME", "How a job's time grows: linear, step or file.py:Name.  [default: linear]")
+        str | None, _text("NAME", "How a job grows: linear, step, wear or file.py:Name.  [default: linear]")
     ] = None
     growth_from: Annotated[
-        str | None, _text("zero|release", "Whether a job grows from its own release.  [default: zero]")
+        str | None, _text("WHEN", "Jobs grow from time zero, their release or maintenance.  [default: zero]")
     ] = None
     relative_rates: Annotated[
         str | None, _text("PERIOD", "A rate is a share of the job's own time, added each hour, day or week.")
@@ -60,6 +65,15 @@ class Source:
     ] = None
     skip_status: Annotated[
         str | None, _text("LIST", "Leave out the jobs with such a status: done,cancelled.")
+    ] = None
+    started_status: Annotated[
+        str | None, _text("LIST", "The jobs with such a status stay with their machine, and come first.")
+    ] = None
+    keep_until: Annotated[
+        str | None, _text("DATE", "Hold the machine and order of the jobs that a plan starts before then.")
+    ] = None
+    change_cost: Annotated[
+        str | None, _text("X", "What each change to a plan costs.  [default: chosen for a new start]")
     ] = None
     column: Annotated[
         list[str] | None, _text("ROLE=LABEL", "Say which column is which. May be repeated.")

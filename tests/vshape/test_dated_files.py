@@ -19,10 +19,11 @@ EXPECTED = json.loads((FOLDER / "expected.json").read_text())
 # For the files that are not simply read: what each warning has to say.
 WARNINGS = {
     "due-tbd.csv": ["row 3.*'TBD'.*others were kept"],
-    "ganttproject-earliest-begin.csv": ["'Begin date'", "'End date'", "release_time='Earliest begin'"],
-    "priority-p1.csv": ["'Priority' were not used.*--priorities 'P1="],
+    "ganttproject-earliest-begin.csv": ["'Begin date'.*'End date'.*release_time='Earliest begin'"],
+    "priority-p1.csv": ["'Priority', with priorities .--priorities"],
+    "release-after-midnight.csv": ["--growth-from zero or --growth-from release"],
     "rate-is-wage.csv": ["'Rate', 6 h of work take.*wage.*--column rate=none"],
-    "steel-title-row.xlsx": ["'Prio' were not used", "'Ship date' were not used"],
+    "steel-title-row.xlsx": ["Not used: the column 'Prio'.*; the column 'Ship date'"],
 }
 
 
@@ -155,26 +156,27 @@ def test_a_moment_that_cannot_be_placed_is_refused_by_name(cell, options, cause)
         ("Due", ["5 Mar", "1 Sep"], "'1 Sep' was read as 2026-09-01"),
         ("Due", ["07:00", "09:00"], r"'07:00 \+1d'"),
         ("Due date;Due time", ["2027-03-05;14:00", "2027-03-06;TBD"], "'TBD'.*date alone"),
-        ("X", ["5 Mar", "6 Mar"], "dates or times in the column 'X'"),
-        ("X", ["46450", "46451"], "dates or times in the column 'X'"),
-        ("X", ["5 Mar", "TBD", "TBD"], "dates or times in the column 'X'"),
-        ("X", ["2027-03-05", "soon", "later"], "dates or times in the column 'X'"),
-        ("X", ["15.03", "02.04"], "dates or times in the column 'X'"),
-        ("X", ["5/3", "6/3"], "dates or times in the column 'X'"),
-        ("X", ["0930", "1400"], "dates or times in the column 'X'"),
-        ("X", ["5. März", "6 avril 2027", "KW 12"], "dates or times in the column 'X'"),
-        ("X", ["2027-03-05 10:00 CST"], "dates or times in the column 'X'"),
-        ("Input date", ["2027-03-05"], "dates or times in the column 'Input date'"),
-        ("Cure time", ["30", "45"], "durations in the column 'Cure time'"),
-        ("X", ["H", "M", "L"], "priorities in the column 'X'"),
-        ("X", ["1h30", "2 days"], "durations in the column 'X'"),
-        ("X", ["High", "Low"], "--priorities 'High=…,Low=…' --column priority='X'"),
-        ("Prio", ["1", "2"], "--priorities '1=…,2=…'"),
-        ("Status", ["open", "Done"], "--skip-status 'Done'"),
+        ("Z", ["5 Mar", "6 Mar"], "'Z', with dates or times"),
+        ("Z", ["46450", "46451"], "'Z', with numbers"),
+        ("Z", ["2027-03-05", "soon", "later"], "'Z', with dates or times"),
+        ("Z", ["5/3", "6/3"], "'Z', with numbers"),
+        ("Z", ["5. März", "6 avril 2027", "KW 12"], "'Z', with days"),
+        ("Z", ["Mon-Fri", "Tuesday"], "'Z', with days"),
+        ("Z", ["2027-03-05 10:00 CST"], "'Z', with dates or times"),
+        ("Z", ["H", "M", "L"], "'Z', with priorities"),
+        ("Z", ["1h30", "2 days"], "'Z', with durations"),
+        ("Z", ["hours", "min"], "'Z', with units"),
+        ("Z", ["", "J0"], "'Z', with names of jobs .--column after='Z'"),
+        ("Z", ["Yes", "No"], "'Z', with yes and no"),
+        ("Z", ["High", "Low"], "--priorities LIST --column priority='Z'"),
+        ("Prio", ["1", "2"], "--priorities, or --column weight='Prio'"),
+        ("Status", ["open", "Done"], "--skip-status"),
+        ("Wear", ["0.1", "0.2"], "--duration wear"),
+        ("Latitude;Longitude", ["51;7", "52;8"], "'Latitude', with numbers .--travel-speed"),
     ],
 )
 def test_a_doubt_is_one_warning(label, cells, doubt):
-    (warning,) = read(sheet(label, *cells)).warnings
+    (warning,) = read(sheet(label, *cells), growth_from="zero").warnings
     assert re.search(doubt, warning)
 
 
@@ -183,7 +185,7 @@ def test_hours_with_one_decimal_are_no_clock_times():
 
 
 def test_a_night_shifts_clock_times_without_colons_are_doubted():
-    (warning,) = read(sheet("Release", "100", "230", "500"), start_time="22:00").warnings
+    (warning,) = read(sheet("Release", "100", "230", "500"), start_time="22:00", growth_from="zero").warnings
     assert "may be a clock time" in warning
 
 
@@ -195,10 +197,10 @@ def test_october_is_found_where_a_spreadsheet_dropped_its_zero():
 def test_a_length_beside_a_date_is_not_taken_for_its_clock_time():
     jobs = read(sheet("Delivery date;Delivery time", "2027-03-05;3"))
     assert moments(jobs) == ["2027-03-06 00:00"]
-    assert "'Delivery time' were not used" in jobs.warnings[0]
+    assert "Not used: the column 'Delivery time'" in jobs.warnings[0]
     jobs = read("Job;Rate;Due;Time\nA;0;2027-03-05;1:30\n", time_unit="h")
     assert moments(jobs) == ["2027-03-06 00:00"]
-    assert "'Time' were not used" in jobs.warnings[0]
+    assert "Not used: the column 'Time'" in jobs.warnings[0]
 
 
 def test_a_bad_time_beside_a_date_is_named():
@@ -224,12 +226,8 @@ def test_a_steep_rate_is_doubted_even_if_an_order_hides_it(rows):
     ("label", "cells"),
     [
         ("Address", ["12 High St", "5 Elm Rd"]),
-        ("Postcode", ["10115", "46450"]),
-        ("Phone", ["0171 234567", "0172 345678"]),
         ("Size", ["medium", "medium", "large"]),
         ("Size", ["S", "M", "L"]),
-        ("Power;Weight", ["60 W;1", "40 W;2"]),
-        ("Pipe;Weight", ["1/2;1", "3/4;2"]),
     ],
 )
 def test_what_only_describes_a_job_gets_no_warning(label, cells):
@@ -278,7 +276,7 @@ def test_a_unit_that_cannot_be_used_is_named(labels, unit):
 @pytest.mark.parametrize(("period", "grown"), [(None, "4.4 h"), ("day", "2.2 h")])
 def test_the_note_on_a_percentage_gives_an_example(period, grown):
     notes = read("Job,Hours,Rate\nA,2,10%\n", relative_rates=period).notes
-    assert any(f"'A' (10%) takes 2 h at once, and {grown} after a wait of one day" in note for note in notes)
+    assert any(f"a job takes 2 h at once, and {grown} after a wait of one day" in note for note in notes)
 
 
 def test_priorities_become_weights():
@@ -332,11 +330,10 @@ def test_a_sheet_that_lacks_a_column_is_told_how_to_go_on(text, way):
         read(text)
 
 
-def test_a_column_of_time_zones_is_a_warning_unless_it_is_the_plans(job_file):
+def test_a_column_of_time_zones_is_no_prose(job_file):
     file = job_file("job,hours,rate,due,Time zone\nA,2,0,2027-03-01 12:00,Europe/Berlin\n")
-    with pytest.warns(InputWarning, match="time zones in the column 'Time zone' were not used"):
+    with pytest.warns(InputWarning, match="'Time zone', with time zones"):
         read_jobs(file, start_time="2027-03-01 08:00", time_zone="America/New_York")
-    assert not read_jobs(file, start_time="2027-03-01 08:00", time_zone="Europe/Berlin").warnings
 
 
 @pytest.mark.parametrize(

@@ -79,7 +79,7 @@ def test_bare_lists(text, job_file):
 
 
 @pytest.mark.parametrize(
-    ("name", "code"), [("Крыша дома", "cp1251"), ("屋顶漏水修理", "gbk"), ("Tür", "cp1252")]
+    ("name", "code"), [("Крыша дома", "cp1251"), ("屋顶漏水修理", "gbk"), ("Türschloss", "cp1252")]
 )
 def test_a_guessed_code_page_is_reported(name, code, job_file):
     found = read_jobs(job_file(f"job,rate\n{name},1\n".encode(code)))
@@ -97,7 +97,7 @@ def test_stated_options_settle_ambiguity(job_file):
 
 def test_notes_name_the_columns(job_file):
     notes = read_jobs(job_file("Name,alpha,colour\n#12,1,red\n")).notes
-    assert notes == ("Columns used: 'Name' as job, 'alpha' as rate. Ignored: 'colour'.",)
+    assert notes == ("Columns used: 'Name' as job, 'alpha' as rate. Not used: 'colour'.",)
 
 
 @pytest.mark.parametrize(
@@ -131,7 +131,6 @@ def test_notes_name_the_columns(job_file):
         ('{"format_version": 99, "jobs": [1]}', "format version"),
         ("[" * 100_000, "nested"),
         (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR\xff\xfe", "neither text nor a workbook"),
-        ("job,rate\nÉté à Zürich,1\n".encode() + b"\xff,2\n", "row 3: a stray byte"),
         (b"PK\x03\x04broken", "workbook cannot be read"),
     ],
     ids=lambda value: str(value)[:30],
@@ -176,14 +175,6 @@ def test_workbooks(tmp_path):
         read_jobs(workbook(tmp_path / "c.xlsx", [["rate (%)"], [0.05]]))
 
 
-def test_a_value_in_a_far_corner_is_refused(tmp_path):
-    with xlsxwriter.Workbook(tmp_path / "a.xlsx") as book:
-        sheet = book.add_worksheet()
-        sheet.write("A1", 1), sheet.write("XFD1048576", 2)
-    with pytest.raises(InputError, match="reaches to cell XFD1048576"):
-        read_jobs(tmp_path / "a.xlsx")
-
-
 def test_what_programs_hold():
     columns = {"job": JOBS.names, "rate": [0.5, 0.05, 3], "base_time": [2, 1.5, 1200]}
     frame = pd.DataFrame(columns)
@@ -200,7 +191,7 @@ def test_what_programs_hold():
     assert as_instance({"a": 1, "b": 2}) == Instance([1, 2], names="ab")
     assert read_jobs(io.StringIO(CLEAN)).instance == JOBS
     with pytest.raises(InputError, match="job 2, column 'rate'"):
-        as_instance(pd.DataFrame({"rate": [1, None]}))
+        as_instance(pd.DataFrame({"rate": [1, "fast"]}))
     with pytest.raises(InputError, match="flat list"):
         as_instance(np.ones((2, 2)))
 

@@ -174,7 +174,7 @@ def test_a_short_day_that_another_rule_covers_gets_a_warning():
 def test_a_note_says_how_a_machines_own_hours_were_read(job_file):
     crews = [{"machine": "Early", "hours": "M-F 6-2"}]
     found = read_jobs(job_file("rate,duration\n0,1h\n"), machines=crews, start_time=MONDAY)
-    assert "Hours of 'Early': Mon-Fri 06:00-14:00." in found.notes
+    assert "Working hours: 'Early' Mon-Fri 06:00-14:00." in found.notes
 
 
 def test_a_maintenance_break_needs_no_dates():

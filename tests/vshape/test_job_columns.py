@@ -54,7 +54,7 @@ def test_a_crew_column_restricts_only_a_search_on_several_machines():
     placed = read(text, machines="North,South", as_plan=True).instance
     assert (placed.allowed_machines, placed.origin.machines) == (((), (), ()), [0, None, 1])
     alone = read(text)
-    assert not alone.instance.has_machines and "give --machines" in alone.notes[-1]
+    assert not alone.instance.has_machines and "it needs --machines" in alone.notes[0]
 
 
 def test_a_skipped_job_has_ended():
@@ -73,8 +73,8 @@ def test_a_release_before_the_start_counts_only_where_jobs_grow_from_it():
     text = sheet("Release", "2027-02-28 08:00", "2027-03-01 10:00")
     assert read(text, growth_from="release").instance.release_times == (-24, 2)
     usual = read(text)
-    assert usual.instance.release_times == (0, 2) and "--growth-from release" in usual.notes[-1]
-    assert "No column holds releases" in read(sheet("Note", "x"), growth_from="release").notes[-1]
+    assert usual.instance.release_times == (0, 2) and "--growth-from release" in usual.warnings[0]
+    assert "No column holds releases" in read(sheet("Note", "ring"), growth_from="release").warnings[0]
 
 
 class Walking(Duration):

@@ -34,15 +34,16 @@ CAUSES = {
     "filtered-rows.xlsx": "--ignore-row 5",
     "five-columns.csv": "5 columns with no header",
     "header-aj_bj.csv": "'job', 'b_j', 'a_j', 'w_j'.*--column rate=",
-    "header-priority.csv": "weight.*rank.*--column weight='Priority'.*--ignore-column",
+    "header-priority.csv": "--column weight='Priority'.*rank.*--ignore-column",
     "header-spanish.csv": "'Tasa'.*--column rate=",
-    "hourly-and-det.csv": "were not used",
+    "hourly-and-det.csv": "Not used: the column 'Rate",
     "hourly-rate.csv": "is money",
     "jobs-ids-alpha-j.json": "no rate.*'b', 'a'",
     "n-first-pairs.txt": "job count.*2 columns",
     "n-first-rates.txt": "may count the jobs",
-    "pct-mixed.csv": "Row 3.*no % sign",
+    "pct-mixed.csv": "row 3.*no % sign",
     "rate-min-per-hour.csv": "min/h",
+    "side-by-side.xlsx": "Not used: .*'Shift hours'",
     "transposed-nohead.txt": "2 rows",
     "uncalculated-formulas.xlsx": "no calculated value",
 }
@@ -75,7 +76,7 @@ def test_each_file_is_read_rightly_or_its_doubt_is_said(name):
         ),
         ("header-aj_bj.csv", {"columns": {"rate": "b_j", "base time": "a_j"}}),
         ("header-priority.csv", {"columns": {"weight": "Priority"}}),
-        ("five-columns.csv", {"columns": {"rate": 2, "base_time": 3, "weight": 4}}),
+        ("five-columns.csv", {"columns": {"rate": 2, "base_time": 3, "weight": 4}, "ignore_columns": [1, 5]}),
         ("filtered-rows.xlsx", {"ignore_rows": [5]}),
         ("rate-min-per-hour.csv", {"columns": {"rate": "Deterioration (min/h)"}}),
         ("legend-first.xlsx", {"sheet": "jobs"}),
@@ -151,7 +152,7 @@ def test_what_programs_hold_is_not_guessed_either():
         ("job,rate,duration\nA,1,1 day\nB,1,3 h\n", "24 h"),
         ("job,rate,duration\nA,1,5\nB,1,3 h\n", "'5' has no unit.*--time-unit"),
         ("job,rate,duration\nA,1,5\n\nB\n", "row 4.*empty"),
-        ("job,rate,release\nA,1,soon\n", "not a number.*--ignore-column 'release'"),
+        ("job,rate,release\nA,1,soon\n", "row 2, column 'release': 'soon' is not a number"),
     ],
 )
 def test_doubts_are_said(text, message, job_file):
@@ -173,7 +174,7 @@ DATED = "job,rate,duration (h),due,release\nA,0.1,2,{},\nB,0,1,,{}\n"
     ],
 )
 def test_dates_and_clock_times(due, release, options, job_file, tmp_path):
-    instance = read_jobs(job_file(DATED.format(due, release)), **options).instance
+    instance = read_jobs(job_file(DATED.format(due, release)), growth_from="zero", **options).instance
     assert (instance.due_dates, instance.release_times) == ((Fraction(13, 2), None), (0, 1))
     for suffix in ("csv", "json", "xlsx"):
         write_schedule(Schedule(instance), tmp_path / f"out.{suffix}")
@@ -218,7 +219,7 @@ def test_a_wait_before_the_first_job_does_not_move_the_start(tmp_path):
 @pytest.mark.parametrize("suffix", ["csv", "json", "xlsx"])
 def test_other_columns_come_along_as_text(suffix, job_file, tmp_path):
     path = job_file("job,rate,duration,weight,=note,release,code\nA,1,1,1,=1+1,5,007\nB,2,1,1,é,6,1e3\n")
-    instance = read_jobs(path, ignore_columns=["release"]).instance
+    instance = read_jobs(path, ignore_columns=["release", "=note", "code"]).instance
     write_schedule(Schedule(instance, [1, 0]), out := tmp_path / f"out.{suffix}")
     again = read_jobs(out).instance
     assert again.origin.extras == {
@@ -239,7 +240,7 @@ def test_two_sheets_of_jobs_need_a_choice(tmp_path):
     with xlsxwriter.Workbook(path := tmp_path / "a.xlsx") as book:
         for rate in (1, 2):
             book.add_worksheet(f"Week {rate}").write_column(0, 0, ["rate", rate])
-    with pytest.warns(InputWarning, match="'Week 2' too.*--sheet"):
+    with pytest.warns(InputWarning, match="Not used: the sheet 'Week 2'.*--sheet"):
         read_jobs(path)
     assert read_jobs(path, sheet="Week 2").instance.rates == (2,)
 

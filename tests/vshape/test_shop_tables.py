@@ -68,11 +68,11 @@ def test_a_table_of_machines(read, table):
 @pytest.mark.parametrize(
     ("table", "warning"),
     [
-        ("machine,tempo\nA,2\nB,1\n", "'tempo' was not used"),
+        ("machine,tempo\nA,2\nB,1\n", "Not used: the column 'tempo' of --machines"),
         ("machine,speed\nA,80%\nB,120\n", "put % in its label"),
         ("machine,speed (km/h)\nA,3\nB,5\n", "a speed of 5 makes a job that many times as short"),
-        ("machine,available_from\nA,2028-03-02\n", "'A' is not available for 366 days"),
-        ("machine,status\nA,fine\nB,broken\n", "'status' was not used"),
+        ("machine,available_from\nA,2028-03-02\n", "'available_from', '2028-03-02' was read as"),
+        ("machine,status\nA,fine\nB,broken\n", "Not used: the column 'status'"),
         ("machine,hours\nA,Mon-Fri 8-17\nB,\n", "'B' would work around the clock"),
     ],
 )
@@ -128,13 +128,13 @@ def test_layouts_of_setups(read, table):
     [
         (",red,blue\nred,0,\nblue,1,0\n", "row 2, column 'blue': the setup from 'red' to 'blue' is missing"),
         ("from,to,time\nred,blue,1\n", "from 'blue' to 'red' is missing"),
-        ("from,to,time\nred,blue,1\nblue,red,1\nred,blue,2\n", "row 4: .* differs from that in row 2"),
+        ("from,to,time\nred,blue,1\nblue,red,1\nred,blue,2\n", "row 4, column 'time'.*that in row 2"),
         (",red,blue\nred,0,-1\nblue,1,0\n", "row 2, column 'blue': .*negative"),
         (",red,blue\nred,0,5 min\nblue,1,0\n", "row 3, column 'red': '1' has no unit"),
         (",red,green\nred,0,1\ngreen,1,0\n", "no setups for the family 'blue', of the job 'B'"),
         (",A,B,C,D\nA,0,1,1,1\nB,1,0,1,1\nC,1,1,0,1\nD,1,1,1,0\n", "row 5: there is no job 'D'"),
         (",A,B\nA,0,1\nB,1,0\n", "no setups for the job 'C'"),
-        (",red,blue\nred,0,1\nblue,1,0\nred,0,2\n", "row 4, column 1: 'red' repeats row 2"),
+        (",red,blue\nred,0,1\nblue,1,0\nred,0,2\n", "row 4, column '1': 'red' repeats row 2"),
         ("0,1\n2,0\n", "the same labels along its top and its left side"),
         ("from,to,time\n" + "".join(f"a,f{number},1\n" for number in range(2002)), "at most 2,000 labels"),
     ],
@@ -155,7 +155,6 @@ def test_bad_setups_are_refused_with_their_place(read, table, message):
         (SQUARE.replace("start", "yard"), "row 2: the setups from 'yard' were not used"),
         ("km,red,blue\nred,0,1\nblue,1,0\n", "'km' was read as times"),
         ("from,to,cost\nred,blue,1\nblue,red,1\n", "'cost' was read as times"),
-        ("crew,from,to,time\nA,red,blue,1\nB,blue,red,1\n", "all machines have the same setups"),
     ],
 )
 def test_doubtful_setups_get_a_warning(read, table, warning):

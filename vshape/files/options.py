@@ -11,7 +11,7 @@ from gmpy2 import mpq
 from vshape.arithmetic.rational import checked_number
 from vshape.durations import find_duration
 from vshape.errors import InputError, quoted
-from vshape.files.cells.labels import ROLES, plain
+from vshape.files.cells.labels import JOBS, MACHINES, ROLE_OPTIONS, plain
 from vshape.files.cells.moments import clock_of, is_moment
 from vshape.files.cells.numerals import DecimalMark
 from vshape.files.cells.units import SECONDS, duration, unit_named
@@ -19,7 +19,13 @@ from vshape.files.cells.zones import zone_named
 from vshape.model.jobs import Job
 from vshape.objectives import find_objective
 
+NO_RATES = "none"  # --column rate=none
 _NO_COMMA = re.compile(r"=[\d.]+ [^,;]*=")  # As in "High=5 Low=1".
+_CHOICES = {
+    "date_order": ("dmy", "mdy"),
+    "decimal": ("point", "comma"),
+    "growth_from": ("zero", "release", "maintenance"),
+}
 
 
 class Row(NamedTuple):
@@ -39,12 +45,9 @@ class RawTable(NamedTuple):
     labels: Sequence[str]
     rows: Iterable[Row]
     layout: Layout
+    above: Sequence[Row] = ()
+    book: Any = None  # The workbook, if the table is on a sheet.
     sheet: str = ""
-    other_sheets: Mapping[str, bool] = {}  # For each, whether it seems to hold jobs too.
-
-
-class BareList(NamedTuple):
-    rates: list[mpq]
 
 
 @dataclass
@@ -53,6 +56,9 @@ class Report:
 
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+    unused: list[str] = field(default_factory=list)  # The columns, rows and sheets for the one warning.
+    inputs: list[str] = field(default_factory=list)  # The paths of the tables beside the jobs.
+    ignored: set[str] = field(default_factory=set)  # The labels of --ignore-column that were found.
     is_whole: bool = True  # Whether a plan written from the instance would hold everything in the file.
 
     def left_out(self, note: str) -> None:
@@ -80,41 +86,48 @@ class ReadOptions:
     relative_rates: str | None = None
     priorities: Any = None
     skip_status: Any = None
+    started_status: Any = None
     machines: Any = None
     setups: Any = None
+    travel_speed: Any = None
+    setup_cost: Any = None
     hours: Any = None
     closed: Any = None
     holidays: str | None = None
     time_zone: Any = None
     due_at: Any = None
     day_length: Any = None
+    keep_until: Any = None
+    change_cost: Any = None
     as_plan: bool = False
+
+    # These come from a written plan.
+    stored_machines: Any = field(default=None, init=False)
+    holiday_dates: Sequence[str] | None = field(default=None, init=False)
+    is_old_plan: bool = field(default=False, init=False)  # Of version 1 to 3, whose meaning is kept.
 
     report: Report = field(default_factory=Report, init=False)
 
     def __post_init__(self) -> None:
         self.given_growth_from = self.growth_from
+        self.ignore_columns, self.ignore_rows = _listed(self.ignore_columns), _listed(self.ignore_rows)
         self.parse()
 
     def parse(self) -> None:
         """Check and interpret the options. A written plan fills in some, and then calls this again."""
+        for name, choices in _CHOICES.items():
+            if (given := getattr(self, name)) not in (None, *choices):
+                raise InputError(f"{flag(name)} takes {' or '.join(choices)}, not {quoted(given)}")
         if self.start_time is not None and not is_moment(self.start_time):
             self.start_time = _start_number(self.start_time)
-        if self.date_order not in (None, "dmy", "mdy"):
-            raise InputError(f"the date order is dmy or mdy, not {quoted(self.date_order)}")
-        if self.growth_from not in (None, "zero", "release"):
-            raise InputError(f"--growth-from takes zero or release, not {quoted(self.growth_from)}")
-        if not isinstance(self.columns or {}, Mapping):
-            raise InputError("columns must map roles to labels, such as {'base_time': 'Hours'}")
         self.time_unit = _unless_none(_unit, self.time_unit, "the time unit")
         self.relative_rates = _unless_none(_unit, self.relative_rates, "the period of --relative-rates")
         self.objective = _unless_none(find_objective, self.objective)
-        self.ignored = [str(label).strip() for label in _listed(self.ignore_columns)]
-        self.skipped_rows = _row_numbers(_listed(self.ignore_rows))
-        statuses = ",".join(map(str, _listed(self.skip_status))).split(",")
-        self.skipped_statuses = {status.strip().casefold() for status in statuses} - {""}
-        self.priority_weights = _unless_none(_priority_weights, self.priorities)
         self.law = find_duration("linear" if self.duration is None else self.duration)
+        self.ignored = [str(label).strip() for label in self.ignore_columns]
+        self.skipped_rows = _row_numbers(list(self.ignore_rows))
+        self.skipped_statuses, self.started_statuses = _words(self.skip_status), _words(self.started_status)
+        self.priority_weights = _unless_none(_priority_weights, self.priorities)
         self.zone: tzinfo | None = _unless_none(_zone, self.time_zone)
         self.due_clock: timedelta | None = _unless_none(_due_clock, self.due_at)
         self.day_seconds: mpq | None = _unless_none(_day_seconds, self.day_length)
@@ -123,22 +136,44 @@ class ReadOptions:
             name: f"the {kind} {formula.name}"
             for formula, kind in asking
             for name in formula.columns
-            if name not in (*Job._fields, "grows_from")
+            if name not in (*Job._fields, "grows_from", *["wear"] * self.law.uses_wear)
         }
-        roles = {plain(role): role for role in (*ROLES, *self.own_columns)}
-        self.chosen = {}
-        for role, label in (self.columns or {}).items():
-            if plain(role) not in roles:
-                raise InputError(f"a column's role is one of {', '.join(roles.values())}, not {quoted(role)}")
-            self.chosen[roles[plain(role)]] = str(label).strip()
+        self.chosen = _roles(self.columns or {}, [*JOBS.fields, *MACHINES.fields, *self.own_columns])
 
     @property
-    def states_a_shop(self) -> bool:
-        stated = (self.machines, self.setups, self.hours, self.holidays, self.closed or None)
-        return any(option is not None for option in stated)
+    def needs_rates(self) -> bool:
+        """Whether a table of jobs without a column of rates has to be refused."""
+        return self.law.uses_rates and self.law.name != "wear" and self.chosen.get("rate") != NO_RATES
+
+    def lacking(self, role: str) -> str | None:
+        """The option without which a column of the jobs with this role is not used."""
+        if role.partition(":")[0] == "wear":
+            return None if self.law.uses_wear and self.law.may_read("wear") else "--duration wear"
+        option = ROLE_OPTIONS.get(role)
+        is_given = option is None or not is_none(getattr(self, option))
+        is_stored = option == "machines" and self.machines is None and self.stored_machines
+        return (
+            None
+            if is_given or is_stored or (role == "status" and self.started_status)
+            else flag(option or "")
+        )
 
     def ignores_row(self, number: int) -> bool:
         return any(number in span for span in self.skipped_rows)
+
+
+def flag(option: str) -> str:
+    """The option as the command line spells it."""
+    return f"--{option.replace('_', '-')}"
+
+
+def is_none(given: Any) -> bool:
+    """Whether the option is not given. The word `none` takes back what a written plan states."""
+    return given is None or (isinstance(given, str) and given.strip().casefold() == "none")
+
+
+def priority_key(priority: Any) -> str:
+    return str(priority).strip().casefold().removesuffix(".0")
 
 
 def _unless_none(parse: Callable[..., Any], given: Any, *arguments: str) -> Any:
@@ -147,6 +182,24 @@ def _unless_none(parse: Callable[..., Any], given: Any, *arguments: str) -> Any:
 
 def _listed(given: Any) -> list[Any]:
     return [given] if isinstance(given, str | int) else list(given or ())
+
+
+def _words(given: Any) -> set[str]:
+    return {word.strip().casefold() for word in ",".join(map(str, _listed(given))).split(",")} - {""}
+
+
+def _roles(columns: Any, known: list[str]) -> dict[str, str]:
+    if not isinstance(columns, Mapping):
+        raise InputError("columns must map roles to labels, such as {'base_time': 'Hours'}")
+    roles, chosen = {plain(role): role for role in known}, {}
+    for given, label in columns.items():
+        role, colon, machine = str(given).partition(":")
+        if plain(role) not in roles:
+            raise InputError(f"a column's role is one of {', '.join(roles.values())}, not {quoted(given)}")
+        if colon and not getattr(JOBS.fields.get(roles[plain(role)]), "by_machine", False):
+            raise InputError(f"--column {quoted(given)}: {role} cannot differ by machine")
+        chosen[roles[plain(role)] + colon + machine.strip()] = str(label).strip()
+    return chosen
 
 
 def _start_number(given: Any) -> mpq:
@@ -188,10 +241,6 @@ def _day_seconds(given: Any) -> mpq:
             f"--day-length takes a length above 0 and up to 24h, such as 8h, not {quoted(given)}"
         )
     return seconds
-
-
-def priority_key(priority: Any) -> str:
-    return str(priority).strip().casefold().removesuffix(".0")
 
 
 def _priority_weights(given: Any) -> dict[str, mpq]:

@@ -1,7 +1,6 @@
 """The way in for every kind of job list."""
 
 import os
-import re
 import warnings
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
@@ -9,19 +8,16 @@ from datetime import tzinfo
 from typing import IO, Any
 
 from vshape.errors import InputError, InputWarning, printable
-from vshape.files.cells.moments import is_moment
+from vshape.files.cells.labels import JOBS
 from vshape.files.cells.numerals import DecimalMark
 from vshape.files.jobs.assembly import from_table
-from vshape.files.options import BareList, Layout, RawTable, ReadOptions, Row
-from vshape.files.sources.decoding import contents, decode
-from vshape.files.sources.job_sheet import from_workbook
-from vshape.files.sources.structured import from_data, from_json
-from vshape.files.sources.text import from_text
-from vshape.files.sources.workbook import is_workbook
+from vshape.files.options import ReadOptions
+from vshape.files.sources.opening import in_file
+from vshape.files.sources.structured import from_data
+from vshape.files.tables.table import placed
+from vshape.files.tables.unused import the_warning
 from vshape.instance import Instance
 from vshape.objectives import Objective
-
-_FENCE = re.compile(r"^```\w*[ \t]*(?=\r?$)", re.MULTILINE)  # Around text pasted from Markdown.
 
 
 @dataclass(frozen=True)
@@ -52,80 +48,101 @@ def read_jobs(
     relative_rates: str | None = None,
     priorities: str | Mapping[Any, Any] | None = None,
     skip_status: str | Iterable[str] | None = None,
+    started_status: str | Iterable[str] | None = None,
     machines: Any = None,
     setups: Any = None,
+    travel_speed: Any = None,
+    setup_cost: Any = None,
     hours: str | None = None,
     closed: Any = None,
     holidays: str | None = None,
     time_zone: str | tzinfo | None = None,
     due_at: Any = None,
     day_length: Any = None,
+    keep_until: Any = None,
+    change_cost: Any = None,
     as_plan: bool = False,
 ) -> JobFile:
     """Read CSV, TSV, a bare list, JSON or a workbook, told apart by content. docs/job-files.md has the rules.
 
-    `coefficients` says that a bare list holds 1 + rate. `columns` maps roles to labels, or to numbers from
-    1. With `as_plan`, a machine column says where each job is, and not where it has to be. The other
-    options are those of the command line. Each warning is also issued as an `InputWarning`.
+    Parameters
+    ----------
+    source
+        A path, or an open file.
+    columns, ignore_columns, ignore_rows, sheet
+        Which cells to read. `columns` maps roles to labels, or to numbers from 1.
+    encoding, decimal, date_order, time_unit, day_length, due_at, time_zone
+        What the cells mean, where they leave it open.
+    coefficients
+        Whether a bare list holds 1 + rate.
+    objective
+        What to minimise. It defaults to a written plan's own, else to the tardiness if there are due dates,
+        and else to the total.
+    duration, growth_from, relative_rates
+        The duration law, what a job's age counts from, and the period for which a rate is a share of the
+        job's own time.
+    priorities
+        The weight of each priority, as a mapping or as in "High=5,Low=1".
+    start_time
+        When work begins: a number, a clock time or a date.
+    machines, setups
+        A file, a sheet or a table of a program's own. The machines may also be a count or names.
+    travel_speed, setup_cost
+        The km/h on the straight lines between jobs, and the cost of a unit of setup time.
+    hours, closed, holidays
+        When there is work, as in "Mon-Fri 08:00-16:00", "2027-03-03" or "Birch 2027-03-03", and "DE-BY".
+    skip_status, started_status
+        The statuses of the jobs that are over, and of those that have begun.
+    keep_until, change_cost
+        For a written plan: until when its jobs keep their places, and what each other change costs.
+    as_plan
+        Whether a machine column says where each job is, and not where it has to be.
+
+    Returns
+    -------
+    JobFile
+        The instance, with the notes and warnings. Each warning is also issued as an `InputWarning`.
     """
     options = ReadOptions(**{name: value for name, value in locals().items() if name != "source"})
     name = os.fspath(source) if isinstance(source, str | os.PathLike) else getattr(source, "name", "input")
-    try:
-        data = contents(source)
-        workbook = data if isinstance(data, bytes) and is_workbook(data) else None
-        found = from_workbook(workbook, options) if workbook else _from_text_or_json(data, options)
-        instance = _instance(found, options, workbook)
-        options.report.is_whole &= instance.origin.is_schedule or not workbook  # It has formatting to lose.
-    except InputError as error:
-        raise InputError(f"{printable(str(name))}: {error}") from None
-    return JobFile(_finished(instance, options), tuple(options.report.notes), tuple(options.report.warnings))
+    with placed(printable(str(name))):
+        instance = from_table(raw := in_file(source, JOBS, options, sheet), options)
+    if raw.book:  # Only a plan's own formatting is written again.
+        has_more = raw.book.has_drawings or raw.book.sheet(raw.sheet).has_formulas
+        options.report.is_whole &= instance.origin.is_schedule and not has_more
+    instance = _finished(instance, options)
+    return JobFile(instance, tuple(options.report.notes), instance.origin.warnings)
 
 
-def as_instance(jobs: Any, **given: Any) -> Instance:
-    """An instance from a path, a sequence or array of rates, a data frame, records, or a dict of columns.
+def as_instance(jobs: Any, **options: Any) -> Instance:
+    """An instance from whatever holds jobs.
 
-    The keywords are the options of `read_jobs`.
+    Parameters
+    ----------
+    jobs
+        An instance, a path, a sequence or array of rates, a data frame, records, or a dict of columns.
+    **options
+        Those of `read_jobs`.
+
+    Returns
+    -------
+    Instance
+        Its `origin.warnings` are also issued as `InputWarning`s.
     """
     if isinstance(jobs, Instance | JobFile):
-        if given:
+        if options:
             raise InputError("these jobs have been read already, so options for reading them come too late")
         return jobs if isinstance(jobs, Instance) else jobs.instance
     if isinstance(jobs, str | os.PathLike):
-        return read_jobs(jobs, **given).instance
-    options = ReadOptions(**{"decimal": "point", **given})
-    return _finished(_instance(from_data(jobs, options), options), options)
-
-
-def _instance(found: RawTable | BareList, options: ReadOptions, workbook: bytes | None = None) -> Instance:
-    if isinstance(found, RawTable):
-        return from_table(found, options, workbook)
-    for_tables = (options.duration, options.relative_rates, options.priorities, options.time_zone)
-    if not (options.states_a_shop or options.own_columns or any(for_tables) or is_moment(options.start_time)):
-        return Instance(found.rates, start_time=options.start_time or 0)
-    options.chosen, options.coefficients, options.skipped_rows = {}, False, []  # The list has used them.
-    rows = [Row(number, [rate]) for number, rate in enumerate(found.rates, 1)]
-    return from_table(RawTable(["rate"], rows, Layout("job", is_typed_in=False)), options, workbook)
+        return read_jobs(jobs, **options).instance
+    parsed = ReadOptions(**options)
+    return _finished(from_table(from_data(jobs, JOBS, parsed), parsed), parsed)
 
 
 def _finished(instance: Instance, options: ReadOptions) -> Instance:
-    for text in options.report.warnings:
+    said = (*options.report.warnings, *the_warning(options.report))
+    for text in said:
         warnings.warn(text, InputWarning, stacklevel=3)
-    origin = replace(
-        instance.origin, warnings=tuple(options.report.warnings), is_whole=options.report.is_whole
-    )
+    origin = replace(instance.origin, warnings=said, is_whole=options.report.is_whole)
     objective = options.objective or ("tardiness" if instance.has_due_dates else None)
     return instance.with_origin(origin).with_objective(objective)
-
-
-def _from_text_or_json(data: bytes | str, options: ReadOptions) -> RawTable | BareList:
-    if options.sheet is not None:
-        raise InputError("--sheet was given, but this is no workbook")
-    text = (
-        data.lstrip("\ufeff")
-        if isinstance(data, str)
-        else decode(data, options.encoding, options.report.notes)
-    )
-    text = _FENCE.sub("", text) if text.startswith("```") else text
-    opening = "".join(text[:4096].split())[:2]
-    is_json = opening in ('{"', "{}", "[{", '["', "[[")
-    return from_json(text, options) if is_json else from_text(text, options)

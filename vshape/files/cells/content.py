@@ -1,9 +1,11 @@
 """What a cell holds: text, a typed value, or nothing that can be used."""
 
+import re
 from typing import Any
 
 from vshape.errors import InputError
 
+NUMBER_START = re.compile(r"[\"']?[+\-−]?[.,]?\d|(?i:nan|inf(inity)?)\b")
 _NOTHING = {"", "-", "--", "–", "—", "none", "n/a", "na", "nan", "null", "nat"}
 
 
@@ -24,13 +26,27 @@ class BadTime(Unreadable):
 
 
 def text_of(cell: Any) -> str:
+    """The cell as a person would type it."""
     if type(cell) is str:
         return cell.strip()
     if isinstance(cell, float) and cell.is_integer():
         return str(int(cell))
+    if type(cell) is tuple:  # A program's list of names.
+        return "; ".join('"{}"'.format(str(item).replace('"', '""')) for item in cell)
     return "" if cell is None else str(cell).strip()
 
 
 def is_blank(cell: Any) -> bool:
     """Whether the cell is empty, or says that it is."""
-    return cell is None or (type(cell) is str and cell.strip().lower() in _NOTHING)
+    return (
+        cell.strip().lower() in _NOTHING
+        if type(cell) is str
+        else cell is None or (type(cell) is tuple and not cell)
+    )
+
+
+def readable(cell: Any) -> Any:
+    """The cell, unless it holds an error."""
+    if isinstance(cell, Unreadable):
+        raise InputError(f"the cell holds {cell}")
+    return cell

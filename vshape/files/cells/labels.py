@@ -1,19 +1,23 @@
-"""What a column's label says: its role, and its unit."""
+"""What the columns of each kind of table are called, and the role that a label gives."""
 
 import re
 import unicodedata
+from collections.abc import Iterable, Mapping
 from functools import lru_cache
-from itertools import pairwise
 from typing import NamedTuple
 
-from vshape.files.cells.units import unit_named
+from vshape.files.cells.label_units import BRACKETS, LOOSE_UNITS, Unit, parse_unit, unit_in, words_of
+from vshape.model.fields import JOB_FIELDS, MACHINE_FIELDS, Field, Kind
 
-# Earlier words win where a file has several for one role. Those after a bar give way to those before it.
-_SYNONYMS = {
+# A field is known by its own label, and by these. Earlier words win where a table has several for one role,
+# and those after a bar give way to those before it.
+_COORDINATES = {"latitude": "lat", "longitude": "lon, lng"}
+_JOB_LABELS = {
     "job": (
         "job, job name, jobs, name, task, task name, job id, id, task id, label | names, job no, job "
         "number, job nr, task no, task number, tasks, j, work order, order id, order no, order number, "
-        "activity, operation, item, no, nr | summary, title, subject, description, issue key, ticket"
+        "activity, operation, activity name, activity id, item, no, nr | summary, title, subject, "
+        "description, issue key, issue id, ticket, wbs, outline number"
     ),
     "rate": (
         "rate, rates, deterioration rate, deterioration rates, rate of deterioration, deterioration, growth "
@@ -27,7 +31,8 @@ _SYNONYMS = {
         "base duration, processing time, processing times, duration | durations, dur, p, p0, proc time, "
         "process time, processing, basic time, normal time, run time, work time, service time, repair time, "
         "cycle time, time required | est time, estimated time, time estimate, time needed, planned time, "
-        "expected time, standard time, job time, task time, time taken, original estimate, estimate"
+        "expected time, standard time, job time, task time, time taken, original estimate, estimate, "
+        "original duration"
     ),
     "weight": "weight, weights, job weight, w | wt, wgt, weighting, priority weight, importance weight",
     "due_date": (
@@ -59,190 +64,195 @@ _SYNONYMS = {
     "family": "family, setup family | product family, setup group, setup class",
     "status": "status | state, progress",
     "priority": "priority, prio | urgency, severity, importance, criticality, priority level, pri",
+    "grows_from": (
+        "reported, created, growing since | reported on, reported at, date reported, reported date, created "
+        "on, created at, date created, created date | opened, logged, raised, date opened, date logged, "
+        "date raised, date found, date received"
+    ),
+    "latest_start": "latest start time, latest start date, start by, start no later than",
+    "latest_end": "latest end time, latest end date, hard deadline",
+    "appointment": "appointments, appointment window, time window",
+    "max_pause": "maximum pause, longest pause",
+    "skip_cost": "cost of skipping, rejection cost",
+    "skills": "skill, required skills, required skill, skills required, skills needed",
+    "remaining": "remaining time, remaining duration, remaining estimate, time remaining, time left",
+    "complete": "completed, done",
+    **_COORDINATES,
 }
-ROLES = tuple(_SYNONYMS)
-# These are plain text to carry along, unless the option is given.
+_MACHINE_LABELS = {
+    "machine": (
+        "crew, machine name, crew name, machines, crews, team, team name, resource, resource name, name, "
+        "machine id, crew id, line, station, work center, work centre, worker, vehicle, id"
+    ),
+    "speed": "speed factor, relative speed, efficiency, pace, productivity",
+    "available_from": (
+        "available, available at, free from, free at, ready, ready at, ready time, not before, earliest start"
+    ),
+    "hours": "working hours, work hours, opening hours, shift, shifts, shift hours, working times",
+    "days": "working days, work days, weekdays",
+    "closed": (
+        "closures, closed on, unavailable, downtime, maintenance, days off, time off, holidays, vacation, "
+        "leave, absent"
+    ),
+    "maintenance_time": "maintenance duration",
+    "skills": "skill",
+    "home": "start location, depot, home base",
+    **_COORDINATES,
+}
+_ENDS = "{0}, {0} job, {0} task, {0} family, {0} product, {0} type, {0} site, {0} location, {0} setup, {0} id"
+_SETUP_LABELS = {
+    "from": ", ".join(map(_ENDS.format, ["from", "previous", "prev", "origin", "source"]))
+    + ", job from, family from, predecessor, before, von, i",
+    "to": ", ".join(map(_ENDS.format, ["to", "next", "destination", "target"]))
+    + ", job to, family to, successor, after, nach, j",
+    "time": "setup time, changeover time, travel time, duration | setup, changeover, travel, drive time",
+    "machine": "crew, machine name, crew name",
+}
+# These are only carried along, unless the option is given.
 ROLE_OPTIONS = {
-    "allowed_machines": "machines",
-    "machine": "machines",
+    **dict.fromkeys(["allowed_machines", "machine", "skills"], "machines"),
+    **dict.fromkeys(["x", "y", "latitude", "longitude"], "travel_speed"),
     "family": "setups",
     "status": "skip_status",
     "priority": "priorities",
 }
-TEXT_ROLES = ("job", "after", *ROLE_OPTIONS)
+RATE_ROLES = ("rate", "coefficient")
 LOOSE = 2  # The tier of labels that often mean something else.
 _FILLERS = {
     "estimated", "est", "estimate", "planned", "expected", "nominal", "standard", "initial", "job", "task",
 }  # fmt: skip
-_SHARES = {
-    "%": 100,
-    "pct": 100,
-    "percent": 100,
-    "percentage": 100,
-    "prozent": 100,
-    "‰": 1000,
-    "permille": 1000,
-    "bps": 10_000,
-}
 _LINKS = {"until", "till", "to", "in", "of", "needed", "required", "left", "work", "working", "business"}
 # Beside a unit, these name the base time: "Days of work", "Effort (h)".
 _WORK_WORDS = {*_FILLERS, "time", "needed", "required", "taken", "of", "work", "effort", "labour", "labor"}
 # Alone, these count or tag the jobs.
-_ORDINALS = {
-    "week",
-    "day",
-    "hour",
-    "min",
-    "std",
-    "stunde",
-    "heure",
-    "hora",
-    "tag",
-    "jour",
-    "día",
-    "woche",
-    "semaine",
-    "semana",
-}
-_EVERY = {"hourly": "per hour", "daily": "per day", "weekly": "per week"}
-# Amid other words, "day", "min" and "second" are no units: "Due day", "Min size", "Second pass".
-_LOOSE_UNITS = re.compile(
-    r"(?:\b(?:per|an?|each|every)|/) (?:\d+ )?(?:s|sec|second|min|minute|h|hr|hour|d|day|wk|week)s?\b"
-    r"|\b(?:sec|second|min|minute|hr|hour|day|wk|week)s\b|(?<= )(?:sec|min|hr|h)\b(?= per| /|$)"
-    r"|(?<=\bin )[sd]$|[%‰]|\b(?:pct|percent|percentage|prozent|permille|bps)\b"
-)
-_PER = {"a", "an", "each", "every", "pro", "je", "par", "por"}
-# Units that have no fixed length, that are not known, or that come with a factor. "24h" names a clock.
-_ODD_UNIT = re.compile(
-    r"\b(months|years|shifts|(?:per|/) ?(?:month|year|shift|(?:work|working|business) ?day)|monthly|yearly"
-    r"|annual|ms|msecs?|milliseconds"
-    r"|(?:per |(?!12|24))(?!1 ?[a-z])(?<!\.)\d[\d.]* ?(?:s|sec|min|minute|h|hr|hour|day|week)s?)\b"
-)
-_BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
-_MONEY = re.compile(r"[$€£¥₹]|\b(usd|eur|gbp|chf|jpy|cny|inr|cad|aud|sek|pln|dollars?|euros?)\b")
-_NO_UNIT = {
-    "", "j", "i", "-", "1", "fraction", "decimal", "ratio", "dimensionless", "optional",
-    "α", "alpha", "p", "w",
-}  # fmt: skip
+_ORDINALS = re.compile(".|week|day|hour|min|std|stunde|heure|hora|tag|jour|día|woche|semaine|semana")
+_FOR_A_MACHINE = re.compile(r"((?:[^:(\[]|[(\[].*?[)\]])+):(?!mm\b|ss\b)(.+)", re.DOTALL)
 
 
 def plain(label: str) -> str:
+    """The label's letters and digits, in lower case."""
     return "".join(filter(str.isalnum, unicodedata.normalize("NFKC", str(label)).casefold()))
 
 
-_WORDS = {
-    plain(word): (role, tier, rank)
-    for role, tiers in _SYNONYMS.items()
-    for tier, words in enumerate(tiers.split("|"))
-    for rank, word in enumerate(words.split(","))
-    if word.strip()
-}
-
-
-class Unit(NamedTuple):
-    """Such as "min", "%" or "min/h". `other` is whatever was not understood."""
-
-    time: str | None = None
-    per: str | None = None
-    share: int = 1
-    is_money: bool = False
-    other: str = ""
-    odd: str = ""  # A unit that cannot be used, such as months.
-
-
 class Meaning(NamedTuple):
+    """A label's role and unit. For one machine's own column, the role is such as "base_time:Ash"."""
+
     role: str | None
     tier: int
     rank: int
     unit: Unit
 
 
-@lru_cache(maxsize=1024)
-def meaning_of(label: str) -> Meaning:
-    if len(label) > 100 or re.search(r"[;\t|]|,\S", _BRACKETS.sub("", label)):  # Cells that were not split.
-        return Meaning(None, 0, 0, Unit())
-    words, bracketed = _words(label)
-    unit = unit_in(label)
-    for cut in range(len(words), 0, -1):  # The longest start that names a role, if the rest is a unit.
-        suffix = " ".join(words[cut:])
-        if not parse_unit(suffix).other and (found := _role_named(words[:cut])):
-            return _meaning(*found, parse_unit(f"{suffix} {bracketed}")._replace(odd=unit.odd))
-    rest = [word for word in _LOOSE_UNITS.sub("", " ".join(words)).split() if word not in _LINKS]
-    if (unit.time or unit.per or unit.share > 1) and (found := _role_named(rest)):
-        return _meaning(found[0], LOOSE, found[2], unit)
-    alone = parse_unit(" ".join([*(word for word in words if word not in _WORK_WORDS), bracketed]))
-    is_ordinal = len(label) < 2 or plain(label) in _ORDINALS
-    if alone.time and not (alone.other or alone.per or is_ordinal):
-        return Meaning("base_time", LOOSE, -1, alone)
-    return Meaning(None, 0, 0, unit)
+class Schema:
+    """The fields of one kind of table. The first names the rows.
+
+    A label that is only a unit, such as "Hours", gives the role `lengths`. `sheets` is a pattern for the
+    names that the table's sheet usually has.
+    """
+
+    def __init__(
+        self, noun: str, fields: Iterable[Field], labels: Mapping[str, str], lengths: str | None, sheets: str
+    ) -> None:
+        self.noun, self.sheets, self._lengths = noun, re.compile(sheets), lengths
+        self.fields = {field.column: field for field in fields if field.kind is not Kind.OBJECT}
+        self.key = next(iter(self.fields))
+        self._words = {
+            plain(word): (role, tier, rank)
+            for role in self.fields
+            for tier, words in enumerate(f"{role},{labels.get(role, '')}".split("|"))
+            for rank, word in enumerate(words.split(","))
+            if word.strip()
+        }
+        self.meaning = lru_cache(maxsize=4096)(self._meaning)
+
+    def field(self, role: str) -> Field:
+        return self.fields[role.partition(":")[0]]
+
+    def role(self, label: str) -> str | None:
+        """The role that the label gives its column with no option, whichever machine it is for."""
+        role = None if label[:1].isdigit() else self.meaning(label).role
+        return None if not role or (self is JOBS and role in ROLE_OPTIONS) else role.partition(":")[0]
+
+    def _meaning(self, label: str) -> Meaning:
+        if len(label) > 100 or re.search(
+            r"[;\t|]|,\S", BRACKETS.sub("", label)
+        ):  # Cells that were not split.
+            return Meaning(None, 0, 0, Unit())
+        if parts := _FOR_A_MACHINE.fullmatch(label):
+            common = self._meaning(parts[1].strip())
+            if common.role and self.fields[common.role].by_machine:
+                return common._replace(role=f"{common.role}:{parts[2].strip()}")
+        (words, bracketed), unit = words_of(label), unit_in(label)
+        for cut in range(len(words), 0, -1):  # The longest start that names a role, if the rest is a unit.
+            suffix = " ".join(words[cut:])
+            if not parse_unit(suffix).other and (found := self._named(words[:cut], has_unit=bool(suffix))):
+                return _unless_vague(*found, parse_unit(f"{suffix} {bracketed}")._replace(odd=unit.odd))
+        rest = [word for word in LOOSE_UNITS.sub("", " ".join(words)).split() if word not in _LINKS]
+        if (unit.time or unit.per or unit.share > 1) and (found := self._named(rest, has_unit=True)):
+            return _unless_vague(found[0], LOOSE, found[2], unit)
+        alone = parse_unit(" ".join([*(word for word in words if word not in _WORK_WORDS), bracketed]))
+        if alone.time and not (alone.other or alone.per or _ORDINALS.fullmatch(plain(label))):
+            return Meaning(self._lengths, LOOSE, -1, alone)
+        return Meaning(None, 0, 0, unit)
+
+    def _named(self, words: list[str], *, has_unit: bool) -> tuple[str, int, int] | None:
+        """Text has no unit, so "Crew D" and "Job hours" name no column of names."""
+        if not (found := self._words.get("".join(words))):
+            core = "".join(word for word in words if word not in _FILLERS)
+            found = self._words.get(re.sub("^(alpha|α|p|w|d)[ji]$", r"\1", core))
+            found = found and (found[0], max(found[1], 1), found[2])
+        return found if found and (not has_unit or self.fields[found[0]].kind.is_number) else None
+
+
+def _unless_vague(role: str, tier: int, rank: int, unit: Unit) -> Meaning:
+    is_vague = (
+        (unit.is_money and role in (*RATE_ROLES, "base_time"))
+        or (role == "rate" and tier == LOOSE and not (unit.per or unit.share > 1))
+        or (role == "complete" and unit.share == 1)
+    )
+    return Meaning(None if is_vague else role, tier, rank, unit)
 
 
 def is_named(label: str, name: str) -> bool:
     """Whether the label is the name, with or without a unit."""
-    words = _words(label)[0]
+    words = words_of(label)[0]
     cuts = (cut for cut in range(1, len(words) + 1) if "".join(words[:cut]) == plain(name))
     return plain(label) == plain(name) or any(not parse_unit(" ".join(words[cut:])).other for cut in cuts)
 
 
-def unit_in(label: str) -> Unit:
-    """The unit that a label states, in brackets or among its words."""
-    words, bracketed = _words(label)
-    text = " ".join(words)
-    odd = _ODD_UNIT.search(f"{text} {bracketed}")
-    return parse_unit(" ".join([*_LOOSE_UNITS.findall(text), bracketed]))._replace(odd=odd[0] if odd else "")
+def _columns(kind: Kind, *roles: str, least: int | None = 0) -> list[Field]:
+    """Columns that are no field of an instance, but go into one."""
+    return [Field("", role, kind, least=least) for role in roles]
 
 
-def _words(label: str) -> tuple[list[str], str]:
-    """The words outside brackets, and the text within."""
-    text = re.sub(
-        r"(?<=[a-z]{2})(?=[A-Z])|(?<=[A-Z][a-z])(?=[A-Z][a-z])", " ", unicodedata.normalize("NFKC", label)
-    ).casefold()
-    text = re.sub(r"\$([^$]+)\$", r"\1", text).replace("per cent", "percent").replace("per mille", "permille")
-    if "rate" not in text or "growth" in text or "deteriorat" in text:  # An hourly rate is a wage.
-        text = re.sub("|".join(_EVERY), lambda found: _EVERY[found[0]], text)
-    words = re.findall(r"[^\W_]+|[%‰/$€£¥₹]", _BRACKETS.sub(" ", text))
-    return words, " ".join(_BRACKETS.findall(text))
-
-
-def _meaning(role: str, tier: int, rank: int, unit: Unit) -> Meaning:
-    is_money = unit.is_money and role in ("rate", "coefficient", "base_time")
-    is_vague = role == "rate" and tier == LOOSE and not (unit.per or unit.share > 1)
-    return Meaning(None if is_money or is_vague else role, tier, rank, unit)
-
-
-def _role_named(words: list[str]) -> tuple[str, int, int] | None:
-    if not all(map(str.isalnum, words)):
-        return None
-    if (whole := "".join(words)) in _WORDS:
-        return _WORDS[whole]
-    core = "".join(word for word in words if word not in _FILLERS)
-    found = _WORDS.get(core) or (_WORDS.get(core[:-1]) if re.fullmatch("(alpha|α|p|w|d)[ji]", core) else None)
-    return found and (found[0], max(found[1], 1), found[2])
-
-
-def parse_unit(text: str) -> Unit:
-    words = [
-        word
-        for word in re.findall(r"[^\W_]+(?::[a-z]+)*|[%‰/]", text.casefold())
-        if word not in {"in", *_NO_UNIT}
-    ]
-    unit, is_below, unknown = Unit(is_money=bool(_MONEY.search(text.casefold()))), False, []
-    for word, following in pairwise([*words, ""]):
-        named = "h" if re.fullmatch("h+:mm(:ss)?", word) else unit_named(word)
-        if word in ("/", "per") or (word in _PER and unit_named(following)):
-            is_below = True
-        elif word in _SHARES:
-            unit = unit._replace(share=_SHARES[word])
-        elif named:
-            unit = unit._replace(per=named) if is_below else unit._replace(time=named)
-            is_below = False
-        elif not _MONEY.match(word):
-            unknown.append(word)
-            is_below &= word.isdecimal()
-    return unit._replace(other=" ".join(unknown))
-
-
-def role_of(label: str) -> str | None:
-    """The role that the label gives its column with no option."""
-    role = meaning_of(label).role
-    return None if role in ROLE_OPTIONS else role
+_PLACES = _columns(Kind.NUMBER, "x", "y", "latitude", "longitude", least=None)
+JOBS = Schema(
+    "job",
+    [
+        *(field for field in JOB_FIELDS if not field.name.startswith(("previous_", "postponed_"))),
+        *_columns(Kind.RATE, "coefficient", least=1),
+        *_columns(Kind.MACHINES, "machine"),
+        *_columns(Kind.TEXT, "family", "status", "priority"),
+        *_columns(Kind.STRETCHES, "appointment"),
+        *_columns(Kind.NUMBER, "complete"),
+        *_PLACES,
+    ],
+    _JOB_LABELS,
+    "base_time",
+    "job|task",
+)
+MACHINES = Schema(
+    "machine",
+    [*MACHINE_FIELDS, *_columns(Kind.TEXT, "days"), *_PLACES],
+    _MACHINE_LABELS,
+    None,
+    "machine|crew|team|resource",
+)
+SETUPS = Schema(
+    "setup",
+    [*_columns(Kind.TEXT, "from", "to", "machine"), *_columns(Kind.DURATION, "time")],
+    _SETUP_LABELS,
+    "time",
+    "setup|changeover|travel",
+)
+meaning_of = JOBS.meaning

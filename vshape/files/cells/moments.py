@@ -65,12 +65,9 @@ class Stamp(NamedTuple):
         """Whether it has neither a date nor a suffix such as +1d."""
         return self.day is None and self.days_later is None
 
-    def which_day(self) -> str:
-        """The warning for a clock time that was left before the start."""
-        return (
-            f"{self} is before the start, and was not read as the next day. "
-            f"Write '{self} +1d' for the next day, or '{self} +0d' for the same."
-        )
+    def day_end(self) -> "Stamp":
+        """For a date alone: the moment at which the next day begins."""
+        return self._replace(days_later=(self.days_later or 0) + 1)
 
     def on(self, day: date) -> datetime:
         """The moment, on `day` if it has none of its own."""

@@ -7,7 +7,7 @@ from typing import Any, Literal, TypeAlias
 from gmpy2 import mpq
 
 from vshape.errors import InputError, quoted
-from vshape.files.cells.content import Unreadable, text_of
+from vshape.files.cells.content import readable, text_of
 from vshape.model.jobs import checked_number
 
 DecimalMark: TypeAlias = Literal["point", "comma"]
@@ -29,8 +29,6 @@ class Numerals:
     """
 
     def __init__(self, cells: Iterable[str], delimiter: str, mark: DecimalMark | None) -> None:
-        if mark not in (None, "point", "comma"):
-            raise InputError(f"the decimal mark is point or comma, not {quoted(mark)}")
         self._stated = mark is not None
         self._delimiter = delimiter
         self._marks = (
@@ -67,9 +65,9 @@ def number(cell: Any, numerals: Numerals, least: int | None = 0, share: int = 1)
     """The cell's value. A bare one is divided by `share`."""
     if type(cell) is str and not (least or numerals.has_decimal_commas) and _SIMPLE.fullmatch(cell):
         return mpq(cell) / share if share > 1 else mpq(cell)
-    if isinstance(cell, Unreadable):
-        raise InputError(f"the cell holds {cell}")
-    if cell is None or isinstance(cell, str):
+    if type(cell) is mpq and share == 1 and (least is None or cell >= least):
+        return cell
+    if readable(cell) is None or isinstance(cell, str):
         if not (cell := text_of(cell)):
             raise InputError("the cell is empty")
         cell = numerals.plain(cell.partition(" #")[0].rstrip())

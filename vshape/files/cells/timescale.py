@@ -1,7 +1,8 @@
 """One sheet's unit of time and its start, in which every duration and moment is then read."""
 
+import re
 from collections.abc import Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date, datetime, timedelta
 from typing import Any, TypeAlias
 
@@ -17,6 +18,7 @@ from vshape.files.options import ReadOptions
 from vshape.model.origin import Epoch
 
 SOME_DAY = date(2000, 1, 1)  # Where clock times without a date are put.
+WINDOW = re.compile(r"(?<![T:\d])(\d\d?:\d\d) ?[-–] ?(\d\d?:\d\d)\s*$")
 ASK_FOR_UNIT = "so the durations need a unit; give --time-unit min, h or days, or put it in their label"
 _Parts: TypeAlias = list[tuple[mpq, str | None]]
 
@@ -35,6 +37,7 @@ class Timescale:
     start_moment: datetime | None = None
     written_zero: mpq = field(default_factory=mpq)  # The time from which a written plan's numbers count.
     plan_has_day_ends: bool = False  # Then a written plan has no due date at 00:00 that was not retyped.
+    has_hours: bool = False
     is_unit_stated: bool = False  # Rather than taken from cells such as "90 min".
     has_read_days_of_work: bool = False
     base_length: float = 0  # Of all jobs, before they grow.
@@ -75,8 +78,26 @@ class Timescale:
         return self.epoch.time_of(moment, strict=stamp.clock is not None)
 
     def stamp(self, cell: Any) -> Stamp:
-        start = self.start_moment if self.epoch and self.epoch.dated else None
-        return self.moments.read(cell, start.date() if start else None)
+        """The date or clock time in a cell. "09:00-11:00" is an offset only if it is the plan's own."""
+        start = self.start_moment
+        if isinstance(cell, str) and (found := WINDOW.search(cell)) and found[1].zfill(5) < found[2].zfill(5):
+            zone = start.tzinfo if start else None
+            offsets = {f"{datetime(start.year, month, 1, tzinfo=zone):%z}" for month in (1, 7) if start}
+            if f"-{found[2].replace(':', '')}" not in offsets:
+                raise InputError(
+                    f"{quoted(cell)} is a window, not one moment; its column may be the role appointment. "
+                    f"For an offset, write UTC-{found[2]}"
+                )
+        return self.moments.read(cell, start.date() if start and self.is_dated else None)
+
+    @property
+    def is_dated(self) -> bool:
+        return bool(self.epoch and self.epoch.dated)
+
+    def with_dates(self, cells: Iterable[Any]) -> "Timescale":
+        """For another table or an option, whose own dates may show that the day comes first."""
+        own = Moments(cells, self.options.date_order)
+        return replace(self, moments=own) if own.order else self
 
     def lacks_a_year(self, cell: Any) -> bool:
         try:
@@ -97,8 +118,7 @@ class Timescale:
         length = (
             self.rough_length * SECONDS[self.unit] / seconds if self.unit and seconds else self.rough_length
         )
-        is_dated = bool(self.epoch and self.epoch.dated)
-        lookalikes = Lookalikes(self.options, self.moments, self.start_moment, is_dated, seconds, length)
+        lookalikes = Lookalikes(self.options, self.moments, self.start_moment, self.is_dated, seconds, length)
         return lookalikes.among(cells, label)
 
     def _parts(self, cell: Any, numerals: Numerals, own: str | None, least: int | None) -> _Parts:

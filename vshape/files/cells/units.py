@@ -22,6 +22,10 @@ _CLOCK = re.compile(
     r"(?:(\d+) ?d(?:ays?)?,? )?(\d+):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?(?: ?(?:h|hrs?|hours))?"
 )
 _PART = re.compile(r"(\d+(?:[.,]\d+)?|\d+/\d+) ?([a-z]+)\.?(?:,? ?(?:and )?)")
+_ELAPSED = re.compile(r"(\d+(?:[.,]\d+)?) ?e(d|days?|w|wks?|weeks?|h|hrs?|hours?|mins?)(?![a-z])")
+CLOCK_DAYS = re.compile(
+    rf"^p\d+[wd]|{_ELAPSED.pattern}", re.IGNORECASE
+)  # P1DT8H, and a project tool's "2 edays".
 DAY_ZERO = datetime(1899, 12, 31)  # A time cell of 24 hours or more is a moment counted from here.
 _DAY_ZERO_OF_1904 = datetime(1904, 1, 1)
 
@@ -65,7 +69,12 @@ def duration(cell: Any) -> list[tuple[Any, str]] | None:
         days, hours, minutes, seconds = (exact(part or 0) for part in clock.groups())
         return [(((24 * days + hours) * 60 + minutes) * 60 + seconds, "clock")]
     if re.fullmatch(r"p(\d+[wd])*(t([\d.]+[hms])+)?", text):
-        text = text[1:].replace("t", "")
+        text = re.sub("(?=[wd])", "e", text[1:].replace("t", ""))
+    text = _ELAPSED.sub(_in_hours, text)
     text = re.sub(r"^(\d+ ?h ?[0-5]\d)$", r"\1min", text.rstrip("?"))
     parts = [(amount, unit_named(word) or "") for amount, word in _PART.findall(text)]
     return parts if parts and not _PART.sub("", text) and all(unit for _, unit in parts) else None
+
+
+def _in_hours(elapsed: re.Match[str]) -> str:
+    return f"{exact(elapsed[1].replace(',', '.')) * SECONDS[_UNITS[elapsed[2]]] / SECONDS['h']} h"

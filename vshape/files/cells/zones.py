@@ -55,9 +55,15 @@ def region_named(name: str) -> ZoneInfo:
         return ZoneInfo(name)
     except (KeyError, ValueError, OSError):
         wanted = name.casefold().replace(" ", "_")
-    for known in sorted(available_timezones()):
-        if known.casefold() == wanted or known.casefold().endswith(f"/{wanted}"):
-            return ZoneInfo(known)
+    fitting = sorted(
+        known for known in available_timezones() if f"/{known.casefold()}".endswith(f"/{wanted}")
+    )
+    if len(found := [known for known in fitting if known.casefold() == wanted] or fitting) == 1:
+        return ZoneInfo(found[0])
+    if found:
+        raise InputError(
+            f"the time zone {quoted(name)} may be {' or '.join(found)}; write the one that you mean"
+        )
     raise InputError(
         f"the time zone {quoted(name)} is unknown or names several; "
         "write a place such as Europe/Berlin, or an offset such as +01:00"

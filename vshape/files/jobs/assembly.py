@@ -4,54 +4,69 @@ from typing import Any
 
 from gmpy2 import mpq
 
-from vshape.arithmetic.rational import decimal_string
-from vshape.errors import quoted
+from vshape.arithmetic.rational import checked_number, decimal_string
+from vshape.errors import InputError, quoted
+from vshape.files.cells.escaping import unescape
+from vshape.files.cells.labels import JOBS, RATE_ROLES
+from vshape.files.cells.names import Names
 from vshape.files.cells.timescale import Timescale
 from vshape.files.cells.units import SECONDS
-from vshape.files.jobs import names, plausibility, rates, times, unused
-from vshape.files.jobs.durations import durations
+from vshape.files.jobs import dates, links, plausibility, rates, status
 from vshape.files.jobs.own_columns import own_columns
 from vshape.files.jobs.scale import timescale_of
-from vshape.files.jobs.status import split_by_status
-from vshape.files.options import RawTable, ReadOptions
+from vshape.files.options import RawTable, ReadOptions, flag
 from vshape.files.plans.plan_reader import PlanReader
 from vshape.files.shop.shop_options import StatedShop
-from vshape.files.tables.header import read_header
-from vshape.files.tables.row_filter import job_rows
-from vshape.files.tables.table import Table
+from vshape.files.sources.lists import BARE_LIST
+from vshape.files.tables import unused
+from vshape.files.tables.header import no_such_column, read_header
+from vshape.files.tables.row_filter import table_of
+from vshape.files.tables.table import Table, placed
+from vshape.files.tables.values import values_of
 from vshape.instance import Instance
 from vshape.model.origin import Origin
 
+# The fields that depend on other columns. Any other is read by its kind alone.
+_SPECIAL = {
+    "job",
+    "rate",
+    "base_time",
+    "weight",
+    "after",
+    "allowed_machines",
+    "skills",
+    "remaining",
+    *dates.ROLES,
+}
 
-def from_table(raw: RawTable, options: ReadOptions, workbook: bytes | None = None) -> Instance:
-    """`workbook` is the file, if it is one: its other sheets may hold the machines and the setups."""
-    plan = PlanReader(raw, options, is_workbook=workbook is not None)
-    raw = plan.raw
-    header, shop = read_header(raw.labels, options), StatedShop(options, workbook)
-    repeats = plan.sheets(shop.machine_names or ())
-    if raw.other_sheets.keys() & repeats:
-        options.report.notes.append(
-            f"Changes count only on the sheet {quoted(raw.sheet)}, not on a machine's own."
-        )
-    _report_other_sheets(raw, options, {*shop.sheets_used, *repeats}, is_written=bool(header.written))
-    described_at = len(options.report.notes)
-    rows = job_rows(header, raw.rows, options, raw.layout)
-    table, skipped = (
-        Table(header, each, options, raw.layout)
-        for each in split_by_status(header, rows, options, raw.layout)
-    )
-    scale = timescale_of(table, plan.times(table, skipped), shop.working_day, shop.working_week)
 
+def from_table(raw: RawTable, options: ReadOptions) -> Instance:
+    """The instance that a table of jobs and the options state."""
+    plan, report = PlanReader(raw, options, is_workbook=raw.book is not None), options.report
+    raw, described_at = plan.raw, len(report.notes)
+    header = read_header(raw.labels, JOBS, options)
+    shop = StatedShop(options, raw)
+    if not header.written and (lost := [label for label in options.ignored if label not in report.ignored]):
+        raise InputError(f"--ignore-column {quoted(lost[0])}: {no_such_column(header)}")
+    table, skipped = status.split_by_status(table_of(raw, header, options))
+    scale = timescale_of(table, plan.times(table, skipped), shop.usual_hours)
     scale.plan_has_day_ends = plan.has_day_ends
-    jobs, fault = _jobs(table, scale)
-    jobs["after"] = names.predecessors(table, skipped)
-    jobs["allowed_machines"], positions = names.machines(table, shop.machine_names)
-    families = next(map(table.texts, table.columns("family")), None)
-    is_partial = bool(header.written or skipped.rows or options.skipped_rows)
-    jobs |= shop.arguments(scale, jobs, families, is_partial=is_partial)
+
+    jobs, fault = _jobs(table, scale, shop.machine_names)
+    jobs["after"] = links.predecessors(table, skipped)
+    jobs["allowed_machines"], positions = links.machines_of(table, shop.machine_names, shop.machines_gone)
+    jobs |= shop.arguments(table, skipped, scale, jobs)
+    jobs["skills"] = links.skills_of(table, jobs["machines"] or ())
+    for cost in ("setup_cost", "change_cost"):
+        jobs[cost] = checked_number(getattr(options, cost) or 0, flag(cost))
+    if options.keep_until is not None and not header.written:
+        raise InputError(
+            "--keep-until holds a written plan in place, but this is none; write one with --output"
+        )
     plan.amend(table, skipped, scale, jobs)
+    status.keep_started_jobs(table, jobs, positions)
     origin = Origin(
-        extras=unused.extras(table),
+        extras=_extras(table, raw),
         unit=scale.unit,
         epoch=scale.epoch,
         due_date_fault=fault,
@@ -61,70 +76,106 @@ def from_table(raw: RawTable, options: ReadOptions, workbook: bytes | None = Non
     )
     instance = Instance(**jobs).with_origin(origin)
 
-    options.report.notes.insert(described_at, header.describe())
-    _note_working_days(scale)
-    unused.warn_of_unused(table, scale)
-    plausibility.warn_of_odd_units(table, scale)
-    plausibility.warn_of_steep_growth(table, instance, shop.working_week)
+    keys = [
+        text
+        for column in links.key_columns(table)
+        for each in (table, skipped)
+        for text in each.texts(column)
+    ]
+    names = {"after": Names(keys), **shop.names}
+    described = [unused.report_columns(table, names, plan.carried(table))] * (raw.layout != BARE_LIST)
+    report.notes[described_at:described_at] = [*described, *shop.report_columns(names), *_units(scale)]
+    if raw.book:
+        used = [*shop.sheets_used, *plan.sheets(shop.machine_names)]
+        unused.report_sheets(raw, report, used, is_chosen=options.sheet is not None)
+    plausibility.warn_of_unlikely(table, instance, shop.stretch)
+    shop.ask_for_the_part(instance)
     return plan.finish(instance, table)
 
 
-def _jobs(table: Table, scale: Timescale) -> tuple[dict[str, Any], str | None]:
+def _jobs(table: Table, scale: Timescale, machines: list[str]) -> tuple[dict[str, Any], str | None]:
     """The instance's arguments that describe each job by itself, and why there are no due dates."""
-    options, jobs = table.options, dict[str, Any]()
-    jobs["names"], jobs["base_times"] = names.job_names(table), durations(table, scale, "base_time")
-    jobs["rates"] = rates.rates(table, scale, jobs["names"], jobs["base_times"])
-    jobs["weights"] = rates.weights(table)
-    if table.columns("due_date") or table.columns("release_time") or table.header.own:
-        scale.base_length, scale.rough_length = plausibility.rough_lengths(jobs["rates"], jobs["base_times"])
-    jobs["max_times"] = durations(table, scale, "max_time", gaps=True)
-    releases = times.release_times(table, scale)
-    jobs["due_dates"], fault = times.due_dates(table, scale)
-    jobs["columns"] = own_columns(table, scale) or None
-    _note_growth(options, jobs["rates"], releases)
-    if releases and options.growth_from != "release":  # Only then does one before time zero matter.
-        releases = [release and max(release, 0) for release in releases]
-    jobs.update(release_times=releases, start_time=scale.start, duration=options.law)
-    jobs["growth_from"] = options.growth_from or "zero"
+    options, size = table.options, len(table.rows)
+    is_by_machine = any(role.startswith("base_time:") for role in table.header.roles)
+    jobs: dict[str, Any] = {"names": links.job_names(table), "weights": rates.weights(table)}
+    bases = (
+        values_of(table, scale, "base_time", gaps=is_by_machine) or [None if is_by_machine else mpq(1)] * size
+    )
+    rate_columns = [column for role in RATE_ROLES for column in table.columns(role)]
+    jobs["by_machine"] = _by_machine(table, scale, machines, bases, rate_columns)
+    jobs["base_times"] = bases
+    jobs["rates"] = [
+        rate or mpq(0) for rate in rates.rates_in(table, scale, rate_columns, bases) or [0] * size
+    ]
+    if scale.epoch or any(map(table.columns, dates.ROLES)) or table.header.own:
+        scale.base_length, scale.rough_length = plausibility.rough_lengths(jobs["rates"], bases)
+    for role, field in JOBS.fields.items():
+        if field.name and role not in _SPECIAL:
+            jobs[field.name] = values_of(table, scale, role)
+    jobs["due_dates"], fault = dates.due_dates(table, scale)
+    dates.add_windows(table, scale, jobs)
+    jobs["remaining"], jobs["columns"] = (
+        status.remaining_times(table, scale, bases),
+        own_columns(table, scale),
+    )
+    jobs.update(start_time=scale.start, duration=options.law, growth_from=options.growth_from or "zero")
+    if not options.law.uses_rates and any(jobs["rates"]) and not table.header.written:
+        table.report.unused.append(
+            f"the column {table.label(rate_columns[0])} (the law {quoted(options.law.name)} has no rates)"
+        )
     return jobs, fault
 
 
-def _note_growth(options: ReadOptions, job_rates: list[Any], releases: list[Any] | None) -> None:
-    law = options.law
-    if not law.uses_rates and any(job_rates):
-        options.report.notes.append(f"The law {quoted(law.name)} does not use the rates.")
-    if law.name != "linear":
-        if options.growth_from == "release" and not law.may_read("grows_from"):
-            options.report.notes.append(f"The law {quoted(law.name)} does not use --growth-from.")
-    elif options.growth_from == "release" and not releases and options.given_growth_from:
-        options.report.notes.append(
-            "No column holds releases, so every job grows from time zero. "
-            "Name one with --column release_time=LABEL."
-        )
-    elif options.growth_from is None and releases and any(map(all, zip(job_rates, releases, strict=True))):
-        options.report.notes.append(
-            "Every job grows from time zero, whenever it is released. "
-            "With --growth-from release, it grows from its own release."
-        )
+def _by_machine(
+    table: Table, scale: Timescale, machines: list[str], bases: list[Any], rate_columns: list[int]
+) -> dict[str, Any]:
+    """The numbers in columns such as base_time:Ash, by machine and field."""
+    found: dict[str, Any] = {}
+    known = Names(machines)
+    for role in sorted(role for role in table.header.roles if ":" in role):  # Rates may need the base times.
+        (kind, _, name), columns = role.partition(":"), table.columns(role)
+        if (machine := known.find(name)) is None:
+            with placed(f"column {table.label(columns[0])}"):
+                raise links.no_such_machine(name, machines)
+        own = found.setdefault(machine, {})
+        if kind == "rate":
+            own["rates"] = rates.rates_in(table, scale, columns, _or(own.get("base_times"), bases))
+        else:
+            own[JOBS.field(kind).name] = values_of(table, scale, role)
+    timed = [own for own in found.values() if "base_times" in own]
+    if timed and rate_columns:  # A share of a job's own time is another rate on each machine.
+        said = len(table.report.notes), len(table.report.warnings)
+        common = rates.rates_in(table, scale, rate_columns, bases)
+        for own in timed:
+            if (
+                shares := rates.rates_in(table, scale, rate_columns, _or(own["base_times"], bases))
+            ) != common:
+                own["rates"] = _or(own.get("rates"), shares or [])
+        del table.report.notes[said[0] :], table.report.warnings[said[1] :]
+    return found
 
 
-def _note_working_days(scale: Timescale) -> None:
-    if scale.has_read_days_of_work and scale.working_seconds != SECONDS:
-        day, week = (decimal_string(mpq(scale.working_seconds[unit]) / 3600, 4) for unit in ("days", "weeks"))
-        scale.options.report.notes.append(
-            f"A day of work was taken as {day} h, and a week as {week} h. Set that with --day-length."
-        )
+def _or(own: list[Any] | None, common: list[Any]) -> list[Any]:
+    return [other if value is None else value for value, other in zip(own or common, common, strict=True)]
 
 
-def _report_other_sheets(raw: RawTable, options: ReadOptions, used: set[str], *, is_written: bool) -> None:
-    others = {name: has_jobs for name, has_jobs in raw.other_sheets.items() if name not in used}
-    rivals = [quoted(name) for name, has_jobs in others.items() if has_jobs]
-    if rivals and options.sheet is None and not is_written:
-        options.report.warnings.append(
-            f"The sheet {quoted(raw.sheet)} was read, but there are jobs in {', '.join(rivals)} too. "
-            f"Choose with --sheet {quoted(raw.sheet)} or another name."
-        )
-    if others:
-        options.report.left_out(
-            f"Sheet used: {quoted(raw.sheet)}. Ignored: {', '.join(map(quoted, others))}."
-        )
+def _units(scale: Timescale) -> list[str]:
+    """The note on days of work, if there were any."""
+    day, week = (decimal_string(mpq(scale.working_seconds[unit]) / 3600, 4) for unit in ("days", "weeks"))
+    note = f"A day of work was taken as {day} h, and a week as {week} h. Set that with --day-length."
+    return [note] * (scale.has_read_days_of_work and scale.working_seconds != SECONDS)
+
+
+def _extras(table: Table, raw: RawTable) -> dict[str, list[str]]:
+    """The columns that a written plan carries along as text. It sets `table.hidden_extras`."""
+    header, found = table.header, dict[str, list[str]]()
+    hidden = raw.book.sheet(raw.sheet).hidden_columns if raw.book and raw.layout.unit == "row" else []
+    carried = {*header.unused, *table.columns("status"), *table.columns("priority")}
+    for column, label in enumerate(header.labels):
+        label = unescape(label) if header.written and table.layout.delimiter else label
+        if column in carried and (label or any(table.texts(column))):
+            label = label if label and label not in found else f"{label} column {column + 1}".strip()
+            found[label] = table.texts(column)
+        if column in header.ignored or any(column + 1 in span for span in hidden):
+            table.hidden_extras.add(label)
+    return found

@@ -9,35 +9,36 @@ from gmpy2 import mpq
 
 from vshape.errors import InputError, quoted
 from vshape.files.cells.content import BadTime, Unsettled
+from vshape.files.cells.labels import JOBS
 from vshape.files.cells.moments import Moments, Stamp, is_moment
 from vshape.files.cells.timescale import ASK_FOR_UNIT, SOME_DAY, Timescale
 from vshape.files.cells.units import DAYS, SECONDS, duration, is_bare_number
 from vshape.files.jobs.written import WrittenPlan
+from vshape.files.shop.hours import Hours
 from vshape.files.tables.table import Table
+from vshape.model.fields import Kind
 from vshape.model.origin import Epoch, localized
 
 _DAYS_IN_A_WORKING_WEEK = 5
 
 
-def timescale_of(
-    table: Table, plan: WrittenPlan, working_day: int | None, working_week: int | None
-) -> Timescale:
-    """`working_day` and `working_week` are the open seconds in the shop's hours, if it has any."""
-    options = table.options
-    columns = [*table.columns("due_date"), *table.columns("release_time"), *table.header.own.values()]
+def timescale_of(table: Table, plan: WrittenPlan, hours: Hours | None) -> Timescale:
+    """The unit and the start of a table of jobs. `hours` are the shop's usual ones, if it has any."""
+    options, header = table.options, table.header
+    kinds = {column: role in header.own or JOBS.field(role).kind for column, role in header.used.items()}
+    columns = [column for column, kind in kinds.items() if kind in (True, Kind.MOMENT, Kind.STRETCHES)]
     cells = {cell for column in columns for cell in table.cells(column) if isinstance(cell, str | date)}
     scale = Timescale(options, Moments([options.start_time, plan.zero, *cells], options.date_order))
+    scale.has_hours = hours is not None
     stated = _stated_unit(table, plan)
     scale.unit = scale.bare_unit = stated or _unit_of_cells(table)
     scale.is_unit_stated = stated is not None
-    if day := options.day_seconds or working_day:
-        days = mpq(working_week, working_day) if working_week and working_day else _DAYS_IN_A_WORKING_WEEK
+    if day := options.day_seconds or (hours and hours.usual_day * SECONDS["min"]):
+        days = mpq(sum(hours.minutes_by_day), hours.usual_day) if hours else _DAYS_IN_A_WORKING_WEEK
         scale.working_seconds |= {"days": day, "weeks": day * days}
         if scale.unit in DAYS:  # Days of work and days on the clock differ, and hours do not.
             scale.unit = "h"
-    if scale.unit != stated:
-        options.report.notes.append(f"Times are in {scale.unit}.")
-    if scale.unit is None and is_moment(options.start_time) and not table.columns("base_time"):
+    if scale.unit is None and is_moment(options.start_time) and not _base_columns(table):
         raise InputError(
             "no column holds the durations; name it with --column base_time=LABEL, "
             "or give --time-unit to let each job take one unit"
@@ -51,18 +52,21 @@ def timescale_of(
     return scale
 
 
+def _base_columns(table: Table) -> list[int]:
+    return [column for column, role in table.header.used.items() if role.partition(":")[0] == "base_time"]
+
+
 def _stated_unit(table: Table, plan: WrittenPlan) -> str | None:
     given = table.options.time_unit
-    if plan.unit and given not in (None, plan.unit):
-        said = table.report.warnings if any(table.is_new) else table.report.notes
-        said.append(f"All plain numbers in the plan are in {plan.unit}, so --time-unit was not used.")
-    labelled = (table.header.units[column].time for column in table.columns("base_time"))
+    if plan.unit and given not in (None, plan.unit) and any(table.is_new):
+        table.warn(f"All plain numbers in the plan are in {plan.unit}, so --time-unit was not used.")
+    labelled = (table.header.units[column].time for column in _base_columns(table))
     return plan.unit or given or next(filter(None, labelled), None)
 
 
 def _unit_of_cells(table: Table) -> str | None:
     """The smallest unit that a duration begins with, so `1h30` counts as hours."""
-    cells = {cell for column in table.columns("base_time") for cell in table.cells(column)}
+    cells = {cell for column in _base_columns(table) for cell in table.cells(column)}
     leading = {parts[0][1] for cell in cells if not is_bare_number(cell) and (parts := duration(cell))}
     has_time_cells = "clock" in leading or any(isinstance(cell, BadTime | date) for cell in cells)
     return "h" if has_time_cells else min(leading, key=SECONDS.__getitem__, default=None)
@@ -81,10 +85,8 @@ def _set_start(scale: Timescale, table: Table, plan: WrittenPlan, cells: set[Any
         if start < 0:
             scale.set_start(_epoch(scale, stamp, zone or epoch.zone, given), mpq(0))
             scale.written_zero = -start
-            table.report.notes.append(f"The start is before the plan's own ({epoch.text(mpq(0))}).")
         elif start:
             scale.set_start(epoch, start)
-            table.report.notes.append(f"Jobs keep the growth that they have had since {epoch.text(mpq(0))}.")
     else:
         start = scale.elapsed(plan.start if given is None else given, table.numerals)
         scale.set_start(_epoch(scale, zero, zone, plan.zero) if zero else None, start)

@@ -1,23 +1,26 @@
-"""Closed times as people write them: a date, `DATE..DATE`, two date-times, or two numbers."""
+"""Stretches of time as people write them: a date, `DATE..DATE`, two date-times, or two numbers."""
 
 import re
-from collections.abc import Callable, Iterable, Iterator
-from dataclasses import replace
+from collections.abc import Iterable, Iterator
 from datetime import datetime, time
 from typing import Any, NamedTuple
 
-from gmpy2 import mpq
-
 from vshape.errors import InputError, quoted
-from vshape.files.cells.content import is_blank, text_of
-from vshape.files.cells.moments import Moments, Stamp, is_moment
+from vshape.files.cells.content import is_blank, readable, text_of
+from vshape.files.cells.moments import HALF_A_DAY, is_moment
 from vshape.files.cells.numerals import Numerals
 from vshape.files.cells.timescale import Timescale
 from vshape.model.calendar import Stretch
 
 _FORMS = "write a date, DATE..DATE, two date-times such as '2027-03-03 12:00..14:00', or numbers such as 5..8"
 _BETWEEN = re.compile(r"\s*(?:\.{2,}|…|[–—]|\s(?:-|to|until|till|through|bis)\s)\s*", re.IGNORECASE)
-_BETWEEN_CLOCKS = re.compile(r"(?<=\d:\d\d)-(?=\d\d?:\d\d$)|(?<=-\d\d-\d\d)/(?=\d{4}-)")
+# A hyphen without spaces, after a clock time or a whole date.
+_TIGHT = re.compile(
+    r"(?:(?<=\d:\d\d)|(?<=[ap]m))-(?=\d\d?(?::\d\d| ?[ap]m))"
+    r"|(?:(?<=[./]\d{4})|(?<=[./]\d\d)|(?<=\d\.))-(?=\d\d?[./])"
+    r"|(?<=[-:]\d\d)[-/](?=\d{4}-)",
+    re.IGNORECASE,
+)
 _NEXT_DATE = re.compile(r"(?<=[\d.]),\s*(?=\d{1,4}([-./])\d\d?\1\d)")
 
 
@@ -31,74 +34,65 @@ class Closure(NamedTuple):
 def closures_in(given: Any) -> list[Closure]:
     """From text with `;` between closures, a date, or a list of such and of pairs."""
     items = given if isinstance(given, Iterable) and not isinstance(given, str) else [given]
-    return [closure for item in items if not is_blank(item) for closure in _closures(item)]
+    return [closure for item in items if not is_blank(item) for closure in _closures(readable(item))]
 
 
 def _closures(item: Any) -> Iterator[Closure]:
     if isinstance(item, list | tuple):
         yield Closure(tuple(item), is_typed=False)
-    elif not isinstance(item, str):
-        yield Closure((as_date(item),), is_typed=True)
+    elif not isinstance(item, str):  # Programs store a date as its midnight.
+        yield Closure(
+            (item.date() if isinstance(item, datetime) and item.time() == time() else item,), is_typed=True
+        )
     else:
         for part in re.split(r"[;\r\n]", item):
             several = re.split(r",\s+", part) if part.count("..") > 1 else _NEXT_DATE.split(part)[::2]
             for text in filter(None, map(str.strip, several)):
-                ends = _BETWEEN.split(text) if _BETWEEN.search(text) else _BETWEEN_CLOCKS.split(text)
-                yield Closure(tuple(ends), is_typed=True)
+                yield Closure(
+                    tuple((_BETWEEN if _BETWEEN.search(text) else _TIGHT).split(text)), is_typed=True
+                )
 
 
-def as_date(cell: Any) -> Any:
-    """Programs store a date as its midnight."""
-    return cell.date() if isinstance(cell, datetime) and cell.time() == time() else cell
-
-
-class Times:
-    """Reads the moments of one option or table, whose own dates may show that the day comes first."""
-
-    def __init__(self, scale: Timescale, numerals: Numerals, cells: Iterable[Any]) -> None:
-        own = Moments(cells, scale.options.date_order)
-        self._scale, self._numerals = replace(scale, moments=own) if own.order else scale, numerals
-
-    def reader(self, column: Iterable[Any], label: str, unit: str | None = None) -> Callable[[Any], mpq]:
-        """For the cells of a column. Only together do they show whether 1400 is a clock time."""
-        typed = [cell for cell in column if cell is not None and type(cell) is not mpq]
-        stamps = {} if unit else self._scale.respelled(typed, label)
-        return lambda cell: self._moment(as_date(stamps.get(cell, cell)), unit)
-
-    def stretch(self, closure: Closure, label: str, unit: str | None = None) -> Stretch:
-        ends, shown = list(closure.ends), quoted("..".join(map(text_of, closure.ends)))
-        if closure.is_typed and not unit:
-            stamps = self._scale.respelled(ends, label)
-            ends = [stamps.get(end, end) for end in ends]
-        if len(ends) not in (1, 2) or not all(map(text_of, ends)):
-            raise InputError(f"{shown} is not a closed time; {_FORMS}")
-        if len(ends) == 2 and not (closure.is_typed and any(map(is_moment, ends))):
-            ends = [self._day_end(end) if index else end for index, end in enumerate(ends)]
-        else:
-            ends = self._stamps(ends, shown)
-        begin, end = (self._moment(each, unit) for each in ends)
-        if end <= begin:
-            raise InputError(f"{shown} {'ends before it begins' if end < begin else 'closes nothing'}")
-        return begin, end
-
-    def _stamps(self, ends: list[Any], shown: str) -> list[Stamp]:
-        if not all(map(is_moment, ends)):
-            raise InputError(f"{shown} is not a closed time; {_FORMS}")
-        begin, end = self._scale.stamp(ends[0]), self._scale.stamp(ends[-1])
-        if len(ends) == 1 and begin.clock is not None:
+def stretch_of(
+    closure: Closure,
+    scale: Timescale,
+    numerals: Numerals,
+    label: str,
+    unit: str | None = None,
+    *,
+    is_window: bool = False,
+) -> Stretch:
+    """A closure in the plan's time. A window may be a single moment, and may lie on the day of the start."""
+    ends, shown = list(closure.ends), quoted("..".join(map(text_of, closure.ends)))
+    if closure.is_typed and not unit:
+        stamps = scale.respelled(ends, label)
+        ends = [stamps.get(end, end) for end in ends]
+    are_moments = [is_moment(end) for end in ends]
+    is_mixed = closure.is_typed and len(set(are_moments)) > 1
+    if (
+        len(ends) not in (1, 2)
+        or not all(map(text_of, ends))
+        or is_mixed
+        or (are_moments == [False] and not is_window)
+    ):
+        raise InputError(f"{shown} is not a {'window' if is_window else 'closed time'}; {_FORMS}")
+    begin, end = (scale.stamp(each) if is_moment(each) else each for each in (ends[0], ends[-1]))
+    if closure.is_typed and are_moments[0]:
+        if len(ends) == 1 and begin.clock is not None and not is_window:
             raise InputError(f"{shown} is only one moment; {_FORMS}")
-        if begin.day is None and self._scale.epoch and self._scale.epoch.dated:
+        if begin.day is None and scale.is_dated and not is_window:
             raise InputError(f"{shown} has no date; a break on every day belongs in the hours")
         if end.lacks_a_day and begin.clock is not None and end.clock is not None:
-            days = (begin.days_later or self._scale.is_past_midnight(begin)) + (end.clock < begin.clock)
+            # A night shift may be closed from 22:00 to 06:00, but a window of 14:00-09:00 is a slip.
+            is_overnight = end.clock < begin.clock and (not is_window or begin.clock - end.clock > HALF_A_DAY)
+            days = (begin.days_later or scale.is_past_midnight(begin)) + is_overnight
             end = end._replace(day=begin.day, zone=end.zone or begin.zone, days_later=days)
-        return [begin, self._day_end(end)]
-
-    def _day_end(self, cell: Any) -> Any:
-        if not is_moment(cell) or (stamp := self._scale.stamp(cell)).clock is not None:
-            return cell
-        return stamp._replace(days_later=(stamp.days_later or 0) + 1)
-
-    def _moment(self, cell: Any, unit: str | None) -> mpq:
-        scale = self._scale
-        return scale.moment(cell, self._numerals, unit) + (0 if is_moment(cell) else scale.written_zero)
+    if are_moments[-1] and end.clock is None:
+        end = end.day_end()
+    begin, end = (
+        scale.moment(each, numerals, unit) + (0 if is_moment(each) else scale.written_zero)
+        for each in (begin, end)
+    )
+    if end < begin or (end == begin and not is_window):
+        raise InputError(f"{shown} {'ends before it begins' if end < begin else 'closes nothing'}")
+    return begin, end

@@ -62,8 +62,8 @@ def clock_changes(epoch: Epoch, until: mpq) -> Iterator[tuple[mpq, mpq]]:
             yield mpq(high, epoch.unit_seconds) - fraction, _seconds(offset(0) - after) / epoch.unit_seconds
 
 
-def public_holidays(region: str, years: range) -> tuple[dict[date, str], int]:
-    """The holidays of a country such as DE, or a part such as DE-BY, and the last year that is known."""
+def days_off(region: str, years: range, *, are_legal_only: bool = False) -> dict[date, str]:
+    """The holidays of a country such as DE, or a part such as DE-BY, with those that custom adds."""
     holidays = import_extra("holidays", "holidays", "--holidays")
     country, _, part = re.sub("[_/ ]", "-", region.strip().upper(), count=1).partition("-")
     try:
@@ -81,7 +81,22 @@ def public_holidays(region: str, years: range) -> tuple[dict[date, str], int]:
     years = range(years[0], min(years[-1], known.end_year) + 1)
     with warnings.catch_warnings():  # That some far years' feasts are estimates, or not yet fixed.
         warnings.simplefilter("ignore")
-        return dict(holidays.country_holidays(country, subdiv=parts.get(part), years=years)), years[-1]
+        kinds = {"public", *["de_facto"] * (not are_legal_only)} & set(known.supported_categories)
+        return dict(holidays.country_holidays(country, subdiv=parts.get(part), years=years, categories=kinds))
+
+
+def regional_days(country: str, first: date, last: date) -> dict[date, tuple[str, list[str]]]:
+    """The days that most of a country's parts have off, each with its name and those parts."""
+    holidays, country = import_extra("holidays", "holidays", "--holidays"), country.strip().upper()
+    parts, found = holidays.country_holidays(country).subdivisions, dict[date, tuple[str, list[str]]]()
+    for region in (f"{country}-{part}" for part in parts):
+        for day, name in days_off(region, range(first.year, last.year + 1)).items():
+            found.setdefault(day, (name, []))[1].append(region)
+    return {
+        day: found[day]
+        for day in sorted(found)
+        if first <= day <= last and 2 * len(found[day][1]) > len(parts)
+    }
 
 
 def _seconds(span: timedelta) -> mpq:

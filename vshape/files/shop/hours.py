@@ -62,6 +62,15 @@ class Hours(tuple[Shift, ...]):
         ]
 
     @property
+    def days(self) -> set[int]:
+        return {shift.day for shift in self}
+
+    def on(self, days: set[int]) -> "Hours":
+        """These hours on just those days. A day that has none gets those of the first."""
+        like = {day: day if day in self.days else self[0].day for day in sorted(days)}
+        return Hours(shift._replace(day=day) for day in like for shift in self if shift.day == like[day])
+
+    @property
     def usual_day(self) -> int:
         return max(multimode(self.minutes_by_day))
 
@@ -93,11 +102,8 @@ class Hours(tuple[Shift, ...]):
 @lru_cache(maxsize=256)
 def read_hours(text: str) -> Hours:
     """Rules add up, but for one such as "Sun closed". Times without days hold on every day."""
-    spelled = unicodedata.normalize("NFKC", text).casefold()
-    for phrase, meaning in _PHRASES.items():
-        spelled = re.sub(phrase, meaning, spelled)
     shifts, days_off = set[Shift](), set[int]()
-    for rule in re.split(r"[;|\r\n]", spelled):
+    for rule in re.split(r"[;|\r\n]", _spelled(text)):
         for named, times in _days_and_times(rule):
             if not named and 0 < len({shift.day for shift in shifts}) < 7:  # As in "Mon-Fri 8-12; 13-17".
                 raise InputError(
@@ -113,6 +119,18 @@ def read_hours(text: str) -> Hours:
     if not (hours := Hours(sorted(shift for shift in shifts if shift.day not in days_off))):
         raise InputError(f"{quoted(text)} leaves no open time; write hours as in {_EXAMPLE}")
     return hours
+
+
+def names_days(text: str) -> bool:
+    """Whether the hours say on which days they hold."""
+    return any(token["days"] for token in _TOKEN.finditer(_spelled(text)))
+
+
+def _spelled(text: str) -> str:
+    text = unicodedata.normalize("NFKC", text).casefold()
+    for phrase, meaning in _PHRASES.items():
+        text = re.sub(phrase, meaning, text)
+    return text
 
 
 def _days_and_times(rule: str) -> Iterator[tuple[list[int], list[re.Match[str]]]]:

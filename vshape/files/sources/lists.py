@@ -7,11 +7,10 @@ from itertools import islice
 from typing import Any
 
 from vshape.errors import InputError, quoted
-from vshape.files.cells.content import text_of
-from vshape.files.cells.numerals import Numerals
+from vshape.files.cells.content import NUMBER_START, text_of
+from vshape.files.cells.numerals import DecimalMark, Numerals
 from vshape.files.cells.numerals import number as read_number
-from vshape.files.options import BareList, Layout, RawTable, ReadOptions, Row
-from vshape.files.tables.grids import NUMBER_START
+from vshape.files.options import Layout, RawTable, ReadOptions, Row
 from vshape.files.tables.header import no_rate_column
 from vshape.model.jobs import MAX_JOBS
 
@@ -20,6 +19,7 @@ OPENS_A_LIST = re.compile(r"(?:\s*#.*\n)*\s*\w+\s*=\s*[(\[{]\s*[-+.\d]")  # Its 
 LINE_END = re.compile(r"\r\n|\r|\n")
 _TIGHT_COMMA = re.compile(r"[+-]?\d+,\d+(?:[eE][+-]?\d+)?%?")
 _MATRIX_ROW = re.compile(r"[\d%],?\s+[-+.\d][^;]*;")  # As in [30 0.05; 90 0.2].
+BARE_LIST = Layout("item", is_typed_in=False)
 _EVERY_NUMBER = "all"  # --column rate=all
 _NAME_COLUMNS = (
     "add a header such as job,rate, or name the columns by number, as in --column rate=2 --column base_time=1"
@@ -41,7 +41,7 @@ def _ambiguous(place: str, token: str) -> InputError:
     )
 
 
-def from_bare_text(text: str, options: ReadOptions) -> RawTable | BareList:
+def from_bare_text(text: str, options: ReadOptions) -> RawTable:
     options.report.is_whole &= "#" not in text
     lines = [line.partition("#")[0].strip() for line in LINE_END.split(text)]
     if not any(lines):
@@ -65,7 +65,16 @@ def from_bare_text(text: str, options: ReadOptions) -> RawTable | BareList:
     return from_bare_rows(rows, options, is_wrapped=bool(bracketed) and goes_on and not is_matrix)
 
 
-def from_bare_rows(rows: list[Row], options: ReadOptions, *, is_wrapped: bool = False) -> RawTable | BareList:
+def from_bare_sheet(rows: list[Row], options: ReadOptions) -> RawTable:
+    margin = min(next(index for index, cell in enumerate(row.cells) if cell != "") for row in rows)
+    lines = [Row(number, cells[0 if options.chosen else margin :]) for number, cells in rows]
+    for _, cells in lines:
+        while isinstance(cells, list) and cells[-1] == "":
+            cells.pop()
+    return from_bare_rows(lines, options)
+
+
+def from_bare_rows(rows: list[Row], options: ReadOptions, *, is_wrapped: bool = False) -> RawTable:
     """Rows with no known header: a list of rates, or a table whose columns the user has named.
 
     If it `is_wrapped`, commas carry one list on from line to line.
@@ -88,22 +97,14 @@ def from_bare_rows(rows: list[Row], options: ReadOptions, *, is_wrapped: bool = 
             rows, int(top[0]) if has_count and not is_wrapped else -1, options, is_wrapped=is_wrapped
         )
     options.coefficients |= "coefficient" in options.chosen
-    return from_list(
-        [
-            (f"row {number}, column {column}", cell)
-            for number, cells in rows
-            for column, cell in enumerate(cells, 1)
-        ],
-        options,
-    )
+    cells = ((number, column, cell) for number, row in rows for column, cell in enumerate(row, 1))
+    return from_list([(f"row {number}, column {column}", cell) for number, column, cell in cells], options)
 
 
 def _check_shape(rows: list[Row], count: int, options: ReadOptions, *, is_wrapped: bool) -> None:
     """Refuse numbers that are laid out as a table, and warn of those that may be."""
-    widths, settle = (
-        [len(row.cells) for row in rows],
-        f"If every number is a rate, give --column rate={_EVERY_NUMBER}",
-    )
+    widths = [len(row.cells) for row in rows]
+    settle = f"If every number is a rate, give --column rate={_EVERY_NUMBER}"
     below, is_whole = set(widths[1:]), {text_of(cell).isdecimal() for row in rows[1:] for cell in row.cells}
     if len(below) == 1 and widths[1] > 1 and len(rows) > 2 and count in (len(rows) - 1, widths[1]):
         raise InputError(
@@ -128,9 +129,11 @@ def _check_shape(rows: list[Row], count: int, options: ReadOptions, *, is_wrappe
         )
 
 
-def from_list(items: Sequence[tuple[str, Any]], options: ReadOptions) -> BareList:
+def from_list(
+    items: Sequence[tuple[str, Any]], options: ReadOptions, mark: DecimalMark | None = None
+) -> RawTable:
     """Bare numbers, each with the place where it stands."""
-    numerals = Numerals((item for _, item in items if isinstance(item, str)), "", options.decimal)
+    numerals = Numerals((item for _, item in items if isinstance(item, str)), "", options.decimal or mark)
     least, rates = int(options.coefficients), []
     for place, item in items:
         try:
@@ -140,7 +143,8 @@ def from_list(items: Sequence[tuple[str, Any]], options: ReadOptions) -> BareLis
     options.report.notes.append(
         f"The numbers were read as {'coefficients' if options.coefficients else 'rates'}."
     )
-    return BareList(rates)
+    options.chosen, options.coefficients, options.skipped_rows = {}, False, []  # The list has used them.
+    return RawTable(["rate"], [Row(number, [rate]) for number, rate in enumerate(rates, 1)], BARE_LIST)
 
 
 def _split(line: str, number: int, bracketed: bool, options: ReadOptions) -> list[str]:

@@ -1,26 +1,26 @@
-"""JSON, and the tables that programs hold: mappings, records and data frames."""
+"""JSON, and the tables that programs hold: mappings, records, rows and data frames."""
 
 import json
 from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
 from itertools import chain
 from typing import Any
 
 from vshape.errors import InputError, quoted
-from vshape.files.cells.content import text_of
-from vshape.files.cells.labels import plain, role_of
-from vshape.files.options import BareList, Layout, RawTable, ReadOptions, Row
+from vshape.files.cells.content import NUMBER_START
+from vshape.files.cells.labels import JOBS, MACHINES, SETUPS, Schema, plain
+from vshape.files.options import Layout, RawTable, ReadOptions, Row
 from vshape.files.sources.lists import from_bare_rows, from_list
-from vshape.files.tables.grids import NUMBER_START
-from vshape.files.tables.header import header_score
+from vshape.files.tables.grids import header_score, no_header, table_in
 from vshape.model.jobs import is_missing
 
-SCHEDULE_FORMAT_VERSIONS = ("1", "2", "3")  # The second added due dates and releases, the third shops.
-_LAYOUT = Layout("job", is_typed_in=False)
+SCHEDULE_FORMAT_VERSIONS = ("1", "2", "3", "4")
 _ABOUT_THE_FILE = {"objective", "objective_name", "schema", "version", "n"}
+_Columns = dict[Any, Any]
 
 
-def from_json(text: str, options: ReadOptions) -> RawTable | BareList:
-    """One value, or one on each line."""
+def from_json(text: str, schema: Schema, options: ReadOptions) -> RawTable:
+    """The table in one value, or in one value on each line."""
     # Numbers stay text, so that no digit is lost to a float.
     decoder = json.JSONDecoder(parse_float=str, parse_int=str, parse_constant=str, object_pairs_hook=_unique)
     values, position, text = [], 0, text.rstrip()
@@ -28,42 +28,189 @@ def from_json(text: str, options: ReadOptions) -> RawTable | BareList:
         while position < len(text):
             value, position = decoder.raw_decode(text, json.decoder.WHITESPACE.match(text, position).end())  # type: ignore[attr-defined]
             values.append(value)
+        return from_data(values[0] if len(values) == 1 else values, schema, options)
     except RecursionError:
         raise InputError("the JSON is nested too deeply") from None
     except json.JSONDecodeError as error:
         raise InputError(f"line {error.lineno}, column {error.colno}: invalid JSON: {error.msg}") from None
-    options.decimal = options.decimal or "point"
-    return from_data(values[0] if len(values) == 1 else values, options)
 
 
 def _unique(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
-    merged: dict[str, Any] = {}
-    for key, value in pairs:
-        if key in merged:
-            raise InputError(f"the key {quoted(key)} appears twice in one object")
-        merged[key] = value
+    if len(merged := dict(pairs)) < len(pairs):
+        keys = [key for key, _ in pairs]
+        twice = next(key for key, first in zip(keys, [*merged, None], strict=False) if key != first)
+        raise InputError(f"the key {quoted(twice)} appears twice in one object")
     return merged
 
 
-def from_data(data: Any, options: ReadOptions) -> RawTable | BareList:
+def from_data(data: Any, schema: Schema, options: ReadOptions) -> RawTable:
+    """The table in a program's data."""
+    shapes = _Shapes(schema, options)
+    if isinstance(data, Mapping) and data and all(isinstance(key, tuple) for key in data):
+        data = [["from", "to", "time"], *([*pair, time] for pair, time in data.items())]
     if isinstance(data, Mapping):
-        return _from_columns(_columns_of_mapping(dict(data), options), options)
+        return shapes.table(shapes.of_mapping(dict(data)))
     if hasattr(data, "columns") or _has_named_index(data):
-        return _from_columns(_columns_of_frame(data, options), options)
+        return shapes.table(shapes.of_frame(data))
     if names := getattr(getattr(data, "dtype", None), "names", None):
-        return _from_columns({name: data[name] for name in names}, options)
-    is_flat = getattr(data, "ndim", 1) == 1 or bool(options.chosen)
+        return shapes.table({name: data[name] for name in names})
+    is_flat = getattr(data, "ndim", 1) == 1 or bool(options.chosen) or schema is not JOBS
     if not _is_column(data) or isinstance(data, set | frozenset) or not is_flat:
-        raise InputError(f"jobs must be a flat list of rates or a table, not {quoted(data)}")
-    items = list(data)
-    if items and all(isinstance(item, Mapping) for item in items):
-        return _from_columns(_columns_of_records(items), options)
-    if items and all(map(_is_column, items)):
-        rows = [Row(number, list(item)) for number, item in enumerate(items, 1)]
-        if header_score(labels := list(map(text_of, rows[0].cells)), options):
-            return RawTable(labels, rows[1:], _LAYOUT)
+        raise InputError(f"{schema.noun}s must be a flat list or a table, not {quoted(data)}")
+    if (items := list(data)) and all(isinstance(item, Mapping) for item in items):
+        return shapes.table(_of_records(items))
+    rows = [Row(number, list(map(_cell, item))) for number, item in enumerate(items, 1) if _is_column(item)]
+    if len(rows) == len(items) and (found := table_in(rows, schema, options, shapes.layout)):
+        return found
+    if schema is not JOBS:
+        raise no_header(schema)
+    if rows and len(rows) == len(items):
         return from_bare_rows(rows, options)
-    return from_list([(f"item {number}", item) for number, item in enumerate(items, 1)], options)
+    return from_list([(f"item {number}", item) for number, item in enumerate(items, 1)], options, "point")
+
+
+@dataclass
+class _Shapes:
+    """Each method named `of_…` gives the columns of one shape of data, by label."""
+
+    schema: Schema
+    options: ReadOptions
+
+    @property
+    def layout(self) -> Layout:
+        return Layout("row" if self.schema is SETUPS else self.schema.noun, is_typed_in=False)
+
+    @property
+    def _value_label(self) -> str:
+        """For the one number that a name has."""
+        return "speed" if self.schema is MACHINES else "coefficient" if self.options.coefficients else "rate"
+
+    def _role(self, label: Any) -> str | None:
+        is_asked_for = str(label) in (*self.options.chosen.values(), *self.options.own_columns, "made_with")
+        return self.schema.role(str(label)) or ("own" if is_asked_for and self.schema is JOBS else None)
+
+    def _score(self, labels: Iterable[Any]) -> int:
+        return header_score(list(map(str, labels)), self.schema, self.options)
+
+    def of_frame(self, frame: Any) -> _Columns:
+        def cells(column: Any) -> Any:
+            return column.to_list() if column.to_numpy().dtype.kind in "mMO" else column.to_numpy()
+
+        if not hasattr(frame, "columns"):
+            columns = {frame.name if self._role(frame.name) else self._value_label: cells(frame)}
+        elif len(set(frame.columns)) < len(frame.columns):
+            raise InputError("the data frame has two columns with the same label")
+        else:
+            columns = {label: cells(frame[label]) for label in frame.columns}
+        if self.schema is SETUPS and not self._score(columns) and hasattr(frame, "index"):
+            is_labelled = _has_named_index(frame) or set(frame.index) == set(columns)
+            return {frame.index.name or "": list(frame.index), **columns} if is_labelled else columns
+        return self._with_names(columns, list(frame.index)) if _has_named_index(frame) else columns
+
+    def _with_names(self, columns: _Columns, names: list[Any]) -> _Columns:
+        """An index gives the names, unless a column does or it only counts from 0."""
+        is_counting = list(map(str, names)) == list(map(str, range(len(names))))
+        is_named = self.schema.key in map(self._role, columns)
+        return columns if is_named or is_counting else {self.schema.key: names, **columns}
+
+    def of_mapping(self, data: _Columns) -> _Columns:
+        if (version := str(data.pop("format_version", "1"))) not in SCHEDULE_FORMAT_VERSIONS:
+            raise InputError(f"format version {quoted(version)} is unknown; a later vshape may read it")
+        if not (isinstance(start := data.get("start_time", []), Mapping) or _is_column(start)):
+            del data["start_time"]
+            self.options.start_time = start if self.options.start_time is None else self.options.start_time
+        if {"columns", "data"} <= data.keys() and _is_column(data["columns"]):
+            rows = [dict(zip(data["columns"], row, strict=False)) for row in data["data"]]
+            return self._with_names(_of_records(rows), list(data.get("index", range(len(rows)))))
+        score = self._score(data)
+        if (key := self._wrapper(data, bool(score))) is not None:
+            return self._joined(data.pop(key), data)
+        if data and all(isinstance(value, Mapping) for value in data.values()):
+            if not score:
+                return _of_records([{self.schema.key: name, **record} for name, record in data.items()])
+            index = list(dict.fromkeys(chain.from_iterable(data.values())))
+            return self._with_names({label: list(map(own.get, index)) for label, own in data.items()}, index)
+        if any(map(_is_column, data.values())):
+            return data
+        if score > 1 or score == len(data) > 0:
+            return _of_records([data])
+        return {self.schema.key: list(data), self._value_label: list(data.values())}
+
+    def _wrapper(self, data: _Columns, has_labels: bool) -> Any:
+        """The key under which the rows stand, if they are wrapped."""
+        lists = {key: value for key, value in data.items() if isinstance(value, list) and value}
+        holders = [key for key, value in lists.items() if all(isinstance(item, Mapping) for item in value)]
+        if (usual := f"{self.schema.noun}s") in holders:
+            return usual
+        if holders and not has_labels and usual not in data:
+            return max(holders, key=lambda key: bool(self._score(data[key][0])))
+        for key in () if has_labels else (usual, "tasks"):
+            is_alone = all(
+                self._role(other) or not _is_column(own) for other, own in data.items() if other != key
+            )
+            if isinstance(data.get(key), Mapping) or (_is_column(data.get(key)) and is_alone):
+                return key
+        return None
+
+    def _joined(self, rows: Any, beside: _Columns) -> _Columns:
+        """The columns of the rows, with the keys beside them as further columns."""
+        if isinstance(rows, Mapping):
+            columns = self.of_mapping(dict(rows))
+        else:
+            are_records = all(isinstance(row, Mapping) for row in rows)
+            columns = _of_records(rows) if are_records else {self._value_label: list(rows)}
+        names: Any = next((own for label, own in columns.items() if self._role(label) == self.schema.key), [])
+        for key, value in beside.items():
+            if key == "made_with":
+                columns[key] = json.dumps(value)
+            elif self._role(key) in (None, self.schema.key):
+                self._leave_out(str(key), value)
+            elif key in columns:  # It is what holds where a row says nothing.
+                columns[key] = [value if own is None else own for own in columns[key]]
+            else:
+                columns[key] = (
+                    [value.get(str(name)) for name in names] if isinstance(value, Mapping) else value
+                )
+        return columns
+
+    def _leave_out(self, key: str, value: Any) -> None:
+        report, said = self.options.report, f"the key {quoted(key)} beside the {self.schema.noun}s"
+        if key in _ABOUT_THE_FILE:
+            return
+        report.is_whole = False
+        is_prose = isinstance(value, str) and not (NUMBER_START.match(value) and "-" not in value[1:])
+        if key in self.options.ignored:
+            report.ignored.add(key)
+        elif is_prose or value is None or "meta" in plain(key):
+            report.notes.append(f"Not used: {said}.")
+        else:
+            report.unused.append(said)
+
+    def table(self, columns: _Columns) -> RawTable:
+        """A single value holds for every row."""
+        lists = {
+            str(label): list(column) if _is_column(column) else column for label, column in columns.items()
+        }
+        known = list(filter(self._role, lists)) or list(lists)
+        size = max((len(lists[label]) for label in known if isinstance(lists[label], list)), default=0)
+        for label, column in list(lists.items()):
+            if isinstance(column, list) and len(column) == size:
+                lists[label] = list(map(_cell, column))
+            elif label in known and isinstance(column, list | Mapping):
+                raise InputError(
+                    f"{quoted(label)} must be a list of {size} values, one for each {self.schema.noun}"
+                )
+            elif label in known and self._role(label) != self.schema.key:
+                lists[label] = [column] * size
+            else:
+                self._leave_out(label, lists.pop(label))
+        rows = (Row(number, row) for number, row in enumerate(zip(*lists.values(), strict=True), 1))
+        return RawTable(list(lists), rows, self.layout)
+
+
+def _of_records(records: list[Any]) -> _Columns:
+    labels = dict.fromkeys(chain.from_iterable(records))
+    return {label: [record.get(label) for record in records] for label in labels}
 
 
 def _is_column(value: Any) -> bool:
@@ -75,155 +222,11 @@ def _has_named_index(data: Any) -> bool:
     return hasattr(index, "dtype") and bool(index.name or index.dtype.kind == "O")  # type: ignore[union-attr]
 
 
-def _rate_label(options: ReadOptions) -> str:
-    return "coefficient" if options.coefficients else "rate"
-
-
-def _columns_of_frame(frame: Any, options: ReadOptions) -> dict[Any, Any]:
-    def cells(column: Any) -> Any:
-        return column.to_list() if column.to_numpy().dtype.kind in "mMO" else column.to_numpy()
-
-    if not hasattr(frame, "columns"):
-        columns = {frame.name if role_of(str(frame.name)) else _rate_label(options): cells(frame)}
-    elif len(set(frame.columns)) < len(frame.columns):
-        raise InputError("the data frame has two columns with the same label")
-    else:
-        columns = {label: cells(frame[label]) for label in frame.columns}
-    return _with_names(columns, list(frame.index)) if _has_named_index(frame) else columns
-
-
-def _with_names(columns: dict[Any, Any], names: list[Any]) -> dict[Any, Any]:
-    """An index gives the names, unless a column does or it only counts from 0."""
-    is_named = any(role_of(str(label)) == "job" for label in columns)
-    return (
-        columns
-        if is_named or list(map(str, names)) == list(map(str, range(len(names))))
-        else {"job": names, **columns}
-    )
-
-
-def _columns_of_records(records: list[Any]) -> dict[Any, Any]:
-    return {
-        label: [record.get(label) for record in records]
-        for label in dict.fromkeys(chain.from_iterable(records))
-    }
-
-
-def _columns_of_mapping(data: dict[Any, Any], options: ReadOptions) -> dict[Any, Any]:
-    version = str(data.pop("format_version", "1"))
-    if version not in SCHEDULE_FORMAT_VERSIONS:
-        raise InputError(f"format version {quoted(version)} is unknown; a later vshape may read it")
-    if not isinstance(data.get("start_time", []), list | tuple | Mapping) and not hasattr(
-        data["start_time"], "__array__"
-    ):
-        stated = data.pop("start_time")
-        options.start_time = stated if options.start_time is None else options.start_time
-    if {"columns", "data"} <= data.keys() and _is_column(data["columns"]):
-        rows = [dict(zip(data["columns"], row, strict=False)) for row in data["data"]]
-        return _with_names(_columns_of_records(rows), list(data.get("index", range(len(rows)))))
-    has_rates = header_score(list(map(str, data)), options)
-    if (key := _key_of_jobs(data, bool(has_rates), options)) is not None:
-        return _joined(data.pop(key), data, options)
-    if data and all(isinstance(value, Mapping) for value in data.values()):
-        if not has_rates:
-            return _columns_of_records([{"job": name, **record} for name, record in data.items()])
-        index = list(dict.fromkeys(chain.from_iterable(data.values())))
-        return _with_names(
-            {label: [column.get(row) for row in index] for label, column in data.items()}, index
-        )
-    if any(map(_is_column, data.values())):
-        return data
-    if has_rates > 1 or has_rates == len(data) > 0:
-        return _columns_of_records([data])
-    return {"job": list(data), _rate_label(options): list(data.values())}
-
-
-def _key_of_jobs(data: dict[Any, Any], has_rates: bool, options: ReadOptions) -> Any:
-    """The key under which the jobs stand, if they are wrapped."""
-    holders = [
-        key
-        for key, value in data.items()
-        if isinstance(value, list) and value and all(isinstance(item, Mapping) for item in value)
-    ]
-    with_rates = [key for key in holders if header_score(list(map(str, data[key][0])), options)]
-    if "jobs" in holders or (holders and not has_rates and "jobs" not in data):
-        return "jobs" if "jobs" in holders else (with_rates or holders)[0]
-    for key in ("jobs", "tasks"):
-        is_alone = not any(
-            _is_column(value) and not role_of(str(other)) for other, value in data.items() if other != key
-        )
-        if not has_rates and (isinstance(data.get(key), Mapping) or (_is_column(data.get(key)) and is_alone)):
-            return key
-    return None
-
-
-def _joined(jobs: Any, beside: dict[Any, Any], options: ReadOptions) -> dict[Any, Any]:
-    """The jobs' columns, with the keys beside them as further columns."""
-    if isinstance(jobs, Mapping):
-        columns = _columns_of_mapping(dict(jobs), options)
-    elif all(isinstance(job, Mapping) for job in jobs):
-        columns = _columns_of_records(jobs)
-    else:
-        columns = {_rate_label(options): list(jobs)}
-    names = next(
-        (list(map(str, column)) for label, column in columns.items() if role_of(str(label)) == "job"), []
-    )
-    for key, value in beside.items():
-        is_asked_for = str(key) in (*options.chosen.values(), *options.own_columns)
-        is_wanted = is_asked_for or role_of(str(key)) not in (None, "job")
-        if key == "made_with":
-            columns[key] = json.dumps(value)
-        elif is_wanted and key in columns:  # It is what holds where a job says nothing.
-            columns[key] = [value if own is None else own for own in columns[key]]
-        elif is_wanted:
-            columns[key] = [value.get(name) for name in names] if isinstance(value, Mapping) else value
-        elif key not in _ABOUT_THE_FILE:
-            _report_unused(str(key), value, options)
-    return columns
-
-
-def _report_unused(key: str, value: Any, options: ReadOptions) -> None:
-    options.report.left_out(f"The key {quoted(key)} beside the jobs was not used.")
-    if key in options.ignored:
-        options.ignored.remove(key)
-    elif (
-        value
-        and (not isinstance(value, str) or (NUMBER_START.match(value) and "-" not in value[1:]))
-        and "meta" not in plain(key)
-    ):
-        options.report.warnings.append(
-            f"The key {quoted(key)} beside the jobs was not used. Give --column "
-            f"ROLE={quoted(key)}, or --ignore-column {quoted(key)}."
-        )
-
-
-def _from_columns(columns: Mapping[Any, Any], options: ReadOptions) -> RawTable | BareList:
-    """A single value holds for every job."""
-    lists = {str(label): list(column) if _is_column(column) else column for label, column in columns.items()}
-    known = [label for label in lists if role_of(label) or label in options.chosen.values()] or list(lists)
-    size = max((len(lists[label]) for label in known if isinstance(lists[label], list)), default=0)
-    for label, column in list(lists.items()):
-        if isinstance(column, list) and len(column) == size:
-            lists[label] = [_cell(value) for value in column]
-        elif (
-            label in (*known, *options.own_columns, "made_with")
-            and role_of(label) != "job"
-            and not isinstance(column, list | Mapping)
-        ):
-            lists[label] = [column] * size
-        elif label in known and isinstance(column, list | Mapping):
-            raise InputError(f"{quoted(label)} must be a list of {size} values, one for each job")
-        else:
-            _report_unused(label, lists.pop(label), options)
-    rows = (Row(number, row) for number, row in enumerate(zip(*lists.values(), strict=True), 1))
-    return RawTable(list(lists), rows, _LAYOUT)
-
-
 def _cell(value: Any) -> Any:
     if type(value) is str:
         return value
-    if isinstance(value, list | tuple) and all(isinstance(item, str | int) for item in value):  # Names.
-        return "; ".join('"{}"'.format(str(item).replace('"', '""')) for item in value)
-    if isinstance(value, list | dict):
+    if isinstance(value, Mapping):
         return json.dumps(value, default=str)
+    if _is_column(value):
+        return tuple(map(_cell, value))
     return None if is_missing(value) else value

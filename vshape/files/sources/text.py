@@ -2,75 +2,68 @@
 
 import csv
 import io
+import re
 from collections.abc import Iterable, Iterator
 from typing import Any
 
 from vshape.errors import InputError
-from vshape.files.cells.labels import meaning_of, role_of
-from vshape.files.options import BareList, Layout, RawTable, ReadOptions, Row
-from vshape.files.sources.lists import LINE_END, OPENS_A_LIST, from_bare_text, refuse_lone_commas
-from vshape.files.tables.grids import HEADER_WITHIN, Found, find_header, labels_at, turned
-from vshape.files.tables.header import header_score
+from vshape.files.cells.labels import JOBS, LOOSE, SETUPS, Schema
+from vshape.files.options import Layout, RawTable, ReadOptions, Report, Row
+from vshape.files.sources.lists import LINE_END, OPENS_A_LIST, refuse_lone_commas
+from vshape.files.tables.grids import HEADER_WITHIN, find_header, headed, header_score, turned
 
 _LONGEST_HEADER = 100_000
 _DELIMITERS = (",", ";", "\t", "|", " ")
 
 
-def from_text(text: str, options: ReadOptions) -> RawTable | BareList:
-    text = text.rstrip("\x1a")
+def from_text(text: str, schema: Schema, options: ReadOptions) -> RawTable | None:
+    """The table, split at the delimiter that gives the best header. A bare list has none."""
     if OPENS_A_LIST.match(text) and text.rstrip(" \t\r\n;.").endswith((")", "]", "}")):
-        return from_bare_text(text, options)
-    lines = LINE_END.split(text, HEADER_WITHIN)[:HEADER_WITHIN]
-    best: tuple[Found, str, list[list[str]]] | None = None
+        return None
+    lines, splittings = LINE_END.split(text, HEADER_WITHIN)[:HEADER_WITHIN], []
     for delimiter in _DELIMITERS:
-        grid = _grid(lines, delimiter, options)
-        found = find_header(grid, options)
-        if found and delimiter == " ":
-            found = found._replace(score=found.score - 0.5) if found.score else None
-        if found and (best is None or _merit(found, grid) > _merit(best[0], best[2])):
-            best = found, delimiter, grid
-    if best is None:
-        return from_bare_text(text, options)
-    (_, index), delimiter, grid = best
+        grid = _grid(lines, delimiter, schema, options)
+        if (found := find_header(grid, schema, options)) and (found.score or delimiter != " "):
+            merit = (
+                found.score - (delimiter == " ") / 2,
+                found.score and found.row,
+                len(grid[max(found.row, 0)]),
+            )
+            splittings.append((merit, found.row, delimiter, grid))
+    if not splittings:
+        return None
+    _, index, delimiter, grid = max(splittings, key=lambda each: each[0])
     if index < 0:
-        labels, jobs = turned([cells for _, cells in rows_in(text, delimiter)])
-        return RawTable(labels, jobs, Layout("column", delimiter))
-    labels, body = labels_at(grid, index, options), [*LINE_END.split(text, index + 1), ""][index + 1]
-    if len(labels) == 1:
-        delimiter = "\x1f"  # Commas in a single column belong to its numbers.
-        refuse_lone_commas(body, index + 1, options)
-    return RawTable(labels, rows_in(body, delimiter, index + 1), Layout(delimiter=delimiter))
+        return turned(
+            [row.cells for row in _rows(text, delimiter, 0, options.report)], Layout(delimiter=delimiter)
+        )
+    body = [*LINE_END.split(text, index + 1), ""][index + 1]
+    if len(grid[index]) == 1:
+        delimiter = "\x1f"  # Commas in a single column belong to its cells.
+        refuse_lone_commas(body if schema is JOBS else "", index + 1, options)
+    top = [Row(number, cells) for number, cells in enumerate(grid[: index + 1], 1)]
+    return headed(top, _rows(body, delimiter, index + 1, options.report), schema, Layout(delimiter=delimiter))
 
 
-def _merit(found: Found, grid: list[list[str]]) -> tuple[float, int, int]:
-    return found.score, found.row if found.score else 0, len(grid[max(found.row, 0)])
-
-
-def _grid(lines: list[str], delimiter: str, options: ReadOptions) -> list[list[str]]:
-    """The first lines as cells.
-
-    Titles and comments mention rates too, so those are blanked unless they fit.
-    """
-    grid = [
-        [cell.strip() for cell in next(_reader([line.strip(" ")[:_LONGEST_HEADER]], delimiter), [])]
-        for line in lines
-    ]
+def _grid(lines: list[str], delimiter: str, schema: Schema, options: ReadOptions) -> list[list[str]]:
+    """The first lines as cells. Titles and comments that name columns are blanked, unless they fit."""
+    split: Iterator[list[str]] = (
+        next(_reader([line.strip(" ")[:_LONGEST_HEADER]], delimiter), []) for line in lines
+    )
+    grid = [[cell.strip() for cell in cells] for cells in split]
     for index, cells in enumerate(grid):
         is_comment = bool(cells) and cells[0].startswith("#") and (cells[0] != "#" or delimiter == " ")
-        if not (is_comment or delimiter == " ") or not any(
-            cell[:1].isalpha() or cell[:1] == "#" for cell in cells
-        ):
+        has_words = any(cell[:1].isalpha() or cell[:1] == "#" for cell in cells)
+        if not (has_words and (is_comment or (delimiter == " " and schema is not SETUPS))):
             continue
         labels = [label for label in (cells[0].lstrip("# "), *cells[1:]) if label] if is_comment else cells
-        labels = _regrouped(labels) if delimiter == " " else labels
-        score = header_score(labels, options)
+        labels = _regrouped(labels, schema) if delimiter == " " else labels
+        score = header_score(labels, schema, options)
         below = next((len(row) for row in grid[index + 1 :] if row and not row[0].startswith("#")), 0)
         if is_comment and len(labels) == 1:
             fits = "coef" in labels[0].lower() and delimiter != " "
         else:
-            fits = (score == len(labels) > 1 and (below == score or not is_comment)) or (
-                score > 1 and below == len(labels)
-            )
+            fits = score > 1 and (below == len(labels) or (score == len(labels) and not is_comment))
         if score and fits:
             grid[index] = labels
         elif is_comment or not any(cell[:1].isdigit() for cell in cells):
@@ -78,15 +71,13 @@ def _grid(lines: list[str], delimiter: str, options: ReadOptions) -> list[list[s
     return grid
 
 
-def _regrouped(words: list[str]) -> list[str]:
+def _regrouped(words: list[str], schema: Schema) -> list[str]:
     """Words that together are one label, such as "base time (h)", put together again."""
-    labels: list[str] = []
-    for word in words:
-        joined = f"{labels[-1]} {word}" if labels else ""
-        is_part = (
-            joined and role_of(joined) and (not role_of(word) or role_of(labels[-1]) in (None, role_of(word)))
-        )
-        if labels and (word[:1] in "([" or (is_part and meaning_of(joined).tier < 2)):
+    labels = words[:1]
+    for word in words[1:]:
+        joined, role = f"{labels[-1]} {word}", schema.role(word)
+        is_part = schema.role(joined) and (not role or schema.role(labels[-1]) in (None, role))
+        if word[:1] in "([" or (is_part and schema.meaning(joined).tier < LOOSE):
             labels[-1] = joined
         else:
             labels.append(word)
@@ -97,18 +88,25 @@ def _reader(lines: Iterable[str], delimiter: str, strict: bool = False) -> Any:
     return csv.reader(lines, delimiter=delimiter, skipinitialspace=delimiter != "\t", strict=strict)
 
 
-def rows_in(body: str, delimiter: str, offset: int = 0) -> Iterator[Row]:
+def _rows(body: str, delimiter: str, offset: int, report: Report) -> Iterator[Row]:
+    """A cell may span lines, but stray quotation marks swallow rows in the same way."""
     reader = _reader(_without_comment_quotes(body), delimiter)
-    number, quoting_checked = offset + 1, False
+    number, is_checked = offset + 1, False
     try:
         for cells in reader:
-            # A cell may span lines, but a stray quotation mark would swallow rows in the same way.
-            if reader.line_num + offset > number and not quoting_checked:
-                if not _is_well_quoted(body, delimiter):
+            if (last := reader.line_num + offset) > number:
+                if not (is_checked := is_checked or _is_well_quoted(body, delimiter)):
                     raise InputError(f"row {number}: a quotation mark is never closed")
-                quoting_checked = True
+                parts = re.split(f"[\r\n{delimiter}]", cell := max(cells, key=lambda cell: cell.count("\n")))
+                if cell.count(delimiter) >= len(cells) - 1 and any(
+                    re.fullmatch(r"[\d.]+", part) for part in parts
+                ):
+                    report.warnings.append(
+                        f"Quotation marks make one row of the lines {number} to {last}. If each "
+                        "is a row, drop them."
+                    )
             yield Row(number, cells)
-            number = reader.line_num + offset + 1
+            number = last + 1
     except csv.Error as error:
         raise InputError(f"row {number}: {error}") from None
 

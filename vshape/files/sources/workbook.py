@@ -1,83 +1,78 @@
-"""A workbook's sheets, as rows of cells."""
+"""A workbook's sheets as rows, in time and memory that follow the filled cells."""
 
 import io
 import re
+import warnings
 import zipfile
-import zlib
-from typing import Any
+from bisect import bisect_right
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import cache
 
-from vshape.errors import InputError, import_extra
+from vshape.errors import InputError, quoted
 from vshape.files.options import Row
-from vshape.files.sources.sheet_xml import SheetXml, column_number, sheets_in, without_bad_times
+from vshape.files.sources.sheets import MAX_CELLS, Sheet, ods_sheets, xls_sheets, xlsx_sheets
 
 MAX_UNPACKED_BYTES = 1 << 30
-MAX_CELLS = 50_000_000
-_EXTENT = re.compile(rb'<dimension ref="\w+:([A-Z]{1,3})(\d{1,9})"')
+_ZIP, _XLS = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+_FEW_CELLS, _SPARSEST = 1_000_000, 50  # Beyond the first, one cell in so many has to be filled.
 
 
 def is_workbook(data: bytes | str) -> bool:
-    return isinstance(data, bytes) and data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0"))
+    return isinstance(data, bytes) and data.startswith((_ZIP, _XLS))
 
 
 class Workbook:
-    """`names` lists the sheets with any content, and `values` has their cells as they are stored."""
+    """`names` lists the sheets, each of which is read when it is first asked for."""
 
     def __init__(self, data: bytes) -> None:
-        calamine = import_extra("python_calamine", "xlsx", "reading a workbook")
-        self.values: dict[str, list[list[Any]]] = {}
-        self._xml: dict[str, SheetXml] = {}
-        self._has_drawings = False
-        try:
-            if zipfile.is_zipfile(io.BytesIO(data)):
+        self.data, self.has_drawings = data, False
+        with _reading():
+            if data.startswith(_XLS):
+                self._sheets = xls_sheets(data)
+            else:
                 archive = zipfile.ZipFile(io.BytesIO(data))
-                _check_size(archive)
-                self._has_drawings = any(
-                    re.search("drawing|comment|table", name) for name in archive.namelist()
+                if sum(entry.file_size for entry in archive.infolist()) > MAX_UNPACKED_BYTES:
+                    raise InputError(f"the workbook unpacks to more than {MAX_UNPACKED_BYTES >> 20} MB")
+                self.has_drawings = bool(re.search("drawing|comment|table", " ".join(archive.namelist())))
+                self._sheets = (
+                    ods_sheets(archive) if "content.xml" in archive.namelist() else xlsx_sheets(data)
                 )
-                self._xml = sheets_in(archive)
-                data = without_bad_times(archive, self._xml.values()) or data
-            book = calamine.CalamineWorkbook.from_filelike(io.BytesIO(data))
-            sheets = [
-                about for about in book.sheets_metadata if about.typ == calamine.SheetTypeEnum.WorkSheet
-            ]
-            for about in sheets:
-                rows = book.get_sheet_by_name(about.name).to_python(skip_empty_area=False)
-                if any(cell != "" for row in rows for cell in row):
-                    self.values[about.name] = rows
-        except (calamine.CalamineError, zipfile.BadZipFile, zlib.error, RuntimeError) as error:
-            raise InputError(f"the workbook cannot be read: {error}") from None
-        except BaseException as error:  # A panic in Rust is no Exception, and has no class to import.
-            if not isinstance(error, OverflowError) and type(error).__name__ != "PanicException":
-                raise
-            raise InputError("a date or time cell is out of range; save it as xlsx to learn which") from None
-        self.names = list(self.values)
-        self.visible = {about.name for about in sheets if about.visible == calamine.SheetVisibleEnum.Visible}
+        self.names = list(self._sheets)
+        self.visible = {name for name, (is_visible, _) in self._sheets.items() if is_visible}
+        self.sheet, self.rows = cache(self._sheet), cache(self._rows)
 
-    def rows(self, name: str) -> list[Row]:
-        """The cells as a spreadsheet would show them."""
-        rows = self.values[name]
-        for row, column, cell in self._xml[name].corrections() if name in self._xml else ():
-            rows.extend([] for _ in range(row - len(rows)))
-            rows[row - 1].extend([""] * (column - len(rows[row - 1])))
-            rows[row - 1][column - 1] = cell
-        return [Row(number, cells) for number, cells in enumerate(rows, 1)]
+    def find(self, name: str) -> str | None:
+        """The sheet of this name, in any capitals."""
+        return next((each for each in self.names if each.strip().casefold() == name.strip().casefold()), None)
 
-    def hidden_rows(self, name: str) -> set[int]:
-        return self._xml[name].hidden_rows() if name in self._xml else set()
+    def _sheet(self, name: str) -> Sheet:
+        with _reading():
+            return self._sheets[name][1]()
 
-    def holds_values_only(self, name: str) -> bool:
-        return not self._has_drawings and not (name in self._xml and self._xml[name].has_formulas)
+    def _rows(self, name: str) -> list[Row]:
+        """The rows that hold anything, all of one width. A merged cell counts for each row that it spans."""
+        sheet = self.sheet(name)
+        cells, numbers = sheet.cells, sorted(sheet.cells)
+        width, furthest = max(((max(cells[number]), number) for number in numbers), default=(0, 0))
+        if width * len(numbers) > min(MAX_CELLS, max(_FEW_CELLS, _SPARSEST * sum(map(len, cells.values())))):
+            raise InputError(
+                f"the sheet {quoted(name)} has {len(numbers):,} rows, and a value in row {furthest}, "
+                f"column {width:,} makes it too wide; clear that cell"
+            )
+        for first, last, column in sheet.merged:
+            for number in numbers[bisect_right(numbers, first) : bisect_right(numbers, last)]:
+                cells[number][column] = cells.get(first, {}).get(column, "")
+        return [Row(row, [cells[row].get(column, "") for column in range(1, width + 1)]) for row in numbers]
 
 
-def _check_size(archive: zipfile.ZipFile) -> None:
-    """The reader fills in every empty cell, so one stray value in a far corner would exhaust the memory."""
-    if sum(entry.file_size for entry in archive.infolist()) > MAX_UNPACKED_BYTES:
-        raise InputError(f"the workbook unpacks to more than {MAX_UNPACKED_BYTES >> 20} MB")
-    for name in archive.namelist():
-        with archive.open(name) as part:
-            extent = _EXTENT.search(part.read(4096))
-        if extent:
-            columns = column_number(extent[1])
-            if columns * int(extent[2]) > MAX_CELLS:
-                corner = (extent[1] + extent[2]).decode()
-                raise InputError(f"a sheet reaches to cell {corner}, so it has over {MAX_CELLS:,} cells")
+@contextmanager
+def _reading() -> Iterator[None]:
+    """The libraries warn of what they would not save, and raise anything at all on a damaged file."""
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            yield
+    except (InputError, MemoryError):
+        raise
+    except Exception as error:
+        raise InputError(f"the workbook cannot be read as xlsx, xls or ods: {error}") from None

@@ -1,109 +1,136 @@
-"""Finding the table in a grid of cells: its header, and whether the jobs run down or across."""
+"""Finding the table in a grid of cells: its header, and whether it runs down or across."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
-from vshape.errors import quoted
-from vshape.files.cells.content import text_of
-from vshape.files.cells.labels import plain, role_of
-from vshape.files.options import ReadOptions, Row
-from vshape.files.tables.header import header_score
+from vshape.errors import InputError
+from vshape.files.cells.content import NUMBER_START, text_of
+from vshape.files.cells.labels import JOBS, MACHINES, RATE_ROLES, SETUPS, Schema, plain
+from vshape.files.options import Layout, RawTable, ReadOptions, Row
 
 HEADER_WITHIN = 200  # Rows.
-NUMBER_START = re.compile(r"[\"']?[+\-−]?[.,]?\d|(?i:nan|inf(inity)?)\b")
+_Lines = Sequence[Sequence[str]]
 
 
 class Found(NamedTuple):
-    score: float  # It is 0 if the rates are not among the labels.
+    score: float  # It is 0 if a column that is needed is not among the labels.
     row: int  # The header's index, or −1 if the labels run down the first column.
 
 
-def find_header(lines: Sequence[Sequence[str]], options: ReadOptions) -> Found | None:
-    """The row that names the most columns.
+def header_score(cells: Sequence[str], schema: Schema, options: ReadOptions, below: _Lines = ()) -> int:
+    """How many cells name a column, or 0 if one that is needed is missing."""
+    chosen = (
+        {role.partition(":")[0]: label for role, label in options.chosen.items()} if schema is JOBS else {}
+    )
+    wanted = {plain(name): name for name in options.own_columns if schema is JOBS}
+    wanted |= {plain(label) or label: role for role, label in chosen.items() if not label.isdecimal()}
+    roles = [(wanted and wanted.get(plain(cell) or cell)) or schema.role(cell) for cell in cells if cell]
+    if schema is SETUPS and not {"from", "to"} <= {*roles}:
+        return repeated_below(cells, below)
+    if schema is MACHINES and "machine" not in roles and any(cells[:1]):
+        return 0
+    has_rates = any(role in roles or chosen.get(role, "").isdecimal() for role in RATE_ROLES)
+    return sum(map(bool, roles)) if has_rates or schema is not JOBS or not options.needs_rates else 0
 
-    Of equals, the last before any numbers: titles mention rates too.
-    """
+
+def repeated_below(cells: Sequence[str], below: Iterable[Sequence[Any]]) -> int:
+    """How many of the cells lead a row further down, as the labels of a square table do."""
+    leading = {next(filter(None, map(text_of, line)), "").casefold() for line in below}
+    return len(leading.intersection(cell.casefold() for cell in cells[1:] if cell))
+
+
+def no_header(schema: Schema) -> InputError:
+    square = "the same labels along its top and its left side, or the columns 'from', 'to' and 'time'"
+    return InputError(
+        "no header was found; the table needs " + (square if schema is SETUPS else "a column 'machine'")
+    )
+
+
+def top_of(rows: Sequence[Row]) -> list[list[str]]:
+    """The text of the rows among which the header is sought."""
+    return [list(map(text_of, row.cells)) for row in rows[:HEADER_WITHIN]]
+
+
+def table_in(rows: Sequence[Row], schema: Schema, options: ReadOptions, layout: Layout) -> RawTable | None:
+    """The table, if the rows have a header."""
+    if not (found := find_header(lines := top_of(rows), schema, options)):
+        return None
+    if found.row < 0:
+        return turned([row.cells for row in rows], layout)
+    top = [Row(row.number, line) for row, line in zip(rows, lines[: found.row + 1], strict=False)]
+    return headed(top, rows[found.row + 1 :], schema, layout)
+
+
+def find_header(lines: _Lines, schema: Schema, options: ReadOptions) -> Found | None:
+    """The row that names the most columns. Of equals, the last before any numbers: titles name some too."""
     best, has_data = None, False
     for index, cells in enumerate(lines):
         has_numbers = any(NUMBER_START.match(cell) for cell in cells)
         if best and has_numbers and best.score > 2:
             break
-        score = header_score(cells, options)
+        score = header_score(cells, schema, options, lines[index + 1 :])
         if (
             score == 1
-            and any(NUMBER_START.match(cell) for cell in cells[1:2])
-            and role_of(cells[0])
+            and schema.role(cells[0])
+            and any(map(NUMBER_START.match, cells[1:2]))
             and not options.chosen
         ):
             score = 0  # "rate, 0.5" is a value with its name.
-        if score == 1 == sum(map(bool, cells)) and _names_columns(next(filter(any, lines[index + 1 :]), ())):
+        if score == 1 == sum(map(bool, cells)) and _names_columns(
+            next(filter(any, lines[index + 1 :]), ()), schema
+        ):
             score = 0  # "Rates" above the real header is a title.
-        if score and (best is None or score > best.score or (score == best.score and not has_data)):
+        is_after_a_title = not has_data and (schema is JOBS or not any(lines[index - 1]))
+        if score and (best is None or score > best.score or (score == best.score and is_after_a_title)):
             best, has_data = Found(score, index), False
         has_data |= has_numbers
     filled = [[cell for cell in cells if cell] for cells in lines if any(cells)]
-    down = header_score([cells[0] for cells in filled], options) if len(lines) < HEADER_WITHIN else 0
-    rates = [cells for cells in filled if header_score(cells[:1], options)]
-    is_across = down > (best.score if best else 0) and any(
-        cells[1:] and NUMBER_START.match(cells[1]) for cells in rates
-    )
-    return Found(down, -1) if is_across else best or _unknown_header(lines)
+    down = header_score([cells[0] for cells in filled], schema, options) if len(lines) < HEADER_WITHIN else 0
+    if down > (best.score if best else 0) and any(
+        cells[1:]
+        and NUMBER_START.match(cells[1])
+        and (schema.role(cells[0]) or cells[0] in options.chosen.values())
+        for cells in filled
+    ):
+        return Found(down, -1)
+    return best or (_unknown_header(lines) if schema is JOBS else None)
 
 
-def _names_columns(cells: Sequence[str]) -> bool:
+def _names_columns(cells: Sequence[str], schema: Schema) -> bool:
     """Whether several are known labels, also if the line was split at the wrong delimiter."""
-    parts = (part for cell in cells for part in re.split("[,;\t|]", cell))
-    return sum(bool(role_of(part)) for part in parts if not NUMBER_START.match(part)) > 1
+    return sum(bool(schema.role(part)) for cell in cells for part in re.split("[,;\t|]", cell)) > 1
 
 
-def _unknown_header(lines: Sequence[Sequence[str]]) -> Found | None:
+def _unknown_header(lines: _Lines) -> Found | None:
     """The fullest row of text above the first numbers, so that an error can list the real labels."""
     texts = {}
     for index, cells in enumerate(lines):
         filled = [cell for cell in cells if cell]
-        if len(filled) > 1 and (not any(map(NUMBER_START.match, filled)) or _names_columns(filled)):
+        if len(filled) > 1 and (not any(map(NUMBER_START.match, filled)) or _names_columns(filled, JOBS)):
             texts[index] = len(filled)
         elif texts and len(filled) > 1 and 2 * len(filled) > max(texts.values()):
             return Found(0, max(texts, key=lambda row: (texts[row], row)))
     return None
 
 
-def labels_at(lines: Sequence[Sequence[str]], index: int, options: ReadOptions) -> list[str]:
-    """The labels, with gaps filled from the row above, as under merged cells. What is above is reported."""
-    labels, above = list(lines[index]), list(lines[:index])
-    if above and any(not label and role_of(cell) for label, cell in zip(labels, above[-1], strict=False)):
-        upper = [*above.pop(), *[""] * len(labels)]
+def headed(top: list[Row], rows: Iterable[Row], schema: Schema, layout: Layout) -> RawTable:
+    """The last of `top` is the header. Its gaps are filled from the row above, as under merged cells."""
+    labels, above = list(top[-1].cells), top[:-1]
+    if (
+        above
+        and schema is not SETUPS
+        and any(not label and schema.role(cell) for label, cell in zip(labels, above[-1].cells, strict=False))
+    ):
+        upper = [*above.pop().cells, *[""] * len(labels)]
         labels = [label or cell for label, cell in zip(labels, upper, strict=False)]
-    skipped = [
-        (number, [cell for cell in cells if cell]) for number, cells in enumerate(above, 1) if any(cells)
-    ]
-    options.report.is_whole &= not skipped
-    if titles := [" ".join(cells) for _, cells in skipped if not cells[0].startswith("#")]:
-        options.report.notes.append(
-            f"Skipped above the header: {', '.join(map(quoted, titles[:3]))}{', …' * (len(titles) > 3)}."
-        )
-    for number, cells in skipped:
-        key, _, value = (
-            " ".join(cells).replace("=", ":").partition(":") if len(cells) == 1 else (cells[0], "", cells[1])
-        )
-        is_start = plain(key) in ("start", "starttime", "t0")
-        matters = options.start_time is None if is_start else role_of(key) not in (None, "job")
-        if matters and NUMBER_START.match(value.strip()) and not options.ignores_row(number):
-            way = f"give --start-time {value.strip()}" if is_start else "make it a column"
-            options.report.warnings.append(
-                f"Row {number}, above the header, sets {quoted(key)} but was "
-                f"not used; {way}, or --ignore-row {number}."
-            )
-    return labels
+    return RawTable(labels, rows, layout, [row for row in above if any(row.cells)])
 
 
-def turned(lines: Sequence[Sequence[Any]]) -> tuple[list[str], list[Row]]:
-    """The labels and the jobs of a table with one job to a column."""
+def turned(lines: Sequence[Sequence[Any]], layout: Layout) -> RawTable:
+    """A table with its labels down the first column."""
     lines = [line for line in lines if any(map(text_of, line)) and not text_of(line[0]).startswith("# ")]
     width = max(map(len, lines))
-    columns = list(zip(*([*line, *[""] * (width - len(line))] for line in lines), strict=True))
-    first = next(index for index, column in enumerate(columns) if any(map(text_of, column)))
-    return list(map(text_of, columns[first])), [
-        Row(number, cells) for number, cells in enumerate(columns[first + 1 :], first + 2)
-    ]
+    columns = enumerate(zip(*([*line, *[""] * (width - len(line))] for line in lines), strict=True), 1)
+    labels, *rows = (Row(number, cells) for number, cells in columns if any(map(text_of, cells)))
+    return RawTable(list(map(text_of, labels.cells)), rows, layout._replace(unit="column"))

@@ -1,30 +1,33 @@
 """Which column is which."""
 
-import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from vshape.durations.step import Step
 from vshape.errors import InputError, quoted
-from vshape.files.cells.labels import ROLE_OPTIONS, TEXT_ROLES, Unit, is_named, meaning_of, plain, role_of
-from vshape.files.options import ReadOptions
+from vshape.files.cells.label_units import Unit
+from vshape.files.cells.labels import JOBS, MACHINES, RATE_ROLES, Schema, is_named, meaning_of, plain
+from vshape.files.options import NO_RATES, ReadOptions
 from vshape.files.plans.columns import written_columns
 
-NO_RATES = "none"  # --column rate=none
-RATE_ROLES = ("rate", "coefficient")
-# The day on which a fault came to light is its release, where jobs grow from theirs.
-FIRST_SEEN = re.compile("(date)?(reported|created|opened|logged|raised|found|received)(on|at|date|time)?")
+# In a plan of version 1 to 3, a column with any other role was only carried along.
+_OLD_ROLES = {
+    "job", "rate", "coefficient", "base_time", "weight", "due_date", "release_time", "max_time", "after",
+    "allowed_machines", "machine", "family", "status", "priority",
+}  # fmt: skip
 
 
 @dataclass
 class Header:
     """`roles` maps a role to the columns that hold it, which must agree. `rivals` lost to better labels."""
 
+    schema: Schema
     labels: Sequence[str]
     units: list[Unit]
-    roles: dict[str, list[int]]
-    written: dict[str, int]  # The computed columns, if `write_schedule` made this table.
-    settled: set[int]  # Those that the user chose or ignored.
+    roles: dict[str, list[int]] = field(default_factory=dict)
+    written: dict[str, int] = field(default_factory=dict)  # The computed columns of a written plan.
+    settled: set[int] = field(default_factory=set)  # Those that the user chose or ignored.
+    ignored: set[int] = field(default_factory=set)
     own: dict[str, int] = field(default_factory=dict)  # Those that a duration law or an objective reads.
     rivals: dict[str, list[int]] = field(default_factory=dict)
 
@@ -36,82 +39,73 @@ class Header:
 
     @property
     def numeric(self) -> list[int]:
-        return [column for column, role in self.used.items() if role not in TEXT_ROLES or role in self.own]
+        used = self.used.items()
+        return [column for column, role in used if role in self.own or self.schema.field(role).kind.is_number]
 
     @property
     def unused(self) -> list[int]:
         return sorted(set(range(len(self.labels))) - {*self.written.values(), *self.used})
 
+    @property
+    def free(self) -> list[int]:
+        """The unused columns of which the user has said nothing."""
+        return [column for column in self.unused if column not in self.settled]
+
     def describe(self) -> str:
-        used = [
-            quoted(self.labels[column])
-            + f" as {role.replace('_', ' ')}" * (plain(self.labels[column]) != plain(role))
-            for column, role in sorted(self.used.items())
-        ]
-        ignored = [quoted(self.labels[column]) for column in self.unused if self.labels[column]]
-        return f"Columns used: {', '.join(used)}." + f" Ignored: {', '.join(ignored)}." * bool(ignored)
+        """The columns used, each with its role where the label does not say it."""
+
+        def shown(label: str, role: str) -> str:
+            is_soft = role == "due_date" and any(word in plain(label) for word in ("deadline", "late"))
+            words = "a soft due date (a hard one is latest_end)" if is_soft else role.replace("_", " ")
+            return quoted(label) + f" as {words}" * (plain(label) != plain(role))
+
+        return ", ".join(shown(self.labels[column], role) for column, role in sorted(self.used.items()))
 
 
-def header_score(cells: Sequence[str], options: ReadOptions) -> int:
-    """How many cells name a column, or 0 if rates are needed and none of them gives those."""
-    wanted = {plain(name): name for name in options.own_columns}
-    wanted |= {plain(label) or label: role for role, label in options.chosen.items() if not label.isdecimal()}
-    roles = [wanted.get(plain(cell) or cell) or role_of(cell) for cell in cells if cell]
-    rates = options.chosen.get("rate") or options.chosen.get("coefficient") or ""
-    has_rates = "rate" in roles or "coefficient" in roles or rates == NO_RATES or rates.isdecimal()
-    return sum(map(bool, roles)) if has_rates or not options.law.uses_rates else 0
-
-
-def read_header(labels: Sequence[str], options: ReadOptions) -> Header:
-    if written_columns(labels):
-        _drop_spent_options(labels, options)
-    chosen = {
-        role: _find(label, labels, f"--column {role}=")
-        for role, label in options.chosen.items()
-        if (role, label) != ("rate", NO_RATES)
-    }
-    if len(set(chosen.values())) < len(chosen):
-        raise InputError("--column gives one column two roles")
-    ignored = {column for label in options.ignored for column in _find_all(label, labels)}
-    header = Header(
-        labels,
-        units=[meaning_of(label).unit for label in labels],
-        roles={role: [column] for role, column in chosen.items() if role not in options.own_columns},
-        written=written_columns(labels),
-        settled={*chosen.values(), *ignored},
-    )
-    for role in header.roles:
-        if role != "status" and not _is_wanted(role, options):
-            raise InputError(f"--column {role}= needs --{ROLE_OPTIONS[role]} too")
-    for name, asker in options.own_columns.items():
-        header.own[name] = chosen[name] if name in chosen else _own_column(header, name, asker)
+def read_header(labels: Sequence[str], schema: Schema, options: ReadOptions) -> Header:
+    """Give the columns their roles: first those that the user chose, and then by their labels."""
+    header = Header(schema, labels, [schema.meaning(label).unit for label in labels])
+    header.written = written_columns(labels) if schema is JOBS else {}
+    for wanted in options.ignored:  # A label that the jobs' table has means that table's column.
+        if found := _find_all(wanted, labels, by_number=schema is JOBS):
+            header.settled.update(found if schema is JOBS or wanted not in options.report.ignored else ())
+            header.ignored.update(found)
+            options.report.ignored.add(wanted)
+    for role, column in _chosen(header, options).items():
+        header.settled.add(column)
+        if role in options.own_columns:
+            header.own[role] = column
+        elif role != "status" and schema is JOBS and (option := options.lacking(role)):
+            raise InputError(f"--column {role}= needs {option} too")
+        else:
+            header.roles[role] = [column]
+    for name, asker in options.own_columns.items() if schema is JOBS else ():
+        header.own[name] = header.own[name] if name in header.own else _own_column(header, name, asker)
     _assign_by_label(header, options)
-    if options.law.uses_rates and not {*RATE_ROLES} & {*header.roles, *options.chosen}:
-        raise no_rate_column(labels)
-    if options.coefficients and "coefficient" not in header.roles and "rate" in header.roles:
-        label = quoted(labels[header.roles["rate"][0]])
-        raise InputError(f"--coefficients was given, but the column {label} holds rates")
+    if schema is JOBS:
+        _check_rates(header, options)
     return header
 
 
-def _drop_spent_options(labels: Sequence[str], options: ReadOptions) -> None:
-    """The command that made a plan may be given again, though the plan has labels of its own."""
-    present = {NO_RATES, *map(plain, labels)}
-    named = [*options.chosen.values(), *options.ignored]
-    if spent := [label for label in named if plain(label) not in present and not label.isdecimal()]:
-        options.chosen = {role: label for role, label in options.chosen.items() if label not in spent}
-        options.ignored = [label for label in options.ignored if label not in spent]
-        options.report.notes.append(f"The plan has no column {_listing(spent)}, so its own labels were used.")
-
-
-def _is_wanted(role: str, options: ReadOptions) -> bool:
-    return role not in ROLE_OPTIONS or getattr(options, ROLE_OPTIONS[role]) is not None
+def _chosen(header: Header, options: ReadOptions) -> dict[str, int]:
+    """--column speaks of the jobs' table, but for the roles that only machines have."""
+    chosen = {}
+    for role, label in options.chosen.items():
+        is_of_jobs = role.partition(":")[0] in JOBS.fields or role in options.own_columns
+        if header.schema is not (JOBS if is_of_jobs else MACHINES) or (role, label) == ("rate", NO_RATES):
+            continue
+        if len(found := _find_all(label, header.labels, by_number=True)) == 1:
+            chosen[role] = found[0]
+        elif found or not header.written:  # The command that made a plan may be given again.
+            cause = "several columns have that label; give the number" if found else no_such_column(header)
+            raise InputError(f"--column {role}={quoted(label)}: {cause}")
+    if len(set(chosen.values())) < len(chosen):
+        raise InputError("--column gives one column two roles")
+    return chosen
 
 
 def _own_column(header: Header, name: str, asker: str) -> int:
-    free = [column for column in header.unused if column not in header.settled]
-    found = [column for column in free if is_named(header.labels[column], name)]
-    if len(found) != 1:
+    if len(found := [column for column in header.free if is_named(header.labels[column], name)]) != 1:
         raise InputError(
             f"{asker} needs {'one' if found else 'the'} column {quoted(name)}, and the columns are "
             f"{_listing(header.labels)}; name it with --column {name}=LABEL"
@@ -121,21 +115,36 @@ def _own_column(header: Header, name: str, asker: str) -> int:
 
 def _assign_by_label(header: Header, options: ReadOptions) -> None:
     """Give the best labels their roles first."""
-    meanings, roles = [meaning_of(label) for label in header.labels], header.roles
-    decided = {*options.chosen, *(RATE_ROLES if {*RATE_ROLES} & {*options.chosen} else ())}
-    free = [column for column in header.unused if column not in header.settled]
-    for column in sorted(free, key=lambda column: meanings[column][1:3]):
+    schema, roles = header.schema, header.roles
+    meanings = [schema.meaning(label) for label in header.labels]
+    has_rates = schema is JOBS and (options.chosen.get("rate") == NO_RATES or roles.keys() & RATE_ROLES)
+    decided = {*roles, *header.own, *(RATE_ROLES if has_rates else ())}
+    # "% complete" may be named as the status, and still says how much is done.
+    for column in sorted([*header.free, *roles.get("status", ())], key=lambda column: meanings[column][1:3]):
         role, tier = meanings[column][:2]
-        if role is None or role in decided or not _is_wanted(role, options):
+        if role is None or role in decided or (column in header.settled and role != "complete"):
+            continue
+        if schema is JOBS and not _is_wanted(role, header, options):
             continue
         leaders = [
             other for name in (RATE_ROLES if role in RATE_ROLES else [role]) for other in roles.get(name, ())
         ]
-        is_rival = leaders and (role in TEXT_ROLES or tier > meanings[leaders[0]].tier)
+        is_rival = leaders and (not schema.field(role).kind.is_number or tier > meanings[leaders[0]].tier)
         (header.rivals if is_rival else roles).setdefault(role, []).append(column)
-    if options.growth_from == "release" and "release_time" not in roles and not header.written:
-        first_seen = [column for column in free if FIRST_SEEN.fullmatch(plain(header.labels[column]))]
-        roles.update({"release_time": first_seen[:1]} if first_seen else {})
+
+
+def _is_wanted(role: str, header: Header, options: ReadOptions) -> bool:
+    if header.written and options.is_old_plan and role not in _OLD_ROLES:
+        return role in ("remaining", "complete") and bool(options.started_status)
+    return not options.lacking(role) or (role == "status" and bool(header.written))
+
+
+def _check_rates(header: Header, options: ReadOptions) -> None:
+    if options.needs_rates and not any(role.partition(":")[0] in RATE_ROLES for role in header.roles):
+        raise no_rate_column(header.labels)
+    if options.coefficients and "coefficient" not in header.roles and "rate" in header.roles:
+        label = quoted(header.labels[header.roles["rate"][0]])
+        raise InputError(f"--coefficients was given, but the column {label} holds rates")
 
 
 def no_rate_column(labels: Sequence[str]) -> InputError:
@@ -149,25 +158,15 @@ def no_rate_column(labels: Sequence[str]) -> InputError:
     )
 
 
-def _find_all(wanted: str, labels: Sequence[str], option: str = "--ignore-column ") -> list[int]:
+def no_such_column(header: Header) -> str:
+    return f"there is no such column among {_listing(header.labels)}"
+
+
+def _find_all(wanted: str, labels: Sequence[str], *, by_number: bool) -> list[int]:
     for same in (str.strip, str.casefold, plain):
-        if same(wanted) and (
-            found := [column for column, label in enumerate(labels) if same(label) == same(wanted)]
-        ):
+        if found := [column for column, label in enumerate(labels) if same(label) == same(wanted) != ""]:
             return found
-    if wanted.isdecimal() and 1 <= int(wanted) <= len(labels):
-        return [int(wanted) - 1]
-    raise InputError(f"{option}{quoted(wanted)}: there is no such column among {_listing(labels)}")
-
-
-def _find(wanted: str, labels: Sequence[str], option: str) -> int:
-    first, *others = _find_all(wanted, labels, option)
-    if others:
-        raise InputError(
-            f"{option}{quoted(wanted)}: columns {first + 1} and {others[0] + 1} "
-            "have that label; give the number"
-        )
-    return first
+    return [int(wanted) - 1] if by_number and wanted.isdecimal() and 1 <= int(wanted) <= len(labels) else []
 
 
 def _listing(labels: Sequence[str]) -> str:

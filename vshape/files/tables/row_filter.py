@@ -1,235 +1,162 @@
-"""Telling jobs from the other rows of a table: comments, units, rules, summaries and footers."""
+"""Telling a table's own rows from the others: titles, comments, units, summaries, footers, a second table."""
 
 import re
-import statistics
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
+from itertools import groupby
 from typing import Any
 
 from vshape.errors import InputError, quoted
-from vshape.files.cells.content import Unreadable, text_of
-from vshape.files.cells.labels import Unit, parse_unit
-from vshape.files.cells.units import SECONDS, duration
-from vshape.files.options import Layout, ReadOptions, Row
-from vshape.files.tables.grids import NUMBER_START
+from vshape.files.cells.content import NUMBER_START, Unreadable, text_of
+from vshape.files.cells.label_units import Unit, parse_unit
+from vshape.files.cells.labels import JOBS, MACHINES, SETUPS, plain
+from vshape.files.cells.units import duration
+from vshape.files.options import RawTable, ReadOptions, Row
 from vshape.files.tables.header import Header
+from vshape.files.tables.summaries import without_summaries
+from vshape.files.tables.table import Table, places
 from vshape.model.jobs import MAX_JOBS
 
-_SUMS = r"(?:grand |sub[- ]?)?totals?|sums?|summe|gesamt|σ|averages?|avg|mean"
-_SURE_SUMMARY = re.compile(rf"(?:{_SUMS})\W*", re.IGNORECASE)
-_SUMMARY = re.compile(
-    rf"\b(?:{_SUMS}|median|min(?:imum)?|max(?:imum)?|count|std|stdev|overall|all)\b", re.IGNORECASE
-)
 _FOOTER = re.compile(
-    r"\b(export|generat|print|creat|prepar|updat|source|notes?\b|page \d|confidential|end of|rows?\b)|©",
+    r"\W*((export|generat|print|creat|prepar|updat)ed\b|(source|notes?):|page \d+"
+    r"|confidential|end of|\d+ rows\b)|©",
     re.IGNORECASE,
 )
 _RULE = re.compile(r":?[-=+]{2,}:?|:-+:?|-:")
+_NUMBER = re.compile(r"[+-]?[\d.,]+ ?%?")
 
 
-def job_rows(header: Header, rows: Iterable[Row], options: ReadOptions, layout: Layout) -> list[Row]:
-    kept = list(_filled_rows(header, rows, options, layout))
-    if kept and (units := _as_units(header, kept[0].cells)):
-        header.units = [new if new != Unit() else old for new, old in zip(units, header.units, strict=True)]
-        options.report.notes.append(f"{layout.unit.capitalize()} {kept.pop(0).number} gives the units.")
+def table_of(raw: RawTable, header: Header, options: ReadOptions, source: str = "") -> Table:
+    """The rows that hold jobs, machines or setups. The others are reported."""
+    table = Table(header, [], options, raw.layout, source)
+    _report_titles(table, raw.above)
+    rows = list(_own_rows(table, raw))
+    if rows and (units := _as_units(header, rows[0].cells)):
+        header.units = [
+            old if new.other or new == Unit() else new for new, old in zip(units, header.units, strict=True)
+        ]
+        del rows[0]
     if not header.written:
-        kept = _without_summaries(header, kept, options, layout)
-    if not kept:
-        raise InputError("there are no jobs under the header")
-    return kept
+        rows = without_summaries(table, rows)
+    if not rows:
+        raise InputError(f"there are no {header.schema.noun}s under the header")
+    hidden = raw.book.sheet(raw.sheet).hidden_rows if raw.book and raw.layout.unit == "row" else ()
+    if numbers := [row.number for row in rows if row.number in hidden]:
+        runs = [
+            [row for _, row in run] for _, run in groupby(enumerate(numbers), lambda pair: pair[1] - pair[0])
+        ]
+        listed = ",".join(f"{run[0]}-{run[-1]}" if run[1:] else str(run[0]) for run in runs)
+        way = f" To leave them out, give --ignore-row {listed}." * (not source)
+        table.warn(f"Hidden or filtered rows were read as well.{way}")
+    return table.with_rows(rows)
 
 
-def _filled_rows(header: Header, rows: Iterable[Row], options: ReadOptions, layout: Layout) -> Iterator[Row]:
-    width, numeric, labels = len(header.labels), header.numeric, list(header.labels)
-    labelled = max(column for column, label in enumerate(labels) if label) + 1
-    used, lead = [*numeric, *header.roles.get("job", ())], min(numeric, default=0)
-    count, latest, comments, passed = 0, None, 0, []
+def _report_titles(table: Table, above: Sequence[Row]) -> None:
+    """A title is prose, but "Start time: 8" above the header is a setting that nothing reads."""
+    options = table.options
+    for number, cells in above if not table.source else ():
+        table.report.is_whole = False
+        key, _, value = re.sub("=", ":", ":".join(filter(None, cells))).replace("::", ":").partition(":")
+        is_start = plain(key) in ("start", "starttime", "t0")
+        matters = options.start_time is None if is_start else JOBS.role(key) not in (None, "job")
+        if matters and NUMBER_START.match(value := value.strip()) and not options.ignores_row(number):
+            way = f"give --start-time {value}" if is_start else "make it a column"
+            table.report.unused.append(f"row {number}, which sets {quoted(key)} above the header ({way})")
+
+
+def _own_rows(table: Table, raw: RawTable) -> Iterator[Row]:
+    header, layout, report, of = (
+        table.header,
+        raw.layout,
+        table.report,
+        f" of {table.source}" * bool(table.source),
+    )
+    labels, numeric, used = list(header.labels), header.numeric, list(header.used)
+    width, labelled = (
+        len(labels),
+        max((column + 1 for column, label in enumerate(labels) if label), default=0),
+    )
+    lead, skips_rows = min(numeric, default=0), bool(table.options.skipped_rows) and not table.source
+    count, latest, footers, strays, rows = 0, 0, [], [], iter(raw.rows)
     for row in rows:
         number, cells = row
-        if options.skipped_rows and options.ignores_row(number):
-            options.report.is_whole = False
-            continue
-        first = (cells and text_of(cells[0])) or next(filter(None, map(text_of, cells)), None)
-        if first is None and layout.is_typed_in:
-            continue
         if len(cells) < width:
             row = Row(number, cells := [*cells, *[None] * (width - len(cells))])
-        if first and layout.is_typed_in:
-            if (
-                first[0] == "#"
-                and not any(isinstance(cell, Unreadable) for cell in cells)
-                and _is_comment(header, cells, first, number)
-            ):
-                comments += 1
+        first = text_of(cells[0]) or next(filter(None, map(text_of, cells)), "") if layout.is_typed_in else ""
+        if (skips_rows and table.options.ignores_row(number)) or (
+            first[:1] == "#" and _is_comment(header, row, first)
+        ):
+            report.is_whole = False
+            continue
+        if layout.is_typed_in and not (type(cells[lead]) is float or text_of(cells[lead])[:1].isdigit()):
+            texts, stands_apart = list(map(text_of, cells)), 0 < latest < number - 1
+            if all(_RULE.fullmatch(text) for text in texts if text) or texts[:width] == labels:
                 continue
-            if not (type(cells[lead]) is float or text_of(cells[lead])[:1].isdigit()):
-                texts = list(map(text_of, cells))
-                if all(_RULE.fullmatch(text) for text in texts if text) or texts[:width] == labels:
+            if not any(_NUMBER.fullmatch(texts[column]) or duration(cells[column]) for column in numeric):
+                if _FOOTER.match(first):
+                    footers.append(number)
                     continue
-                if not any(texts[column] for column in used) or _is_footer(
-                    texts, numeric, first, latest != number - 1 and count > 0
-                ):
-                    passed.append(number)
+                if stands_apart and _is_a_header(texts, header):
+                    last = max([number, *(each.number for each in rows)])
+                    report.unused.append(f"a second table, in {layout.unit}s {number}-{last}{of}")
+                    report.is_whole = False
+                    break
+                is_a_remark = stands_apart and len(first.split()) > 3 and sum(map(bool, texts)) == 1
+                if is_a_remark or not any(texts[column] for column in used):
+                    strays.append(number)
                     continue
-        if layout.delimiter and len(cells) > labelled and _overflows(cells, labelled, width):
-            hint = "; a decimal comma needs quotes or semicolons" * (layout.delimiter == ",")
+        if layout.delimiter and len(cells) > labelled and _overflows(cells, labelled, width, header):
+            hint = f"; a cell with {quoted(layout.delimiter)} in it, such as a decimal comma, needs quotes"
             raise InputError(f"row {number}, column {labelled + 1}: a value lies beyond the header{hint}")
-        if (count := count + 1) > MAX_JOBS:
+        if (count := count + 1) > MAX_JOBS and header.schema is JOBS:
             raise InputError(f"there are more than {MAX_JOBS:,} jobs")
         latest = number
         yield row
-    if comments:
-        options.report.left_out(f"Comment rows skipped: {comments}.")
-    if passed:
-        options.report.left_out(f"Skipped, as they hold no job: {places(layout, passed)}.")
+    if footers:
+        report.left_out(f"Skipped as a footer: {places(layout, footers)}{of}.")
+    if strays:
+        report.unused.append(f"{places(layout, strays)}{of}, with no {header.schema.noun}")
+        report.is_whole = False
 
 
-def _is_footer(texts: list[str], numeric: list[int], first: str, stands_apart: bool) -> bool:
-    """Prose with no number where a job has one. A job whose numbers are missing must not pass for it."""
-    if any(re.fullmatch(r"[+-]?[\d.,]+ ?%?", texts[column]) for column in numeric):
-        return False
-    return bool(
-        _FOOTER.match(first.lstrip("*( "))
-        or (stands_apart and (_FOOTER.search(first) or len(first.split()) > 3))
-    )
+def _is_a_header(texts: list[str], header: Header) -> bool:
+    """Whether the row has labels of any table, or words wherever this one has numbers."""
+    labels = sum(any(schema.role(text) for schema in (JOBS, MACHINES, SETUPS)) for text in texts if text)
+    lengths = [texts[column] for column in header.roles.get("base_time", ())]
+    return labels > 1 or (labels == 1 and any(text[:1].isalpha() for text in lengths))
 
 
-def _overflows(cells: Sequence[Any], labelled: int, declared: int) -> bool:
+def _overflows(cells: Sequence[Any], labelled: int, declared: int, header: Header) -> bool:
     """A column with an empty label may hold remarks, but not what looks like half a number."""
     beyond = "".join(cells[declared:]).strip()
-    return bool(beyond and not beyond.startswith("#")) or text_of(cells[labelled]).isdigit()
+    is_split = labelled not in header.used and text_of(cells[labelled]).isdigit()
+    return bool(beyond and not beyond.startswith("#")) or is_split
 
 
-def _is_comment(header: Header, cells: Sequence[Any], first: str, number: int) -> bool:
-    """People start comments with #, and also job names such as #12."""
+def _is_comment(header: Header, row: Row, first: str) -> bool:
+    """People start comments with #, and also names such as #12."""
+    if any(isinstance(cell, Unreadable) for cell in row.cells):
+        return False
     if (
         header.written
         and header.labels[0] in ("job", "machine")
-        and text_of(cells[header.written["start_time"]])
+        and text_of(row.cells[header.written["start_time"]])
     ):
         return False  # A written workbook has names in its first column.
-    column = (header.roles.get("rate") or header.roles.get("coefficient") or header.numeric or [0])[0]
-    if not text_of(cells[column]).lstrip("+-.,")[:1].isdigit() or first[1:2] in (" ", "\t", "#"):
+    if first[1:2] in (" ", "\t", "#") or first[1:2].isdigit():
+        return not first[1].isdigit()
+    if not any(text_of(row.cells[column]).lstrip("+-.,")[:1].isdigit() for column in header.numeric):
         return True
-    if first[1:2].isdigit():
+    if text_of(row.cells[0]) == "#":
         return False
     raise InputError(
-        f"row {number}, column 1: {quoted(first)} may be a job or a comment; "
+        f"row {row.number}, column 1: {quoted(first)} may be a {header.schema.noun} or a comment; "
         "put a space after the # for a comment, or drop the #"
     )
 
 
 def _as_units(header: Header, cells: Sequence[Any]) -> list[Unit] | None:
     texts = [text_of(cell).strip("()[]") for cell in cells[: len(header.labels)]]
-    units = [parse_unit(text) for text in texts]
-    own = [column for column in header.numeric if texts[column] not in ("", "-")]
-    if any(NUMBER_START.match(texts[column]) and not texts[column].startswith("1/") for column in own):
+    own = [texts[column] for column in header.numeric if texts[column] not in ("", "-")]
+    if any(NUMBER_START.match(text) and not re.match("1/[a-z]", text) for text in own):
         return None
-    return units if any(not units[column].other for column in own) else None
-
-
-def _without_summaries(header: Header, rows: list[Row], options: ReadOptions, layout: Layout) -> list[Row]:
-    """A job may be called Total too, so a row goes only if its numbers show what it is."""
-    numeric = header.numeric
-    texts = [column for column in range(len(header.labels)) if column not in numeric]
-    named = dict.fromkeys([*header.roles.get("job", ()), *texts[:2], 0])
-    suspects: dict[int, str] = {}
-    for column in named:
-        for index, row in enumerate(rows):
-            if type(cell := row.cells[column]) is str and _SUMMARY.search(cell) and not duration(cell):
-                suspects.setdefault(index, cell.strip())
-    if len(rows) > 3 and not any(text_of(rows[-1].cells[column]) for column in texts):
-        suspects.setdefault(len(rows) - 1, "")
-    if not suspects or len(rows) < 3 or len(suspects) > 1000 + len(rows) // 3:
-        return rows
-    values = {column: [_rough(row.cells[column], header.units[column]) for row in rows] for column in numeric}
-    sure = {index for index, name in suspects.items() if _SURE_SUMMARY.search(name) or not name}
-    jobs = [index for index in range(len(rows)) if index not in sure]
-    plain_jobs, dropped = [index for index in jobs if index not in suspects], set()
-    wholes = [
-        {column: _aggregates(values[column], group) for column in numeric} for group in (jobs, plain_jobs)
-    ]
-    bounds = sorted({-1, *sure, len(rows)})
-    for index, name in suspects.items():
-        filled, scopes = [column for column in numeric if values[column][index] is not None], list(wholes)
-        if index in sure:
-            rank = bounds.index(index)
-            groups = range(bounds[rank - 1] + 1, index), range(index + 1, bounds[rank + 1])
-            scopes += [{column: _aggregates(values[column], group) for column in numeric} for group in groups]
-        kinds = _kinds_named(name)
-        matches = max(
-            sum(
-                any(_agrees(values[column][index], scope[column].get(kind)) for kind in kinds)
-                for column in filled
-            )
-            for scope in scopes
-        )
-        is_plain = bool(_SURE_SUMMARY.fullmatch(name)) or "subtotal" in name.lower()
-        is_nameless = not name and not header.roles.get("job")
-        if (is_plain and (matches or not filled)) or (
-            matches == len(filled) > (0 if index in sure and name else 1) and not is_nameless
-        ):
-            dropped.add(index)
-        elif is_plain or (is_nameless and matches == len(filled) > 1) or (name and matches > 1):
-            place = rows[index].number
-            doubt = (
-                "holds the sums of the others"
-                if is_nameless
-                else f"is called {quoted(name)}, but its numbers do not all add up"
-            )
-            options.report.warnings.append(
-                f"{layout.unit.capitalize()} {place} {doubt}. It was read as a job; "
-                f"if it is none, give --ignore-row {place}."
-            )
-    if dropped:
-        options.report.left_out(
-            "Skipped, as they sum up other rows: "
-            f"{places(layout, [rows[index].number for index in sorted(dropped)])}."
-        )
-    return [row for index, row in enumerate(rows) if index not in dropped]
-
-
-def _kinds_named(name: str) -> list[str]:
-    found = re.search("median|min|max|count|std|stdev|aver|avg|mean", name.lower())
-    return (
-        [{"stdev": "std", "aver": "mean", "avg": "mean"}.get(found[0], found[0])]
-        if found
-        else ["sum", "mean"][: 1 + bool(name)]
-    )
-
-
-def _aggregates(column: list[float | None], group: Iterable[int]) -> dict[str, float]:
-    if not (values := [value for index in group if (value := column[index]) is not None]):
-        return {}
-    mean = sum(values) / len(values)
-    spread = (sum((value - mean) * (value - mean) for value in values) / max(len(values) - 1, 1)) ** 0.5
-    extremes = {"min": min(values), "max": max(values), "median": statistics.median(values)}
-    return {"sum": sum(values), "mean": mean, "count": len(values), "std": spread, **extremes}
-
-
-def _agrees(value: float | None, aggregate: float | None) -> bool:
-    """Up to the rounding of a figure as it is shown."""
-    if value is None or aggregate is None:
-        return False
-    decimals = len(f"{value:.6f}".rstrip("0").partition(".")[2])
-    return abs(value - aggregate) <= max(abs(value) / 1000, min(0.5 / 10**decimals, abs(value) / 30))
-
-
-def _rough(cell: Any, unit: Unit) -> float | None:
-    try:
-        text = text_of(cell).replace(",", "." if "." not in text_of(cell) else "")
-        return float(text.rstrip("% ")) / (100 / unit.share if text.endswith("%") else 1)
-    except ValueError:
-        parts = duration(cell)
-    try:
-        return parts and sum(
-            float(str(amount).replace(",", ".")) * SECONDS.get(name, 1) for amount, name in parts
-        )  # type: ignore[return-value]
-    except ValueError:
-        return None
-
-
-def places(layout: Layout, numbers: list[int]) -> str:
-    return (
-        f"{layout.unit}{'s' * (len(numbers) > 1)} "
-        f"{', '.join(map(str, numbers[:8]))}{', …' * (len(numbers) > 8)}"
-    )
+    return list(map(parse_unit, texts)) if any(not parse_unit(text).other for text in own) else None

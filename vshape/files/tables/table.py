@@ -1,27 +1,36 @@
-"""The job rows under a header."""
+"""The rows under a header, for a table of any kind."""
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from functools import cached_property
 from typing import Any
 
 from vshape.errors import InputError, quoted
 from vshape.files.cells.content import is_blank, text_of
 from vshape.files.cells.escaping import unescape
-from vshape.files.cells.labels import meaning_of
 from vshape.files.cells.numerals import Numerals
 from vshape.files.options import Layout, ReadOptions, Row
 from vshape.files.tables.header import Header
 
 _NO_EVIDENCE_OF_A_MARK = re.compile(r"\.\d+\.(\d{4}|\d\d$|$)|: ?\d|[a-df-z]")
 _TO_ONES = str.maketrans("23456789", "11111111")
+_MOST_LISTED = 8
 
 
 class Table:
-    def __init__(self, header: Header, rows: list[Row], options: ReadOptions, layout: Layout) -> None:
-        self.header, self.rows, self.options, self.layout = header, rows, options, layout
-        self.report = options.report
+    """`source` is what messages call a table beside the jobs, such as "--machines crews.csv"."""
+
+    def __init__(
+        self, header: Header, rows: list[Row], options: ReadOptions, layout: Layout, source: str = ""
+    ) -> None:
+        self.header, self.rows, self.options, self.layout, self.source = header, rows, options, layout, source
+        self.report, self.hidden_extras, self.started = options.report, set[str](), [False] * len(rows)
+        self.shares_done: list[Any] = [None] * len(rows)
         self._cells: dict[int, tuple[Any, ...]] = {}
+
+    def with_rows(self, rows: list[Row]) -> "Table":
+        return Table(self.header, rows, self.options, self.layout, self.source)
 
     @cached_property
     def numerals(self) -> Numerals:
@@ -36,14 +45,20 @@ class Table:
         shapes = set("\0".join(texts).translate(_TO_ONES).split("\0"))
         cells = (cell for cell in map(str.strip, shapes) if "," in cell or "." in cell)
         evidence = (cell for cell in cells if not _NO_EVIDENCE_OF_A_MARK.search(cell))
-        return Numerals(evidence, self.layout.delimiter, self.options.decimal)
+        mark = self.options.decimal if self.layout.is_typed_in or not self.source else None
+        return Numerals(
+            evidence, self.layout.delimiter, mark or (None if self.layout.is_typed_in else "point")
+        )
 
     @cached_property
     def is_new(self) -> list[bool]:
         """For each row, whether a person typed it. The others are a written plan's own."""
         if not self.header.written:
             return [True] * len(self.rows)
-        return [not text_of(cell) for cell in self.cells(self.header.written["start_time"])]
+        columns = [
+            self.header.written[name] for name in ("start_time", "as_written") if name in self.header.written
+        ]
+        return [not any(text_of(row.cells[column]) for column in columns) for row in self.rows]
 
     def columns(self, role: str) -> list[int]:
         return self.header.roles.get(role, [])
@@ -57,7 +72,8 @@ class Table:
         return [cell for cell in self.cells(column) if not is_blank(cell)]
 
     def texts(self, column: int) -> list[str]:
-        if not self.header.written:
+        """The cells as text. What a program wrote keeps its spaces."""
+        if not (self.header.written or (self.source and not self.layout.is_typed_in)):
             return list(map(text_of, self.cells(column)))
         restore = unescape if self.layout.delimiter else str
         return [restore(cell) if isinstance(cell, str) else text_of(cell) for cell in self.cells(column)]
@@ -66,9 +82,12 @@ class Table:
         return quoted(self.header.labels[column] or column + 1)
 
     def place(self, row: Row, column: int) -> str:
-        if self.layout.unit == "column":
-            return f"column {row.number}, row {self.label(column)}"
-        return f"{self.layout.unit} {row.number}, column {self.label(column)}"
+        across = "row" if self.layout.unit == "column" else "column"
+        return f"{self.layout.unit} {row.number}, {across} {self.label(column)}"
+
+    def fault(self, index: int, column: int, cause: str) -> InputError:
+        """The error for the cell of a column in the row at this index."""
+        return InputError(f"{self.place(self.rows[index], column)}: {cause}")
 
     def converted(self, column: int, convert: Callable[[Any], Any], cells: Sequence[Any] = ()) -> list[Any]:
         """Convert the column, or `cells` in its stead: each text only once. An error gets its place."""
@@ -83,9 +102,8 @@ class Table:
         except InputError as error:
             row = self.rows[len(values)]
             message = f"{self.place(row, column)}: {error}"
-            if self.layout.is_typed_in and not any(
-                text_of(row.cells[other]) for other in self.header.numeric
-            ):
+            has_numbers = any(text_of(row.cells[other]) for other in self.header.numeric)
+            if self.layout.is_typed_in and not (has_numbers or self.source):
                 message += f"; if this is no job, give --ignore-row {row.number}"
             raise type(error)(message) from None
         return values
@@ -96,28 +114,42 @@ class Table:
             return None
         (first, values), *others = found.items()
         for other, other_values in others:
-            for row, value, other_value in zip(self.rows, values, other_values, strict=True):
-                if value != other_value:
-                    raise InputError(
-                        f"{self.place(row, first)}: {quoted(row.cells[first])} disagrees with "
-                        f"{quoted(row.cells[other])} in column {self.label(other)}; "
-                        "keep one, with --ignore-column"
-                    )
+            for index, row in enumerate(self.rows):
+                if values[index] != other_values[index]:
+                    cause = f"{quoted(row.cells[first])} disagrees with {quoted(row.cells[other])} in column"
+                    raise self.fault(index, first, f"{cause} {self.label(other)}; choose one with --column")
         return values
 
-    def warn(self, column: int, doubt: str, role: str) -> None:
-        """Unless the user has said what the column is."""
-        if column not in self.header.settled:
-            self.warn_of_values(column, doubt, role)
+    def warn(self, doubt: str) -> None:
+        self.report.warnings.append(f"{self.source}: {doubt}" if self.source else doubt)
 
-    def warn_of_values(self, column: int, doubt: str, role: str) -> None:
-        """To name a column that would not be found otherwise is not yet to confirm its values."""
-        label = self.label(column)
-        if meaning_of(self.header.labels[column]).role != role:
-            self.options.report.warnings.append(
-                f"{doubt} The column was chosen with --column {role}={label}."
-            )
-        elif column not in self.header.settled:
-            self.options.report.warnings.append(
-                f"{doubt} Confirm it with --column {role}={label}, or give --ignore-column {label}."
-            )
+    def doubt(self, column: int, doubt: str, *, is_of_values: bool = False) -> None:
+        """Warn of a column, unless the user has said what it is.
+
+        To name a column that would not be found otherwise is not yet to confirm its values.
+        """
+        role, header = self.header.used[column], self.header
+        if column not in header.settled:
+            way = f" If that is right, confirm it with --column {role}={self.label(column)}."
+            self.warn(doubt if self.source else doubt + way)
+        elif is_of_values and header.schema.meaning(header.labels[column]).role != role:
+            self.warn(doubt)
+
+
+@contextmanager
+def placed(place: str) -> Iterator[None]:
+    """An error within names this place first."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{place}: {error}") from None
+
+
+def listing(items: Sequence[Any]) -> str:
+    """The first few items, for a message."""
+    more = len(items) - _MOST_LISTED
+    return ", ".join(map(str, items[:_MOST_LISTED])) + f" and {more:,} more" * (more > 0)
+
+
+def places(layout: Layout, numbers: Sequence[int]) -> str:
+    return f"{layout.unit}{'s' * (len(numbers) > 1)} {listing(numbers)}"

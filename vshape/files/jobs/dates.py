@@ -1,0 +1,105 @@
+"""The jobs' moments taken together: due dates, releases, the start of growth, appointments and limits."""
+
+from typing import Any
+
+from vshape.errors import InputError, quoted
+from vshape.files.cells.content import NotATime, Unsettled, is_blank, text_of
+from vshape.files.cells.timescale import Timescale
+from vshape.files.shop.closures import closures_in, stretch_of
+from vshape.files.tables.table import Table
+from vshape.files.tables.values import values_of
+
+ROLES = ("due_date", "release_time", "grows_from", "appointment")  # Those that are read here.
+
+
+def due_dates(table: Table, scale: Timescale) -> tuple[list[Any] | None, str | None]:
+    """The due dates, or else why there are none: only some objectives need them."""
+    try:
+        return values_of(table, scale, "due_date"), None
+    except (Unsettled, NotATime) as error:
+        _set_aside(table, "due_date", error)
+        return None, f"they cannot be read: {error}"
+
+
+def add_windows(table: Table, scale: Timescale, jobs: dict[str, Any]) -> None:
+    """Add the releases, the starts of growth and the appointments to the arguments of the instance."""
+    options, grows, gaps = table.options, any(jobs["rates"]), [None] * len(table.rows)
+    releases, origins = values_of(table, scale, "release_time") or gaps, None
+    try:
+        origins = values_of(table, scale, "grows_from")
+    except InputError as error:
+        if grows:
+            raise
+        _set_aside(table, "grows_from", error)
+    if (
+        grows
+        and any(releases)
+        and scale.epoch
+        and not (origins or options.growth_from or table.header.written)
+    ):
+        if options.law.may_read("grows_from"):
+            table.warn(
+                "Every job was taken to grow from the start time, and not from its own release. Choose with "
+                "--growth-from zero or --growth-from release, or give the dates in a column 'grows_from'."
+            )
+    elif (
+        grows
+        and options.given_growth_from == "release"
+        and releases is gaps
+        and not (origins or table.header.written)
+    ):
+        table.warn(
+            "No column holds releases, so every job grows from time zero. Name one with "
+            "--column grows_from=LABEL."
+        )
+    if origins and not table.columns("release_time") and options.growth_from == "release":
+        releases = origins
+    if (
+        options.growth_from != "release"
+        and not origins
+        and any(release and release < 0 for release in releases)
+    ):
+        if not scale.epoch:
+            job = next(job for job, release in enumerate(releases) if release and release < 0)
+            raise table.fault(
+                job, table.columns("release_time")[0], "a negative release needs --growth-from release"
+            )
+        releases, table.report.is_whole = [release and max(release, 0) for release in releases], False
+    jobs.update(release_times=list(releases), grows_from=origins)
+    for column in table.columns("appointment"):
+        _add_appointments(table, scale, column, jobs)
+    for role in ("latest_start", "latest_end"):
+        for job, (release, limit) in enumerate(
+            zip(jobs["release_times"], jobs[f"{role}s"] or (), strict=False)
+        ):
+            if release and limit is not None and limit < release and release > 0:
+                column = (table.columns(role) or table.columns("appointment"))[0]
+                begin, end = (scale.epoch.text(time) if scale.epoch else time for time in (release, limit))
+                raise table.fault(job, column, f"the window ends at {end}, before it begins at {begin}")
+
+
+def _add_appointments(table: Table, scale: Timescale, column: int, jobs: dict[str, Any]) -> None:
+    """An appointment is a release and a latest start. It does not change when a job began to grow."""
+    ends = [end for cell in table.filled(column) for each in closures_in(cell) for end in each.ends]
+    own, unit = scale.with_dates(ends), table.header.units[column].time
+
+    def window(cell: Any) -> Any:
+        if len(found := [] if is_blank(cell) else closures_in([cell])) > 1:
+            raise InputError(f"{quoted(text_of(cell))} holds several windows, but a job can have only one")
+        return found and stretch_of(found[0], own, table.numerals, table.label(column), unit, is_window=True)
+
+    releases, limits = jobs["release_times"], jobs["latest_starts"] or [None] * len(table.rows)
+    if table.options.growth_from == "release":
+        pairs = zip(jobs["grows_from"] or releases, releases, strict=True)
+        jobs["grows_from"] = [(release or 0) if origin is None else origin for origin, release in pairs]
+    for job, found in enumerate(table.converted(column, window)):
+        if found:
+            releases[job] = max(found[0], releases[job] or 0)
+            limits[job] = found[1] if limits[job] is None else min(found[1], limits[job])
+    jobs["latest_starts"] = limits
+
+
+def _set_aside(table: Table, role: str, error: InputError) -> None:
+    columns = table.header.roles.pop(role)
+    table.header.settled.update(columns)
+    table.report.unused.append(f"the column {table.label(columns[0])}, which cannot be read ({error})")

@@ -1,0 +1,215 @@
+"""The filled cells of a workbook's sheets, as a spreadsheet shows them: from xlsx, xls and ods."""
+
+import io
+import re
+import zipfile
+from collections import defaultdict
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from datetime import datetime, timedelta
+from decimal import Decimal
+from functools import lru_cache, partial
+from typing import Any, TypeAlias
+from xml.etree import ElementTree
+
+from vshape.errors import InputError, import_extra
+from vshape.files.cells.content import BadTime, Unreadable
+from vshape.files.cells.units import DAY_ZERO, SECONDS, duration
+
+MAX_CELLS = 50_000_000
+_UNCALCULATED = Unreadable(
+    "a formula with no calculated value; open the workbook in a spreadsheet and save it"
+)
+# What marks each kind of number format. The first that fits counts.
+_FORMATS = {
+    "percent": "%",
+    "elapsed": r"\[(h+|m+|s+)\]",
+    "moment": "([dy]|mmm).*h|h.*([dy]|mmm)",
+    "date": "[dy]|mmm",
+    "clock": "[hs]",
+}
+_ASIAN_FORMATS = dict.fromkeys([*range(27, 37), *range(50, 59)], "ymd") | {32: "h", 33: "h"}  # Built in.
+_LITERAL = re.compile(r'"[^"]*"|[\\_*].|\[(?![hms]+\])[^\]]*\]')
+_LAST_DAY = 2_957_003  # The end of the year 9999, counted from 1904.
+_MOST_CLOCK_DAYS = 10_000  # A greater value is a date, of which only the time is shown.
+
+
+@dataclass
+class Sheet:
+    """Rows and columns count from 1. A merged cell is its first row, its last row and its first column."""
+
+    cells: dict[int, dict[int, Any]] = field(default_factory=lambda: defaultdict(dict))
+    merged: list[tuple[int, int, int]] = field(default_factory=list)
+    hidden_rows: set[int] = field(default_factory=set)
+    hidden_columns: list[range] = field(default_factory=list)
+    has_formulas: bool = False
+
+
+Sheets: TypeAlias = dict[str, tuple[bool, Callable[[], Sheet]]]  # Whether each is visible, and its reader.
+
+
+def xlsx_sheets(data: bytes) -> Sheets:
+    openpyxl = import_extra("openpyxl", "xlsx", "reading a workbook")
+    book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, keep_links=False)
+    return {
+        page.title: (page.sheet_state == "visible", partial(_xlsx_sheet, page)) for page in book.worksheets
+    }
+
+
+def _xlsx_sheet(page: Any) -> Sheet:
+    """openpyxl's own sheets either fill in every empty cell, or drop what is merged and hidden."""
+    from openpyxl.cell.read_only import ReadOnlyCell
+    from openpyxl.utils.escape import unescape
+    from openpyxl.worksheet._reader import FORMULA_TAG, WorkSheetParser
+
+    class Parser(WorkSheetParser):
+        def parse_cell(self, element: Any) -> Any:
+            cell = super().parse_cell(element)
+            if element.find(FORMULA_TAG) is not None:
+                formulas[cell["row"], cell["column"]] = "" if element.get("t") == "str" else cell["value"]
+            return cell
+
+    @lru_cache
+    def number_format(style: int) -> str:
+        styled = ReadOnlyCell(page, 1, 1, None, style_id=style)
+        return _ASIAN_FORMATS.get(styled.style_array.numFmtId) or styled.number_format
+
+    sheet, formulas, book = Sheet(), dict[tuple[int, int], Any](), page.parent
+    parser = Parser(page._get_source(), page._shared_strings, data_only=True)
+    for cell in (cell for _, row in parser.parse() for cell in row if cell["value"] not in (None, "")):
+        value, kind = cell["value"], cell["data_type"]
+        if kind == "n":
+            value = _shown(value, number_format(cell["style_id"] or 0), book.epoch)
+        elif kind != "d":
+            value = Unreadable(value) if kind == "e" else unescape(str(value))
+        sheet.cells[cell["row"]][cell["column"]] = value
+    # A program that cannot calculate stores 0 for every formula, and asks for them to be done on opening.
+    are_unset = not any(formulas.values()) and b'fullCalcOnLoad="1"' in book._archive.read("xl/workbook.xml")
+    for (row, column), value in formulas.items():
+        if value is None or (are_unset and value == 0):
+            sheet.cells[row][column] = _UNCALCULATED
+    merged = parser.merged_cells.mergeCell if parser.merged_cells else ()
+    sheet.merged, sheet.has_formulas = (
+        [(each.min_row, each.max_row, each.min_col) for each in merged],
+        bool(formulas),
+    )
+    sheet.hidden_rows = {int(row) for row, about in parser.row_dimensions.items() if _is_hidden(about)}
+    hidden = filter(_is_hidden, parser.column_dimensions.values())
+    sheet.hidden_columns = [range(int(about["min"]), int(about["max"]) + 1) for about in hidden]
+    return sheet
+
+
+def _is_hidden(attributes: dict[str, str]) -> bool:
+    return attributes.get("hidden") in ("1", "true")
+
+
+def xls_sheets(data: bytes) -> Sheets:
+    xlrd = import_extra("xlrd", "xlsx", "reading a workbook")
+    book = xlrd.open_workbook(
+        file_contents=data, formatting_info=True, ragged_rows=True, logfile=io.StringIO()
+    )
+    epoch = datetime(1904, 1, 1) if book.datemode else datetime(1899, 12, 30)
+
+    def shown(cell: Any) -> Any:
+        if cell.ctype in (xlrd.XL_CELL_NUMBER, xlrd.XL_CELL_DATE):
+            key = book.xf_list[cell.xf_index].format_key
+            return _shown(cell.value, _ASIAN_FORMATS.get(key) or book.format_map[key].format_str or "", epoch)
+        if cell.ctype == xlrd.XL_CELL_ERROR:
+            return Unreadable(xlrd.error_text_from_code[cell.value])
+        return str(bool(cell.value)) if cell.ctype == xlrd.XL_CELL_BOOLEAN else cell.value
+
+    def read(page: Any) -> Sheet:
+        sheet = Sheet(merged=[(top + 1, bottom, left + 1) for top, bottom, left, _ in page.merged_cells])
+        sheet.hidden_rows = {row + 1 for row, about in page.rowinfo_map.items() if about.hidden}
+        sheet.hidden_columns = [
+            range(at + 1, at + 2) for at, about in page.colinfo_map.items() if about.hidden
+        ]
+        for row, cells in enumerate(page.get_rows(), 1):
+            if filled := {at: shown(cell) for at, cell in enumerate(cells, 1) if cell.value != ""}:
+                sheet.cells[row] = filled
+        return sheet
+
+    return {page.name: (not page.visibility, partial(read, page)) for page in book.sheets()}
+
+
+def ods_sheets(archive: zipfile.ZipFile) -> Sheets:
+    """The libraries for ods either fill in every empty cell, or leave all of this to their caller."""
+    root = ElementTree.fromstring(archive.read("content.xml"))
+    styles = root.iterfind(".//{*}style[{*}table-properties]")
+    hidden = {_about(style)["name"] for style in styles if _about(style[0]).get("display") == "false"}
+    return {
+        _about(page)["name"]: (_about(page).get("style-name") not in hidden, partial(_ods_sheet, page))
+        for page in root.iterfind(".//{*}spreadsheet/{*}table")
+    }
+
+
+def _ods_sheet(page: ElementTree.Element) -> Sheet:
+    sheet, size = Sheet(), 0
+    sheet.hidden_columns = [
+        at for at, _, about in _runs(page.iterfind(".//{*}table-column")) if "visibility" in about
+    ]
+    for rows, line, about_row in _runs(page.iterfind(".//{*}table-row")):
+        for columns, cell, about in _runs(line):
+            if (value := _ods_value(cell, about)) == "":
+                continue
+            if (size := size + len(rows) * len(columns)) > MAX_CELLS // 10:
+                raise InputError(f"a sheet repeats its cells over {MAX_CELLS // 10:,} times")
+            if spanned := int(about.get("number-rows-spanned", 1)) - 1:
+                sheet.merged.append((rows[0], rows[0] + spanned, columns[0]))
+            sheet.hidden_rows.update(rows if "visibility" in about_row else ())
+            for row in rows:
+                sheet.cells[row].update(dict.fromkeys(columns, value))
+    return sheet
+
+
+def _runs(elements: Any) -> Any:
+    """Each row, column or cell with the numbers over which it is repeated, and its attributes."""
+    first = 1
+    for element in elements:
+        about = _about(element)
+        count = int(about.get("number-rows-repeated") or about.get("number-columns-repeated") or 1)
+        yield range(first, first := first + count), element, about
+
+
+def _about(element: ElementTree.Element) -> dict[str, str]:
+    return {key.rpartition("}")[2]: value for key, value in element.attrib.items() if value != "visible"}
+
+
+def _ods_value(cell: ElementTree.Element, about: dict[str, str]) -> Any:
+    for space in cell.iterfind(".//{*}s"):
+        space.text = " " * min(int(_about(space).get("c", 1)), 1000)
+    kind, text = (
+        about.get("value-type"),
+        "\n".join("".join(line.itertext()) for line in cell.iterfind("{*}p")),
+    )
+    if kind in ("float", "currency", "percentage"):
+        return _shown(float(about["value"]), "%" * (kind == "percentage"), DAY_ZERO)
+    if kind == "date":
+        moment = datetime.fromisoformat(about["date-value"])
+        return moment if ":" in text or "T" in about["date-value"] else moment.date()
+    if kind == "time":
+        seconds = sum(float(amount) * SECONDS[unit] for amount, unit in duration(about["time-value"]) or ())
+        return _shown(-1 if "-" in about["time-value"] else seconds / SECONDS["days"], "h", DAY_ZERO)
+    return Unreadable(text) if kind == "error" else text
+
+
+@lru_cache
+def _kind_of(number_format: str) -> str | None:
+    code = _LITERAL.sub("", number_format.lower())
+    return next((kind for kind, mark in _FORMATS.items() if re.search(mark, code)), None)
+
+
+def _shown(value: float, number_format: str, epoch: datetime) -> Any:
+    """What a number means in its format. A date is a `date`, unless it shows a time or has one."""
+    if (kind := _kind_of(number_format)) is None:
+        return float(value)
+    if kind == "percent":
+        return f"{Decimal(repr(value)).scaleb(2):f}%"
+    if not 0 <= value <= _LAST_DAY:
+        return BadTime(f"a {'negative time' if value < 0 else 'time too large for a date'} ({value:g} days)")
+    span = timedelta(milliseconds=round(value * 86_400_000))
+    if kind == "elapsed":
+        return span
+    if not span.days or (kind == "clock" and value < _MOST_CLOCK_DAYS):
+        return DAY_ZERO + span if span.days else (DAY_ZERO + span).time()
+    return (epoch + span).date() if kind == "date" and value % 1 == 0 else epoch + span

@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from experiments import Report
 
 _MOST_ROWS = 60
-_PlotFormats = Annotated[str, Option(metavar="NAMES", help="Any of png, pdf and svg.")]
+_PlotFormats = Annotated[str, Option(metavar="NAMES", help="Any of png, pdf and svg; or none.")]
 
 
 @reads_jobs
@@ -45,7 +45,11 @@ def experiment(
         int | None, Option(metavar="N", help="For each family and size.  [default: 5]")
     ] = None,
     heuristics: Annotated[
-        str | None, Option(metavar="NAMES", help="[default: hill-climbing,annealing,ils,tabu]")
+        str | None,
+        Option(
+            metavar="NAMES",
+            help="Or 'default', the one that suits.  [default: hill-climbing,annealing,ils,tabu]",
+        ),
     ] = None,
     neighborhood: shared.Neighborhoods = None,
     start: Annotated[
@@ -127,7 +131,7 @@ def experiment(
                 scheduler=scheduler,
                 progress=current.track,
                 wait_for_workers=wait_for_workers,
-                plot_formats=_split(plot_format) or (),
+                plot_formats=_formats(plot_format),
             )
     except KeyboardInterrupt:
         sys.stderr.write("Interrupted. Finished runs are saved, and the same command carries on.\n")
@@ -142,14 +146,20 @@ def report(
 ) -> None:
     """Rebuild an experiment's tables and plots without rerunning it."""
     import experiments
+    from run_heuristic.activity import activity
 
-    with plain_warnings():
-        findings = experiments.report(folder, plot_formats=_split(plot_format) or ())
+    with plain_warnings(), activity() as current:
+        current.working("scoring")
+        findings = experiments.report(folder, plot_formats=_formats(plot_format), progress=current.track)
     _show(findings, folder)
 
 
 def _split(text: str | None) -> list[str] | None:
     return None if text is None else [part.strip() for part in text.split(",")]
+
+
+def _formats(text: str) -> list[str]:
+    return [name for name in _split(text) or () if name != "none"]
 
 
 def _show(findings: "Report", folder: str) -> None:

@@ -1,21 +1,18 @@
-"""The instances and runs that an experiment consists of, and how its manifest records it."""
+"""The instances and runs that an experiment consists of."""
 
 import hashlib
-import json
 import re
 import warnings
 from collections.abc import Iterator
-from dataclasses import fields
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from experiments.batch.known_values import known_values
 from experiments.batch.settings import Configuration, Experiment, is_own
-from experiments.families import generate, is_built_in
+from experiments.families import generate
 from heuristics.blocks.starts import check_start
 from heuristics.driver.assembly import assemble
 from vshape.errors import InputError, InputWarning, quoted
-from vshape.files.output.storing import instance_data
 from vshape.files.reading import as_instance, read_jobs
 from vshape.files.sources.or_library import read_or_library
 from vshape.instance import Instance
@@ -33,6 +30,7 @@ class Case(NamedTuple):
     instance: Instance
     known: str | None = None  # A value that the user has brought.
     is_known_optimal: bool = False
+    source: str | None = None  # For a file: its name with that of its folder.
 
 
 class Run(NamedTuple):
@@ -47,13 +45,7 @@ class Run(NamedTuple):
 
 
 def run_key(case_key: str, name: str, repeat: int) -> str:
-    return f"{case_key}_{_file_name(name)}_{repeat}"
-
-
-def needs_version_3(instance: Instance) -> bool:
-    """Whether it has more than a job file of the earlier versions holds."""
-    is_plain = instance.is_affine and instance.growth_from == "zero"
-    return not is_plain or instance.has_machines or bool(instance.columns)
+    return f"{case_key}_{file_name(name)}_{repeat}"
 
 
 def cases_of(experiment: Experiment) -> list[Case]:
@@ -86,32 +78,34 @@ def _generated(experiment: Experiment) -> Iterator[Case]:
             for index in range(1, experiment.instances + 1):
                 name, seed = f"{label}-{jobs}-{index}", _seed(experiment.seed, label, jobs, index)
                 instance = as_instance(own(jobs, seed)) if own else generate(family, jobs, seed)
-                key = _file_name(name) if own or re.search("[:+]", name) else name
+                key = file_name(name) if own or re.search("[:+]", name) else name
                 yield Case(key, label, name, _remodelled(instance, name, experiment))
 
 
 def _read(experiment: Experiment, objective: Objective | None) -> Iterator[Case]:
     paths = [Path(file) for file in experiment.files]
     for path in paths:
-        name = (
-            path.name
-            if [other.name for other in paths].count(path.name) == 1
-            else f"{path.parent.name}/{path.name}"
-        )
-        if experiment.format is None:
-            with warnings.catch_warnings():
-                warnings.simplefilter("ignore", InputWarning)
-                jobs = read_jobs(path, objective=objective, **experiment.reading)
-            for warning in jobs.warnings:
-                warnings.warn(f"{name}: {warning}", InputWarning, 2)
-            yield Case(_file_name(name), "file", name, jobs.instance)
-            continue
-        instances = read_or_library(path, int(experiment.format.partition(":")[2] or 0) or None)
-        for index, instance in enumerate(instances, 1):
-            own_name = f"{name.removesuffix(path.suffix)}-{index}" if len(instances) > 1 else name
-            yield Case(
-                _file_name(own_name), "or-library", own_name, _remodelled(instance, own_name, experiment)
-            )
+        folder, has_namesake = path.resolve().parent.name, sum(other.name == path.name for other in paths) > 1
+        for name, instance in _instances_in(path, experiment, objective):
+            source = f"{folder}/{name}"
+            name = source if has_namesake else name
+            family = "or-library" if experiment.format else "file"
+            yield Case(file_name(name), family, name, instance, source=source)
+
+
+def _instances_in(
+    path: Path, experiment: Experiment, objective: Objective | None
+) -> list[tuple[str, Instance]]:
+    if experiment.format:
+        found = read_or_library(path, int(experiment.format.partition(":")[2] or 0) or None)
+        names = [f"{path.stem}-{index + 1}" for index in range(len(found))] if len(found) > 1 else [path.name]
+        return [(name, _remodelled(each, name, experiment)) for name, each in zip(names, found, strict=True)]
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", InputWarning)
+        jobs = read_jobs(path, objective=objective, **experiment.reading)
+    for warning in jobs.warnings:
+        warnings.warn(f"{path}: {warning}", InputWarning, 2)
+    return [(path.name, jobs.instance)]
 
 
 def _remodelled(instance: Instance, name: str, experiment: Experiment) -> Instance:
@@ -127,12 +121,11 @@ def _remodelled(instance: Instance, name: str, experiment: Experiment) -> Instan
 
 
 def runs_of(experiment: Experiment, cases: list[Case]) -> Iterator[Run]:
+    """All configurations have the same seeds on an instance, and so the same random starts."""
     for case in cases:
         for configuration in experiment.heuristics:
             for repeat in range(1, experiment.repeats + 1):
-                yield Run(
-                    case, configuration, repeat, _seed(experiment.seed, case.name, configuration.name, repeat)
-                )
+                yield Run(case, configuration, repeat, _seed(experiment.seed, case.name, "run", repeat))
 
 
 def check_configurations(experiment: Experiment, cases: list[Case]) -> None:
@@ -140,56 +133,12 @@ def check_configurations(experiment: Experiment, cases: list[Case]) -> None:
     for case in {(problem_of(case.instance), case.instance.is_unit): case for case in cases}.values():
         for chosen in experiment.heuristics:
             try:
-                assemble(chosen.heuristic, chosen.neighborhood, chosen.params, case.instance)
+                assemble(chosen.method, chosen.neighborhood, chosen.params, case.instance)
                 check_start(chosen.start, case.instance)
             except InputError as error:
                 raise InputError(
                     f"configuration {quoted(chosen.name)} on {quoted(case.name)}: {error}"
                 ) from None
-
-
-def recorded_settings(experiment: Experiment, cases: list[Case]) -> dict[str, Any]:
-    """Everything that decides the results, as JSON values that do not depend on where files lie."""
-    names = [
-        setting.name
-        for setting in fields(experiment)
-        if setting.name not in ("format", "optima", "best_known", "reading")
-    ]
-    settings = {name: _recorded(getattr(experiment, name)) for name in names}
-    settings["objective"] = cases[0].instance.objective.name
-    settings["model"] = (
-        " ".join(f"{key}={_recorded(value)}" for key, value in experiment.model.items()) or None
-    )
-    # A built-in family always gives the same jobs. A file or a user's generator may have changed.
-    settings["files"] = {
-        case.name: _fingerprint(case.instance) for case in cases if not is_built_in(case.family)
-    }
-    settings["heuristics"] = {
-        chosen.name: {key: _recorded(value) for key, value in vars(chosen).items() if key != "name"}
-        for chosen in experiment.heuristics
-    }
-    return settings
-
-
-def _recorded(value: Any) -> Any:
-    if isinstance(value, str):
-        return re.sub(r"[^,]*[/\\]([^,/\\]+\.py:)", r"\1", value)
-    if isinstance(value, dict):
-        return {key: _recorded(item) for key, item in value.items()}
-    if isinstance(value, list | tuple):
-        return list(map(_recorded, value))
-    if value is None or isinstance(value, int | float):
-        return value
-    return getattr(value, "__qualname__", None) or re.sub(r" at 0x[0-9a-fA-F]+", "", repr(value))
-
-
-def _fingerprint(instance: Instance) -> str:
-    if needs_version_3(instance):
-        return _digest(json.dumps(instance_data(instance), sort_keys=True))[:16]
-    numbers = [*instance.rates, *instance.base_times, *instance.weights, instance.start_time]
-    numbers += instance.release_times if instance.has_release_times else ()
-    numbers += instance.due_dates if instance.objective.needs_due_dates else ()
-    return _digest(instance.names, *map(str, numbers))[:16]
 
 
 def _digest(*parts: object) -> str:
@@ -200,7 +149,7 @@ def _seed(*identity: object) -> int:
     return int(_digest(*identity)[:8], 16)
 
 
-def _file_name(name: str) -> str:
+def file_name(name: str) -> str:
     """Safe on every file system, and different for different names."""
     safe = re.sub(r"[^a-z0-9-]+", "-", name.lower())[:40]
     return safe if safe == name else f"{safe}.{_digest(name)[:8]}"

@@ -1,25 +1,26 @@
 """Running an experiment, or what is left of it."""
 
 import os
-from collections.abc import Callable, Iterable, Iterator
-from functools import partial
+import time
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
-from typing import Any, TypeAlias
 
-from experiments.batch.cases import Case, Run, cases_of, check_configurations, recorded_settings, runs_of
-from experiments.batch.folder import Folder
-from experiments.batch.report import checked_formats, report
-from experiments.batch.results import Report
-from experiments.batch.scores import append_row, score, scored_runs, write_rows
+from experiments.batch.cases import Run, cases_of, check_configurations, runs_of
+from experiments.batch.folder import Folder, write_text
+from experiments.batch.manifest import enrol, note_used_code
+from experiments.batch.plugin_code import plugins_of
+from experiments.batch.report import Tracker, checked_formats, report, tracker
+from experiments.batch.results import Report, runs_csv
+from experiments.batch.scores import ScoredRun, score, scored_runs
 from experiments.batch.settings import Experiment, anchored
-from experiments.batch.tasks import find_optimum, perform_run
-from experiments.batch.workers import Record, Task, dask_workers, in_this_process, local_workers
-from experiments.sandbox import allowance
-from heuristics.driver.assembly import uses_plugins
+from experiments.batch.tasks import proof_task, run_task
+from experiments.batch.workers import Record, dask_workers, in_this_process, local_workers
 from heuristics.driver.stopping import require_count
+from vshape.errors import InputError
 
-Tracker: TypeAlias = Callable[..., Iterable[Any]]
-"""Wraps an iterable to show progress. It is called as tqdm is, with `total` and `desc`."""
+_TABLE_SECONDS = 5  # Between two updates of runs.csv.
 
 
 def run_experiment(
@@ -32,89 +33,97 @@ def run_experiment(
     wait_for_workers: float = 30,
     plot_formats: Iterable[str] = ("png",),
 ) -> Report:
-    """Run whatever is missing or failed in the folder `out`, and write its report.
+    """Make the runs that a folder lacks, and write its report.
 
-    Runs are spread over `workers` processes, or over the Dask cluster at `scheduler`. A run that raises,
-    dies or hangs is recorded as failed. On Ctrl-C the finished runs are on disk, and the same call carries
-    on. So does one with more configurations, families, sizes, instances, files or repeats.
+    A run that raises, dies or hangs is recorded as failed. On Ctrl-C the finished runs are on disk, and the
+    same call carries on. So does one with more configurations, families, sizes, instances, files or repeats.
+
+    Parameters
+    ----------
+    experiment
+        The instances, configurations and limits.
+    out
+        The folder: a new or empty one, or one that holds a part of this experiment.
+    workers
+        The number of local processes.
+    scheduler
+        The address of a Dask cluster to run on instead.
+    progress
+        Whether to show a bar. Or a function that wraps an iterable as tqdm does, with `total` and `desc`.
+    wait_for_workers
+        For how many seconds the cluster may have no workers.
+    plot_formats
+        Any of "png", "pdf" and "svg". With none, no figures are drawn.
+
+    Returns
+    -------
+    Report
+        All the runs in the folder, scored.
     """
     require_count("workers", workers, 1)
-    cases, plot_formats = cases_of(experiment), checked_formats(plot_formats)
+    folder, track, plot_formats = Folder(out), tracker(progress), checked_formats(plot_formats)
+    experiment = _as_begun(experiment, folder)
+    cases = cases_of(experiment)
     check_configurations(experiment, cases)
-    folder, track = Folder(out), _tracker(progress)
-    runs = {
-        run.key: run._replace(configuration=anchored(run.configuration, Path.cwd()))
-        for run in runs_of(experiment, cases)
-    }
-    tasks = [_task_of(run, experiment) for run in runs.values()]
+    placed = replace(experiment, heuristics=[anchored(each, Path.cwd()) for each in experiment.heuristics])
+    plugins = plugins_of(placed, cases)
     # Functions and objects may count on the caller's own memory, so they stay here unless a run died here.
-    is_isolated = (
-        workers > 1
-        or folder.was_left_running
-        or (any(task.is_risky for task in tasks) and experiment.is_by_name)
-    )
-    pool = (
-        dask_workers(scheduler, wait_for_workers)
-        if scheduler
-        else local_workers(workers)
-        if is_isolated
-        else in_this_process()
-    )
-    with pool as spread, folder.claimed(recorded_settings(experiment, cases), cases):
+    is_by_name = bool(plugins) and not any(code.objects for code in plugins.values())
+    if scheduler:
+        pool = dask_workers(scheduler, wait_for_workers)
+    elif workers > 1 or is_by_name or folder.was_left_running:
+        pool = local_workers(workers)
+    else:
+        pool = in_this_process()
+    with pool as spread, folder.claimed():
+        cases = enrol(folder, experiment, cases, plugins)
         unsolved = [
-            _proof_of(case, experiment)
-            for case in cases
-            if not case.known and "order" not in (folder.record("optima", case.key) or ())
+            case for case in cases if not (case.known or "order" in folder.record("optima", case.key))
         ]
-        for key, record in _finished(track(spread(unsolved), total=len(unsolved), desc="optima")):
-            folder.store("optima", key, record)
-        tasks = [task for task in tasks if "order" not in (folder.record("runs", task.key) or ())]
-        write_rows(folder, [row for row in scored_runs(folder) if row.error is None])
-        for key, record in _finished(track(spread(tasks), total=len(tasks), desc="runs")):
+        runs = {
+            run.key: run for run in runs_of(placed, cases) if "order" not in folder.record("runs", run.key)
+        }
+        try:
+            tasks = [proof_task(case, experiment, plugins) for case in unsolved]
+            for key, record in _until_interrupted(track(spread(tasks), total=len(tasks), desc="optima")):
+                folder.store("optima", key, record)
+            tasks = [run_task(run, experiment, plugins) for run in runs.values()]
+            _store_runs(folder, runs, _until_interrupted(track(spread(tasks), total=len(tasks), desc="runs")))
+        finally:
+            note_used_code(folder, plugins)
+        return report(out, plot_formats=plot_formats, progress=track)
+
+
+def _as_begun(experiment: Experiment, folder: Folder) -> Experiment:
+    """In a folder of an earlier format, a file with due dates had the total as its default objective."""
+    if experiment.objective is None and not folder.is_new:
+        manifest = folder.manifest()
+        if manifest["settings"]["objective"] == "total" and manifest.get("begun_as", 1) < 4:
+            return replace(experiment, objective="total")
+    return experiment
+
+
+def _store_runs(folder: Folder, runs: dict[str, Run], outcomes: Iterable[tuple[str, Record]]) -> None:
+    rows, due = [row for row in scored_runs(folder) if row.error is None], 0.0
+    try:
+        for key, record in outcomes:
             run, record["seed"] = runs[key], runs[key].seed
             folder.store("runs", key, record)
-            append_row(folder, *score(folder, run.case, {(run.configuration.name, run.repeat): record}))
-        return report(out, plot_formats=plot_formats)
+            rows += score(folder, run.case, {(run.configuration.name, run.repeat): record})
+            if time.monotonic() > due:
+                _update_table(folder, rows)
+                due = time.monotonic() + _TABLE_SECONDS + len(rows) / 1000
+    finally:
+        _update_table(folder, rows)
 
 
-def _proof_of(case: Case, experiment: Experiment) -> Task:
-    instance, seconds = case.instance, experiment.exact_time_limit
-    is_risky = not instance.is_built_in
-    return Task(
-        case.key,
-        partial(find_optimum, instance, seconds),
-        allowance(seconds + 60 if is_risky else None, len(instance)),
-        is_risky,
-    )
+def _update_table(folder: Folder, rows: list[ScoredRun]) -> None:
+    with suppress(InputError):  # It may be open in a spreadsheet. The report writes it again.
+        write_text(runs_csv(rows), folder.path / "runs.csv")
 
 
-def _task_of(run: Run, experiment: Experiment) -> Task:
-    instance, chosen = run.case.instance, run.configuration
-    seconds = experiment.seconds_for(len(instance))
-    limits = {
-        "iterations": experiment.iterations,
-        "evaluations": experiment.evaluations,
-        "time_limit": seconds,
-    }
-    is_risky = uses_plugins(instance, chosen.heuristic, chosen.neighborhood, chosen.start)
-    return Task(
-        run.key,
-        partial(perform_run, run, limits),
-        allowance(seconds if is_risky else None, len(instance)),
-        is_risky,
-    )
-
-
-def _finished(outcomes: Iterable[tuple[str, Record]]) -> Iterator[tuple[str, Record]]:
+def _until_interrupted(outcomes: Iterable[tuple[str, Record]]) -> Iterator[tuple[str, Record]]:
     for key, record in outcomes:
         if record["stopped_by"] == "interrupt":
             raise KeyboardInterrupt
         yield key, record
-
-
-def _tracker(progress: bool | Tracker) -> Tracker:
-    if callable(progress):
-        return progress
-    from tqdm.auto import tqdm
-
-    return partial(tqdm, disable=not progress)

@@ -1,14 +1,13 @@
-"""Scoring stored runs exactly, and the table of them in runs.csv."""
+"""Scoring stored runs exactly."""
 
-import csv
-import io
 import math
-import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, fields
 from decimal import Decimal
-from typing import Any, Literal
+from itertools import product
+from typing import Any, Literal, NamedTuple, TypeAlias
 
+import gmpy2
 import numpy as np
 from gmpy2 import mpq
 
@@ -16,8 +15,16 @@ from experiments.batch.cases import Case, run_key
 from experiments.batch.folder import Folder
 from experiments.records import from_names
 from vshape.arithmetic.rational import decimal_string, exact, log10, relative_gap
-from vshape.errors import printable
-from vshape.files.cells.escaping import escape
+
+Slot: TypeAlias = tuple[str, int]  # A configuration's name, and a repeat.
+
+
+class Point(NamedTuple):
+    """A new best in the course of a run."""
+
+    seconds: float
+    log10_gap: float
+    evaluations: int | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -47,72 +54,61 @@ class ScoredRun:
     best_hit: bool = False
     seconds_to_best: float | None = None
     evaluations_to_best: int | None = None
-    # These are too long for the table.
-    gap: mpq | None = field(default=None, repr=False)
-    curve: tuple[tuple[float, float], ...] = field(default=(), repr=False)  # Seconds, and log10 of the gap.
+    overrun: str | None = None
+    notices: tuple[str, ...] = ()
+    counts: Mapping[str, float] = field(default_factory=dict, hash=False)
+    # These are not in the table.
+    gap: mpq | None = field(default=None, repr=False)  # Infinite if the overrun is above the reference's.
+    curve: tuple[Point, ...] = field(default=(), repr=False)
     beats_known: bool = field(default=False, repr=False)
 
 
-_COLUMNS = [column.name for column in fields(ScoredRun) if column.repr]
-_FIRST_COLUMNS = _COLUMNS[: _COLUMNS.index("best_hit")]
+class _Value(NamedTuple):
+    """In the order in which plans compare."""
+
+    overrun: mpq
+    objective: mpq
+
+
+COLUMNS = [column.name for column in fields(ScoredRun) if column.repr]
 _ROUNDED_FROM = 10  # Digits. A known value with fewer is taken to be exact.
 
 
+def slots_of(manifest: dict[str, Any]) -> list[Slot]:
+    settings = manifest["settings"]
+    return list(product(settings["heuristics"], range(1, settings["repeats"] + 1)))
+
+
 def scored_runs(folder: Folder) -> list[ScoredRun]:
-    settings = folder.manifest()["settings"]
-    slots = [
-        (name, repeat) for name in settings["heuristics"] for repeat in range(1, settings["repeats"] + 1)
-    ]
-    rows = []
+    slots, rows = slots_of(folder.manifest()), []
     for case in folder.cases():
-        records = {
-            slot: record for slot in slots if (record := folder.record("runs", run_key(case.key, *slot)))
-        }
-        rows += score(folder, case, records)
+        records = {slot: folder.record("runs", run_key(case.key, *slot)) for slot in slots}
+        rows += score(folder, case, {slot: record for slot, record in records.items() if record})
     return rows
 
 
-def score(folder: Folder, case: Case, records: Mapping[tuple[str, int], dict[str, Any]]) -> list[ScoredRun]:
+def score(folder: Folder, case: Case, records: Mapping[Slot, dict[str, Any]]) -> list[ScoredRun]:
     """Score one instance's runs against its proven optimum, or else the best schedule known."""
-    proof = None if case.known else folder.record("optima", case.key)
+    proof = {} if case.known else folder.record("optima", case.key)
     if not (records and (proof or case.known)):
         return []
-
-    def value(record: dict[str, Any]) -> mpq:
-        if "exact_objective" in record:
-            return mpq(record["exact_objective"])
-        return from_names(case.instance, record).objective
-
-    values = {slot: value(record) for slot, record in records.items() if "order" in record}
-    proven, bound = bool(proof and proof.get("proven_optimal")), None
-    outside = [value(proof)] if proof and "order" in proof else []
+    values = {slot: _value(case, record) for slot, record in records.items() if "order" in record}
     if case.known:
-        outside = [_known_value(case.known, values.values())]
-        proven = case.is_known_optimal and all(own >= outside[0] for own in values.values())
-    best = min([*outside, *values.values()], default=mpq(0))
-    if proven or (proof and proof.get("lower_bound", "-inf") != "-inf"):
-        bound = best if proven or not proof else mpq(proof["lower_bound"])
-        proven = best <= bound  # A run may meet the bound of a solver that ran out of time.
+        kept = [own.objective for own in values.values() if not own.overrun]
+        outside = [_Value(mpq(0), _known_value(case.known, kept))]
+    else:
+        outside = [_value(case, proof)] if "order" in proof else []
+    best = min([*outside, *values.values()], default=_Value(mpq(0), mpq(0)))
+    bound = None if proof.get("lower_bound", "-inf").endswith("inf") else mpq(proof["lower_bound"])
+    is_proven = bool(case.is_known_optimal or proof.get("proven_optimal")) and best in outside
+    is_proven |= bound is not None and best <= (0, bound)  # The solver ran out of time, but its bound is met.
+    bound = best.objective if is_proven else bound
     rows = []
     for (name, repeat), record in records.items():
-        measured: dict[str, Any] = {column: record[column] for column in _COLUMNS if column in record}
+        measured = {column: record[column] for column in COLUMNS if column in record}
         if (own := values.get((name, repeat))) is not None:
-            gap = relative_gap(own, best) if best else mpq(own > 0)
-            measured |= {
-                "objective": decimal_string(own),
-                "gap": gap,
-                "log10_gap": log10(gap),
-                "log10_gap_to_bound": log10(max(relative_gap(own, bound), 0)) if bound else None,
-                "best_hit": own == best,
-                "beats_known": bool(case.known) and own < outside[0],
-                "curve": _curve(record, log10(gap), best),
-            }
-            if proven and own == best:
-                measured |= {
-                    "hit": True,
-                    "seconds_to_optimum": record["seconds_to_best"],
-                    "evaluations_to_optimum": record["evaluations_to_best"],
-                }
+            measured |= _scored(record, own, best, bound, is_proven)
+            measured["beats_known"] = bool(case.known) and own < outside[0]
         rows.append(
             ScoredRun(
                 family=case.family,
@@ -120,12 +116,40 @@ def score(folder: Folder, case: Case, records: Mapping[tuple[str, int], dict[str
                 instance=case.name,
                 heuristic=name,
                 repeat=repeat,
-                reference="optimum" if proven else "best_known",
+                reference="optimum" if is_proven else "best_known",
                 schedule_file=f"runs/{run_key(case.key, name, repeat)}.json",
                 **measured,
             )
         )
     return rows
+
+
+def _value(case: Case, record: dict[str, Any]) -> _Value:
+    objective = record.get("exact_objective") or from_names(case.instance, record).objective
+    return _Value(mpq(record.get("exact_overrun", 0)), mpq(objective))
+
+
+def _scored(
+    record: dict[str, Any], own: _Value, best: _Value, bound: mpq | None, is_proven: bool
+) -> dict[str, Any]:
+    """A plan that breaks a limit has a finite gap only if its overrun is proven to be the least."""
+    is_broken = own.overrun > (best.overrun if is_proven else 0)
+    gap = relative_gap(own.objective, best.objective) if best.objective else mpq(own.objective > 0)
+    gap = gmpy2.inf() if is_broken else gap
+    is_hit, has_bound = is_proven and not gap, bound and not is_broken
+    return {
+        "objective": decimal_string(own.objective),
+        "overrun": decimal_string(own.overrun) if own.overrun else None,
+        "gap": gap,
+        "log10_gap": log10(gap),
+        "log10_gap_to_bound": log10(max(relative_gap(own.objective, bound), 0)) if has_bound else None,
+        "hit": is_hit,
+        "best_hit": not gap,
+        "seconds_to_optimum": record["seconds_to_best"] if is_hit else None,
+        "evaluations_to_optimum": record["evaluations_to_best"] if is_hit else None,
+        "notices": tuple(record.get("notices", ())),
+        "curve": _curve(record, log10(gap), best.objective),
+    }
 
 
 def _known_value(text: str, found: Iterable[mpq]) -> mpq:
@@ -139,41 +163,12 @@ def _known_value(text: str, found: Iterable[mpq]) -> mpq:
     return min((own for own in found if abs(own - exact(text)) <= leeway), default=exact(text))
 
 
-def _curve(record: dict[str, Any], final: float, best: mpq) -> tuple[tuple[float, float], ...]:
+def _curve(record: dict[str, Any], final: float, best: mpq) -> tuple[Point, ...]:
     if "history" not in record:
         return ()
     scale, ten = log10(abs(best) or mpq(1)), math.log(10)
-    earlier = [
-        (seconds, float(np.logaddexp(ten * (excess - scale), ten * final)) / ten)
-        for seconds, excess in record["history"]
+    earlier = [  # Folders of earlier formats have no evaluations.
+        Point(seconds, float(np.logaddexp(ten * (excess - scale), ten * final)) / ten, *evaluations)
+        for seconds, excess, *evaluations in record["history"]
     ]
-    return (*earlier, (record["seconds_to_best"], final))
-
-
-def write_rows(folder: Folder, rows: Iterable[ScoredRun]) -> None:
-    """A folder that nothing has been run in since the later columns came keeps its table as it is."""
-    columns = _COLUMNS if "processors" in folder.manifest() else _FIRST_COLUMNS
-    folder.write_text("runs.csv", _lines([columns, *(_cells(row)[: len(columns)] for row in rows)]))
-
-
-def append_row(folder: Folder, row: ScoredRun) -> None:
-    with (folder.path / "runs.csv").open("a", encoding="utf-8") as file:
-        file.write(_lines([_cells(row)]))
-
-
-def _lines(rows: list[list[str]]) -> str:
-    text = io.StringIO()
-    csv.writer(text, lineterminator="\n").writerows(rows)
-    return text.getvalue()
-
-
-def _cells(row: ScoredRun) -> list[str]:
-    return [_cell(getattr(row, column)) for column in _COLUMNS]
-
-
-def _cell(value: object) -> str:
-    if isinstance(value, str):
-        return value if re.fullmatch(r"-[\d.]+(e[+-]\d+)?", value) else escape(printable(value))
-    if isinstance(value, float):
-        return f"{value:.6g}"
-    return "" if value is None else str(value)
+    return (*earlier, Point(record["seconds_to_best"], final, record["evaluations_to_best"]))

@@ -5,7 +5,7 @@ import os
 import re
 import tomllib
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field, fields, replace
 from pathlib import Path
 from typing import Any, Self
 
@@ -23,7 +23,17 @@ _FOR_JOB_FILES = ("setups", "hours", "closed", "holidays")
 
 @dataclass(frozen=True)
 class Configuration:
-    """One way to search, with the arguments of `heuristics.solve`. The heuristic defaults to `name`."""
+    """One way to search, under a name.
+
+    Parameters
+    ----------
+    name
+        What the tables and figures call it.
+    heuristic
+        As for `heuristics.solve`, or "default" for the one that suits each instance. If left out, `name`.
+    neighborhood, start, params
+        As for `heuristics.solve`.
+    """
 
     name: str
     heuristic: str | Callable[..., Any] = ""
@@ -45,16 +55,41 @@ class Configuration:
             )
         self.__dict__.update(heuristic=self.heuristic or self.name, params=flat)
 
+    @property
+    def method(self) -> str | Callable[..., Any] | None:
+        """The heuristic as `solve` takes it."""
+        return None if self.heuristic == "default" else self.heuristic
+
 
 @dataclass(frozen=True, kw_only=True)
 class Experiment:
     """Every configuration runs `repeats` times on every instance.
 
-    The instances are the `files`, and `instances` random ones for each of `families` and `jobs`. Without
-    files there are three default families, and without a limit each run has 2,000 iterations.
-    `exact_time_limit` is the exact solver's budget for each instance that `optima` and `best_known` do not
-    cover. A family may be a function of the number of jobs and a seed. `reading` holds options of
-    `read_jobs`, of which `duration`, `growth_from` and a number of `machines` also apply to the families.
+    Parameters
+    ----------
+    families, jobs, instances
+        There are `instances` random instances for each family and each number of jobs. A family is a name,
+        or a function of the number of jobs and a seed. Without files, three families are the default.
+    files
+        Job files, each one more instance.
+    heuristics
+        `Configuration`s, or heuristics to run with their defaults.
+    iterations, evaluations, time_limit, time_per_job
+        Each run's limits. The last adds so many seconds a job. With none, a run has 2,000 iterations.
+    repeats
+        The runs of each configuration on each instance.
+    seed
+        It decides the random instances and the seeds of the runs, which all configurations share.
+    exact_time_limit
+        The exact solver's seconds for each instance that `optima` and `best_known` do not cover.
+    objective
+        A name or an `Objective`. By default, that of the instances.
+    format
+        "or-library" or "or-library:JOBS", if the files have that layout.
+    optima, best_known
+        Files of the instances' known values.
+    reading
+        Options of `read_jobs`. `duration`, `growth_from` and a number of `machines` also apply to families.
     """
 
     families: Sequence[Any] = ()
@@ -62,7 +97,6 @@ class Experiment:
     instances: int = 5
     files: Sequence[str | os.PathLike[str]] = ()
     heuristics: Sequence[Any] = ("hill-climbing", "annealing", "ils", "tabu")
-    """Configurations, or heuristics to run with their defaults."""
     iterations: int | None = None
     time_limit: float | None = None
     repeats: int = 1
@@ -145,17 +179,22 @@ class Experiment:
             else (self.time_limit or 0) + self.time_per_job * jobs
         )
 
-    @property
-    def is_by_name(self) -> bool:
-        """Whether every part is given as text, and none as a Python object."""
-        parts = [part for c in self.heuristics for part in (c.heuristic, *_listed(c.neighborhood), c.start)]
-        return all(
-            isinstance(part, str | None) for part in (*parts, self.objective, self.reading.get("duration"))
-        )
-
     @classmethod
     def from_toml(cls, path: str | os.PathLike[str], **overrides: Any) -> Self:
-        """Read the settings from a file. Paths in it are relative to it, and `overrides` win over it."""
+        """Read the settings from a file.
+
+        Parameters
+        ----------
+        path
+            A TOML file. Paths in it are relative to it.
+        **overrides
+            Settings that win over the file's.
+
+        Returns
+        -------
+        Experiment
+            The settings.
+        """
         try:
             data = tomllib.loads(Path(path).read_text("utf-8-sig"))
             folder = Path(path).resolve().parent
@@ -166,11 +205,11 @@ class Experiment:
             _check_keys(data, cls, "the experiment", also="configurations")
             if not isinstance(tables, dict) or not all(isinstance(table, dict) for table in tables.values()):
                 raise InputError("write each configuration as a table: [configurations.NAME]")
-            chosen = [_configuration(entry) for entry in _listed(data.get("heuristics", []))]
+            chosen = [_configuration(entry) for entry in listed(data.get("heuristics", []))]
             for name, table in tables.items():
                 _check_keys(table, Configuration, f"the configuration {quoted(name)}")
                 chosen.append(Configuration(**{"name": name, **table}))
-            data |= {name: [folder / str(file) for file in _listed(data.get(name, []))] for name in _PATHS}
+            data |= {name: [folder / str(file) for file in listed(data.get(name, []))] for name in _PATHS}
             data |= {
                 name: _resolved(data[name], folder) for name in ("families", "objective") if name in data
             }
@@ -184,11 +223,8 @@ class Experiment:
 
 def anchored(configuration: Configuration, folder: Path) -> Configuration:
     """The configuration with its `file.py:Name` plug-ins found from `folder`, wherever it will run."""
-    c = configuration
-    heuristic, neighborhood, start = (
-        _resolved(choice, folder) for choice in (c.heuristic, c.neighborhood, c.start)
-    )
-    return Configuration(c.name, heuristic, neighborhood, start, c.params)
+    parts = ("heuristic", "neighborhood", "start")
+    return replace(configuration, **{part: _resolved(getattr(configuration, part), folder) for part in parts})
 
 
 def _resolved(choice: Any, folder: Path) -> Any:
@@ -219,7 +255,7 @@ def _configuration(entry: Any) -> Configuration:
     return Configuration(getattr(entry, "__name__", entry), entry)
 
 
-def _listed(value: Any) -> list[Any]:
+def listed(value: Any) -> list[Any]:
     return list(value) if isinstance(value, list | tuple) else [value]
 
 

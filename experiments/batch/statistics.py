@@ -1,22 +1,21 @@
 """Summaries of scored runs, and paired tests between configurations."""
 
 import math
-import operator
+from bisect import bisect_left, bisect_right
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from itertools import combinations, permutations
+from itertools import combinations
 from statistics import median, median_high
-from typing import Any
 
 import numpy as np
 from gmpy2 import mpq
 from scipy import stats
 
 from experiments.batch.scores import ScoredRun
-from vshape.arithmetic.rational import log10
 
-_LARGE_SAMPLE, _SHUFFLES = 50, 50_000
+_MOST_PERMUTED, _MOST_SIGNED = 50, 400  # Instances. Beyond them the tests are asymptotic.
+_SHUFFLES = 20_000
 
 
 @dataclass(frozen=True)
@@ -24,6 +23,7 @@ class Summary:
     """One configuration on a group of instances.
 
     `hits` counts only runs with a proven optimum, and `best_hits` also those that reach the best known value.
+    `broken` counts the runs that pass a hard limit. Those with an infinite gap are not in the means.
     """
 
     runs: int
@@ -42,6 +42,8 @@ class Summary:
     gap_deviation: float | None
     seconds_to_best: float | None
     evaluations_to_best: float | None
+    log10_mean_gap: float | None
+    broken: int
 
 
 @dataclass(frozen=True)
@@ -62,14 +64,17 @@ def summarise(runs: Sequence[ScoredRun]) -> Summary:
     gaps = [run.log10_gap for run in runs if run.log10_gap is not None]
     seconds = sum(run.seconds or 0 for run in runs)
     finished, best_hits = [run for run in runs if run.gap is not None], sum(run.best_hit for run in runs)
-    shares = [float(min(run.gap or 0, 10**100)) for run in finished]
+    levels = np.array([gap for gap in gaps if gap < math.inf])
+    shares = 10 ** levels.clip(max=100)
     return Summary(
         best_hits=best_hits,
         best_hit_interval=_interval(best_hits / len(runs), len({run.instance for run in runs})),
-        mean_gap=float(np.mean(shares)) if shares else None,
+        mean_gap=float(np.mean(shares)) if len(shares) else None,
         gap_deviation=float(np.std(shares, ddof=1)) if len(shares) > 1 else None,
         seconds_to_best=median(run.seconds_to_best or 0 for run in finished) if finished else None,
         evaluations_to_best=median(run.evaluations_to_best or 0 for run in finished) if finished else None,
+        log10_mean_gap=_log10_mean(levels) if len(levels) else None,
+        broken=sum(run.overrun is not None for run in runs),
         runs=len(runs),
         failed=sum(run.error is not None for run in runs),
         unproven=len(runs) - len(proven),
@@ -82,6 +87,12 @@ def summarise(runs: Sequence[ScoredRun]) -> Summary:
         seconds_to_optimum=median(run.seconds_to_optimum or 0 for run in hits) if hits else None,
         evaluations_to_optimum=median(run.evaluations_to_optimum or 0 for run in hits) if hits else None,
         moves_per_second=sum(run.evaluations or 0 for run in runs) / seconds if seconds else None,
+    )
+
+
+def _log10_mean(log10_values: np.ndarray) -> float:
+    return float(
+        np.logaddexp.reduce(log10_values * math.log(10)) / math.log(10) - math.log10(len(log10_values))
     )
 
 
@@ -107,63 +118,62 @@ def typical_gaps(runs: Iterable[ScoredRun]) -> dict[str, dict[str, mpq]]:
 def friedman(gaps: dict[str, dict[str, mpq]]) -> float | None:
     """The p-value for "all configurations rank alike", on exact ranks. It needs three of them.
 
-    It is exact for small samples, from random permutations for middling ones, and asymptotic for large ones.
+    It is exact for tiny samples, from random permutations for middling ones, and asymptotic for large ones.
     """
     shared = [name for name in next(iter(gaps.values()), ()) if all(name in own for own in gaps.values())]
     if len(gaps) < 3 or len(shared) < 2:
         return None
-    blocks = [[own[instance] for own in gaps.values()] for instance in shared]
-    # Twice the mid-ranks are whole numbers. An instance on which all tie changes no probability.
-    ranks = np.array(
-        [[sum(int(other < gap) + int(other <= gap) for other in block) for gap in block] for block in blocks]
-    )
-    ranks = ranks[np.ptp(ranks, axis=1) > 0]
-    if not len(ranks):
+    ranks = np.array([_doubled_ranks([own[instance] for own in gaps.values()]) for instance in shared])
+    ranks = ranks[np.ptp(ranks, axis=1) > 0]  # An instance on which all tie changes no probability.
+    if len(ranks) < 2:
         return 1.0
-    if len(ranks) > _LARGE_SAMPLE:
+    if len(ranks) > _MOST_PERMUTED:
         return float(stats.friedmanchisquare(*ranks.T).pvalue)
-    observed = (ranks.sum(axis=0) ** 2).sum()
-    if len(gaps) <= 4 and len(ranks) * len(gaps) <= 60:
-        return sum(
-            chance
-            for sums, chance in _rank_sums(ranks).items()
-            if sum(total**2 for total in sums) >= observed
-        )
-    rng = np.random.default_rng(0)
-    sums: Any = sum(rng.permuted(np.tile(block, (_SHUFFLES, 1)), axis=1) for block in ranks)
-    return float((np.count_nonzero((sums**2).sum(axis=1) >= observed) + 1) / (_SHUFFLES + 1))
-
-
-def _rank_sums(ranks: np.ndarray) -> dict[tuple[int, ...], float]:
-    """The exact distribution of the sorted rank sums, if every order within an instance is as likely."""
-    chances = {(0,) * ranks.shape[1]: 1.0}
-    for block in ranks.tolist():
-        orders, following = set(permutations(block)), defaultdict[tuple[int, ...], float](float)
-        for sums, chance in chances.items():
-            for order in orders:
-                following[tuple(sorted(map(operator.add, sums, order)))] += chance / len(orders)
-        chances = following
-    return chances
+    test = stats.permutation_test(
+        list(ranks.T.astype(float)),
+        lambda *columns, axis: sum(column.sum(axis) ** 2 for column in columns),
+        permutation_type="samples",
+        n_resamples=_SHUFFLES,
+        batch=1000,
+        alternative="greater",
+        random_state=0,
+    )
+    return float(test.pvalue)
 
 
 def comparisons(gaps: dict[str, dict[str, mpq]]) -> list[Comparison]:
-    """Wilcoxon's signed-rank test on log10 gaps. A hit counts as a decade below the smallest gap seen."""
-    floor = min((log10(gap) for own in gaps.values() for gap in own.values() if gap), default=0.0) - 1
-    tallies, raw = [], []
+    """Wilcoxon's signed-rank test on the gaps' logarithms. A hit counts as a tenth of the least gap."""
+    floor = (
+        min((gap for own in gaps.values() for gap in own.values() if 0 < gap < math.inf), default=mpq(1)) / 10
+    )
+    tallies, p_values = [], []
     for first, second in combinations(gaps, 2):
         pairs = [(gap, gaps[second][name]) for name, gap in gaps[first].items() if name in gaps[second]]
-        # The sign is exact even where the two logarithms round to the same float.
-        differences = [
-            math.copysign(
-                max(abs(max(log10(own), floor) - max(log10(other), floor)), 1e-300), 1 if own > other else -1
-            )
-            for own, other in pairs
-            if own != other
-        ]
-        wins = sum(difference < 0 for difference in differences)
-        tallies.append((first, second, wins, len(pairs) - len(differences), len(differences) - wins))
-        raw.append(float(stats.wilcoxon(differences).pvalue) if len(differences) > 1 else 1.0)
-    return [Comparison(*tally, p_value) for tally, p_value in zip(tallies, holm(raw), strict=True)]
+        unequal = [pair for pair in pairs if pair[0] != pair[1]]
+        wins = np.array([own < other for own, other in unequal], bool)
+        ratios = [max(pair) / max(min(pair), floor) for pair in unequal]  # They rank as the differences do.
+        tallies.append((first, second, int(wins.sum()), len(pairs) - len(wins), int((~wins).sum())))
+        p_values.append(_signed_rank_p(_doubled_ranks(ratios), wins))
+    return [Comparison(*tally, p_value) for tally, p_value in zip(tallies, holm(p_values), strict=True)]
+
+
+def _doubled_ranks(values: Sequence[mpq]) -> np.ndarray:
+    """Twice the mid-ranks, which are whole numbers."""
+    ordered = sorted(values)
+    return np.array([bisect_left(ordered, each) + bisect_right(ordered, each) + 1 for each in values], int)
+
+
+def _signed_rank_p(ranks: np.ndarray, wins: np.ndarray) -> float:
+    """Two-sided, and exact with ties too, which scipy treats differently from one version to the next."""
+    smaller = min(ranks[wins].sum(), ranks[~wins].sum())
+    if len(ranks) > _MOST_SIGNED:
+        return float(2 * stats.norm.cdf(smaller, ranks.sum() / 2, np.linalg.norm(ranks) / 2))
+    chances = np.zeros(smaller + 1)  # Of each sum of ranks, if every sign is the toss of a coin.
+    chances[0] = 1
+    for rank in ranks:
+        chances[rank:] += chances[:-rank]
+        chances /= 2
+    return min(2 * float(chances.sum()), 1.0)
 
 
 def holm(p_values: Sequence[float]) -> list[float]:

@@ -2,9 +2,14 @@
 
 import math
 import re
+from itertools import groupby
+from operator import itemgetter
 from typing import Any, NamedTuple
 
+from tabulate import tabulate
+
 from experiments.batch.statistics import Summary
+from heuristics.driver.progress import short_count
 from vshape.errors import printable
 
 _MEASURES = [
@@ -17,6 +22,8 @@ _MEASURES = [
     "moves to best",
     "moves/s",
 ]
+_NOT_IN_LATEX = ("median gap", "ms to best", "moves/s")
+_MOST_NOTICES = 12
 _LATEX = {
     "\\": r"\textbackslash{}",
     "~": r"\textasciitilde{}",
@@ -36,8 +43,7 @@ class Table(NamedTuple):
     notes: list[str]
 
 
-def summary_tables(report: Any) -> list[Table]:
-    """The tables of a `Report`."""
+def _notes(report: Any) -> list[str]:
     notes = [
         f"The objective is {printable(report.objective)}. Dev. is the mean "
         "relative deviation from the reference, with its "
@@ -55,14 +61,30 @@ def summary_tables(report: Any) -> list[Table]:
     if report.failed:
         notes.append(f"! {len(report.failed)} runs failed, and count as misses.")
     if report.missing:
-        notes.append(f"{report.missing} runs have not been made yet.")
+        notes.append(f"{report.missing} runs have not been made yet, or their files are damaged.")
+    if broken := sum(summary.broken for summary in report.overall.values()):
+        notes.append(
+            f"# {broken} runs break a hard limit. Unless their overrun is proven to be the least, "
+            "they count as misses, rank last, and are not in dev."
+        )
+    if len({(run.instance, run.repeat, run.seed) for run in report.runs}) > len(
+        {(run.instance, run.repeat) for run in report.runs}
+    ):
+        notes.append("Some runs are from a release in which each configuration had seeds of its own.")
+    notices = [printable(f"{', '.join(names)}: {notice}") for notice, names in report.notices.items()]
+    more = [f"runs.csv has {len(notices) - _MOST_NOTICES} more notices."] * (len(notices) > _MOST_NOTICES)
+    return [*notes, *notices[:_MOST_NOTICES], *more]
+
+
+def summary_tables(report: Any) -> list[Table]:
+    """The tables of a `Report`."""
     overall = [[printable(name), *_measures(summary)] for name, summary in report.overall.items()]
     grouped = [
         [f"{printable(family)} {jobs}", printable(name), *_measures(summary)]
         for (family, jobs, name), summary in report.by_group.items()
     ]
     tables = [
-        Table("All instances", ["heuristic", *_MEASURES], overall, 1, notes),
+        Table("All instances", ["heuristic", *_MEASURES], overall, 1, _notes(report)),
         Table("By family and size", ["instances", "heuristic", *_MEASURES], grouped, 2, []),
     ]
     if report.comparisons:
@@ -88,14 +110,11 @@ def summary_tables(report: Any) -> list[Table]:
 
 def _measures(summary: Summary) -> list[str]:
     (low, high), seconds = summary.best_hit_interval, summary.seconds_to_best
-    mean, spread = (
-        "-" if share is None else f"{100 * share:.2g}" if share < 0.995 else f"{100 * share:.0f}"
-        for share in (summary.mean_gap, summary.gap_deviation)
-    )
+    marks = "*" * bool(summary.unproven) + "!" * bool(summary.failed) + "#" * bool(summary.broken)
     return [
-        f"{summary.best_hits}/{summary.runs}" + "*" * bool(summary.unproven) + "!" * bool(summary.failed),
+        f"{summary.best_hits}/{summary.runs}{marks}",
         f"{100 * summary.best_hits / summary.runs:.0f} ({100 * low:.0f}-{100 * high:.0f})",
-        f"{mean} ({spread})",
+        f"{_percent(summary.mean_gap)} ({_percent(summary.gap_deviation)})",
         *map(_gap, (summary.median_log10_gap, summary.worst_log10_gap)),
         "-" if seconds is None else f"{1000 * seconds:.1f}",
         *map(_count, (summary.evaluations_to_best, summary.moves_per_second)),
@@ -107,45 +126,56 @@ def _probability(value: float) -> str:
 
 
 def _gap(value: float | None) -> str:
-    return "-" if value is None else "none" if value == -math.inf else f"{value:.1f}"
+    return "-" if value is None else {-math.inf: "none", math.inf: "broken"}.get(value, f"{value:.1f}")
+
+
+def _percent(share: float | None) -> str:
+    return "-" if share is None else f"{100 * share:.0f}" if 0.995 <= share < 100 else f"{100 * share:.2g}"
 
 
 def _count(value: float | None) -> str:
-    if value is None:
-        return "-"
-    for size, suffix in ((1e9, "G"), (1e6, "M"), (1e3, "k")):
-        if value >= size * 0.9995:
-            return f"{value / size:.3g}{suffix}"
-    return f"{value:.0f}"
+    return "-" if value is None else short_count(value)
 
 
 def markdown(tables: list[Table]) -> str:
     def plain(text: str) -> str:
-        return re.sub(r"([\\`*_\[\]<>|$&~])", r"\\\1", text)
+        return re.sub(r"([\\`*_\[\]<>|$&~#])", r"\\\1", text)
 
-    lines = []
+    parts = []
     for table in tables:
-        rule = ["---" if column < table.names else "--:" for column in range(len(table.header))]
-        rows = [table.header, rule, *(list(map(plain, row)) for row in table.rows)]
-        lines += [f"## {table.title}", "", *(f"| {' | '.join(row)} |" for row in rows), ""]
-        lines += [f"{plain(note)}\n" for note in table.notes]
-    return "\n".join(lines)
+        sides = ["left" if column < table.names else "right" for column in range(len(table.header))]
+        rows = [list(map(plain, row)) for row in table.rows]
+        grid = tabulate(rows, table.header, "pipe", colalign=sides if rows else None, disable_numparse=True)
+        parts += [f"## {table.title}", grid, *map(plain, table.notes)]
+    return "\n\n".join(parts)
 
 
 def latex(tables: list[Table]) -> str:
-    def plain(text: str) -> str:
-        return "".join(_LATEX.get(char, char) for char in text)
-
-    def line(cells: list[str]) -> str:
-        return " & ".join(map(plain, cells)) + r" \\"
-
-    lines = [r"% Needs \usepackage{booktabs,longtable}."]
+    """It fits the `article` class: names wrap, three columns are left out, and groups are headings."""
+    lines = [
+        r"% Needs \usepackage{array,booktabs,longtable}.",
+        r"\begingroup\footnotesize\setlength{\tabcolsep}{3pt}",
+    ]
     for table in tables:
+        is_grouped = table.header[0] == "instances"
+        shown = [at for at, title in enumerate(table.header) if title not in ("instances", *_NOT_IN_LATEX)]
+        names = table.names - is_grouped
+        columns = r">{\raggedright\arraybackslash}p{0.24\linewidth}" * names + "r" * (len(shown) - names)
+        header = [_tex(table.header[at]).replace(" (", r"\\(").replace(" to ", r"\\to ") for at in shown]
         lines += [
-            rf"\begin{{longtable}}{{{'l' * table.names}{'r' * (len(table.header) - table.names)}}}",
-            rf"\caption{{{plain(' '.join([table.title + '.', *table.notes]))}}} \\",
-            *(r"\toprule", line(table.header), r"\midrule", *map(line, table.rows), r"\bottomrule"),
-            r"\end{longtable}",
-            "",
+            rf"\begin{{longtable}}{{@{{}}{columns}@{{}}}}",
+            rf"\caption{{{table.title}.}} \\ \toprule",
+            " & ".join(rf"\shortstack{{{title}}}" for title in header) + r" \\ \midrule \endhead",
         ]
-    return "\n".join(lines)
+        for group, rows in groupby(table.rows, itemgetter(0)) if is_grouped else [("", table.rows)]:
+            lines += (
+                [rf"\multicolumn{{{len(shown)}}}{{@{{}}l}}{{\emph{{{_tex(group)}}}}} \\*"] if group else []
+            )
+            lines += [" & ".join(_tex(row[at]) for at in shown) + r" \\" for row in rows]
+        lines += [r"\bottomrule", r"\end{longtable}", _tex(" ".join(table.notes)), ""]
+    return "\n".join([*lines, r"\endgroup"])
+
+
+def _tex(text: str) -> str:
+    """A long name may break after its punctuation."""
+    return "".join(_LATEX.get(char, char) + r"\allowbreak{}" * (char in ",:/_") for char in text)

@@ -1,31 +1,57 @@
 """What a worker does: one optimum, or one run. Each returns a record for the folder."""
 
 import traceback
+from collections.abc import Callable
+from functools import partial
 from typing import Any
 
-from experiments.batch.cases import Run
-from experiments.batch.workers import Record, failure
+from experiments.batch.cases import Case, Run
+from experiments.batch.plugin_code import FORMULAS, Code, check_sources, title_of
+from experiments.batch.settings import Experiment
+from experiments.batch.workers import Record, Task, failure
 from experiments.records import by_name
-from experiments.sandbox import start_clock
+from experiments.sandbox import allowance, start_clock
 from heuristics import Result, solve
 from vshape import Instance, Schedule
 from vshape.arithmetic.rational import decimal_string, log10
 from vshape.exact import solve_exact
 
 _MOST_POINTS = 48  # Of a convergence curve.
+_MEASURES = ("stopped_by", "seconds", "iterations", "evaluations", "exact_fallbacks", "notices")
 
 
-def schedule_record(schedule: Schedule) -> Record:
-    """A report can work a built-in model's value out again, but may no longer find a user's code."""
-    record = by_name(schedule) | {"objective": decimal_string(schedule.objective)}
-    if not schedule.instance.is_built_in:
-        record["exact_objective"] = str(schedule.objective)
-    return record
+def proof_task(case: Case, experiment: Experiment, plugins: dict[str, Code]) -> Task:
+    seconds = experiment.exact_time_limit
+    code = [plugins[title] for title in FORMULAS if title in plugins]
+    return _task(case.key, partial(_find_optimum, case.instance, seconds), code, seconds, case)
 
 
-def find_optimum(instance: Instance, time_limit: float) -> Record:
+def run_task(run: Run, experiment: Experiment, plugins: dict[str, Code]) -> Task:
+    seconds = experiment.seconds_for(len(run.case.instance))
+    limits = {
+        "iterations": experiment.iterations,
+        "evaluations": experiment.evaluations,
+        "time_limit": seconds,
+    }
+    code = [plugins[title] for title in (*FORMULAS, title_of(run.configuration.name)) if title in plugins]
+    return _task(run.key, partial(_search, run, limits), code, seconds, run.case)
+
+
+def _task(key: str, work: Callable[[], Record], code: list[Code], seconds: float | None, case: Case) -> Task:
+    sources = [(each.sources, each.source_digest) for each in code]
+    most = allowance(seconds if code else None, len(case.instance))
+    return Task(key, partial(_with_checked_sources, work, sources), most, is_risky=bool(code))
+
+
+def _with_checked_sources(work: Callable[[], Record], sources: list[tuple[tuple[str, ...], str]]) -> Record:
+    for each in sources:
+        check_sources(*each)
+    return work()
+
+
+def _find_optimum(instance: Instance, time_limit: float) -> Record:
     result = solve_exact(instance, time_limit=time_limit)
-    return schedule_record(result.schedule) | {
+    return _schedule_record(result.schedule) | {
         "proven_optimal": result.proven_optimal,
         "lower_bound": decimal_string(result.lower_bound, rounding="down"),
         "stopped_by": result.stopped_by,
@@ -33,35 +59,44 @@ def find_optimum(instance: Instance, time_limit: float) -> Record:
     }
 
 
-def perform_run(run: Run, limits: dict[str, Any]) -> Record:
+def _search(run: Run, limits: dict[str, Any]) -> Record:
     chosen = run.configuration
     choices = {"neighborhood": chosen.neighborhood, "start": chosen.start, "params": chosen.params}
     try:
         result = solve(
-            run.case.instance, chosen.heuristic, seed=run.seed, progress=start_clock, **choices, **limits
+            run.case.instance, chosen.method, seed=run.seed, progress=start_clock, **choices, **limits
         )
     except (Exception, SystemExit) as error:
         return failure(error) | {"traceback": traceback.format_exc()}
     if not result.history:
         return {"stopped_by": "interrupt"}
-    return schedule_record(result.schedule) | {
-        **{
-            key: getattr(result, key)
-            for key in ("stopped_by", "seconds", "iterations", "evaluations", "exact_fallbacks")
-        },
+    return _schedule_record(result.schedule) | {
+        **{key: getattr(result, key) for key in _MEASURES},
+        "counts": dict(getattr(result, "counts", {})),
         "seconds_to_best": result.history[-1].seconds,
         "evaluations_to_best": result.history[-1].evaluations,
-        "history": _curve(result),
+        "history": _history(result),
     }
 
 
-def _curve(result: Result) -> list[tuple[float, float]]:
-    """When the best was improved, and log10 of how far it then was above the final one."""
+def _schedule_record(schedule: Schedule) -> Record:
+    """A report can work a built-in model's value out again, but may no longer find a user's code."""
+    record = by_name(schedule) | {"objective": decimal_string(schedule.objective)}
+    if not schedule.instance.is_built_in:
+        record["exact_objective"] = str(schedule.objective)
+    if schedule.overrun:
+        record["exact_overrun"] = str(schedule.overrun)
+    return record
+
+
+def _history(result: Result) -> list[tuple[float, float, int]]:
+    """For earlier bests: the seconds, log10 of the excess over the final one, and the evaluations."""
     instance, points = result.schedule.instance, result.history[:-1]
-    score, curve = result.schedule.score, []
+    score, history = result.schedule.score, []
     for point in points[:: len(points) // _MOST_POINTS + 1]:
         excess = point.excess
         if result.objective != score:  # A norm is a root of its score.
             excess = instance.objective.value(instance, score + excess) - result.objective
-        curve.append((round(point.seconds, 6), round(max(log10(max(excess, 0)), -1e9), 3)))
-    return curve
+        level = round(max(log10(max(excess, 0)), -1e9), 3)
+        history.append((round(point.seconds, 6), level, point.evaluations))
+    return history

@@ -7,8 +7,11 @@ import warnings
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor, as_completed
 from contextlib import contextmanager, suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any, TypeAlias
+
+import cloudpickle
 
 from experiments.sandbox import Lost, Sandbox
 from vshape.errors import InputError, InputWarning, import_extra, quoted
@@ -20,20 +23,12 @@ _on_this_thread = threading.local()
 
 @dataclass(frozen=True)
 class Task:
-    """Dask must not look into it, since it would take named tuples apart."""
+    """One optimum or one run."""
 
     key: str
     perform: Callable[[], Record]
     seconds: float  # After which it counts as hung.
     is_risky: bool  # Whether it runs a plug-in.
-
-    def __call__(self) -> Record:
-        """On a Dask worker, which a plug-in must not take down."""
-        if not self.is_risky:
-            return self.perform()
-        if not hasattr(_on_this_thread, "sandbox"):
-            _on_this_thread.sandbox = Sandbox()
-        return self.inside(_on_this_thread.sandbox)
 
     def inside(self, sandbox: Sandbox) -> Record:
         try:
@@ -90,8 +85,12 @@ def dask_workers(address: str, patience: float) -> Iterator[Spread]:
     except (OSError, ValueError) as error:
         raise InputError(f"cannot reach the Dask scheduler {quoted(address)}: {error}") from None
 
+    def submitted(task: Task) -> Any:
+        sealed = replace(task, perform=partial(_perform_packed, cloudpickle.dumps(task.perform)))
+        return client.submit(partial(_on_dask_worker, sealed, client.id), pure=False)
+
     def spread(tasks: list[Task]) -> Iterator[tuple[str, Record]]:
-        keys, finished = {client.submit(task, pure=False): task.key for task in tasks}, queue.Queue[Any]()
+        keys, finished = {submitted(task): task.key for task in tasks}, queue.Queue[Any]()
         for future in keys:
             future.add_done_callback(finished.put)
         for _ in keys:
@@ -103,6 +102,22 @@ def dask_workers(address: str, patience: float) -> Iterator[Spread]:
 
     with client:
         yield spread
+
+
+def _on_dask_worker(task: Task, batch: str) -> Record:
+    """Plug-ins run beside the worker, which outlives them. Each batch loads them anew, in a new process."""
+    if not task.is_risky:
+        return task.perform()
+    boxes = vars(_on_this_thread)
+    if batch not in boxes:
+        while boxes:
+            boxes.popitem()[1].close()
+        boxes[batch] = Sandbox()
+    return task.inside(boxes[batch])
+
+
+def _perform_packed(packed: bytes) -> Record:
+    return cloudpickle.loads(packed)()
 
 
 def _next_finished(

@@ -3,6 +3,7 @@
 from experiments.plots.comparisons import (
     plot_convergence_curves,
     plot_gaps,
+    plot_gaps_by_size,
     plot_hit_rates,
     plot_performance_profiles,
     plot_time_to_optimum,
@@ -16,6 +17,7 @@ __all__ = [
     "plot_front",
     "plot_gantt",
     "plot_gaps",
+    "plot_gaps_by_size",
     "plot_hit_rates",
     "plot_performance_profiles",
     "plot_rates",

@@ -1,13 +1,14 @@
-"""Making and saving figures, without pyplot's global state."""
+"""Making and saving figures."""
 
 from __future__ import annotations
 
 import os
+import re
+import sys
 import warnings
 from typing import TYPE_CHECKING, Any
 
-from experiments.plots.fonts import supply_fonts
-from vshape.errors import import_extra, printable
+from vshape.errors import InputWarning, import_extra, printable, quoted
 from vshape.files.output.atomic import check_destination, replacing
 
 if TYPE_CHECKING:
@@ -18,10 +19,13 @@ if TYPE_CHECKING:
 
 BLUE, ORANGE, GREY, RED = "#2166ac", "#e08214", "#999999", "#b2182b"
 FORMATS = (".png", ".svg", ".pdf")
+_WIDE_FONTS = re.compile(r"Noto Sans|CJK|WenQuanYi|Fallback|YaHei|Yu Gothic|Malgun|Nirmala|Hiragino|Unicode")
 
 
 def new_figure(width: float, height: float) -> Figure:
-    return import_extra("matplotlib.figure", "plot", "plotting").Figure((width, height), layout="constrained")
+    """A figure of pyplot's, so that a notebook or `plt.show()` shows it."""
+    pyplot = import_extra("matplotlib.pyplot", "plot", "plotting")
+    return pyplot.figure(figsize=(width, height), layout="constrained")
 
 
 def prepared(ax: Axes | None, title: str, x_label: str, y_label: str) -> Axes:
@@ -69,11 +73,31 @@ def check_picture_path(path: str | os.PathLike[str]) -> str:
 
 
 def save(figure: Any, path: str | os.PathLike[str]) -> None:
-    suffix = check_picture_path(path)
-    supply_fonts(figure)
-    with replacing(path) as scratch, warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing from")  # It has been said, once.
-        figure.savefig(scratch, format=suffix[1:], dpi=120)
+    """Write a figure and close it. One warning names the characters that no font has."""
+    suffix, dots = check_picture_path(path), max(120, 900 / figure.get_figwidth())
+    _add_fallback_fonts(figure)
+    with replacing(path) as scratch, warnings.catch_warnings(record=True) as caught:
+        warnings.filterwarnings("always", "Glyph .* missing from")
+        figure.savefig(scratch, format=suffix[1:], dpi=dots)
+    if pyplot := sys.modules.get("matplotlib.pyplot"):
+        pyplot.close(figure)
+    if codes := sorted(set(re.findall(r"Glyph (\d+)", " ".join(str(each.message) for each in caught)))):
+        sample = quoted("".join(chr(int(code)) for code in codes[:8]))
+        text = (
+            f"No installed font has {sample}, so the plot shows boxes. Install one that does, such as Noto."
+        )
+        warnings.warn(text, InputWarning, 2)
+
+
+def _add_fallback_fonts(figure: Any) -> None:
+    """matplotlib takes each character from the first font that has it. Its own lacks Chinese, for one."""
+    from matplotlib.font_manager import get_font_names
+    from matplotlib.text import Text
+
+    fallbacks = sorted(filter(_WIDE_FONTS.search, get_font_names()))
+    for text in figure.findobj(Text):
+        if re.search("[^\x00-\u04ff\u2000-\u22ff]", text.get_text()):
+            text.set_fontfamily([*text.get_fontfamily(), *fallbacks])
 
 
 def as_log_time(ax: Axes) -> None:
@@ -82,6 +106,7 @@ def as_log_time(ax: Axes) -> None:
 
     ax.set_xscale("log")
     low, high = ax.get_xlim()
-    ax.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5) if high < 100 * low else (1,)))
-    ax.xaxis.set_major_formatter("{x:g}")
+    ax.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5) if high < 100 * low else (1,), numticks=6))
+    if high < 100 * low:
+        ax.xaxis.set_major_formatter("{x:g}")
     ax.tick_params(axis="x", which="minor", labelbottom=False)

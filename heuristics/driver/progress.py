@@ -36,7 +36,9 @@ class Status:
 
 
 def _best_in_words(search: Search) -> str:
-    best = mpq(f"{search.state.best:.20e}")  # The exact value can take far longer than its digits.
+    if (schedule := search.state.best).overrun:
+        return f"best overrun {decimal_string(schedule.overrun, 4)}"
+    best = mpq(decimal_string(schedule.objective))  # The exact value can take far longer than its digits.
     gap = float(min(max(relative_gap(best, lower_bound(search.instance)), 0), 100))
     return f"best {decimal_string(best, 7)}" + f", gap {100 * round(gap, 9):.3g}%" * (gap < 10)
 

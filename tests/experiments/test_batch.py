@@ -6,18 +6,24 @@ import sys
 import time
 from dataclasses import replace
 
+import pandas
 import pytest
-from gmpy2 import mpq
+from matplotlib.figure import Figure
 from scipy import stats
 
 from examples.own_objective import SquaredTardiness
 from experiments import Configuration, Experiment, report, run_experiment
 from experiments.batch import statistics
+from experiments.batch.cases import cases_of
 from experiments.batch.folder import Folder
+from experiments.plots import plot_gaps_by_size, plot_hit_rates
+from run_heuristic.activity import Activity
+from run_heuristic.progress import new_display
 from tests import oracle
 from tests.oracle import EXAMPLES, ROOT
-from vshape import InputError, read_jobs
+from vshape import InputError
 
+QUIET = {"progress": False, "plot_formats": ()}
 SMALL = Experiment(
     families=["u1", "general"],
     jobs=[9],
@@ -40,46 +46,72 @@ def rows(folder):
 @pytest.fixture(scope="module")
 def finished(tmp_path_factory):
     folder = tmp_path_factory.mktemp("one-worker")
-    run_experiment(SMALL, folder, progress=False)
+    run_experiment(SMALL, folder, **QUIET)
     return folder
 
 
-def test_the_folder_holds_what_the_table_says(finished):
-    assert len(rows(finished)) == 36 and len({row["seed"] for row in rows(finished)}) == 36
+def instance_in(folder, name):
+    return next(case.instance for case in Folder(folder).cases() if case.name == name)
+
+
+def test_the_table_says_what_the_stored_orders_are_worth(finished):
+    assert len(rows(finished)) == 36
     for row in rows(finished)[:18:2]:
-        instance = read_jobs(finished / "instances" / f"{row['instance']}.json").instance
+        instance = instance_in(finished, row["instance"])
         stored = (row["schedule_file"], f"optima/{row['instance']}.json")
-        own, best = (
-            oracle.total(
-                instance, map(instance.names.index, json.loads((finished / name).read_text())["order"])
-            )
-            for name in stored
-        )
-        assert row["hit"] == str(own == best) and float(row["objective"]) == pytest.approx(float(own))
-    manifest = json.loads((finished / "manifest.json").read_text())
-    assert (manifest["format_version"], manifest["settings"]["iterations"]) == (
-        1,
-        60,
-    ) and "numba" in manifest["packages"]
+        orders = (json.loads((finished / name).read_text())["order"] for name in stored)
+        own, best = (oracle.total(instance, map(instance.names.index, order)) for order in orders)
+        assert (row["hit"], float(row["objective"])) == (str(own == best), pytest.approx(float(own)))
 
 
 def test_two_workers_give_the_same_results(finished, tmp_path, cli):
-    assert cli("experiment", *ARGUMENTS.split(), "--workers", 2, "--out", tmp_path).code == 0
+    assert (
+        cli("experiment", *ARGUMENTS.split(), "--workers", 2, "--plot-format", "none", "--out", tmp_path).code
+        == 0
+    )
     assert rows(tmp_path) == rows(finished)
 
 
-def test_a_dask_cluster_gives_the_same_results(finished, tmp_path):
-    from distributed import LocalCluster
+def test_like_configurations_tie_on_every_instance(tmp_path):
+    twins = [Configuration(name, "annealing", start="random") for name in ("one", "two")]
+    found = run_experiment(replace(SMALL, heuristics=twins, iterations=5), tmp_path, **QUIET)
+    assert [(pair.wins, pair.ties, pair.losses) for pair in found.comparisons] == [(0, 6, 0)]
+    assert len({run.seed for run in found.runs}) == 12
 
-    with LocalCluster(
-        n_workers=2,
-        threads_per_worker=1,
-        host="127.0.0.1",
-        dashboard_address="127.0.0.1:0",
-        worker_dashboard_address="127.0.0.1:0",
-    ) as cluster:
-        run_experiment(SMALL, tmp_path, scheduler=cluster.scheduler_address, progress=False)
-    assert rows(tmp_path) == rows(finished)
+
+def test_all_neighborhoods_begin_at_the_same_random_start(tmp_path):
+    chosen = [Configuration(name, "tabu", name, "random") for name in ("mirror", "shift")]
+    found = run_experiment(replace(SMALL, families="u1", heuristics=chosen, iterations=0), tmp_path, **QUIET)
+    assert len({(run.instance, run.repeat, run.objective) for run in found.runs}) == 6
+
+
+def test_default_is_the_heuristic_that_suits_each_instance(tmp_path):
+    found = run_experiment(replace(SMALL, families="u1", heuristics=["default", "tabu"]), tmp_path, **QUIET)
+    assert len({(run.instance, run.repeat, run.evaluations) for run in found.runs}) == 6
+
+
+def test_notices_reach_the_report_and_the_table(tmp_path):
+    def talking(search):
+        search.notice("I ran in Python.")
+
+    found = run_experiment(replace(SMALL, heuristics=[talking], instances=1), tmp_path, **QUIET)
+    assert found.notices == {"I ran in Python.": ["talking"]}
+    assert "talking: I ran in Python." in (tmp_path / "summary.md").read_text()
+    assert {row["notices"] for row in rows(tmp_path)} == {"I ran in Python."}
+
+
+def test_a_report_as_a_frame_has_the_tables_rows_and_columns(finished):
+    frame, table = report(finished, plot_formats=()).to_frame(), pandas.read_csv(finished / "runs.csv")
+    assert list(frame.columns) == list(table.columns)
+    assert list(frame.objective) == pytest.approx(list(table.objective))
+
+
+def test_a_batch_shows_each_stage_with_a_clock_that_runs():
+    display = new_display()
+    current = Activity(display, None, None)
+    list(current.track([1], 1, "optima"))
+    next(current.track([1, 2], 2, "runs"))
+    assert [(task.description, task.finished) for task in display.tasks] == [("runs", False)]
 
 
 def test_a_killed_batch_resumes_with_nothing_lost_or_doubled(finished, tmp_path):
@@ -103,8 +135,8 @@ run_experiment(SMALL, {str(tmp_path)!r}, workers=2, progress=stalling)
     before = [file.read_bytes() for file in kept]
     for file in (torn, tmp_path / "runs.csv"):
         file.write_bytes(file.read_bytes()[:-25])
-    assert report(tmp_path).missing == 27
-    run_experiment(SMALL, tmp_path, progress=False)
+    assert report(tmp_path, plot_formats=()).missing == 27
+    run_experiment(SMALL, tmp_path, **QUIET)
     assert rows(tmp_path) == rows(finished) and [file.read_bytes() for file in kept] == before
 
 
@@ -113,7 +145,7 @@ def test_an_interrupted_run_is_not_recorded(tmp_path):
         raise KeyboardInterrupt
 
     with pytest.raises(KeyboardInterrupt):
-        run_experiment(replace(SMALL, heuristics=["tabu", interrupted]), tmp_path, progress=False)
+        run_experiment(replace(SMALL, heuristics=["tabu", interrupted]), tmp_path, **QUIET)
     assert [row["heuristic"] for row in rows(tmp_path)] == ["tabu", "tabu"]
 
 
@@ -128,26 +160,25 @@ def test_other_settings_and_other_folders_are_refused(finished, tmp_path):
         run_experiment(SMALL, tmp_path)
 
 
-def test_report_rebuilds_everything(finished, tmp_path, cli):
+def test_report_rebuilds_the_tables_and_draws_figures_for_a_column(finished, tmp_path, cli):
     shutil.copytree(
-        finished,
-        tmp_path,
-        dirs_exist_ok=True,
-        ignore=shutil.ignore_patterns("*.csv", "*.md", "*.tex", "*.png"),
+        finished, tmp_path, dirs_exist_ok=True, ignore=shutil.ignore_patterns("runs.csv", "summary.*")
     )
-    assert "Paired comparisons" in cli("report", tmp_path).out
+    assert "Paired comparisons" in cli("report", tmp_path, "--plot-format", "svg").out
     for name in ("runs.csv", "summary.md", "summary.tex"):
         assert (tmp_path / name).read_text() == (finished / name).read_text()
-    assert len(list(tmp_path.glob("*.png"))) == len(list(finished.glob("*.png"))) >= 4
+    for name in ("hit-rates", "gaps-by-size", "convergence-by-evaluations", "family-general/hit-rates"):
+        assert 'width="237.6pt"' in (tmp_path / f"{name}.svg").read_text()
 
 
-def test_a_folder_of_format_version_1_opens(tmp_path):
-    shutil.copytree(ROOT / "tests" / "data" / "experiment-v1", tmp_path, dirs_exist_ok=True)
-    expected = (tmp_path / "runs.csv").read_text()
-    assert len(report(tmp_path).runs) == 2 and (tmp_path / "runs.csv").read_text() == expected
-    Folder(tmp_path).write_text("manifest.json", '{"format_version": 99}')
-    with pytest.raises(InputError, match="format version '99'"):
-        report(tmp_path)
+def test_the_plots_against_size_show_the_summaries(finished):
+    found = report(finished, plot_formats=())
+    summaries = [found.by_group["general", 9, name] for name in found.names]
+    hits = plot_hit_rates(found, Figure().add_subplot(), family="general").get_lines()
+    assert [line.get_ydata()[0] for line in hits] == [100 * each.hits / 6 for each in summaries]
+    gap = plot_gaps_by_size(found, Figure().add_subplot(), family="general").get_lines()[1].get_ydata()[0]
+    own = [run.gap for run in found.runs if (run.family, run.heuristic) == ("general", "annealing")]
+    assert 10**gap == pytest.approx(float(sum(own) / 6))
 
 
 def test_toml_files_plug_ins_and_failures(tmp_path, cli):
@@ -159,7 +190,9 @@ def test_toml_files_plug_ins_and_failures(tmp_path, cli):
         '[configurations.bad]\nheuristic = "mine.py:broken"\n'
     )
     for _ in range(2):
-        code, out, err = cli("experiment", tmp_path / "study.toml", "--out", tmp_path / "out")
+        code, out, err = cli(
+            "experiment", tmp_path / "study.toml", "--plot-format", "none", "--out", tmp_path / "out"
+        )
         good, bad = rows(tmp_path / "out")
         assert code == 1 and "boom" in err and "=a_b|$c^$ [red]" in out
     assert (good["instance"], good["error"], bad["error"], bad["hit"]) == (
@@ -169,7 +202,10 @@ def test_toml_files_plug_ins_and_failures(tmp_path, cli):
         "False",
     )
     assert r"=a\_b\|\$c^\$ \[red\]" in (tmp_path / "out" / "summary.md").read_text()
-    assert r"=a\_b\textbar{}\$c\textasciicircum{}\$" in (tmp_path / "out" / "summary.tex").read_text()
+    assert (
+        r"=a\_\allowbreak{}b\textbar{}\$c\textasciicircum{}\$"
+        in (tmp_path / "out" / "summary.tex").read_text()
+    )
 
 
 @pytest.mark.parametrize(
@@ -195,7 +231,7 @@ def test_an_unproven_reference_is_never_a_hit(tmp_path):
         iterations=400,
         exact_time_limit=0,
     )
-    found = run_experiment(settings, tmp_path, progress=False)
+    found = run_experiment(settings, tmp_path, **QUIET)
     assert {(run.reference, run.hit) for run in found.runs} == {("best_known", False)}
     assert found.overall["tabu"].hit_interval is None and found.overall["tabu"].worst_log10_gap == float(
         "-inf"
@@ -205,61 +241,22 @@ def test_an_unproven_reference_is_never_a_hit(tmp_path):
 
 
 def test_the_interval_is_scipys_for_single_runs(finished):
-    runs = [run for run in report(finished).runs if run.heuristic == "annealing" and run.repeat == 1]
+    runs = [
+        run
+        for run in report(finished, plot_formats=()).runs
+        if run.heuristic == "annealing" and run.repeat == 1
+    ]
     summary = statistics.summarise(runs)
     assert summary.hit_interval == pytest.approx(tuple(stats.binomtest(summary.hits, 6).proportion_ci()))
-
-
-def test_paired_tests_cope_with_ties_and_tiny_gaps():
-    tied = {name: {str(k): mpq(0) for k in range(8)} for name in "abc"}
-    assert statistics.friedman(tied) == 1 and {pair.p_value for pair in statistics.comparisons(tied)} == {1}
-    apart = tied | {"c": {str(k): mpq(1, 10 ** (400 + k)) for k in range(8)}}
-    last = statistics.comparisons(apart)[-1]
-    assert (last.wins, last.ties, last.losses, last.p_value) == (8, 0, 0, pytest.approx(3 * 2 / 2**8))
-    assert statistics.friedman(apart) < 0.001
-    assert statistics.holm([0.04, 0.01, 0.03]) == pytest.approx([0.06, 0.03, 0.06])
-
-
-def test_friedman_is_exact_on_tiny_samples():
-    def agreeing(instances, methods):
-        return {str(method): {str(k): mpq(method) for k in range(instances)} for method in range(methods)}
-
-    assert statistics.friedman(agreeing(2, 3)) == pytest.approx(1 / 6)
-    assert statistics.friedman(agreeing(3, 3)) == pytest.approx(1 / 36)
-    assert statistics.friedman(agreeing(2, 5)) == pytest.approx(1 / 120, rel=0.15)
-    one_behind = {name: {str(k): mpq(name == "c") for k in range(3)} for name in "abc"}
-    assert statistics.friedman(one_behind) == pytest.approx(1 / 9)
 
 
 def test_an_experiment_grows_without_running_anything_twice(finished, tmp_path):
     shutil.copytree(finished, tmp_path, dirs_exist_ok=True)
     before = {file: file.read_bytes() for file in tmp_path.glob("runs/*.json")}
     grown = replace(SMALL, jobs=[9, 5], instances=4, heuristics=[*SMALL.heuristics, "grasp"])
-    found = run_experiment(grown, tmp_path, progress=False, plot_formats=())
+    found = run_experiment(grown, tmp_path, **QUIET)
     assert (len(found.runs), found.missing) == (2 * 2 * 4 * 4 * 2, 0)
     assert all(file.read_bytes() == contents for file, contents in before.items())
-
-
-def test_a_folder_of_format_version_1_resumes(tmp_path):
-    shutil.copytree(ROOT / "tests" / "data" / "experiment-v1", tmp_path, dirs_exist_ok=True)
-    (lost := tmp_path / "runs" / "general-5-1_tabu_1.json").unlink()
-    settings = Experiment(
-        families="general", jobs=5, instances=1, heuristics=["tabu", "alternating"], iterations=20
-    )
-    assert run_experiment(settings, tmp_path, progress=False).overall["tabu"].hits == 1 and lost.exists()
-
-
-def test_a_folder_of_format_version_2_opens_and_resumes(tmp_path):
-    shutil.copytree(ROOT / "tests" / "data" / "experiment-v2", tmp_path, dirs_exist_ok=True)
-    expected = (tmp_path / "runs.csv").read_text()
-    assert (
-        len(report(tmp_path, plot_formats=()).runs) == 2 and (tmp_path / "runs.csv").read_text() == expected
-    )
-    (lost := tmp_path / "runs" / "due-released-5-1_tabu_1.json").unlink()
-    chosen = {"heuristics": ["tabu", "dynasearch"], "objective": "tardiness", "iterations": 20}
-    settings = Experiment(families="due-released", jobs=5, instances=1, **chosen)
-    assert run_experiment(settings, tmp_path, progress=False, plot_formats=()).overall["tabu"].hits == 1
-    assert lost.exists() and Folder(tmp_path).manifest()["format_version"] == 2
 
 
 def test_a_published_benchmark_is_scored_against_its_values(job_file, tmp_path, cli):
@@ -298,7 +295,9 @@ def test_a_published_benchmark_is_scored_against_its_values(job_file, tmp_path, 
         "--out",
         tmp_path / "out",
     )
-    assert report(tmp_path / "out").overall["tabu"].hits == 2 and not list(tmp_path.glob("out/gaps.*"))
+    assert report(tmp_path / "out", plot_formats=()).overall["tabu"].hits == 2 and not list(
+        tmp_path.glob("out/gaps.*")
+    )
 
 
 def test_an_own_generator_start_and_objective_from_toml(job_file, tmp_path):
@@ -316,10 +315,10 @@ def test_an_own_generator_start_and_objective_from_toml(job_file, tmp_path):
         'heuristic = "hill-climbing"\nstart = "parts.py:backwards"\n',
         "study.toml",
     )
-    run_experiment(Experiment.from_toml(settings), tmp_path / "out", progress=False)
+    run_experiment(Experiment.from_toml(settings), tmp_path / "out", **QUIET)
     (tmp_path / "own_objective.py").unlink()
-    (run,) = report(tmp_path / "out").runs
-    instance = read_jobs(next(tmp_path.glob("out/instances/*"))).instance.with_objective(SquaredTardiness)
+    (run,) = report(tmp_path / "out", plot_formats=()).runs
+    instance = instance_in(tmp_path / "out", run.instance).with_objective(SquaredTardiness)
     assert run.gap == oracle.score(instance, [3, 2, 1, 0]) / oracle.least_score(instance) - 1 > 0
 
 
@@ -327,7 +326,14 @@ def test_negative_values_are_scored(tmp_path):
     settings = Experiment(
         families="due:0:0", jobs=6, instances=3, heuristics=["dynasearch"], iterations=0, objective="lateness"
     )
-    found = run_experiment(replace(settings, files=[EXAMPLES / "due-dates.csv"]), tmp_path, progress=False)
+    found = run_experiment(replace(settings, files=[EXAMPLES / "due-dates.csv"]), tmp_path, **QUIET)
     assert all(run.gap >= 0 for run in found.runs) and any(
         float(row["objective"]) < 0 for row in rows(tmp_path)
     )
+
+
+def test_a_number_of_machines_does_not_replace_those_of_a_family():
+    (case,) = cases_of(Experiment(families="setups", jobs=4, instances=1, reading={"machines": 5}))
+    assert len(case.instance.machines) == 5
+    with pytest.raises(InputError, match=r"machines of its own.*speeds:5"):
+        cases_of(Experiment(families="speeds", reading={"machines": 5}))

@@ -23,8 +23,8 @@ lint: $(VENV)/.dev
 	$(BIN)/lint-imports
 
 bench: $(VENV)/.bench
-	$(BIN)/python -m benchmarks $(SECTIONS) $(if $(TARDINESS),--tardiness $(TARDINESS)) \
-		$(if $(SHOPS),--shops $(SHOPS)) $(if $(PART),--part $(PART)) $(if $(BASELINE),--baseline $(BASELINE))
+	$(BIN)/python -m benchmarks $(SECTIONS) $(if $(DATA),--data $(DATA)) $(if $(PART),--part $(PART)) \
+		$(if $(BASELINE),--baseline $(BASELINE))
 
 $(VENV)/.runtime: pyproject.toml
 	$(PYTHON) -m venv $(VENV)

@@ -1,17 +1,18 @@
-"""The same problem modelled for other libraries. Each starts from our greedy schedule.
+"""The same problem modelled for other libraries. Local searches start from our greedy schedule.
 
-Each takes an instance, a number of seconds and one tuning knob, and returns a schedule and its move count.
+Those in `PEERS` take an instance, seconds and one tuning knob, and return a schedule and a count of moves.
 """
 
 import math
 import random
 import time
 from collections.abc import Callable
-from typing import Any
+from itertools import permutations
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from heuristics import start_schedule
+from heuristics import PartialSchedule, start_schedule
 from heuristics.roar import Problem
 from vshape import Instance, Schedule
 
@@ -169,21 +170,97 @@ def with_didppy(instance: Instance, seconds: float) -> tuple[Schedule, bool]:
     return Schedule(instance, order) if order else start, found.is_optimal
 
 
-def with_pyjobshop(instance: Instance, seconds: float) -> Schedule:
-    """The tardiness of whole, constant times on identical machines. Untuned, from its own start."""
+def with_alns_on_a_shop(instance: Instance, seconds: float) -> Schedule:
+    """The package's loop around operators like the example's, which are made of our blocks."""
+    from alns import ALNS
+    from alns.accept import RecordToRecordTravel
+    from alns.select import RouletteWheel
+    from alns.stop import MaxRuntime
+
+    class Solution(NamedTuple):
+        schedule: Schedule
+
+        def objective(self) -> float:
+            return float(self.schedule)
+
+    def removal(choose: Callable[..., Any]) -> Callable[..., PartialSchedule]:
+        def destroy(state: Solution, rng: np.random.Generator) -> PartialSchedule:
+            partial = PartialSchedule(state.schedule)
+            for job in choose(state.schedule, rng)[: rng.integers(2, 11)]:
+                partial.remove(int(job))
+            return partial
+
+        return destroy
+
+    def greedy(partial: PartialSchedule, rng: np.random.Generator) -> Solution:
+        for job in rng.permutation(list(partial.missing)):
+            partial.insert(int(job))
+        return Solution(partial.schedule)
+
+    search, start = ALNS(np.random.default_rng(0)), Solution(start_schedule(instance))
+    removals: dict[str, Callable[..., Any]] = {
+        "random": lambda _, rng: rng.permutation(len(instance)),
+        "related": lambda schedule, rng: schedule.order[rng.integers(len(instance) - 1) :],
+    }
+    for name, choose in removals.items():
+        search.add_destroy_operator(removal(choose), name)
+    search.add_repair_operator(greedy)
+    accept = RecordToRecordTravel.autofit(start.objective(), 0.002, 0, 2000)
+    select = RouletteWheel([5, 2, 1, 0.5], 0.8, len(removals), 1)
+    return search.iterate(start, select, accept, MaxRuntime(seconds)).best_state.schedule
+
+
+def with_pyjobshop(instance: Instance, seconds: float) -> Schedule | None:
+    """The tardiness or makespan of whole, constant times, with setups. Untuned, on two cores."""
     from pyjobshop import Model
 
-    model = Model()
-    machines = [model.add_machine() for _ in instance.machines]
-    for _, base, weight, due, _ in _floats(instance):
-        task = model.add_task(model.add_job(weight=int(weight), due_date=int(due)))
-        for machine in machines:
-            model.add_mode(task, machine, int(base))
-    model.set_objective(weight_total_tardiness=1)
-    tasks = model.solve(time_limit=seconds, display=False, num_workers=2).best.tasks
-    by_start = sorted(range(len(tasks)), key=lambda job: tasks[job].start)
-    plan = [[job for job in by_start if machine in tasks[job].resources] for machine in range(len(machines))]
-    return Schedule(instance, plan=plan)
+    model, jobs = Model(), range(len(instance))
+    tasks = [
+        model.add_task(model.add_job(weight=int(weight), due_date=None if due is None else int(due)))
+        for weight, due in zip(instance.weights, instance.due_dates, strict=True)
+    ]
+    for index in range(len(instance.machines)):
+        machine, times = model.add_machine(), instance.columns_on(index)["base_time"]
+        for job in jobs:
+            model.add_mode(tasks[job], machine, int(times[job]))
+        for first, then in permutations(jobs, 2) if instance.setups_on[index] else ():
+            model.add_setup_time(machine, tasks[first], tasks[then], int(instance.setup(index, first, then)))
+    model.set_objective(
+        **{"weight_makespan" if instance.objective.name == "makespan" else "weight_total_tardiness": 1}
+    )
+    if not (placed := model.solve(time_limit=seconds, display=False, num_workers=2).best.tasks):
+        return None
+    by_start = sorted(jobs, key=lambda job: placed[job].start)
+    machines = range(len(instance.machines))
+    return Schedule(
+        instance, plan=[[job for job in by_start if k in placed[job].resources] for k in machines]
+    )
+
+
+def with_pyvrp(instance: Instance, seconds: float) -> Schedule | None:
+    """One tour with time windows: the earliest return, or with optional jobs the greatest prize."""
+    from pyvrp import Model
+    from pyvrp.stop import MaxRuntime
+
+    model, jobs, has_prizes = Model(), range(len(instance)), any(instance.skip_costs)
+    depot, *places = (model.add_location(0, 0) for _ in range(len(instance) + 1))
+    model.add_depot(depot)
+    model.add_vehicle_type(start_late=0, unit_distance_cost=0, unit_duration_cost=int(not has_prizes))
+    for job, place in enumerate(places):
+        work, end = int(instance.base_times[job]), instance.latest_ends[job]
+        latest = min(instance.latest_starts[job], math.inf if end is None else end - work)
+        window = {"tw_early": int(instance.release_times[job]), "tw_late": int(latest)}
+        prize = int(instance.skip_costs[job] or 0)
+        model.add_client(place, service_duration=work, prize=prize, required=not has_prizes, **window)
+        model.add_edge(depot, place, 0, int(instance.setup(0, None, job)))
+        model.add_edge(place, depot, 0, 0 if has_prizes else -int(instance.due_dates[job]))
+    for first, then in permutations(jobs, 2):
+        model.add_edge(places[first], places[then], 0, int(instance.setup(0, first, then)))
+    if not (best := model.solve(MaxRuntime(seconds), display=False, collect_stats=False).best).is_feasible():
+        return None
+    return Schedule(
+        instance, plan=[[stop.idx for route in best.routes() for stop in route if stop.is_client()]]
+    )
 
 
 PEERS: dict[str, tuple[Peer, tuple[float, ...]]] = {

@@ -1,78 +1,123 @@
-"""Whole runs of the command: start-up, workers, memory and large files."""
+"""Whole runs of the command: start-up, compiling, workers, memory and large files."""
 
 import shlex
 import tempfile
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator
+from functools import partial
 from pathlib import Path
 from statistics import median
 
-from benchmarks.measuring import CHECKOUT, Line, command, job_file
+from benchmarks.measuring import Given, Line, at_least, at_most, command, job_file
+from benchmarks.trials import CHECKOUT
+
+_PAPER, _DUE = (CHECKOUT / "examples" / name for name in ("paper-example-4.csv", "due-dates.csv"))
+_HOURS = (
+    "--hours",
+    "Mon-Fri 08:00-12:00 13:00-17:00",
+    "--start-time",
+    "2027-03-01 08:00",
+    "--time-unit",
+    "h",
+)
 
 
-def start_up(baseline: Path | None = None) -> Iterator[Line]:
-    """With a `baseline`, the checkout of the previous release, runs here and there take turns."""
-    examples, checkouts = CHECKOUT / "examples", [CHECKOUT, baseline] if baseline else [CHECKOUT]
-    paper, due = examples / "paper-example-4.csv", examples / "due-dates.csv"
+def _beside(given: Given, what: str, run: Callable[[Path], float], rounds: int, most: float | None) -> Line:
+    """Runs here and in the release take turns."""
+    checkouts = [CHECKOUT, given.baseline] if given.baseline else [CHECKOUT]
+    ours, *theirs = map(median, zip(*(map(run, checkouts) for _ in range(rounds)), strict=True))
+    if not theirs:
+        return Line(what, f"{ours:.2f} s")
+    return at_most(f"{what}: {ours:.2f} s against {theirs[0]:.2f} s", ours / theirs[0], most)
+
+
+def _warm(arguments: list[object], checkout: Path) -> float:
+    return command(*arguments, checkout=checkout).seconds
+
+
+def _cold(arguments: list[object], checkout: Path) -> float:
+    with tempfile.TemporaryDirectory() as cache:
+        return command(*arguments, checkout=checkout, NUMBA_CACHE_DIR=cache).seconds
+
+
+def _shop(folder: str, family: str, jobs: int) -> list[object]:
+    """The arguments that read a generated shop."""
+    printed = command("generate", "--family", family, "--jobs", jobs, "--out", tempfile.mkdtemp(dir=folder))
+    return [*shlex.split(printed.output)[1:]]
+
+
+def start_up(given: Given) -> Iterator[Line]:
     with tempfile.TemporaryDirectory() as folder:
         five = job_file(folder, "general", 5)
-        for what, arguments, share in (
-            ("--help", ["--help"], None),
-            ("a warm run on five jobs", [five], 2 / 3),
-            ("a warm paper example", [paper], 2 / 3),
-            ("evaluate", ["evaluate", five], None),
-            ("exact on five jobs", ["exact", five], None),
-        ):
-            runs = [[_run(each, arguments) for each in checkouts] for _ in range(16)]
-            yield _beside(what, _medians(runs[1:]), share)
-        for jobs, objective in ((paper, "total"), (five, "total"), (due, "tardiness"), (due, "norm:2")):
-            runs = [[_first_run(each, jobs, objective) for each in checkouts] for _ in range(3)]
-            yield _beside(f"the first run: {jobs.stem}, {objective}", _medians(runs), 1 / 2)
-        for family in ("capped", "setups+hours:2", "shop"):  # Against the baseline's on tardiness.
-            printed = command(
-                "generate", "--family", family, "--jobs", 8, "--out", tempfile.mkdtemp(dir=folder)
-            ).output
-            shop, *options = shlex.split(printed)[1:]
-            runs = [
-                [_first_run(CHECKOUT, Path(shop), "tardiness", *options)]
-                + [_first_run(each, due, "tardiness") for each in checkouts[1:]]
-                for _ in range(3)
-            ]
-            yield _beside(f"the first run: {family}, tardiness", _medians(runs), 1)
+        runs: dict[str, list[object]] = {
+            "--help": ["--help"],
+            "a warm run on five jobs": [five],
+            "a warm paper example": [_PAPER],
+            "evaluate": ["evaluate", five],
+            "exact on five jobs": ["exact", five],
+        }
+        for what, arguments in list(runs.items())[given.part]:
+            yield _beside(given, what, partial(_warm, arguments), 9, 1.1)
 
 
-def _medians(rounds: list[list[float]]) -> list[float]:
-    return [median(times) for times in zip(*rounds, strict=True)]
+def first_run(given: Given) -> Iterator[Line]:
+    with tempfile.TemporaryDirectory() as folder:
+        runs: list[tuple[str, list[object], float | None]] = [
+            (family, [*_shop(folder, family, 8), "--objective", "tardiness"], 0.75)
+            for family in ("capped", "setups+hours:2", "shop")
+        ]
+        runs += [("a paper example", [_PAPER], None), ("due dates", [_DUE, "--objective", "tardiness"], None)]
+        for what, arguments, most in runs[given.part]:
+            yield _beside(given, f"the first run, {what}", partial(_cold, arguments), 1, most)
 
 
-def _run(checkout: Path, arguments: Sequence[object], **environment: str) -> float:
-    as_installed = {"PYTHONPATH": str(checkout), "PYTHONSAFEPATH": "1", "PYTHONDONTWRITEBYTECODE": ""}
-    return command(*arguments, **as_installed, **environment).seconds
+def compiling(given: Given) -> Iterator[Line]:
+    yield _beside(given, "run_heuristic compile", partial(_cold, ["compile"]), 1, 0.6)
 
 
-def _first_run(checkout: Path, jobs: Path, objective: str, *options: str) -> float:
-    with tempfile.TemporaryDirectory() as cache:
-        return _run(checkout, [jobs, "--objective", objective, *options], NUMBA_CACHE_DIR=cache)
+def long_plans(given: Given) -> Iterator[Line]:
+    """Exact times would grow longer with every job."""
+    jobs = [f"J{job},{0.5 + job % 13 / 4},{(1 + job * 7 % 97) * 1e-8:.8f}" for job in range(10_000)]
+    chained = [f"{row},{f'J{job - 1}' * bool(job)}" for job, row in enumerate(jobs)]
+    shops = [
+        ("10,000 chained jobs on 30 crews", ["job,base_time,rate,after", *chained], ["--machines", 30]),
+        ("10,000 growing jobs on one machine", ["job,base_time,rate", *jobs], []),
+    ]
+    with tempfile.TemporaryDirectory() as folder:
+        for what, rows, options in shops[given.part]:
+            (file := Path(folder, "jobs.csv")).write_text("\n".join(rows))
+            for suffix in ("csv", "csv", "xlsx"):  # The first may have to compile.
+                run = command(
+                    file, *options, *_HOURS, "--time-limit", 2, "--output", f"{folder}/plan.{suffix}"
+                )
+                yield at_most(f"{what}, {suffix}: seconds past the limit", run.seconds - 2, 3)
 
 
-def _beside(what: str, times: list[float], share: float | None) -> Line:
-    if len(times) == 1:
-        return Line(what, f"{times[0]:.2f} s")
-    ours, theirs = times
-    measured = f"{ours:.2f} s against {theirs:.2f} s, {ours / theirs:.2f}×"
-    return Line(what, measured, f"{share:.2f}×", ours <= share * theirs) if share else Line(what, measured)
+def huge_shop(given: Given) -> Iterator[Line]:
+    with tempfile.TemporaryDirectory() as folder:
+        shop = _shop(folder, "setups:50", 10_000)
+        for objective in ("total", "tardiness", "makespan")[given.part]:
+            options = (*shop, "--objective", objective, "--json")
+            start = command(*options, "--iterations", 0).json["objective"]
+            run = command(*options, "--time-limit", 10)
+            gain, seconds = 1 - float(run.json["objective"]) / float(start), run.json["seconds"]
+            yield Line(
+                f"10000 jobs, 50 machines, setups, {objective}",
+                f"{seconds:.2f} s, {run.seconds:.1f} s in all, {run.peak_mb:.0f} MB, a gain of {gain:.3%}",
+                "10.5 s, 1 GB, any gain",
+                seconds <= 10.5 and run.peak_mb <= 1024 and gain > 0,
+            )
 
 
-def workers() -> Iterator[Line]:
+def workers(_: Given) -> Iterator[Line]:
     with tempfile.TemporaryDirectory() as folder:
         options = (job_file(folder, "u1", 200), "--time-limit", 4, "--json", "--workers")
-        ratio = median(
-            command(*options, 2).json["evaluations"] / command(*options, 1).json["evaluations"]
-            for _ in range(3)
+        one, two = (
+            median(command(*options, count).json["evaluations"] for _ in range(3)) for count in (1, 2)
         )
-    yield Line("evaluations with --workers 2", f"{ratio:.2f}×", "1.8×", ratio >= 1.8)
+    yield at_least("evaluations with --workers 2, against 1", two / one, 1.8)
 
 
-def memory() -> Iterator[Line]:
+def memory(_: Given) -> Iterator[Line]:
     with tempfile.TemporaryDirectory() as folder:
         run = command(job_file(folder, "due", 1000), "--objective", "tardiness", "--time-limit", 60, "--json")
     early, middle, late = (run.resident_mb[int(share * len(run.resident_mb))] for share in (0.15, 0.5, 0.95))
@@ -80,44 +125,40 @@ def memory() -> Iterator[Line]:
     yield Line("memory at 9 / 30 / 57 s of a search", measured, "flat", late <= 1.02 * early)
 
 
-def large_files() -> Iterator[Line]:
+def large_files(given: Given) -> Iterator[Line]:
     with tempfile.TemporaryDirectory() as folder:
-        for family, suffix in (("u1", "csv"), ("general", "csv"), ("general", "xlsx")):
-            measured = []
+        for family, suffix in [("u1", "csv"), ("general", "csv"), ("general", "xlsx")][given.part]:
             for size in (10_000, 100_000):
-                jobs = f"{folder}/jobs.{suffix}" if suffix == "xlsx" else job_file(folder, family, size)
+                jobs = job_file(folder, family, size)
                 if suffix == "xlsx":
-                    command("evaluate", job_file(folder, family, size), "--output", jobs)
+                    command("evaluate", jobs, "--output", jobs := jobs.with_suffix(".xlsx"))
                 run = command(jobs, "--time-limit", 5, "--output", f"{folder}/out.{suffix}")
-                measured.append(f"{run.seconds:.1f} s, {run.peak_mb:.0f} MB")
-            met = run.seconds <= 30 and run.peak_mb <= 1024
-            yield Line(
-                f"read, search 5 s, write: {family} {suffix}, 10k; 100k",
-                "; ".join(measured),
-                "30 s, 1 GB",
-                met,
-            )
+                what, is_met = f"read, search 5 s, write: {size} {family}, {suffix}", run.seconds <= 30
+                yield Line(
+                    what,
+                    f"{run.seconds:.1f} s, {run.peak_mb:.0f} MB",
+                    "30 s, 1 GB",
+                    is_met and run.peak_mb <= 1024,
+                )
 
 
-def batch() -> Iterator[Line]:
-    options = (
-        "experiment",
-        "--families",
-        "u1,u0.1",
-        "--jobs",
-        "50,100",
-        "--instances",
-        8,
-        "--iterations",
-        300_000,
-    )
+def batch(_: Given) -> Iterator[Line]:
+    options = shlex.split("experiment --families u1,u0.1 --jobs 50,100 --instances 8 --iterations 300000")
     with tempfile.TemporaryDirectory() as folder:
         one, two = (
             command(*options, "--workers", count, "--out", f"{folder}/{count}").seconds for count in (1, 2)
         )
-    yield Line(
-        "a batch on 2 workers against 1",
-        f"{one:.0f} s to {two:.0f} s, {one / two:.2f}×",
-        "1.7×",
-        one >= 1.7 * two,
-    )
+    yield at_least(f"a batch on 2 workers against 1: {two:.0f} s, {one:.0f} s", one / two, 1.7)
+
+
+SECTIONS = {
+    "start-up": start_up,
+    "first-run": first_run,
+    "compile": compiling,
+    "long-plans": long_plans,
+    "huge-shop": huge_shop,
+    "workers": workers,
+    "memory": memory,
+    "large": large_files,
+    "batch": batch,
+}

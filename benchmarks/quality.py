@@ -2,12 +2,14 @@
 
 import json
 from collections.abc import Iterator, Sequence
+from functools import partial
 
-from benchmarks.measuring import CHECKOUT, FIRST_SEED, GENERAL_FAMILIES, UNIT_FAMILIES, Line
+from benchmarks.measuring import FIRST_SEED, GENERAL_FAMILIES, METHODS, UNIT_FAMILIES, Given, Line, at_most
 from benchmarks.peers import PEERS, with_didppy
-from experiments.families import generate
+from benchmarks.shops import instance_of
+from benchmarks.trials import CHECKOUT, trial
+from experiments import generate
 from heuristics import Result, solve
-from heuristics.driver.plugins import HEURISTICS
 from vshape import Instance, Schedule, decimal_string
 from vshape.exact import solve_exact
 
@@ -30,7 +32,7 @@ def _hit_line(what: str, results: list[Result], share: float) -> Line:
     return Line(what, measured, f"{share:.0%}", len(times) >= share * len(results) > 0)
 
 
-def hit_rates() -> Iterator[Line]:
+def hit_rates(_: Given) -> Iterator[Line]:
     for sizes, count, seconds, share in (
         ((20, 50, 100), 20, 1, 1),
         ((200,), 20, 5, 0.95),
@@ -54,25 +56,59 @@ def hit_rates() -> Iterator[Line]:
         yield Line(f"exact fallbacks, {family}, 100; 1000 jobs", measured)
 
 
-def all_heuristics() -> Iterator[Line]:
+def all_heuristics(_: Given) -> Iterator[Line]:
     rows = map(json.loads, (CHECKOUT / "tests" / "data" / "unit_optima.jsonl").read_text().splitlines())
     optima = [
         Schedule(Instance(row["rates"]), row["optimal_order"]) for row in rows if len(row["rates"]) <= 50
     ]
-    for name in HEURISTICS.built_in:
+    for name in METHODS:
         results = [solve(best.instance, name, time_limit=1, target=best.total) for best in optima]
         line = _hit_line(f"{name}, references up to 50 jobs, 1 s", results, 0.9 if name == "ils" else 1)
         has_target = name in ("tabu", "ils", "memetic", "iterated-greedy", "grasp")
         yield line if has_target else Line(line.what, line.measured)
 
 
-def general_problem() -> Iterator[Line]:
+def general_problem(_: Given) -> Iterator[Line]:
     for family in GENERAL_FAMILIES:
         yield _hit_line(f"{family}, 10/15/20 jobs, 1 s", list(_scored(family, (10, 15, 20), 10, 1)), 1)
     for size, seconds in ((100, 1), (1000, 3)):
         for family in GENERAL_FAMILIES:
             instance = generate(family, size, FIRST_SEED)
             yield against_peers(f"{family}, {size} jobs, {seconds} s", instance, seconds, list(PEERS))
+
+
+def tardiness(_: Given) -> Iterator[Line]:
+    for size, seconds in ((100, 1), (1000, 3)):
+        for family in ("due:0.4:0.4", "due:0.6:0.6", "due:0.9:0.2"):
+            instance = generate(family, size, FIRST_SEED).with_objective("tardiness")
+            yield against_peers(
+                f"{family}, {size} jobs, {seconds} s", instance, seconds, ["simanneal", "alns"]
+            )
+
+
+def paper_beside_release(given: Given) -> Iterator[Line]:
+    for family in UNIT_FAMILIES[given.part]:
+        ours, theirs = [], []
+        for size, seed in ((size, FIRST_SEED + seed) for size in (20, 50, 100, 200) for seed in range(5)):
+            optimum = solve_exact((make := partial(generate, family, size, seed))()).objective
+            theirs.append(given.needed_release(make, 1, target=optimum).value == optimum)
+            ours.append(trial(make, 1, target=optimum).value == optimum)
+        measured = f"{sum(ours)} hits of {len(ours)}; the release {sum(theirs)}"
+        yield Line(f"{family}, 20 to 200 jobs, 1 s", measured, "as many", sum(ours) >= sum(theirs))
+
+
+def steep_shop(given: Given) -> Iterator[Line]:
+    jobs = generate("general", 300, FIRST_SEED)
+    row = {
+        "rates": ["0.1"] * 300,
+        "base_times": jobs.base_times,
+        "weights": jobs.weights,
+        "machines": [{}, {}],
+    }
+    make = partial(instance_of, row)
+    best, name = min((given.needed_release(make, 2, heuristic=name).value, name) for name in METHODS)
+    what = f"300 jobs at 0.1 on 2 machines, 2 s: above the release's best ({name})"
+    yield at_most(what, trial(make, 2).above(best), 0, "+.2e")
 
 
 def against_peers(what: str, instance: Instance, seconds: float, names: Sequence[str]) -> Line:
@@ -87,3 +123,13 @@ def against_peers(what: str, instance: Instance, seconds: float, names: Sequence
         for name, value in theirs.items()
     ]
     return Line(what, ", ".join(gaps), "never behind", ours <= min(theirs.values()))
+
+
+SECTIONS = {
+    "hits": hit_rates,
+    "paper-beside-release": paper_beside_release,
+    "heuristics": all_heuristics,
+    "general": general_problem,
+    "tardiness": tardiness,
+    "steep": steep_shop,
+}

@@ -7,33 +7,32 @@ from typing import Any
 
 import numpy as np
 
-from benchmarks.baselines import bare_best_shift, re_evaluate_shifts
-from benchmarks.measuring import CHECKOUT, Line, best_time
+from benchmarks.baselines import bare_best_position, bare_best_shift, re_evaluate_shifts
+from benchmarks.measuring import FIRST_SEED, Given, Line, at_least, at_most, best_time
 from benchmarks.peers import with_simanneal
-from experiments.families import generate
-from heuristics import PartialSchedule, Search, Threshold, solve, start_schedule, walk
-from neighborhoods import Exchange, Mirror, Neighborhood, Shift, State, Swap, VShift, best_move
-from neighborhoods.names import NEIGHBORHOODS
+from benchmarks.shops import instance_of
+from benchmarks.trials import trial
+from experiments import generate
+from heuristics import PartialSchedule, solve, start_schedule
+from neighborhoods import Exchange, Mirror, Neighborhood, Shift, State, VShift, best_move
 from vshape import Instance
 from vshape.exact import solve_exact
 
+_V_SHAPED = ("v-shift", "exchange", "mirror")
+_GENERAL = ("shift", "swap", "block-shift", "block-swap", "tail-swap")
 _SIZES = (100, 1000, 10_000)
 
 
 def _nanoseconds(neighborhood: Neighborhood, instance: Instance) -> float:
     """Per move, to find the best move of a random V shape, Python's share included."""
     state = State(start_schedule(instance, "random"))
-
-    def scan() -> None:
-        state.sheet.scratch.layers_age = 0  # As after a move.
-        best_move(state, neighborhood, exact_ties=False)
-
+    scan = partial(best_move, state, neighborhood, exact_ties=False)
     scan()
     count = state.evaluations
     return best_time(scan) / count * 1e9
 
 
-def moves() -> Iterator[Line]:
+def moves(_: Given) -> Iterator[Line]:
     for size in _SIZES:
         mild = generate("u0.01", size)
         a = np.array([float(1 + rate) for rate in start_schedule(mild, "random").rates])
@@ -56,69 +55,71 @@ def moves() -> Iterator[Line]:
         )
 
 
-def plug_ins() -> Iterator[Line]:
-    instance, examples = generate("general", 1000), CHECKOUT / "examples"
-    own = _nanoseconds(NEIGHBORHOODS.find(f"{examples}/compiled_neighborhood.py:Reversal")(), instance)
-    swap = _nanoseconds(Swap(), instance)
-    yield Line(
-        "compiled example against swap", f"{own:.0f} ns, {own / swap:.2f}×", "at most 1.5×", own <= 1.5 * swap
-    )
-    run = partial(solve, generate("general", 50), iterations=1_000_000)
-    example = best_time(partial(run, heuristic=f"{examples}/threshold_accepting.py:threshold_accepting"))
-    ratio = example / best_time(partial(run, heuristic="annealing"))
-    yield Line(
-        "threshold example against annealing, per iteration", f"{ratio:.2f}×", "at most 2×", ratio <= 2
-    )
+def proposals(given: Given) -> Iterator[Line]:
+    """Annealing on the tardiness of 1,000 jobs, against 50 jobs' total."""
+    plan = start_schedule(generate("general", 1000, FIRST_SEED))
+    ends = [int(slot.completion) for slot in plan.slots(exact=False)]
+    spread = {key: list(getattr(plan.instance, key)) for key in ("rates", "base_times", "weights")}
+    spread["due_dates"] = ends  # By job, so each is due where some other ends in the plan.
+    shops = {name: partial(generate, name, 1000, FIRST_SEED) for name in ("due", "due-classic")}
+    linear = partial(generate, "general", 50)
+    for whose, run in (("", trial), *[("the release: ", given.needed_release)] * bool(given.baseline)):
+        usual = run(linear, 2, heuristic="annealing")
+        yield Line(f"{whose}general, 50 jobs", f"{usual.iterations / usual.seconds / 1e6:.2f}M proposals/s")
+        for name, make in {"due dates spread evenly": partial(instance_of, spread), **shops}.items():
+            own = run(make, 2, "tardiness", heuristic="annealing")
+            share = own.iterations / own.seconds / (usual.iterations / usual.seconds)
+            yield at_least(f"{whose}{name}, as a share of that", share, None if whose else 0.05, ".3f")
 
 
-class _OwnThreshold(Threshold):
-    pass
+def linear_beside_release(given: Given) -> Iterator[Line]:
+    runs: list[tuple[str, int, dict[str, Any]]] = [
+        ("u1", 50, {}),
+        ("u1", 1000, {"params": {"rebuild": False}}),
+        ("u1", 200, {"neighborhood": "shift"}),
+        ("general", 100, {}),
+        ("general", 1000, {}),
+        ("general", 50, {"heuristic": "annealing"}),
+    ]
+    for family, size, options in runs[given.part]:
+        then = given.needed_release(make := partial(generate, family, size, FIRST_SEED), 1, **options)
+        now = trial(make, 1, **options)
+        what = f"{family}, {size} jobs {options or ''}: {now.moves_a_second / 1e6:.1f}M moves/s"
+        yield at_least(what, now.moves_a_second / then.moves_a_second, 0.9)
 
 
-def _own_threshold(search: Search) -> None:
-    while walk(search, _OwnThreshold(1e-3, 0.9999), 100_000) and not search.stopped_by:
-        search.state.restore_best()
-
-
-def proposals() -> Iterator[Line]:
-    def rate(instance: Instance, heuristic: Any) -> float:
-        result = solve(instance, heuristic, time_limit=3)
-        return result.iterations / result.seconds
-
-    linear = generate("general", 50)
-    usual = rate(linear, "annealing")
-    yield Line("annealing, general, 50 jobs", f"{usual / 1e6:.2f}M proposals/s")
-    for what, instance, heuristic, least in (
-        ("an empty subclass of Threshold", linear, _own_threshold, 0.5),
-        ("the great deluge example", linear, f"{CHECKOUT}/examples/great_deluge.py:great_deluge", 0.5),
-        *(
-            (
-                f"annealing, {family}, 1000 jobs",
-                generate(family, 1000).with_objective("tardiness"),
-                "annealing",
-                0.05,
-            )
-            for family in ("due", "due-classic")
-        ),
-    ):
-        own = rate(instance, heuristic)
+def insertion(_: Given) -> Iterator[Line]:
+    for objective in ("tardiness", "total"):
+        instance = generate("machines:4", 100, FIRST_SEED).with_objective(objective)
+        schedule = solve(instance, iterations=0).schedule
+        some, job = PartialSchedule(schedule), schedule.order[50]
+        some.remove(job)
+        dues = instance.due_dates if objective == "tardiness" else [0] * len(instance)
+        jobs = np.array([instance.base_times, instance.coefficients, instance.weights, dues], float).T.copy()
+        order, ends = np.concatenate(some.plan), np.cumsum([len(own) for own in some.plan])
+        bare = best_time(partial(bare_best_position, order, ends, jobs, job))
+        own = best_time(partial(some.best_position, job))
+        measured = f"{own * 1e6:.1f} µs, {own / bare:.1f}× the bare loop's {bare * 1e6:.1f}"
         yield Line(
-            what, f"{own / 1e6:.2f}M proposals/s, {own / usual:.3f}×", f"{least}×", own >= least * usual
+            f"best place, 100 jobs on 4 machines, {objective}",
+            measured,
+            "30 µs or 2×",
+            own <= max(3e-5, 2 * bare),
         )
 
 
-def blocks() -> Iterator[Line]:
+def blocks(_: Given) -> Iterator[Line]:
     schedule = start_schedule(generate("general", 100), "random")
     some = PartialSchedule(schedule, schedule.order[1:])
     seconds = best_time(partial(some.best_position, schedule.order[0]))
-    yield Line("best place for a job, 100 jobs", f"{seconds * 1e6:.1f} µs", "10 µs", seconds <= 1e-5)
+    yield at_most("best place for a job, 100 jobs on one machine, µs", seconds * 1e6, 10, ".1f")
     state, other = State(schedule), start_schedule(schedule.instance)
     copy, new = best_time(state.copy), best_time(partial(State, other))
     measured = f"{new * 1e6:.0f} µs, {new / copy:.1f}× a copy"
     yield Line("a State for a new order, 100 jobs", measured, "at most 2×", new <= 2 * copy)
 
 
-def throughput() -> Iterator[Line]:
+def throughput(_: Given) -> Iterator[Line]:
     for family, size, heuristic, neighborhood, least in (
         ("general", 50, "annealing", None, 15),
         ("general", 50, "late-acceptance", None, 15),
@@ -136,10 +137,10 @@ def throughput() -> Iterator[Line]:
         yield Line(what, measured, f"{least}×", ours >= least * theirs)
 
 
-def time_limits() -> Iterator[Line]:
+def time_limits(_: Given) -> Iterator[Line]:
     for family in ("u1", "consecutive", "nearly-equal", "general"):
         instance = generate(family, 10_000)
-        names = list(NEIGHBORHOODS.built_in)[0 if instance.is_unit else 3 :]
+        names = _V_SHAPED * instance.is_unit + _GENERAL
         runs = [(heuristic, name) for name in names for heuristic in ("tabu", "hill-climbing")]
         longest = max(
             solve(instance, heuristic, neighborhood=name, time_limit=0.5).seconds for heuristic, name in runs
@@ -151,3 +152,14 @@ def time_limits() -> Iterator[Line]:
     for what, run in (("search", solve), ("exact", solve_exact)):
         seconds = run(large(), time_limit=1).seconds
         yield Line(f"1 s limit, 100000 general, {what}", f"{seconds:.2f} s", "1.5 s", seconds <= 1.5)
+
+
+SECTIONS = {
+    "moves": moves,
+    "proposals": proposals,
+    "linear-beside-release": linear_beside_release,
+    "insertion": insertion,
+    "blocks": blocks,
+    "throughput": throughput,
+    "limits": time_limits,
+}

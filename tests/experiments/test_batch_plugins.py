@@ -19,7 +19,6 @@ ON_LOOPBACK = {
     "dashboard_address": "127.0.0.1:0",
     "worker_dashboard_address": "127.0.0.1:0",
     "scheduler_kwargs": {"dashboard": False},
-    "dashboard": False,
 }
 FAULTY = """
 import os

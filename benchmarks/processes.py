@@ -85,7 +85,9 @@ def long_plans(given: Given) -> Iterator[Line]:
     with tempfile.TemporaryDirectory() as folder:
         for what, rows, options in shops[given.part]:
             (file := Path(folder, "jobs.csv")).write_text("\n".join(rows))
-            for suffix in ("csv", "csv", "xlsx"):  # The first may have to compile.
+            (few := Path(folder, "few.csv")).write_text("\n".join(rows[:200]))
+            command(few, *options, *_HOURS, "--time-limit", 1)  # It may have to compile.
+            for suffix in ("csv", "xlsx"):
                 run = command(
                     file, *options, *_HOURS, "--time-limit", 2, "--output", f"{folder}/plan.{suffix}"
                 )

@@ -4,6 +4,8 @@ import json
 from collections.abc import Iterator, Sequence
 from functools import partial
 
+from gmpy2 import mpq
+
 from benchmarks.measuring import FIRST_SEED, GENERAL_FAMILIES, METHODS, UNIT_FAMILIES, Given, Line, at_most
 from benchmarks.peers import PEERS, with_didppy
 from benchmarks.shops import instance_of
@@ -90,7 +92,8 @@ def paper_beside_release(given: Given) -> Iterator[Line]:
     for family in UNIT_FAMILIES[given.part]:
         ours, theirs = [], []
         for size, seed in ((size, FIRST_SEED + seed) for size in (20, 50, 100, 200) for seed in range(5)):
-            optimum = solve_exact((make := partial(generate, family, size, seed))()).objective
+            make = partial(generate, family, size, seed)
+            optimum = mpq(solve_exact(make()).objective)
             theirs.append(given.needed_release(make, 1, target=optimum).value == optimum)
             ours.append(trial(make, 1, target=optimum).value == optimum)
         measured = f"{sum(ours)} hits of {len(ours)}; the release {sum(theirs)}"

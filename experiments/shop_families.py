@@ -1,14 +1,16 @@
 """Random shops. Each feature adds to the same jobs, so that its effect can be seen alone."""
 
+import math
 import random
 from collections.abc import Callable, Collection
+from dataclasses import replace
 from datetime import datetime
 from types import MappingProxyType
 from typing import Any
 
 from gmpy2 import mpq
 
-from vshape import Calendar, Instance, Machine, Setups
+from vshape import Calendar, InputError, Instance, Machine, Schedule, Setups
 from vshape.model.origin import Epoch, Origin
 
 MONDAY, HOURS = datetime(2027, 3, 1), "Mon-Fri 08:00-12:00 13:00-17:00"
@@ -21,7 +23,13 @@ FEATURES = MappingProxyType(
         "setups": "the same jobs in up to 8 families, with setups of up to 1.5 h",
         "precedences": "the same jobs, half of which wait for one or two others",
         "hours": f"the same jobs, {HOURS}",
-        "shop": "all of these but step. Or join some, on M machines: setups+hours:M",
+        "shop": "all of these but step. Or join any of these and the next, on M machines: setups+hours:M",
+        "windows": "the same jobs, half of which have a latest start or end that some plan keeps",
+        "pauses": "as hours, and half of the short jobs may pause only for lunch, or never",
+        "optional": "the same jobs, half of which may be left out at a cost",
+        "unlike": "as machines, and on each a job takes 40% to 100% of its base time",
+        "wear": "the same jobs, each of which slows its machine by 1% to 20% until a maintenance",
+        "fouling": "the same jobs, growing with their machine's work since its last maintenance",
     }
 )
 _ALL = ("speeds", "capped", "setups", "precedences", "hours")
@@ -44,7 +52,10 @@ class _Draws:
 
 def random_shop(features: Collection[str], machines: int | None, jobs: int, seed: int) -> Instance:
     features = {*features, *(_ALL if "shop" in features else ())}
-    if machines is None and features & {"machines", "speeds"}:
+    features |= {"hours"} if "pauses" in features else set()
+    if len(features & {"step", "wear", "fouling"}) > 1:
+        raise InputError("a family has one duration law: step, wear or fouling")
+    if machines is None and features & {"machines", "speeds", "unlike"}:
         machines = 3
     # The time that the base times alone would fill. Rates are scaled to it, so any size grows alike.
     each_machine = max(mpq(jobs, machines or 1), 1)
@@ -114,6 +125,61 @@ def _precedences(draws: _Draws, given: dict[str, Any], horizon: mpq) -> dict[str
     }
 
 
+def _pauses(draws: _Draws, given: dict[str, Any], horizon: mpq) -> dict[str, Any]:
+    """A cap keeps each such job within a morning, or within a day."""
+    pauses = [int(base > 1) if base <= 3 and draws.below(2) else None for base in given["base_times"]]
+    caps = zip(pauses, given.get("max_times", [None] * len(pauses)), strict=True)
+    return {
+        "max_pauses": pauses,
+        "max_times": [cap or (None if own is None else 3 + 3 * own) for own, cap in caps],
+    }
+
+
+def _optional(draws: _Draws, given: dict[str, Any], horizon: mpq) -> dict[str, Any]:
+    costs = [weight * draws.quarters(0, horizon) for weight in given["weights"]]
+    return {"skip_costs": [cost if draws.below(2) else None for cost in costs]}
+
+
+def _unlike(draws: _Draws, given: dict[str, Any], horizon: mpq) -> dict[str, Any]:
+    def own_times() -> dict[str, list[mpq]]:
+        return {"base_times": [base * mpq(4 + draws.below(7), 10) for base in given["base_times"]]}
+
+    return {"by_machine": {machine.name: own_times() for machine in _machines(given)}}
+
+
+def _wear(draws: _Draws, given: dict[str, Any], horizon: mpq) -> dict[str, Any]:
+    wear = [mpq(1 + draws.below(20), 100) for _ in given["rates"]]
+    return {"duration": "wear", "wear": wear, "machines": _maintainable(draws, given)}
+
+
+def _fouling(draws: _Draws, given: dict[str, Any], horizon: mpq) -> dict[str, Any]:
+    rates = [mpq(1 + draws.below(150), 1000) for _ in given["rates"]]
+    return {"growth_from": "maintenance", "rates": rates, "machines": _maintainable(draws, given)}
+
+
+def _windows(draws: _Draws, given: dict[str, Any], horizon: mpq) -> dict[str, Any]:
+    """They lie a little after the times of one plan, which deals the jobs out in turn and maintains often."""
+    instance, plan = Instance(**given), [list[int]() for _ in _machines(given)]
+    for job, allowed in enumerate(instance.eligible_machines):
+        plan[(allowed or range(len(plan)))[job % len(allowed or plan)]].append(job)
+    maintained = [job for own in plan for job in own[3::3]] if instance.has_maintenance else []
+    limits: list[list[mpq | None]] = [[None] * len(instance), [None] * len(instance)]
+    for placed in sorted(Schedule(instance, plan=plan, maintained=maintained).placements(exact=False)):
+        if (kind := draws.below(4)) < 2:
+            time = (placed.start, placed.completion)[kind]
+            limits[kind][placed.job] = math.ceil(time) + draws.quarters(0.25, horizon / 4)
+    return {"latest_starts": limits[0], "latest_ends": limits[1]}
+
+
+def _machines(given: dict[str, Any]) -> list[Machine]:
+    stated = given["machines"] or 1
+    return stated if isinstance(stated, list) else [Machine(str(k + 1)) for k in range(stated)]
+
+
+def _maintainable(draws: _Draws, given: dict[str, Any]) -> list[Machine]:
+    return [replace(machine, maintenance_time=draws.quarters(0.5, 3)) for machine in _machines(given)]
+
+
 _ADDITIONS: dict[str, Callable[[_Draws, dict[str, Any], mpq], dict[str, Any]]] = {
     "speeds": _speeds,
     "capped": _capped,
@@ -121,4 +187,10 @@ _ADDITIONS: dict[str, Callable[[_Draws, dict[str, Any], mpq], dict[str, Any]]] =
     "setups": _setups,
     "precedences": _precedences,
     "hours": lambda *_: {"calendar": Calendar(_OPEN)},
+    "pauses": _pauses,
+    "optional": _optional,
+    "unlike": _unlike,
+    "wear": _wear,
+    "fouling": _fouling,
+    "windows": _windows,  # Last, since it times a plan of all the rest.
 }

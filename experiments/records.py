@@ -7,7 +7,7 @@ from vshape import Instance, Schedule
 
 
 def by_name(schedule: Schedule) -> dict[str, Any]:
-    """`order`, with all jobs by start, and where machines were stated `plan`, with each one's jobs."""
+    """`order`, with the planned jobs by start, and where they apply `plan` and `maintained`."""
     instance = schedule.instance
     record: dict[str, Any] = {"order": list(schedule.names)}
     if instance.has_machines:
@@ -15,6 +15,8 @@ def by_name(schedule: Schedule) -> dict[str, Any]:
             machine.name: [instance.names[job] for job in jobs]
             for machine, jobs in zip(instance.machines, schedule.plan, strict=True)
         }
+    if instance.has_maintenance:
+        record["maintained"] = [instance.names[job] for job in schedule.maintained]
     return record
 
 
@@ -23,9 +25,16 @@ def from_names(instance: Instance, record: Mapping[str, Any]) -> Schedule:
     lists = (
         [record["plan"][each.name] for each in instance.machines] if "plan" in record else [record["order"]]
     )
-    return Schedule(instance, plan=[[job_named[name] for name in names] for names in lists])
+    plan = [[job_named[name] for name in names] for names in lists]
+    return Schedule(
+        instance, plan=plan, maintained=[job_named[name] for name in record.get("maintained", ())]
+    )
 
 
 def format_version(instance: Instance) -> int:
-    """Of a command's JSON, or a written front. In version 1, `order` alone says what the schedule is."""
-    return 2 if instance.has_machines else 1
+    """Of a command's JSON, or a written front. It tells which keys say what the schedule is.
+
+    In version 1 that is `order` alone, and in version 2 `plan`. In version 3, jobs may also be left out or
+    follow a maintenance.
+    """
+    return 3 if instance.has_optional_jobs or instance.has_maintenance else 2 if instance.has_machines else 1

@@ -50,6 +50,7 @@ def main() -> None:
     gc.set_threshold(200_000)
     # Nothing here multiplies matrices, and each idle thread would take its share of a limited address space.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    os.environ["MPLBACKEND"] = "agg"  # Pictures only go to files.
     try:
         run(sys.argv[1:])
     finally:

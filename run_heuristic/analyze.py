@@ -1,7 +1,13 @@
 """The `analyze` command."""
 
+from dataclasses import asdict
+from typing import TYPE_CHECKING, Any
+
 from run_heuristic import options as shared
 from run_heuristic.source import Source, reads_jobs
+
+if TYPE_CHECKING:
+    from vshape import Instance
 
 _LONGEST_JSON_INTEGER = 4000  # Digits. Python's json module refuses more than 4,300.
 
@@ -15,13 +21,12 @@ def analyze(
     """Apply the paper's conditions and counts to an instance."""
     from gmpy2 import mpfr, mpz
 
-    from experiments.analysis import analyse
     from run_heuristic import display
     from vshape import decimal_string
 
     jobs = source.read(file)
     jobs.instance.require_unit("analyze")
-    found = analyse(jobs.instance)
+    found = _analysis(jobs.instance)
     found["notes"] = [*jobs.notes, *found["notes"]]
     if json:
         for key in ("v1", "vd"):
@@ -73,3 +78,43 @@ def analyze(
         [*facts, ("File's order", "\n".join(verdicts + [f"  {text}" for text in given["violations"]]))]
     )
     display.print_warnings(jobs.warnings)
+
+
+def _analysis(instance: "Instance") -> dict[str, Any]:
+    """Counts and ranges that are out of reach, or undefined, are None, and `notes` says why."""
+    from vshape import InputError, Schedule, decimal_string, theory
+
+    given = Schedule(instance)
+    violations = theory.theorem_2_violations(given)
+    found: dict[str, Any] = {
+        "jobs": len(instance),
+        "v1": theory.count_v1(instance),
+        **dict.fromkeys(("vd", "v2", "minimum_range", "estimates")),
+        "given_order": {
+            "largest_first": theory.starts_with_largest(given),
+            "first_condition": theory.is_v_shaped(given),
+            "second_condition": not violations,
+            "violations": list(map(str, violations)),
+        },
+        "notes": [],
+    }
+    if len(set(instance.rates)) < len(instance) or not all(instance.rates):
+        found["notes"].append(
+            "The paper assumes distinct, positive rates. Jobs with equal rates count as different."
+        )
+    try:
+        allowed = theory.minimum_range(instance)
+        found["minimum_range"] = {
+            "d": allowed.d,
+            "g": allowed.g,
+            "first": allowed.positions[0],
+            "last": allowed.positions[-1],
+        }
+        found["estimates"] = {
+            name: decimal_string(value, 15) for name, value in asdict(theory.estimates(instance)).items()
+        }
+        found["vd"] = theory.count_vd(instance)
+        found["v2"] = theory.count_v2(instance)
+    except InputError as reason:
+        found["notes"].append(f"Out of reach: {reason}.")
+    return found

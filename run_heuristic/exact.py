@@ -30,14 +30,16 @@ def exact(
         Option(metavar="MB", help="The cap on working memory.  [default: 1536, if there is that much]"),
     ] = None,
     output: shared.Output = None,
+    print_columns: shared.PrintColumns = None,
     plot: shared.Plot = None,
     json: shared.Json = False,
+    verbose: shared.Verbose = False,
 ) -> None:
     """Find an optimal schedule and prove it.
 
     At a limit, or on Ctrl-C, it gives the best schedule so far with a valid lower bound.
     """
-    outputs = Outputs(output, plot)
+    outputs = Outputs(output, plot, print_columns)
     jobs = source.read(file, objective)
     outputs.spare(file, jobs.instance)
 
@@ -45,16 +47,19 @@ def exact(
     from run_heuristic import display
     from run_heuristic.activity import activity
     from run_heuristic.timetable import print_schedule
-    from run_heuristic.verdict import Verdict
+    from run_heuristic.verdict import Verdict, written_or
+    from vshape import Schedule
+    from vshape.arithmetic.rational import checked_number
     from vshape.exact import solve_exact
-    from vshape.model.jobs import checked_number
+    from vshape.findings import Finding
 
     checked_number(gap, "the gap"), checked_number(time_limit or 0, "the time limit")
-    instance, start, spent = jobs.instance, None, 0.0
+    instance, spent = jobs.instance, 0.0
+    start = Schedule(instance) if instance.origin.is_schedule else None
     with activity() as current:
         if limits := _warm_start_limits(instance, time_limit):
             warm = solve(instance, progress=current.searching, **limits)
-            start, spent = warm.schedule, warm.seconds
+            start, spent = written_or(warm.schedule), warm.seconds
             time_limit = 0 if signals.received() else time_limit and max(time_limit - spent, 0)
         result = solve_exact(
             instance,
@@ -64,11 +69,11 @@ def exact(
             start=start,
             progress=current.proving,
         )
-    schedule, seconds = result.schedule, result.seconds + spent
+    seconds = result.seconds + spent
     stopped_by = "interrupt" if signals.received() else result.stopped_by
     with signals.deferred(), busy("scoring"):
-        verdict = Verdict(result)
-    with outputs.written_around(schedule):
+        verdict = Verdict(Finding(written_or(result.schedule), result.least_score), verbose=verbose)
+    with outputs.written_around(verdict.schedule):
         if json:
             display.print_json(
                 **verdict.fields(jobs),
@@ -79,15 +84,17 @@ def exact(
                 stopped_by=stopped_by,
             )
         else:
-            work = f"{result.states:,} partial schedules on {result.levels:,} levels, {seconds:.2f} s"
-            work += f"\nstopped by {display.stop_in_words(stopped_by)}"
+            work = f"{result.states:,} partial schedules on {result.levels:,} levels, " * verdict.is_in_full
+            work += f"{seconds:.2f} s, stopped by {display.stop_in_words(stopped_by)}"
             facts = [
                 ("Gain", verdict.gain()),
                 ("Quality", verdict.quality()),
                 ("Proof", work),
             ]
             print_schedule(jobs, verdict, facts)
-    raise Exit(signals.exit_status() if signals.received() or stopped_by == "interrupt" else 0)
+    raise Exit(
+        signals.exit_status() if signals.received() or stopped_by == "interrupt" else verdict.exit_status
+    )
 
 
 def _warm_start_limits(instance: "Instance", time_limit: float | None) -> dict[str, Any] | None:

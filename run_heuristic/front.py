@@ -40,7 +40,7 @@ def front(
     from experiments.records import format_version
     from run_heuristic import display
     from run_heuristic.activity import activity
-    from run_heuristic.verdict import overruns
+    from run_heuristic.verdict import horizon_warnings
     from vshape import decimal_string
     from vshape.errors import printable
     from vshape.files.output.time_format import TimeFormat
@@ -53,7 +53,8 @@ def front(
             progress=lambda: current.working("tracing the front"),
         )
     name, times = jobs.instance.objective.name, TimeFormat(jobs.instance)
-    warnings = [*jobs.warnings, *overruns(jobs.instance, found.schedules[-1].makespan)]
+    warnings = [*jobs.warnings, *horizon_warnings(jobs.instance, found.schedules[-1].makespan)]
+    warnings += ["BROKEN: no plan was found that keeps every hard limit."] * bool(found.schedules[0].overrun)
     with outputs.after(found.write, lambda: plot_front(found).figure):
         if json:
             display.print_json(
@@ -95,7 +96,7 @@ def front(
             )
             display.print_facts([("Points", count), ("Front", f"{verdict}, {found.seconds:.2f} s")])
             display.print_warnings(warnings)
-    raise Exit(signals.exit_status() if signals.received() else 0)
+    raise Exit(signals.exit_status() if signals.received() else 3 * bool(found.schedules[0].overrun))
 
 
 def _in_short(schedule: "Schedule") -> str:

@@ -32,9 +32,7 @@ def generate(
     from vshape.files.output.atomic import replacing
 
     instance = families.generate(family, jobs, seed)
-    is_plain = {*instance.base_times, *instance.weights} == {1} and not family.startswith(("general", "due"))
-    job_rows = _job_rows(instance, weighted=not (is_plain and instance.is_unit))
-    tables, options = _shop_tables(instance), _options(instance)
+    job_rows, (tables, options) = _job_rows(instance), _shop(instance)
     if out is None:
         _write(job_rows, sys.stdout)
         if tables:
@@ -56,66 +54,38 @@ def generate(
     sys.stdout.write(shlex.join(["run_heuristic", str(files["jobs"]), *named, *options]) + "\n")
 
 
-def _job_rows(instance: "Instance", *, weighted: bool) -> Rows:
-    columns: dict[str, Sequence[Any]] = {"job": instance.names}
-    if instance.duration.uses_rates:
-        columns["rate"] = instance.rates
-    if weighted:
-        columns |= {"base_time": instance.base_times, "weight": instance.weights}
-    if instance.has_due_dates:
-        columns["due_date"] = instance.due_dates
-    if any(instance.release_times):
-        columns["release_time"] = instance.release_times
-    if any(instance.max_times):
-        columns["max_time"] = instance.max_times
-    columns |= instance.columns
-    if (setups := instance.setups) and setups.labels:
-        columns["family"] = [setups.labels[family] for family in setups.families]
-    machines = [machine.name for machine in instance.machines]
-    for label, lists, names in (
-        ("allowed_machines", instance.allowed_machines, machines),
-        ("after", instance.after, instance.names),
-    ):
-        if any(lists):
-            columns[label] = [";".join(names[index] for index in own) for own in lists]
+def _job_rows(instance: "Instance") -> Rows:
+    from vshape.files.output.instance_tables import job_columns
+
+    columns = {column.label: cells for column, cells in job_columns(instance).items()}
+    if instance.is_unit and not instance.has_due_dates and instance.unit_scale == instance.weights[0] == 1:
+        del columns["base_time"], columns["weight"]
+    if not instance.duration.uses_rates:
+        del columns["rate"]
     return [list(columns), *zip(*columns.values(), strict=True)]
 
 
-def _shop_tables(instance: "Instance") -> dict[str, Rows]:
-    """By the option that reads each."""
-    tables: dict[str, Rows] = {}
-    if _machines_differ(instance):
-        rows = [(machine.name, machine.speed, machine.available_from) for machine in instance.machines]
-        tables["machines"] = [("machine", "speed", "available_from"), *rows]
-    if (setups := instance.setups) and setups.labels:
-        labelled = zip(("start", *setups.labels), (setups.first, *setups.times), strict=True)
-        tables["setups"] = [("hours", *setups.labels), *((label, *times) for label, times in labelled)]
-    return tables
+def _shop(instance: "Instance") -> tuple[dict[str, Rows], list[str]]:
+    """The tables, by the option that reads each, and the other options."""
+    from experiments.shop_families import HOURS
+    from vshape.files.output.instance_tables import shop_options
 
-
-def _machines_differ(instance: "Instance") -> bool:
-    return any(machine.speed != 1 or machine.available_from for machine in instance.machines)
-
-
-def _options(instance: "Instance") -> list[str]:
-    from experiments.shop_families import HOURS, MONDAY
-
-    options = ["--time-unit", instance.origin.unit] if instance.origin.unit else []
-    if instance.has_machines and not _machines_differ(instance):
-        options += ["--machines", str(len(instance.machines))]
-    if instance.duration.name != "linear":
-        options += ["--duration", instance.duration.name]
-    if instance.growth_from != "zero":
-        options += ["--growth-from", instance.growth_from]
-    if instance.calendar:
-        options += ["--hours", HOURS, "--start-time", f"{MONDAY:%Y-%m-%d %H:%M}"]
-    return options
+    stated, origin = shop_options(instance), instance.origin
+    tables = {"setups": stated.pop("setups")} if "setups" in stated else {}
+    if (machines := stated.pop("machines", None)) and isinstance(machines[0], dict):
+        labels = list(dict.fromkeys(label for record in machines for label in record))
+        tables = {
+            "machines": [labels, *([record.get(label) for label in labels] for record in machines)],
+            **tables,
+        }
+    elif machines:
+        stated["machines"] = str(len(machines))
+    stated |= {"hours": instance.calendar and HOURS, "time_unit": origin.unit}
+    stated |= {"start_time": origin.epoch and origin.epoch.text(instance.start_time)}
+    return tables, [
+        word for name, value in stated.items() if value for word in (f"--{name.replace('_', '-')}", value)
+    ]
 
 
 def _write(rows: Rows, stream: TextIO) -> None:
-    from vshape.arithmetic.rational import exact_string
-
-    csv.writer(stream, lineterminator="\n").writerows(
-        [cell if cell is None or isinstance(cell, str) else exact_string(cell) for cell in row]
-        for row in rows
-    )
+    csv.writer(stream, lineterminator="\n").writerows(rows)

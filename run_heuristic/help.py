@@ -5,15 +5,17 @@ from typing import Any
 from typer.core import TyperCommand
 
 _GROUPS = {
-    "The problem": "objective duration growth_from relative_rates",
-    "Who works, and when": "machines setups start_time hours closed holidays time_zone",
-    "Results": "output plot json out plot_format",
-    "What the cells mean": "time_unit day_length due_at date_order priorities decimal coefficients encoding",
-    "Which cells to read": "sheet column ignore_column ignore_row skip_status",
-    "Instances": "config file_format optima best_known family families jobs instances",
+    "For a planner: who works, and when": "machines setups travel_speed start_time hours closed "
+    "holidays time_zone",
+    "For a planner: the aim": "objective priorities setup_cost growth_from relative_rates duration",
+    "For a planner: the next day's plan": "skip_status started_status keep_until change_cost",
+    "Results": "output print_columns plot json verbose out plot_format",
+    "If a sheet is misread": "sheet column ignore_column ignore_row time_unit day_length due_at date_order "
+    "decimal encoding coefficients",
     "Limits": "time_limit time_per_job iterations evaluations idle_iterations target gap memory_mb",
-    "The search": "heuristic heuristics neighborhood start param seed repeats check",
-    "The proof": "compare_exact exact_time_limit",
+    "For a researcher: instances": "config file_format optima best_known family families jobs instances",
+    "For a researcher: the search": "heuristic heuristics neighborhood start param seed repeats check "
+    "compare_exact exact_time_limit",
     "Processes": "workers scheduler wait_for_workers",
 }
 _MOST_UNGROUPED = 12

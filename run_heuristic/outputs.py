@@ -18,8 +18,8 @@ if TYPE_CHECKING:
 class Outputs:
     """Their paths are checked at once, before any work is done."""
 
-    def __init__(self, output: str | None, plot: str | None) -> None:
-        self._output, self._plot = output, plot
+    def __init__(self, output: str | None, plot: str | None, print_columns: str | None = None) -> None:
+        self._output, self._plot, self._print_columns = output, plot, print_columns
         if output is not None:
             from vshape.files.output.writing import check_schedule_path
 
@@ -30,24 +30,31 @@ class Outputs:
             check_picture_path(plot)
 
     def spare(self, file: str, instance: "Instance", *, writes_schedule: bool = True) -> None:
-        """Refuse to replace the input with anything that holds less."""
+        """Refuse to replace any input with something that holds less, and check the columns to be printed."""
         from vshape.errors import InputError, printable
 
         for option, path in (("--output", self._output), ("--plot", self._plot)):
             is_kept = option == "--output" and writes_schedule and instance.origin.is_whole
-            if path and not is_kept and _is_same_file(file, path):
+            inputs = [*instance.origin.inputs, *([] if is_kept else [file])]
+            if path and any(_is_same_file(each, path) for each in inputs):
                 raise InputError(
-                    f"{option} {printable(path)} would replace the input, and "
-                    "lose what it holds besides the jobs "
-                    "(such as other sheets, formulas, comments or formatting); choose another name"
+                    f"{option} {printable(path)} would replace the input, and lose what a plan does not hold "
+                    "(such as finished jobs, other sheets, formulas or formatting); choose another name"
                 )
+        if self._print_columns is not None:
+            from vshape.files.output.writing import with_print_columns
+
+            with_print_columns(instance, self._print_columns)
+
+    def replaces(self, file: str) -> bool:
+        return self._output is not None and _is_same_file(file, self._output)
 
     @contextmanager
     def written_around(self, schedule: "Schedule", result: "Result | None" = None) -> Iterator[None]:
         def write(path: str) -> None:
             from vshape import write_schedule
 
-            write_schedule(schedule, path)
+            write_schedule(schedule, path, print_columns=self._print_columns)
 
         def draw() -> Any:
             from experiments.plots.schedules import overview

@@ -1,10 +1,10 @@
 """The main job: search, score and show."""
 
-import math
 import sys
 import traceback
+from contextlib import ExitStack
 from dataclasses import replace
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Exit, Option
 
@@ -19,7 +19,6 @@ if TYPE_CHECKING:
     from run_heuristic.verdict import Verdict
     from vshape import Instance, JobFile
     from vshape.exact import ExactResult
-    from vshape.findings import Certified
 
 
 def _show_version(wanted: bool) -> None:
@@ -44,8 +43,12 @@ def search(
     ] = None,
     neighborhood: shared.Neighborhoods = None,
     start: Annotated[
-        str, Option(metavar="NAME", help="greedy, random, given, or another from 'list'.")
-    ] = "greedy",
+        str | None,
+        Option(
+            metavar="NAME",
+            help="random, given, or another from 'list'.  [default: a written plan, or greedy]",
+        ),
+    ] = None,
     param: shared.Params = None,
     seed: shared.Seed = 0,
     iterations: shared.Iterations = None,
@@ -68,29 +71,31 @@ def search(
         bool, Option("--check", help="Re-evaluate each move exactly. For testing plug-ins.")
     ] = False,
     output: shared.Output = None,
+    print_columns: shared.PrintColumns = None,
     plot: shared.Plot = None,
     json: shared.Json = False,
+    verbose: shared.Verbose = False,
     version: Annotated[
         bool, Option("--version", callback=_show_version, is_eager=True, help="Show the version.")
     ] = False,
 ) -> None:
     """Schedule jobs that take longer the later they start, on one machine or several.
 
-    By default a job started at time t takes base_time + rate·t, and the aim is the least total completion
-    time. Without a limit, the search stops within about 3 s.
+    By default a job started at time t takes base_time + rate·t. The aim is the least tardiness if there are
+    due dates, and otherwise the least total completion time. Without a limit, the search stops within
+    about 3 s.
     """
-    outputs = Outputs(output, plot)
+    outputs = Outputs(output, plot, print_columns)
     jobs = source.read(file, objective)
     outputs.spare(file, jobs.instance)
 
-    from experiments.parallel import solve_in_parallel
-    from experiments.sandbox import allowance
     from heuristics.driver.solving import stopping_rule
     from heuristics.driver.stopping import TimeLimit, require_count
     from run_heuristic.activity import activity
-    from run_heuristic.verdict import Verdict
+    from run_heuristic.parallel import solve_in_parallel
+    from run_heuristic.verdict import Verdict, written_or
     from run_heuristic.warming import warming
-    from vshape.compiled.clock import working_time
+    from vshape.findings import Finding
 
     require_count("--workers", workers, 1)
     instance, exact = jobs.instance, None
@@ -101,13 +106,12 @@ def search(
     choices = {
         "heuristic": heuristic,
         "neighborhood": neighborhood,
-        "start": start,
+        "start": start or ("given" if instance.origin.is_schedule else "greedy"),
         "params": shared.pairs(param),
     }
-    with activity(time_limit, iterations) as current, warming(instance):
-        overdue = working_time() + (allowance(stop.most_seconds, len(instance)) if workers == 1 else math.inf)
-        try:
-            with signals.deadline(lambda: working_time() > overdue):
+    with ExitStack() as once_found:
+        with activity(time_limit, iterations) as current, warming(instance):
+            try:
                 result, failures = solve_in_parallel(
                     instance,
                     workers,
@@ -117,29 +121,30 @@ def search(
                     check=check,
                     **choices,
                 )
-        except (Exception, SystemExit) as error:
-            result, failures = _salvaged(error), []
-        if compare_exact is None:
-            compare_exact = len(instance) <= _most_compared(instance)
-        if compare_exact and result.stopped_by not in ("interrupt", "error"):
-            from vshape.exact import solve_exact
-
-            exact = solve_exact(
-                instance, time_limit=exact_budget.seconds, start=result.schedule, progress=current.proving
+            except (Exception, SystemExit) as error:
+                result, failures = _salvaged(error), []
+            once_found.enter_context(signals.deferred())
+            schedule = (
+                written_or(result.schedule) if start is None or outputs.replaces(file) else result.schedule
             )
-    with signals.deferred(), busy("scoring"):
-        result = replace(
-            result,
-            notices=(*result.notices, *failures),
-            bound_seconds=0 if signals.received() else result.bound_seconds,
-        )
-        verdict = Verdict(result if exact is None else _scored_against(result, exact))
-    with outputs.written_around(result.schedule, result):
-        _show(jobs, result, verdict, exact, as_json=json)
+            if compare_exact is None:
+                compare_exact = len(instance) <= _most_compared(instance)
+            if compare_exact and result.stopped_by not in ("interrupt", "error"):
+                from vshape.exact import solve_exact
+
+                limits: Any = {"time_limit": exact_budget.seconds, "progress": current.proving}
+                exact = signals.unless_stopped(lambda: solve_exact(instance, start=schedule, **limits))
+        if exact and schedule.overrun > exact.schedule.overrun:  # Nobody wants a broken plan to be scored.
+            schedule = exact.schedule
+        result = replace(result, schedule=schedule, notices=(*result.notices, *failures))
+        with busy("scoring"):
+            verdict = Verdict(Finding(schedule, _least_score(result, exact)), verbose=verbose)
+        with outputs.written_around(schedule, result):
+            _show(jobs, result, verdict, exact, as_json=json)
     sys.stderr.writelines(f"run_heuristic: {failure}\n" for failure in failures)
     if signals.received() or result.stopped_by == "interrupt":
         raise Exit(signals.exit_status())
-    raise Exit(int(result.stopped_by == "error" or bool(failures)))
+    raise Exit(1 if result.stopped_by == "error" or failures else verdict.exit_status)
 
 
 def _most_compared(instance: "Instance") -> int:
@@ -151,13 +156,15 @@ def _most_compared(instance: "Instance") -> int:
     return 10
 
 
-def _scored_against(result: "Result", exact: "ExactResult") -> "Certified":
-    from vshape.findings import Finding
+def _least_score(result: "Result", exact: "ExactResult | None") -> Any:
+    """The best lower bound. A signal cuts the work on it short, and leaves a cheap one."""
+    from vshape.bounds.cheap import least_score
 
-    return Finding(
-        result.schedule,
-        exact.least_score if exact.proven_optimal else max(exact.least_score, result.least_score),
-    )
+    if exact and exact.proven_optimal:
+        return exact.least_score
+    if (own := signals.unless_stopped(lambda: result.least_score)) is None:
+        own = least_score(result.schedule.instance)
+    return max(own, exact.least_score) if exact else own
 
 
 def _salvaged(error: BaseException) -> "Result":
@@ -193,7 +200,7 @@ def _show(
 
     found = verdict.found
     notices, is_optimum = list(result.notices), bool(exact and exact.proven_optimal) or found.proven_optimal
-    if exact and not is_optimum:
+    if exact and not (is_optimum or found.proven_impossible) and (verdict.is_in_full or as_json):
         notices.append(
             f"The proof was stopped by {display.stop_in_words(exact.stopped_by)}, so only a bound is known."
         )
@@ -220,6 +227,8 @@ def _show(
         f"{result.iterations:,} iterations, {result.evaluations:,} moves priced, {result.seconds:.2f} s\n"
         f"stopped by {display.stop_in_words(result.stopped_by)}"
     )
+    if not verdict.is_in_full:
+        how = f"{result.seconds:.1f} s, stopped by {display.stop_in_words(result.stopped_by)}"
     facts = [
         ("Gain", verdict.gain()),
         ("Quality", verdict.quality(bound_is_optimum=is_optimum)),

@@ -4,7 +4,7 @@ import signal
 import sys
 import threading
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from typing import Any
 
 _STOPPING = [getattr(signal, name) for name in ("SIGINT", "SIGTERM", "SIGHUP") if hasattr(signal, name)]
@@ -52,13 +52,20 @@ def handled() -> Iterator[None]:
 
 
 @contextmanager
-def deferred() -> Iterator[None]:
+def deferred(is_deferred: bool = True) -> Iterator[None]:
     """Around output, which a first signal must not cut short."""
-    _Caught.is_deferred = True
+    before, _Caught.is_deferred = _Caught.is_deferred, is_deferred
     try:
         yield
     finally:
-        _Caught.is_deferred = False
+        _Caught.is_deferred = before
+
+
+def unless_stopped(work: Callable[[], Any]) -> Any:
+    """What the work returns, or None if a signal comes before or during it. The command then goes on."""
+    with suppress(KeyboardInterrupt), deferred(False):
+        return None if received() else work()
+    return None
 
 
 @contextmanager

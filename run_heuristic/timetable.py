@@ -1,25 +1,42 @@
 """A schedule on the screen: a table for each machine, and the facts below them."""
 
 from collections.abc import Callable, Sequence
+from functools import partial
 from typing import Any
 
 from gmpy2 import mpq
 from rich.cells import cell_len
 
 from run_heuristic import display
-from run_heuristic.verdict import Verdict, overruns
+from run_heuristic.verdict import Verdict, horizon_warnings
 from vshape import Instance, JobFile, Placement, Schedule
 from vshape.arithmetic.rational import decimal_string
 from vshape.errors import printable
+from vshape.files.output import summary
 from vshape.files.output.rows import span
 from vshape.files.output.time_format import TimeFormat, machine_title
-from vshape.model.calendar import worked_by
+from vshape.model.open_time import open_time
 from vshape.problems import describe
 
 _SHOWN_WHOLE, _SHOWN_ENDS = 40, 6  # Jobs of one machine.
-_MOST_MACHINES = 12
+_MOST_MACHINES, _MOST_SUMMED_UP = 12, 15
+_SUMMARIES = {
+    "Working time": summary.hours_table,
+    "Changes": summary.changes_table,
+    "Left out": summary.left_out_table,
+    "BROKEN LIMITS": summary.broken_table,
+}
 _LONGEST_NAME = 28
-_OPTIONAL = ("due", "takes", "base", "release", "weight", "rate")  # The last gives way first.
+_OPTIONAL = (
+    "due",
+    "takes",
+    "start by",
+    "end by",
+    "base",
+    "release",
+    "weight",
+    "rate",
+)  # The last gives way first.
 _BARS, _WIDEST_PROFILE = "▁▂▃▄▅▆▇█", 56
 
 Columns = dict[str, Callable[[Placement], str]]
@@ -32,17 +49,35 @@ def print_schedule(
     instance, times = schedule.instance, verdict.times
     display.print_notes([_opening(instance), *jobs.notes, *notices])
     _print_machines(verdict, times)
-    has_shape = instance.is_affine and not instance.has_machines and any(instance.rates)
+    is_a_shop = instance.origin.epoch or instance.has_machines
+    for title, table in _SUMMARIES.items():
+        if (is_a_shop or table is summary.broken_table or table is summary.left_out_table) and (
+            rows := table(schedule, times)
+        ):
+            _print_summary(title, *rows)
+    has_shape = (
+        verdict.is_in_full and instance.is_affine and not instance.has_machines and any(instance.rates)
+    )
     lines = [("Rates", _profile(schedule))] if has_shape else []
-    if instance.origin.epoch or instance.has_machines:
+    if is_a_shop:
         period = (times.moment(time, in_full=True) for time in (instance.start_time, verdict.end))
         lines.append(("Plan", " to ".join(period)))
-    name = printable(instance.objective.name)
-    lines.append((name[:1].upper() + name[1:], verdict.objective()))
+    lines += verdict.values()
     if instance.has_due_dates:
         lines.append(("Late", _late_jobs(verdict, times)))
-    display.print_facts([*lines, *facts])
-    display.print_warnings([*jobs.warnings, *overruns(schedule.instance, verdict.end)])
+    if is_a_shop and (verdict.lateness or schedule.left_out or schedule.overrun):
+        lines.append(("Lacking", summary.shortfall_in_words(schedule, times)))
+    if is_a_shop and any(instance.previous_machines):
+        moved = sum(bool(change.count) for change in schedule.changes)
+        lines.append(("Changed", f"{moved:,} of {_jobs(len(instance))}" if moved else "no job's crew or day"))
+    display.print_facts((label, text) for label, text in (*lines, *facts) if text)
+    display.print_warnings([*jobs.warnings, *horizon_warnings(instance, verdict.end)])
+
+
+def _print_summary(title: str, header: Sequence[str], *rows: Sequence[str]) -> None:
+    shown = [[printable(cell, 2 * _LONGEST_NAME) for cell in row] for row in rows[:_MOST_SUMMED_UP]]
+    more = [[f"{len(rows) - len(shown):,} more"]] * (len(rows) > len(shown))
+    display.print_table(header, [*shown, *more], left=[0], title=title)
 
 
 def _opening(instance: Instance) -> str:
@@ -62,10 +97,11 @@ def _print_machines(verdict: Verdict, times: TimeFormat) -> None:
     instance = schedule.instance
     placed = {placement.job: placement for placement in schedule.placements(exact=False)}
     tables = [_rows([placed[job] for job in jobs], columns) for jobs in schedule.plan[:_MOST_MACHINES]]
-    headings = {key: key for key in ("#", *columns)}
+    filled = {key for rows in tables for row in rows for key, cell in row.items() if cell}
+    headings = {key: key for key in ("#", *columns) if key in filled or key in ("#", "job")}
     if times.zone:
         headings |= {
-            key: f"{key} ({times.zone})" for key in ("release", "start", "end", "due") if key in columns
+            key: f"{key} ({times.zone})" for key in ("release", "start", "end", "due") if key in headings
         }
     widths = _fitted([headings, *(row for rows in tables for row in rows)])
     for machine, jobs, rows in zip(instance.machines, schedule.plan, tables, strict=False):
@@ -113,41 +149,49 @@ def _fitted(rows: Sequence[dict[str, str]]) -> dict[str, int]:
 def _columns(verdict: Verdict, times: TimeFormat) -> Columns:
     """For each heading that applies, how a job's cell is written."""
     instance, late = verdict.schedule.instance, verdict.lateness
-    releases, dues = instance.release_times, instance.due_dates
+    releases, broken = instance.release_times, {each.job for each in verdict.schedule.broken_limits}
 
     def work(length: Any) -> str:
         return times.work(length) if length > 0 else ""
 
+    def deadline(limits: Sequence[Any], placement: Placement) -> str:
+        return "" if limits[placement.job] is None else times.deadline(limits[placement.job])
+
     columns: Columns = {"job": lambda p: printable(instance.names[p.job], _LONGEST_NAME)}
-    if any(instance.rates):
+    if verdict.is_in_full and any(instance.rates):
         columns["rate"] = lambda p: decimal_string(instance.rates[p.job], 6)
-    if set(instance.base_times) != {1}:
+    if verdict.is_in_full and set(instance.base_times) != {1}:
         columns["base"] = lambda p: times.work(instance.base_times[p.job])
-    if set(instance.weights) != {1}:
+    if verdict.is_in_full and set(instance.weights) != {1}:
         columns["weight"] = lambda p: decimal_string(instance.weights[p.job], 6)
-    if any(releases):
+    if verdict.is_in_full:
         columns["release"] = lambda p: times.moment(releases[p.job]) if releases[p.job] else ""
-    if instance.setups:
-        columns["setup"] = lambda p: work(p.setup)
+    columns["maintenance"] = lambda p: "" if p.maintenance is None else times.work(p.maintenance)
+    columns["setup"] = lambda p: work(p.setup)
     if instance.has_release_times or instance.has_precedences:
         columns["wait"] = lambda p: work(_wait(instance, p))
     columns["start"] = lambda p: times.moment(p.start)
     columns["end"] = lambda p: times.moment(p.completion, after=p.start)
-    if instance.origin.epoch or not instance.is_affine:
+    if instance.origin.unit or not instance.is_affine:
         columns["takes"] = lambda p: times.work(p.processing)
-    if instance.has_due_dates:
-        columns["due"] = lambda p: "" if dues[p.job] is None else times.deadline(dues[p.job])
-        columns["late by"] = lambda p: times.elapsed(late[p.job]) if p.job in late else ""
+    for heading, limits in (
+        ("start by", instance.start_limits),
+        ("end by", instance.latest_ends),
+        ("due", instance.due_dates),
+    ):
+        columns[heading] = partial(deadline, limits)
+    columns["late by"] = lambda p: times.elapsed(late[p.job]) if p.job in late else ""
+    columns["limit"] = lambda p: "BROKEN" * (p.job in broken)
     return columns
 
 
 def _wait(instance: Instance, placement: Placement) -> Any:
     """The working time that the machine spends idle between its setup and the job."""
-    calendar = instance.calendars[placement.machine]
-    free, start = mpq(placement.free), mpq(placement.start)
-    if calendar:
-        free, start = (worked_by(calendar.working_time, time) for time in (free, start))
-    return span(start, free + placement.setup)
+    since_free = open_time(instance.calendars[placement.machine], placement.free, placement.start)
+    return span(
+        mpq(placement.start),
+        mpq(placement.start) - since_free + placement.setup + (placement.maintenance or 0),
+    )
 
 
 def _late_jobs(verdict: Verdict, times: TimeFormat) -> str:

@@ -1,45 +1,68 @@
 """What there is to say about a schedule: its quality, its gain and its late jobs, in words and as JSON."""
 
+import math
 from collections.abc import Iterator, Sequence
 from functools import cached_property
 from typing import Any
 
-import gmpy2
 from gmpy2 import mpq
 
 from experiments.records import by_name, format_version
 from vshape import Instance, JobFile, Schedule
 from vshape.arithmetic.rational import Rounding, decimal_string
+from vshape.errors import printable
 from vshape.files.cells.units import SECONDS
 from vshape.files.output.rows import span
+from vshape.files.output.summary import plan_end, shortfall, workloads
 from vshape.files.output.time_format import TimeFormat
 from vshape.findings import Certified
 
 _LOOSE = 0.1  # A certified gap from here on says more about the bound than about the schedule.
 _LONGEST_IN_WORDS = 1000 * 3600  # Seconds.
+_BROKEN = 3  # The exit status.
 _UNWEIGHTED = ("makespan", "norm:inf", "lateness")
 
 
-class Verdict:
-    """Making one works out the exact values that will be shown. For a long schedule that takes seconds."""
+def written_or(found: Schedule) -> Schedule:
+    """The written plan that the jobs came from, unless what was `found` beats it."""
+    if not found.instance.origin.is_schedule:
+        return found
+    written = found.instance.derived(Schedule)
+    if found.sequence == written.sequence or found.overrun > written.overrun:
+        return written
+    return (
+        found
+        if found.overrun < written.overrun or found.certified_score < written.certified_score
+        else written
+    )
 
-    def __init__(self, found: Certified) -> None:
+
+class Verdict:
+    """Making one works out the values that will be shown. For a long schedule that takes seconds.
+
+    Times with a unit are a planner's, who is not told everything `in full` unless `verbose`.
+    """
+
+    def __init__(self, found: Certified, *, verbose: bool = False) -> None:
         self.found, self.schedule = found, found.schedule
         schedule, instance = found.schedule, found.schedule.instance
-        self.times = TimeFormat(instance)
+        self.times, self.is_in_full = TimeFormat(instance), verbose or not instance.origin.unit
         _ = found.objective, found.least_score
-        given = instance.derived(Schedule)
-        self._given_objective = (schedule if schedule.plan == given.plan else given).objective
-        late = set(schedule.late_jobs)
+        self.end, self.exit_status, late = (
+            plan_end(schedule),
+            _BROKEN if schedule.overrun else 0,
+            set(schedule.late_jobs),
+        )
         self.lateness = {
             placement.job: span(placement.completion, instance.due_dates[placement.job])
-            for placement in (schedule.placements(exact=False) if late else ())
+            for placement in schedule.placements(exact=False)
             if placement.job in late
         }
 
     @cached_property
-    def end(self) -> Any:
-        return max(placement.completion for placement in self.schedule.placements(exact=False))
+    def _given(self) -> Schedule:
+        given = self.schedule.instance.derived(Schedule)
+        return self.schedule if self.schedule.sequence == given.sequence else given
 
     def fields(self, jobs: JobFile, notices: Sequence[str] = ()) -> dict[str, Any]:
         """The JSON keys that every command with a schedule has."""
@@ -49,14 +72,20 @@ class Verdict:
             **by_name(schedule),
             "objective": decimal_string(found.objective),
             "objective_name": instance.objective.name,
+            "parts": {name: decimal_string(value) for name, value in schedule.parts.items()},
             "proven_optimal": found.proven_optimal,
+            "proven_impossible": found.proven_impossible,
+            **_particulars(schedule),
             "lower_bound": finite_string(found.lower_bound, rounding="down"),
             "certified_gap": finite_string(found.certified_gap, 6, "up"),
-            "given_objective": decimal_string(self._given_objective),
+            "given_objective": decimal_string(self._given.objective),
             "problem": "unit" if instance.is_unit else "general",
             "v_shaped": schedule.is_v_shaped,
             "notes": [*jobs.notes, *notices],
-            "warnings": [*jobs.warnings, *(overruns(instance, self.end) if instance.origin.epoch else ())],
+            "warnings": [
+                *jobs.warnings,
+                *(horizon_warnings(instance, self.end) if instance.origin.epoch else ()),
+            ],
         }
         if instance.has_due_dates:
             fields["late_jobs"] = {
@@ -64,13 +93,24 @@ class Verdict:
             }
         return fields
 
-    def objective(self) -> str:
-        value, instance = self.schedule.objective, self.schedule.instance
+    def values(self) -> Iterator[tuple[str, str]]:
+        """The objective's name and value, and then each cost that is added to it, and their sum."""
+        (_, own), *added = self.schedule.parts.items()
+        name, digits = printable(self.schedule.instance.objective.name), 12 if self.is_in_full else 6
+        yield name[:1].upper() + name[1:], self._objective(own)
+        if self.is_in_full or any(value for _, value in added):
+            yield from (
+                (part.replace("_", " ").capitalize(), decimal_string(value, digits)) for part, value in added
+            )
+            yield from [("In all", decimal_string(self.schedule.objective, digits, "up"))] * bool(added)
+
+    def _objective(self, value: Any) -> str:
+        instance = self.schedule.instance
         if not (self._unit and value):
-            return decimal_string(value)
+            return decimal_string(value, 30 if self.is_in_full else 6)
         # The figure is rounded up, so that it can be copied to --target.
         text, figure = self._amount(value, 12, "up"), f"{decimal_string(value, 12, 'up')} {self._unit}"
-        if text.replace(" ", "") != figure.replace(" ", ""):
+        if self.is_in_full and text.replace(" ", "") != figure.replace(" ", ""):
             text += f" ({figure})"
         is_weighted = set(instance.weights) != {1} and instance.objective.name not in _UNWEIGHTED
         return f"{text}, weighted" if is_weighted else text
@@ -85,35 +125,57 @@ class Verdict:
     def _amount(self, value: mpq, digits: int, rounding: Rounding = "nearest") -> str:
         if self._unit and abs(value) * SECONDS[self._unit] < _LONGEST_IN_WORDS:
             return self.times.work(value)
+        digits = digits if self.is_in_full else min(digits, 6)
         return f"{decimal_string(value, digits, rounding)} {self._unit or ''}".strip()
 
     def gain(self) -> str:
-        given, own = self._given_objective, self.schedule.objective
+        """Against the file's own order. To a planner that means something only in a written plan."""
+        instance = self.schedule.instance
+        if not (self.is_in_full or (instance.origin.is_schedule and not instance.change_cost)):
+            return ""
+        theirs = "the written plan" if instance.origin.is_schedule else "the file's own order"
+        given, own = self._given.objective, self.schedule.objective
+        if self._given.overrun or self.schedule.overrun:
+            return (
+                f"{theirs} breaks hard limits by {self.times.elapsed(self._given.overrun)}"
+                if self._given.overrun
+                else ""
+            )
         if own == given:
-            return "none: the file's own order is as good"
+            return f"none: {theirs} is as good"
         if own > given:
-            return f"none: the file's own order is better ({self._amount(given, 8)})"
+            return f"none: {theirs} is better ({self._amount(given, 8)})"
         if own < 0:
             size = f"{self._amount(given - own, 6)} below"
         elif given > 100 * own > 0:
             size = f"{decimal_string(given / own, 3)} times smaller than"
         else:
             size = f"{decimal_string(100 * (1 - own / given), 3)}% below"
-        return f"{size} the file's own order ({self._amount(given, 8)})"
+        return f"{size} {theirs} ({self._amount(given, 8)})"
 
     def quality(self, *, bound_is_optimum: bool = False) -> str:
         gap, bound = self.found.certified_gap, self.found.lower_bound
         if self.found.proven_optimal:
             return "optimal (proven)"
+        if self.schedule.overrun:
+            if self.found.proven_impossible:
+                return "BROKEN: it is impossible to keep every hard limit (proven)"
+            return "BROKEN: this plan does not keep every hard limit, though another may"
         if bound_is_optimum:
             distance = f"a gap of {decimal_string(gap, 3)} to" if bound else "above"
             return f"{distance} the optimum, {self._amount(bound, 30)}"
+        if not self.is_in_full:
+            return (
+                f"at most {decimal_string(100 * gap, 2, 'up')}% above the best possible"
+                if gap < _LOOSE
+                else "not proven optimal"
+            )
         if gap < _LOOSE:
             return (
                 f"a gap of at most {decimal_string(gap, 3, 'up')} "
                 f"(lower bound {self._amount(bound, 12, 'down')})"
             )
-        if not gmpy2.is_finite(gap):
+        if gap == math.inf:
             return "unknown: no useful lower bound is known, which says nothing against this schedule"
         return (
             f"unknown: the lower bound ({self._amount(bound, 8, 'down')}) is too loose "
@@ -121,7 +183,43 @@ class Verdict:
         )
 
 
-def overruns(instance: Instance, end: Any) -> Iterator[str]:
+def _particulars(schedule: Schedule) -> dict[str, Any]:
+    """The JSON keys on limits, jobs left out, maintenance, changes and the machines' hours."""
+    instance, names, epoch = schedule.instance, schedule.instance.names, schedule.instance.origin.epoch
+
+    def texts(values: Any) -> dict[str, Any]:
+        items = values._asdict().items()
+        return {
+            key: each if isinstance(each, str | None) or key == "count" else decimal_string(each)
+            for key, each in items
+        }
+
+    def change(found: Any) -> dict[str, Any]:
+        starts = {"starts_at_before": found.start_before, "starts_at_after": found.start_after}
+        dates = (
+            {key: None if start is None else epoch.text(start) for key, start in starts.items()}
+            if epoch
+            else {}
+        )
+        return texts(found) | {"job": names[found.job]} | dates
+
+    found = {
+        "overrun": decimal_string(schedule.overrun),
+        "broken_limits": [texts(each) | {"job": names[each.job]} for each in schedule.broken_limits],
+        "left_out": {names[job]: decimal_string(instance.skip_costs[job]) for job in schedule.left_out},
+        "maintained": [names[job] for job in schedule.maintained],
+        "changes": list(map(change, schedule.changes)),
+    }
+    if not (instance.has_machines or epoch):
+        return found
+    loads, lacking = zip(instance.machines, workloads(schedule), strict=True), shortfall(schedule)
+    return found | {
+        "hours": {machine.name: texts(load) for machine, load in loads},
+        "shortfall": lacking and texts(lacking),
+    }
+
+
+def horizon_warnings(instance: Instance, end: Any) -> Iterator[str]:
     """Warnings for a plan whose `end` lies beyond what dates, or its calendar, can say."""
     times, epoch = TimeFormat(instance), instance.origin.epoch
     known = [each.known_until for each in instance.calendars if each and each.known_until is not None]
@@ -142,4 +240,4 @@ def overruns(instance: Instance, end: Any) -> Iterator[str]:
 
 
 def finite_string(value: mpq, digits: int = 30, rounding: Rounding = "nearest") -> str | None:
-    return decimal_string(value, digits, rounding) if gmpy2.is_finite(value) else None
+    return decimal_string(value, digits, rounding) if abs(value) < math.inf else None

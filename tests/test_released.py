@@ -7,6 +7,7 @@ import re
 import runpy
 from fractions import Fraction
 
+import openpyxl
 import pytest
 
 from experiments import generate
@@ -18,6 +19,7 @@ from vshape.exact import ExactResult, solve_exact
 
 RELEASED = ROOT / "tests" / "data" / "released"
 FIRST, SECOND = RELEASES = RELEASED / "124667a", RELEASED / "6e0988d"
+THIRD = RELEASED / "492c2a5"
 
 
 def surface(part):
@@ -74,7 +76,8 @@ def test_json_output_keeps_its_keys(command, keys, cli):
         EXAMPLES / ("due-dates.csv" if command == "front" else "paper-example-4.csv"),
         "--json",
     ).json
-    assert set(keys) <= set(found) and found["format_version"] == 1
+    assert set(keys) <= set(found)
+    assert found["format_version"] == 1
 
 
 @pytest.mark.parametrize("suffix", ["csv", "json", "xlsx"])
@@ -99,6 +102,31 @@ def test_written_schedules_of_version_2_open(suffix):
     )
     assert (found.instance.with_objective("total"), found.warnings) == (expected, ())
     assert Schedule(found.instance).makespan == Fraction("18.20464")
+
+
+@pytest.mark.parametrize("suffix", ["csv", "json", "xlsx"])
+@pytest.mark.parametrize("plan", ["shop", "dates", "clocks"])
+def test_plans_of_the_third_release_score_as_they_did_then(plan, suffix, cli):
+    then = json.loads((THIRD / f"{plan}.output.json").read_text())
+    now = cli("evaluate", THIRD / f"{plan}.{suffix}", "--json").json
+    kept = then.keys() & {
+        "format_version",
+        "order",
+        "plan",
+        "objective",
+        "objective_name",
+        "late_jobs",
+        "warnings",
+    }
+    assert {key: now[key] for key in kept} == {key: then[key] for key in kept}
+    assert then.keys() <= now.keys()
+
+
+def test_a_note_on_a_crews_sheet_of_the_third_release_is_found(tmp_path):
+    book = openpyxl.load_workbook(THIRD / "shop.xlsx")
+    book["Ash"]["L2"] = "Ring first"
+    book.save(tmp_path / "plan.xlsx")
+    assert read_jobs(tmp_path / "plan.xlsx").instance.origin.remarks == [("Ash", "Sinkhole", "Ring first")]
 
 
 @pytest.mark.parametrize("release", RELEASES, ids=lambda folder: folder.name)

@@ -242,7 +242,7 @@ def test_help_and_the_problem_package_do_not_load_numba():
 
 def test_due_dates_and_release_times_are_shown_and_honoured(cli, job_file, tmp_path):
     jobs = job_file("job,rate,base_time,weight,release_time,due_date\nA,0,2,1,50,51\nB,0.5,1,1,,\n")
-    out = cli(jobs, "--plot", tmp_path / "p.png").out
+    out = cli(jobs, "--objective", "total", "--plot", tmp_path / "p.png").out
     assert all(
         text in out
         for text in ("late by", "wait", "1 of 2 jobs", "--objective tardiness", "optimal (proven)")
@@ -289,5 +289,5 @@ def test_front(cli, tmp_path, suffix):
 @pytest.mark.parametrize("command", [[], ["exact"], ["experiment"]])
 def test_help_has_its_options_under_headings(cli, command):
     text = cli(*command, "--help").out
-    assert text.index("Who works, and when:") < text.index("\n  --hours") < text.index("Results:")
+    assert text.index("For a planner: who works") < text.index("\n  --hours") < text.index("Results:")
     assert set(re.findall(r"--[a-z-]+", text.partition("Other options:")[2])) <= {"--help", "--version"}

@@ -13,10 +13,9 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 import xlsxwriter
 
-from experiments import Experiment, run_experiment
 from heuristics.driver.plugins import HEURISTICS
 from tests.oracle import EXAMPLES, ROOT
-from vshape import InputError, InputWarning, read_jobs
+from vshape import read_jobs
 
 REPAIRS = EXAMPLES / "repairs.csv"
 COMMAND = [sys.executable, "-m", "run_heuristic"]
@@ -91,47 +90,37 @@ def test_a_dead_worker_leaves_the_others_result(plugins, cli):
     assert outcome.code == 1 and outcome.json["evaluations"] > 0 and "seed 0 failed" in outcome.err
 
 
-@pytest.fixture
-def cluster():
-    from distributed import LocalCluster
-
-    addresses = {"dashboard_address": "127.0.0.1:0", "worker_dashboard_address": "127.0.0.1:0"}
-    with LocalCluster(n_workers=0, threads_per_worker=4, host="127.0.0.1", **addresses) as running:
-        yield running
-
-
-def batch_of(plugins):
-    names = [f"{plugins}:{name}" for name in ("dying", "hanging", "fine")]
-    return Experiment(files=[REPAIRS], heuristics=[*names, "tabu"], time_limit=0.05)
-
-
-def check_that_only_the_bad_runs_failed(found):
-    assert [run.error is None for run in found.runs] == [False, False, True, True]
-    assert "status 3" in found.runs[0].error and "beyond its time limit" in found.runs[1].error
-
-
-@pytest.mark.parametrize("workers", [1, 2])
-def test_a_run_that_dies_or_hangs_fails_alone(workers, plugins, tmp_path):
-    check_that_only_the_bad_runs_failed(
-        run_experiment(batch_of(plugins), tmp_path / "out", workers=workers, progress=False)
-    )
-
-
-def test_dask_says_when_it_has_no_workers_and_survives_bad_runs(cluster, plugins, tmp_path):
-    options = {"out": tmp_path / "out", "scheduler": cluster.scheduler_address, "progress": False}
-    with (
-        pytest.warns(InputWarning, match="has no workers"),
-        pytest.raises(InputError, match="has no workers"),
-    ):
-        run_experiment(batch_of(plugins), wait_for_workers=0.1, **options)
-    cluster.scale(1), cluster.wait_for_workers(1)
-    check_that_only_the_bad_runs_failed(run_experiment(batch_of(plugins), **options))
-
-
 def test_threads_never_see_half_a_plug_in(job_file):
     slow = job_file("import time\ntime.sleep(0.2)\ndef late(search): pass\n", "slow.py")
     with ThreadPoolExecutor(4) as pool:
         assert len(set(pool.map(HEURISTICS.find, [f"{slow}:late"] * 8))) == 1
+
+
+def test_a_signal_during_the_lower_bound_leaves_the_plan(cli, tmp_path, monkeypatch):
+    def endless_bound(*_):
+        signal.raise_signal(signal.SIGINT)
+        pytest.fail("the bound was not cut short")
+
+    monkeypatch.setattr("heuristics.driver.result.tight_least_score", endless_bound)
+    outcome = cli(
+        REPAIRS, "--iterations", 5, "--no-compare-exact", "--json", "--output", tmp_path / "out.csv"
+    )
+    assert outcome.code == 130
+    assert list(read_jobs(tmp_path / "out.csv").instance.names) == outcome.json["order"]
+
+
+@pytest.mark.parametrize(("option", "table"), [("--setups", "min,A\nA,0\n"), ("--crews", "crew\nAsh\n")])
+def test_a_table_beside_the_jobs_is_never_replaced(cli, job_file, option, table):
+    path = job_file(table, "table.csv")
+    outcome = cli("evaluate", job_file("job,rate,duration\nA,0,1h\n"), option, path, "--output", path)
+    assert (outcome.code, path.read_text()) == (2, table)
+
+
+@pytest.mark.parametrize("cells", ["2027-02-01,2027-03-02", "2027-03-02,TBD"])
+def test_a_job_file_loses_no_cell_to_its_plan(cli, job_file, cells):
+    path = job_file(f"job,rate,duration,release,due\nA,0,1h,{cells}\nB,0,1h,,2027-03-02\n")
+    cli("evaluate", path, "--start-time", "2027-03-01 08:00", "--output", path)
+    assert all(cell in path.read_text() for cell in cells.split(","))
 
 
 def test_an_input_is_never_replaced_by_less(cli, tmp_path, job_file):

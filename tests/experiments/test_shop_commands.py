@@ -1,30 +1,17 @@
 """Every command on laws and shops, held against the plain oracle."""
 
 import csv
-import json
 import shlex
-from dataclasses import replace
 
 import pytest
 from gmpy2 import mpq
 
-from experiments import Experiment, generate, report, run_experiment
-from experiments.batch.folder import Folder
-from experiments.batch.plan import cases_of
+from experiments import generate
 from experiments.shop_families import FEATURES
 from run_heuristic.source import Source
 from tests import shops
+from tests.oracle import EXAMPLES
 from vshape import InputError
-
-LAW = """
-from vshape import Duration
-
-class Walking(Duration):
-    columns = ("ideal",)
-
-    def time(self, job, start):
-        return job.base_time + job.rate * abs(start - job.ideal)
-"""
 
 
 @pytest.fixture
@@ -57,7 +44,6 @@ def test_a_generated_shop_reads_back_as_it_is(family, written, cli, monkeypatch)
     instance = generate(family, 12, 4)
     assert read[0].instance == instance != generate(family, 12, 5) and found["warnings"] == []
     assert is_close(found["objective"], shops.score(instance, plan_in(found, instance)))
-    assert found["format_version"] == (2 if instance.has_machines else 1)
 
 
 def test_generate_says_what_the_printed_jobs_leave_out_and_replaces_no_file(cli, tmp_path):
@@ -109,47 +95,6 @@ def test_each_point_of_a_front_has_its_plan(written, cli, tmp_path):
         assert machines == {job: machine for machine, jobs in point["plan"].items() for job in jobs}
 
 
-def test_an_experiment_on_shops_is_stored_whole_and_reported_again(tmp_path):
-    settings = Experiment(families="shop:2", jobs=4, instances=1, heuristics=["tabu"], iterations=200)
-    (run,) = run_experiment(settings, tmp_path, progress=False, plot_formats=()).runs
-    folder, table = Folder(tmp_path), (tmp_path / "runs.csv").read_text()
-    (case,) = folder.cases()
-    assert folder.manifest()["format_version"] == 3 and case.instance == cases_of(settings)[0].instance
-    plan = plan_in(json.loads((tmp_path / run.schedule_file).read_text()), case.instance)
-    assert run.hit and shops.score(case.instance, plan) == shops.least_score(case.instance)
-    report(tmp_path, plot_formats=())
-    assert (tmp_path / "runs.csv").read_text() == table
-    with pytest.raises(InputError, match="holds another experiment"):
-        run_experiment(replace(settings, reading={"growth_from": "zero"}), tmp_path, progress=False)
-
-
-def test_a_number_of_machines_does_not_replace_those_of_a_family():
-    (case,) = cases_of(Experiment(families="setups", jobs=4, instances=1, reading={"machines": 5}))
-    assert len(case.instance.machines) == 5
-    with pytest.raises(InputError, match=r"machines of its own.*speeds:5"):
-        cases_of(Experiment(families="speeds", reading={"machines": 5}))
-
-
-def test_a_run_that_meets_the_bound_of_an_unfinished_proof_is_a_hit(tmp_path):
-    settings = Experiment(families="shop:2", jobs=4, instances=1, heuristics=["tabu"], iterations=200)
-    run_experiment(settings, tmp_path, progress=False, plot_formats=())
-    folder = Folder(tmp_path)
-    (case,) = folder.cases()
-    for bound, is_hit in (("1", False), (str(shops.least_score(case.instance)), True)):
-        folder.store("optima", case.key, {"proven_optimal": False, "lower_bound": bound})
-        assert bool(report(tmp_path, plot_formats=()).runs[0].hit) == is_hit
-
-
-def test_an_experiment_with_a_users_law_is_reported_once_the_law_is_gone(job_file, tmp_path):
-    law, jobs = job_file(LAW, "law.py"), job_file("rate,base_time,ideal\n0.5,2,5\n0.25,1,0\n1,3,1\n")
-    reading = {"duration": f"{law}:Walking"}
-    settings = Experiment(files=[jobs], reading=reading, heuristics=["tabu"], iterations=20)
-    run_experiment(settings, tmp_path / "out", progress=False, plot_formats=())
-    law.unlink()
-    (run,) = report(tmp_path / "out", plot_formats=()).runs
-    assert run.hit and float(run.objective) == 1 + 4 + 6.5
-
-
 def test_repeated_hours_add_up(cli, job_file):
     hours = "--hours", "Mon 8-9", "--hours", "Tue 8-17", "--start-time", "2027-03-01 08:00"
     assert cli("evaluate", job_file("rate,duration\n0,3h\n"), *hours, "--json").json["objective"] == "26"
@@ -157,3 +102,68 @@ def test_repeated_hours_add_up(cli, job_file):
 
 def test_spare_machines_do_not_make_a_family_steeper():
     assert max(generate("machines:1000", 3).rates) < 1
+
+
+LIMITED = "job,rate,base_time,latest_end,skip_cost\nA,0,4,3,\nB,0,2,,1\n"
+
+
+@pytest.mark.parametrize("command", [["evaluate"], ["exact"], ["--iterations", 20]], ids=str)
+def test_a_broken_plan_is_marked_and_written_with_exit_status_3(cli, job_file, tmp_path, command):
+    outcome = cli(*command, job_file(LIMITED), "--json", "--output", tmp_path / "plan.csv")
+    assert outcome.code == 3
+    assert outcome.json["broken_limits"] == [{"job": "A", "limit": "latest_end", "by": "1"}]
+    assert "BROKEN" in (tmp_path / "plan.csv").read_text()
+
+
+def test_impossible_is_said_only_with_a_proof(cli, job_file):
+    assert "impossible" in cli("exact", job_file(LIMITED)).out
+    swapped = cli("evaluate", job_file("job,rate,base_time,latest_end\nA,0,4,\nB,0,2,2\n")).out
+    assert "BROKEN" in swapped
+    assert "impossible" not in swapped
+
+
+def test_jobs_left_out_are_listed_with_their_costs_and_read_back(cli, job_file, tmp_path):
+    jobs = job_file(LIMITED.replace(",3,", ",,"))
+    found = cli("exact", jobs, "--json", "--output", plan := tmp_path / "plan.csv").json
+    assert (found["left_out"], found["parts"]) == ({"B": "1"}, {"objective": "4", "skip_cost": "1"})
+    lines = [line.split() for line in cli("evaluate", plan).out.splitlines()]
+    assert all(
+        line in lines for line in (["B", "1"], ["Total", "4"], ["Skip", "cost", "1"], ["In", "all", "5"])
+    )
+
+
+def test_the_furnace_is_maintained_and_its_plan_reads_back(cli, tmp_path):
+    furnace = [EXAMPLES / "furnace.csv", "--machines", EXAMPLES / "furnace-machine.csv", "--duration", "wear"]
+    found = cli(
+        *furnace,
+        "--iterations",
+        50,
+        "--no-compare-exact",
+        "--json",
+        "--output",
+        plan := tmp_path / "plan.xlsx",
+    ).json
+    again = cli("evaluate", plan, "--json").json
+    assert sorted(again["maintained"]) == sorted(found["maintained"]) != []
+    assert again["objective"] == found["objective"]
+
+
+@pytest.mark.parametrize(
+    "command",
+    [["--iterations", 0], ["--start", "random", "--iterations", 0], ["exact", "--time-limit", 0]],
+    ids=str,
+)
+def test_a_written_plan_stays_unless_it_is_beaten(cli, written, tmp_path, command):
+    best = cli(
+        *written("setups:2", 12), "--iterations", 300, "--json", "--output", plan := tmp_path / "plan.csv"
+    ).json
+    assert cli(*command, plan, "--json", "--output", plan).json["plan"] == best["plan"]
+
+
+def test_the_json_lists_what_has_moved(cli, job_file, tmp_path):
+    jobs, plan = job_file("job,rate,duration,machine\nA,0,2h,Ash\nB,0,1h,Birch\n"), tmp_path / "plan.csv"
+    cli("evaluate", jobs, "--crews", "Ash,Birch", "--start-time", "2027-03-01 08:00", "--output", plan)
+    (change,) = cli("exact", plan, "--crews", "Ash", "--keep-until", "2027-03-01 09:00", "--json").json[
+        "changes"
+    ]
+    assert list(change.values()) == ["B", "Birch", "Ash", "0", "2", 1, "2027-03-01 08:00", "2027-03-01 10:00"]

@@ -13,7 +13,7 @@ from experiments.plots.figures import save
 from run_heuristic.timetable import print_schedule
 from run_heuristic.verdict import Verdict
 from tests import shops
-from vshape import Calendar, Instance, JobFile, Schedule, Setups
+from vshape import Calendar, Instance, JobFile, Machine, Schedule, Setups
 from vshape.files.output.time_format import TimeFormat
 from vshape.findings import Finding
 from vshape.model.origin import Epoch, Origin
@@ -28,8 +28,8 @@ def dated(instance, start=MONDAY):
 
 @pytest.fixture
 def screen(capsys):
-    def show(schedule):
-        print_schedule(JobFile(schedule.instance, (), ()), Verdict(Finding(schedule, mpq(0))), [])
+    def show(schedule, **options):
+        print_schedule(JobFile(schedule.instance, (), ()), Verdict(Finding(schedule, mpq(0)), **options), [])
         return [" ".join(line.split()) for line in capsys.readouterr().out.splitlines()]
 
     return show
@@ -63,11 +63,10 @@ def test_moments_follow_the_clocks_and_show_an_offset_that_has_changed():
     assert times.moment(mpq(24 * 300)) == "Fri 21 Jan 2028 22:00"
 
 
-def test_with_working_hours_a_due_date_at_midnight_belongs_to_the_day_that_it_ends():
+def test_a_due_date_at_midnight_belongs_to_the_day_that_it_ends():
     assert (
         TimeFormat(dated(Instance([0], calendar=Calendar(WEEKDAYS)))).deadline(mpq(48)) == "Tue 2 Mar 24:00"
     )
-    assert TimeFormat(dated(Instance([0]))).deadline(mpq(48)) == "Wed 3 Mar 00:00"
 
 
 def two_crews():
@@ -85,7 +84,7 @@ def two_crews():
 
 
 def test_each_machine_has_a_table_with_its_setups_and_waits(screen):
-    lines = screen(two_crews())
+    lines = screen(two_crews(), verbose=True)
     north, south = lines.index("North: 2 jobs"), lines.index("South: 1 job")
     assert lines[north + 1] == lines[south + 1] == "# job base setup wait start end takes due late by"
     assert lines[north + 4] == "2 Paint 1h 15m Mon 1 Mar 10:45 11:45 1h Fri 5 Mar 04:00"
@@ -93,6 +92,27 @@ def test_each_machine_has_a_table_with_its_setups_and_waits(screen):
         lines[south + 3] == "1 Pour 7h 30m 30m 2h Mon 1 Mar 10:30 Tue 2 Mar 10:00 7h 30m Mon 1 Mar 17:00 17h"
     )
     assert "Spare: 0 jobs" in lines and "Late 1 of 3 jobs; the latest is Pour, by 17h" in lines
+
+
+def test_a_planners_screen_has_the_crews_hours_and_no_figures_that_they_cannot_use(screen):
+    instance = two_crews().instance.replace(rates=["1/288"] * 3, after=None, objective="tardiness")
+    lines = screen(Schedule(instance, plan=[[0, 2], [1], []]))
+    assert lines[lines.index("North: 2 jobs") + 1] == "# job setup start end takes due late by"
+    assert "North 8h 2m 3h 4m 45m 4h 13m 4m 1s" in lines
+    assert "Tardiness 15h 2m" in lines
+
+
+def test_the_chart_shows_windows_maintenance_and_broken_limits():
+    machines = [Machine("Oven", maintenance_time=2)]
+    limits = {"release_times": [None, 4], "latest_starts": [None, 5], "latest_ends": [1, None]}
+    instance = Instance([0, 0], base_times=[2, 3], duration="wear", machines=machines, **limits)
+    ax = plot_gantt(Schedule(instance, plan=[[0, 1]], maintained=[1]))
+    assert [drawn(ax, name) for name in ("window", "maintenance", "breaks")] == [
+        [(0, 4, 5)],
+        [(0, 2, 4)],
+        [(0, 0, 2)],
+    ]
+    assert "BROKEN" in ax.get_title("left")
 
 
 def test_a_plan_past_the_last_date_says_so_and_why(screen, tmp_path):

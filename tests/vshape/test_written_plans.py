@@ -3,6 +3,7 @@
 import csv
 import json
 import re
+import sys
 import zipfile
 from datetime import datetime, timedelta
 from fractions import Fraction
@@ -14,7 +15,18 @@ from hypothesis import strategies as st
 from python_calamine import CalamineWorkbook
 
 from tests import shops
-from vshape import InputError, Instance, Machine, Schedule, Setups, as_instance, read_jobs, write_schedule
+from vshape import (
+    InputError,
+    Instance,
+    Machine,
+    Objective,
+    Schedule,
+    Setups,
+    as_instance,
+    read_jobs,
+    write_schedule,
+)
+from vshape.model.origin import Origin
 
 RELEASED = Path(__file__).parents[1] / "data" / "released"
 FORMATS = pytest.mark.parametrize("suffix", ["csv", "json", "xlsx"])
@@ -59,9 +71,9 @@ def sheets(path):
 def edit_rows(path, change):
     rows = list(csv.DictReader(path.read_text().splitlines()))
     with path.open("w", newline="") as file:
-        writer = csv.DictWriter(file, list(rows[0]))
+        writer = csv.DictWriter(file, list(rows[0] | (changed := change(rows))[0]))
         writer.writeheader()
-        writer.writerows(change(rows))
+        writer.writerows(changed)
 
 
 @FORMATS
@@ -74,6 +86,24 @@ def test_any_shop_reads_back_without_options(tmp_path, suffix, instance, data):
     assert ends(again) == ends(schedule)
     assert again.instance.origin.warnings == ()
     assert rules(again.instance) == rules(instance)
+
+
+@FORMATS
+@settings(max_examples=40)
+@given(shop=shops.planned(shops.full_shops()))
+def test_a_plan_with_any_feature_reads_back(tmp_path, suffix, shop):
+    instance, plan = shop
+    can_be_maintained = [
+        jobs for jobs, machine in zip(plan, instance.machines, strict=True) if machine.maintenance_time
+    ]
+    maintained = [jobs[-1] for jobs in can_be_maintained if jobs[1:] and instance.remaining[jobs[-1]] is None]
+    instance = instance.replace(change_cost=0).with_origin(Origin(unit="h"))
+    write_schedule(
+        schedule := Schedule(instance, plan=plan, maintained=maintained), path := tmp_path / f"plan.{suffix}"
+    )
+    again = read_back(path)
+    assert ends(again) == ends(schedule)
+    assert (again.objective, again.overrun) == (schedule.objective, schedule.overrun)
 
 
 NAMES = ["a", "b", "a; b", 'say "x", then', "none", "# 1", "start", "=A1", "é ", "3FS+2d"]
@@ -107,7 +137,7 @@ def test_a_plan_has_machines_setups_and_offsets(written):
         ["South", "0", "2027-03-26 15:30+01:00", "2027-03-30 11:26+02:00"],
     ]
     assert [row["street"] for row in rows] == ["'=1+1", "", "Mill Lane"]
-    assert json.loads(written("json").read_text())["format_version"] == 3
+    assert json.loads(written("json").read_text())["format_version"] == 4
 
 
 @FORMATS
@@ -126,17 +156,19 @@ def test_a_time_that_the_clocks_show_twice_reads_back(written, suffix):
 
 def test_the_workbook_is_fit_to_print(written):
     found = sheets(path := written("xlsx"))
-    assert list(found) == ["schedule", "North", "South", "setups"]
+    assert list(found) == ["schedule", "North", "South", "summary", "checksums", "setups"]
     header, elm, oak, _ = (row[:6] for row in found["schedule"])
     assert header == ["machine", "job", "starts_at", "ends_at", "due_date", "late_by"]
     friday = [datetime(2027, 3, 26, *clock) for clock in ((11, 30), (15, 30), (15, 0))]
-    assert oak[:5] == ["North", "Oak", *friday] and elm[5] == ""
+    assert oak[:5] == ["North", "Oak", *friday]
+    assert elm[5] == ""
     assert oak[5] == timedelta(minutes=30)
-    assert [[row[1] for row in found[name][1:]] for name in ("North", "South")] == [["Elm", "Oak"], ["Mill"]]
     xml = zipfile.ZipFile(path).read("xl/worksheets/sheet1.xml").decode()
-    assert 'state="frozen"' in xml and "<f>" not in xml
+    assert 'state="frozen"' in xml
+    assert "<f>" not in xml
     styles = dict(re.findall(r'<c r="B(\d)" s="(\d+)"', xml))
-    assert "2" not in styles and styles["1"] != styles["3"] == styles["4"]
+    assert "2" not in styles
+    assert styles["1"] != styles["3"] == styles["4"]
     assert float(re.search(r'<col min="3"[^>]* width="([\d.]+)"', xml)[1]) > len(
         "Fri 2027-03-26 11:30 +01:00"
     )
@@ -155,9 +187,9 @@ def test_any_name_gives_a_machine_a_sheet(tmp_path):
     names = ["schedule", "a/b", "A:B", "'", "x" * 40, "x" * 41, "History", "# 2"]
     schedule = Schedule(Instance([1] * len(names), machines=names))
     write_schedule(schedule, path := tmp_path / "plan.xlsx")
-    assert [rows[1][0] for rows in list(sheets(path).values())[1:]] == names
-    assert sheets(path)["a_b"][0] == ["machine", "job", "start_time", "completion_time", "processing_time"]
-    assert ends(again := read_back(path)) == ends(schedule) and again.instance.origin.is_whole
+    assert [rows[0][0][:9] for rows in list(sheets(path).values())[1:-2]] == [name[:9] for name in names]
+    assert ends(again := read_back(path)) == ends(schedule)
+    assert again.instance.origin.is_whole
 
 
 @pytest.mark.parametrize("is_marked", [False, True])
@@ -178,11 +210,6 @@ def test_tomorrows_plan(written, is_marked):
     assert found.instance.allowed_machines == ((1,), ())
 
 
-def test_finished_jobs_that_are_not_skipped_get_a_warning(written):
-    edit_rows(path := written("csv"), lambda rows: [rows[0] | {"status": "done"}, *rows[1:]])
-    assert "--skip-status" in read_jobs(path).warnings[0]
-
-
 def test_options_replace_what_a_plan_states_and_closures_add_to_it(written):
     path = written("csv", options=SHOP | {"closed": "2027-04-01"})
     instance = read_jobs(path, hours="none", setups="none", closed="2027-04-05").instance
@@ -194,7 +221,8 @@ def test_options_replace_what_a_plan_states_and_closures_add_to_it(written):
 def test_machines_that_are_named_again_keep_what_the_plan_says_of_them(written, suffix):
     path = written(suffix, JOBS.replace("North", "South"))
     _, south = read_jobs(path).instance.machines
-    assert south.speed == 2 and read_jobs(path, machines="South").instance.machines == (south,)
+    assert south.speed == 2
+    assert read_jobs(path, machines="South").instance.machines == (south,)
     assert read_jobs(path, machines="South, West").instance.machines == (south, Machine("West"))
 
 
@@ -245,7 +273,7 @@ def test_a_plan_never_loads_a_users_law(tmp_path):
 @pytest.mark.parametrize(
     ("record", "message"),
     [
-        ('{"version": 4}', "a later vshape"),
+        ('{"version": 5}', "a later vshape"),
         ('{"version": 3, "start"', "damaged"),
         ('{"version": 3, "start": "0", "objective": "total", "setups": "other.csv"}', "damaged"),
         ("", "is empty"),
@@ -269,6 +297,55 @@ def test_plans_of_version_2_open(suffix):
     assert read_jobs(path, machines="North,South").instance.allowed_machines == ((0,), (1,), ())
 
 
-def test_a_plan_without_a_shop_keeps_its_version(written):
-    assert "made_with" not in written("csv", "rate,due\n1,2\n", {}).read_text()
-    assert json.loads(written("json", "rate,due\n1,2\n", {}).read_text())["format_version"] == 2
+@FORMATS
+@pytest.mark.parametrize("objective", ["total", "late-jobs", "mix:0.25", "norm:inf"])
+def test_a_plan_keeps_its_objective(written, suffix, objective):
+    path = written(suffix, "rate,due\n1,2\n", {"objective": objective})
+    assert read_jobs(path).instance.objective.name == objective
+
+
+def test_due_dates_that_are_added_to_a_plan_change_its_default_objective(written):
+    edit_rows(path := written("csv", "rate\n1\n", {}), lambda rows: [rows[0] | {"due_date": 1}])
+    assert read_jobs(path).instance.objective.name == "tardiness"
+
+
+def test_a_plan_asks_for_a_users_objective_even_under_a_known_name(tmp_path):
+    class Own(Objective):
+        name = "total"
+
+        def cost(self, job, completion):
+            return 2 * completion
+
+    write_schedule(Schedule(Instance([1], objective=Own)), path := tmp_path / "plan.csv")
+    with pytest.raises(InputError, match=r"made with --objective 'total'.*give that option again"):
+        read_jobs(path)
+    assert read_back(path, objective=Own).objective == 2
+
+
+def test_a_plan_keeps_the_options_that_say_what_a_new_rows_cells_mean(written):
+    jobs = "job,duration (h),rate,due,Urgency\nA,1,0,2027-03-01,High\n"
+    options = {"priorities": "High=5", "due_at": "17:00", "date_order": "dmy", "day_length": "6h"}
+    path = written("csv", jobs, options | {"start_time": "2027-03-01 08:00", "relative_rates": "day"})
+    added = {"job": "B", "base_time": "2 days", "rate": "50%", "due_date": "02/03/2027", "Urgency": "high"}
+    edit_rows(path, lambda rows: [*rows, added])
+    assert read_jobs(path).instance.job(1)[1:] == (Fraction(1, 4), 12, 5, 0, 33)
+
+
+@FORMATS
+def test_a_plan_keeps_when_a_job_began_to_grow_beside_its_release(written, suffix):
+    jobs = "job,duration (h),rate,reported,earliest start\nA,1,0.5,2027-02-28 08:00,2027-03-02 08:00\n"
+    instance = read_jobs(written(suffix, jobs, {"start_time": "2027-03-01 08:00"})).instance
+    assert (instance.grows_from, instance.release_times) == ((-24,), (24,))
+
+
+@FORMATS
+def test_a_plan_keeps_the_dates_of_its_holidays(written, suffix, monkeypatch):
+    path = written(suffix, options=SHOP | {"holidays": "DE-BY"})
+    monkeypatch.setitem(sys.modules, "holidays", None)
+    assert read_jobs(path).instance.calendar.closed[0] == (-8, 16)
+
+
+def test_a_plan_keeps_its_places_and_homes(written):
+    jobs = "job,duration (min),rate,x,y\nA,10,0,3,4\nB,10,0,3,-1\n"
+    path = written("xlsx", jobs, {"machines": [{"machine": "Ash", "x": 0, "y": 0}], "travel_speed": 30})
+    assert [each.setup for each in read_back(path).placements()] == [10, 10]

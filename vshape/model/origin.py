@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from datetime import datetime, timedelta, timezone, tzinfo
+from datetime import date, datetime, timedelta, timezone, tzinfo
 from typing import Any, NamedTuple
 
 from gmpy2 import mpfr, mpq
@@ -45,6 +45,12 @@ class Epoch:
             moment = localized(moment, self.zone, strict=strict)
         span = _with_fixed_offset(moment) - _with_fixed_offset(self.start)
         return mpq(span // timedelta(microseconds=1), 10**6 * self.unit_seconds)
+
+    def next_midnight(self, time: mpq | mpfr) -> mpq | None:
+        """When the day of this time ends, if dates reach that far."""
+        if (moment := self.moment(time)) is None or moment.date() == date.max:
+            return None
+        return self.time_of(datetime.fromordinal(moment.toordinal() + 1), strict=False)
 
     def text(self, time: mpq | mpfr, *, exact: bool = False) -> str | None:
         """The moment to the minute, or `exact`ly, with its offset if there is a zone."""

@@ -36,7 +36,6 @@ class Timescale:
     start: mpq = field(default_factory=mpq)
     start_moment: datetime | None = None
     written_zero: mpq = field(default_factory=mpq)  # The time from which a written plan's numbers count.
-    plan_has_day_ends: bool = False  # Then a written plan has no due date at 00:00 that was not retyped.
     has_hours: bool = False
     is_unit_stated: bool = False  # Rather than taken from cells such as "90 min".
     has_read_days_of_work: bool = False

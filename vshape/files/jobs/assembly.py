@@ -50,7 +50,6 @@ def from_table(raw: RawTable, options: ReadOptions) -> Instance:
         raise InputError(f"--ignore-column {quoted(lost[0])}: {no_such_column(header)}")
     table, skipped = status.split_by_status(table_of(raw, header, options))
     scale = timescale_of(table, plan.times(table, skipped), shop.usual_hours)
-    scale.plan_has_day_ends = plan.has_day_ends
 
     jobs, fault = _jobs(table, scale, shop.machine_names)
     jobs["after"] = links.predecessors(table, skipped)

@@ -13,7 +13,7 @@ from vshape.files.cells.labels import JOBS
 from vshape.files.cells.moments import Moments, Stamp, is_moment
 from vshape.files.cells.timescale import ASK_FOR_UNIT, SOME_DAY, Timescale
 from vshape.files.cells.units import DAYS, SECONDS, duration, is_bare_number
-from vshape.files.jobs.written import WrittenPlan
+from vshape.files.plans.plan_times import PlanTimes
 from vshape.files.shop.hours import Hours
 from vshape.files.tables.table import Table
 from vshape.model.fields import Kind
@@ -22,7 +22,7 @@ from vshape.model.origin import Epoch, localized
 _DAYS_IN_A_WORKING_WEEK = 5
 
 
-def timescale_of(table: Table, plan: WrittenPlan, hours: Hours | None) -> Timescale:
+def timescale_of(table: Table, plan: PlanTimes, hours: Hours | None) -> Timescale:
     """The unit and the start of a table of jobs. `hours` are the shop's usual ones, if it has any."""
     options, header = table.options, table.header
     kinds = {column: role in header.own or JOBS.field(role).kind for column, role in header.used.items()}
@@ -56,7 +56,7 @@ def _base_columns(table: Table) -> list[int]:
     return [column for column, role in table.header.used.items() if role.partition(":")[0] == "base_time"]
 
 
-def _stated_unit(table: Table, plan: WrittenPlan) -> str | None:
+def _stated_unit(table: Table, plan: PlanTimes) -> str | None:
     given = table.options.time_unit
     if plan.unit and given not in (None, plan.unit) and any(table.is_new):
         table.warn(f"All plain numbers in the plan are in {plan.unit}, so --time-unit was not used.")
@@ -72,7 +72,7 @@ def _unit_of_cells(table: Table) -> str | None:
     return "h" if has_time_cells else min(leading, key=SECONDS.__getitem__, default=None)
 
 
-def _set_start(scale: Timescale, table: Table, plan: WrittenPlan, cells: set[Any]) -> None:
+def _set_start(scale: Timescale, table: Table, plan: PlanTimes, cells: set[Any]) -> None:
     given, zone = table.options.start_time, table.options.zone
     zero = scale.moments.read(plan.zero, None) if plan.zero else None
     if is_moment(given):

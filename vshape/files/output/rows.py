@@ -1,38 +1,40 @@
-"""A schedule as the rows of a table."""
+"""A schedule as the rows of a written plan: each job's own cells, and where and when it runs."""
 
-import re
-from collections.abc import Callable, Iterable, Iterator, Sequence
+import json
+from collections.abc import Iterator, Sequence
 from functools import partial
-from typing import Any, Literal, NamedTuple
+from itertools import pairwise
+from typing import Any
 
 from gmpy2 import mpfr, mpq
 
 from vshape.arithmetic.rational import decimal_string, exact_string
-from vshape.errors import InputError
-from vshape.files.cells.content import is_blank
+from vshape.errors import import_pandas
 from vshape.files.cells.labels import ROLE_OPTIONS, meaning_of, plain
-from vshape.files.output.record import record_cells, record_of, setup_labels, version_of
-from vshape.files.plans.columns import WRITTEN, WRITTEN_WHERE_NEEDED
+from vshape.files.output.instance_tables import (
+    Column,
+    job_columns,
+    place_of,
+    shop_options,
+    with_common_labels,
+)
+from vshape.files.plans.columns import COMPUTED, AsWritten
+from vshape.files.plans.metadata import VERSION, metadata_cells
 from vshape.instance import Instance
-from vshape.model.timeline import SHOWN, Placement, rounded
+from vshape.model.timeline import SHOWN, rounded
 
-_RESERVED = {plain(label) for label in ("job", *WRITTEN, *WRITTEN_WHERE_NEEDED)}
-_NEEDS_NO_QUOTES = re.compile(r'[^;,"\s]([^;,"\n]*[^;,"\s])?')
-
-
-class Column(NamedTuple):
-    """A workbook shows a `moment` as a date, a `deadline` at midnight as 23:59, and a `length` as hours."""
-
-    label: str
-    is_text: bool = False
-    shows: Literal["moment", "deadline", "length", None] = None
-
-
-class Field(NamedTuple):
-    """A column, and its cell for the job that is placed at a position."""
-
-    column: Column
-    cell: Callable[[int, Placement], str]
+_FIRST = (
+    "position",
+    "job",
+    "rate",
+    "base_time",
+    "weight",
+    "start_time",
+    "processing_time",
+    "completion_time",
+)
+_REMEMBERED_DIGITS = 15
+CLASH = "input "  # Before the label of a user's column that would be taken for one of the plan's.
 
 
 def span(later: mpq | mpfr, earlier: mpq | mpfr) -> mpfr:
@@ -41,157 +43,143 @@ def span(later: mpq | mpfr, earlier: mpq | mpfr) -> mpfr:
     return difference if SHOWN.mul(SHOWN.abs(difference), 10**40) > later else mpfr(0)
 
 
-def rows_of(fields: Sequence[Field], placements: Iterable[Placement]) -> Iterator[list[str]]:
-    cells = [field.cell for field in fields]
-    return ([cell(position, placed) for cell in cells] for position, placed in enumerate(placements, 1))
-
-
-def fields_of(instance: Instance, digits: int) -> list[Field]:
-    """Inputs are written exactly, and computed times to `digits`. Each row makes sense without the others."""
-    fields = [
-        Field(Column("position"), lambda position, _: str(position)),
-        _texts("job", instance.names),
-        _numbers("rate", instance.rates),
-        _numbers("base_time", instance.base_times),
-        _numbers("weight", instance.weights),
-        *_times(instance, digits),
-        *_dates(instance),
-        *_shop(instance),
-    ]
-    taken = _RESERVED | {plain(field.column.label) for field in fields}
-    for name, values in instance.columns.items():
-        label = f"input {name}" if plain(name) in taken else name
-        is_moment = (instance.duration.name, name) == ("step", "threshold")
-        fields.append(_moments(label, values, instance) if is_moment else _numbers(label, values))
-    return fields
-
-
-def extra_fields(instance: Instance) -> list[Field]:
-    """The user's other columns. None may be mistaken for one that was used when the file is read again."""
-    stated = {"machines": instance.has_machines, "setups": instance.setups}
-    harmless = {None, "job", *(role for role, option in ROLE_OPTIONS.items() if not stated.get(option))}
-    return [
-        _texts(
-            label
-            if meaning_of(label).role in harmless and plain(label) not in _RESERVED
-            else f"input {label}",
-            cells,
-        )
-        for label, cells in instance.origin.extras.items()
-        if plain(label) not in map(plain, instance.columns)
-    ]
-
-
-def record_field(instance: Instance, record: dict[str, Any]) -> Field:
-    usual, last = record_cells(record, len(instance))
-    return Field(Column("made_with", True), lambda position, _: last if position == len(instance) else usual)
-
-
-def table_fields(instance: Instance, digits: int) -> list[Field]:
-    """All that a flat table holds."""
-    record = record_of(instance)
-    last = [record_field(instance, record)] if version_of(instance, record) > 2 else []
-    return [*fields_of(instance, digits), *extra_fields(instance), *last]
-
-
-def _times(instance: Instance, digits: int) -> Iterator[Field]:
-    shown, dues = partial(decimal_string, digits=digits), instance.due_dates
-
-    # Without `made_with`, the first row states the start time, as its own start less its wait.
-    def first_start(placed: Placement) -> mpq:
-        return max(instance.start_time, instance.release_times[placed.job])
-
-    def start(position: int, placed: Placement) -> str:
-        return (
-            exact_string(first_start(placed)) if position == 1 and instance.is_affine else shown(placed.start)
-        )
-
-    def idle(position: int, placed: Placement) -> str:
-        if position == 1 and instance.is_affine:
-            return exact_string(first_start(placed) - instance.start_time)
-        return shown(span(placed.start, SHOWN.add(placed.free, placed.setup)))
-
-    def lateness(_: int, placed: Placement) -> str:
-        return "" if dues[placed.job] is None else shown(span(placed.completion, dues[placed.job]))
-
-    yield Field(Column("start_time"), start)
-    yield Field(Column("processing_time"), lambda _, placed: shown(placed.processing))
-    yield Field(Column("completion_time"), lambda _, placed: shown(placed.completion))
-    if any(instance.release_times):
-        yield _moments("release_time", [release or None for release in instance.release_times], instance)
-    if any(instance.release_times) or instance.has_precedences:
-        yield Field(Column("idle_time"), idle)
-    if instance.has_due_dates:
-        yield _moments("due_date", dues, instance)
-        yield Field(Column("lateness"), lateness)
-    if instance.has_machines or instance.setups:
-        yield Field(Column("setup_time"), lambda _, placed: shown(placed.setup))
-
-
-def _dates(instance: Instance) -> Iterator[Field]:
-    if epoch := instance.origin.epoch:
-        zero = epoch.text(mpq(0), exact=True) or ""
-        yield Field(Column("starts_at", shows="moment"), lambda _, placed: epoch.text(placed.start) or "")
-        yield Field(Column("ends_at", shows="moment"), lambda _, placed: epoch.text(placed.completion) or "")
-        yield Field(Column("time_zero", True), lambda *_: zero)
-    if unit := instance.origin.unit:
-        yield Field(Column("time_unit", True), lambda *_: unit)
-
-
-def _shop(instance: Instance) -> Iterator[Field]:
-    machines = [machine.name for machine in instance.machines]
-    if instance.has_machines:
-        yield Field(Column("machine", True), lambda _, placed: machines[placed.machine])
-        if any(instance.allowed_machines):
-            yield _lists("allowed_machines", instance.allowed_machines, machines)
-    if instance.has_precedences:
-        yield _lists("after", instance.after, instance.names)
-    if instance.setups:
-        families = tuple(map(setup_labels(instance).__getitem__, instance.setups.families))
-        if families != instance.names:
-            yield _texts("family", families)
-    if any(cap is not None for cap in instance.max_times):
-        yield _numbers("max_time", instance.max_times)
-
-
-def _texts(label: str, texts: Sequence[str]) -> Field:
-    return Field(Column(label, True), lambda _, placed: texts[placed.job])
-
-
-def _numbers(label: str, values: Sequence[mpq | None]) -> Field:
-    return Field(
-        Column(label), lambda _, placed: "" if (own := values[placed.job]) is None else exact_string(own)
+def metadata_of(instance: Instance) -> dict[str, Any]:
+    """All that a plan keeps besides its rows."""
+    aim, origin = instance.objective, instance.origin
+    kept = {
+        "by_default": aim.is_built_in
+        and aim.name == "total"
+        and not (instance.has_due_dates or origin.options.get("objective")),
+        "hidden": sorted(
+            _carried_label(instance, label) if label in origin.extras else label
+            for label in origin.hidden - {*COMPUTED}
+        ),
+        "labels": {role: label for role, label in origin.columns.items() if label != role},
+    }
+    return (
+        {"version": VERSION, **origin.options, "start": exact_string(instance.start_time)}
+        | {"objective": aim.name if aim.is_built_in else f"your own {aim.name}"}
+        | {"carried": [_carried_label(instance, label) for label in origin.extras]}
+        | shop_options(instance.derived(with_common_labels))
+        | {name: value for name, value in kept.items() if value}
     )
 
 
-def _moments(label: str, times: Sequence[mpq | None], instance: Instance) -> Field:
-    if not (epoch := instance.origin.epoch):
-        return _numbers(label, times)
+class PlanTable:
+    """The `columns` have their cells by job. Inputs are exact, and computed times have so many `digits`.
 
-    def cell(_: int, placed: Placement) -> str:
-        time = times[placed.job]
-        return "" if time is None else epoch.text(time, exact=True) or exact_string(time)
+    The rows are in order of start, with the jobs left out last. Each makes sense without the others.
+    """
 
-    return Field(Column(label, shows="moment"), cell)
+    def __init__(self, schedule: Any, digits: int) -> None:
+        self._schedule, self._shown = schedule, partial(decimal_string, digits=digits)
+        instance = self._instance = schedule.instance.derived(with_common_labels)
+        self.placed = {each.job: each for each in schedule.placements(exact=False)}
+        self.jobs = [*self.placed, *schedule.left_out]
+        columns = job_columns(instance) | dict(self._times()) | dict(self._decisions())
+        self.columns = dict(
+            sorted(columns.items(), key=lambda each: (*_FIRST, each[0].label).index(each[0].label))
+        )
+        self.extras = {
+            Column(_carried_label(instance, label), True, is_hidden=label in instance.origin.hidden): cells
+            for label, cells in instance.origin.extras.items()
+            if plain(label) not in map(plain, instance.columns)
+        }
+        self.columns |= self.extras | {Column("as_written", True, is_hidden=True): self._as_written()}
+
+    def add_metadata(self, metadata: dict[str, Any]) -> None:
+        usual, last = metadata_cells(metadata, len(self.jobs))
+        cells = self.columns[Column("made_with", True, is_hidden=True)] = [usual] * len(self.jobs)
+        cells[self.jobs[-1]] = last
+
+    def rows(self) -> Iterator[list[str]]:
+        columns = list(self.columns.values())
+        return ([cells[job] for cells in columns] for job in self.jobs)
+
+    def _each(self, cell: Any) -> list[str]:
+        """`cell` of each job's placement."""
+        return [cell(self.placed[job]) if job in self.placed else "" for job in range(len(self.jobs))]
+
+    def _times(self) -> Iterator[tuple[Column, Sequence[str]]]:
+        instance, each, shown = self._instance, self._each, self._shown
+        dues, positions = (
+            instance.due_dates,
+            {job: str(position) for position, job in enumerate(self.placed, 1)},
+        )
+        yield Column("position"), each(lambda p: positions[p.job])
+        yield Column("start_time"), each(lambda p: shown(p.start))
+        yield Column("processing_time"), each(lambda p: shown(p.processing))
+        yield Column("completion_time"), each(lambda p: shown(p.completion))
+        if any(instance.release_times) or instance.has_precedences:
+            ready = lambda p: SHOWN.add(p.free, p.setup + (p.maintenance or 0))  # noqa: E731
+            yield Column("idle_time"), each(lambda p: shown(span(p.start, ready(p))))
+        if instance.has_due_dates:
+            yield (
+                Column("lateness"),
+                each(lambda p: "" if dues[p.job] is None else shown(span(p.completion, dues[p.job]))),
+            )
+        if instance.has_machines or instance.setups:
+            yield Column("setup_time"), each(lambda p: shown(p.setup))
+        if epoch := instance.origin.epoch:
+            yield Column("starts_at", shows="moment"), each(lambda p: epoch.text(p.start) or "")
+            yield Column("ends_at", shows="moment"), each(lambda p: epoch.text(p.completion) or "")
+            yield Column("time_zero", True), [epoch.text(mpq(0), exact=True) or ""] * len(dues)
+        if unit := instance.origin.unit:
+            yield Column("time_unit", True), [unit] * len(dues)
+
+    def _decisions(self) -> Iterator[tuple[Column, Sequence[str]]]:
+        instance, each = self._instance, self._each
+        if instance.has_machines:
+            yield Column("machine", True), each(lambda p: instance.machines[p.machine].name)
+        if instance.has_maintenance:
+            yield Column("maintained", True), each(lambda p: "" if p.maintenance is None else "yes")
+        if instance.has_optional_jobs:
+            yield (
+                Column("left_out", True),
+                ["" if job in self.placed else "yes" for job in range(len(instance))],
+            )
+        if self._schedule.overrun:
+            broken: dict[int, list[str]] = {}
+            for limit in self._schedule.broken_limits:
+                broken.setdefault(limit.job, []).append(f"BROKEN: {limit.limit}")
+            yield Column("broken_limit", True), each(lambda p: "; ".join(broken.get(p.job, ())))
+
+    def _as_written(self) -> list[str]:
+        instance, place = self._instance, place_of(self._instance)
+        before = {later: earlier for own in self._schedule.plan for earlier, later in pairwise(own)}
+        priorities = instance.origin.extras.get(instance.origin.columns.get("priority", ""))
+
+        def cell(job: int) -> str:
+            times, left = self.placed.get(job), instance.remaining[job]
+            start, work, end = (
+                times and decimal_string(getattr(times, name), _REMEMBERED_DIGITS)
+                for name in ("start", "processing", "completion")
+            )
+            other, came_from = (
+                (instance.names[before[job]], place(before[job])) if job in before else (None, None)
+            )
+            remaining = "" if left is None else exact_string(left)
+            priority = priorities[job] if priorities else None
+            return json.dumps(
+                AsWritten(instance.names[job], start, work, end, other, came_from, remaining, priority)
+            )
+
+        return list(map(cell, range(len(instance))))
 
 
-def _lists(label: str, lists: Sequence[Sequence[int]], names: Sequence[str]) -> Field:
-    if not all(_NEEDS_NO_QUOTES.fullmatch(name) and not is_blank(name) for name in names):
-        names = ['"{}"'.format(name.replace('"', '""')) for name in names]
-    return _texts(label, ["; ".join(names[index] for index in own) for own in lists])
+def _carried_label(instance: Instance, label: str) -> str:
+    """The label of a user's other column. It must not be mistaken for one that was used."""
+    stated = {"machines": instance.has_machines, "setups": any(instance.setups_on)}
+    harmless = {None, "job", *(role for role, option in ROLE_OPTIONS.items() if not stated.get(option))}
+    is_harmless = meaning_of(label).role in harmless and plain(label) not in map(plain, ("job", *COMPUTED))
+    return label if is_harmless else CLASH + label
 
 
-def as_frame(instance: Instance, placements: Iterable[Placement]) -> Any:
-    try:
-        import pandas
-    except ImportError:
-        raise InputError("a data frame needs pandas: run pip install pandas") from None
-    fields = table_fields(instance, 17)
-    rows = rows_of(fields, placements)
-    frame = pandas.DataFrame(rows, columns=[field.column.label for field in fields])
-    for (label, is_text, shows), _ in fields:
-        if not (is_text or shows):
-            frame[label] = [
-                float(mpfr(mpq(text) if "/" in text else text or "nan", 53)) for text in frame[label]
-            ]
-    return frame.astype({"position": int})
+def as_frame(schedule: Any) -> Any:
+    """The written plan as a pandas data frame, with floats for its numbers."""
+    table = PlanTable(schedule, 17)
+    table.add_metadata(metadata_of(schedule.instance))
+    frame = import_pandas().DataFrame(table.rows(), columns=[column.label for column in table.columns])
+    for label in (column.label for column in table.columns if not (column.is_text or column.shows)):
+        frame[label] = [float(mpfr(mpq(text) if "/" in text else text or "nan", 53)) for text in frame[label]]
+    return frame.astype({"position": "Int64" if schedule.left_out else int})

@@ -8,7 +8,6 @@ from gmpy2 import mpq
 from vshape.arithmetic.rational import decimal_string
 from vshape.errors import printable
 from vshape.files.cells.units import SECONDS
-from vshape.files.shop.day_ends import has_day_ends
 from vshape.instance import Instance
 
 _MINUTE, _HOUR, _DAY = 60, 3600, 86_400
@@ -20,7 +19,7 @@ class TimeFormat:
 
     def __init__(self, instance: Instance) -> None:
         self._unit, self._epoch = instance.origin.unit, instance.origin.epoch
-        self._start, self._has_day_ends = self._local(instance.start_time), has_day_ends(instance)
+        self._start = self._local(instance.start_time)
 
     @property
     def zone(self) -> str:
@@ -67,10 +66,15 @@ class TimeFormat:
         year = f" {local.year}" if in_full or local.year != self._start.year else ""
         return f"{day_name(local)}{year} {clock}"
 
+    def day(self, time: Any) -> str:
+        """The date in full, if there is one."""
+        local = self._local(time) if self._epoch and self._epoch.dated else None
+        return f"{local:%A} {local.day} {local:%B %Y}" if local else ""
+
     def deadline(self, time: Any) -> str:
-        """With working hours, midnight is 24:00 of the day that it ends: the last on which work counts."""
+        """Midnight is 24:00 of the day that it ends: the last on which work counts."""
         local = self._local(time)
-        if not (self._has_day_ends and self._epoch and self._epoch.dated and local):
+        if not (self._epoch and self._epoch.dated and local):
             return self.moment(time)
         if local.time() != datetime.min.time() or local.toordinal() == 1:
             return self.moment(time)

@@ -4,17 +4,25 @@ import csv
 import json
 import os
 from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from vshape.arithmetic.rational import decimal_string, exact_string
-from vshape.errors import import_extra
+from vshape.arithmetic.rational import decimal_string
+from vshape.errors import InputError, import_extra
 from vshape.files.cells.escaping import escape
 from vshape.files.output.atomic import check_destination, replacing
-from vshape.files.output.handout import write_handout
+from vshape.files.output.handouts import printed_columns
+from vshape.files.output.instance_tables import Column
 from vshape.files.output.pages import Book
-from vshape.files.output.record import record_of, version_of
-from vshape.files.output.rows import Column, extra_fields, fields_of, rows_of, table_fields
+from vshape.files.output.rows import PlanTable, metadata_of
+from vshape.files.output.workbook import write_workbook
+from vshape.files.plans.metadata import VERSION
+from vshape.files.plans.remarks import handouts, remarks_in
+from vshape.files.sources.workbook import Workbook
+from vshape.instance import Instance
+from vshape.model.origin import Remark
 from vshape.schedule import Schedule
 
 _DIGITS = 30
@@ -30,39 +38,59 @@ class Sheet(NamedTuple):
     is_ascii: bool
 
 
-def write_schedule(schedule: Schedule, path: str | os.PathLike[str]) -> None:
-    """Write the jobs and their times atomically, in the format that the path's suffix names."""
-    suffix = check_schedule_path(path)
-    schedule = getattr(schedule, "schedule", schedule)
+def write_schedule(
+    schedule: Schedule, path: str | os.PathLike[str], *, print_columns: str | Iterable[str] | None = None
+) -> None:
+    """Write a plan, atomically. It reads back with `read_jobs`, and docs/plans.md describes it.
+
+    Parameters
+    ----------
+    schedule
+        The plan, or a result that holds one.
+    path
+        Its suffix names the format: .csv, .json or .xlsx. Notes on the crews' sheets of a workbook that is
+        already there are kept.
+    print_columns
+        The columns of a crew's sheet, besides the job and its times. By default, all of the user's own.
+    """
+    suffix, schedule = check_schedule_path(path), getattr(schedule, "schedule", schedule)
+    if print_columns is not None:
+        schedule = Schedule.trusted(with_print_columns(schedule.instance, print_columns), schedule.array)
+    instance = schedule.instance
     if suffix == ".xlsx":
         with replacing(path) as scratch:
-            return write_handout(schedule, scratch)
-    instance, origin = schedule.instance, schedule.instance.origin
-    if suffix == ".json":
-        fields, head = [*fields_of(instance, _DIGITS), *extra_fields(instance)], _head(schedule)
-    else:
-        fields, head = table_fields(instance, _DIGITS), {}
-    labels = [
-        *(machine.name for machine in instance.machines),
-        *(getattr(instance.setups, "labels", None) or ()),
-    ]
-    texts = [instance.names, labels, instance.columns, origin.extras, *origin.extras.values()]
-    rows, is_ascii = (
-        rows_of(fields, schedule.placements(exact=False)),
-        all("".join(each).isascii() for each in texts),
-    )
-    write_sheet(Sheet([field.column for field in fields], rows, head, "jobs", is_ascii), path)
-
-
-def _head(schedule: Schedule) -> dict[str, Any]:
-    instance, record = schedule.instance, record_of(schedule.instance)
+            return write_workbook(schedule, scratch, [*instance.origin.remarks, *_remarks_at(Path(path))])
+    table, metadata = PlanTable(schedule, _DIGITS), metadata_of(instance)
     head = {
-        "format_version": (version := version_of(instance, record)),
-        "objective": decimal_string(schedule.objective),
+        "format_version": VERSION,
+        "objective": suffix == ".json" and decimal_string(schedule.objective),
         "objective_name": instance.objective.name,
-        "start_time": exact_string(instance.start_time),
+        "start_time": metadata["start"],
+        "made_with": metadata,
     }
-    return head | {"made_with": record} if version > 2 else head
+    if suffix != ".json":
+        table.add_metadata(metadata)
+    texts = (
+        text for column, cells in table.columns.items() if column.is_text for text in (column.label, *cells)
+    )
+    write_sheet(Sheet(list(table.columns), table.rows(), head, "jobs", all(map(str.isascii, texts))), path)
+
+
+def with_print_columns(instance: Instance, labels: str | Iterable[str]) -> Instance:
+    """The instance, whose crews' sheets will have these columns. It is an error if it lacks one."""
+    labels = [label.strip() for label in (labels.split(",") if isinstance(labels, str) else labels)]
+    options = {**instance.origin.options, "print_columns": [label for label in labels if label] or ["job"]}
+    instance = instance.with_origin(replace(instance.origin, options=options))
+    printed_columns(instance)
+    return instance
+
+
+def _remarks_at(path: Path) -> list[Remark]:
+    """Those in the workbook that is about to be replaced."""
+    with suppress(OSError, InputError):
+        book = Workbook(path.read_bytes())
+        return list(remarks_in(book, handouts(book)))
+    return []
 
 
 def write_sheet(sheet: Sheet, path: str | os.PathLike[str]) -> None:
@@ -101,16 +129,14 @@ def _write_json(sheet: Sheet, path: Path) -> None:
     with path.open("w", encoding="utf-8") as file:
         file.write(json.dumps(sheet.head)[:-1] + f', "{sheet.key}": [')
         for index, row in enumerate(sheet.rows):
-            record = dict(zip(labels, row, strict=True)) | {labels[0]: index + 1}
+            record = dict(zip(labels, row, strict=True)) | {labels[0]: None if row[0] == "" else index + 1}
             file.write(f"{',' * bool(index)}\n{json.dumps(record)}")
         file.write("\n]}\n")
 
 
 def _write_xlsx(sheet: Sheet, path: Path) -> None:
     with Book.at(path) as book:
-        page = book.page(sheet.key, sheet.columns)
-        for row in sheet.rows:
-            page.add(row)
+        book.add_table(sheet.key, sheet.columns, sheet.rows)
 
 
 _WRITERS = {".csv": _write_csv, ".json": _write_json, ".xlsx": _write_xlsx}

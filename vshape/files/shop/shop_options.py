@@ -16,7 +16,7 @@ from vshape.files.cells.timescale import ASK_FOR_UNIT, Timescale
 from vshape.files.cells.units import SECONDS
 from vshape.files.jobs.plausibility import rough_plan
 from vshape.files.options import RawTable, ReadOptions, is_none
-from vshape.files.shop import dates, day_ends
+from vshape.files.shop import dates
 from vshape.files.shop.closures import closures_in, stretch_of
 from vshape.files.shop.hours import DAY, Hours, read_hours
 from vshape.files.shop.machines import StatedMachines
@@ -52,7 +52,7 @@ class StatedShop:
     """Read in two steps: the jobs need the hours and the machines' names, and the rest needs their unit."""
 
     def __init__(self, options: ReadOptions, jobs: RawTable) -> None:
-        self._options, self._report, self._is_in_a_workbook = options, options.report, jobs.book is not None
+        self._options, self._report = options, options.report
         self._hours, self._holidays = (
             _common_hours(options.hours),
             None if is_none(options.holidays) else str(options.holidays),
@@ -105,10 +105,7 @@ class StatedShop:
             options.due_clock,
         )
         self.statement = Statement(calendar, machines, *words, list(map(str, holidays)))
-        found = {"machines": machines, "setups": setups.get(None), "calendar": calendar}
-        if self._is_in_a_workbook and scale.epoch and jobs["due_dates"]:
-            found["due_dates"] = day_ends.from_cells(jobs["due_dates"], scale.epoch)
-        return found
+        return {"machines": machines, "setups": setups.get(None), "calendar": calendar}
 
     def report_columns(self, names: Mapping[str, Names]) -> list[str]:
         """Put the tables through the guard, and return the notes on those that a person laid out."""

@@ -82,7 +82,7 @@ class MomentColumn:
         moments = {cell for cell in cells if isinstance(cell, datetime) and not cell.tzinfo}
         midnights = {moment: moment.date() for moment in moments if moment.time() == time()}
         are_dates = not table.layout.is_typed_in and midnights.keys() == moments  # As programs store them.
-        if not (are_dates or (scale.plan_has_day_ends and self._role == "due_date")):
+        if not are_dates:
             midnights = {}
         return [
             midnights.get(cell) or (stamps.get(cell, cell) if is_typed else self._as_written(cell))

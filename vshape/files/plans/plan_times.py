@@ -1,4 +1,4 @@
-"""Going on from a plan that `write_schedule` made, which a person may have edited since."""
+"""A written plan's unit, time zero and start. Early versions leave some to be worked out from the rows."""
 
 from collections.abc import Iterable
 from contextlib import suppress
@@ -11,7 +11,7 @@ from vshape.errors import InputError
 from vshape.files.cells.content import text_of
 from vshape.files.cells.moments import Moments
 from vshape.files.cells.numerals import number
-from vshape.files.cells.timescale import SOME_DAY, Timescale
+from vshape.files.cells.timescale import SOME_DAY
 from vshape.files.cells.units import SECONDS, unit_named
 from vshape.files.options import Row
 from vshape.files.tables.table import Table
@@ -19,7 +19,7 @@ from vshape.files.tables.table import Table
 _MINUTE = timedelta(minutes=1)
 
 
-class WrittenPlan(NamedTuple):
+class PlanTimes(NamedTuple):
     """What holds for a whole plan. `start` counts from `zero`, in `unit`."""
 
     unit: str | None = None
@@ -32,15 +32,15 @@ def first_filled(rows: Iterable[Row], column: int | None) -> Any:
     return next(filter(text_of, cells), None)
 
 
-def written_plan(table: Table, rows: list[Row], stated_start: mpq | None) -> WrittenPlan:
+def plan_times(table: Table, rows: list[Row], stated_start: mpq | None) -> PlanTimes:
     """`rows` include those that the table has skipped."""
     if not (written := table.header.written):
-        return WrittenPlan()
+        return PlanTimes()
     unit = unit_named(text_of(first_filled(rows, written.get("time_unit"))))
     zero = first_filled(rows, written.get("time_zero"))
     if zero is None and {"starts_at", "ends_at"} <= written.keys():
         unit, zero = _recovered(table, [unit] if unit else list(SECONDS))
-    return WrittenPlan(unit, zero, _first_start(table) if stated_start is None else stated_start)
+    return PlanTimes(unit, zero, _first_start(table) if stated_start is None else stated_start)
 
 
 def _recovered(table: Table, units: list[str]) -> tuple[str | None, Any]:
@@ -93,35 +93,3 @@ def _rough(cell: Any) -> float:
         return float(numerator) / float(denominator or 1)
     except (ValueError, ZeroDivisionError):
         return 0.0  # So that it is chosen, and reported.
-
-
-def start_growth_of_new_jobs(table: Table, scale: Timescale, jobs: dict[str, Any]) -> None:
-    """Change the arguments of the instance, so that jobs added to a plan grow only from its new start.
-
-    That is growth from release. A job that grew from before its release gets that part into its base time.
-    """
-    options, rates, start = table.options, jobs["rates"], scale.start
-    is_continued = table.header.written and start and scale.epoch
-    if not is_continued or not any(rate and is_new for rate, is_new in zip(rates, table.is_new, strict=True)):
-        return
-    if options.law.name != "linear" or options.given_growth_from == "zero":
-        if options.law.uses_rates:
-            options.report.notes.append(
-                "The new jobs count their time from the plan's time zero, as the others do."
-            )
-        return
-    bases, releases = jobs["base_times"], jobs["release_times"] or [None] * len(rates)
-    for job, (rate, is_new) in enumerate(zip(rates, table.is_new, strict=True)):
-        origin = start if is_new else mpq(0)
-        if rate and options.growth_from != "release":
-            releases[job] = max(releases[job] or origin, origin)
-            bases[job] += rate * (releases[job] - origin)
-        elif rate and releases[job] is None:
-            releases[job] = origin
-    jobs.update(release_times=releases, growth_from="release")
-    options.report.notes.append(
-        "A new job without a release grows from the new start."
-        if options.growth_from == "release"
-        else "The new jobs grow from the new start, not from the plan's first. To that end, each job's base "
-        "time is now its time at its release, as with --growth-from release."
-    )

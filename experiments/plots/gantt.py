@@ -8,24 +8,25 @@ from itertools import chain, islice
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
-from gmpy2 import mpq
 
 from experiments.plots.figures import label, new_figure, prepared
 from experiments.plots.time_axis import Stretch, TimeAxis, gaps
 from vshape import Placement, Schedule
+from vshape.files.output.summary import plan_end
 from vshape.files.output.time_format import TimeFormat, machine_title
-from vshape.model.calendar import first_reaching, worked_by
+from vshape.model.open_time import working_span
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 _ON_TIME, _LATE, _SETUP, _CLOSED = "#a9cdea", "#f5b0a0", "#f2c14e", "#e2e2e2"
 _DARK_BLUE, _DARK_RED, _PAUSED, _HATCH = "#2b5d8a", "#b2182b", "#f4f4f4", "#cccccc"
-_BAR, _DUE = 0.36, 0.53  # From a lane's middle to its bars' edges, and to its due dates.
+_MAINTENANCE, _WINDOW = "#7fbf7b", "#6a3d9a"
+_BAR, _DUE, _LIMIT = 0.33, 0.46, -0.39  # From a lane's middle to its bars' edges, due dates and windows.
 _FURTHEST_DUE = 0.1  # Of the plan's length. The chart goes on that far after it, to show due dates.
 _MOST_CLOSURES = 1000  # Of one machine. More would be finer than a pixel.
 _MOST_NAMED = 1000  # Jobs.
-_MOST_JOINED = 60  # Jobs. With more, only the late ones are joined to their due dates.
+_MOST_JOINED = 15  # Jobs that a line joins to their due dates. More would be a tangle.
 _LETTER, _LINE = 0.6 / 72, 1.2 / 72  # Inches for each point of a font's size.
 
 
@@ -34,6 +35,7 @@ class _Bar(NamedTuple):
 
     name: str
     lane: int
+    maintenance: list[Stretch]
     setup: list[Stretch]
     work: list[Stretch]
     due: float | None
@@ -45,10 +47,23 @@ class _Bar(NamedTuple):
 
 
 def plot_gantt(schedule: Schedule, ax: Axes | None = None) -> Axes:
-    """Each machine's jobs over time, with setups, pauses, closed time and due dates. Late jobs are red."""
+    """Draw each machine's jobs over time, with setups, maintenance, pauses, due dates and windows.
+
+    Parameters
+    ----------
+    schedule
+        The plan, or a result that holds one. Its late jobs are red.
+    ax
+        Where to draw. By default, a new figure of a size that suits.
+
+    Returns
+    -------
+    Axes
+        The chart.
+    """
     schedule = getattr(schedule, "schedule", schedule)
     instance, placements = schedule.instance, list(schedule.placements(exact=False))
-    end, lanes = max(placement.completion for placement in placements), len(instance.machines)
+    end, lanes = plan_end(schedule), len(instance.machines)
     ax = prepared(ax or new_figure(*_size(schedule)).add_subplot(), _title(schedule, end), "", "")
     reach = end + (end - instance.start_time) * _FURTHEST_DUE
     edge = max([end, *(due for due in instance.due_dates if due is not None and due <= reach)])
@@ -61,17 +76,18 @@ def plot_gantt(schedule: Schedule, ax: Axes | None = None) -> Axes:
     bars = [_bar(schedule, each, closed[each.machine], axis, is_late=each.job in late) for each in placements]
 
     shaded = [(lane, stretch) for lane in range(lanes) for stretch in closed[lane]]
-    _boxes(ax, shaded, 0.5, f"closed{note}", color=_CLOSED, linewidth=0, antialiased=False, shift=0.1)
+    _boxes(ax, shaded, 0.5, f"closed{note}", color=_CLOSED, linewidth=0, antialiased=False, shift=0.05)
     _draw_jobs(ax, bars)
     _draw_due_dates(ax, bars, axis.limits)
+    _draw_limits(ax, schedule, dict(zip(schedule.order, bars, strict=True)), axis)
     names = [label(machine_title(machine.name)) for machine in instance.machines]
     named = range(0, lanes if instance.has_machines else 0, lanes // 60 + 1)
     ax.set_yticks(named, [names[lane] for lane in named])
-    ax.set_ylim(lanes - 0.4, -0.4)
+    ax.set_ylim(lanes - 0.45, -0.45)
     ax.tick_params(axis="y", length=0)
     ax.spines["left"].set_visible(False)
     ax.set_axisbelow(True)
-    ax.legend(frameon=False, loc="lower right", bbox_to_anchor=(1, 1), ncols=7, fontsize="small", borderpad=0)
+    ax.legend(frameon=False, loc="lower right", bbox_to_anchor=(1, 1), ncols=6, fontsize="small", borderpad=0)
     ax.figure.get_figure(root=True).draw_without_rendering()  # What has room depends on the layout.
     axis.label(all_closed)
     if len(bars) <= _MOST_NAMED:
@@ -92,7 +108,10 @@ def _title(schedule: Schedule, end: Any) -> str:
     instance, times = schedule.instance, TimeFormat(schedule.instance)
     period = " to ".join(times.moment(time, in_full=True) for time in (instance.start_time, end))
     late = f", {len(schedule.late_jobs) or 'none'} late" if instance.has_due_dates else ""
-    return f"{period}\n{len(schedule):,} {'job' if len(schedule) == 1 else 'jobs'}{late}"
+    rest = f", {len(schedule.left_out):,} left out" * bool(schedule.left_out) + ". BROKEN LIMITS" * bool(
+        schedule.overrun
+    )
+    return f"{period}\n{len(schedule):,} {'job' if len(schedule) == 1 else 'jobs'}{late}{rest}"
 
 
 def _closed(schedule: Schedule, machine: int, end: Any, axis: TimeAxis) -> list[Stretch]:
@@ -109,15 +128,16 @@ def _bar(
 ) -> _Bar:
     instance = schedule.instance
     calendar, due = instance.calendars[placed.machine], instance.due_dates[placed.job]
-    set_up = mpq(placed.free) + placed.setup
-    if calendar and placed.setup:
-        hours = calendar.working_time
-        set_up = first_reaching(hours, worked_by(hours, mpq(placed.free)) + placed.setup)
+    maintained = (
+        working_span(calendar, placed.free, placed.maintenance)[1] if placed.maintenance else placed.free
+    )
+    set_up = working_span(calendar, maintained, placed.setup)[1] if placed.setup else maintained
     start, end = axis.x(placed.start), axis.x(placed.completion)
     return _Bar(
         instance.names[placed.job],
         placed.machine,
-        list(gaps(closed, axis.x(placed.free), axis.x(set_up))) if placed.setup else [],
+        list(gaps(closed, axis.x(placed.free), axis.x(maintained))) if placed.maintenance else [],
+        list(gaps(closed, axis.x(maintained), axis.x(set_up))) if placed.setup else [],
         list(gaps(closed, start, end)) or [(start, end)],
         None if due is None else axis.x(due),
         is_late,
@@ -139,10 +159,12 @@ def _draw_jobs(ax: Axes, bars: Sequence[_Bar]) -> None:
     )
     setups = [(bar.lane, piece) for bar in bars for piece in bar.setup]
     _boxes(ax, setups, _BAR / 2, "setup", color=_SETUP, linewidth=0, zorder=1.5)
+    maintenance = [(bar.lane, piece) for bar in bars for piece in bar.maintenance]
+    _boxes(ax, maintenance, _BAR, "maintenance", color=_MAINTENANCE, linewidth=0, zorder=1.5)
 
 
 def _draw_due_dates(ax: Axes, bars: Sequence[_Bar], limits: Stretch) -> None:
-    """A mark under the lane, joined to the end of its job."""
+    """A mark under the lane. Lines join them to their jobs: all of a few, or else only the latest jobs."""
     from matplotlib.collections import LineCollection
 
     few = len(bars) <= _MOST_JOINED
@@ -153,9 +175,38 @@ def _draw_due_dates(ax: Axes, bars: Sequence[_Bar], limits: Stretch) -> None:
             places = np.array([(due, bar.lane + _DUE) for due, bar in shown])
             size = 5 if len(bars) <= _MOST_NAMED else 1.5
             ax.plot(*places.T, "^", color=color, markersize=size, label=name, scalex=False, clip_on=False)
-        if few or (is_late and len(shown) <= _MOST_JOINED):
-            lines = [[(due, bar.lane + _DUE), (bar.span[1], bar.lane + _BAR)] for due, bar in shown]
+        if few or is_late:
+            joined = sorted(shown, key=lambda each: each[0] - each[1].span[1])[:_MOST_JOINED]
+            lines = [[(due, bar.lane + _DUE), (bar.span[1], bar.lane + _BAR)] for due, bar in joined]
             ax.add_collection(LineCollection(lines, colors=color, linewidths=0.6, alpha=0.6), autolim=False)
+
+
+def _draw_limits(ax: Axes, schedule: Schedule, bars: dict[int, _Bar], axis: TimeAxis) -> None:
+    """Above each job, the window in which it has to start and the time by which it has to end."""
+    instance, windows, ends = schedule.instance, [], []
+    for job, bar in bars.items():
+        if (latest := instance.start_limits[job]) is not None:
+            opens = (
+                axis.x(instance.release_times[job])
+                if instance.release_times[job] > instance.start_time
+                else bar.span[0]
+            )
+            windows.append((bar.lane, tuple(np.clip(sorted([opens, axis.x(latest)]), *axis.limits))))
+        if (latest := instance.latest_ends[job]) is not None and axis.x(latest) <= axis.limits[1]:
+            ends.append((max(axis.x(latest), axis.limits[0]), bar.lane + _LIMIT))
+    _boxes(ax, windows, 0.02, "window to start in", _LIMIT, color=_WINDOW, alpha=0.6, linewidth=1)
+    if ends:
+        ax.plot(
+            *np.array(ends).T,
+            "v",
+            color=_WINDOW,
+            markersize=5,
+            label="latest end",
+            scalex=False,
+            clip_on=False,
+        )
+    broken = [(bars[each.job].lane, bars[each.job].span) for each in schedule.broken_limits]
+    _boxes(ax, broken, _BAR, "breaks a limit", facecolor="none", edgecolor=_WINDOW, linewidth=3, zorder=2.6)
 
 
 def _boxes(

@@ -41,7 +41,20 @@ _LINEAR_DECADES = 3
 
 
 def plot_rates(schedule: Schedule, ax: Axes | None = None) -> Axes:
-    """Each job's rate in run order, with the smallest marked."""
+    """Draw each job's rate in run order, with the smallest marked.
+
+    Parameters
+    ----------
+    schedule
+        The order to show.
+    ax
+        Where to draw. By default, a new figure.
+
+    Returns
+    -------
+    Axes
+        The picture.
+    """
     shape = "V-shaped" if schedule.is_v_shaped else "not V-shaped"
     ax = prepared(ax, f"Rates in run order ({shape})", "position", "rate")
     rates, size = schedule.rates, len(schedule)
@@ -70,7 +83,20 @@ def plot_rates(schedule: Schedule, ax: Axes | None = None) -> Axes:
 
 
 def plot_timeline(schedule: Schedule, ax: Axes | None = None) -> Axes:
-    """When each job runs. Where the time axis is linear and work never pauses, its growth is told apart."""
+    """Draw when each job runs. Where time is linear and work never pauses, its growth is told apart.
+
+    Parameters
+    ----------
+    schedule
+        The plan to show, with a row for each job.
+    ax
+        Where to draw. By default, a new figure.
+
+    Returns
+    -------
+    Axes
+        The picture.
+    """
     instance = schedule.instance
     ax = prepared(
         ax,
@@ -163,7 +189,20 @@ def _mark(
 
 
 def plot_front(front: Iterable[Schedule], ax: Axes | None = None) -> Axes:
-    """The points of a Pareto front, and the edge of what they beat."""
+    """Draw the points of a Pareto front, and the edge of what they beat.
+
+    Parameters
+    ----------
+    front
+        What `pareto_front` returns, or any schedules by rising makespan.
+    ax
+        Where to draw. By default, a new figure.
+
+    Returns
+    -------
+    Axes
+        The picture.
+    """
     schedules, is_complete = list(front), getattr(front, "complete", False)
     title = (
         f"Pareto front: {len(schedules):,} point{'s' * (len(schedules) > 1)}, "
@@ -181,7 +220,20 @@ def plot_front(front: Iterable[Schedule], ax: Axes | None = None) -> Axes:
 
 
 def plot_convergence(result: Result, ax: Axes | None = None) -> Axes:
-    """How far the best total was above the final one, iteration by iteration."""
+    """Draw how far the best value was above the final one, iteration by iteration.
+
+    Parameters
+    ----------
+    result
+        What `solve` returns.
+    ax
+        Where to draw. By default, a new figure.
+
+    Returns
+    -------
+    Axes
+        The picture.
+    """
     ax = prepared(
         ax,
         "Convergence",
@@ -210,7 +262,20 @@ def plot_convergence(result: Result, ax: Axes | None = None) -> Axes:
 
 
 def plot_v_shapes(jobs: Any, ax: Axes | None = None) -> Axes:
-    """The paper's Figure 1: the total of every V shape, with those in V_II bold. For up to 14 jobs."""
+    """Draw the paper's Figure 1: the total of every V shape, with those in V_II bold.
+
+    Parameters
+    ----------
+    jobs
+        A unit instance of up to 14 jobs, or anything that `as_instance` takes.
+    ax
+        Where to draw. By default, a new figure.
+
+    Returns
+    -------
+    Axes
+        The picture.
+    """
     instance = as_instance(jobs)
     if len(instance) > 14:
         raise InputError(f"all V shapes can be drawn for up to 14 jobs, not {len(instance)}")
@@ -234,7 +299,8 @@ def overview(schedule: Schedule, result: Result | None = None) -> Figure:
     Otherwise the rates, the timeline and, if a search improved on its start, its convergence.
     """
     instance, size = schedule.instance, len(schedule)
-    if instance.origin.epoch or instance.has_machines or instance.setups or any(instance.calendars):
+    is_a_shop = instance.has_machines or instance.setups or instance.has_limits or instance.has_optional_jobs
+    if is_a_shop or instance.origin.epoch or any(instance.calendars):
         return cast("Figure", plot_gantt(schedule).figure)
     panels = [(2.8, partial(plot_rates, schedule))] if instance.duration.uses_rates else []
     panels.append(

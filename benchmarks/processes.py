@@ -7,18 +7,11 @@ from functools import partial
 from pathlib import Path
 from statistics import median
 
+from benchmarks import plans
 from benchmarks.measuring import Given, Line, at_least, at_most, command, job_file
 from benchmarks.trials import CHECKOUT
 
 _PAPER, _DUE = (CHECKOUT / "examples" / name for name in ("paper-example-4.csv", "due-dates.csv"))
-_HOURS = (
-    "--hours",
-    "Mon-Fri 08:00-12:00 13:00-17:00",
-    "--start-time",
-    "2027-03-01 08:00",
-    "--time-unit",
-    "h",
-)
 
 
 def _beside(given: Given, what: str, run: Callable[[Path], float], rounds: int, most: float | None) -> Line:
@@ -72,26 +65,6 @@ def first_run(given: Given) -> Iterator[Line]:
 
 def compiling(given: Given) -> Iterator[Line]:
     yield _beside(given, "run_heuristic compile", partial(_cold, ["compile"]), 1, 0.6)
-
-
-def long_plans(given: Given) -> Iterator[Line]:
-    """Exact times would grow longer with every job."""
-    jobs = [f"J{job},{0.5 + job % 13 / 4},{(1 + job * 7 % 97) * 1e-8:.8f}" for job in range(10_000)]
-    chained = [f"{row},{f'J{job - 1}' * bool(job)}" for job, row in enumerate(jobs)]
-    shops = [
-        ("10,000 chained jobs on 30 crews", ["job,base_time,rate,after", *chained], ["--machines", 30]),
-        ("10,000 growing jobs on one machine", ["job,base_time,rate", *jobs], []),
-    ]
-    with tempfile.TemporaryDirectory() as folder:
-        for what, rows, options in shops[given.part]:
-            (file := Path(folder, "jobs.csv")).write_text("\n".join(rows))
-            (few := Path(folder, "few.csv")).write_text("\n".join(rows[:200]))
-            command(few, *options, *_HOURS, "--time-limit", 1)  # It may have to compile.
-            for suffix in ("csv", "xlsx"):
-                run = command(
-                    file, *options, *_HOURS, "--time-limit", 2, "--output", f"{folder}/plan.{suffix}"
-                )
-                yield at_most(f"{what}, {suffix}: seconds past the limit", run.seconds - 2, 3)
 
 
 def huge_shop(given: Given) -> Iterator[Line]:
@@ -157,7 +130,8 @@ SECTIONS = {
     "start-up": start_up,
     "first-run": first_run,
     "compile": compiling,
-    "long-plans": long_plans,
+    "long-plans": lambda _: plans.long_plans(),
+    "replanning": lambda _: plans.stability(),
     "huge-shop": huge_shop,
     "workers": workers,
     "memory": memory,

@@ -42,7 +42,22 @@ _STEPS = 10**6  # A uniform rate is a whole number of millionths of its range.
 
 
 def generate(family: str, jobs: int, seed: int = 0) -> Instance:
-    """A random instance. The same arguments give the same jobs on every machine and in every release."""
+    """Make a random instance. The same arguments give the same jobs on every machine and in every release.
+
+    Parameters
+    ----------
+    family
+        A name in `FAMILIES`, or a shop's features and machines, as in "setups+hours:4".
+    jobs
+        The number of jobs.
+    seed
+        Which of the family's instances of that size.
+
+    Returns
+    -------
+    Instance
+        Its objective is the total.
+    """
     check_family(family, jobs)
     if is_shop(family):
         return random_shop(*_shop_parameters(family), jobs, seed)

@@ -46,6 +46,13 @@ class Front:
         return f"<Front of {len(self)} points, {'complete' if self.complete else 'approximate'}>"
 
     def records(self) -> list[dict[str, Any]]:
+        """Give the points as data for JSON.
+
+        Returns
+        -------
+        list of dict
+            Each point's jobs by name, and its objective and makespan as text.
+        """
         return [
             {
                 **by_name(each),
@@ -56,7 +63,13 @@ class Front:
         ]
 
     def write(self, path: str | os.PathLike[str]) -> None:
-        """As CSV, JSON or xlsx. A row is a point, and its jobs follow by start, and then their machines."""
+        """Write a row for each point, with its jobs by start, and then their machines.
+
+        Parameters
+        ----------
+        path
+            A .csv, .json or .xlsx file.
+        """
         instance = self.schedules[0].instance
         head = {
             "format_version": format_version(instance),
@@ -98,11 +111,29 @@ def pareto_front(
     seed: int = 0,
     progress: Callable[[], object] | None = None,
 ) -> Front:
-    """The schedules that no other beats on both the objective and the makespan.
+    """Find the schedules that no other beats on both the objective and the makespan.
 
     Up to 20 jobs, or 12 in a shop or under another law, the exact programme gets four fifths of the time
     limit, which is 60 s by default. If that is not enough, Pareto local search gets the rest, or 5 s by
     default. Ctrl-C returns what there is.
+
+    Parameters
+    ----------
+    instance
+        An `Instance`, or anything that `as_instance` takes.
+    objective
+        What to set against the makespan. By default, the instance's objective.
+    time_limit
+        In seconds, for both methods together.
+    seed
+        Seeds the local search.
+    progress
+        Called now and then, without arguments.
+
+    Returns
+    -------
+    Front
+        A schedule for each point, and whether they are proven to be all.
     """
     instance, began = as_instance(instance).with_objective(objective), working_time()
     seconds = TimeLimit(_SECONDS if time_limit is None else time_limit).seconds

@@ -229,8 +229,8 @@ def _reference(report: Report) -> str:
 
 def _title(text: str, part: Group | str) -> str:
     if isinstance(part, tuple):
-        return f"{text}: {label(part[0])}, {part[1]} jobs"
-    return f"{text}: {label(part)}" if part else text
+        return f"{text}\n{label(part[0])}, {part[1]} jobs"
+    return f"{text}\n{label(part)}" if part else text
 
 
 def _by_size(ax: Axes, report: Report, family: str | None) -> Iterator[tuple[Any, list[Any], dict[str, Any]]]:

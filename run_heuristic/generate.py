@@ -51,6 +51,7 @@ def generate(
         with replacing(files[name]) as scratch, scratch.open("w", newline="") as stream:
             _write(rows, stream)
     named = [word for name in tables for word in (f"--{name}", str(files[name]))]
+    options += ["--objective", instance.objective.name] * instance.has_due_dates  # A file's default differs.
     sys.stdout.write(shlex.join(["run_heuristic", str(files["jobs"]), *named, *options]) + "\n")
 
 

@@ -8,7 +8,7 @@ _GROUPS = {
     "For a planner: who works, and when": "machines setups travel_speed start_time hours closed "
     "holidays time_zone",
     "For a planner: the aim": "objective priorities setup_cost growth_from relative_rates duration",
-    "For a planner: the next day's plan": "skip_status started_status keep_until change_cost",
+    "For a planner: the next day's plan": "went_to_plan skip_status started_status keep_until change_cost",
     "Results": "output print_columns plot json verbose out plot_format",
     "If a sheet is misread": "sheet column ignore_column ignore_row time_unit day_length due_at date_order "
     "decimal encoding coefficients",

@@ -266,3 +266,22 @@ def test_an_added_job_grows_from_the_new_start(edited):
     instance = read_jobs(path, start_time=TUESDAY).instance
     origins = by_name(instance, instance.job_columns["grows_from"])
     assert (origins["Leak"], origins["Pipe"]) == (24, 0)
+
+
+def test_a_day_that_went_to_plan_needs_no_status(edited):
+    instance = read_jobs(edited(), start_time=TUESDAY, went_to_plan=True).instance
+    assert by_name(instance, instance.remaining) == {"Pipe": Fraction(51, 8), "Gate": Fraction(17, 2)}
+
+
+@pytest.mark.parametrize(
+    ("edits", "left"),
+    [
+        ({"Kerb": {"remaining": "1"}}, {"Kerb": 1, "Pipe": Fraction(51, 8), "Gate": None}),
+        ({"Sign": {"status": "open"}}, {"Sign": None, "Kerb": None, "Pipe": Fraction(51, 8), "Gate": None}),
+        ({"Kerb": {"status": "open"}, "Pipe": {"after": "Kerb"}}, {"Kerb": None, "Pipe": None, "Gate": None}),
+    ],
+    ids=["half done", "not begun", "waited for"],
+)
+def test_a_job_that_fell_behind_holds_up_what_was_to_follow_it(edited, edits, left):
+    instance = read_jobs(edited(edits), start_time=TUESDAY, went_to_plan=True).instance
+    assert by_name(instance, instance.remaining) == left

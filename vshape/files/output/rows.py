@@ -147,7 +147,8 @@ class PlanTable:
     def _as_written(self) -> list[str]:
         instance, place = self._instance, place_of(self._instance)
         before = {later: earlier for own in self._schedule.plan for earlier, later in pairwise(own)}
-        priorities = instance.origin.extras.get(instance.origin.columns.get("priority", ""))
+        extras, labels = instance.origin.extras, instance.origin.columns
+        priorities, statuses = (extras.get(labels.get(role, "")) for role in ("priority", "status"))
 
         def cell(job: int) -> str:
             times, left = self.placed.get(job), instance.remaining[job]
@@ -159,9 +160,11 @@ class PlanTable:
                 (instance.names[before[job]], place(before[job])) if job in before else (None, None)
             )
             remaining = "" if left is None else exact_string(left)
-            priority = priorities[job] if priorities else None
+            priority, status = priorities[job] if priorities else None, statuses[job] if statuses else ""
             return json.dumps(
-                AsWritten(instance.names[job], start, work, end, other, came_from, remaining, priority)
+                AsWritten(
+                    instance.names[job], start, work, end, other, came_from, remaining, priority, status
+                )
             )
 
         return list(map(cell, range(len(instance))))

@@ -1,6 +1,7 @@
 """An instance's moments and lengths of time, as people write them."""
 
 from datetime import datetime, timedelta
+from functools import lru_cache
 from typing import Any
 
 from gmpy2 import mpq
@@ -19,6 +20,7 @@ class TimeFormat:
 
     def __init__(self, instance: Instance) -> None:
         self._unit, self._epoch = instance.origin.unit, instance.origin.epoch
+        self._local = lru_cache(maxsize=8)(self._rounded)  # A row asks for each of its times repeatedly.
         self._start = self._local(instance.start_time)
 
     @property
@@ -80,7 +82,7 @@ class TimeFormat:
             return self.moment(time)
         return self.moment(time - mpq(_MINUTE, self._epoch.unit_seconds)).replace("23:59", "24:00")
 
-    def _local(self, time: Any) -> datetime | None:
+    def _rounded(self, time: Any) -> datetime | None:
         """To the nearest minute, or second if the input counts in those."""
         if self._epoch is None or not abs(time) * self._epoch.unit_seconds < 10_000 * _YEAR:
             return None

@@ -29,6 +29,7 @@ class AsWritten(NamedTuple):
     came_from: Any = None  # and that job's place.
     remaining: str = ""
     priority: str | None = None
+    status: str = ""
 
     def rescaled(self, factor: Any, zero: Any) -> "AsWritten":
         """In a unit of which its own is `factor`, and on a scale on which its time zero is `zero`."""

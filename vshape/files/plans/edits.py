@@ -13,6 +13,7 @@ from vshape.errors import InputError, quoted
 from vshape.files.cells.content import is_blank, text_of
 from vshape.files.cells.escaping import unescape
 from vshape.files.cells.labels import meaning_of
+from vshape.files.cells.names import Names
 from vshape.files.cells.numerals import number
 from vshape.files.cells.timescale import Timescale
 from vshape.files.cells.units import SECONDS, unit_named
@@ -23,7 +24,6 @@ from vshape.files.tables.table import Table, listing
 # No cell shows 24:00. So much earlier is the last moment that a spreadsheet does not round to the next day.
 DAY_END_SHORTFALL = timedelta(milliseconds=600)
 _DAY_END_AS_SHOWN = re.compile(r"[^\W\d]+\.? (\d{4}-\d\d-\d\d) 23:59( [+-][\d:]+)?")  # Saved as CSV.
-_ITEM = re.compile(r'"((?:[^"]|"")*)"|[^;,\s](?:[^;,\n]*[^;,\s])?')
 _CLOSE = 1e-7  # A spreadsheet saves about ten digits as text.
 _TIMES = {"start": "start_time", "work": "processing_time", "end": "completion_time"}
 
@@ -62,6 +62,7 @@ class EditedPlan:
         self._own = [row for row in self.rows if row.number in self.written]
         pairs = ((self.written[row.number].job, self.text(row, "job")) for row in self._own)
         self.renamed = {old: new for old, new in pairs if old != new and old not in names}
+        self._names = Names([*names, *self.renamed])
         self._follow_names(names)
         self._follow_positions()
 
@@ -107,21 +108,18 @@ class EditedPlan:
         work = rough(self.cell(row, "processing_time"))
         return None if None in (start, work, end) else AsWritten(name, start, work, end)
 
+    def waits_for(self, row: Row) -> list[str]:
+        return self._names.listed(self.text(row, "after"))
+
     def _follow_names(self, names: set[str]) -> None:
         """A job that was renamed is still waited for."""
-        known, unknown = {name.strip().casefold() for name in names}, list[str]()
-
-        def followed(item: re.Match[str]) -> str:
-            name = item[1].replace('""', '"') if item[1] else item[0]
-            if name in self.renamed:
-                return '"{}"'.format(self.renamed[name].replace('"', '""'))
-            unknown.extend([name] * (name.strip().casefold().removesuffix(".0") not in known))
-            return item[0]
-
-        for row in self.rows:
-            text = "" if is_blank(self.cell(row, "after")) else self.text(row, "after")
-            if text not in names and (renamed := _ITEM.sub(followed, text)) != text:
-                self._set(row, "after", renamed)
+        unknown = []
+        for row in self.rows if "after" in self._columns else ():
+            earlier = self.waits_for(row)
+            unknown += [name for name in earlier if name not in names and name not in self.renamed]
+            if not self.renamed.keys().isdisjoint(earlier):
+                renamed = (self.renamed.get(name, name).replace('"', '""') for name in earlier)
+                self._set(row, "after", "; ".join(f'"{name}"' for name in renamed))
         positions = [position for row in self._own if (position := rough(self.cell(row, "position")))]
         if unknown and max(positions, default=0) == len(positions):
             self._options.report.warnings.append(

@@ -4,22 +4,27 @@ from collections.abc import Collection, Sequence
 from dataclasses import replace
 from typing import Any
 
-from gmpy2 import mpq
-
 from vshape.arithmetic.rational import exact_string
-from vshape.errors import InputError
+from vshape.errors import InputError, quoted
+from vshape.files.cells.content import is_blank
 from vshape.files.cells.labels import meaning_of
 from vshape.files.cells.names import Names
 from vshape.files.cells.timescale import Timescale
-from vshape.files.cells.units import SECONDS
 from vshape.files.options import RawTable, ReadOptions, flag
-from vshape.files.plans.columns import CHANGES_SHEET, SHEETS, SUMMARY_SHEET, sheet_names, written_columns
+from vshape.files.plans.columns import (
+    CHANGES_SHEET,
+    SHEETS,
+    SUMMARY_SHEET,
+    AsWritten,
+    sheet_names,
+    written_columns,
+)
 from vshape.files.plans.edits import EditedPlan
 from vshape.files.plans.metadata import VERSION, meanings_of, read_metadata
 from vshape.files.plans.plan_times import PlanTimes, plan_times
 from vshape.files.plans.remarks import remarks_in
-from vshape.files.plans.replanning import Replanning, default_change_cost
-from vshape.files.tables.table import Table
+from vshape.files.plans.replanning import Replanning, default_change_cost, simplest
+from vshape.files.tables.table import Table, listing
 from vshape.files.tables.values import coordinates_of
 from vshape.instance import Instance
 
@@ -63,18 +68,48 @@ class PlanReader:
         self._times = plan_times(table, table.rows + skipped.rows, self._stored.get("start"))
         return self._times
 
+    def with_progress(self, table: Table, skipped: Table, scale: Timescale) -> tuple[Table, Table]:
+        """The jobs to plan and those to skip, once all that `went_to_plan` is known to be done or started."""
+        if not getattr(self._options, "went_to_plan", False):
+            return table, skipped
+        if not self.columns or self._options.start_time is None:
+            raise InputError("--went-to-plan needs a plan that --output has written, and a new --start-time")
+        plan, statuses = self._plan, next(map(table.texts, table.columns("status")), [""] * len(table.rows))
+        over, behind, held_up = set(), set[str](), set[str]()  # Rows, jobs and machines.
+        for job, times in self._times_by_job(table, scale).items():
+            row = table.rows[job]
+            is_stated = statuses[job] not in ("", times.status) or any(
+                not is_blank(plan.cell(row, role)) for role in ("remaining", "complete")
+            )
+            is_held_up = plan.text(row, "machine") in held_up or not behind.isdisjoint(plan.waits_for(row))
+            if is_stated or is_held_up:
+                behind.add(plan.text(row, "job"))
+                held_up.add(plan.text(row, "machine"))
+            elif times.start is not None and simplest(times.start) < scale.start:
+                (over if simplest(times.end) <= scale.start else self._going_on).add(row.number)
+        if len(over) == len(table.rows):
+            raise InputError("by the plan, every job is over at the new start")
+        done = [row for row in table.rows if row.number in over]
+        if done:
+            table.report.left_out(
+                f"Taken as done: {listing([quoted(plan.text(row, 'job')) for row in done])}."
+            )
+        return table.with_rows([row for row in table.rows if row.number not in over]), table.with_rows(
+            skipped.rows + done
+        )
+
+    def _times_by_job(self, table: Table, scale: Timescale) -> dict[int, AsWritten]:
+        """The written times of the plan's own rows, on this scale."""
+        written, factor = self._plan.written, self._times.factor(scale)
+        own = ((job, written[row.number]) for job, row in enumerate(table.rows) if row.number in written)
+        return {job: times.rescaled(factor, scale.written_zero) for job, times in own}
+
     def amend(self, table: Table, skipped: Table, scale: Timescale, arguments: dict[str, Any]) -> None:
         """Change the arguments of the instance, once every cell has been read."""
         if not self.columns:
             return
-        plan, options, unit = self._plan, self._options, self._times.unit
-        factor = mpq(SECONDS[unit], SECONDS[scale.unit]) if unit and scale.unit else 1
-        self._is_later = scale.start != self._times.start * factor + scale.written_zero
-        self._planned = {
-            job: plan.written[row.number].rescaled(factor, scale.written_zero)
-            for job, row in enumerate(table.rows)
-            if row.number in plan.written
-        }
+        plan, options, self._planned = self._plan, self._options, self._times_by_job(table, scale)
+        self._is_later = scale.start != self._times.start * self._times.factor(scale) + scale.written_zero
         plan.warn_of_edited_times(table, scale, self._planned)
         if arguments["weights"] and meanings_of(options).get("priorities") == self._stored.get("priorities"):
             arguments["weights"] = plan.weights(table, arguments["weights"])

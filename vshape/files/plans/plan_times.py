@@ -11,7 +11,7 @@ from vshape.errors import InputError
 from vshape.files.cells.content import text_of
 from vshape.files.cells.moments import Moments
 from vshape.files.cells.numerals import number
-from vshape.files.cells.timescale import SOME_DAY
+from vshape.files.cells.timescale import SOME_DAY, Timescale
 from vshape.files.cells.units import SECONDS, unit_named
 from vshape.files.options import Row
 from vshape.files.tables.table import Table
@@ -25,6 +25,10 @@ class PlanTimes(NamedTuple):
     unit: str | None = None
     zero: Any = None
     start: mpq = mpq(0)
+
+    def factor(self, scale: Timescale) -> mpq:
+        """How many units of the scale one of the plan's is."""
+        return mpq(SECONDS[self.unit], SECONDS[scale.unit]) if self.unit and scale.unit else mpq(1)
 
 
 def first_filled(rows: Iterable[Row], column: int | None) -> Any:

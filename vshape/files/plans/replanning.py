@@ -43,7 +43,7 @@ class Replanning:
         before, starts, later = map(self._column, ("previous_machines", "previous_starts", "postponed_from"))
         for job, times in planned.items():
             if times.start is not None and machines[job]:
-                before[job], starts[job] = machines[job], _simplest(times.start)
+                before[job], starts[job] = machines[job], simplest(times.start)
                 later[job] = scale.epoch and scale.epoch.next_midnight(starts[job])
 
     def grow_added_jobs(self) -> None:
@@ -64,7 +64,7 @@ class Replanning:
                 remaining[job] = (1 - share) * (bases[job] or 0)
             else:
                 done = share * times.work or open_time(self._calendar(job), times.start, self._scale.start)
-                remaining[job] = max(_simplest(times.work - done), mpq(0))
+                remaining[job] = max(simplest(times.work - done), mpq(0))
         self._warn(
             "By the plan, {} should be over, so no work is left. Fill in 'remaining'.",
             (job for job in unstated if not remaining[job]),
@@ -119,7 +119,8 @@ class Replanning:
         ends = {job: times.end for job, times in self._planned.items() if job not in started}
         if missed := [job for job, end in ends.items() if end is not None and end <= self._scale.start]:
             self._table.report.notes.append(
-                f"Not marked as done, and so planned again: {self._names(missed)}."
+                f"Not marked as done, and so planned again: {self._names(missed)}. "
+                "--went-to-plan takes such jobs as done."
             )
 
     def _column(self, name: str) -> list[Any]:
@@ -147,7 +148,7 @@ class Replanning:
 def default_change_cost(instance: Instance, planned: Mapping[int, AsWritten]) -> mpq:
     """A share of what one job costs, on average, in the written plan. It has two digits."""
     aim, start = instance.objective, instance.start_time
-    ends = {job: max(_simplest(times.end), start) for job, times in planned.items() if times.end is not None}
+    ends = {job: max(simplest(times.end), start) for job, times in planned.items() if times.end is not None}
     if not (ends and aim.takes_costs):
         return mpq(0)
     value = abs(aim.value(instance, aim.score_of_ends(instance, ends.items())))
@@ -158,7 +159,7 @@ def default_change_cost(instance: Instance, planned: Mapping[int, AsWritten]) ->
     return mpq(decimal_string(max(_SHARE_OF_A_JOB * value, least) / len(ends), 2))
 
 
-def _simplest(number: Any) -> mpq:
+def simplest(number: Any) -> mpq:
     """A number that was written to 15 digits. 20 minutes are a third of an hour again."""
     if not abs(number) < 1e15:
         return mpq(number)

@@ -32,8 +32,9 @@ class Code(NamedTuple):
 
     def digest(self) -> str:
         """It goes by the objects as they are now, with all that they read."""
-        readings = (stamp(each, "__init__", *dir(each)) for each in self.objects)
-        return _digest([self.source_digest, *map(_spelling, readings)])
+        return _digest(
+            [self.source_digest, *(_spelling(stamp(each, *_methods(each))) for each in self.objects)]
+        )
 
 
 def title_of(configuration_name: str) -> str:
@@ -116,6 +117,10 @@ def _imports(file: Path) -> list[str]:
     names = [each.name for node in nodes if isinstance(node, ast.Import) for each in node.names]
     names += [node.module for node in nodes if isinstance(node, ast.ImportFrom) and node.module]
     return [name.partition(".")[0] for name in names]
+
+
+def _methods(item: Any) -> list[str]:
+    return ["__init__", *(name for name in dir(item) if not name.startswith("__"))]
 
 
 def _spelling(item: Any) -> Any:

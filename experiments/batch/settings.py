@@ -6,18 +6,19 @@ import re
 import tomllib
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, fields, replace
+from itertools import product
 from pathlib import Path
 from typing import Any, Self
 
 from experiments.families import check_family, is_built_in
 from heuristics.blocks.starts import STARTS, check_start
-from heuristics.driver.stopping import TimeLimit, require_count
+from heuristics.driver.stopping import MaxEvaluations, MaxIterations, TimeLimit, require_count
 from vshape import plugins, read_jobs
 from vshape.errors import InputError, printable, quoted
 
 _PATHS = ("files", "optima", "best_known")
 _READING = [name for name in inspect.signature(read_jobs).parameters if name not in ("source", "objective")]
-_MODEL = ("duration", "growth_from", "machines")  # The reading options that apply to any instance.
+_MODEL = ("duration", "growth_from", "machines", "setup_cost")  # The reading options for any instance.
 _FOR_JOB_FILES = ("setups", "hours", "closed", "holidays")
 
 
@@ -89,7 +90,8 @@ class Experiment:
     optima, best_known
         Files of the instances' known values.
     reading
-        Options of `read_jobs`. `duration`, `growth_from` and a number of `machines` also apply to families.
+        Options of `read_jobs`. Families heed `duration`, `growth_from`, `setup_cost` and a number of
+        `machines`.
     """
 
     families: Sequence[Any] = ()
@@ -130,20 +132,11 @@ class Experiment:
             iterations=2000 if limits.count(None) == len(limits) else self.iterations,
         )
         self._check_model()
-        for family in self.families:
-            for size in self.jobs:
-                require_count("a number of jobs", size, 1) if is_own(family) else check_family(
-                    str(family), size
-                )
-        for name, least in (
-            ("instances", 1),
-            ("repeats", 1),
-            ("seed", 0),
-            ("iterations", 0),
-            ("evaluations", 0),
-        ):
-            if least or name == "seed" or getattr(self, name) is not None:
-                require_count(name, getattr(self, name), least)
+        for family, size in product(self.families, self.jobs):
+            require_count("a number of jobs", size, 1) if is_own(family) else check_family(str(family), size)
+        for name, least in (("instances", 1), ("repeats", 1), ("seed", 0)):
+            require_count(name, getattr(self, name), least)
+        MaxIterations(self.iterations or 0), MaxEvaluations(self.evaluations or 0)  # They check their limits.
         TimeLimit(self.exact_time_limit), TimeLimit(self.time_limit or 0), TimeLimit(self.time_per_job or 0)
         names = [configuration.name for configuration in self.heuristics]
         for what, values in (("families", self.families), ("jobs", self.jobs), ("heuristics", names)):
@@ -173,11 +166,9 @@ class Experiment:
 
     def seconds_for(self, jobs: int) -> float | None:
         """The time limit of a run."""
-        return (
-            self.time_limit
-            if self.time_per_job is None
-            else (self.time_limit or 0) + self.time_per_job * jobs
-        )
+        if self.time_per_job is None:
+            return self.time_limit
+        return (self.time_limit or 0) + self.time_per_job * jobs
 
     @classmethod
     def from_toml(cls, path: str | os.PathLike[str], **overrides: Any) -> Self:
@@ -199,9 +190,7 @@ class Experiment:
             data = tomllib.loads(Path(path).read_text("utf-8-sig"))
             folder = Path(path).resolve().parent
             tables = data.pop("configurations", {})
-            data["reading"] = {key: data.pop(key) for key in _READING if key in data} | data.get(
-                "reading", {}
-            )
+            reading = {key: data.pop(key) for key in _READING if key in data} | data.pop("reading", {})
             _check_keys(data, cls, "the experiment", also="configurations")
             if not isinstance(tables, dict) or not all(isinstance(table, dict) for table in tables.values()):
                 raise InputError("write each configuration as a table: [configurations.NAME]")
@@ -210,10 +199,8 @@ class Experiment:
                 _check_keys(table, Configuration, f"the configuration {quoted(name)}")
                 chosen.append(Configuration(**{"name": name, **table}))
             data |= {name: [folder / str(file) for file in listed(data.get(name, []))] for name in _PATHS}
-            data |= {
-                name: _resolved(data[name], folder) for name in ("families", "objective") if name in data
-            }
-            overrides["reading"] = _located(data["reading"], folder) | overrides.get("reading", {})
+            data |= {name: _resolved(data[name], folder) for name in data.keys() & {"families", "objective"}}
+            overrides["reading"] = _located(reading, folder) | overrides.get("reading", {})
             if chosen:
                 data["heuristics"] = [anchored(configuration, folder) for configuration in chosen]
             return cls(**data | overrides)

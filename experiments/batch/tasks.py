@@ -12,7 +12,7 @@ from experiments.batch.workers import Record, Task, failure
 from experiments.records import by_name
 from experiments.sandbox import allowance, start_clock
 from heuristics import Result, solve
-from vshape import Instance, Schedule
+from vshape import InputError, Instance, Schedule
 from vshape.arithmetic.rational import decimal_string, log10
 from vshape.exact import solve_exact
 
@@ -50,7 +50,10 @@ def _with_checked_sources(work: Callable[[], Record], sources: list[tuple[tuple[
 
 
 def _find_optimum(instance: Instance, time_limit: float) -> Record:
-    result = solve_exact(instance, time_limit=time_limit)
+    try:
+        result = solve_exact(instance, time_limit=time_limit)
+    except InputError as error:  # No solver holds for it, so the runs are scored against the best of them.
+        return failure(error)
     return _schedule_record(result.schedule) | {
         "proven_optimal": result.proven_optimal,
         "lower_bound": decimal_string(result.lower_bound, rounding="down"),

@@ -9,8 +9,8 @@ import pytest
 from tests.oracle import ROOT
 
 PACKAGES = ("vshape", "neighborhoods", "heuristics", "experiments", "run_heuristic")
-NAMED_TUPLE_METHODS = {"_replace", "_fields", "_asdict"}
-OTHER_LIBRARIES = {"_exit"}
+NAMED_TUPLE_METHODS = {"_replace", "_fields", "_asdict", "_make"}
+OTHER_LIBRARIES = {"_exit", "_archive", "_get_source", "_shared_strings"}  # Of os and openpyxl.
 NUMBAS_INTERNALS = ROOT / "vshape" / "compiled" / "backend"
 
 

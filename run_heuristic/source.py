@@ -69,6 +69,9 @@ class Source:
     started_status: Annotated[
         str | None, _text("LIST", "The jobs with such a status stay with their machine, and come first.")
     ] = None
+    went_to_plan: Annotated[
+        bool, Option("--went-to-plan", help="Jobs without a status ran as planned, up to the new start.")
+    ] = False
     keep_until: Annotated[
         str | None, _text("DATE", "Hold the machine and order of the jobs that a plan starts before then.")
     ] = None

@@ -147,9 +147,9 @@ def test_a_moment_that_cannot_be_placed_is_refused_by_name(cell, options, cause)
         ("Due", ["9,30", "14,00"], "may be a clock time"),
         ("Due", ["9.3", "14", "11.45"], "may be a clock time"),
         ("Due", ["1400hrs", "1600hrs"], "may be a clock time"),
-        ("Due", ["03/2027", "04/2027"], "'03/2027' was read as a fraction"),
-        ("Due", ["15/3", "40"], "'15/3' was read as a fraction"),
-        ("Due", ["0.5", "0.75"], "may be a time cell's value"),
+        ("Due", ["03/2027", "04/2027"], "'03/2027' was read as a length"),
+        ("Due", ["15/3", "40"], "'15/3' was read as a length"),
+        ("Due", ["0.5", "0.75"], "'0.5' was read as a length"),
         ("Due", ["1503", "2003"], "far from the --start-time"),
         ("Due", ["2027-03-05", "2072-03-05"], "row 3, column 'Due'.*far from"),
         ("Release", ["2027-03-05", "2022-03-05"], "row 3, column 'Release'.*far from"),
@@ -273,10 +273,12 @@ def test_a_unit_that_cannot_be_used_is_named(labels, unit):
     assert f"says '{unit}', which was not used" in warning
 
 
-@pytest.mark.parametrize(("period", "grown"), [(None, "4.4 h"), ("day", "2.2 h")])
-def test_the_note_on_a_percentage_gives_an_example(period, grown):
+@pytest.mark.parametrize(
+    ("period", "grown"), [(None, "the wait, which is 2.4 h for a day"), ("day", "own time for each day")]
+)
+def test_the_note_on_a_percentage_gives_its_meaning(period, grown):
     notes = read("Job,Hours,Rate\nA,2,10%\n", relative_rates=period).notes
-    assert any(f"a job takes 2 h at once, and {grown} after a wait of one day" in note for note in notes)
+    assert any(grown in note for note in notes)
 
 
 def test_priorities_become_weights():

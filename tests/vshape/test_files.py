@@ -33,6 +33,9 @@ SAME_JOBS = {
     "more synonyms": CLEAN.replace("job,rate,base_time", "ID,α,Duration"),
     "long synonym": CLEAN.replace(",rate", ",Deterioration Rate"),
     "extra columns": "id,name,note,rate,base_time,\n7,Café,x,0.5,2,\n8,B,,0.05,1.5,\n9,C,y,3,1200,see me\n",
+    "remark full of labels": CLEAN.replace("time\n", "time,note\n").replace(
+        ",2\n", ",2,a job rate weight due\n"
+    ),
     "blank rows": "\n\n" + CLEAN.replace("\nB", "\n\n,,\nB") + "\n\n",
     "comments": "# job rate list\n"
     + CLEAN.replace("\nB", '\n# D,1,1\n# 5" pipe\nB').replace(",2\n", ",2 # h\n"),
@@ -232,7 +235,7 @@ def test_awkward_names_read_back(tmp_path, suffix):
 
 def test_the_csv_has_times_and_no_formulae(tmp_path):
     write_schedule(Schedule(Instance([1, "0.5"], names=["=1+1", "b"])), tmp_path / "out.csv")
-    rows = list(csv.reader((tmp_path / "out.csv").read_text().splitlines()))
+    rows = [row[:8] for row in csv.reader((tmp_path / "out.csv").read_text().splitlines())]
     assert rows[0][-3:] == ["start_time", "processing_time", "completion_time"]
     assert rows[1:] == [
         ["1", "'=1+1", "1", "1", "1", "0", "1", "1"],

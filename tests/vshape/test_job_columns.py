@@ -149,7 +149,7 @@ def test_what_is_typed_into_a_plan_gets_the_same_care(edited):
     assert moments(read(edited(due_date="20270305"), start_time=TOMORROW)) == ["2027-03-06 00:00"]
     assert "far from" in read(edited(due_date="2072-03-05"), start_time=TOMORROW).warnings[0]
     new = {"job": "C", "base_time": "1", "rate": "5", "weight": "1"}
-    assert "if a percentage" in read(edited(new), start_time=TOMORROW).warnings[0]
+    assert "1 is 100%" in read(edited(new), start_time=TOMORROW).warnings[0]
 
 
 def test_the_manuals_sheet_is_read_as_it_says(job_file):

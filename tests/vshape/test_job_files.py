@@ -135,7 +135,7 @@ def test_what_programs_hold_is_not_guessed_either():
     )
     assert as_instance(spans) == Instance([0, 1], base_times=[0.5, 1.5], due_dates=[None, 2])
     frame = pd.DataFrame({"alpha": [0.1, 0.2], "effort": [3, 4]})
-    with pytest.warns(InputWarning, match="--column base_time='effort'") as caught:
+    with pytest.warns(InputWarning, match="Not used: the column 'effort'") as caught:
         assert solve(frame, iterations=1).warnings == (str(caught[0].message),)
     assert as_instance(frame, columns={"base_time": "effort"}).base_times == (3, 4)
     with pytest.raises(InputError, match="not a table"):

@@ -58,6 +58,7 @@ class Report:
     warnings: list[str] = field(default_factory=list)
     unused: list[str] = field(default_factory=list)  # The columns, rows and sheets for the one warning.
     inputs: list[str] = field(default_factory=list)  # The paths of the tables beside the jobs.
+    sheets: set[tuple[bytes, str]] = field(default_factory=set)  # Those that were read, with their workbooks.
     ignored: set[str] = field(default_factory=set)  # The labels of --ignore-column that were found.
     is_whole: bool = True  # Whether a plan written from the instance would hold everything in the file.
 
@@ -97,6 +98,7 @@ class ReadOptions:
     time_zone: Any = None
     due_at: Any = None
     day_length: Any = None
+    went_to_plan: bool = False
     keep_until: Any = None
     change_cost: Any = None
     as_plan: bool = False
@@ -105,6 +107,7 @@ class ReadOptions:
     stored_machines: Any = field(default=None, init=False)
     holiday_dates: Sequence[str] | None = field(default=None, init=False)
     is_old_plan: bool = field(default=False, init=False)  # Of version 1 to 3, whose meaning is kept.
+    gone_machines: Sequence[str] = field(default=(), init=False)  # Stored, but not named again.
 
     report: Report = field(default_factory=Report, init=False)
 

@@ -59,6 +59,7 @@ def read_jobs(
     time_zone: str | tzinfo | None = None,
     due_at: Any = None,
     day_length: Any = None,
+    went_to_plan: bool = False,
     keep_until: Any = None,
     change_cost: Any = None,
     as_plan: bool = False,
@@ -93,6 +94,8 @@ def read_jobs(
         When there is work, as in "Mon-Fri 08:00-16:00", "2027-03-03" or "Birch 2027-03-03", and "DE-BY".
     skip_status, started_status
         The statuses of the jobs that are over, and of those that have begun.
+    went_to_plan
+        For a written plan: whether the jobs without a status ran as planned, up to the new start.
     keep_until, change_cost
         For a written plan: until when its jobs keep their places, and what each other change costs.
     as_plan

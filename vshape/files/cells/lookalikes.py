@@ -14,17 +14,7 @@ from vshape.files.options import ReadOptions
 
 _YEAR = timedelta(days=366)
 _USUAL_YEARS = range(2010, 2060)
-_A_CLOCK_TIME = "a clock time"
 _FAR = 10  # Times the plan's length.
-
-
-class _Long(NamedTuple):
-    """A date as one large number."""
-
-    name: str
-    form: str
-    read: Callable[[str], date]
-    order: str | None = None  # The --date-order that it needs.
 
 
 class _Short(NamedTuple):
@@ -42,25 +32,17 @@ def _from_serial(text: str) -> date:
     return moment.date() if text.isdecimal() else moment
 
 
-def _from_digits(form: str) -> Callable[[str], date]:
-    """A spreadsheet drops a leading zero."""
-    return lambda text: datetime.strptime(text.zfill(8), form).date()
-
-
-_LONG = (
-    _Long("a spreadsheet's day number", r"\d{5}([.,]\d+)?", _from_serial),
-    _Long("year, month and day", r"\d{6}", lambda text: date.fromisoformat(f"20{text}")),
-    _Long("year, month and day", r"\d{8}(\.0)?", lambda text: date.fromisoformat(text[:8])),
-    _Long("day, month and year", r"\d{7,8}", _from_digits("%d%m%Y"), "dmy"),
-    _Long("month, day and year", r"\d{7,8}", _from_digits("%m%d%Y"), "mdy"),
-    _Long(
-        "a date and a time",
-        r"\d{8} ?\d{4}(\d\d)?",
-        lambda text: datetime.fromisoformat(f"{text[:8]}T{text[8:].strip()}"),
-    ),
-    _Long("Unix seconds", r"\d{10}(\.\d+)?", lambda text: datetime.fromtimestamp(float(text), UTC)),
-    _Long("Unix milliseconds", r"\d{13}", lambda text: datetime.fromtimestamp(int(text) / 1000, UTC)),
-)
+# A date as one large number: its form, its reader, and the --date-order that it needs.
+_LONG: list[tuple[str, Callable[[str], date], str | None]] = [
+    (r"\d{5}([.,]\d+)?", _from_serial, None),
+    (r"\d{6}", lambda text: date.fromisoformat(f"20{text}"), None),
+    (r"\d{8}(\.0)?", lambda text: date.fromisoformat(text[:8]), None),
+    (r"\d{7,8}", lambda text: datetime.strptime(text.zfill(8), "%d%m%Y").date(), "dmy"),
+    (r"\d{7,8}", lambda text: datetime.strptime(text.zfill(8), "%m%d%Y").date(), "mdy"),
+    (r"\d{8} ?\d{4}(\d\d)?", lambda text: datetime.fromisoformat(f"{text[:8]}T{text[8:].strip()}"), None),
+    (r"\d{10}(\.\d+)?", lambda text: datetime.fromtimestamp(float(text), UTC), None),
+    (r"\d{13}", lambda text: datetime.fromtimestamp(int(text) / 1000, UTC), None),
+]
 _SHORT = (
     _Short(False, r"\d\d?[/-]\d\d?", proof="", hint=""),
     _Short(False, r"\d\d?[.,]\d\d?", proof=r"^0\d", hint=r"[.,](0[1-9]|1[0-2])$"),
@@ -71,23 +53,6 @@ _SHORT = (
 )
 
 
-def long_date(text: str, start: date | None, order: str | None = None) -> tuple[str, date] | None:
-    """How the number spells a date near the start, and that date."""
-    for spelling in (each for each in _LONG if each.order in (None, order)):
-        with suppress(ValueError):
-            if re.fullmatch(spelling.form, text) and _is_near(
-                moment := spelling.read(text), start, 3 * _YEAR
-            ):
-                return spelling.name, moment
-    return None
-
-
-def _is_near(day: date | None, start: date | None, within: timedelta) -> bool:
-    if day and start:
-        return abs(day.toordinal() - start.toordinal()) <= within.days
-    return day is not None and day.year in _USUAL_YEARS
-
-
 @dataclass
 class Lookalikes:
     """Reads them where the column and the options settle it, and otherwise warns."""
@@ -95,40 +60,44 @@ class Lookalikes:
     options: ReadOptions
     moments: Moments
     start: datetime | None
-    is_dated: bool
+    day: date | None  # That of the start, if it has one.
     unit_seconds: int | None  # Of a bare number.
     plan_length: float  # Roughly, as a bare number.
 
     def among(self, cells: Iterable[Any], label: str) -> dict[Any, Stamp]:
+        """The cells of a column that are dates or clock times, each with its meaning."""
         texts = {cell: text for cell in cells if (text := text_of(cell).lower())[:1].isdigit()}
         texts = {cell: text for cell, text in texts.items() if text.isdecimal() or not is_moment(cell)}
         return (self._long(texts, label) or self._short(texts, label)) if texts else {}
 
-    @property
-    def _start_day(self) -> date | None:
-        return self.start.date() if self.start and self.is_dated else None
-
     def _long(self, texts: dict[Any, str], label: str) -> dict[Any, Stamp]:
         """Each cell for itself: it is a date if that is near the start, and the number would be far off."""
-        start, order = self._start_day, self.options.date_order
-        if not self.is_dated and not all(long_date(text, start, order) for text in texts.values()):
+        if not (self.day or all(map(self._long_date, texts.values()))):
             return {}
-        dates = {cell: long_date(text, start, order) for cell, text in texts.items() if len(text) > 4}
-        found = {cell: (each[0], self.moments.read(each[1], None)) for cell, each in dates.items() if each}
-        far = {cell: each for cell, each in found.items() if self._is_far(texts[cell])}
-        if far and self.is_dated:
-            cell, (name, stamp) = next(iter(far.items()))
-            self._note(texts[cell], label, f"{name}: {stamp.day}")
-            if stamp.zone and self.start and not self.start.tzinfo:
-                self.options.report.warnings.append(
-                    f"The Unix times in {label} were taken as local times in UTC. Give --time-zone."
-                )
-                return {cell: stamp._replace(zone=None) for cell, (_, stamp) in far.items()}
-            return {cell: stamp for cell, (_, stamp) in far.items()}
-        if len(found if self.is_dated else far) == len(texts):
-            cell, (name, stamp) = next(iter(found.items()))
-            self._warn(texts[cell], label, f"{name} ({stamp.day})", "write it as in 2027-03-05")
+        found = {
+            cell: day for cell, text in texts.items() if len(text) > 4 and (day := self._long_date(text))
+        }
+        far = {cell: self.moments.read(day, None) for cell, day in found.items() if self._is_far(texts[cell])}
+        if far and self.day:
+            cell = next(iter(far))
+            self.options.report.notes.append(f"In {label}, {quoted(texts[cell])} was read as {far[cell]}.")
+            return far
+        if len(found if self.day else far) == len(texts):
+            self._warn(next(iter(texts.values())), label, is_clock=False)
         return {}
+
+    def _long_date(self, text: str) -> date | None:
+        for form, read, order in _LONG:
+            with suppress(ValueError):
+                fits = order in (None, self.options.date_order) and re.fullmatch(form, text)
+                if fits and self._is_near(day := read(text), 3 * _YEAR):
+                    return day
+        return None
+
+    def _is_near(self, day: date | None, within: timedelta) -> bool:
+        if day and self.day:
+            return abs(day.toordinal() - self.day.toordinal()) <= within.days
+        return day is not None and day.year in _USUAL_YEARS
 
     def _is_far(self, text: str) -> bool:
         value = float(text.replace(",", ".").replace(" ", ""))
@@ -137,34 +106,23 @@ class Lookalikes:
 
     def _short(self, texts: dict[Any, str], label: str) -> dict[Any, Stamp]:
         """The column as a whole."""
-        fault = None
-        for spelling in _SHORT:
-            if not all(re.fullmatch(spelling.form, text) for text in texts.values()):
-                continue
-            proof = next((text for text in texts.values() if re.search(spelling.proof, text)), None)
-            shown = next((text for text in texts.values() if re.search(spelling.hint, text)), proof)
-            if shown is None:
+        fault, typed = None, set(texts.values())
+        for spelling in (each for each in _SHORT if all(re.fullmatch(each.form, text) for text in typed)):
+            proof = any(re.search(spelling.proof, text) for text in typed)
+            if not (shown := [text for text in texts.values() if proof or re.search(spelling.hint, text)]):
                 continue
             try:
                 stamps = {cell: self._short_stamp(text, spelling) for cell, text in texts.items()}
-            except Unsettled as error:
-                if self.is_dated and proof:
-                    fault = fault or error
+            except InputError as error:
+                is_unsettled, stamps = isinstance(error, Unsettled), {}
+                fault = fault or (error if is_unsettled and self.day and proof else None)
+                if fault or not is_unsettled:
                     continue
-                stamps = {}
-            except InputError:
-                continue
-            what = _A_CLOCK_TIME if spelling.is_clock else "a date"
-            takes_an_order = not spelling.is_clock and spelling.within == _YEAR
-            is_settled = proof or (takes_an_order and self.options.date_order)
-            if is_settled and (self.start if spelling.is_clock else self.is_dated):
-                self._note(shown, label, what)
+            has_an_order = self.options.date_order and not spelling.is_clock and spelling.within == _YEAR
+            if (proof or has_an_order) and (self.start if spelling.is_clock else self.day):
                 return stamps
-            if self._is_likely(spelling, texts, stamps) or (proof and spelling.proof):
-                form = "09:30" if spelling.is_clock else "2027-03-05"
-                self._warn(
-                    shown, label, what, f"write it as in {form}{', or give --date-order' * takes_an_order}"
-                )
+            if self._is_likely(spelling, typed, stamps) or (proof and spelling.proof):
+                self._warn(shown[0], label, is_clock=spelling.is_clock)
                 return {}
         if fault:
             raise fault
@@ -173,35 +131,32 @@ class Lookalikes:
     def _short_stamp(self, text: str, spelling: _Short) -> Stamp:
         text = text.replace(",", ".")
         if not spelling.is_clock:
-            return self.moments.read_number(text, self._start_day)
+            return self.moments.read_number(text, self.day)
         if (clock := clock_of(re.sub(r"\.3$", ".30", text))) is None:  # A spreadsheet drops the last zero.
             raise InputError("not a clock time")
         return Stamp(None, clock)
 
-    def _is_likely(self, spelling: _Short, texts: dict[Any, str], stamps: dict[Any, Stamp]) -> bool:
+    def _is_likely(self, spelling: _Short, texts: set[str], stamps: dict[Any, Stamp]) -> bool:
         if not spelling.is_clock:
-            if not self.is_dated:
-                return bool(self.unit_seconds) and spelling.within == _YEAR
-            return all(_is_near(stamp.day, self._start_day, spelling.within) for stamp in stamps.values())
-        if self.start is None:
+            are_near = all(self._is_near(stamp.day, spelling.within) for stamp in stamps.values())
+            return are_near if self.day else bool(self.unit_seconds) and spelling.within == _YEAR
+        if not (start := self.start and self.start.replace(tzinfo=None)):
             return False
-        start = self.start.replace(tzinfo=None)
         just_past = sum(
             timedelta() < start - stamp.on(start.date()) <= HALF_A_DAY for stamp in stamps.values()
         )
-        if 2 * just_past >= len(stamps):
-            return False
-        numbers = [int(text) for text in texts.values() if text.isdecimal()]
-        round_length = 24 if self.unit_seconds == 3600 else 60
-        are_far = all(number > 3 * self.plan_length for number in numbers)
-        return len(numbers) < len(texts) or (are_far and any(number % round_length for number in numbers))
+        numbers = [int(text) for text in texts if text.isdecimal()]
+        are_odd = any(number % (24 if self.unit_seconds == 3600 else 60) for number in numbers)
+        are_far = are_odd and min(numbers) > 3 * self.plan_length
+        return 2 * just_past < len(stamps) and (len(numbers) < len(texts) or are_far)
 
-    def _note(self, text: str, label: str, what: str) -> None:
-        self.options.report.notes.append(f"In {label}, {quoted(text)} was read as {what}.")
-
-    def _warn(self, text: str, label: str, what: str, way: str) -> None:
-        if not (self.start if what == _A_CLOCK_TIME else self.is_dated):
-            way = f"give --start-time as {what if what == _A_CLOCK_TIME else 'a date'}"
+    def _warn(self, text: str, label: str, *, is_clock: bool) -> None:
+        what, form = ("a clock time", "09:30") if is_clock else ("a date", "2027-03-05")
+        way = (
+            f"write it as in {form}"
+            if (self.start if is_clock else self.day)
+            else f"give --start-time as {what}"
+        )
         self.options.report.warnings.append(
             f"In {label}, {quoted(text)} was read as a length of time from the start, but may be {what}. "
             f"If it is, {way}; if not, put the unit in the label, as in 'due (h)'."

@@ -22,14 +22,14 @@ class Names:
     @cached_property
     def _loose(self) -> dict[str, str]:
         """Names that differ only in their spelling have to be typed exactly."""
-        counts = Counter(spellings := list(map(_spelling, self._exact)))
+        counts = Counter(spellings := list(map(spelling, self._exact)))
         return {own: name for own, name in zip(spellings, self._exact, strict=True) if counts[own] == 1}
 
     def find(self, text: str) -> str | None:
         """The name that is meant. pandas writes 3 as 3.0 in a column with gaps."""
         if not text or text in self._exact:
             return text or None
-        return self._loose.get(_spelling(text)) or self._loose.get(text.removesuffix(".0"))
+        return self._loose.get(spelling(text)) or self._loose.get(text.removesuffix(".0"))
 
     def listed(self, text: str) -> list[str]:
         """The items in a cell. Commas and semicolons part them, except within quotes or a known name."""
@@ -45,5 +45,6 @@ class Names:
         return items
 
 
-def _spelling(text: str) -> str:
+def spelling(text: str) -> str:
+    """What all spellings of one name have in common."""
     return " ".join(unicodedata.normalize("NFKC", text).translate(_INVISIBLE).casefold().split())

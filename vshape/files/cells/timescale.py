@@ -87,7 +87,11 @@ class Timescale:
                     f"{quoted(cell)} is a window, not one moment; its column may be the role appointment. "
                     f"For an offset, write UTC-{found[2]}"
                 )
-        return self.moments.read(cell, start.date() if start and self.is_dated else None)
+        return self.moments.read(cell, self._day)
+
+    @property
+    def _day(self) -> date | None:
+        return self.start_moment.date() if self.start_moment and self.is_dated else None
 
     @property
     def is_dated(self) -> bool:
@@ -117,8 +121,8 @@ class Timescale:
         length = (
             self.rough_length * SECONDS[self.unit] / seconds if self.unit and seconds else self.rough_length
         )
-        lookalikes = Lookalikes(self.options, self.moments, self.start_moment, self.is_dated, seconds, length)
-        return lookalikes.among(cells, label)
+        lookalikes = Lookalikes(self.options, self.moments, self.start_moment, self._day, seconds, length)
+        return lookalikes.among((cell for cell in cells if type(cell) is not mpq), label)
 
     def _parts(self, cell: Any, numerals: Numerals, own: str | None, least: int | None) -> _Parts:
         try:

@@ -21,8 +21,8 @@ from vshape.files.sources.lists import BARE_LIST
 from vshape.files.tables import unused
 from vshape.files.tables.header import no_such_column, read_header
 from vshape.files.tables.row_filter import table_of
-from vshape.files.tables.table import Table, placed
-from vshape.files.tables.values import values_of
+from vshape.files.tables.table import Table
+from vshape.files.tables.values import no_such_machine, values_of
 from vshape.instance import Instance
 from vshape.model.origin import Origin
 
@@ -44,26 +44,26 @@ def from_table(raw: RawTable, options: ReadOptions) -> Instance:
     """The instance that a table of jobs and the options state."""
     plan, report = PlanReader(raw, options, is_workbook=raw.book is not None), options.report
     raw, described_at = plan.raw, len(report.notes)
-    header = read_header(raw.labels, JOBS, options)
-    shop = StatedShop(options, raw)
+    header, shop = read_header(raw.labels, JOBS, options), StatedShop(options, raw)
     if not header.written and (lost := [label for label in options.ignored if label not in report.ignored]):
         raise InputError(f"--ignore-column {quoted(lost[0])}: {no_such_column(header)}")
     table, skipped = status.split_by_status(table_of(raw, header, options))
     scale = timescale_of(table, plan.times(table, skipped), shop.usual_hours)
+    table, skipped = plan.with_progress(table, skipped, scale)
 
     jobs, fault = _jobs(table, scale, shop.machine_names)
     jobs["after"] = links.predecessors(table, skipped)
-    jobs["allowed_machines"], positions = links.machines_of(table, shop.machine_names, shop.machines_gone)
-    jobs |= shop.arguments(table, skipped, scale, jobs)
+    jobs["allowed_machines"], positions = links.machines_of(table, shop.machine_names)
+    is_partial = bool(header.written or skipped.rows or options.skipped_rows)
+    jobs |= shop.arguments(table, scale, jobs["base_times"], is_partial=is_partial)
     jobs["skills"] = links.skills_of(table, jobs["machines"] or ())
     for cost in ("setup_cost", "change_cost"):
         jobs[cost] = checked_number(getattr(options, cost) or 0, flag(cost))
-    if options.keep_until is not None and not header.written:
-        raise InputError(
-            "--keep-until holds a written plan in place, but this is none; write one with --output"
-        )
+    if not header.written:
+        if options.keep_until is not None:
+            raise InputError("--keep-until needs a plan that --output has written")
+        status.keep_started_jobs(table, jobs, positions)
     plan.amend(table, skipped, scale, jobs)
-    status.keep_started_jobs(table, jobs, positions)
     origin = Origin(
         extras=_extras(table, raw),
         unit=scale.unit,
@@ -75,37 +75,27 @@ def from_table(raw: RawTable, options: ReadOptions) -> Instance:
     )
     instance = Instance(**jobs).with_origin(origin)
 
-    keys = [
-        text
-        for column in links.key_columns(table)
-        for each in (table, skipped)
-        for text in each.texts(column)
-    ]
-    names = {"after": Names(keys), **shop.names}
+    names = {
+        "after": Names(text for key in links.key_columns(table) for text in table.texts(key)),
+        **shop.names,
+    }
     described = [unused.report_columns(table, names, plan.carried(table))] * (raw.layout != BARE_LIST)
-    report.notes[described_at:described_at] = [*described, *shop.report_columns(names), *_units(scale)]
+    report.notes[described_at:described_at] = [*described, *shop.report_columns(names), *_days_of_work(scale)]
     if raw.book:
-        used = [*shop.sheets_used, *plan.sheets(shop.machine_names)]
-        unused.report_sheets(raw, report, used, is_chosen=options.sheet is not None)
-    plausibility.warn_of_unlikely(table, instance, shop.stretch)
-    shop.ask_for_the_part(instance)
+        unused.report_sheets(raw, options, plan.sheets(shop.machine_names))
+    plausibility.warn_of_unlikely(table, instance, shop.usual_hours)
     return plan.finish(instance, table)
 
 
 def _jobs(table: Table, scale: Timescale, machines: list[str]) -> tuple[dict[str, Any], str | None]:
     """The instance's arguments that describe each job by itself, and why there are no due dates."""
     options, size = table.options, len(table.rows)
-    is_by_machine = any(role.startswith("base_time:") for role in table.header.roles)
     jobs: dict[str, Any] = {"names": links.job_names(table), "weights": rates.weights(table)}
-    bases = (
-        values_of(table, scale, "base_time", gaps=is_by_machine) or [None if is_by_machine else mpq(1)] * size
-    )
-    rate_columns = [column for role in RATE_ROLES for column in table.columns(role)]
-    jobs["by_machine"] = _by_machine(table, scale, machines, bases, rate_columns)
-    jobs["base_times"] = bases
-    jobs["rates"] = [
-        rate or mpq(0) for rate in rates.rates_in(table, scale, rate_columns, bases) or [0] * size
-    ]
+    has_own = any(role.startswith("base_time:") for role in table.header.roles)
+    bases = values_of(table, scale, "base_time", gaps=has_own) or [None if has_own else mpq(1)] * size
+    common = rates.Rates(table, scale, [column for role in RATE_ROLES for column in table.columns(role)])
+    jobs.update(base_times=bases, by_machine=_by_machine(table, scale, machines, bases, common))
+    jobs["rates"] = [rate or mpq(0) for rate in common.for_times(bases)]
     if scale.epoch or any(map(table.columns, dates.ROLES)) or table.header.own:
         scale.base_length, scale.rough_length = plausibility.rough_lengths(jobs["rates"], bases)
     for role, field in JOBS.fields.items():
@@ -119,38 +109,33 @@ def _jobs(table: Table, scale: Timescale, machines: list[str]) -> tuple[dict[str
     )
     jobs.update(start_time=scale.start, duration=options.law, growth_from=options.growth_from or "zero")
     if not options.law.uses_rates and any(jobs["rates"]) and not table.header.written:
-        table.report.unused.append(
-            f"the column {table.label(rate_columns[0])} (the law {quoted(options.law.name)} has no rates)"
-        )
+        table.report.unused.append(f"the rates, since the law {quoted(options.law.name)} has none")
     return jobs, fault
 
 
 def _by_machine(
-    table: Table, scale: Timescale, machines: list[str], bases: list[Any], rate_columns: list[int]
+    table: Table, scale: Timescale, machines: list[str], bases: list[Any], common: rates.Rates
 ) -> dict[str, Any]:
     """The numbers in columns such as base_time:Ash, by machine and field."""
     found: dict[str, Any] = {}
-    known = Names(machines)
     for role in sorted(role for role in table.header.roles if ":" in role):  # Rates may need the base times.
         (kind, _, name), columns = role.partition(":"), table.columns(role)
-        if (machine := known.find(name)) is None:
-            with placed(f"column {table.label(columns[0])}"):
-                raise links.no_such_machine(name, machines)
+        if (machine := Names(machines).find(name)) is None:
+            raise InputError(f"column {table.label(columns[0])}: {no_such_machine(name, machines)}")
         own = found.setdefault(machine, {})
         if kind == "rate":
-            own["rates"] = rates.rates_in(table, scale, columns, _or(own.get("base_times"), bases))
+            own_rates = rates.Rates(table, scale, columns).for_times(_or(own.get("base_times"), bases))
+            own["rates"] = _or(own_rates, own.get("rates", own_rates))
         else:
             own[JOBS.field(kind).name] = values_of(table, scale, role)
-    timed = [own for own in found.values() if "base_times" in own]
-    if timed and rate_columns:  # A share of a job's own time is another rate on each machine.
-        said = len(table.report.notes), len(table.report.warnings)
-        common = rates.rates_in(table, scale, rate_columns, bases)
-        for own in timed:
-            if (
-                shares := rates.rates_in(table, scale, rate_columns, _or(own["base_times"], bases))
-            ) != common:
-                own["rates"] = _or(own.get("rates"), shares or [])
-        del table.report.notes[said[0] :], table.report.warnings[said[1] :]
+        if kind == "base_time" and common.are_shares:
+            own["rates"] = common.for_times(_or(own["base_times"], bases))
+    if None in bases:
+        times = zip(bases, *(own["base_times"] for own in found.values() if "base_times" in own), strict=True)
+        column = min(at for at, role in table.header.used.items() if role.startswith("base_time"))
+        table.refuse(
+            column, (set(own) == {None} for own in times), "with no base time, no machine can run it"
+        )
     return found
 
 
@@ -158,7 +143,7 @@ def _or(own: list[Any] | None, common: list[Any]) -> list[Any]:
     return [other if value is None else value for value, other in zip(own or common, common, strict=True)]
 
 
-def _units(scale: Timescale) -> list[str]:
+def _days_of_work(scale: Timescale) -> list[str]:
     """The note on days of work, if there were any."""
     day, week = (decimal_string(mpq(scale.working_seconds[unit]) / 3600, 4) for unit in ("days", "weeks"))
     note = f"A day of work was taken as {day} h, and a week as {week} h. Set that with --day-length."

@@ -17,65 +17,47 @@ def due_dates(table: Table, scale: Timescale) -> tuple[list[Any] | None, str | N
     try:
         return values_of(table, scale, "due_date"), None
     except (Unsettled, NotATime) as error:
-        _set_aside(table, "due_date", error)
+        table.set_aside("due_date", f"which cannot be read ({error})")
         return None, f"they cannot be read: {error}"
 
 
 def add_windows(table: Table, scale: Timescale, jobs: dict[str, Any]) -> None:
     """Add the releases, the starts of growth and the appointments to the arguments of the instance."""
-    options, grows, gaps = table.options, any(jobs["rates"]), [None] * len(table.rows)
-    releases, origins = values_of(table, scale, "release_time") or gaps, None
+    releases, origins = values_of(table, scale, "release_time") or [None] * len(table.rows), None
     try:
         origins = values_of(table, scale, "grows_from")
     except InputError as error:
-        if grows:
+        if any(jobs["rates"]):
             raise
-        _set_aside(table, "grows_from", error)
-    if (
-        grows
-        and any(releases)
-        and scale.epoch
-        and not (origins or options.growth_from or table.header.written)
-    ):
-        if options.law.may_read("grows_from"):
-            table.warn(
-                "Every job was taken to grow from the start time, and not from its own release. Choose with "
-                "--growth-from zero or --growth-from release, or give the dates in a column 'grows_from'."
-            )
-    elif (
-        grows
-        and options.given_growth_from == "release"
-        and releases is gaps
-        and not (origins or table.header.written)
-    ):
-        table.warn(
-            "No column holds releases, so every job grows from time zero. Name one with "
-            "--column grows_from=LABEL."
-        )
-    if origins and not table.columns("release_time") and options.growth_from == "release":
-        releases = origins
-    if (
-        options.growth_from != "release"
-        and not origins
-        and any(release and release < 0 for release in releases)
-    ):
+        table.set_aside("grows_from", f"which cannot be read ({error})")
+    if any(jobs["rates"]) and not (origins or table.header.written):
+        _warn_of_growth(table, scale, releases)
+    are_early = [release and release < 0 for release in releases]
+    if any(are_early) and table.options.growth_from != "release" and not origins:
         if not scale.epoch:
-            job = next(job for job, release in enumerate(releases) if release and release < 0)
-            raise table.fault(
-                job, table.columns("release_time")[0], "a negative release needs --growth-from release"
+            table.refuse(
+                table.columns("release_time")[0], are_early, "a negative one needs --growth-from release"
             )
         releases, table.report.is_whole = [release and max(release, 0) for release in releases], False
-    jobs.update(release_times=list(releases), grows_from=origins)
+    jobs.update(release_times=releases, grows_from=origins)
     for column in table.columns("appointment"):
         _add_appointments(table, scale, column, jobs)
     for role in ("latest_start", "latest_end"):
-        for job, (release, limit) in enumerate(
-            zip(jobs["release_times"], jobs[f"{role}s"] or (), strict=False)
-        ):
-            if release and limit is not None and limit < release and release > 0:
-                column = (table.columns(role) or table.columns("appointment"))[0]
-                begin, end = (scale.epoch.text(time) if scale.epoch else time for time in (release, limit))
-                raise table.fault(job, column, f"the window ends at {end}, before it begins at {begin}")
+        windows = zip(releases, jobs[f"{role}s"] or (), strict=False)
+        are_empty = (begin and end is not None and max(end, 0) < begin for begin, end in windows)
+        for column in table.columns(role) or table.columns("appointment"):
+            table.refuse(column, are_empty, "the window ends before it begins with the job's release")
+
+
+def _warn_of_growth(table: Table, scale: Timescale, releases: list[Any]) -> None:
+    options, way = table.options, "give the dates in a column 'grows_from'"
+    if any(releases) and scale.epoch and not options.growth_from and options.law.may_read("grows_from"):
+        table.warn(
+            "Every job was taken to grow from the start time, and not from its own release. "
+            f"Choose with --growth-from zero or --growth-from release, or {way}."
+        )
+    elif options.growth_from == "release" and not table.columns("release_time"):
+        table.warn(f"No column holds releases, so every job grows from time zero; {way}.")
 
 
 def _add_appointments(table: Table, scale: Timescale, column: int, jobs: dict[str, Any]) -> None:
@@ -97,9 +79,3 @@ def _add_appointments(table: Table, scale: Timescale, column: int, jobs: dict[st
             releases[job] = max(found[0], releases[job] or 0)
             limits[job] = found[1] if limits[job] is None else min(found[1], limits[job])
     jobs["latest_starts"] = limits
-
-
-def _set_aside(table: Table, role: str, error: InputError) -> None:
-    columns = table.header.roles.pop(role)
-    table.header.settled.update(columns)
-    table.report.unused.append(f"the column {table.label(columns[0])}, which cannot be read ({error})")

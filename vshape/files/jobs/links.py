@@ -2,14 +2,15 @@
 
 import re
 from collections import Counter
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
+from itertools import compress
 from typing import Any
 
 from vshape.errors import InputError, quoted
 from vshape.files.cells.labels import LOOSE, meaning_of, plain
 from vshape.files.cells.names import Names
 from vshape.files.tables.table import Table, listing
-from vshape.files.tables.values import name_fault
+from vshape.files.tables.values import machines_in, name_fault
 from vshape.model.shop import Machine
 
 _LINK = re.compile(r"(.+?) ?(FS|SS|FF|SF)? ?(?:([+-]) ?([\d.,]+) ?(?:[a-z]+|%)?\??)?", re.IGNORECASE)
@@ -55,37 +56,31 @@ def predecessors(table: Table, skipped: Table) -> list[tuple[int, ...]] | None:
     """For each job, those that it waits for. A skipped job passes on its own links."""
     if not table.columns("after"):
         return None
-    column, whole = table.columns("after")[0], table.with_rows(table.rows + skipped.rows)
-    names = _referred_to(whole, column)
-    known, index_of, gone = Names(names), {name: job for job, name in enumerate(names)}, dict[str, None]()
-    repeated = {name for name, count in Counter(names[: len(table.rows)]).items() if count > 1}
-    index_of |= {name: job for job, name in enumerate(names[: len(table.rows)])}
+    column, planned = table.columns("after")[0], len(table.rows)
+    names = _referred_to(table.with_rows(table.rows + skipped.rows), column)
+    known, counts, gone = Names(names), Counter(names[:planned]), dict[str, None]()
+    index_of = {name: job for job, name in reversed(list(enumerate(names)))}
 
     def convert(text: str, is_lenient: bool) -> tuple[int, ...]:
         found = {item: known.find(item) or _linked(item, known) for item in known.listed(text)}
         for item, name in found.items():
-            if name in repeated:
+            if name and counts[name] > 1:
                 raise InputError(f"several jobs are named {quoted(item)}")
-            if name is None and not is_lenient:
-                raise InputError(
-                    f"there is no job {quoted(item)}; if another column has it, give --column job=LABEL"
-                )
-            gone.update({item: None} if name is None else {})
+            if not (name or is_lenient):
+                raise InputError(f"there is no job {quoted(item)}")
+            gone.update({} if name else {item: None})
         return tuple(index_of[name] for name in found.values() if name)
 
-    links = table.converted(
-        column, lambda text: convert(text, bool(table.header.written)), table.texts(column)
-    )
-    if gone:  # They have been deleted from a written plan.
-        typed = (text for text, is_new in zip(table.texts(column), table.is_new, strict=True) if is_new)
-        may_be_misspelt = any(item in gone for text in typed for item in known.listed(text))
-        said = table.report.warnings if may_be_misspelt else table.report.notes
-        said.append(
-            f"Named in {table.label(column)} but not in the plan, and so taken as ended: "
-            f"{listing([*map(quoted, gone)])}."
+    texts = table.texts(column)
+    links = table.converted(column, lambda text: convert(text, bool(table.header.written)), texts)
+    if gone:  # They have been deleted from a written plan, or an added row misspells them.
+        is_typed = any(item in gone for text in compress(texts, table.is_new) for item in known.listed(text))
+        said = f"Named in {table.label(column)} but not in the plan, and so taken as ended"
+        (table.report.warnings if is_typed else table.report.notes).append(
+            f"{said}: {listing([*map(quoted, gone)])}."
         )
     links += skipped.converted(column, lambda text: convert(text, True), skipped.texts(column))
-    after = [_through_skipped(own, links, len(table.rows)) for own in links[: len(table.rows)]]
+    after = [_through_skipped(own, links, planned) for own in links[:planned]]
     return after if any(after) else None
 
 
@@ -144,73 +139,35 @@ def _linked(item: str, known: Names) -> str | None:
     return name if is_plain and link[2] else None
 
 
-def machines_of(
-    table: Table, names: Sequence[str], gone: Collection[str]
-) -> tuple[list[Any] | None, list[Any] | None]:
-    """For each job, the machines that it allows, and the one on which the file puts it.
-
-    A written plan may name machines that are `gone` since.
-    """
-    options, written = table.options, table.header.written
-    allowed = _machines_in(table, "allowed_machines", names, gone)
-    named = _machines_in(table, "machine", names, None if written and not options.as_plan else ())
-    if named is None:
+def machines_of(table: Table, names: Sequence[str]) -> tuple[list[Any] | None, list[int | None] | None]:
+    """For each job, the machines that it allows, and the index of the one on which the file puts it."""
+    as_plan, written = table.options.as_plan, table.header.written
+    allowed = machines_in(table, "allowed_machines", names)
+    if not (named := machines_in(table, "machine", names, is_lenient=bool(written) and not as_plan)):
         return allowed, None
-    column, is_position, restricted = (
-        table.columns("machine")[0],
-        options.as_plan or "setup_time" in written,
-        [],
-    )
+    column, is_position, restricted = table.columns("machine")[0], as_plan or "setup_time" in written, []
     for job, (own, others) in enumerate(zip(named, allowed or [()] * len(named), strict=True)):
-        both = tuple(machine for machine in own if machine in others) if own and others else own or others
+        both = [name for name in own if name in others] if own and others else own or others
         if own and not both and not is_position:
-            raise table.fault(job, column, f"the job does not allow {quoted(names[own[0]])}")
+            raise table.fault(job, column, f"the job does not allow {quoted(own[0])}")
         restricted.append(others if is_position and len(own) == 1 else both or others)
     if any(named) and not is_position:
-        label = table.label(column)
-        table.report.notes.append(
-            f"Each job stays on the machine that {label} names. To let it move, give --ignore-column {label}."
-        )
-    return restricted if any(restricted) else None, [own[0] if len(own) == 1 else None for own in named]
-
-
-def _machines_in(
-    table: Table, role: str, names: Sequence[str], gone: Collection[str] | None
-) -> list[Any] | None:
-    """Of the machines in a cell, some may be `gone` if one is left. With None, all may."""
-    known, index_of = Names([*names, *(gone or ())]), {name: index for index, name in enumerate(names)}
-
-    def convert(text: str) -> tuple[int, ...]:
-        items = [] if text.casefold() in ("any", "all", "*") and not known.find(text) else known.listed(text)
-        found = tuple(dict.fromkeys(index_of[item] for item in items if item in index_of))
-        for item in items:
-            if item not in index_of and gone is not None and not (found and item in gone):
-                raise no_such_machine(item, names)
-        return found
-
-    return next((table.converted(each, convert, table.texts(each)) for each in table.columns(role)), None)
-
-
-def no_such_machine(name: str, names: Sequence[str]) -> InputError:
-    among = f"among those of --machines: {listing([*map(quoted, names)])}" if names else "without --machines"
-    return InputError(f"there is no machine {quoted(name)} {among}")
+        way = f"To let it move, give --ignore-column {table.label(column)}."
+        table.report.notes.append(f"Each job stays on the machine that {table.label(column)} names. {way}")
+    index_of = {name: index for index, name in enumerate(names)}
+    return restricted, [index_of[own[0]] if len(own) == 1 else None for own in named]
 
 
 def skills_of(table: Table, machines: Sequence[Machine]) -> list[Any] | None:
     """Each job's skills, spelled as the machines' are."""
-    known, sets = (
-        Names(skill for each in machines for skill in each.skills),
-        {frozenset(each.skills) for each in machines},
-    )
+    sets = {frozenset(each.skills) for each in machines}
+    known = Names(skill for own in sets for skill in own)
 
     def convert(text: str) -> list[str]:
         if not any(map(set(skills := known.listed(text)).issubset, sets)):
             raise InputError(f"no machine has the skills {quoted(', '.join(skills))}")
         return skills
 
-    if not any(sets) and (columns := table.header.roles.pop("skills", None)) and table.filled(columns[0]):
-        table.header.settled.update(columns)
-        table.report.unused.append(
-            f"the column {table.label(columns[0])} (the table of --machines has no skills)"
-        )
+    if not any(sets) and any(table.texts_of("skills")):
+        table.set_aside("skills", "since the table of --machines has no skills")
     return next((table.converted(each, convert, table.texts(each)) for each in table.columns("skills")), None)

@@ -1,7 +1,6 @@
 """Warnings of an outcome that is unlikely to be meant, although every cell could be read."""
 
 import heapq
-import re
 from collections.abc import Sequence
 from itertools import pairwise
 from typing import Any
@@ -12,6 +11,8 @@ from vshape.arithmetic.rational import decimal_string, to_floats
 from vshape.errors import quoted
 from vshape.files.cells.content import text_of
 from vshape.files.cells.labels import RATE_ROLES, plain
+from vshape.files.shop.calendars import ask_for_the_part
+from vshape.files.shop.hours import DAY, Hours
 from vshape.files.tables.table import Table
 from vshape.instance import Instance
 
@@ -33,45 +34,38 @@ def rough_lengths(rates: Sequence[Any], base_times: Sequence[Any]) -> tuple[floa
         return work, float(work * np.prod(1 + to_floats(rates)))
 
 
-def warn_of_unlikely(table: Table, instance: Instance, stretch: float) -> None:
-    """With nights and weekends, work takes `stretch` times as long on the clock."""
+def warn_of_unlikely(table: Table, instance: Instance, hours: Hours | None) -> None:
+    """`hours` are the shop's usual ones, if it has any."""
+    stretch = 7 * DAY / sum(hours.minutes_by_day) if hours else 1
     for column in table.header.used if instance.origin.unit else ():  # They do no harm without other units.
         if odd := table.header.units[column].odd:
             doubt = f"The label {table.label(column)} says {quoted(odd)}, which was not used"
             table.doubt(
                 column, f"{doubt}: a unit is one second, minute, hour, day or week.", is_of_values=True
             )
-    for column in table.columns("max_time")[:1]:
-        caps = zip(table.rows, instance.max_times, instance.base_times, table.is_new, strict=True)
-        if row := next(
-            (row for row, cap, base, is_new in caps if is_new and cap is not None and cap < base), None
-        ):
-            table.doubt(
-                column,
-                f"In {table.place(row, column)}, the max time is below the base time, and "
-                "cuts the job short.",
-            )
+    for job, cap in enumerate(instance.max_times if table.columns("max_time") else ()):
+        if cap is not None and cap < instance.base_times[job] and table.is_new[job]:
+            place = table.place(table.rows[job], column := table.columns("max_time")[0])
+            table.doubt(column, f"In {place}, the max time is below the base time, and cuts the job short.")
+            break
     _warn_of_parents(table)
     _warn_of_steep_growth(table, instance, stretch)
+    if instance.origin.epoch and (region := instance.origin.shop.holidays or "").isalpha():
+        machines = 1 if instance.has_precedences or instance.has_restrictions else len(instance.machines)
+        end = max(_rough_plan(instance, machines, stretch)[1], *map(float, instance.first_free))
+        ask_for_the_part(region, instance, instance.origin.epoch, end, table.report)
 
 
 def _warn_of_parents(table: Table) -> None:
     """In an outline, a task that is followed by its own subtasks only sums them up."""
-    for column, label in enumerate(table.header.labels if not table.header.written else ()):
-        if column not in table.header.ignored and re.fullmatch("wbs|outline(number|level)", plain(label)):
-            pairs = zip(table.rows, pairwise(table.texts(column)), strict=False)
-            is_level = "level" in plain(label)
-            parents = [
-                row.number
-                for row, (own, next_) in pairs
-                if (own < next_ if is_level else next_.startswith(f"{own}."))
-            ]
-            if parents:
-                return table.warn(
-                    f"By {table.label(column)}, some rows are summary tasks, but they were "
-                    "planned on top of their "
-                    f"subtasks. Leave them out with --ignore-row {','.join(map(str, parents))}."
-                )
+    parents = set()
+    for column, label in enumerate(map(plain, () if table.header.written else table.header.labels)):
+        if column not in table.header.ignored and label in ("wbs", "outlinenumber", "outlinelevel"):
+            for row, (own, following) in zip(table.rows, pairwise(table.texts(column)), strict=False):
+                if own < following if label == "outlinelevel" else following.startswith(f"{own}."):
+                    parents.add(row.number)
+    if rows := ",".join(map(str, sorted(parents))):
+        table.warn(f"Summary tasks were planned beside their subtasks. Drop them with --ignore-row {rows}.")
 
 
 def _warn_of_steep_growth(table: Table, instance: Instance, stretch: float) -> None:
@@ -84,7 +78,7 @@ def _warn_of_steep_growth(table: Table, instance: Instance, stretch: float) -> N
     if not instance.origin.epoch and (floats.base_times == 1).all():
         return
     is_steep = np.median(floats.rates) >= 1
-    work = rough_plan(instance, 1 if is_steep else len(instance.machines), stretch)[0]
+    work = _rough_plan(instance, 1 if is_steep else len(instance.machines), stretch)[0]
     if work > float(floats.base_times.sum()) * (_MOST_STEEP_GROWTH if is_steep else _MOST_GROWTH) > 0:
         given = f"{decimal_string(sum(instance.base_times), 6)} {unit}"
         grown = f"about {work:,.0f} {unit}" if work < 1e12 else "ages"
@@ -105,15 +99,16 @@ def _steepest(rates: np.ndarray[Any, Any]) -> int | None:
     return job if is_far or rates[job] >= _ABSURD_RATE else None
 
 
-def rough_plan(instance: Instance, machines: int, stretch: float) -> tuple[float, float]:
-    """The jobs' times in all, and the last end, in an order that lets them grow little."""
+def _rough_plan(instance: Instance, machines: int, stretch: float) -> tuple[float, float]:
+    """The jobs' times in all, and the last end, in an order that lets them grow little.
+
+    With nights and weekends, work takes `stretch` times as long on the clock.
+    """
     floats, free, total = instance.floats, [float(instance.start_time)] * machines, 0.0
     with np.errstate(all="ignore"):
         order = np.lexsort((floats.base_times / floats.rates, floats.release_times)).tolist()
-    origins = to_floats(instance.job_columns["grows_from"])
-    rates, bases, releases, origins = (
-        each.tolist() for each in (floats.rates, floats.base_times, floats.release_times, origins)
-    )
+    rates, bases, releases = floats.rates.tolist(), floats.base_times.tolist(), floats.release_times.tolist()
+    origins = to_floats(instance.job_columns["grows_from"]).tolist()
     for job in order:
         start, cap = max(free[0], releases[job]), instance.max_times[job]
         time = bases[job] + rates[job] * (start - origins[job])

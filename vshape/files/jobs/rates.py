@@ -20,68 +20,68 @@ _ADDED_TIME = re.compile("extra|add|longer|more|grow", re.IGNORECASE)  # Such a 
 _MASS = re.compile("k?g|lbs?|t|tons?|tonnes?|oz")
 
 
-def rates_in(
-    table: Table, scale: Timescale, columns: list[int], base_times: Sequence[Any]
-) -> list[Any] | None:
-    """Each job's added time for each unit of time that it waits, or None in an empty cell."""
-    return table.agreed({column: _rates_in(table, scale, column, base_times) for column in columns})
+class Rates:
+    """The rates in some columns, which must agree. They may be shares of each job's own time."""
 
+    def __init__(self, table: Table, scale: Timescale, columns: list[int]) -> None:
+        self._table, self._scale, self._periods = table, scale, mpq(0)
+        self._values = table.agreed({column: self._read(column) for column in columns}) or [None] * len(
+            table.rows
+        )
+        self.are_shares = bool(self._periods)
 
-def _rates_in(table: Table, scale: Timescale, column: int, base_times: Sequence[Any]) -> list[Any]:
-    role, unit, label = table.header.used[column], table.header.units[column], table.label(column)
-    options, least = table.options, int(role == "coefficient")
-    may_be_empty = bool(table.filled(column)) or ":" in role or not options.needs_rates
-    values = [value and value - least for value in numbers_in(table, column, least, gaps=may_be_empty)]
-    job = next((job for job, rate in enumerate(values) if rate and table.is_new[job]), None)
-    if job is None or not options.law.uses_rates:
+    def for_times(self, base_times: Sequence[Any]) -> list[Any]:
+        """Each job's added time for each unit of time that it waits, or None for an empty cell."""
+        rows = zip(self._values, base_times, self._table.is_new, strict=True)
+        return [
+            rate * (base or 0) * self._periods if rate and is_new and self.are_shares else rate
+            for rate, base, is_new in rows
+        ]
+
+    def _read(self, column: int) -> list[Any]:
+        table, scale, options = self._table, self._scale, self._table.options
+        role, unit, label = table.header.used[column], table.header.units[column], table.label(column)
+        least, gaps = (
+            int(role == "coefficient"),
+            table.filled(column) or ":" in role or not options.needs_rates,
+        )
+        values = [value and value - least for value in numbers_in(table, column, least, gaps=bool(gaps))]
+        typed = {job: rate for job, rate in enumerate(values) if rate and table.is_new[job]}
+        if not (typed and options.law.uses_rates):
+            return values
+        job, per = next(iter(typed)), options.relative_rates
+        is_share = unit.share > 1 or text_of(table.rows[job].cells[column]).endswith(("%", "‰"))
+        if per and (unit.time or unit.per not in (None, per)):
+            raise InputError(f"the label {label} disagrees with --relative-rates {singular(per)}")
+        if unit.time and unit.per:
+            ratio = mpq(scale.working_seconds[unit.time]) / SECONDS[unit.per]
+            if ratio != 1 and not _ADDED_TIME.search(label):
+                table.doubt(
+                    column, f"{label} was read as the time added for a wait, in {unit.time}/{unit.per}."
+                )
+            return [value and value * ratio for value in values]
+        if per := per or (unit.per if is_share else None):
+            if scale.unit is None:
+                raise InputError(f"the rates in {label} are for each {singular(per)}, {ASK_FOR_UNIT}")
+            self._periods = mpq(SECONDS[scale.unit], SECONDS[per])
+            if not is_share and max(typed.values()) > 1:
+                table.doubt(
+                    column, f"In {label}, 1 is 100%. For per cent, put % in the label.", is_of_values=True
+                )
+        elif unit.per and (unit.other or scale.unit not in (None, unit.per)):
+            way = f"For a share of the job's own time, give --relative-rates {singular(unit.per)}."
+            table.doubt(column, f"{label} was read as the {unit.per} added for each of waiting. {way}")
+        if per or is_share:
+            table.report.notes.append(f"In {label}, {_meaning(typed[job], per)}")
         return values
-    is_share = unit.share > 1 or text_of(table.rows[job].cells[column]).endswith(("%", "‰"))
-    if (per := options.relative_rates) and (unit.time or unit.per not in (None, per)):
-        raise InputError(f"the label {label} disagrees with --relative-rates {singular(per)}")
-    stated, bases = values[job], [base or 0 for base in base_times]
-    if unit.time and unit.per:
-        ratio = mpq(scale.working_seconds[unit.time]) / SECONDS[unit.per]
-        if ratio != 1 and not _ADDED_TIME.search(label):
-            doubt = (
-                f"The column {label} is in {unit.time}/{unit.per}, so each rate is {ratio} times its number."
-            )
-            table.doubt(column, f"{doubt} A rate is the time added for each unit of time that a job waits.")
-        return [value and value * ratio for value in values]
-    if per := per or (unit.per if is_share else None):
-        if scale.unit is None:
-            raise InputError(f"the rates in {label} are for each {singular(per)}, {ASK_FOR_UNIT}")
-        if not is_share and any(
-            rate and rate > 1 and is_new for rate, is_new in zip(values, table.is_new, strict=True)
-        ):
-            doubt = f"In {label}, a rate of 1 is 100%. For percentages, put % in the label."
-            table.doubt(column, doubt, is_of_values=True)
-        periods, rows = mpq(SECONDS[scale.unit], SECONDS[per]), zip(values, bases, table.is_new, strict=True)
-        values = [rate * base * periods if is_new and rate else rate for rate, base, is_new in rows]
-    elif unit.per and (unit.other or scale.unit not in (None, unit.per)):
-        period = singular(unit.per)
-        doubt = f"The column {label} was read as the {period}s added for each {period} of waiting."
-        table.doubt(column, f"{doubt} For a share of the job's own time, give --relative-rates {period}.")
-    if per or is_share:
-        table.report.notes.append(f"In {label}, {_example(scale, stated, bases[job], values[job], per)}")
-    return values
 
 
-def _example(scale: Timescale, stated: mpq, base: mpq, rate: mpq, per: str | None) -> str:
-    """What a percentage was taken to mean."""
-    wait = mpq(SECONDS[per or "days"], SECONDS[scale.unit]) if scale.unit else mpq(10)
-    first, later = (
-        f"{decimal_string(time, 4)} {scale.unit or ''}".strip() for time in (base, base + rate * wait)
-    )
-    waited = f"one {singular(per or 'days')}" if scale.unit else "10"
-    way = (
-        ""
-        if per
-        else " For a share of the job's own time, label it '% per day' or give --relative-rates day."
-    )
-    return (
-        f"{decimal_string(100 * stated, 6)}% is a share of {'its own time' if per else 'the wait'}: "
-        f"a job takes {first} at once, and {later} after a wait of {waited}.{way}"
-    )
+def _meaning(rate: mpq, per: str | None) -> str:
+    share = f"{decimal_string(100 * rate, 6)}%"
+    if per:
+        return f"{share} adds that share of the job's own time for each {singular(per)} that it waits."
+    way = "For a share of the job's own time, label it '% per day'."
+    return f"{share} adds that share of the wait, which is {decimal_string(24 * rate, 4)} h for a day. {way}"
 
 
 def weights(table: Table) -> list[mpq] | None:

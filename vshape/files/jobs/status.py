@@ -1,12 +1,14 @@
 """The jobs that are over, and those that have started."""
 
+from itertools import compress
+from operator import not_
 from typing import Any
 
 from gmpy2 import mpq
 
 from vshape.errors import InputError, quoted
 from vshape.files.cells.timescale import Timescale
-from vshape.files.tables.table import Table, listing, places
+from vshape.files.tables.table import Table, places
 from vshape.files.tables.unused import FINISHED, STARTED
 from vshape.files.tables.values import numbers_in, values_of
 
@@ -18,35 +20,26 @@ def split_by_status(table: Table) -> tuple[Table, Table]:
         table.warn("No column holds a status. Name one with --column status=LABEL.")
     over = options.skipped_statuses | (FINISHED if is_written else set())
     are_over = [
-        status in over or share == 1
-        for status, share in zip(_statuses(table), _shares_done(table), strict=True)
+        own in over or share == 1 for own, share in zip(_statuses(table), _shares(table), strict=True)
     ]
-    if not any(are_over):
-        kept, skipped = table, table.with_rows([])
-    elif all(are_over):
+    if all(are_over):
         raise InputError("every job is done or skipped for its status, which leaves no jobs")
-    else:
-        rows = list(zip(table.rows, are_over, strict=True))
-        kept, skipped = (table.with_rows([row for row, own in rows if own == side]) for side in (False, True))
-        table.report.left_out(
-            f"Skipped for their status: {places(table.layout, [row.number for row in skipped.rows])}."
-        )
+    skipped = table.with_rows(list(compress(table.rows, are_over)))
+    if numbers := [row.number for row in skipped.rows]:
+        table = table.with_rows(list(compress(table.rows, map(not_, are_over))))
+        table.report.left_out(f"Skipped for their status: {places(table.layout, numbers)}.")
+    left = set() if is_written else set(_statuses(table)) - options.started_statuses
     for words, option in ((FINISHED, "--skip-status"), (STARTED, "--started-status")):
-        if not is_written and (
-            missed := sorted((words - options.started_statuses).intersection(_statuses(kept)))
-        ):
-            table.warn(
-                f"Jobs marked {listing([*map(quoted, missed)])} were planned like new ones. "
-                f"Add that to {option}."
-            )
-    return kept, skipped
+        for word in sorted(words & left):
+            table.warn(f"Jobs marked {quoted(word)} were planned like new ones. Add that to {option}.")
+    return table, skipped
 
 
 def remaining_times(table: Table, scale: Timescale, base_times: list[Any]) -> list[mpq | None]:
     """What is left of each job, where a cell says so. It sets the table's `started` and `shares_done`."""
     written, left = table.header.written, values_of(table, scale, "remaining") or [None] * len(table.rows)
     words = table.options.started_statuses | (STARTED if written else set())
-    table.shares_done = _shares_done(table)
+    table.shares_done = _shares(table)
     for job, (status, share) in enumerate(zip(_statuses(table), table.shares_done, strict=True)):
         if (
             share and left[job] is None and table.is_new[job]
@@ -59,47 +52,31 @@ def remaining_times(table: Table, scale: Timescale, base_times: list[Any]) -> li
 
 
 def keep_started_jobs(table: Table, jobs: dict[str, Any], positions: list[int | None] | None) -> None:
-    """Put the started jobs first on their machines, unless a written plan has done so."""
-    count = len(jobs["machines"] or [None])
-    kept = jobs.get("kept") or [[] for _ in range(count)]
-    if isinstance(kept, dict):
-        kept = (
-            [kept.get(machine.name, []) for machine in jobs["machines"]]
-            if jobs["machines"]
-            else [*kept.values()]
-        )
-    held = {job for own in kept for job in own}
-    for job in reversed([job for job, has_started in enumerate(table.started) if has_started]):
-        if job in held or (jobs["names"] and jobs["names"][job] in held):
-            continue
-        machine = 0 if count == 1 else positions[job] if positions else None
-        left = jobs["base_times"][job] if jobs["remaining"][job] is None else jobs["remaining"][job]
-        if machine is None:
-            column = [
-                *table.columns("machine"),
-                *table.columns("remaining"),
-                *table.columns("complete"),
-                *table.columns("status"),
-            ][0]
+    """Put the started jobs first on their machines. A written plan does that itself."""
+    kept: list[list[int]] = [[] for _ in jobs["machines"] or [None]]
+    for job in compress(range(len(table.rows)), table.started):
+        if (machine := (positions[job] if positions else None) if kept[1:] else 0) is None:
+            roles = ("machine", "remaining", "complete", "status")
+            column = next(column for role in roles for column in table.columns(role))
             raise table.fault(
                 job, column, "the job has started, so name its one machine in a column 'machine'"
             )
-        jobs["remaining"][job], kept[machine] = left, [job, *kept[machine]]
+        kept[machine].append(job)
+        if jobs["remaining"][job] is None:
+            jobs["remaining"][job] = jobs["base_times"][job]
         if jobs["after"]:  # It has begun, whatever it was to wait for.
             jobs["after"][job] = ()
     jobs["kept"] = kept
 
 
 def _statuses(table: Table) -> list[str]:
-    texts = next(map(table.texts, table.columns("status")), [""] * len(table.rows))
-    return [text.strip().casefold() for text in texts]
+    return [text.strip().casefold() for text in table.texts_of("status")] or [""] * len(table.rows)
 
 
-def _shares_done(table: Table) -> list[Any]:
+def _shares(table: Table) -> list[Any]:
+    """How much of each job is done, where a cell says so."""
     for column in table.columns("complete"):
         shares = numbers_in(table, column, 0, gaps=True)
-        for job, share in enumerate(shares):
-            if share and share > 1:
-                raise table.fault(job, column, "more than 100% cannot be complete")
+        table.refuse(column, (share and share > 1 for share in shares), "more than 100% cannot be complete")
         return shares
     return [None] * len(table.rows)

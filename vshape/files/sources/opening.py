@@ -81,6 +81,7 @@ def _in_workbook(book: Workbook, schema: Schema, options: ReadOptions, wanted: A
             f"The {schema.noun}s were read from the hidden sheet {quoted(name)}. Name the "
             "sheet that you mean."
         )
+    options.report.sheets.add((book.data, name))
     if not (rows := book.rows(name)):
         raise InputError(f"there are no {schema.noun}s: the sheet {quoted(name)} is empty")
     found = table_in(rows, schema, options, Layout())

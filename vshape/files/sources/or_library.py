@@ -9,9 +9,19 @@ from vshape.instance import Instance
 
 
 def read_or_library(path: str | os.PathLike[str], jobs: int | None = None) -> list[Instance]:
-    """Instances with rates of 0 and the objective `tardiness`: for each, n times, n weights and n due dates.
+    """Read a file that has n times, n weights and n due dates for each of its instances.
 
-    The file does not say n. It is `jobs`, or else a count that stands first, or else the number in its name.
+    Parameters
+    ----------
+    path
+        The file.
+    jobs
+        The number n. It defaults to a count that stands first, or else to the number in the file's name.
+
+    Returns
+    -------
+    list of Instance
+        They have rates of 0 and the objective `tardiness`.
     """
     shown = printable(str(path))
     try:

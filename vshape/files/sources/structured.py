@@ -118,6 +118,10 @@ class _Shapes:
             raise InputError(f"format version {quoted(version)} is unknown; a later vshape may read it")
         if not (isinstance(start := data.get("start_time", []), Mapping) or _is_column(start)):
             del data["start_time"]
+            if "objective_name" in data:  # An early plan says this much of how it was made.
+                data.setdefault(
+                    "made_with", {"version": 3, "objective": data["objective_name"], "start": start}
+                )
             self.options.start_time = start if self.options.start_time is None else self.options.start_time
         if {"columns", "data"} <= data.keys() and _is_column(data["columns"]):
             rows = [dict(zip(data["columns"], row, strict=False)) for row in data["data"]]

@@ -12,13 +12,13 @@ from vshape.files.cells.moments import Stamp, clock_of, is_moment
 from vshape.files.cells.timescale import Timescale
 from vshape.files.cells.units import SECONDS, is_bare_number
 from vshape.files.cells.zones import zone_in
-from vshape.files.tables.date_and_clock import SHARE_OF_A_DAY, as_days, combined, find_pair
+from vshape.files.tables.date_and_clock import SHARE_OF_A_DAY, find_pair, joined
 from vshape.files.tables.table import Table, places
 
 _DAY = timedelta(days=1)
 _IN_WORKING_TIME = re.compile(r"\b(work|working|business)\b", re.IGNORECASE)
 _OF_THE_CALENDAR = re.compile(r"[ _](day|week|hour)'$", re.IGNORECASE)  # "Due week" may hold a week's number.
-_LONG_AGO = 120  # Days. From here on, a due date without a year may as well lie ahead.
+_LONG_AGO = 120 * SECONDS["days"]  # From here on, a due date without a year may as well lie ahead.
 # The days before and after the start beyond which a moment is doubted. A wrong year is just outside them.
 _USUAL_DAYS = dict.fromkeys(["due_date", "latest_start", "latest_end"], (330, 730))
 _USUAL_DAYS |= dict.fromkeys(["release_time", "grows_from", "available_from"], (730, 330))
@@ -30,7 +30,7 @@ def moments_of(table: Table, scale: Timescale, role: str) -> list[Any] | None:
     """The moments of a role, from its columns or from one of dates and one of clock times."""
     if pair := find_pair(table, scale, role):
         table.header.roles[role] = list(pair)
-        return MomentColumn(table, scale, pair[0]).read(clock_column=pair[1])
+        return MomentColumn(table, scale, pair[0]).read(joined(table, scale, *pair))
     return table.agreed({each: MomentColumn(table, scale, each).read() for each in table.columns(role)})
 
 
@@ -47,22 +47,22 @@ class MomentColumn:
             table.numerals_for(table.header.numeric) if self._role == "due_date" else table.numerals
         )
         self._faults: dict[Any, InputError] = {}
-        self._examples: dict[str, Any] = {}  # For each remark that is called for, a cell that called for it.
+        self._said: dict[str, tuple[bool, str]] = {}  # One of each kind of remark, and whether it warns.
+        self._lengths, self._has_dates = list[Any](), False
 
-    def read(self, clock_column: int | None = None) -> list[Any]:
-        table, scale = self._table, self._scale
-        warnings_before, cells = len(table.report.warnings), table.cells(self._column)
-        cells = self._respelled(cells if clock_column is None else as_days(table, scale, self._column))
+    def read(self, cells: list[Any] | None = None) -> list[Any]:
+        """The column's moments, or those of `cells` in its stead."""
+        table, scale, warnings_before = self._table, self._scale, len(self._table.report.warnings)
+        cells = cells or self._respelled(table.cells(self._column))
         is_doubted = len(table.report.warnings) > warnings_before
-        if clock_column is not None:
-            cells = combined(table, scale, (self._column, clock_column), cells)
         values = table.converted(self._column, self._value, cells)
         if scale.epoch and (table.header.written or table.source):
             for row, (cell, is_new) in enumerate(zip(cells, table.is_new, strict=True)):
                 if values[row] is not None and not is_moment(cell):  # An added job counts from the new start.
                     values[row] += scale.start if is_new and not table.source else scale.written_zero
         self._report_faults(cells, values)
-        self._remark()
+        for is_a_warning, text in self._said.values():
+            (table.warn if is_a_warning else table.report.notes.append)(f"In {self._label}, {text}.")
         if scale.epoch and not is_doubted and (doubt := self._odd_length() or self._far_moment(values)):
             table.doubt(self._column, doubt, is_of_values=True)
         return values
@@ -70,36 +70,28 @@ class MomentColumn:
     def _respelled(self, cells: list[Any]) -> list[Any]:
         table, scale = self._table, self._scale
         # A dated plan writes dates, so a number in it was typed.
-        rows = [
-            (cell, new or (scale.is_dated and is_bare_number(cell)))
-            for cell, new in zip(cells, table.is_new, strict=True)
-        ]
-        typed = dict.fromkeys(cell for cell, is_typed in rows if is_typed and type(cell) is not mpq)
+        rows = list(zip(cells, table.is_new, strict=True))
+        typed = {cell: None for cell, is_new in rows if is_new or (scale.is_dated and is_bare_number(cell))}
         try:
             stamps: dict[Any, Any] = {} if self._unit.time else scale.respelled(typed, self._label)
         except Unsettled as error:
             raise Unsettled(f"column {self._label}: {error}") from None
-        moments = {cell for cell in cells if isinstance(cell, datetime) and not cell.tzinfo}
-        midnights = {moment: moment.date() for moment in moments if moment.time() == time()}
-        are_dates = not table.layout.is_typed_in and midnights.keys() == moments  # As programs store them.
-        if not are_dates:
-            midnights = {}
+        moments = [cell for cell in typed if isinstance(cell, datetime) and not cell.tzinfo]
+        if not table.layout.is_typed_in and all(moment.time() == time() for moment in moments):
+            stamps |= {moment: moment.date() for moment in moments}  # As programs store dates.
         return [
-            midnights.get(cell) or (stamps.get(cell, cell) if is_typed else self._as_written(cell))
-            for cell, is_typed in rows
+            stamps.get(cell, cell) if is_new or scale.is_dated else self._as_written(cell)
+            for cell, is_new in rows
         ]
 
     def _as_written(self, cell: Any) -> Any:
         """A written plan without dates means its first day by a clock time."""
-        is_clock = (
-            self._scale.epoch
-            and not self._scale.is_dated
-            and isinstance(cell, str | time)
-            and ":" in str(cell)
+        clock = (
+            clock_of(cell)
+            if self._scale.epoch and isinstance(cell, str | time) and ":" in str(cell)
+            else None
         )
-        return (
-            Stamp(None, clock, days_later=0) if is_clock and (clock := clock_of(cell)) is not None else cell
-        )
+        return cell if clock is None else Stamp(None, clock, days_later=0)
 
     def _value(self, cell: Any) -> mpq | None:
         if is_blank(cell):
@@ -121,39 +113,26 @@ class MomentColumn:
             if self._scale.epoch and str(error).endswith("is not a number"):
                 raise NotATime(f"{quoted(cell)} is not a date, a time or a number") from None
             raise
-        if is_bare_number(cell):
-            self._examples.setdefault("number", cell)
-        elif isinstance(cell, str) and "/" in cell and not self._unit.time:
-            self._examples.setdefault("fraction", cell)
-        elif isinstance(cell, timedelta):
-            self._examples.setdefault("elapsed", cell)
+        if is_bare_number(cell) or isinstance(cell, timedelta) or (isinstance(cell, str) and "/" in cell):
+            self._lengths.append(cell)
         return value
 
     def _moment(self, cell: Any) -> mpq:
-        scale, stamp, examples = self._scale, self._scale.stamp(cell), self._examples
-        if stamp.day:
-            examples.setdefault("date", cell)
-        if stamp.clock is None and self._bare_date_at is not None:
-            examples.setdefault("bare date", cell)
-            # The next day may have no 00:00.
-            stamp = (
-                stamp.day_end() if self._bare_date_at == _DAY else stamp._replace(clock=self._bare_date_at)
-            )
+        scale, stamp, said = self._scale, self._scale.stamp(cell), self._said
+        self._has_dates |= bool(stamp.day)
+        if stamp.clock is None and (at := self._bare_date_at) is not None:
+            stamp = stamp.day_end() if at == _DAY else stamp._replace(clock=at)  # A day may have no 00:00.
+            if self._role == "due_date" and scale.options.due_clock is None:
+                said["date"] = False, "a date alone means the end of that day, unless --due-at is given"
         value = scale.moment(stamp._replace(zone=stamp.zone or self._zone), self._numerals)
         early = (scale.start - value) * scale.epoch.unit_seconds if scale.epoch else 0
-        if (
-            stamp.day
-            and self._role == "due_date"
-            and early > _LONG_AGO * SECONDS["days"]
-            and scale.lacks_a_year(cell)
-        ):
-            examples.setdefault(
-                "long ago", f"{quoted(cell)} was read as {stamp.day}, months before the start"
-            )
-        if scale.is_past_midnight(stamp):
-            examples.setdefault("next day", stamp)
+        if stamp.day and self._role == "due_date" and early > _LONG_AGO and scale.lacks_a_year(cell):
+            said["year"] = True, f"{quoted(cell)} was read as {stamp.day}, months ago. Write its year"
+        elif scale.is_past_midnight(stamp):
+            said["next"] = False, f"{stamp} was read as the next day. For the same, write '{stamp} +0d'"
         elif stamp.lacks_a_day and early > _READY_EARLY * (self._role == "available_from"):
-            examples.setdefault("before the start", stamp)
+            way = f"Write '{stamp} +1d' for the next day, or '{stamp} +0d' for the same"
+            said["same"] = True, f"{stamp} was read as before the start. {way}"
         return value
 
     def _report_faults(self, cells: list[Any], values: list[Any]) -> None:
@@ -171,44 +150,21 @@ class MomentColumn:
             "that a job has none."
         )
 
-    def _remark(self) -> None:
-        table, label, examples = self._table, self._label, self._examples
-        if "bare date" in examples and self._role == "due_date" and table.options.due_clock is None:
-            table.report.notes.append(
-                f"In {label}, a date alone means the end of that day, unless --due-at is given."
-            )
-        if stamp := examples.get("next day"):
-            table.report.notes.append(
-                f"In {label}, {stamp} was read as the next day. For the same, add '+0d'."
-            )
-        if "long ago" in examples:
-            table.warn(f"In {label}, {examples['long ago']}. Write its year.")
-        if stamp := examples.get("before the start"):
-            table.warn(
-                f"In {label}, {stamp} is before the start, and was not read as the next day. "
-                f"Write '{stamp} +1d' for the next day, or '{stamp} +0d' for the same."
-            )
-
     def _odd_length(self) -> str | None:
         """The doubt about a cell that was read as a length of time from the start."""
-        table, label, number = self._table, self._label, self._examples.get("number")
-        after = f"{self._unit.time or self._scale.bare_unit} after the start"
-        if (span := self._examples.get("elapsed")) and table.layout.is_typed_in:
-            return (
-                f"In {label}, {Stamp(None, span)} was read as that long after the start, not as a clock time."
-            )
-        if (fraction := self._examples.get("fraction")) and not table.header.written:
-            return f"In {label}, {quoted(fraction)} was read as a fraction, in {after}, and not as a date."
-        if number is None:
+        table, label, has_unit = self._table, self._label, bool(self._unit.time)
+        if not self._lengths or table.header.written:
             return None
-        if self._unit.time and _IN_WORKING_TIME.search(label):
+        if has_unit and _IN_WORKING_TIME.search(label):
             return f"In {label}, the time was counted on the clock, through nights and weekends."
+        spans = [cell for cell in self._lengths if isinstance(cell, timedelta) and table.layout.is_typed_in]
+        odd = spans or [
+            cell for cell in self._lengths if not has_unit and (self._has_dates or "/" in str(cell))
+        ]
         are_shares = all(SHARE_OF_A_DAY.fullmatch(text_of(cell)) for cell in table.filled(self._column))
-        if are_shares and not self._unit.time and self._role == "due_date" and self._scale.base_length > 2:
-            return f"In {label}, {text_of(number)} was read as {after}, but may be a time cell's value."
-        is_among_dates = "date" in self._examples and not (self._unit.time or table.header.written)
-        if is_among_dates or _OF_THE_CALENDAR.search(label):
-            return f"In {label}, {text_of(number)} was read as that many {after}, and not as a date."
+        are_shares &= not has_unit and self._role == "due_date" and self._scale.base_length > 2
+        for cell in odd or (self._lengths if are_shares or _OF_THE_CALENDAR.search(label) else ()):
+            return f"In {label}, {quoted(text_of(cell))} was read as a length, and not as a moment."
         return None
 
     def _far_moment(self, values: list[Any]) -> str | None:

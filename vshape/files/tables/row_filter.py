@@ -21,7 +21,7 @@ _FOOTER = re.compile(
     r"|confidential|end of|\d+ rows\b)|©",
     re.IGNORECASE,
 )
-_RULE = re.compile(r":?[-=+]{2,}:?|:-+:?|-:")
+_RULE = re.compile(r":?[-=+]{2,}:?|:?-+:?")
 _NUMBER = re.compile(r"[+-]?[\d.,]+ ?%?")
 
 
@@ -31,9 +31,7 @@ def table_of(raw: RawTable, header: Header, options: ReadOptions, source: str = 
     _report_titles(table, raw.above)
     rows = list(_own_rows(table, raw))
     if rows and (units := _as_units(header, rows[0].cells)):
-        header.units = [
-            old if new.other or new == Unit() else new for new, old in zip(units, header.units, strict=True)
-        ]
+        header.units = list(map(_joined, header.units, units))
         del rows[0]
     if not header.written:
         rows = without_summaries(table, rows)
@@ -64,12 +62,7 @@ def _report_titles(table: Table, above: Sequence[Row]) -> None:
 
 
 def _own_rows(table: Table, raw: RawTable) -> Iterator[Row]:
-    header, layout, report, of = (
-        table.header,
-        raw.layout,
-        table.report,
-        f" of {table.source}" * bool(table.source),
-    )
+    header, layout, report, of = table.header, raw.layout, table.report, table.of_source
     labels, numeric, used = list(header.labels), header.numeric, list(header.used)
     width, labelled = (
         len(labels),
@@ -152,6 +145,12 @@ def _is_comment(header: Header, row: Row, first: str) -> bool:
         f"row {row.number}, column 1: {quoted(first)} may be a {header.schema.noun} or a comment; "
         "put a space after the # for a comment, or drop the #"
     )
+
+
+def _joined(stated: Unit, below: Unit) -> Unit:
+    """A row of units adds to what the label says: "%" under "Growth per day" is per cent a day."""
+    parts = {name: value for name, value in below._asdict().items() if value != getattr(Unit(), name)}
+    return stated if below.other else stated._replace(**parts)
 
 
 def _as_units(header: Header, cells: Sequence[Any]) -> list[Unit] | None:

@@ -1,7 +1,7 @@
 """The rows under a header, for a table of any kind."""
 
 import re
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from functools import cached_property
 from typing import Any
@@ -27,6 +27,7 @@ class Table:
         self.header, self.rows, self.options, self.layout, self.source = header, rows, options, layout, source
         self.report, self.hidden_extras, self.started = options.report, set[str](), [False] * len(rows)
         self.shares_done: list[Any] = [None] * len(rows)
+        self.of_source = f" of {source}" if source else ""
         self._cells: dict[int, tuple[Any, ...]] = {}
 
     def with_rows(self, rows: list[Row]) -> "Table":
@@ -78,6 +79,10 @@ class Table:
         restore = unescape if self.layout.delimiter else str
         return [restore(cell) if isinstance(cell, str) else text_of(cell) for cell in self.cells(column)]
 
+    def texts_of(self, role: str) -> list[str]:
+        """The texts of the role's column, or none without one."""
+        return self.texts(self.columns(role)[0]) if self.columns(role) else []
+
     def label(self, column: int) -> str:
         return quoted(self.header.labels[column] or column + 1)
 
@@ -88,6 +93,11 @@ class Table:
     def fault(self, index: int, column: int, cause: str) -> InputError:
         """The error for the cell of a column in the row at this index."""
         return InputError(f"{self.place(self.rows[index], column)}: {cause}")
+
+    def refuse(self, column: int, are_faulty: Iterable[Any], cause: str) -> None:
+        """Raise the error for the first row that is faulty, if any is."""
+        for index in (index for index, is_faulty in enumerate(are_faulty) if is_faulty):
+            raise self.fault(index, column, cause)
 
     def converted(self, column: int, convert: Callable[[Any], Any], cells: Sequence[Any] = ()) -> list[Any]:
         """Convert the column, or `cells` in its stead: each text only once. An error gets its place."""
@@ -119,6 +129,11 @@ class Table:
                     cause = f"{quoted(row.cells[first])} disagrees with {quoted(row.cells[other])} in column"
                     raise self.fault(index, first, f"{cause} {self.label(other)}; choose one with --column")
         return values
+
+    def set_aside(self, role: str, reason: str) -> None:
+        """Do not use the role's columns after all, and list them in the guard's warning."""
+        self.header.settled.update(columns := self.header.roles.pop(role))
+        self.report.unused.append(f"the column {self.label(columns[0])}, {reason}")
 
     def warn(self, doubt: str) -> None:
         self.report.warnings.append(f"{self.source}: {doubt}" if self.source else doubt)

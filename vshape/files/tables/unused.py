@@ -1,7 +1,7 @@
 """The guard: whatever a file holds that was not used is listed in one warning, unless it is plain prose."""
 
 import re
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Mapping
 from typing import Any
 
 from vshape.errors import InputError, quoted
@@ -10,7 +10,7 @@ from vshape.files.cells.labels import JOBS, plain
 from vshape.files.cells.moments import Moments, is_moment
 from vshape.files.cells.names import Names
 from vshape.files.cells.units import duration, unit_named
-from vshape.files.options import RawTable, Report
+from vshape.files.options import RawTable, ReadOptions, Report
 from vshape.files.tables.table import Table, listing
 
 FINISHED = {
@@ -29,23 +29,31 @@ STARTED = {
 }
 _SAMPLE = 200  # Different cells.
 _WEEKDAY = r"(mon|tues?|wed(nes)?|thu(rs)?|fri|sat(ur)?|sun)(day)?s?"
-# What is never plain prose: the cells in lower case, and the way to use such a column of jobs.
+# The words that are never plain prose, in lower case.
 _WORDS = {
-    "priorities": (
-        r"(\d\W+)?((p|prio\w*|sev) ?\d|[!★]+☆*|(very )?(high|low)(est)?|h|hi|lo|urgent"
-        r"|critical|blocker|major|minor|emergency|asap|must( have)?|hoch|niedrig"
-        r"|alta|baja|haute|basse)( prio\w*)?",
-        "--priorities LIST --column priority={}",
+    "priorities": re.compile(
+        r"(\d\W+)?((p|prio\w*|sev) ?\d|[!★]+☆*|(very )?(high|low)(est)?|h|hi|lo|urgent|critical|blocker|major"
+        r"|minor|emergency|asap|must( have)?|hoch|niedrig|alta|baja|haute|basse)( prio\w*)?"
     ),
-    "finished jobs": ("|".join(FINISHED), "--skip-status LIST --column status={}"),
-    "started jobs": ("|".join(STARTED), "--started-status LIST --column status={}"),
-    "yes and no": (
-        "y|n|yes|no|true|false|ja|nein|oui|non|sí|x|[✓✔✗✘]",
-        "--skip-status LIST --column status={}",
+    "finished jobs": re.compile("|".join(FINISHED)),
+    "started jobs": re.compile("|".join(STARTED)),
+    "yes and no": re.compile("y|n|yes|no|true|false|ja|nein|oui|non|sí|x|[✓✔✗✘]"),
+    "days": re.compile(
+        rf"{_WEEKDAY}(\W+({_WEEKDAY}|to|\d.*))*|today|tomorrow|(20\d\d-?w|[ck]w|wk|week) ?\d\d?"
     ),
-    "days": (rf"{_WEEKDAY}(\W+({_WEEKDAY}|to|\d.*))*|today|tomorrow|(20\d\d-?w|[ck]w|wk|week) ?\d\d?", ""),
-    "time zones": (r"utc|gmt|(europe|america|asia|africa|australia|pacific|us)/\w+", "--time-zone ZONE"),
+    "time zones": re.compile(r"utc|gmt|(europe|america|asia|africa|australia|pacific|us)/\w+"),
 }
+_NAMED = {"after": "names of jobs", "machine": "machines", "family": "labels of setups", "skills": "skills"}
+# How a column of each kind may be used.
+_WAYS = {kind: f"--column {role}={{0}}" for role, kind in _NAMED.items()} | {
+    "priorities": "--priorities LIST --column priority={0}",
+    "started jobs": "--started-status LIST --column status={0}",
+    **dict.fromkeys(["finished jobs", "yes and no"], "--skip-status LIST --column status={0}"),
+    "dates or times": "--column due_date={0}, release_time={0} or grows_from={0}",
+    "durations": "--column base_time={0}",
+    "units": "write each beside its number, as in '30 min'",
+}
+_RANKS = "--priorities, or --column weight={0} if they are no ranks"
 _NUMBER = re.compile(
     r"\W?[\d\W]*\d[\d\W]*(e[+-]?\d+|x|[^\W\d]{1,3} ?)?|\d\d?\.? [^\W\d]+\.? 20\d\d", re.IGNORECASE
 )
@@ -58,79 +66,61 @@ def report_columns(table: Table, names: Mapping[str, Names], carried: Collection
     written plan's own, which were warned of when it was made.
     """
     header, prose = table.header, []
-    for column in header.free:
-        if column in header.ignored or not table.filled(column):
+    for column in (each for each in header.free if each not in header.ignored and table.filled(each)):
+        role, label = header.schema.meaning(header.labels[column]).role or "", table.label(column)
+        option = None if table.source or role == "status" else table.options.lacking(role)
+        if (
+            column in carried
+            or _tells_rows_apart(table, column, role)
+            or not (kind := _kind(table, column, role, names))
+        ):
+            prose.append(label + f" (it needs {option})" * bool(option))
             continue
-        role = header.schema.meaning(header.labels[column]).role
-        option = role and not table.source and table.options.lacking(role)
-        if column in carried or not (found := _contents(table, column, role, names)):
-            prose.append(table.label(column) + f" (it needs {option})" * bool(option and role != "status"))
-            continue
-        way = found[1].format(table.label(column))
-        if option and found[0] == "numbers":
-            way = (
-                f"{option}, or --column weight={table.label(column)} if they are no ranks"
-                if role == "priority"
-                else option
-            )
-        said = (
-            f" of {table.source}, with {found[0]}"
-            if table.source
-            else f", with {found[0]}" + f" ({way})" * bool(way)
+        way = f"--column {role}={{0}}" if column in header.rivals.get(role, ()) else _WAYS.get(kind, "")
+        way = (
+            _RANKS
+            if role == "priority" and kind == "numbers"
+            else option
+            if option and kind == "numbers"
+            else way
         )
-        table.report.unused.append(f"the column {table.label(column)}{said}")
-    used = f"Columns used{f' in {table.source}' * bool(table.source)}: {header.describe()}."
-    return used + f" Not used: {listing(prose)}." * bool(prose)
-
-
-def _contents(
-    table: Table, column: int, role: str | None, names: Mapping[str, Names]
-) -> tuple[str, str] | None:
-    """What the column holds and how to use it, unless that is plain prose or only tells the rows apart."""
-    header, texts = table.header, table.texts(column)
-    counts = [list(map(str, range(first, first + len(texts)))) for first in (0, 1)]
-    is_an_index = texts in counts and re.fullmatch(
-        "|index|unnamed0|row|position", plain(header.labels[column])
+        advice = f" ({way.format(label)})" if way and not table.source else ""
+        table.report.unused.append(f"the column {label}{table.of_source}, with {kind}{advice}")
+    return f"Columns used{table.of_source}: {header.describe()}." + f" Not used: {listing(prose)}." * bool(
+        prose
     )
-    if (
-        role == header.schema.key
-        or is_an_index
-        or any(texts == table.texts(other) for other in table.columns(role or header.schema.key))
-    ):
-        return None
-    if column in header.rivals.get(role or "", ()):
-        return (
-            f"what may be meant instead of {table.label((table.columns(role or '') or header.numeric)[0])}",
-            f"--column {role}={{}}",
-        )
+
+
+def _tells_rows_apart(table: Table, column: int, role: str) -> bool:
+    """Whether it is another name or number for the rows, or repeats a column that is used."""
+    texts, key = table.texts(column), table.header.schema.key
+    is_an_index = plain(table.header.labels[column]) in ("", "index", "unnamed0", "row", "position")
+    is_counting = (
+        is_an_index and all(map(str.isdecimal, texts)) and len(set(texts)) == len(texts) and column == 0
+    )
+    return role == key or is_counting or texts == table.texts_of(role or key)
+
+
+def _kind(table: Table, column: int, role: str, names: Mapping[str, Names]) -> str | None:
+    """What the column holds, unless that is plain prose."""
+    if column in table.header.rivals.get(role, ()):
+        winner = (table.columns(role) or table.header.numeric)[0]
+        return f"what may be meant instead of {table.label(winner)}"
     cells = list(dict.fromkeys(table.filled(column)))
-    words = {text_of(cell).lower() for cell in cells}
-    for kind, (pattern, way) in _WORDS.items():
-        if any(map(re.compile(pattern).fullmatch, words)):
-            return kind, way
-    sample = [(cell, text_of(cell)) for cell in cells[:_SAMPLE]]
-    if any(map(_is_date, cells[:_SAMPLE])):
-        return "dates or times", "--column due_date={0}, release_time={0} or grows_from={0}"
-    if any(duration(cell) for cell, _ in sample):
-        return "durations", "--column base_time={}"
-    if 2 * sum(isinstance(cell, Unreadable) or bool(_NUMBER.fullmatch(text)) for cell, text in sample) >= len(
-        sample
-    ):
-        return "numbers", "--column base_time={0} or weight={0}" * (
-            not {"base_time", "weight"} <= header.roles.keys()
-        )
-    for own, known in names.items():
-        if any(all(map(known.find, known.listed(text) or [""])) for _, text in sample):
-            return f"names of {_NAMED[own]}", f"--column {own}={{}}"
-    if all(unit_named(word) for word in words) and not words <= {"s", "m"}:
-        return "units", "write each beside its number, as in '30 min'"
-    is_a_state = len(words) > 1 and JOBS.meaning(header.labels[column]).role == (
-        "status" if table.source else "priority"
+    words, sample = {text_of(cell).lower() for cell in cells}, list(map(text_of, cells[:_SAMPLE]))
+    numbers = sum(
+        isinstance(cell, Unreadable) or bool(_NUMBER.fullmatch(text_of(cell))) for cell in cells[:_SAMPLE]
     )
-    return ("states", "") if is_a_state else None
-
-
-_NAMED = {"after": "jobs", "machine": "machines", "family": "setups", "skills": "skills"}
+    is_a_state = JOBS.meaning(table.header.labels[column]).role == ("status" if table.source else "priority")
+    found = {kind: any(map(pattern.fullmatch, words)) for kind, pattern in _WORDS.items()}
+    found["dates or times"] = any(map(_is_date, cells[:_SAMPLE]))
+    found["durations"] = any(map(duration, cells[:_SAMPLE]))
+    found["numbers"] = 2 * numbers >= len(sample)
+    for own, known in names.items():
+        found[_NAMED[own]] = any(all(map(known.find, known.listed(text) or [""])) for text in sample)
+    found["units"] = all(map(unit_named, words)) and not words <= {"s", "m"}
+    found["states"] = is_a_state and len(words) > 1
+    return next(filter(found.get, found), None)
 
 
 def _is_date(cell: Any) -> bool:
@@ -143,16 +133,18 @@ def _is_date(cell: Any) -> bool:
         return not isinstance(error, NotATime)
 
 
-def report_sheets(raw: RawTable, report: Report, used: Iterable[str], *, is_chosen: bool) -> None:
-    """List the other sheets of the jobs' workbook that hold numbers, unless the user has chosen the sheet."""
-    others = [
-        name for name in raw.book.names if name not in {raw.sheet, *used} and raw.book.sheet(name).cells
-    ]
-    for name in [] if is_chosen else filter(raw.book.visible.__contains__, others):
-        lines = [[text_of(cell) for cell in row.values()] for row in raw.book.sheet(name).cells.values()]
-        if any(_NUMBER.fullmatch(text) for line in lines[:_SAMPLE] for text in line):
+def report_sheets(raw: RawTable, options: ReadOptions, own: Collection[str]) -> None:
+    """List the other sheets of the jobs' workbook that hold numbers, but for a written plan's `own`."""
+    book, report = raw.book, options.report
+    others = [name for name in book.names if name not in own and (book.data, name) not in report.sheets]
+    for name in filter(book.visible.__contains__, others) if options.sheet is None else ():
+        if any(
+            _NUMBER.fullmatch(text_of(cell))
+            for row in book.sheet(name).cells.values()
+            for cell in row.values()
+        ):
             report.unused.append(f"the sheet {quoted(name)} (the jobs are from --sheet {quoted(raw.sheet)})")
-    if others:
+    if any(book.sheet(name).cells for name in others):
         report.left_out(f"Sheet used: {quoted(raw.sheet)}.")
 
 

@@ -1,5 +1,6 @@
 """A column's values, read as its field's kind demands: the same in every table."""
 
+from collections.abc import Sequence
 from functools import lru_cache, partial
 from typing import Any
 
@@ -10,10 +11,12 @@ from vshape.files.cells.content import Unreadable, is_blank, readable, text_of
 from vshape.files.cells.names import Names
 from vshape.files.cells.numerals import number
 from vshape.files.cells.timescale import ASK_FOR_UNIT, Timescale
-from vshape.files.cells.units import CLOCK_DAYS, DAYS, SECONDS, duration, is_bare_number
+from vshape.files.cells.units import CLOCK_DAYS, DAYS, duration, is_bare_number
 from vshape.files.tables.moment_columns import moments_of
-from vshape.files.tables.table import Table
+from vshape.files.tables.table import Table, listing
 from vshape.model.fields import Kind
+
+_AXES = {"latitude": 90, "longitude": 360}, {"x": 20_000, "y": 20_000}  # With their limits.
 
 
 def values_of(table: Table, scale: Timescale, role: str, *, gaps: bool = True) -> list[Any] | None:
@@ -60,6 +63,8 @@ def numbers_in(table: Table, column: int, least: int | None, *, gaps: bool) -> l
         return number(cell.strip("x× ") or cell if type(cell) is str else cell, table.numerals, least, share)
 
     values = table.converted(column, convert)
+    if table.header.used[column].startswith("wear") and table.options.law.is_built_in:
+        table.refuse(column, (wear and wear <= -1 for wear in values), "a wear has to be above −1")
     if share == 1 and not table.header.written and any(type(cell) is str and "%" in cell for cell in cells):
         for row, cell, value in zip(table.rows, map(text_of, cells), values, strict=True):
             if value and value - (least or 0) >= 1 and not cell.endswith("%"):
@@ -89,25 +94,22 @@ def durations_in(
             raise InputError(f"{quoted(cell)} has no unit while other cells do; give --time-unit")
         return value / 60 if shows_seconds and isinstance(cell, str) and cell.count(":") == 1 else value
 
-    for column in columns[:1]:
-        unit, label = table.header.units[column], table.label(column)
-        if "clock" in units and unit.time in ("min", "s") and not unit.shows_seconds and not table.source:
-            table.doubt(
-                column, f"Times such as 1:30 in {label} were read as hours and minutes, not as mm:ss."
-            )
-        if is_work and units & DAYS and units - DAYS and scale.working_seconds == SECONDS:
-            doubt = (
-                f"The column {label} mixes days with hours, and a day was taken as 24 h. Set --day-length."
-            )
-            table.doubt(column, doubt) if not table.options.day_seconds else None
-        elapsed = next((cell for cell in spelled if CLOCK_DAYS.search(text_of(cell))), None)
-        if elapsed and is_work and scale.has_hours:
-            table.doubt(
-                column,
-                f"In {label}, {quoted(elapsed)} is elapsed time, but was read as that many hours of work.",
-            )
+    if columns and is_work:
+        _doubt_work(table, scale, columns[0], spelled, units)
     about = table.header.units
     return [table.converted(at, partial(convert, about[at].time, about[at].shows_seconds)) for at in columns]
+
+
+def _doubt_work(table: Table, scale: Timescale, column: int, cells: Any, units: set[str]) -> None:
+    unit, doubts = table.header.units[column], []
+    if "clock" in units and unit.time in ("min", "s") and not (unit.shows_seconds or table.source):
+        doubts.append("times such as 1:30 were read as hours and minutes, not as mm:ss")
+    if units & DAYS and units - DAYS and not (scale.has_hours or table.options.day_seconds):
+        doubts.append("a day of work was taken as 24 h, for want of --day-length")
+    if scale.has_hours and (elapsed := [cell for cell in cells if CLOCK_DAYS.search(str(cell))]):
+        doubts.append(f"{quoted(elapsed[0])} is elapsed time, but was read as that many hours of work")
+    for doubt in doubts:
+        table.doubt(column, f"In {table.label(column)}, {doubt}.")
 
 
 def name_fault(table: Table, column: int) -> str | None:
@@ -121,26 +123,47 @@ def name_fault(table: Table, column: int) -> str | None:
     return None
 
 
+def machines_in(
+    table: Table, role: str, names: Sequence[str], *, is_lenient: bool = False
+) -> list[Any] | None:
+    """The machines that each cell lists. None means any.
+
+    Those that a written plan no longer has are dropped, as long as one is left. If lenient, any is.
+    """
+    known, present = Names([*names, *table.options.gone_machines]), set(names)
+
+    def convert(text: str) -> list[str]:
+        items = [] if text.casefold() in ("any", "all", "*") and not known.find(text) else known.listed(text)
+        for item in items if not is_lenient else ():
+            if item not in present and not (
+                known.find(item) and (table.source or present.intersection(items))
+            ):
+                raise no_such_machine(item, names)
+        return [item for item in dict.fromkeys(items) if item in present or table.source]
+
+    return next((table.converted(each, convert, table.texts(each)) for each in table.columns(role)), None)
+
+
+def no_such_machine(name: str, names: Sequence[str]) -> InputError:
+    among = f"among those of --machines: {listing([*map(quoted, names)])}" if names else "without --machines"
+    return InputError(f"there is no machine {quoted(name)} {among}")
+
+
 def coordinates_of(table: Table, scale: Timescale) -> tuple[list[Any], bool] | None:
-    """Each row's place, if it has one, and whether the places are latitudes and longitudes."""
-    for roles, limits in ((("latitude", "longitude"), (90, 180)), (("x", "y"), (20_000, 20_000))):
-        if all(map(table.columns, roles)):
-            pairs = list(zip(*(values_of(table, scale, role) or () for role in roles), strict=True))
-            for index, pair in enumerate(pairs):
-                for role, value, limit in (
-                    zip(roles, pair, limits, strict=True) if pair != (None, None) else ()
-                ):
-                    if value is None or abs(value) > limit:
-                        cause = "the cell is empty" if value is None else f"the {role} lies beyond ±{limit:,}"
-                        raise table.fault(index, table.columns(role)[0], cause)
-            for role in {"x", "y", "latitude", "longitude"} - {*roles}:
-                table.header.roles.pop(role, None)
-            metres = [table.header.units[table.columns(role)[0]].time == "min" for role in roles]  # "x (m)".
-            scaled = [
-                pair if None in pair or not all(metres) else (pair[0] / 1000, pair[1] / 1000)
-                for pair in pairs
-            ]
-            return [None if None in pair else pair for pair in scaled], roles[0] == "latitude"
-    for role in ("x", "y", "latitude", "longitude"):
-        table.header.roles.pop(role, None)
-    return None
+    """Each row's place, if it has one, and whether those are latitudes and longitudes or x and y in km."""
+    axes = next((pair for pair in _AXES if all(map(table.columns, pair))), {})
+    for role in (role for pair in _AXES for role in pair if role not in axes):
+        table.header.roles.pop(role, None)  # For the guard to list.
+    found = []
+    for role, limit in axes.items():
+        column = table.columns(role)[0]
+        per_km = 1000 if table.header.units[column].time == "min" else 1  # The m of "x (m)" is metres.
+        found.append([value and value / per_km for value in values_of(table, scale, role) or ()])
+        table.refuse(
+            column, (value and abs(value) > limit for value in found[-1]), f"it is beyond ±{limit:,}"
+        )
+    places = list(zip(*found, strict=True))
+    for role, values in zip(axes, found, strict=True):
+        are_halves = (own is None and places[row] != (None, None) for row, own in enumerate(values))
+        table.refuse(table.columns(role)[0], are_halves, "the cell is empty")
+    return ([None if None in place else place for place in places], "latitude" in axes) if axes else None

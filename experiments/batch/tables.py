@@ -2,6 +2,7 @@
 
 import math
 import re
+from dataclasses import astuple
 from itertools import groupby
 from operator import itemgetter
 from typing import Any, NamedTuple
@@ -24,15 +25,9 @@ _MEASURES = [
 ]
 _NOT_IN_LATEX = ("median gap", "ms to best", "moves/s")
 _MOST_NOTICES = 12
-_LATEX = {
-    "\\": r"\textbackslash{}",
-    "~": r"\textasciitilde{}",
-    "^": r"\textasciicircum{}",
-    "<": r"\textless{}",
-}
-_LATEX |= {">": r"\textgreater{}", "|": r"\textbar{}", "[": "{[}", "*": "{*}"} | {
-    char: "\\" + char for char in "&%$#_{}"
-}
+_LATEX = {char: "\\" + char for char in "&%$#_{}"} | {"[": "{[}", "*": "{*}", "|": r"\textbar{}"}
+_LATEX |= {"<": r"\textless{}", ">": r"\textgreater{}", "\\": r"\textbackslash{}"}
+_LATEX |= {"~": r"\textasciitilde{}", "^": r"\textasciicircum{}"}
 
 
 class Table(NamedTuple):
@@ -45,9 +40,8 @@ class Table(NamedTuple):
 
 def _notes(report: Any) -> list[str]:
     notes = [
-        f"The objective is {printable(report.objective)}. Dev. is the mean "
-        "relative deviation from the reference, with its "
-        "standard deviation. Gaps are log10 of that deviation; 'none' is 0. "
+        f"The objective is {printable(report.objective)}. Dev. is the mean relative deviation from the "
+        "reference, with its standard deviation. Gaps are log10 of that deviation; 'none' is 0. "
         "Time and moves to a run's best are medians."
     ]
     if unproven := sum(summary.unproven for summary in report.overall.values()):
@@ -67,9 +61,8 @@ def _notes(report: Any) -> list[str]:
             f"# {broken} runs break a hard limit. Unless their overrun is proven to be the least, "
             "they count as misses, rank last, and are not in dev."
         )
-    if len({(run.instance, run.repeat, run.seed) for run in report.runs}) > len(
-        {(run.instance, run.repeat) for run in report.runs}
-    ):
+    seeds = {(run.instance, run.repeat): run.seed for run in report.runs}
+    if any(run.seed != seeds[run.instance, run.repeat] for run in report.runs):
         notes.append("Some runs are from a release in which each configuration had seeds of its own.")
     notices = [printable(f"{', '.join(names)}: {notice}") for notice, names in report.notices.items()]
     more = [f"runs.csv has {len(notices) - _MOST_NOTICES} more notices."] * (len(notices) > _MOST_NOTICES)
@@ -87,25 +80,20 @@ def summary_tables(report: Any) -> list[Table]:
         Table("All instances", ["heuristic", *_MEASURES], overall, 1, _notes(report)),
         Table("By family and size", ["instances", "heuristic", *_MEASURES], grouped, 2, []),
     ]
-    if report.comparisons:
-        pairs = [
-            [
-                printable(pair.first),
-                printable(pair.second),
-                *map(str, (pair.wins, pair.ties, pair.losses)),
-                _probability(pair.p_value),
-            ]
-            for pair in report.comparisons
-        ]
-        notes = ["p: Wilcoxon signed-rank test over instances, with Holm's correction."]
-        if report.friedman_p_value is not None:
-            notes.append(f"Friedman test of all heuristics: p is {_probability(report.friedman_p_value)}.")
-        tables.append(
-            Table(
-                "Paired comparisons", ["heuristic", "against", "wins", "ties", "losses", "p"], pairs, 2, notes
-            )
-        )
-    return tables
+    return [*tables, _paired_table(report)] if report.comparisons else tables
+
+
+def _paired_table(report: Any) -> Table:
+    rows = [
+        [*(printable(str(cell)) for cell in astuple(pair)[:-1]), _probability(pair.p_value)]
+        for pair in report.comparisons
+    ]
+    notes = ["p: Wilcoxon signed-rank test over instances, with Holm's correction."]
+    if report.friedman_p_value is not None:
+        notes.append(f"Friedman test of all heuristics: p is {_probability(report.friedman_p_value)}.")
+    return Table(
+        "Paired comparisons", ["heuristic", "against", "wins", "ties", "losses", "p"], rows, 2, notes
+    )
 
 
 def _measures(summary: Summary) -> list[str]:
@@ -168,9 +156,8 @@ def latex(tables: list[Table]) -> str:
             " & ".join(rf"\shortstack{{{title}}}" for title in header) + r" \\ \midrule \endhead",
         ]
         for group, rows in groupby(table.rows, itemgetter(0)) if is_grouped else [("", table.rows)]:
-            lines += (
-                [rf"\multicolumn{{{len(shown)}}}{{@{{}}l}}{{\emph{{{_tex(group)}}}}} \\*"] if group else []
-            )
+            if group:
+                lines.append(rf"\multicolumn{{{len(shown)}}}{{@{{}}l}}{{\emph{{{_tex(group)}}}}} \\*")
             lines += [" & ".join(_tex(row[at]) for at in shown) + r" \\" for row in rows]
         lines += [r"\bottomrule", r"\end{longtable}", _tex(" ".join(table.notes)), ""]
     return "\n".join([*lines, r"\endgroup"])

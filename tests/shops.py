@@ -287,12 +287,13 @@ def maintainable(instance, plan):
     ]
 
 
+def all_maintained_plans(instance):
+    return ((plan, marks) for plan in all_plans(instance) for marks in _subsets(maintainable(instance, plan)))
+
+
 def best_outcome(instance):
     """The least overrun, and the least score with that overrun."""
-    plans = (
-        (plan, marks) for plan in all_plans(instance) for marks in _subsets(maintainable(instance, plan))
-    )
-    return min(filter(None, (outcome(instance, *each) for each in plans)))
+    return min(filter(None, (outcome(instance, *each) for each in all_maintained_plans(instance))))
 
 
 def least_score(instance):

@@ -6,9 +6,8 @@ import gmpy2
 from gmpy2 import mpq
 
 from vshape.arithmetic.rational import decimal_string, relative_gap
-from vshape.arithmetic.values import Exact, as_exact
+from vshape.arithmetic.values import Exact
 from vshape.formatting import FormatsAsObjective
-from vshape.instance import Instance
 from vshape.schedule import Schedule
 
 
@@ -31,7 +30,7 @@ class Certified(FormatsAsObjective):
     @property
     def lower_bound(self) -> Any:
         """A value that no plan which keeps the hard limits is below. It may be infinite."""
-        return value_of_bound(self.schedule.instance, self.least_score)
+        return self.schedule.instance.value_of(self.least_score)
 
     @property
     def proven_optimal(self) -> bool:
@@ -47,11 +46,6 @@ class Certified(FormatsAsObjective):
     def certified_gap(self) -> Any:
         """(objective − lower bound) / |lower bound|. It is infinite for a broken plan or a bound of 0."""
         return gmpy2.inf() if self.schedule.overrun else relative_gap(self.objective, self.lower_bound)
-
-
-def value_of_bound(instance: Instance, score: Any) -> Any:
-    """The objective's value for a bound on the score."""
-    return score if score == gmpy2.inf() else as_exact(instance.objective.value(instance, score))
 
 
 class Finding(Certified):

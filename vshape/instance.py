@@ -9,6 +9,7 @@ from typing import Any, Self
 from gmpy2 import mpq
 
 from vshape.arithmetic.rational import Number, common_step, to_floats
+from vshape.arithmetic.values import as_exact
 from vshape.errors import InputError, import_pandas, quoted
 from vshape.model.calendar import Calendar
 from vshape.model.checks import checked_column
@@ -210,6 +211,10 @@ class Instance(Jobs):
     def score_step(self) -> mpq:
         """A number of which all differences between scores are whole multiples, or 0 if none is known."""
         return self.derived(_score_step)
+
+    def value_of(self, score: Any) -> Any:
+        """The value that users see for a score, or for a bound on it, which may be infinite."""
+        return score if score == math.inf else as_exact(self.objective.value(self, score))
 
     @property
     def is_built_in(self) -> bool:

@@ -47,7 +47,7 @@ class Schedule(FormatsAsObjective):
     instance
         The jobs, their shop and the objective.
     order
-        The jobs, each given in turn to the machine that is free first.
+        The jobs, each given in turn to the machine that is free first. Kept jobs go before all others.
     plan
         Each machine's jobs in order: a list for each machine, or a mapping from its name.
     maintained
@@ -83,7 +83,7 @@ class Schedule(FormatsAsObjective):
             plan, marked = plan_of(instance, order), marked | maintained_in(instance, order)
         else:
             _require_each_once(instance, order, "an order")
-            plan = [order] if len(instance.machines) == 1 else deal(instance, order)
+            plan = [kept_first(instance, order)] if len(instance.machines) == 1 else deal(instance, order)
         require_lawful(instance, plan, whole=True)
         self.__dict__.update(instance=instance, sequence=tuple(sequence_of(instance, plan, marked)))
         if marked:
@@ -284,7 +284,7 @@ class Schedule(FormatsAsObjective):
         """A pandas data frame with the columns of a written schedule, and floats for its numbers."""
         from vshape.files.output.rows import as_frame
 
-        return as_frame(self.instance, self.placements(exact=False))
+        return as_frame(self)
 
     def slots(self, *, exact: bool = True) -> Iterator[Slot]:
         """Each job's start, processing and completion time, in run order.

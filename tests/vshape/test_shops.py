@@ -85,7 +85,7 @@ def test_the_calendar_agrees_with_a_walk_minute_by_minute(hours, closed, changes
 
     calendar = Calendar(hours, period=60, closed=closed, clock_changes=changes.items())
     instance = Instance([0], base_times=[work], setups=Setups([[0]], first=[setup]), calendar=calendar)
-    placed, start = place(instance, 0, None, 0, mpq(free)), after(free, setup + 1) - 1
+    placed, start = place(instance, 0, None, 0, mpq(free)), after(free, setup + 1) - 1 if work else after(free, setup)
     assert (placed.start, placed.completion) == (start, after(start, work))
     listed = {minute for begin, end in calendar.closures(free, 400) for minute in range(int(begin), int(end))}
     assert listed == {minute for minute in range(free, 400) if not is_open(minute)}

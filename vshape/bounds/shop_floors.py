@@ -1,20 +1,26 @@
 """What the ends are at least in a shop: along the paths of precedences, and by the machines' load."""
 
+from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from functools import cache, cached_property
 from itertools import accumulate
+from typing import Any
 
 import gmpy2
 from gmpy2 import mpfr, mpq
 
+from vshape.instance import Instance
 from vshape.model.calendar import Calendar, first_reaching, worked_by
 from vshape.model.jobs import Jobs
+from vshape.model.penalties import overrun_of
 from vshape.model.sequences import in_precedence
-from vshape.model.timeline import place, time_of
+from vshape.model.setups import Setups, Travel
+from vshape.model.timeline import Placement, run, time_of
 from vshape.rules.floors import Floors
 from vshape.rules.sorting import by_ratio
 
 _BITS = 192
+_MOST_PLACES = 300  # Among more, looking at all pairs would take too long.
 
 
 def floors_of(jobs: Jobs) -> Floors:
@@ -26,10 +32,38 @@ def working_time_by(jobs: Jobs, machine: int, time: mpq) -> mpq:
     return worked_by(calendar.working_time, time) if calendar else time
 
 
-class ShopFloors(Floors):
-    """They hold for any law. One that does not declare itself fifo or rising is taken to need no time."""
+def floors_hold(instance: Instance) -> bool:
+    """Whether a job costs at least what it does at its `earliest` end.
 
-    FEATURES = frozenset({"machines", "duration", "growth_from", "max_times", "calendar", "setups", "after"})
+    Under a law that may need no time, that is no end which the job can have, so a user's cost is not asked.
+    """
+    objective = instance.objective
+    is_known = objective.is_built_in or instance.least_wear is not None
+    return instance.is_within(ShopFloors.FEATURES) and is_known and objective.is_rising(instance)
+
+
+class ShopFloors(Floors):
+    """They hold for any law. One under which a later start may end earlier is taken to need no time.
+
+    `earliest` is for a job that is done. The bounds on several jobs are for a plan that leaves none out.
+    """
+
+    FEATURES = frozenset(
+        {
+            *("machines", "duration", "growth_from", "max_times", "calendar", "setups", "after"),
+            *("wear", "maintenance", "by_machine", "machine_setups", "homes", "travel", "remaining"),
+            # These only hold jobs back, rule plans out or add costs.
+            *(
+                "latest_starts",
+                "latest_ends",
+                "max_pauses",
+                "kept",
+                "skip_costs",
+                "setup_cost",
+                "change_cost",
+            ),
+        }
+    )
 
     def __init__(self, jobs: Jobs) -> None:
         if not jobs.is_within(self.FEATURES):
@@ -40,14 +74,29 @@ class ShopFloors(Floors):
     @cached_property
     def earliest(self) -> list[mpq]:
         """For each job, its end if it waited only for those that it comes after."""
-        jobs, ends = self._jobs, [mpq(0)] * len(self._jobs)
+        return [end for _, end in self._soonest_runs]
+
+    @cached_property
+    def least_overrun(self) -> mpq:
+        """By how much the jobs that must be done pass their limits, even at their earliest."""
+        runs = enumerate(self._soonest_runs if self._jobs.has_limits else ())
+        return sum((self.overrun(job, *run) for job, run in runs if not self._jobs.optional[job]), mpq(0))
+
+    def overrun(self, job: int, start: mpq, end: mpq) -> mpq:
+        """At most a job's overrun, if it starts and ends no sooner than this."""
+        return overrun_of(self._jobs, Placement(job, 0, start, mpq(0), start, end - start, end))
+
+    @cached_property
+    def _soonest_runs(self) -> list[tuple[mpq, mpq]]:
+        jobs, runs = self._jobs, [(mpq(0), mpq(0))] * len(self._jobs)
         for job in in_precedence(jobs, range(len(jobs))):
-            ready = max((ends[other] for other in jobs.after[job]), default=0)
+            ready = _shortened(max((runs[other][1] for other in jobs.after[job]), default=mpq(0)))
             machines = self._leading_among(jobs.eligible_machines[job])
-            ends[job] = _shortened(
-                min(self.end(each, job, jobs.first_free[each], ready) for each in machines)
+            starts, ends = zip(
+                *(self.soonest(each, job, jobs.first_free[each], ready) for each in machines), strict=True
             )
-        return ends
+            runs[job] = min(starts), min(ends)
+        return runs
 
     @cached_property
     def ready(self) -> list[mpq]:
@@ -58,11 +107,13 @@ class ShopFloors(Floors):
             for release, after in zip(jobs.release_times, jobs.after, strict=True)
         ]
 
-    def end(self, machine: int, job: int, free: mpq, ready: mpq) -> mpq:
-        """At most the job's end, after any job and from these times or later."""
-        if not self._jobs.is_fifo:
-            return max(free, ready, self._jobs.release_times[job])
-        return place(self._jobs, machine, self._best_previous[job], job, free, ready).completion
+    def soonest(self, machine: int, job: int, free: mpq, ready: mpq) -> tuple[mpq, mpq]:
+        """At most the job's start and end, after any job and from these times or later."""
+        jobs = self._jobs
+        if jobs.least_wear is None:
+            return (start := max(free, ready, jobs.release_times[job])), start
+        start, _, end, _ = run(jobs, machine, job, self.setups[job], free, ready, jobs.least_wear)
+        return start, end
 
     @cached_property
     def makespan(self) -> mpq:
@@ -91,30 +142,24 @@ class ShopFloors(Floors):
     @cached_property
     def setups(self) -> list[mpq]:
         """The shortest that each job can have."""
-        table = self._jobs.setups
-        return [table.between(one, job) if table else mpq(0) for job, one in enumerate(self._best_previous)]
-
-    @cached_property
-    def _best_previous(self) -> list[int | None]:
-        if not (table := self._jobs.setups):
-            return [None] * len(self._jobs)
-        members = {family: job for job, family in enumerate(table.families)}
-        shared = {family for job, family in enumerate(table.families) if members[family] != job}
-
-        def best(family: int, job: int) -> int | None:
-            others = (other for other in members.values() if other != job or family in shared)
-            return min([None, *others], key=lambda other: table.between(other, job))
-
-        found = {family: best(family, job) for family, job in members.items()}
-        return [found[family] for family in table.families]
+        jobs, places = self._jobs, defaultdict[int, set[Any]](set)
+        for table, place in zip(jobs.setups_on, jobs.first_places, strict=True):
+            places[id(table)].add(place)
+        tables = {id(table): table for table in jobs.setups_on}
+        ways = [_least_setups(table, places[key], len(jobs)) for key, table in tables.items()]
+        return [
+            min(own) if left is None else mpq(0) for left, *own in zip(jobs.remaining, *ways, strict=True)
+        ]
 
     @cached_property
     def loads(self) -> list[mpq]:
         """What each job takes at least of a machine's speed times its working time."""
         jobs, slowest, loads = self._jobs, min(self._speeds), []
-        for job in range(len(jobs)):
-            work = time_of(jobs, 0, job, self.ready[job]) if jobs.duration.rising else mpq(0)
-            loads.append(_shortened(work) + slowest * self.setups[job])
+        is_known = jobs.duration.rising and jobs.least_wear is not None
+        for job, eligible in enumerate(jobs.eligible_machines):
+            machines = self._leading_among(eligible)[: None if jobs.by_machine else 1] if is_known else ()
+            works = (time_of(jobs, each, job, self.ready[job], jobs.least_wear) for each in machines)
+            loads.append(_shortened(min(works, default=mpq(0))) + slowest * self.setups[job])
         return loads
 
     def _time_for(self, load: mpq) -> mpq:
@@ -134,7 +179,7 @@ class ShopFloors(Floors):
     def _beginnings(self) -> dict[Calendar | None, mpq]:
         """For each calendar, the working time that has passed when its first machine can begin."""
         jobs, found = self._jobs, {}
-        first_work = 0 if jobs.setups else min(jobs.release_times)
+        first_work = 0 if any(jobs.setups_on) else min(jobs.release_times)
         for machine in sorted(range(len(jobs.machines)), key=jobs.first_free.__getitem__, reverse=True):
             time = max(jobs.first_free[machine], first_work)
             found[jobs.calendars[machine]] = working_time_by(jobs, machine, time)
@@ -144,10 +189,26 @@ class ShopFloors(Floors):
         """Those of the machines that no other with the same calendar beats in both start and speed."""
         jobs, speeds, fastest, found = self._jobs, self._speeds, dict[Calendar | None, mpq](), []
         for machine in sorted(allowed or range(len(speeds)), key=lambda k: (jobs.first_free[k], -speeds[k])):
-            if speeds[machine] > fastest.get(jobs.calendars[machine], 0):
+            if jobs.by_machine or speeds[machine] > fastest.get(jobs.calendars[machine], 0):
                 fastest[jobs.calendars[machine]] = speeds[machine]
                 found.append(machine)
         return found
+
+
+def _least_setups(table: Setups | Travel | None, homes: set[Any], size: int) -> list[mpq]:
+    """Each job's shortest setup: from another job, or from where a machine begins."""
+    if table is None or (isinstance(table, Travel) and size > _MOST_PLACES):
+        return [mpq(0)] * size
+    members = {family: job for job, family in enumerate(table.families)}
+    shared = {family for job, family in enumerate(table.families) if members[family] != job}
+
+    def least(family: int, job: int) -> mpq:
+        firsts = [table.between(None, job) if home is None else table.from_place(home, job) for home in homes]
+        others = (other for other in members.values() if other != job or family in shared)
+        return min(firsts + [table.between(other, job) for other in others])
+
+    found = {family: least(family, job) for family, job in members.items()}
+    return [found[family] for family in table.families]
 
 
 def _shortened(time: mpq) -> mpq:

@@ -32,10 +32,11 @@ def tight_least_score(schedule: Schedule, seconds: float) -> mpq:
         if working_time() > deadline:
             raise _OutOfTime
 
-    if problem is PAPER or sorted_optimum(instance) is not None or cheap == schedule.score:
+    if problem is PAPER or sorted_optimum(instance) is not None or schedule.certified_score <= cheap:
         return cheap
     relaxed = _by_lines if problem.relaxation else _by_grid
-    return min(max(cheap, on_step(instance, relaxed(schedule, seconds, checkpoint))), schedule.score)
+    bound = on_step(instance, relaxed(schedule, seconds, checkpoint))
+    return max(cheap, schedule.score if schedule.certified_score <= bound else bound)
 
 
 def _by_grid(schedule: Schedule, seconds: float, checkpoint: Callable[[], None]) -> mpq:
@@ -45,8 +46,9 @@ def _by_grid(schedule: Schedule, seconds: float, checkpoint: Callable[[], None])
     with suppress(_OutOfTime):
         if tightening := tightening_for(schedule, 0.6 * seconds, memory, checkpoint):
             step = schedule.instance.score_step
-            enough = schedule.score - max(step * mpq(999, 1000), abs(schedule.score) * mpq(_CLOSE_ENOUGH))
-            tightening.run(schedule.score, enough, 2 * seconds * WORK_PER_SECOND)
+            score = schedule.certified_score.high
+            enough = score - max(step * mpq(999, 1000), abs(score) * mpq(_CLOSE_ENOUGH))
+            tightening.run(score, enough, 2 * seconds * WORK_PER_SECOND)
     return tightening.relaxation.bound if tightening else gmpy2.inf(-1)
 
 

@@ -3,10 +3,9 @@
 import math
 from collections.abc import Callable
 
-from vshape.arithmetic.rational import Number
+from vshape.arithmetic.rational import Number, checked_number
 from vshape.compiled.clock import working_time
 from vshape.memory import headroom
-from vshape.model.jobs import checked_number
 
 DEFAULT_MEMORY_MB = 1536
 _RESERVE = 48 << 20  # GMP ends the process if it runs out, and the result has still to be written.

@@ -16,7 +16,17 @@ _BREADTH_FIRST_LEVELS = 12
 def enumerate_optimum(jobs: Any, *, second_condition: bool = False) -> Schedule:
     """An optimal schedule of a unit instance of up to 28 jobs. Each further job doubles the time.
 
-    With `second_condition`, only V shapes that meet Theorem 2's inequalities are compared.
+    Parameters
+    ----------
+    jobs
+        An `Instance`, or anything that `as_instance` takes.
+    second_condition
+        Whether to compare only the V shapes that meet Theorem 2's inequalities.
+
+    Returns
+    -------
+    Schedule
+        The best V shape.
     """
     instance = as_instance(jobs)
     instance.require_unit("enumerating V shapes")

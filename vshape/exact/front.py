@@ -21,7 +21,20 @@ def exact_front(
     memory_mb: float | None = None,
     progress: Callable[[float, int], object] | None = None,
 ) -> list[Schedule] | None:
-    """One schedule for each point of the front, by rising makespan, or None if a limit is met first."""
+    """The plans that no other beats on both the objective and the makespan.
+
+    Parameters
+    ----------
+    instance
+        The jobs and their objective.
+    time_limit, memory_mb, progress
+        As for `solve_exact`.
+
+    Returns
+    -------
+    list[Schedule] | None
+        One schedule for each point, by rising makespan, or None if a limit is met first.
+    """
     from vshape.exact.pareto.solver import ParetoSolver, suits_floats
 
     instance.follow_formulas()

@@ -10,7 +10,7 @@ import gmpy2
 from vshape.bounds.grid.relaxation import GridRelaxation
 from vshape.bounds.grid.tightening import Tightening, tightening_for
 from vshape.exact.budget import OutOfBudget
-from vshape.exact.improving import guided_plan, polished
+from vshape.exact.guided_plan import guided_plan
 from vshape.exact.pruning import Pruning, TooMany
 from vshape.exact.solver import Solver
 from vshape.findings import Finding
@@ -63,11 +63,8 @@ class Programme(Solver):
 
     def improve(self, relaxation: GridRelaxation | None, effort: float) -> None:
         """A good plan makes the proof short. `effort` is what the next try at a proof will get."""
-        if effort and not relaxation:
-            return
-        plan = guided_plan(self.instance, relaxation, self.budget) if relaxation else self.best
-        for better in polished(plan, self.budget) if len(plan) <= MOST_JOBS else [plan]:
-            self.offer(better.sequence)
+        if relaxation:
+            self.offer(guided_plan(self.instance, relaxation, self.budget).sequence)
 
     def _climb(self, relaxation: GridRelaxation | None, effort: float) -> bool:
         """A low ceiling is quick. Either a plan below it is optimal, or it becomes the bound."""

@@ -8,7 +8,7 @@ from gmpy2 import mpq
 
 from vshape.bounds.cheap import on_step
 from vshape.bounds.grid.relaxation import GridRelaxation
-from vshape.bounds.shop_floors import floors_of
+from vshape.bounds.shop_floors import floors_hold, floors_of
 from vshape.instance import Instance
 
 
@@ -49,10 +49,11 @@ class Pruning:
         self.highest = gmpy2.inf()  # Of the scores that are below the ceiling.
         if ceiling is not None:
             self.highest = on_step(instance, ceiling) - instance.score_step
-        self.is_on = ceiling is not None and instance.objective.is_rising(instance)
+        self.is_on = ceiling is not None and floors_hold(instance)
         if not self.is_on:
             return
         floors = instance.derived(floors_of)
+        self.earliest = floors.earliest
         self._floors = [own_cost(instance, job, end) for job, end in enumerate(floors.earliest)]
         self._makespan = instance.objective.end_share and floors.makespan
         self._rest = lru_cache(1 << 16)(self._rest_of)

@@ -6,11 +6,17 @@ from collections.abc import Sequence
 import gmpy2
 from gmpy2 import mpq
 
+from vshape.arithmetic.values import Exact
 from vshape.bounds.cheap import on_step
 from vshape.exact.budget import Budget
 from vshape.findings import Finding
 from vshape.instance import Instance
 from vshape.schedule import Schedule
+
+
+def rank_of(schedule: Schedule) -> tuple[Exact, Exact]:
+    """What plans are compared by. It needs no kernel, unlike `<`."""
+    return schedule.overrun, schedule.certified_score
 
 
 class Solver(ABC):
@@ -20,7 +26,9 @@ class Solver(ABC):
 
     def __init__(self, known: Finding, gap: mpq, budget: Budget) -> None:
         if not self.holds_for(known.schedule.instance):
-            raise TypeError(f"{type(self).__name__} does not hold for this model")
+            raise TypeError(
+                f"{type(self).__name__} does not hold where {known.schedule.instance.model_obstacle}"
+            )
         self.instance, self.gap, self.budget = known.schedule.instance, gap, budget
         self.best, self.least_score = known.schedule, known.least_score
 
@@ -36,8 +44,8 @@ class Solver(ABC):
         return Finding(self.best, self.least_score)
 
     def offer(self, sequence: Sequence[int]) -> None:
-        if (schedule := Schedule(self.instance, sequence)).score < self.best.score:
-            self.best = schedule
+        """Keep this plan if it is the best so far."""
+        self.best = min(self.best, Schedule(self.instance, sequence), key=rank_of)
 
     def raise_bound(self, score: mpq) -> None:
         """No schedule, unless it is the best one, scores less."""
@@ -52,4 +60,4 @@ class Solver(ABC):
 
     @property
     def is_done(self) -> bool:
-        return bool(self.least_score >= self.ceiling)
+        return not self.best.overrun and bool(self.least_score >= self.ceiling)

@@ -7,23 +7,22 @@ from typing import Any
 
 from gmpy2 import mpq
 
-from vshape.arithmetic.rational import Number
+from vshape.arithmetic.rational import Number, checked_number
 from vshape.bounds.cheap import least_score
 from vshape.construction.dispatch import dispatch
 from vshape.construction.greedy import outside_in
 from vshape.errors import InputError
 from vshape.exact.budget import Budget, OutOfBudget
-from vshape.exact.improving import beats
+from vshape.exact.general.solver import General
 from vshape.exact.interleaving.solver import Interleaving
 from vshape.exact.outside_in.solver import OutsideInSolver
 from vshape.exact.partition.solver import Partition
 from vshape.exact.programme import Programme
-from vshape.exact.solver import Solver
+from vshape.exact.solver import Solver, rank_of
 from vshape.exact.subsets.solver import Subsets
 from vshape.files.reading import as_instance
 from vshape.findings import Certified, Finding
 from vshape.instance import Instance
-from vshape.model.jobs import checked_number
 from vshape.objectives import Objective
 from vshape.problems import PAPER, problem_of, sorted_optimum
 from vshape.schedule import Schedule, as_schedule
@@ -74,9 +73,30 @@ def solve_exact(
 ) -> ExactResult:
     """Find an optimal schedule and prove it, or one within a factor 1 + `gap` of the optimum.
 
-    At the time limit, at `memory_mb` of working memory, or on Ctrl-C, it returns the best schedule so far
-    with a valid bound. It takes 1536 MB by default, and never more than the process can spare. `start` is a
-    schedule or an order to beat. `progress` gets the share of the levels done and the number of live states.
+    At a limit or on Ctrl-C it returns the best schedule so far, with a valid bound. If no plan keeps the hard
+    limits, it proves that, and returns the best of those with the least overrun.
+
+    Parameters
+    ----------
+    instance
+        An `Instance`, or anything that `as_instance` takes.
+    objective
+        One to use in place of the instance's.
+    time_limit
+        In seconds. By default there is none.
+    gap
+        The share by which the result may be above the optimum.
+    memory_mb
+        The working memory. It is 1536 by default, and never more than the process can spare.
+    start
+        A schedule, a result or an order to beat. A good one, such as a search's, makes the proof shorter.
+    progress
+        It is called with the share of the levels done and the number of live states.
+
+    Returns
+    -------
+    ExactResult
+        The best schedule, its lower bound, and why the solver stopped.
     """
     instance, gap = as_instance(instance).with_objective(objective), checked_number(gap, "the gap")
     budget, problem = Budget(time_limit, memory_mb, progress), problem_of(instance)
@@ -91,7 +111,7 @@ def solve_exact(
             best = min(greedy if start is None else best, greedy, key=lambda schedule: schedule.total)
         elif start is None or budget.seconds > len(instance) / 1e5:
             ruled = dispatch(instance, lambda: budget.elapsed > budget.seconds / 2)
-            best = ruled if beats(ruled, best) else best
+            best = min(best, ruled, key=rank_of)
         if order is None:
             budget.check(
                 seconds=len(instance) / 2e4 if len(instance) > _MOST_JOBS else -1
@@ -107,10 +127,11 @@ def solve_exact(
     except MemoryError:
         stopped_by = "memory_limit"
     found = solver and solver.finding()
+    is_proven = found and (found.proven_optimal or (found.proven_impossible and stopped_by == "gap"))
     return ExactResult(
         schedule=found.schedule if found else best,
         shown_score=found.least_score if found else None,
-        stopped_by="proof" if found and found.proven_optimal and stopped_by != "interrupt" else stopped_by,
+        stopped_by="proof" if is_proven and stopped_by != "interrupt" else stopped_by,
         levels=budget.levels,
         states=budget.states,
         seconds=budget.elapsed,
@@ -119,7 +140,7 @@ def solve_exact(
 
 def programme_for(instance: Instance) -> type[Programme]:
     """The quickest of those in exact numbers that holds for the model."""
-    for programme in (Subsets, Partition, Interleaving):
+    for programme in (Subsets, Partition, Interleaving, General):
         if programme.holds_for(instance):
             return programme
     raise InputError(f"no exact solver holds where {' and '.join(instance.features.values())}")

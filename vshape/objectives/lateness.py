@@ -9,7 +9,7 @@ from vshape.model.affine_timeline import AffineTimeline
 from vshape.model.jobs import Job, Jobs, is_constant
 from vshape.objectives.protocol import Objective
 from vshape.rules.floors import Floors
-from vshape.rules.sorting import by_due_date, by_release, soonest_end
+from vshape.rules.sorting import by_due_date, by_release, soonest_end, soonest_end_then_total
 from vshape.rules.urgency import by_urgency
 
 
@@ -31,9 +31,9 @@ class Lateness(Objective):
     def sorted_optimum(self, jobs: Jobs) -> Sequence[int] | None:
         if jobs.has_release_times:
             return by_release(jobs) if jobs.commute and is_constant(jobs.due_dates) else None
-        if jobs.commute:
-            return by_due_date(jobs)
-        return soonest_end(jobs) if is_constant(jobs.due_dates) else None
+        if is_constant(jobs.due_dates):
+            return soonest_end_then_total(jobs)
+        return by_due_date(jobs) if jobs.commute else None
 
     def starts(self, jobs: Jobs) -> Iterable[Sequence[int]]:
         return [by_due_date(jobs), soonest_end(jobs), *by_urgency(jobs)]

@@ -5,13 +5,13 @@ from typing import Any
 
 from gmpy2 import mpq
 
-from vshape.arithmetic.rational import Number, exact_string
+from vshape.arithmetic.rational import Number, checked_number, exact_string
 from vshape.errors import InputError, quoted
 from vshape.model.affine_timeline import AffineTimeline
-from vshape.model.jobs import Job, Jobs, checked_number
+from vshape.model.jobs import Job, Jobs
 from vshape.objectives.protocol import Objective
 from vshape.rules.floors import Floors
-from vshape.rules.sorting import by_ratio, by_release, loads, sizes, soonest_end
+from vshape.rules.sorting import by_ratio, by_release, loads, sizes, soonest_end, soonest_end_then_total
 
 
 class Mix(Objective):
@@ -42,7 +42,7 @@ class Mix(Objective):
         if jobs.has_release_times:
             return by_release(jobs) if weightless and (jobs.commute or not self.end_share) else None
         if weightless:
-            return soonest_end(jobs)
+            return soonest_end_then_total(jobs)
         if jobs.commute:
             return by_ratio(sizes(jobs), loads(jobs))
         return jobs.by_rate if jobs.is_unit and len(jobs) <= 3 and not self.end_share else None

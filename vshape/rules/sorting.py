@@ -44,6 +44,16 @@ def soonest_end(jobs: Jobs) -> list[int]:
     return by_ratio(jobs.base_times, jobs.rates)
 
 
+def soonest_end_then_total(jobs: Jobs) -> list[int]:
+    """Of the orders that end first, the one with the least total. The jobs that tie for a place commute."""
+    order = by_ratio(sizes(jobs), loads(jobs))
+    bases, rates = [jobs.base_times[job] for job in order], [jobs.rates[job] for job in order]
+    rates = [
+        rate if base or rate else mpq(1) for base, rate in zip(bases, rates, strict=True)
+    ]  # These go first.
+    return [order[rank] for rank in by_ratio(bases, rates)]
+
+
 def agreeable(jobs: Jobs, *columns: Sequence[Any]) -> list[int] | None:
     """If the jobs commute and none waits: an order in which size, −weight and the columns all rise."""
     if jobs.has_release_times or not jobs.commute:

@@ -74,14 +74,14 @@ class MachineGrid(GridData):
         best, second, best_job, _ = self.states.item(self._state(previous, time))
         return second if best_job == previous else best
 
-    def urgencies(self, previous: int | None, time: mpq, debts: np.ndarray) -> np.ndarray:
-        """Roughly what each job loses if another goes next instead. `debts` is from the method below."""
+    def urgencies(self, previous: int | None, time: mpq, regrets: np.ndarray) -> np.ndarray:
+        """Roughly what each job loses if another goes next. `regrets` are the `least_regrets`."""
         state = self._state(previous, time)
         entries = self._entries(np.array(state), np.arange(self.size))
         later = int(np.median(self.targets[entries])) // self.families
-        return np.minimum(debts[later], 2.0**50) - (self.values[entries] - self.states["best"][state])
+        return np.minimum(regrets[later], 2.0**50) - (self.values[entries] - self.states["best"][state])
 
-    def debts(self) -> np.ndarray:
+    def least_regrets(self) -> np.ndarray:
         """For each point and job: its least regret there or later."""
         return np.minimum.accumulate(self.regrets()[::-1])[::-1]
 
@@ -116,10 +116,11 @@ class MachineGrid(GridData):
 def _families(instance: Instance) -> tuple[list[list[mpq]], np.ndarray]:
     """The setups before each job, from the start and from each family in use; and each job's own row."""
     table = instance.setups
-    assert table
     _, members, rows = np.unique(table.families, return_index=True, return_inverse=True)
-    jobs = range(len(instance))
-    return [[table.between(one, job) for job in jobs] for one in (None, *members.tolist())], rows + 1
+    firsts = {place: machine for machine, place in enumerate(instance.first_places)}
+    first = [min(each) for each in zip(*map(instance.first_setups, firsts.values()), strict=True)]
+    later = ([table.between(one, job) for job in range(len(instance))] for one in members.tolist())
+    return [first, *later], rows + 1
 
 
 def _setup_tables(points: list[mpq], rows: list[list[mpq]]) -> tuple[np.ndarray, np.ndarray]:

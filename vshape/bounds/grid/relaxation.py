@@ -15,7 +15,12 @@ from vshape.bounds.volume import Lagrangian
 from vshape.instance import Instance
 from vshape.schedule import Schedule
 
-FEATURES = frozenset({"machines", "duration", "growth_from", "max_times", "calendar", "setups", "after"})
+FEATURES = frozenset(
+    {
+        *("machines", "duration", "growth_from", "max_times", "calendar", "setups", "after", "homes"),
+        *("latest_starts", "latest_ends", "kept", "setup_cost", "change_cost"),  # It is valid without them.
+    }
+)
 # Costs and rewards are whole numbers of quanta. With these sizes, all that a plan adds up is below 2^53.
 _COST_BITS, _LARGEST_REWARD, _MOST_JOBS = 30, 2.0**38, 2**12
 
@@ -42,7 +47,7 @@ class GridRelaxation(Lagrangian):
             for job, end in enumerate(floors.earliest)
         ]
         self._for_the_end = objective.end_share and objective.end_share * instance.derived(floors_of).makespan
-        slack = schedule.score - self._for_the_end - sum(least)
+        slack = schedule.certified_score.high - self._for_the_end - sum(least)
         scale = mpq(abs(slack) + sum(map(abs, least)) or 1)
         exponent = scale.numerator.bit_length() - scale.denominator.bit_length() - _COST_BITS
         self.quantum = quantum = mpq(2) ** exponent
@@ -97,7 +102,7 @@ class GridRelaxation(Lagrangian):
             sweep(grid, self.paid)
             value += self._machines[kind] * int(grid.states.item(0)[0])
         # One quantum less covers a score that is rounded.
-        bound = min((value - 1) * self.quantum + self._for_the_end, self._schedule.score)
+        bound = min((value - 1) * self.quantum + self._for_the_end, self._schedule.certified_score.low)
         self.bound = max(self.bound, bound)
         return float(value)
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from vshape.bounds.shop_floors import ShopFloors
 from vshape.exact.pruning import own_cost
 from vshape.instance import Instance
-from vshape.model.shop import Setups
+from vshape.model.setups import Setups
 
 
 def critical_parts(instance: Instance) -> Iterator[tuple[Instance, set[int]]]:

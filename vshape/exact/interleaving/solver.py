@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 from gmpy2 import mpq
 
 from vshape.bounds.grid.relaxation import GridRelaxation
-from vshape.bounds.shop_floors import ShopFloors
+from vshape.bounds.shop_floors import ShopFloors, floors_hold
 from vshape.exact.interleaving.critical import critical_parts
 from vshape.exact.programme import Programme
 from vshape.exact.pruning import Pruning, no_cost, own_cost, together
@@ -33,7 +33,9 @@ class Node(NamedTuple):
 
 
 class Interleaving(Programme):
-    FEATURES = frozenset({"machines", "duration", "growth_from", "max_times", "calendar", "setups", "after"})
+    FEATURES = frozenset(
+        {"machines", "duration", "growth_from", "max_times", "calendar", "setups", "by_machine", "after"}
+    )
     IS_STEEP = True
 
     def sequences(self, pruning: Pruning) -> Iterator[list[int]]:
@@ -52,7 +54,7 @@ class Interleaving(Programme):
     def improve(self, relaxation: GridRelaxation | None, effort: float) -> None:
         super().improve(relaxation, effort)
         instance, before = self.instance, None
-        while before is not self.best and len(instance) <= _DIVES_UP_TO:
+        while before is not self.best and len(instance) <= _DIVES_UP_TO and floors_hold(instance):
             before, pruning = self.best, Pruning(instance, self.ceiling, relaxation)
             for node in self._complete(pruning, instance, range(len(instance)), _DIVE_WIDTH):
                 self.offer(sequence_of(instance, node.plan))
@@ -72,7 +74,11 @@ class Interleaving(Programme):
 
     @cached_property
     def _least_end(self) -> Callable[..., mpq]:
-        return lru_cache(1 << 16)(self.instance.derived(ShopFloors).end)
+        return lru_cache(1 << 16)(lambda *given: self._floors.soonest(*given)[1])
+
+    @property
+    def _floors(self) -> ShopFloors:
+        return self.instance.derived(ShopFloors)
 
     @cached_property
     def _is_sooner_better(self) -> bool:
@@ -181,7 +187,7 @@ class Interleaving(Programme):
                 for machine, again in free_again.items()
                 if instance.allows(job, machine)
             ]
-            ends[job] = min(ways, default=node.last_start)  # With no way to run it, any bound is true.
+            ends[job] = min(ways, default=self._floors.earliest[job])  # With no way, any bound is true.
             yield job, ends[job]
 
 

@@ -1,6 +1,6 @@
 """The compiled dynamic programme over subsets, for any cost that never falls. See docs/exact.md.
 
-Times and costs are intervals, from the objective's formula run on balls. Python settles what they leave open.
+Times and costs are intervals, and so are the formula's numbers. Python settles what they leave open.
 """
 
 import math
@@ -8,11 +8,11 @@ from typing import Annotated, Any
 
 import numpy as np
 
-from vshape.arithmetic.ball import VAGUE, Ball, least, most, normalised, to_float
+from vshape.arithmetic.interval import ANY_NUMBER, Interval
 from vshape.bounds.grid.sweep import STATE
 from vshape.compiled.decorators import inlined, routine, subroutine
 from vshape.compiled.structs import Floats, Integers, Struct, from_kernels
-from vshape.pricing.tables import Tables
+from vshape.exact.pareto.costs import Costs
 
 LABEL = np.dtype(
     [(name, "f8") for name in ("early", "late", "low", "high")]
@@ -26,7 +26,7 @@ _DOWN, _UP = 1 - 2.0**-49, 1 + 2.0**-49
 
 
 class ParetoData(Struct):
-    tables: Tables
+    costs: Costs
     size: int
     twins: Integers
     floors: Floats  # Each job's least cost.
@@ -36,14 +36,14 @@ class ParetoData(Struct):
     time_step: float
     grid_times: Floats  # This and the next five are the time-indexed bound's, if it is in use.
     grid_states: Annotated[np.ndarray, STATE]
-    debts: Floats
+    least_by_time: Floats
     due_ranks: Integers
-    debts_by_due: Floats
+    least_by_due: Floats
     quantum: float
     ceiling: float
     sources: int
     children: Annotated[np.ndarray, LABEL]
-    answer: Ball
+    answer: Interval
 
     @from_kernels
     def price_exactly(self, node: int, job: int) -> None:
@@ -66,17 +66,23 @@ def _finish(job: Any, time: float) -> float:
 
 
 @inlined
-def _together(tables: Tables, cost: float, other: float) -> float:
-    if tables.worst:
+def _together(costs: Costs, cost: float, other: float) -> float:
+    if costs.worst:
         return max(cost, other)
     return cost + other - (1 - _DOWN) * (abs(cost) + abs(other))
 
 
 @inlined
+def _near(end: float) -> Interval:
+    """Around a time that was rounded down. If that was a job's earliest end, it holds the true one."""
+    return Interval(end, end * (1 + 2.0**-44))
+
+
+@inlined
 def _least_cost(data: ParetoData, job: int, end: float) -> float:
-    if not data.tables.rough[job].charged:
+    if not data.costs.jobs[job].charged:
         return data.floors[job]
-    cost = _lowered(to_float(least(data.tables.cost(job, normalised(end, 0.0, 0), VAGUE))))
+    cost = _lowered(data.costs.cost(job, _near(end), ANY_NUMBER).low)
     return cost if cost > data.floors[job] else data.floors[job]
 
 
@@ -89,16 +95,16 @@ def _grid_time(data: ParetoData, row: int, point: int) -> float:
 @subroutine
 def rest_bound(data: ParetoData, done: int, time: float) -> float:
     """At most the cost of the other jobs, if those in `done` end at `time` or later."""
-    tables, table = data.tables, data.table
+    costs, table = data.costs, data.table
     if not len(table):
-        bound, end = -math.inf if tables.worst else 0.0, time
+        bound, end = -math.inf if costs.worst else 0.0, time
         for job in range(data.size):
             if not done >> job & 1:
                 bound = _together(
-                    tables, bound, _least_cost(data, job, _finish(tables.rough[job], time) * _DOWN)
+                    costs, bound, _least_cost(data, job, _finish(costs.jobs[job], time) * _DOWN)
                 )
-                end = (end + tables.rough[job].base_time) * _DOWN
-        return bound if tables.worst else _together(tables, bound, to_float(tables.end_share) * end * _DOWN)
+                end = (end + costs.jobs[job].base_time) * _DOWN
+        return bound if costs.worst else _together(costs, bound, costs.end_share * end * _DOWN)
     row = done * (GRID + data.points)
     point = int(
         min(
@@ -110,16 +116,16 @@ def rest_bound(data: ParetoData, done: int, time: float) -> float:
     if not data.uses_slopes:
         return table[row + GRID + point]
     return _together(
-        tables,
+        costs,
         table[row + GRID + point],
         table[row + _SLOPE] * max(time - _grid_time(data, row, point), 0.0) * _DOWN,
     )
 
 
 @subroutine
-def _outlook(data: ParetoData, label: Any) -> float:
+def _least_score(data: ParetoData, label: Any) -> float:
     """At most the cost of the best schedule that the label leads to. It may stop short above the ceiling."""
-    tables, bound = data.tables, -math.inf
+    costs, bound = data.costs, -math.inf
     if len(data.grid_times):
         # Where times and points lie on one step, no point is between the true time and `late`.
         time = label.late if label.late - label.early < data.time_step else label.early
@@ -129,22 +135,22 @@ def _outlook(data: ParetoData, label: Any) -> float:
         size, rank = data.size, 0
         for job in range(size):
             rank = max(rank, data.due_ranks[job] * (label.done >> job & 1))
-        debts, by_due = data.debts[point * size :], data.debts_by_due[rank * size :]
+        least_by_time, by_due = data.least_by_time[point * size :], data.least_by_due[rank * size :]
         for job in range(size):
-            rest += 0.0 if label.done >> job & 1 else max(debts[job], by_due[job])
-        end = to_float(tables.end_share) * label.early * _DOWN
-        bound = _together(tables, _together(tables, label.low, rest * data.quantum), end)
+            rest += 0.0 if label.done >> job & 1 else max(least_by_time[job], by_due[job])
+        end = costs.end_share * label.early * _DOWN
+        bound = _together(costs, _together(costs, label.low, rest * data.quantum), end)
         if bound > data.ceiling or not len(data.table):
             return bound
-    return max(bound, _together(tables, label.low, rest_bound(data, label.done, label.early)))
+    return max(bound, _together(costs, label.low, rest_bound(data, label.done, label.early)))
 
 
 @routine
 def lay_grids(data: ParetoData, start: int, stop: int) -> None:
     """No order of a subset ends before its first grid time. The others may lie anywhere."""
-    table, width, jobs = data.table, GRID + data.points, data.tables.rough
+    table, width, jobs = data.table, GRID + data.points, data.costs.jobs
     for done in range(start, stop):
-        earliest = math.inf if done else to_float(data.tables.start) * _DOWN
+        earliest = math.inf if done else data.costs.start * _DOWN
         latest = 0.0 if done else earliest
         for job in range(data.size):
             if done >> job & 1:
@@ -159,38 +165,34 @@ def lay_grids(data: ParetoData, start: int, stop: int) -> None:
 @routine
 def fill(data: ParetoData, start: int, stop: int) -> None:
     """From the fuller subsets down: the least cost of the rest, and the least rate at which it grows."""
-    tables, table, width, end_share = (
-        data.tables,
+    costs, table, width, end_share = (
+        data.costs,
         data.table,
         GRID + data.points,
-        to_float(data.tables.end_share) * _DOWN,
+        data.costs.end_share * _DOWN,
     )
     for done in range(stop - 1, start - 1, -1):
         row, is_full = done * width, done + 1 == 1 << data.size
         table[row + _SLOPE] = end_share if is_full else math.inf if data.uses_slopes else 0.0
         for point in range(data.points):
-            ending = -math.inf if tables.worst else end_share * _grid_time(data, row, point) * _DOWN
+            ending = -math.inf if costs.worst else end_share * _grid_time(data, row, point) * _DOWN
             table[row + GRID + point] = ending if is_full else math.inf
         for job in range(data.size):
             if done >> job & 1:
                 continue
-            terms, fuller = tables.rough[job], done | 1 << job
+            terms, fuller = costs.jobs[job], done | 1 << job
             for point in range(data.points):
                 end = _finish(terms, _grid_time(data, row, point)) * _DOWN
                 rest = rest_bound(data, fuller, end)
-                if _together(tables, data.floors[job], rest) < table[row + GRID + point]:
+                if _together(costs, data.floors[job], rest) < table[row + GRID + point]:
                     table[row + GRID + point] = min(
-                        table[row + GRID + point], _together(tables, _least_cost(data, job, end), rest)
+                        table[row + GRID + point], _together(costs, _least_cost(data, job, end), rest)
                     )
             if data.uses_slopes:
                 earliest, slope = table[row + _EARLIEST], 0.0
                 if earliest >= terms.release_time * _UP:
-                    if terms.charged and tables.convex:
-                        slope = to_float(
-                            least(
-                                tables.slope(job, normalised(_finish(terms, earliest) * _DOWN, 0.0, 0), VAGUE)
-                            )
-                        )
+                    if terms.charged and costs.convex:
+                        slope = costs.slope(job, _near(_finish(terms, earliest) * _DOWN), ANY_NUMBER).low
                     slope = (
                         terms.coefficient
                         * ((slope if slope > 0 else 0.0) + table[fuller * width + _SLOPE])
@@ -202,46 +204,44 @@ def fill(data: ParetoData, start: int, stop: int) -> None:
 @routine
 def expand(data: ParetoData, labels: np.ndarray, children: np.ndarray) -> int:
     """Write the children that might lead below the ceiling, and count them."""
-    tables, count = data.tables, 0
+    costs, count = data.costs, 0
     for label in labels:
         for job in range(data.size):
             if label.done >> job & 1 or data.twins[job] & ~label.done:
                 continue
-            terms, child = tables.rough[job], children[count]
+            terms, child = costs.jobs[job], children[count]
             child.early, child.late = _finish(terms, label.early) * _DOWN, _finish(terms, label.late) * _UP
             child.low, child.high, child.source = label.low, label.high, label.source
             if terms.charged:
-                cost = tables.cost(job, normalised(child.late, child.late - child.early, 0), VAGUE)
-                if not cost.error < math.inf:
+                cost = costs.cost(job, Interval(child.early, child.late), ANY_NUMBER)
+                if not cost.high - cost.low < math.inf:
                     data.price_exactly(label.node, job)
                     cost = data.answer
-                low, high = _lowered(to_float(least(cost))), -_lowered(-to_float(most(cost)))
-                if high > label.low if tables.worst else low != 0 or high != 0:
-                    child.low = _together(tables, label.low, low)
+                low, high = _lowered(cost.low), -_lowered(-cost.high)
+                if high > label.low if costs.worst else low != 0 or high != 0:
+                    child.low = _together(costs, label.low, low)
                     child.high = (
-                        max(label.high, high) if tables.worst else -_together(tables, -label.high, -high)
+                        max(label.high, high) if costs.worst else -_together(costs, -label.high, -high)
                     )
                     data.sources += 1
                     child.source = data.sources
             child.done, child.node, child.job = label.done | 1 << job, label.node, job
             child.pinned = job if label.late < terms.release_time * _DOWN else -1
-            if data.ceiling == math.inf or _outlook(data, child) <= data.ceiling:
+            if data.ceiling == math.inf or _least_score(data, child) <= data.ceiling:
                 count += 1
     return count
 
 
 @inlined
 def _dominates(data: ParetoData, first: int, second: int, slope: float) -> bool:
-    one, other, tables = data.children[first], data.children[second], data.tables
+    one, other, costs = data.children[first], data.children[second], data.costs
     if one.early > other.late:
         return False
     no_later = (
-        (tables.commute and not tables.waits)
-        or one.late - other.early <= data.time_step
-        or one.pinned == other.pinned >= 0
+        costs.ends_together or one.late - other.early <= data.time_step or one.pinned == other.pinned >= 0
     )
     saved = slope * max(other.early - one.late, 0.0) * _DOWN
-    if no_later and (one.source == other.source or (one.high - other.low) * _UP <= max(saved, tables.step)):
+    if no_later and (one.source == other.source or (one.high - other.low) * _UP <= max(saved, costs.step)):
         return True
     return one.low <= other.high and data.dominates_exactly(first, second)
 
@@ -275,4 +275,4 @@ def drop_dominated(data: ParetoData, kept: Integers, count: int, start: int, sto
 def bound_labels(data: ParetoData, labels: np.ndarray, bounds: Floats) -> None:
     """At most the cost of the best schedule that each label leads to."""
     for index in range(len(labels)):
-        bounds[index] = _outlook(data, labels[index])
+        bounds[index] = _least_score(data, labels[index])

@@ -9,10 +9,10 @@ from vshape.rules.floors import Floors
 from vshape.rules.sorting import by_due_date
 
 
-def debts_by_time(relaxation: GridRelaxation) -> np.ndarray:
+def least_by_time(relaxation: GridRelaxation) -> np.ndarray:
     """For each point: the job has to run there or later."""
     [grid] = relaxation.grids.values()
-    return np.minimum(relaxation.paid + grid.debts(), relaxation.limits)
+    return np.minimum(relaxation.paid + grid.least_regrets(), relaxation.limits)
 
 
 def due_ranks(instance: Instance) -> np.ndarray:
@@ -30,19 +30,21 @@ def due_ranks(instance: Instance) -> np.ndarray:
     return ranks
 
 
-def debts_by_due(instance: Instance, relaxation: GridRelaxation, ranks: np.ndarray) -> np.ndarray:
+def least_by_due(instance: Instance, relaxation: GridRelaxation, ranks: np.ndarray) -> np.ndarray:
     """For each rank: once that job has run, one that is due before it need only be tried after that date."""
     [grid], order = relaxation.grids.values(), by_due_date(instance)
+    earliest = Floors(instance).earliest
     regrets, costs = grid.regrets(), grid.costs.reshape(-1, grid.size)
-    debts = np.full((len(instance) + 1, len(instance)), -np.inf)
+    found = np.full((len(instance) + 1, len(instance)), -np.inf)
     for last in np.flatnonzero(ranks).tolist():
         jobs, due = order[: ranks[last] - 1], instance.due_dates[last]
+        ends = ((job, max(due, earliest[job])) for job in jobs)
         late = [
-            _in_quanta(instance.objective.exact_cost(instance, job, due), relaxation.quantum) for job in jobs
+            _in_quanta(instance.objective.exact_cost(instance, *each), relaxation.quantum) for each in ends
         ]
         least = (regrets[:, jobs] + np.maximum(late - costs[:, jobs], 0)).min(axis=0)
-        debts[ranks[last], jobs] = np.minimum(relaxation.paid[jobs] + least, relaxation.limits[jobs])
-    return debts
+        found[ranks[last], jobs] = np.minimum(relaxation.paid[jobs] + least, relaxation.limits[jobs])
+    return found
 
 
 def _in_quanta(cost: mpq, quantum: mpq) -> float:

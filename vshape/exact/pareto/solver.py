@@ -7,21 +7,20 @@ from functools import cached_property, lru_cache
 import numpy as np
 from gmpy2 import mpq
 
-from vshape.arithmetic.ball import enclose
-from vshape.arithmetic.interval import intervals_of
+from vshape.arithmetic.interval import interval_of, intervals_of
 from vshape.arithmetic.rational import to_floats
 from vshape.bounds.grid.relaxation import GridRelaxation
 from vshape.exact.budget import Budget
 from vshape.exact.pareto import levels
-from vshape.exact.pareto.debts import debts_by_due, debts_by_time, due_ranks
+from vshape.exact.pareto.costs import costs_of
 from vshape.exact.pareto.levels import GRID, LABEL, ParetoData
+from vshape.exact.pareto.remaining_bounds import due_ranks, least_by_due, least_by_time
 from vshape.exact.programme import MOST_JOBS, Programme
 from vshape.exact.pruning import Pruning
 from vshape.exact.subsets.labels import Label, extended, root_label
 from vshape.exact.subsets.solver import needs_of
 from vshape.exact.tree import Tree, joined, taken
 from vshape.instance import Instance
-from vshape.pricing.pricer import running_tables
 from vshape.rules.floors import Floors
 
 _MOST_POINTS = 8
@@ -30,10 +29,10 @@ _NARROWEST_DIVE, _WIDEST_DIVE = 100, 2000
 
 
 def suits_floats(instance: Instance) -> bool:
+    """Whether the compiled programme can take the instance."""
     if not instance.is_affine or len(instance) > MOST_JOBS or not instance.objective.is_rising(instance):
         return False
-    tables = running_tables(instance)
-    return tables.screens and tables.compiles
+    return instance.derived(costs_of) is not None
 
 
 class ParetoLabels(ParetoData):
@@ -50,7 +49,7 @@ class ParetoLabels(ParetoData):
         )
         step = instance.time_step
         super().__init__(
-            tables=running_tables(instance),
+            costs=instance.derived(costs_of),
             size=len(instance),
             twins=np.array(needs_of(instance), np.int64),
             floors=floors - np.abs(floors) * 2.0**-50,
@@ -61,12 +60,12 @@ class ParetoLabels(ParetoData):
 
     def tabulate(self) -> None:
         """Bound the cost of the rest for every subset, if the memory allows."""
-        subsets, tables = 1 << self.size, self.tables
+        subsets = 1 << self.size
         points = min(int(self._budget.memory_bytes * 0.6) // (8 * subsets) - GRID, _MOST_POINTS)
         if points < 1:
             return
-        self.points = 1 if tables.commute and not tables.waits else points
-        self.table, self.uses_slopes = np.empty(subsets * (GRID + self.points)), not tables.worst
+        self.points = 1 if self.costs.ends_together else points
+        self.table, self.uses_slopes = np.empty(subsets * (GRID + self.points)), not self.costs.worst
         for start in range(0, subsets, 16 * _PER_CALL):
             self._budget.check()
             levels.lay_grids(self, start, min(start + 16 * _PER_CALL, subsets))
@@ -80,9 +79,9 @@ class ParetoLabels(ParetoData):
         if relaxation and 1e-250 < relaxation.quantum < 1e250:
             [grid] = relaxation.grids.values()
             self.grid_times = np.ascontiguousarray(intervals_of(grid.times)["high"])
-            self.grid_states, self.debts = grid.states, debts_by_time(relaxation).ravel()
+            self.grid_states, self.least_by_time = grid.states, least_by_time(relaxation).ravel()
             self.due_ranks = self._instance.derived(due_ranks)
-            self.debts_by_due = debts_by_due(self._instance, relaxation, self.due_ranks).ravel()
+            self.least_by_due = least_by_due(self._instance, relaxation, self.due_ranks).ravel()
             self.quantum = float(relaxation.quantum)
 
     def complete_orders(
@@ -93,7 +92,7 @@ class ParetoLabels(ParetoData):
         self._exactly = lru_cache(1 << 16)(self._exact_label)
         start, cost = (
             float(to_floats([self._instance.start_time])[0]),
-            -math.inf if self.tables.worst else 0.0,
+            -math.inf if self.costs.worst else 0.0,
         )
         labels = np.array(
             [(start * (1 - 2.0**-50), start * (1 + 2.0**-50), cost, cost, 0, 0, -1, -1, 0)], LABEL
@@ -139,7 +138,7 @@ class ParetoLabels(ParetoData):
     def price_exactly(self, node: int, job: int) -> None:
         self._budget.check()
         end = extended(self._instance, self._exactly(node), job).time
-        self.answer = enclose(self._instance.objective.exact_cost(self._instance, job, end))
+        self.answer = interval_of(self._instance.objective.exact_cost(self._instance, job, end))
 
     def dominates_exactly(self, one: int, other: int) -> bool:
         self._budget.check()

@@ -14,7 +14,9 @@ Table: TypeAlias = dict[int, list[Label]]
 
 
 class Partition(Programme):
-    FEATURES = frozenset({"machines", "duration", "growth_from", "max_times", "calendar", "setups"})
+    FEATURES = frozenset(
+        {"machines", "duration", "growth_from", "max_times", "calendar", "setups", "by_machine"}
+    )
 
     def sequences(self, pruning: Pruning) -> Iterator[tuple[int, ...]]:
         instance, size = self.instance, len(self.instance)

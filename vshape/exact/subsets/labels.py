@@ -11,6 +11,7 @@ from vshape.bounds.shop_floors import working_time_by
 from vshape.exact.budget import Budget
 from vshape.exact.pruning import Pruning, no_cost, own_cost, together
 from vshape.instance import Instance
+from vshape.model.calendar import first_reaching
 from vshape.model.timeline import place
 
 
@@ -89,11 +90,20 @@ def _parents(
         yield from ((job, labels) for job in jobs)
         return
     by_order = {label.order: label for label in labels}
+    calendar = instance.calendars[machine]
     worked = [working_time_by(instance, machine, label.time) for label in labels]
+
+    def set_up_by(label: Label, worked: mpq, job: int) -> mpq:
+        setup = setups.between(label.order[-1] if label.order else None, job)
+        return (
+            first_reaching(calendar.working_time, worked + setup)
+            if calendar and setup
+            else label.time + setup
+        )
+
     for job in jobs:
         set_up = [
-            Label(time + setups.between(order[-1] if order else None, job), cost, order)
-            for time, (_, cost, order) in zip(worked, labels, strict=True)
+            each._replace(time=set_up_by(each, time, job)) for each, time in zip(labels, worked, strict=True)
         ]
         yield job, [by_order[label.order] for label in unbeaten(set_up)]
 

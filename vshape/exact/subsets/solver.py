@@ -23,7 +23,9 @@ def needs_of(instance: Instance) -> list[int]:
 
 
 class Subsets(Programme):
-    FEATURES = frozenset({"machines", "duration", "growth_from", "max_times", "calendar", "setups", "after"})
+    FEATURES = frozenset(
+        {"machines", "duration", "growth_from", "max_times", "calendar", "setups", "by_machine", "after"}
+    )
 
     @classmethod
     def holds_for(cls, instance: Instance) -> bool:
@@ -50,7 +52,8 @@ class Subsets(Programme):
         """No other job ends before these do. What it costs then hides all smaller costs so far."""
         instance, soonest = self.instance, min(labels).time
         waiting = (job for job in range(len(instance)) if not done >> job & 1)
-        worst = max((own_cost(instance, job, soonest) for job in waiting), default=no_cost(instance))
+        costs = (own_cost(instance, job, max(soonest, pruning.earliest[job])) for job in waiting)
+        worst = max(costs, default=no_cost(instance))
         if pruning.drops(done, worst, soonest):
             return []
         return [label._replace(cost=max(label.cost, worst)) for label in labels]

@@ -1,0 +1,231 @@
+"""A dynamic programme that adds one job at a time to any machine. See docs/exact.md."""
+
+import operator
+from collections import defaultdict
+from collections.abc import Callable, Iterator
+from functools import lru_cache, partial
+from itertools import product
+from typing import Any, NamedTuple, TypeAlias
+
+import gmpy2
+from gmpy2 import mpq
+
+from vshape.bounds.shop_floors import ShopFloors, floors_hold
+from vshape.exact.budget import Budget, OutOfBudget
+from vshape.exact.programme import MOST_JOBS, Programme
+from vshape.exact.pruning import Pruning, no_cost, own_cost, together
+from vshape.findings import Finding
+from vshape.model.penalties import changes_of, overrun_of
+from vshape.model.sequences import in_precedence, sequence_of
+from vshape.model.timeline import Placement, place
+
+_DIVE_WIDTHS = (5, 50)  # Partial plans.
+_ZERO = mpq(0)
+Rank: TypeAlias = tuple[mpq, Any]
+"""An overrun and a score, which are compared in that order."""
+
+
+class Tail(NamedTuple):
+    """How a machine stands after its jobs so far."""
+
+    last: int | None
+    free: mpq
+    wear: mpq
+
+
+class Node(NamedTuple):
+    """A partial plan. `cost` is the objective's, and `added` that of setups and changes."""
+
+    placed: dict[int, Placement]
+    tails: dict[int, Tail]  # For each machine that may still get jobs.
+    overrun: mpq
+    cost: mpq
+    added: mpq
+    makespan: mpq
+
+
+class General(Programme):
+    FEATURES = frozenset(
+        {
+            *("machines", "duration", "growth_from", "max_times", "calendar", "setups", "after"),
+            *("latest_starts", "latest_ends", "max_pauses", "skip_costs", "setup_cost"),
+            *("wear", "maintenance", "by_machine", "machine_setups"),
+            *("homes", "travel", "kept", "remaining", "change_cost"),
+        }
+    )
+
+    def __init__(self, known: Finding, gap: mpq, budget: Budget) -> None:
+        super().__init__(known, gap, budget)
+        instance, remembered = self.instance, lru_cache(1 << 16)
+        self._floors, self._has_floors = instance.derived(ShopFloors), floors_hold(instance)
+        self._place, self._cost = (remembered(partial(each, instance)) for each in (place, own_cost))
+        self._soonest = remembered(self._floors.soonest)
+        self._in_precedence = in_precedence(instance, range(len(instance)))
+        self._skip_costs = [
+            (cost or 0) + instance.change_cost * changes_of(instance, job, None)
+            for job, cost in enumerate(instance.skip_costs)
+        ]
+        # A job that finds no start without a long pause may gain from being later.
+        has_pauses = "max_pauses" in instance.features and any(instance.calendars)
+        self._is_sooner_better = self._has_floors and instance.least_wear is not None and not has_pauses
+
+    def run(self) -> None:
+        if len(self.instance) > MOST_JOBS:
+            raise OutOfBudget("memory_limit")
+        for width in (*_DIVE_WIDTHS, None):
+            for node in self._complete(lambda rank: rank < self._to_beat, width, is_front=False):
+                self.offer(self._sequence(node))
+            if self.is_done:
+                return
+        if self.best.overrun:
+            self.least_score = gmpy2.inf()
+        self.raise_bound(self.ceiling)
+
+    def sequences(self, pruning: Pruning) -> Iterator[list[int]]:
+        """Among them is the whole front of the plans with the least overrun."""
+        for node in self._complete(lambda rank: rank[0] <= self._to_beat[0], None, is_front=True):
+            self.offer(sequence := self._sequence(node))
+            yield sequence
+
+    @property
+    def _to_beat(self) -> Rank:
+        return self.best.overrun.value, self.ceiling
+
+    def _complete(
+        self, is_wanted: Callable[[Rank], bool], width: int | None, *, is_front: bool
+    ) -> Iterator[Node]:
+        """The whole plans whose ranks are wanted. With a `width`, only the most promising nodes go on."""
+        instance, budget = self.instance, self.budget
+        tails = {machine: Tail(None, free, _ZERO) for machine, free in enumerate(instance.first_free)}
+        level = [Node({}, tails, _ZERO, no_cost(instance), _ZERO, _ZERO)]
+        for depth in range(len(instance) + 1):
+            yield from (node for node in level if (rank := self._final_rank(node)) and is_wanted(rank))
+            alike, count = defaultdict[Any, dict[Any, Node]](dict), len(level)
+            for node in level:
+                budget.check(count * (1500 + 100 * (depth + len(tails))))
+                for child in self._children(node):
+                    key, state = self._state_of(child, is_front or bool(instance.objective.end_share))
+                    alike[key].setdefault(state, child)
+                    count += 1
+            ranked = [
+                (self._least_rank(node), node) for nodes in alike.values() for node in self._unbeaten(nodes)
+            ]
+            ranked = sorted((each for each in ranked if is_wanted(each[0])), key=operator.itemgetter(0))
+            level = [node for _, node in ranked[:width]]
+            if not width and level:
+                budget.level_done((depth + 1) / len(instance), len(level))
+                if not (is_front or self.best.overrun):
+                    self.raise_bound(min(ranked[0][0][1], self.ceiling))
+
+    def _children(self, node: Node) -> Iterator[Node]:
+        instance = self.instance
+        ready = {
+            job: max((node.placed[other].completion for other in after), default=0)
+            for job, after in enumerate(instance.after)
+            if job not in node.placed and all(other in node.placed for other in after)
+        }
+        for machine, (last, free, wear) in self._distinct_tails(node):
+            kept = [
+                job for job in (instance.kept[machine] if instance.kept else ()) if job not in node.placed
+            ]
+            # Unless sooner is better, a maintenance can be of use just for the time that it takes.
+            may_maintain = instance.has_maintenance and (wear or not self._is_sooner_better)
+            can_maintain = may_maintain and instance.machines[machine].maintenance_time is not None
+            jobs = [job for job in kept[:1] or ready if job in ready and instance.allows(job, machine)]
+            for job, maintained in product(jobs, (False, True) if can_maintain else (False,)):
+                yield self._with(node, self._place(machine, last, job, free, ready[job], wear, maintained))
+
+    def _with(self, node: Node, step: Placement) -> Node:
+        """Machines that never wait for each other are filled one after the other."""
+        instance, job, end = self.instance, step.job, step.completion
+        first_open = 0 if instance.has_precedences else step.machine
+        tails = {machine: tail for machine, tail in node.tails.items() if machine >= first_open}
+        return Node(
+            node.placed | {job: step},
+            tails | {step.machine: Tail(job, end, step.wear)},
+            node.overrun + overrun_of(instance, step),
+            together(instance, node.cost, self._cost(job, end)),
+            node.added
+            + instance.setup_cost * step.setup
+            + instance.change_cost * changes_of(instance, job, step),
+            max(node.makespan, end),
+        )
+
+    def _distinct_tails(self, node: Node) -> list[tuple[int, Tail]]:
+        """Of the machines that are alike and stand alike, the first."""
+        kinds, firsts = self.instance.machine_kinds, dict[Any, tuple[int, Tail]]()
+        for machine, tail in node.tails.items():
+            firsts.setdefault((kinds[machine], tail), (machine, tail))
+        return list(firsts.values())
+
+    def _state_of(self, node: Node, makespan_counts: bool) -> tuple[Any, tuple[mpq, ...]]:
+        """What two nodes must share to be compared, and the numbers that are compared."""
+        instance, placed = self.instance, node.placed
+        families, times = [], list[mpq]()
+        for machine, (last, free, wear) in node.tails.items():
+            setups = instance.setups_on[machine]
+            families.append((machine, setups.families[last] if setups and last is not None else None))
+            times += free, wear
+        for job, after in enumerate(instance.after):
+            if after and job not in placed:
+                times.append(max((placed[other].completion for other in after if other in placed), default=0))
+        costs = (node.cost, node.added) if instance.objective.worst else (node.cost + node.added,)
+        sums = node.overrun, *costs, node.makespan * makespan_counts
+        if self._is_sooner_better:
+            return (frozenset(placed), *families), (*sums, *times)
+        return (frozenset(placed), *families, *times), sums
+
+    def _unbeaten(self, nodes: dict[tuple[mpq, ...], Node]) -> Iterator[Node]:
+        kept: list[tuple[mpq, ...]] = []
+        for state in sorted(nodes):
+            self.budget.check()
+            if not any(all(map(operator.le, other, state)) for other in kept):
+                kept.append(state)
+                yield nodes[state]
+
+    def _final_rank(self, node: Node) -> Rank | None:
+        """That of the plan which leaves all other jobs out, if it may."""
+        instance = self.instance
+        left_out = [job for job in range(len(instance)) if job not in node.placed]
+        if not all(instance.optional[job] for job in left_out):
+            return None
+        cost = node.cost if gmpy2.is_finite(node.cost) else 0
+        skips = sum(self._skip_costs[job] for job in left_out)
+        return node.overrun, cost + instance.objective.end_share * node.makespan + node.added + skips
+
+    def _least_rank(self, node: Node) -> Rank:
+        """At most that of any plan which the node leads to: each other job comes next, or is left out."""
+        instance, objective = self.instance, self.instance.objective
+        overrun, cost, added, makespan = node[2:]
+        ends, tails = {job: each.completion for job, each in node.placed.items()}, self._distinct_tails(node)
+        for job in (job for job in self._in_precedence if job not in node.placed):
+            ready = max((ends.get(other, 0) for other in instance.after[job]), default=0)
+            ways = [
+                self._soonest(each, job, tail.free, ready)
+                for each, tail in tails
+                if instance.allows(job, each)
+            ]
+            if not (ways or instance.optional[job]):
+                return gmpy2.inf(), gmpy2.inf()
+            if not ways:
+                added += self._skip_costs[job]
+                continue
+            start, ends[job] = map(min, zip(*ways, strict=True))
+            own = self._cost(job, ends[job]) if self._has_floors else no_cost(instance)
+            setup_cost = instance.setup_cost * self._floors.setups[job]
+            if instance.optional[job]:
+                added += min(self._skip_costs[job], setup_cost + (0 if objective.worst else own))
+            else:
+                overrun += self._floors.overrun(job, start, ends[job])
+                cost, added, makespan = (
+                    together(instance, cost, own),
+                    added + setup_cost,
+                    max(makespan, ends[job]),
+                )
+        return overrun, cost + added + objective.end_share * makespan if self._has_floors else gmpy2.inf(-1)
+
+    def _sequence(self, node: Node) -> list[int]:
+        plan, steps = [list[int]() for _ in self.instance.machines], node.placed.values()
+        for step in steps:
+            plan[step.machine].append(step.job)
+        return sequence_of(self.instance, plan, {step.job for step in steps if step.maintenance is not None})

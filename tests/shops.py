@@ -3,7 +3,7 @@
 import math
 from fractions import Fraction
 from functools import cache, lru_cache
-from itertools import chain, combinations, combinations_with_replacement, permutations
+from itertools import chain, combinations, combinations_with_replacement, permutations, takewhile
 from typing import NamedTuple
 
 from hypothesis import strategies as st
@@ -90,9 +90,21 @@ def stretch_finder(own, common):
 
 
 def after_working(instance, machine, time, work):
+    common, own = instance.calendar or Calendar(), instance.machines[machine]
+    period, last_closure = (
+        fraction(common.period),
+        max((end for _, end in (*common.closed, *own.closed)), default=0),
+    )
     for begin, end in open_stretches(instance, machine, time) if work else ():
         if end is None or begin + work <= end:
             return begin + work
+        if begin > last_closure and work > 2 * period:  # From here on every period holds the same work.
+            within = takewhile(
+                lambda each, until=begin + period: each[0] < until, open_stretches(instance, machine, begin)
+            )
+            each_period = sum(min(b, begin + period) - a for a, b in within)
+            periods = work // each_period - 1
+            return after_working(instance, machine, begin + periods * period, work - periods * each_period)
         work -= end - begin
     return time
 
@@ -159,7 +171,7 @@ def long_pause_end(instance, machine, start, end, longest):
     for begin, until in open_stretches(instance, machine, start) if end > start else ():
         if begin - closes > fraction(longest):
             return begin
-        if (closes := until) is None or closes >= end:
+        if (closes := until) is None or closes >= end or closes > start + 100:  # The pauses only repeat.
             break
     return None
 

@@ -164,6 +164,8 @@ class ShopFloors(Floors):
 
     def _time_for(self, load: mpq) -> mpq:
         """Some machine has to do its share of the load."""
+        if not load:  # That needs no open moment.
+            return min(self._jobs.first_free)
         share, step = load / self._all_speed, self._jobs.time_step
         time = min(
             first_reaching(calendar.working_time, begin + share) if calendar else begin + share

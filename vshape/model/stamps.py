@@ -76,7 +76,7 @@ def _readings(item: Any, names: set[str], seen: dict[int, Any]) -> Iterator[Any]
     elif isinstance(item, Mapping):
         parts = [*item, *item.values()]
     elif isinstance(item, Sequence | Set):
-        parts = list(item)
+        parts = sorted(item, key=repr) if isinstance(item, Set) else list(item)  # The same in any process.
     elif isinstance(item, np.ndarray):
         parts = list(item.flat)
     elif hasattr(type(item), "to_numpy"):

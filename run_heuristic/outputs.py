@@ -42,7 +42,7 @@ class Outputs:
                     "(such as finished jobs, other sheets, formulas or formatting); choose another name"
                 )
         if self._print_columns is not None:
-            from vshape.files.output.writing import with_print_columns
+            from vshape.files.output.crew_sheet import with_print_columns
 
             with_print_columns(instance, self._print_columns)
 

@@ -60,8 +60,7 @@ def print_schedule(
     )
     lines = [("Rates", _profile(schedule))] if has_shape else []
     if is_a_shop:
-        period = (times.moment(time, in_full=True) for time in (instance.start_time, verdict.end))
-        lines.append(("Plan", " to ".join(period)))
+        lines.append(("Plan", summary.period_in_words(schedule, times)))
     lines += verdict.values()
     if instance.has_due_dates:
         lines.append(("Late", _late_jobs(verdict, times)))

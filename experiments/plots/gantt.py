@@ -12,7 +12,7 @@ import numpy as np
 from experiments.plots.figures import label, new_figure, prepared
 from experiments.plots.time_axis import Stretch, TimeAxis, gaps
 from vshape import Placement, Schedule
-from vshape.files.output.summary import plan_end
+from vshape.files.output.summary import period_in_words, plan_end
 from vshape.files.output.time_format import TimeFormat, machine_title
 from vshape.model.open_time import working_span
 
@@ -64,7 +64,7 @@ def plot_gantt(schedule: Schedule, ax: Axes | None = None) -> Axes:
     schedule = getattr(schedule, "schedule", schedule)
     instance, placements = schedule.instance, list(schedule.placements(exact=False))
     end, lanes = plan_end(schedule), len(instance.machines)
-    ax = prepared(ax or new_figure(*_size(schedule)).add_subplot(), _title(schedule, end), "", "")
+    ax = prepared(ax or new_figure(*_size(schedule)).add_subplot(), _title(schedule), "", "")
     reach = end + (end - instance.start_time) * _FURTHEST_DUE
     edge = max([end, *(due for due in instance.due_dates if due is not None and due <= reach)])
     axis = TimeAxis(ax, instance, [*(placement.completion for placement in placements), edge])
@@ -87,7 +87,8 @@ def plot_gantt(schedule: Schedule, ax: Axes | None = None) -> Axes:
     ax.tick_params(axis="y", length=0)
     ax.spines["left"].set_visible(False)
     ax.set_axisbelow(True)
-    ax.legend(frameon=False, loc="lower right", bbox_to_anchor=(1, 1), ncols=6, fontsize="small", borderpad=0)
+    if bars:
+        ax.legend(frameon=False, loc="lower right", bbox_to_anchor=(1, 1), ncols=6, fontsize=8, borderpad=0)
     ax.figure.get_figure(root=True).draw_without_rendering()  # What has room depends on the layout.
     axis.label(all_closed)
     if len(bars) <= _MOST_NAMED:
@@ -104,9 +105,8 @@ def _size(schedule: Schedule) -> tuple[float, float]:
     return min(max(13, 0.45 * longest), 30), min(1.3 + 1.55 * lanes, 18)
 
 
-def _title(schedule: Schedule, end: Any) -> str:
-    instance, times = schedule.instance, TimeFormat(schedule.instance)
-    period = " to ".join(times.moment(time, in_full=True) for time in (instance.start_time, end))
+def _title(schedule: Schedule) -> str:
+    instance, period = schedule.instance, period_in_words(schedule, TimeFormat(schedule.instance))
     late = f", {len(schedule.late_jobs) or 'none'} late" if instance.has_due_dates else ""
     rest = f", {len(schedule.left_out):,} left out" * bool(schedule.left_out) + ". BROKEN LIMITS" * bool(
         schedule.overrun

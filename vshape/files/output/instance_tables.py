@@ -2,9 +2,7 @@
 
 import re
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import replace
 from functools import cache, partial
-from itertools import product
 from typing import Any, Literal, NamedTuple
 
 from gmpy2 import mpq
@@ -13,6 +11,7 @@ from vshape.arithmetic.rational import exact_string
 from vshape.files.cells.content import is_blank
 from vshape.files.cells.labels import plain
 from vshape.files.cells.units import SECONDS
+from vshape.files.output.setup_tables import place_of, setup_labels, setup_rows
 from vshape.files.plans.columns import COMPUTED, DEADLINES
 from vshape.files.shop.hours import Hours
 from vshape.files.shop.shop_options import Statement
@@ -32,23 +31,6 @@ class Column(NamedTuple):
     is_text: bool = False
     shows: Literal["moment", "deadline", "length", None] = None
     is_hidden: bool = False
-
-
-def with_common_labels(instance: Instance) -> Instance:
-    """A table has one set of labels. Where a program gave each machine its own, the jobs' names serve."""
-    tables = [each for each in (instance.setups, *instance.setups_on) if each]
-    shapes = {
-        (each.families, each.labels, len(each.times)) if isinstance(each, Setups) else id(each)
-        for each in tables
-    }
-    if len(shapes) < 2 and not any(isinstance(machine.setups, Travel) for machine in instance.machines):
-        return instance
-    jobs, machines = range(len(instance)), []
-    for index, machine in enumerate(instance.machines):
-        times = [[instance.setup(index, before, job) for job in jobs] for before in jobs]
-        own = Setups(times, first=instance.first_setups(index))
-        machines.append(replace(machine, setups=own, home=None, location=None))
-    return instance.replace(machines=machines, setups=None)
 
 
 def job_columns(instance: Instance) -> dict[Column, Sequence[str]]:
@@ -97,7 +79,7 @@ def shop_options(instance: Instance) -> dict[str, Any]:
         "duration": law.name != "linear" and law.name if law.is_built_in else f"your own {law.name}",
         "growth_from": instance.stated("growth_from"),
         "machines": instance.has_machines and _machine_records(instance, stated),
-        "setups": _setup_rows(instance),
+        "setups": setup_rows(instance),
         "travel_speed": travel and exact_string(travel.speed * 3600 / SECONDS[origin.unit or "h"]),
         "setup_cost": instance.setup_cost and exact_string(instance.setup_cost),
         "hours": stated.hours and _hours(stated.hours),
@@ -107,15 +89,6 @@ def shop_options(instance: Instance) -> dict[str, Any]:
         "time_zone": origin.epoch and getattr(origin.epoch.zone, "key", None),
     }
     return {option: value for option, value in options.items() if value}
-
-
-def place_of(instance: Instance) -> Any:
-    """A function from a job to its place, as a machine's home is written: a label, or coordinates."""
-    setups = next(filter(None, instance.setups_on), None)
-    if not isinstance(setups, Setups):
-        return lambda job: setups and list(map(exact_string, setups.places[job]))
-    labels = _setup_labels(instance, setups)
-    return lambda job: labels[setups.families[job]]
 
 
 def _cell(instance: Instance, field: Field, value: Any) -> str:
@@ -176,50 +149,11 @@ def _machine_cells(instance: Instance, index: int, hours: Any) -> Iterator[tuple
         elif field.kind is not Kind.PLACE:
             yield field.column, _cell(instance, field, value)
         elif isinstance(setups, Setups):
-            yield field.column, _setup_labels(instance, setups)[setups.place(value, instance.names)]
+            yield field.column, setup_labels(instance, setups)[setups.place(value, instance.names)]
         elif isinstance(value, str) or field.name != "home":
             yield field.column, value if isinstance(value, str) else list(map(exact_string, value))
         else:
             yield from zip(_axes(setups) if setups else "xy", map(exact_string, value), strict=True)
-
-
-def _setup_labels(instance: Instance, setups: Setups) -> list[str]:
-    """The table's own if they can be read back, or else the jobs' names, or numbers."""
-    size = len(setups.times)
-    for labels in (setups.labels or (), instance.names if setups.families == tuple(range(size)) else ()):
-        is_plain = all(label and label == label.strip() and label[0] not in "#(-=+:" for label in labels)
-        if is_plain and len({label.casefold() for label in labels}) == len(labels) == size:
-            return list(labels)
-    return [f"family {number}" for number in range(1, size + 1)]
-
-
-def _setup_rows(instance: Instance) -> list[list[str]] | None:
-    """As `--setups` reads them: a square table, or a row for each pair where machines have their own."""
-    own = {machine.name: machine.setups for machine in instance.machines if machine.setups}
-    if not (own or isinstance(instance.setups, Setups)):
-        return None
-    tables: dict[str, Any] = {"": instance.setups, **own} if instance.setups else own
-    labels, unit = _setup_labels(instance, next(iter(tables.values()))), instance.origin.unit
-    texts = {value: exact_string(value) for each in tables.values() for value in each.values}
-    if unit == "h" and any("/" in text for text in texts.values()):  # 20 min reads better than 1/3 h.
-        unit, texts = "min", {value: exact_string(60 * value) for value in texts}
-    origins = ["(start)" if "start" in map(plain, labels) else "start", *labels]
-    cells = {
-        name: [[texts[time] for time in row] for row in (each.first, *each.times)]
-        for name, each in tables.items()
-    }
-    if not own:
-        return [
-            [unit or "", *labels],
-            *([label, *row] for label, row in zip(origins, cells[""], strict=True)),
-        ]
-    if None in instance.setups_on:
-        cells[""] = [["0"] * len(labels)] * len(origins)
-    pairs = product(cells, enumerate(origins), enumerate(labels))
-    return [
-        ["machine", "from", "to", f"time ({unit})" if unit else "time"],
-        *([name, before, after, cells[name][row][column]] for name, (row, before), (column, after) in pairs),
-    ]
 
 
 def _hours(hours: Hours | Calendar) -> Any:

@@ -12,7 +12,7 @@ from typing import Any
 from vshape.errors import InputError, quoted
 from vshape.files.cells.units import SECONDS
 from vshape.files.output.instance_tables import Column
-from vshape.files.plans.edits import DAY_END_SHORTFALL
+from vshape.files.plans.columns import DAY_END_SHORTFALL
 from vshape.files.plans.metadata import LONGEST_CELL
 from vshape.model.origin import Origin, localized
 

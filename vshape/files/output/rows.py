@@ -11,28 +11,14 @@ from gmpy2 import mpfr, mpq
 from vshape.arithmetic.rational import decimal_string, exact_string
 from vshape.errors import import_pandas
 from vshape.files.cells.labels import ROLE_OPTIONS, meaning_of, plain
-from vshape.files.output.instance_tables import (
-    Column,
-    job_columns,
-    place_of,
-    shop_options,
-    with_common_labels,
-)
-from vshape.files.plans.columns import COMPUTED, AsWritten
+from vshape.files.output.instance_tables import Column, job_columns, shop_options
+from vshape.files.output.setup_tables import place_of, with_common_labels
+from vshape.files.plans.columns import COMPUTED, TIMES, AsWritten
 from vshape.files.plans.metadata import VERSION, metadata_cells
 from vshape.instance import Instance
-from vshape.model.timeline import SHOWN, rounded
+from vshape.model.timeline import SHOWN, Placement, rounded
 
-_FIRST = (
-    "position",
-    "job",
-    "rate",
-    "base_time",
-    "weight",
-    "start_time",
-    "processing_time",
-    "completion_time",
-)
+_FIRST = ("position", "job", "rate", "base_time", "weight", *TIMES)
 _REMEMBERED_DIGITS = 15
 CLASH = "input "  # Before the label of a user's column that would be taken for one of the plan's.
 
@@ -43,26 +29,20 @@ def span(later: mpq | mpfr, earlier: mpq | mpfr) -> mpfr:
     return difference if SHOWN.mul(SHOWN.abs(difference), 10**40) > later else mpfr(0)
 
 
-def metadata_of(instance: Instance) -> dict[str, Any]:
+def _metadata(instance: Instance) -> dict[str, Any]:
     """All that a plan keeps besides its rows."""
     aim, origin = instance.objective, instance.origin
+    carried = {label: _carried_label(instance, label) for label in origin.extras}
+    name = aim.name if aim.is_built_in else f"your own {aim.name}"
     kept = {
-        "by_default": aim.is_built_in
-        and aim.name == "total"
-        and not (instance.has_due_dates or origin.options.get("objective")),
-        "hidden": sorted(
-            _carried_label(instance, label) if label in origin.extras else label
-            for label in origin.hidden - {*COMPUTED}
-        ),
+        **origin.options,
+        "objective": name,
+        "by_default": name == "total" and not (instance.has_due_dates or origin.options.get("objective")),
+        "hidden": sorted(carried.get(label, label) for label in origin.hidden - {*COMPUTED}),
         "labels": {role: label for role, label in origin.columns.items() if label != role},
     }
-    return (
-        {"version": VERSION, **origin.options, "start": exact_string(instance.start_time)}
-        | {"objective": aim.name if aim.is_built_in else f"your own {aim.name}"}
-        | {"carried": [_carried_label(instance, label) for label in origin.extras]}
-        | shop_options(instance.derived(with_common_labels))
-        | {name: value for name, value in kept.items() if value}
-    )
+    head = {"version": VERSION, "start": exact_string(instance.start_time), "carried": [*carried.values()]}
+    return head | {key: value for key, value in kept.items() if value} | shop_options(instance)
 
 
 class PlanTable:
@@ -73,22 +53,24 @@ class PlanTable:
 
     def __init__(self, schedule: Any, digits: int) -> None:
         self._schedule, self._shown = schedule, partial(decimal_string, digits=digits)
-        instance = self._instance = schedule.instance.derived(with_common_labels)
-        self.placed = {each.job: each for each in schedule.placements(exact=False)}
-        self.jobs = [*self.placed, *schedule.left_out]
-        columns = job_columns(instance) | dict(self._times()) | dict(self._decisions())
-        self.columns = dict(
-            sorted(columns.items(), key=lambda each: (*_FIRST, each[0].label).index(each[0].label))
+        instance = self._instance = with_common_labels(schedule.instance)
+        self.metadata, self._placed = (
+            _metadata(instance),
+            {p.job: p for p in schedule.placements(exact=False)},
         )
+        self.jobs = [*self._placed, *schedule.left_out]
+        columns = job_columns(instance) | dict(self._times()) | dict(self._decisions())
+        first = {column.label: column for column in columns}
         self.extras = {
             Column(_carried_label(instance, label), True, is_hidden=label in instance.origin.hidden): cells
             for label, cells in instance.origin.extras.items()
             if plain(label) not in map(plain, instance.columns)
         }
-        self.columns |= self.extras | {Column("as_written", True, is_hidden=True): self._as_written()}
+        self.columns = {first[label]: columns[first[label]] for label in _FIRST} | columns | self.extras
+        self.columns[Column("as_written", True, is_hidden=True)] = self._as_written()
 
-    def add_metadata(self, metadata: dict[str, Any]) -> None:
-        usual, last = metadata_cells(metadata, len(self.jobs))
+    def add_metadata(self) -> None:
+        usual, last = metadata_cells(self.metadata, len(self.jobs))
         cells = self.columns[Column("made_with", True, is_hidden=True)] = [usual] * len(self.jobs)
         cells[self.jobs[-1]] = last
 
@@ -96,28 +78,28 @@ class PlanTable:
         columns = list(self.columns.values())
         return ([cells[job] for cells in columns] for job in self.jobs)
 
-    def _each(self, cell: Any) -> list[str]:
+    def _each(self, cell: Any, empty: str = "") -> list[str]:
         """`cell` of each job's placement."""
-        return [cell(self.placed[job]) if job in self.placed else "" for job in range(len(self.jobs))]
+        return [cell(self._placed[job]) if job in self._placed else empty for job in range(len(self.jobs))]
 
     def _times(self) -> Iterator[tuple[Column, Sequence[str]]]:
-        instance, each, shown = self._instance, self._each, self._shown
-        dues, positions = (
-            instance.due_dates,
-            {job: str(position) for position, job in enumerate(self.placed, 1)},
-        )
+        instance, each, shown, dues = self._instance, self._each, self._shown, self._instance.due_dates
+
+        def idle(placed: Placement) -> str:
+            return shown(span(placed.start, SHOWN.add(placed.free, placed.setup + (placed.maintenance or 0))))
+
+        def lateness(placed: Placement) -> str:
+            return "" if dues[placed.job] is None else shown(span(placed.completion, dues[placed.job]))
+
+        positions = {job: str(position) for position, job in enumerate(self._placed, 1)}
         yield Column("position"), each(lambda p: positions[p.job])
         yield Column("start_time"), each(lambda p: shown(p.start))
         yield Column("processing_time"), each(lambda p: shown(p.processing))
         yield Column("completion_time"), each(lambda p: shown(p.completion))
         if any(instance.release_times) or instance.has_precedences:
-            ready = lambda p: SHOWN.add(p.free, p.setup + (p.maintenance or 0))  # noqa: E731
-            yield Column("idle_time"), each(lambda p: shown(span(p.start, ready(p))))
+            yield Column("idle_time"), each(idle)
         if instance.has_due_dates:
-            yield (
-                Column("lateness"),
-                each(lambda p: "" if dues[p.job] is None else shown(span(p.completion, dues[p.job]))),
-            )
+            yield Column("lateness"), each(lateness)
         if instance.has_machines or instance.setups:
             yield Column("setup_time"), each(lambda p: shown(p.setup))
         if epoch := instance.origin.epoch:
@@ -134,10 +116,7 @@ class PlanTable:
         if instance.has_maintenance:
             yield Column("maintained", True), each(lambda p: "" if p.maintenance is None else "yes")
         if instance.has_optional_jobs:
-            yield (
-                Column("left_out", True),
-                ["" if job in self.placed else "yes" for job in range(len(instance))],
-            )
+            yield Column("left_out", True), each(lambda _: "", "yes")
         if self._schedule.overrun:
             broken: dict[int, list[str]] = {}
             for limit in self._schedule.broken_limits:
@@ -145,27 +124,24 @@ class PlanTable:
             yield Column("broken_limit", True), each(lambda p: "; ".join(broken.get(p.job, ())))
 
     def _as_written(self) -> list[str]:
-        instance, place = self._instance, place_of(self._instance)
+        instance, place, origin = self._instance, place_of(self._instance), self._instance.origin
         before = {later: earlier for own in self._schedule.plan for earlier, later in pairwise(own)}
-        extras, labels = instance.origin.extras, instance.origin.columns
-        priorities, statuses = (extras.get(labels.get(role, "")) for role in ("priority", "status"))
+        shown = partial(decimal_string, digits=_REMEMBERED_DIGITS)
+        carried = {role: origin.extras.get(origin.columns.get(role, "")) for role in ("priority", "status")}
 
         def cell(job: int) -> str:
-            times, left = self.placed.get(job), instance.remaining[job]
-            start, work, end = (
-                times and decimal_string(getattr(times, name), _REMEMBERED_DIGITS)
-                for name in ("start", "processing", "completion")
-            )
-            other, came_from = (
-                (instance.names[before[job]], place(before[job])) if job in before else (None, None)
-            )
-            remaining = "" if left is None else exact_string(left)
-            priority, status = priorities[job] if priorities else None, statuses[job] if statuses else ""
-            return json.dumps(
-                AsWritten(
-                    instance.names[job], start, work, end, other, came_from, remaining, priority, status
-                )
-            )
+            own: dict[str, Any] = {role: cells[job] for role, cells in carried.items() if cells}
+            if times := self._placed.get(job):
+                own |= {
+                    "start": shown(times.start),
+                    "work": shown(times.processing),
+                    "end": shown(times.completion),
+                }
+            if job in before:
+                own |= {"before": instance.names[before[job]], "came_from": place(before[job])}
+            if instance.remaining[job] is not None:
+                own["remaining"] = exact_string(instance.remaining[job])
+            return json.dumps(AsWritten(instance.names[job], **own))
 
         return list(map(cell, range(len(instance))))
 
@@ -181,7 +157,7 @@ def _carried_label(instance: Instance, label: str) -> str:
 def as_frame(schedule: Any) -> Any:
     """The written plan as a pandas data frame, with floats for its numbers."""
     table = PlanTable(schedule, 17)
-    table.add_metadata(metadata_of(schedule.instance))
+    table.add_metadata()
     frame = import_pandas().DataFrame(table.rows(), columns=[column.label for column in table.columns])
     for label in (column.label for column in table.columns if not (column.is_text or column.shows)):
         frame[label] = [float(mpfr(mpq(text) if "/" in text else text or "nan", 53)) for text in frame[label]]

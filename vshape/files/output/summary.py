@@ -41,6 +41,11 @@ def plan_end(schedule: Schedule) -> Any:
     return max(ends, default=schedule.instance.start_time)
 
 
+def period_in_words(schedule: Schedule, times: TimeFormat) -> str:
+    ends = schedule.instance.start_time, plan_end(schedule)
+    return " to ".join(times.moment(time, in_full=True) for time in ends)
+
+
 def workloads(schedule: Schedule) -> list[Workload]:
     """How each machine spends its time."""
     instance, end, found = schedule.instance, plan_end(schedule), []

@@ -6,7 +6,7 @@ from pathlib import Path
 from vshape.files.output.handouts import Handouts
 from vshape.files.output.instance_tables import Column
 from vshape.files.output.pages import DIGITS, Book
-from vshape.files.output.rows import PlanTable, metadata_of
+from vshape.files.output.rows import PlanTable
 from vshape.files.plans.columns import PLAN_SHEET, SETUPS_SHEET
 from vshape.model.origin import Remark
 from vshape.schedule import Schedule
@@ -16,10 +16,10 @@ _EXTRAS_PRINTED = 3
 
 def write_workbook(schedule: Schedule, path: Path, remarks: Iterable[Remark]) -> None:
     instance, table, late = schedule.instance, PlanTable(schedule, DIGITS), set(schedule.late_jobs)
-    metadata, columns, remarks = metadata_of(instance), table.columns, list(remarks)
+    metadata, columns, remarks = table.metadata, table.columns, list(remarks)
     if isinstance(setups := metadata.get("setups"), list):
         metadata["setups"] = SETUPS_SHEET
-    table.add_metadata(metadata)
+    table.add_metadata()
     if lateness := columns.get(Column("lateness")):
         columns[Column("late_by", shows="length")] = [
             by if job in late else "" for job, by in enumerate(lateness)
@@ -44,7 +44,7 @@ def write_workbook(schedule: Schedule, path: Path, remarks: Iterable[Remark]) ->
     with Book.at(path, instance.origin, len(instance.machines)) as book:
         book.add_table(PLAN_SHEET, list(table.columns), table.rows(), len(printed), marked)
         if instance.has_machines or instance.origin.epoch or remarks:
-            Handouts(schedule, remarks).add_to(book)
+            Handouts(book, schedule, remarks).write()
         if isinstance(setups, list):
             texts = 3 if setups[0][:2] == ["machine", "from"] else 1
             book.add_table(

@@ -5,7 +5,6 @@ import json
 import os
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
-from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -13,15 +12,15 @@ from vshape.arithmetic.rational import decimal_string
 from vshape.errors import InputError, import_extra
 from vshape.files.cells.escaping import escape
 from vshape.files.output.atomic import check_destination, replacing
-from vshape.files.output.handouts import printed_columns
+from vshape.files.output.crew_sheet import with_print_columns
 from vshape.files.output.instance_tables import Column
 from vshape.files.output.pages import Book
-from vshape.files.output.rows import PlanTable, metadata_of
+from vshape.files.output.rows import PlanTable
 from vshape.files.output.workbook import write_workbook
+from vshape.files.plans.columns import PLAN_SHEET
 from vshape.files.plans.metadata import VERSION
-from vshape.files.plans.remarks import handouts, remarks_in
+from vshape.files.plans.remarks import remarks_in
 from vshape.files.sources.workbook import Workbook
-from vshape.instance import Instance
 from vshape.model.origin import Remark
 from vshape.schedule import Schedule
 
@@ -60,36 +59,27 @@ def write_schedule(
     if suffix == ".xlsx":
         with replacing(path) as scratch:
             return write_workbook(schedule, scratch, [*instance.origin.remarks, *_remarks_at(Path(path))])
-    table, metadata = PlanTable(schedule, _DIGITS), metadata_of(instance)
+    table = PlanTable(schedule, _DIGITS)
     head = {
         "format_version": VERSION,
         "objective": suffix == ".json" and decimal_string(schedule.objective),
         "objective_name": instance.objective.name,
-        "start_time": metadata["start"],
-        "made_with": metadata,
+        "start_time": table.metadata["start"],
+        "made_with": table.metadata,
     }
     if suffix != ".json":
-        table.add_metadata(metadata)
+        table.add_metadata()
     texts = (
         text for column, cells in table.columns.items() if column.is_text for text in (column.label, *cells)
     )
     write_sheet(Sheet(list(table.columns), table.rows(), head, "jobs", all(map(str.isascii, texts))), path)
 
 
-def with_print_columns(instance: Instance, labels: str | Iterable[str]) -> Instance:
-    """The instance, whose crews' sheets will have these columns. It is an error if it lacks one."""
-    labels = [label.strip() for label in (labels.split(",") if isinstance(labels, str) else labels)]
-    options = {**instance.origin.options, "print_columns": [label for label in labels if label] or ["job"]}
-    instance = instance.with_origin(replace(instance.origin, options=options))
-    printed_columns(instance)
-    return instance
-
-
 def _remarks_at(path: Path) -> list[Remark]:
     """Those in the workbook that is about to be replaced."""
     with suppress(OSError, InputError):
         book = Workbook(path.read_bytes())
-        return list(remarks_in(book, handouts(book)))
+        return remarks_in(book, book.names if PLAN_SHEET in book.names else (), {})
     return []
 
 

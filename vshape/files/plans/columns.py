@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable, Sequence
+from datetime import timedelta
 from typing import Any, NamedTuple
 
 from vshape.files.cells.labels import plain
@@ -12,6 +13,9 @@ COMPUTED = (
     "maintained", "broken_limit",
 )  # fmt: skip
 _SINCE_VERSION_4 = COMPUTED[-3:]  # In an earlier plan, such a column is the user's.
+TIMES = COMPUTED[1:4]
+# No cell shows 24:00. So much earlier is the last moment that a spreadsheet does not round to the next day.
+DAY_END_SHORTFALL = timedelta(milliseconds=600)
 DEADLINES = ("due_date", "latest_start", "latest_end")  # A date alone means the end of that day.
 PLAN_SHEET, SETUPS_SHEET, SUMMARY_SHEET, CHANGES_SHEET, CHECKSUMS_SHEET = SHEETS = (
     "schedule", "setups", "summary", "changes", "checksums",
@@ -30,14 +34,6 @@ class AsWritten(NamedTuple):
     remaining: str = ""
     priority: str | None = None
     status: str = ""
-
-    def rescaled(self, factor: Any, zero: Any) -> "AsWritten":
-        """In a unit of which its own is `factor`, and on a scale on which its time zero is `zero`."""
-        if None in (self.start, self.work, self.end):
-            return self._replace(start=None, work=None, end=None)
-        return self._replace(
-            start=self.start * factor + zero, work=self.work * factor, end=self.end * factor + zero
-        )
 
 
 def written_columns(labels: Sequence[str]) -> dict[str, int]:

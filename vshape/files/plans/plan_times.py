@@ -5,8 +5,9 @@ from contextlib import suppress
 from datetime import datetime, timedelta
 from typing import Any, NamedTuple
 
-from gmpy2 import mpq
+from gmpy2 import f2q, mpfr, mpq
 
+from vshape.arithmetic.rational import decimal_string
 from vshape.errors import InputError
 from vshape.files.cells.content import text_of
 from vshape.files.cells.moments import Moments
@@ -14,6 +15,8 @@ from vshape.files.cells.numerals import number
 from vshape.files.cells.timescale import SOME_DAY, Timescale
 from vshape.files.cells.units import SECONDS, unit_named
 from vshape.files.options import Row
+from vshape.files.plans.columns import AsWritten
+from vshape.files.plans.plan_rows import rough
 from vshape.files.tables.table import Table
 
 _MINUTE = timedelta(minutes=1)
@@ -26,12 +29,27 @@ class PlanTimes(NamedTuple):
     zero: Any = None
     start: mpq = mpq(0)
 
-    def factor(self, scale: Timescale) -> mpq:
-        """How many units of the scale one of the plan's is."""
-        return mpq(SECONDS[self.unit], SECONDS[scale.unit]) if self.unit and scale.unit else mpq(1)
+    def moment(self, time: Any, scale: Timescale) -> mpq:
+        """One of the plan's own times, on the scale of the new one."""
+        return self._length(time, scale) + scale.written_zero
+
+    def rescaled(self, written: AsWritten, scale: Timescale) -> AsWritten:
+        start, end = (self.moment(simplest(time), scale) for time in (written.start, written.end))
+        return written._replace(start=start, work=self._length(simplest(written.work), scale), end=end)
+
+    def _length(self, length: mpq, scale: Timescale) -> mpq:
+        return length * SECONDS[self.unit] / SECONDS[scale.unit] if self.unit and scale.unit else length
 
 
-def first_filled(rows: Iterable[Row], column: int | None) -> Any:
+def simplest(number: Any) -> mpq:
+    """A number that was written to 15 digits. 20 minutes are a third of an hour again."""
+    if not abs(number) < 1e9:
+        return mpq(number)
+    near = f2q(mpfr(number), 1e-11)
+    return mpq(near if near.denominator <= 3600 else decimal_string(number, 12))
+
+
+def _first_filled(rows: Iterable[Row], column: int | None) -> Any:
     cells = (row.cells[column] for row in rows if column is not None and column < len(row.cells))
     return next(filter(text_of, cells), None)
 
@@ -40,8 +58,8 @@ def plan_times(table: Table, rows: list[Row], stated_start: mpq | None) -> PlanT
     """`rows` include those that the table has skipped."""
     if not (written := table.header.written):
         return PlanTimes()
-    unit = unit_named(text_of(first_filled(rows, written.get("time_unit"))))
-    zero = first_filled(rows, written.get("time_zero"))
+    unit = unit_named(text_of(_first_filled(rows, written.get("time_unit"))))
+    zero = _first_filled(rows, written.get("time_zero"))
     if zero is None and {"starts_at", "ends_at"} <= written.keys():
         unit, zero = _recovered(table, [unit] if unit else list(SECONDS))
     return PlanTimes(unit, zero, _first_start(table) if stated_start is None else stated_start)
@@ -50,10 +68,7 @@ def plan_times(table: Table, rows: list[Row], stated_start: mpq | None) -> PlanT
 def _recovered(table: Table, units: list[str]) -> tuple[str | None, Any]:
     """Early plans had the unit and time zero in their first row only. Any other row implies them."""
     written, pairs = table.header.written, []
-    columns = [
-        (written["starts_at"], written["start_time"]),
-        (written["ends_at"], written["completion_time"]),
-    ]
+    columns = (written["starts_at"], written["start_time"]), (written["ends_at"], written["completion_time"])
     moments = Moments([cell for shown, _ in columns for cell in table.cells(shown)], table.options.date_order)
     for row in table.rows[:20]:
         for shown, counted in columns:
@@ -79,7 +94,7 @@ def _first_start(table: Table) -> mpq:
     filled = [row for row, is_new in zip(table.rows, table.is_new, strict=True) if not is_new]
     if not filled:
         return mpq(0)
-    row = min(filled, key=lambda row: _rough(row.cells[written["start_time"]]))
+    row = min(filled, key=lambda row: rough(row.cells[written["start_time"]]) or 0)
     try:
         start, *idle = (
             number(row.cells[written[name]], table.numerals)
@@ -89,11 +104,3 @@ def _first_start(table: Table) -> mpq:
     except InputError as error:
         raise InputError(f"{table.place(row, written['start_time'])}: {error}") from None
     return max(start - sum(idle), mpq(0))
-
-
-def _rough(cell: Any) -> float:
-    numerator, _, denominator = str(cell).replace(",", ".").partition("/")
-    try:
-        return float(numerator) / float(denominator or 1)
-    except (ValueError, ZeroDivisionError):
-        return 0.0  # So that it is chosen, and reported.

@@ -2,7 +2,7 @@
 
 import re
 import zlib
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
 from vshape.files.cells.content import text_of
@@ -18,23 +18,16 @@ def checksum(job: str, text: str) -> str:
     return f"{zlib.crc32(ascii([_RESPELLED.sub('', each) for each in (job, text)]).encode()):x}"
 
 
-def remarks_in(book: Any, sheets: Iterable[str]) -> Iterator[Remark]:
-    """Those on some `sheets` of a written plan's workbook."""
-    ours = set()
-    if CHECKSUMS_SHEET in book.names:
-        ours = {
-            each for row in book.rows(CHECKSUMS_SHEET) for cell in row.cells for each in str(cell).split()
-        }
-    for sheet in (name for name in sheets if name in book.names):
-        rows = [list(map(text_of, row.cells)) for row in book.rows(sheet)]
-        typed = _typed(rows, ours) if ours else _typed_beside(rows, book)
-        yield from (Remark(sheet, job, "; ".join(texts)) for job, texts in typed if texts)
-
-
-def handouts(book: Any) -> list[str]:
-    """The sheets of a written plan's workbook that may hold remarks."""
-    own = (PLAN_SHEET, SETUPS_SHEET, CHECKSUMS_SHEET)
-    return [name for name in book.names if name not in own] if PLAN_SHEET in book.names else []
+def remarks_in(book: Any, sheets: Iterable[str], renamed: Mapping[str, str]) -> list[Remark]:
+    """Those on the handouts among some `sheets` of a written plan's workbook, under the jobs' new names."""
+    rows = book.rows(CHECKSUMS_SHEET) if CHECKSUMS_SHEET in book.names else ()
+    ours, found = {each for row in rows for cell in row.cells for each in str(cell).split()}, []
+    for sheet in sheets:
+        if sheet in book.names and sheet not in (PLAN_SHEET, SETUPS_SHEET, CHECKSUMS_SHEET):
+            rows = [list(map(text_of, row.cells)) for row in book.rows(sheet)]
+            typed = _typed(rows, ours) if ours else _typed_beside(rows, book)
+            found += [Remark(sheet, renamed.get(job, job), "; ".join(texts)) for job, texts in typed if texts]
+    return found
 
 
 def _typed(rows: list[list[str]], ours: set[str]) -> Iterator[tuple[str, list[str]]]:

@@ -2,16 +2,18 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
-from fractions import Fraction
 from typing import Any
 
 from gmpy2 import mpq
 
 from vshape.arithmetic.rational import decimal_string
-from vshape.errors import quoted
+from vshape.files.cells.names import Names
 from vshape.files.cells.timescale import Timescale
 from vshape.files.plans.columns import AsWritten
-from vshape.files.tables.table import Table, listing, placed
+from vshape.files.plans.edits import jobs_in
+from vshape.files.plans.plan_rows import PlanRow
+from vshape.files.plans.plan_times import simplest
+from vshape.files.tables.table import Table, placed
 from vshape.instance import Instance
 from vshape.model.calendar import Calendar
 from vshape.model.open_time import open_time
@@ -20,81 +22,77 @@ from vshape.model.shop import Machine
 
 _SHARE_OF_A_JOB = mpq(1, 5)  # Of its mean cost: the default cost of a change. `make bench` measures it.
 _LEAST_SHARE = mpq(1, 20)  # Of its length times its weight, for a plan that costs next to nothing.
+_NOT_DONE = "Not marked as done, and so planned again: {}. --went-to-plan takes such jobs as done."
+_OVERDUE = "By the plan, {} should be over, so no work is left. Fill in 'remaining'."
+_NO_CREW = "The crew that started {} is not in the shop, so any other may finish that."
+_EARLY = "Having started, {} no longer waits for a job that is not marked as done."
+_NOT_HELD = "--keep-until cannot hold {}, whose crew is gone or which waits for a job that may move."
+
+Planned = Mapping[int, AsWritten]  # By job, the times of those that the written plan ran.
 
 
 class Replanning:
-    """It changes the `arguments` of an instance, and begins by giving each job its previous place.
-
-    By job, `planned` has the times in the written plan, and `machines` the name of its machine there.
-    """
+    """It changes the `arguments` of an instance, and begins by giving each job its previous place."""
 
     def __init__(
         self,
         arguments: dict[str, Any],
-        planned: Mapping[int, AsWritten],
-        machines: Sequence[str],
+        rows: Sequence[PlanRow],
+        planned: Planned,
         table: Table,
         scale: Timescale,
     ) -> None:
-        self._arguments, self._planned, self._table, self._scale = arguments, planned, table, scale
-        self._shop: Sequence[Machine] = arguments["machines"] or [Machine("1")]
-        index_of = {machine.name: index for index, machine in enumerate(self._shop)}
-        self._machine_of = [index_of.get(name) if self._shop[1:] else 0 for name in machines]
+        self._arguments, self._rows, self._planned = arguments, rows, planned
+        self._table, self._scale, self._shop = table, scale, arguments["machines"] or [Machine("1")]
+        known = Names(index_of := {machine.name: index for index, machine in enumerate(self._shop)})
+        names = [row["machine"] if table.options.stored_machines else self._shop[0].name for row in rows]
+        names = [known.find(name) or name for name in names]
+        self._machine_of = [index_of.get(name) if self._shop[1:] else 0 for name in names]
         before, starts, later = map(self._column, ("previous_machines", "previous_starts", "postponed_from"))
-        for job, times in planned.items():
-            if times.start is not None and machines[job]:
-                before[job], starts[job] = machines[job], simplest(times.start)
-                later[job] = scale.epoch and scale.epoch.next_midnight(starts[job])
+        for job in filter(names.__getitem__, planned):
+            before[job], starts[job] = names[job], planned[job].start
+            later[job] = scale.epoch and scale.epoch.next_midnight(starts[job])
 
     def grow_added_jobs(self) -> None:
         """A job that was added to a plan has not been growing since the plan's time zero."""
         origins, rates = self._column("grows_from"), self._arguments["rates"]
         releases = self._column("release_times") if self._arguments["growth_from"] == "release" else origins
-        for job in range(len(rates)):
-            if rates[job] and job not in self._planned and origins[job] is None and releases[job] is None:
+        for job, row in enumerate(self._rows):
+            if rates[job] and not row.written and origins[job] is None and releases[job] is None:
                 origins[job] = self._scale.start
 
-    def go_on_with(self, started: Sequence[int]) -> list[int]:
-        """Work out what is left of each started job. It returns those whose machine is still there."""
-        remaining, bases = self._column("remaining"), self._column("base_times")
-        unstated = [job for job in started if remaining[job] is None]
-        for job in unstated:
-            times, share = self._planned.get(job), self._table.shares_done[job] or 0
-            if times is None or times.start is None:
-                remaining[job] = (1 - share) * (bases[job] or 0)
-            else:
-                done = share * times.work or open_time(self._calendar(job), times.start, self._scale.start)
-                remaining[job] = max(simplest(times.work - done), mpq(0))
-        self._warn(
-            "By the plan, {} should be over, so no work is left. Fill in 'remaining'.",
-            (job for job in unstated if not remaining[job]),
-        )
+    def go_on_with_started_jobs(self) -> list[int]:
+        """Work out what is left of each. It returns those whose machine is still there."""
+        remaining, table, now = self._column("remaining"), self._table, self._scale.start
+        started = [job for job, row in enumerate(self._rows) if table.started[job] or row.is_going_on]
+        due = {job for job, times in self._planned.items() if times.start < now and times.end <= now}
+        self._say(table.report.notes, _NOT_DONE, sorted(due.difference(started)))
+        for job in (unstated := [job for job in started if remaining[job] is None]):
+            remaining[job] = self._work_left(job)
+        self._say(table.report.warnings, _OVERDUE, (job for job in unstated if not remaining[job]))
         orphans = [job for job in started if self._machine_of[job] is None]
-        self._warn("The crew that started {} is not in the shop, so any other may finish that.", orphans)
+        self._say(table.report.warnings, _NO_CREW, orphans)
         for job in orphans:
-            bases[job], self._column("rates")[job] = remaining[job], mpq(0)
-            remaining[job], self._table.started[job] = None, False
+            self._column("base_times")[job], self._column("rates")[job] = remaining[job], mpq(0)
+            remaining[job], table.started[job] = None, False
         return [job for job in started if job not in orphans]
 
     def keep(self, started: Sequence[int], until: Any) -> None:
         """Put the `started` jobs first on their machines, then those that were to start before `until`."""
-        after, kept = self._column("after"), dict.fromkeys(started)
-        early = [job for job in started if not set(after[job] or ()) <= kept.keys()]
-        self._warn("Having started, {} no longer waits for a job that is not marked as done.", early)
+        after, kept, warnings = self._column("after"), dict.fromkeys(started), self._table.report.warnings
+
+        def is_loose(job: int) -> bool:
+            return self._machine_of[job] is None or not set(after[job] or ()) <= kept.keys()
+
+        self._say(warnings, _EARLY, early := list(filter(is_loose, started)))
         for job in early:
             after[job] = [other for other in after[job] if other in kept]
         if until is not None:
             with placed("--keep-until"):
                 until = self._scale.moment(until, self._table.numerals)
-            starts = enumerate(self._arguments["previous_starts"])
-            kept |= {job: None for job, start in starts if start is not None and start < until}
-        while loose := [
-            job for job in kept if self._machine_of[job] is None or not set(after[job] or ()) <= kept.keys()
-        ]:
-            self._warn(
-                "--keep-until cannot hold {}, whose crew is gone or which waits for a job that may move.",
-                loose,
-            )
+            kept |= {job: None for job, times in self._planned.items() if times.start < until}
+        while loose := list(filter(is_loose, kept)):
+            self._say(warnings, _NOT_HELD, loose)
             kept = {job: None for job in kept if job not in loose}
         self._arguments["kept"] = [[] for _ in self._shop]
         for job in kept:
@@ -104,64 +102,43 @@ class Replanning:
         """Let each machine go on from its place, by its name, if the setups still know that."""
 
         def located(machine: Machine) -> Machine:
-            place, setups = places.get(machine.name), machine.setups or self._arguments["setups"]
-            is_known = (
-                isinstance(place, list | tuple)
-                if isinstance(setups, Travel)
-                else setups and place in (setups.labels or ())
-            )
-            return replace(machine, location=place) if is_known else machine
+            place = places.get(machine.name if self._table.options.stored_machines else "")
+            setups = machine.setups or self._arguments["setups"]
+            is_a_point = isinstance(setups, Travel) and isinstance(place, list | tuple)
+            is_a_label = place in (getattr(setups, "labels", None) or ())
+            return replace(machine, location=place) if is_a_point or is_a_label else machine
 
         if (machines := list(map(located, self._shop))) != list(self._shop):
             self._arguments["machines"] = machines
 
-    def note_what_is_not_done(self, started: Sequence[int]) -> None:
-        ends = {job: times.end for job, times in self._planned.items() if job not in started}
-        if missed := [job for job, end in ends.items() if end is not None and end <= self._scale.start]:
-            self._table.report.notes.append(
-                f"Not marked as done, and so planned again: {self._names(missed)}. "
-                "--went-to-plan takes such jobs as done."
-            )
+    def _work_left(self, job: int) -> mpq:
+        times, share, index = self._planned.get(job), self._table.shares_done[job], self._machine_of[job]
+        if times is None:
+            return (1 - (share or 0)) * (self._arguments["base_times"][job] or mpq(0))
+        machine = Machine("gone") if index is None else self._shop[index]
+        calendar = (self._arguments["calendar"] or Calendar()).amended(machine.hours, machine.closed)
+        done = share * times.work if share else open_time(calendar, times.start, self._scale.start)
+        return max(simplest(times.work - done), mpq(0))
 
     def _column(self, name: str) -> list[Any]:
         """A list by job among the arguments, which may be changed in place."""
-        self._arguments[name] = list(self._arguments.get(name) or [None] * len(self._machine_of))
+        self._arguments[name] = list(self._arguments.get(name) or [None] * len(self._rows))
         return self._arguments[name]
 
-    def _calendar(self, job: int) -> Calendar:
-        calendar, machine = self._arguments["calendar"] or Calendar(), self._machine_of[job]
-        return (
-            calendar
-            if machine is None
-            else calendar.amended(self._shop[machine].hours, self._shop[machine].closed)
-        )
-
-    def _names(self, jobs: Iterable[int]) -> str:
-        names = self._arguments["names"]
-        return listing([quoted(names[job] if names else job + 1) for job in jobs])
-
-    def _warn(self, message: str, jobs: Iterable[int]) -> None:
-        if names := self._names(jobs):
-            self._table.warn(message.format(names))
+    def _say(self, messages: list[str], message: str, jobs: Iterable[int]) -> None:
+        if rows := [self._rows[job] for job in jobs]:
+            messages.append(message.format(jobs_in(rows)))
 
 
-def default_change_cost(instance: Instance, planned: Mapping[int, AsWritten]) -> mpq:
+def default_change_cost(instance: Instance, planned: Planned) -> mpq:
     """A share of what one job costs, on average, in the written plan. It has two digits."""
-    aim, start = instance.objective, instance.start_time
-    ends = {job: max(simplest(times.end), start) for job, times in planned.items() if times.end is not None}
+    aim, ends = (
+        instance.objective,
+        {job: max(times.end, instance.start_time) for job, times in planned.items()},
+    )
     if not (ends and aim.takes_costs):
         return mpq(0)
     value = abs(aim.value(instance, aim.score_of_ends(instance, ends.items())))
-    sizes = [
-        instance.weights[job] * (1 if aim.name == "late-jobs" else mpq(planned[job].work)) for job in ends
-    ]
+    sizes = [instance.weights[job] * (1 if aim.name == "late-jobs" else planned[job].work) for job in ends]
     least = _LEAST_SHARE * sum(sizes) / (len(ends) if aim.worst else 1)
     return mpq(decimal_string(max(_SHARE_OF_A_JOB * value, least) / len(ends), 2))
-
-
-def simplest(number: Any) -> mpq:
-    """A number that was written to 15 digits. 20 minutes are a third of an hour again."""
-    if not abs(number) < 1e15:
-        return mpq(number)
-    near = mpq(Fraction(float(number)).limit_denominator(3600))
-    return near if abs(near - number) < 1e-11 else mpq(decimal_string(number, 12))

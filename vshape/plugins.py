@@ -20,6 +20,7 @@ from typing import Any, TypeVar
 from vshape.errors import InputError, quoted
 
 _IMPORTING = threading.RLock()
+FOLDERS: set[str] = set()  # Those that are on the path only because a plug-in is in them.
 _LOADED: dict[str, dict[str, tuple[Path, bytes]]] = {}  # Each plug-in and the modules beside it, as read.
 
 
@@ -188,6 +189,17 @@ def anchored(name: str, folder: Path) -> str:
     return str(folder / Path(name).expanduser()) if ".py:" in name else name
 
 
+def _import_from_beside(path: Path) -> None:
+    """Put its folder after the packages, so that it hides none, but ahead of other plug-ins' namesakes."""
+    if (folder := str(path.parent)) in FOLDERS or folder not in sys.path:
+        others = [each for each in sys.path if each in FOLDERS and each != folder]
+        FOLDERS.add(folder)
+        sys.path[:] = [*(each for each in sys.path if each not in FOLDERS), folder, *others]
+        for file in path.parent.glob("*.py") if others else ():
+            if str(Path(getattr(sys.modules.get(file.stem), "__file__", None) or "").parent) in others:
+                del sys.modules[file.stem]
+
+
 def _import_file(path: Path) -> ModuleType:
     """Import under a name that depends on the path alone, so that compiled kernels are found again.
 
@@ -201,12 +213,12 @@ def _import_file(path: Path) -> ModuleType:
         ):
             for stale in _LOADED.pop(name):
                 sys.modules.pop(stale, None)
+        if path.is_file():
+            _import_from_beside(path)
         if name not in sys.modules:
-            before = set(sys.modules)
+            before = set(sys.modules).difference(*_LOADED.values())
             spec = importlib.util.spec_from_file_location(name, path)
             assert spec is not None and spec.loader is not None
-            if path.is_file() and str(path.parent) not in sys.path:
-                sys.path.append(str(path.parent))  # Last, so that a file beside it hides no package.
             module = sys.modules[name] = importlib.util.module_from_spec(spec)
             try:
                 spec.loader.exec_module(module)

@@ -18,8 +18,6 @@ def no_cost(instance: Instance) -> mpq:
 
 def own_cost(instance: Instance, job: int, end: mpq) -> mpq:
     objective = instance.objective
-    if objective.total_share is not None:
-        return objective.total_share * instance.weights[job] * end
     return objective.exact_cost(instance, job, end) if objective.charges(instance, job) else no_cost(instance)
 
 

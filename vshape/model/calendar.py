@@ -204,7 +204,10 @@ def worked_by(table: WorkingTime, time: Any) -> Any:
     """The working time from time zero to `time`."""
     era = last_at_most(table.era_begins, time)
     worked = worked_in_hours(table, time - table.era_shifts[era]) + table.era_offsets[era]
-    return min(max(worked, table.era_worked[era]), table.era_worked[era] + table.era_lengths[era])
+    worked = max(worked, table.era_worked[era])
+    if era + 1 == len(table.era_begins):  # It never ends.
+        return worked
+    return min(worked, table.era_worked[era] + table.era_lengths[era])
 
 
 def moment_of(table: WorkingTime, worked: Any, is_earliest: bool) -> Any:

@@ -9,7 +9,7 @@ from gmpy2 import mpfr, mpq
 from vshape.arithmetic.long_sums import Sloped, is_long
 from vshape.arithmetic.rational import decimal_string
 from vshape.errors import InputError, quoted
-from vshape.model.calendar import first_open, first_reaching, worked_by
+from vshape.model.calendar import WorkingTime, first_open, first_reaching, worked_by
 from vshape.model.exact_formulas import exact_answer
 from vshape.model.jobs import Jobs
 from vshape.model.pauses import end_of_long_pause, pausing_with
@@ -90,8 +90,12 @@ def _time_with_slope(jobs: Jobs, question: tuple[int, int, Any], start: Any) -> 
     return Sloped(time, jobs.rates[job]) if is_long(time) else time
 
 
+def _worked_by(table: WorkingTime, time: Any) -> Any:
+    return worked_by(table, time) if time else _ZERO  # Most jobs are ready at time zero.
+
+
 def _step_with(time: Callable[..., Any]) -> Callable[..., tuple[Any, Any, Any]]:
-    return step_with(time, worked_by, first_open, first_reaching, lambda _, time: time)
+    return step_with(time, _worked_by, first_open, first_reaching, lambda _, time: time)
 
 
 _step, _step_with_pauses = _step_with(_time_with_slope), pausing_with(_step_with(_time), end_of_long_pause)

@@ -33,6 +33,9 @@ class Mix(Objective):
     def slope(self, job: Job, completion: Any) -> Any:
         return self.total_share * job.weight
 
+    def exact_cost(self, jobs: Jobs, job: int, completion: mpq) -> mpq:
+        return self.total_share * jobs.weights[job] * completion
+
     def affine_score(self, jobs: Jobs, order: Sequence[int]) -> mpq:
         total, end, denominator = AffineTimeline(jobs, order).sums(jobs.weights[job] for job in order)
         return (self.total_share * total + self.end_share * end) / denominator

@@ -73,6 +73,7 @@ def from_table(raw: RawTable, options: ReadOptions) -> Instance:
         machines=positions,
         shop=shop.statement,
     )
+    jobs |= {name: None for name in ("release_times", "remaining") if {*(jobs[name] or ())} == {None}}
     instance = Instance(**jobs).with_origin(origin)
 
     names = {
@@ -130,7 +131,7 @@ def _by_machine(
             own[JOBS.field(kind).name] = values_of(table, scale, role)
         if kind == "base_time" and common.are_shares:
             own["rates"] = common.for_times(_or(own["base_times"], bases))
-    if None in bases:
+    if any("base_times" in own for own in found.values()):
         times = zip(bases, *(own["base_times"] for own in found.values() if "base_times" in own), strict=True)
         column = min(at for at, role in table.header.used.items() if role.startswith("base_time"))
         table.refuse(

@@ -45,7 +45,7 @@ def remaining_times(table: Table, scale: Timescale, base_times: list[Any]) -> li
             share and left[job] is None and table.is_new[job]
         ):  # A written plan knows the work that it planned.
             left[job] = (1 - share) * (base_times[job] or 0)
-        elif left[job] == base_times[job] and not (written or share or status in words):
+        elif left[job] and left[job] == base_times[job] and not (written or share or status in words):
             left[job] = None  # Project tools say that all is left of a job that has not begun.
         table.started[job] = status in words or left[job] is not None or bool(share)
     return left

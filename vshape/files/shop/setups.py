@@ -1,8 +1,8 @@
 """The setups of an instance: from a table by jobs or by families, or from the jobs' places."""
 
 from collections.abc import Collection, Sequence
+from itertools import repeat
 from operator import not_
-from typing import Any
 
 from gmpy2 import mpq
 
@@ -47,28 +47,29 @@ class JobSetups:
         return found if found and len(found) == len(machines) else {None: self._setups(common), **found}
 
     def _setups(self, times: Times) -> Setups:
-        def row(before: str, afters: Collection[str]) -> list[Any]:
-            """A table seldom says that it takes nothing to stay."""
-            given = times.get(before, {})
-            general = {} if before == self._start or ANY in given else times.get(ANY, {})
-            stated = general | {before: mpq(0)} | given
-            return [stated.get(after, stated.get(ANY)) for after in afters]
-
         needed, start = (
             [*dict.fromkeys([*self._used, *self._homes])],
             [*filter(times.get, [self._start or ""])],
         )
+        stated = {before: self._row(times, before) for before in self._labels + start}
         for before in needed + start:
-            if None in (cells := row(before, self._used)):
-                after = needed[cells.index(None)]
+            if not self._used.keys() <= stated[before].keys():
+                after = next(label for label in self._used if label not in stated[before])
                 missing = f"the setup from {quoted(before)} to {quoted(after)} is missing; write 0 for none"
                 raise InputError(f"{self._source.where(before, after)}: {missing}")
         # Spare labels are kept if they are whole, for the jobs that are added to a written plan.
-        is_whole = not any(None in row(before, self._labels) for before in self._labels + start)
+        is_whole = all(row.keys() >= {*self._labels} for row in stated.values())
         index = {label: position for position, label in enumerate(self._labels if is_whole else needed)}
-        rows = [[time or mpq(0) for time in row(before, index)] for before in (*index, *start)]
+        rows = [list(map(stated[before].get, index, repeat(mpq(0)))) for before in (*index, *start)]
         first = rows.pop() if start else None
         return Setups(rows, first=first, families=map(index.__getitem__, self._own), labels=index)
+
+    def _row(self, times: Times, before: str) -> dict[str, mpq]:
+        """The setups from one label. A table seldom says that it takes nothing to stay."""
+        given = times.get(before, {})
+        general = {} if before == self._start or ANY in given else times.get(ANY, {})
+        row = general | {before: mpq(0)} | given
+        return dict.fromkeys(self._labels, row[ANY]) | row if ANY in row else row
 
 
 def _labels_of(source: SetupTable, jobs: Table) -> tuple[list[str], bool]:

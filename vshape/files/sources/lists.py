@@ -10,6 +10,7 @@ from vshape.errors import InputError, quoted
 from vshape.files.cells.content import NUMBER_START, text_of
 from vshape.files.cells.numerals import DecimalMark, Numerals
 from vshape.files.cells.numerals import number as read_number
+from vshape.files.cells.units import is_bare_number
 from vshape.files.options import Layout, RawTable, ReadOptions, Row
 from vshape.files.tables.header import no_rate_column
 from vshape.model.jobs import MAX_JOBS
@@ -148,6 +149,8 @@ def from_list(
 
 
 def _split(line: str, number: int, bracketed: bool, options: ReadOptions) -> list[str]:
+    if is_bare_number(line):
+        return [line]
     line = re.sub(r"\s+(?=[%/])|(?<=/)\s+", "", line).rstrip(",;")
     if ";" in line:
         return line.split(";", MAX_JOBS)

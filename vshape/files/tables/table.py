@@ -70,7 +70,8 @@ class Table:
         return list(self._cells[column])
 
     def filled(self, column: int) -> list[Any]:
-        return [cell for cell in self.cells(column) if not is_blank(cell)]
+        """The different cells of the column that are not blank."""
+        return [cell for cell in dict.fromkeys(self.cells(column)) if not is_blank(cell)]
 
     def texts(self, column: int) -> list[str]:
         """The cells as text. What a program wrote keeps its spaces."""

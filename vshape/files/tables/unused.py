@@ -5,7 +5,7 @@ from collections.abc import Collection, Mapping
 from typing import Any
 
 from vshape.errors import InputError, quoted
-from vshape.files.cells.content import NotATime, Unreadable, text_of
+from vshape.files.cells.content import NotATime, Unreadable, is_blank, text_of
 from vshape.files.cells.labels import JOBS, plain
 from vshape.files.cells.moments import Moments, is_moment
 from vshape.files.cells.names import Names
@@ -66,7 +66,11 @@ def report_columns(table: Table, names: Mapping[str, Names], carried: Collection
     written plan's own, which were warned of when it was made.
     """
     header, prose = table.header, []
-    for column in (each for each in header.free if each not in header.ignored and table.filled(each)):
+    for column in (
+        each
+        for each in header.free
+        if each not in header.ignored and not all(map(is_blank, table.cells(each)))
+    ):
         role, label = header.schema.meaning(header.labels[column]).role or "", table.label(column)
         option = None if table.source or role == "status" else table.options.lacking(role)
         if (
@@ -106,7 +110,7 @@ def _kind(table: Table, column: int, role: str, names: Mapping[str, Names]) -> s
     if column in table.header.rivals.get(role, ()):
         winner = (table.columns(role) or table.header.numeric)[0]
         return f"what may be meant instead of {table.label(winner)}"
-    cells = list(dict.fromkeys(table.filled(column)))
+    cells = table.filled(column)
     words, sample = {text_of(cell).lower() for cell in cells}, list(map(text_of, cells[:_SAMPLE]))
     numbers = sum(
         isinstance(cell, Unreadable) or bool(_NUMBER.fullmatch(text_of(cell))) for cell in cells[:_SAMPLE]

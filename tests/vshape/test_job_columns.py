@@ -155,7 +155,7 @@ def test_what_is_typed_into_a_plan_gets_the_same_care(edited):
 def test_the_manuals_sheet_is_read_as_it_says(job_file):
     page = (ROOT / "docs" / "job-files.md").read_text()
     text, command = re.search(r"```csv\n(.*?)```\s*```sh\n(.*?)\n", page, re.DOTALL).groups()
-    jobs = source_of(shlex.split(command)[2:-2]).read(str(job_file(text)))
+    jobs = source_of(shlex.split(command)[2:]).read(str(job_file(text)))
     assert (jobs.instance.weights, jobs.instance.rates[0], jobs.warnings) == ((5, 5, 1), Fraction(1, 40), ())
 
 

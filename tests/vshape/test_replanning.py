@@ -8,7 +8,7 @@ from pathlib import Path
 import openpyxl
 import pytest
 
-from vshape import InputError, Schedule, read_jobs, write_schedule
+from vshape import InputError, Instance, Schedule, read_jobs, write_schedule
 
 CASES = Path(__file__).parents[1] / "data" / "edited-plans"
 JOBS = """job,duration (h),rate,due,family,after,Priority
@@ -285,3 +285,15 @@ def test_a_day_that_went_to_plan_needs_no_status(edited):
 def test_a_job_that_fell_behind_holds_up_what_was_to_follow_it(edited, edits, left):
     instance = read_jobs(edited(edits), start_time=TUESDAY, went_to_plan=True).instance
     assert by_name(instance, instance.remaining) == left
+
+
+def test_a_job_that_is_added_to_a_plan_without_weights_needs_none(tmp_path):
+    write_schedule(Schedule(Instance([0])), path := tmp_path / "plan.csv")
+    retype(path, {"New": {"base_time": "2"}})
+    assert read_jobs(path).instance.weights == (1, 1)
+
+
+def test_times_of_thousands_of_digits_are_not_taken_up_again(tmp_path):
+    write_schedule(Schedule(Instance(["1e900"] * 4)), path := tmp_path / "plan.csv")
+    found = read_jobs(path)
+    assert (found.instance.previous_starts, found.warnings) == ((0, None, None, None), ())

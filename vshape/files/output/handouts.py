@@ -87,7 +87,7 @@ def _table_lines(rows: Sequence[Sequence[str]]) -> Iterator[Line]:
 def _lines_needed(text: str, width: int) -> int:
     if len(text) <= width and "\n" not in text:
         return 1
-    return sum(len(textwrap.wrap(line, width)) or 1 for line in text.splitlines())
+    return sum(len(textwrap.wrap(line, width + 1)) or 1 for line in text.splitlines())
 
 
 def _widths(rows: Sequence[Sequence[str]], last: int) -> list[int]:

@@ -1,19 +1,20 @@
 """What a planner is told beside the plan: each machine's hours, limits broken, jobs left out and changes."""
 
 from collections import Counter
+from functools import reduce
 from itertools import accumulate
 from typing import Any, NamedTuple
 
-from gmpy2 import mpq
+from gmpy2 import mpfr, mpq
 
 from vshape.arithmetic.rational import decimal_string
 from vshape.files.output.rows import span
 from vshape.files.output.time_format import TimeFormat, machine_title
 from vshape.model.open_time import open_time
+from vshape.model.timeline import SHOWN
 from vshape.schedule import Schedule
 
 _MOST_DEADLINES = 200  # At which the work is held against the hours.
-_NOISE = mpq(1, 10**30)
 
 
 class Workload(NamedTuple):
@@ -31,7 +32,7 @@ class Shortfall(NamedTuple):
     """The working time that the jobs due by a `deadline` need, and that the machines have until then."""
 
     deadline: mpq
-    needed: mpq
+    needed: Any
     available: mpq
 
 
@@ -53,11 +54,11 @@ def workloads(schedule: Schedule) -> list[Workload]:
     for machine, jobs in enumerate(schedule.plan):
         own, bases = [placed[job] for job in jobs], instance.columns_on(machine)["base_time"]
         available = open_time(instance.calendars[machine], instance.first_free[machine], end)
-        worked = sum(mpq(each.processing) for each in own)
+        worked = reduce(SHOWN.add, (each.processing for each in own), mpfr(0))
         setups, maintenance = sum(each.setup for each in own), sum(each.maintenance or 0 for each in own)
         speed, left = instance.machines[machine].speed, instance.remaining
         ungrown = sum(bases[job] / speed if left[job] is None else left[job] for job in jobs)
-        idle, growth = span(available, mpq(worked + setups + maintenance)), span(mpq(worked), mpq(ungrown))
+        idle, growth = span(available, SHOWN.add(worked, setups + maintenance)), span(worked, mpq(ungrown))
         found.append(Workload(available, worked, setups, maintenance, max(idle, 0), growth))
     return found
 
@@ -67,13 +68,13 @@ def shortfall(schedule: Schedule) -> Shortfall | None:
     instance = schedule.instance
     needs = dict(enumerate(instance.base_times))
     for each in schedule.placements(exact=False):
-        needs[each.job] = mpq(each.processing) + each.setup + (each.maintenance or 0)
+        needs[each.job] = SHOWN.add(each.processing, each.setup + (each.maintenance or 0))
     due: dict[mpq, Any] = Counter()
     for job, limits in enumerate(zip(instance.due_dates, instance.latest_ends, strict=True)):
         if stated := [limit for limit in limits if limit is not None]:
-            due[min(stated)] += needs[job]
+            due[min(stated)] = SHOWN.add(due[min(stated)], needs[job])
     deadlines = sorted(due)
-    needed = list(zip(deadlines, accumulate(map(due.get, deadlines)), strict=True))
+    needed = list(zip(deadlines, accumulate(map(due.get, deadlines), SHOWN.add), strict=True))
     machines = Counter(zip(instance.calendars, instance.first_free, strict=True))
     found = [
         Shortfall(
@@ -82,7 +83,7 @@ def shortfall(schedule: Schedule) -> Shortfall | None:
         for deadline, work in needed[:: -(len(needed) // _MOST_DEADLINES + 1)]
         if deadline > instance.start_time
     ]
-    lacking = [each for each in found if each.needed > each.available * (1 + _NOISE)]
+    lacking = [each for each in found if span(each.needed, each.available) > 0]
     return max(lacking, key=lambda each: each.needed - each.available, default=None)
 
 

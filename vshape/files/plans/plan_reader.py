@@ -20,6 +20,7 @@ from vshape.files.tables.table import Table
 from vshape.instance import Instance
 
 _CARRIED_ROLES = ("status", "priority")
+_LATEST = 1e15  # Steep growth gives later times, whose exact numbers would fill the memory.
 
 
 class PlanReader:
@@ -132,7 +133,7 @@ class PlanReader:
         """By job, its row, and its written times on this scale if it had any."""
         rows = [self._rows[row.number] for row in table.rows]
         own = {job: row.written for job, row in enumerate(rows) if row.written and row.start is not None}
-        return rows, {job: self._times.rescaled(times, scale) for job, times in own.items()}
+        return rows, {job: self._times.rescaled(own[job], scale) for job in own if own[job].end < _LATEST}
 
     def _made_stable(self, instance: Instance) -> Instance:
         options, report = self._options, self._options.report

@@ -109,6 +109,9 @@ def plan_rows(raw: RawTable, computed: Mapping[str, int], chosen: Mapping[str, s
             row.written, row.is_going_on = None, False
             for role in ("as_written", "position", "start_time", "machine", "left_out", "maintained"):
                 row[role] = ""
+    if len(weights := {row["weight"] for row in rows} - {""}) == 1 and "priority" not in columns:
+        for row in rows:  # Nobody who has never used weights should have to type one.
+            row["weight"] = min(weights)
     return rows
 
 

@@ -43,10 +43,8 @@ class PlanTimes(NamedTuple):
 
 def simplest(number: Any) -> mpq:
     """A number that was written to 15 digits. 20 minutes are a third of an hour again."""
-    if not abs(number) < 1e9:
-        return mpq(number)
     near = f2q(mpfr(number), 1e-11)
-    return mpq(near if near.denominator <= 3600 else decimal_string(number, 12))
+    return mpq(near if near.denominator <= 3600 else decimal_string(number, 15))
 
 
 def _first_filled(rows: Iterable[Row], column: int | None) -> Any:

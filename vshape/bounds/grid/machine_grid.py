@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from gmpy2 import mpq
 
-from vshape.bounds.grid.layout import Layout, latest_starts
+from vshape.bounds.grid.points import GridPoints, latest_starts
 from vshape.bounds.grid.steps import tabulate
 from vshape.bounds.grid.sweep import STATE, GridData
 from vshape.bounds.shop_floors import ShopFloors
@@ -30,7 +30,7 @@ class MachineGrid(GridData):
     def __init__(
         self,
         instance: Instance,
-        layout: Layout,
+        layout: GridPoints,
         per_job: int,
         prices: Prices,
         check: Callable[[], object],

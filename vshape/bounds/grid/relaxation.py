@@ -7,7 +7,7 @@ import gmpy2
 import numpy as np
 from gmpy2 import mpq
 
-from vshape.bounds.grid.layout import Layout
+from vshape.bounds.grid.points import GridPoints
 from vshape.bounds.grid.machine_grid import MachineGrid, Prices
 from vshape.bounds.grid.sweep import follow, sweep
 from vshape.bounds.shop_floors import ShopFloors, floors_of
@@ -54,7 +54,7 @@ class GridRelaxation(Lagrangian):
         cheapest = np.array([float(cost // quantum) for cost in least])
         self._prices = Prices(exponent, cheapest, cheapest + float(slack // quantum + 2))
         self._machines = Counter(instance.machine_kinds)
-        self._layouts = [Layout(instance, kind, schedule.makespan.high, check) for kind in self._machines]
+        self._layouts = [GridPoints(instance, kind, schedule.makespan.high, check) for kind in self._machines]
         self.grids: dict[int, MachineGrid] = {}
 
     def entries(self, per_job: int) -> int:

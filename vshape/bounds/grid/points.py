@@ -18,14 +18,14 @@ _SAMPLED_JOBS = 15
 _OVERRUN = mpq(5, 4)  # Of a good plan's length.
 
 
-class Stretch(NamedTuple):
+class Span(NamedTuple):
     """From `begin` in working time, for about as long as a job takes there: a power of two of grains."""
 
     begin: mpq
     length: mpq
 
 
-class Layout:
+class GridPoints:
     """For one kind of machine, from its first free moment until well after a good plan has ended."""
 
     def __init__(self, instance: Instance, machine: int, makespan: mpq, check: Callable[[], object]) -> None:
@@ -37,26 +37,26 @@ class Layout:
         if latest := instance.derived(latest_starts):
             end = min(end, max(latest))
         self._finest = instance.time_grain if instance.time_step else 0  # All jobs end on such points.
-        self._stretches: list[Stretch] = []
+        self._spans: list[Span] = []
         while worked <= end and allowed:
             check()
-            # Stretches grow at least slowly, so that there are few of them whatever the jobs do.
+            # Spans grow at least slowly, so that there are few of them whatever the jobs do.
             length = self._typical_work(worked) or (end - self._begin) / len(instance)
             length = max(length, (worked - self._begin) / (4 * len(instance)), (end - self._begin) / 2**400)
-            self._stretches.append(Stretch(worked, length := max(self._in_grains(length), self._finest)))
+            self._spans.append(Span(worked, length := max(self._in_grains(length), self._finest)))
             worked += length
         self._end = worked
 
     def cells(self, per_job: int) -> list[int]:
-        """How many each stretch gets."""
+        """How many each span gets."""
         finest = self._finest
-        return [min(per_job, int(length / finest)) if finest else per_job for _, length in self._stretches]
+        return [min(per_job, int(length / finest)) if finest else per_job for _, length in self._spans]
 
     def points(self, per_job: int) -> list[mpq]:
         """In working time."""
-        stretches = zip(self._stretches, self.cells(per_job), strict=True)
+        spans = zip(self._spans, self.cells(per_job), strict=True)
         found = (
-            begin + length * cell / cells for (begin, length), cells in stretches for cell in range(cells)
+            begin + length * cell / cells for (begin, length), cells in spans for cell in range(cells)
         )
         return [*found, self._end]
 

@@ -12,7 +12,7 @@ from vshape.schedule import Schedule
 
 
 class Certified(FormatsAsObjective):
-    """For a result with a `schedule`, and a `least_score` that no plan within the hard limits is below."""
+    """A result with a `schedule`, and a `least_score` that no plan within the hard limits is below."""
 
     schedule: Schedule
     least_score: mpq  # It is infinite if there is no such plan.

@@ -4,7 +4,7 @@ from typing import Any
 
 
 class FormatsAsObjective:
-    """For anything with an `objective`: `float(it)`, and `f"{it:.2f}"` at any size."""
+    """A mixin that gives anything with an `objective` `float(it)` and `f"{it:.2f}"`, at any size."""
 
     @property
     def objective(self) -> Any:

@@ -14,8 +14,9 @@ from vshape.errors import InputError, import_pandas, quoted
 from vshape.model.calendar import Calendar
 from vshape.model.checks import checked_column
 from vshape.model.consistency import check_consistency
+from vshape.model.features import KNOWN_FEATURES
 from vshape.model.fields import JOB_FIELDS, SHOP_FIELDS, Field, Kind
-from vshape.model.jobs import KNOWN_FEATURES, Job, Jobs
+from vshape.model.jobs import Job, Jobs
 from vshape.model.law_check import check_law, law_answers
 from vshape.model.origin import Origin
 from vshape.model.setups import Setups, Travel
@@ -156,12 +157,36 @@ class Instance(Jobs):
 
     @classmethod
     def from_coefficients(cls, coefficients: Iterable[Number], **others: Any) -> Self:
-        """Jobs given as the paper gives them: coefficient = 1 + rate. `others` are as for `Instance`."""
+        """Jobs given as the paper gives them.
+
+        Parameters
+        ----------
+        coefficients
+            For each job, 1 + its rate.
+        **others
+            As for `Instance`.
+
+        Returns
+        -------
+        Instance
+            The jobs.
+        """
         row = Field("coefficients", "coefficient", Kind.NUMBER, least=1, required=True)
         return cls([a - 1 for a in checked_column(row, coefficients)], **others)
 
     def with_objective(self, objective: str | Objective | None) -> Self:
-        """The same jobs with another objective. None keeps the present one."""
+        """The same jobs with another objective.
+
+        Parameters
+        ----------
+        objective
+            As for `Instance`. None keeps the present one.
+
+        Returns
+        -------
+        Instance
+            One that shares its jobs with this one.
+        """
         self.follow_formulas()
         if objective is None or objective is self.objective or objective == self.objective.name == "total":
             return self
@@ -170,7 +195,18 @@ class Instance(Jobs):
         return twin
 
     def replace(self, **arguments: Any) -> Self:
-        """An instance with some of the constructor's arguments changed."""
+        """An instance with some of the constructor's arguments changed.
+
+        Parameters
+        ----------
+        **arguments
+            Any of those of `Instance`.
+
+        Returns
+        -------
+        Instance
+            A new one, with the same origin.
+        """
         given: dict[str, Any] = self.arguments() | {"objective": self.objective} | arguments
         return type(self)(**given).with_origin(self.origin)
 

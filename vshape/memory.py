@@ -15,7 +15,7 @@ _CGROUP_FILES = (
 
 
 def headroom() -> float:
-    """In bytes: the least that the machine, the process's own limits and its containers leave."""
+    """The bytes that are left: the least of the machine's, the process's own and its containers'."""
     return max(min(psutil.virtual_memory().available, _under_limits(), _in_containers()), 0)
 
 

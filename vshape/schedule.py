@@ -289,8 +289,16 @@ class Schedule(FormatsAsObjective):
     def slots(self, *, exact: bool = True) -> Iterator[Slot]:
         """Each job's start, processing and completion time, in run order.
 
-        Exact times grow longer with every job. With `exact=False` they are floats of unlimited range,
-        right to 40 digits, and the whole walk takes linear time.
+        Parameters
+        ----------
+        exact
+            Exact times grow longer with every job. With False they are floats of unlimited range, right to 40
+            digits, and the whole walk takes linear time.
+
+        Returns
+        -------
+        Iterator[Slot]
+            One for each planned job.
         """
         placements = self.placements(exact=exact)
         return (Slot(each.job, each.start, each.processing, each.completion) for each in placements)

@@ -40,7 +40,8 @@ def test_eight_jobs_agree_with_all_permutations(instance):
 @given(instance=oracle.unit_instances(4, 14))
 def test_the_proof_agrees_with_enumeration(unaided, instance):
     result = solve_exact(instance)
-    assert result.proven_optimal and result.stopped_by == "proof"
+    assert result.proven_optimal
+    assert result.stopped_by == "proof"
     assert result.objective == enumerate_optimum(instance).total
 
 
@@ -59,7 +60,8 @@ def test_the_second_condition_keeps_an_optimum(instance):
 @given(oracle.general_instances(most=6))
 def test_the_subset_programme_agrees_with_all_permutations(instance):
     result = solve_exact(instance)
-    assert result.proven_optimal and result.objective == oracle.optimum(instance)
+    assert result.proven_optimal
+    assert result.objective == oracle.optimum(instance)
 
 
 @settings(max_examples=10)
@@ -72,7 +74,8 @@ def test_the_subset_programme_at_seven_jobs(instance):
 def test_all_reference_optima(name):
     for instance, order in oracle.references(name):
         result = solve_exact(instance)
-        assert result.proven_optimal and result.objective == Schedule(instance, order).total
+        assert result.proven_optimal
+        assert result.objective == Schedule(instance, order).total
 
 
 def test_reference_optima_without_a_good_incumbent(unaided):
@@ -106,7 +109,8 @@ def interrupt_halfway(share, states):
 def test_a_limit_leaves_a_valid_bound(family, size, limit, reason):
     instance = generate(family, size, 1)
     result = solve_exact(instance, **limit)
-    assert result.stopped_by == reason and not result.proven_optimal
+    assert result.stopped_by == reason
+    assert not result.proven_optimal
     assert 0 < result.lower_bound <= solve_exact(instance).objective <= result.objective
 
 
@@ -117,7 +121,8 @@ def test_polynomial_cases_are_solved_at_any_size():
         Instance(numbers, base_times=[0] * 2000, weights=numbers[::-1], start_time=2),
     ):
         result = solve_exact(instance)
-        assert result.proven_optimal and result.levels == 0
+        assert result.proven_optimal
+        assert result.levels == 0
 
 
 def test_enumeration_refuses_what_it_cannot_do():
@@ -131,7 +136,8 @@ def test_near_ties_are_settled_in_exact_numbers():
     rates = [percent / 100 for percent in range(1, 13)]
     instance = Instance(rates, base_times=[3 * r for r in rates], weights=[r / (1 + r) for r in rates])
     result = solve_exact(instance, memory_mb=100)
-    assert result.proven_optimal and result.states < 200_000
+    assert result.proven_optimal
+    assert result.states < 200_000
 
 
 def test_a_norm_of_too_many_digits_is_refused_for_small_times_too():

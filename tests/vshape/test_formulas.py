@@ -44,7 +44,8 @@ def test_jobs_that_differ_only_in_their_number_are_told_apart(formula):
         number, cost = 1, formula
 
     found = solve_exact(Instance([0] * 4), objective=ByNumber)
-    assert found.proven_optimal and found.objective == 3 * 1 + 2 * 2 + 1 * 3
+    assert found.proven_optimal
+    assert found.objective == 3 * 1 + 2 * 2 + 1 * 3
 
 
 @pytest.mark.parametrize(
@@ -101,7 +102,8 @@ def test_a_law_may_have_a_growth_and_settings():
             return job.base_time + self.growth * start
 
     instance = Instance([0, 0], base_times=[1, 2], duration=Growing)
-    assert Schedule(instance).objective == 1 + 5 and Schedule(instance) < Schedule(instance, [1, 0])
+    assert Schedule(instance).objective == 1 + 5
+    assert Schedule(instance) < Schedule(instance, [1, 0])
 
 
 class DatedFirst(Objective):

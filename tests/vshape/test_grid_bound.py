@@ -81,7 +81,7 @@ def plain_machines(draw):
 
 @settings(max_examples=70)
 @given(plain_machines(), st.integers(0, 999))
-def test_nor_that_of_plain_machines(instance, seed):
+def test_the_grid_bound_never_passes_the_optimum_of_plain_machines(instance, seed):
     plans, programme = (
         some_plans(instance),
         ParetoSolver if suits_floats(instance) else programme_for(instance),
@@ -91,7 +91,7 @@ def test_nor_that_of_plain_machines(instance, seed):
 
 @settings(max_examples=8)
 @given(SUMS.flatmap(lambda name: shops.shops(name, 2, 3, ["linear"])), st.integers(0, 999))
-def test_nor_under_a_law_that_does_not_compile(instance, seed):
+def test_the_grid_bound_is_valid_under_a_law_that_does_not_compile(instance, seed):
     best = Schedule(instance.replace(duration=Uncompiled), plan=some_plans(instance)[0].plan)
     check_bound_and_pruning(best, best, seed, programme_for(best.instance))
 
@@ -101,10 +101,11 @@ def test_the_rounds_prove_the_references(row, monkeypatch):
     monkeypatch.setattr(Programme, "FIRST_EFFORT", 10)
     for objective in ("tardiness", "lateness"):
         result = solve_exact(shops.instance_of(row, objective))
-        assert result.proven_optimal and result.schedule.score == mpq(row["optima"][objective])
+        assert result.proven_optimal
+        assert result.schedule.score == mpq(row["optima"][objective])
 
 
-def test_it_is_off_where_it_does_not_hold():
+def test_the_grid_bound_is_off_where_it_does_not_hold():
     jobs = {"rates": [1, 2], "due_dates": [1, 2], "columns": {"ideal": [3, 3]}}
     assert holds_for(Instance(**jobs))
     for other in ({"duration": shops.Walking}, {"objective": "lateness"}, {"objective": "makespan"}):
@@ -115,9 +116,8 @@ def test_it_is_off_where_it_does_not_hold():
 def test_larger_instances_are_closely_bounded_or_proven():
     instance = generate("machines", 30, 1)
     result = solve_exact(instance, gap="0.02", time_limit=60)
-    assert (
-        result.stopped_by == "gap" and lower_bound(instance) < result.lower_bound >= result.objective / 1.02
-    )
+    assert result.stopped_by == "gap"
+    assert lower_bound(instance) < result.lower_bound >= result.objective / 1.02
     assert lower_bound(instance) < tight_least_score(result.schedule, 1) <= result.objective
     dated = generate("due", 30, 1)
     assert solve_exact(dated.replace(rates=[0] * 30), objective="tardiness", time_limit=60).proven_optimal

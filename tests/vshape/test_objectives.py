@@ -37,7 +37,8 @@ def either_programme(request, monkeypatch):
 def test_values_comparisons_and_bounds_are_exact(objective, data):
     instance, order = data.draw(oracle.ordered(oracle.dated_instances(objective, most=5)))
     schedule, own = Schedule(instance, order), oracle.score(instance, order)
-    assert schedule.score == own and schedule.total == oracle.score(instance.with_objective("total"), order)
+    assert schedule.score == own
+    assert schedule.total == oracle.score(instance.with_objective("total"), order)
     ends = oracle.completions(instance, order)
     assert {slot.job: slot.completion for slot in schedule.slots()} == ends
     assert schedule.late_jobs == tuple(
@@ -63,7 +64,8 @@ def test_values_comparisons_and_bounds_are_exact(objective, data):
 def test_exact_agrees_with_all_permutations(either_programme, objective, data):
     instance = data.draw(oracle.dated_instances(objective, 2, 6))
     result = solve_exact(instance)
-    assert result.proven_optimal and oracle.score(instance, result.schedule) == oracle.least_score(instance)
+    assert result.proven_optimal
+    assert oracle.score(instance, result.schedule) == oracle.least_score(instance)
 
 
 @pytest.mark.parametrize("objective", ["total", "tardiness", "lateness"])
@@ -93,9 +95,8 @@ def test_all_reference_optima_and_fronts(row):
         assert solve_exact(best.instance).objective == best.objective
     front = pareto_front(oracle.instance_of(row))
     expected = [Schedule(oracle.instance_of(row), order) for order in row["front"]]
-    assert front.complete and [(s.total, s.makespan) for s in front] == [
-        (s.total, s.makespan) for s in expected
-    ]
+    assert front.complete
+    assert [(s.total, s.makespan) for s in front] == [(s.total, s.makespan) for s in expected]
 
 
 def test_a_searched_front_is_consistent_and_close():
@@ -104,7 +105,8 @@ def test_a_searched_front_is_consistent_and_close():
     values = [
         (oracle.completions(instance, each)[each.order[-1]], oracle.score(instance, each)) for each in front
     ]
-    assert not front.complete and len(front) > 1
+    assert not front.complete
+    assert len(front) > 1
     assert [value[0] for value in values] == sorted({value[0] for value in values})
     assert [value[1] for value in values] == sorted({value[1] for value in values}, reverse=True)
     assert values[0][0] == solve_exact(instance, objective="makespan").objective
@@ -159,13 +161,15 @@ def test_what_a_sort_solves_is_proven_at_any_size(objective, columns):
     jobs = generate("due-released", 400)
     given = {"rates": [0] * 400} | {name: getattr(jobs, name) for name in columns.split()}
     instance = Instance(**given, objective=objective)
-    assert solve(instance, iterations=1).proven_optimal and solve_exact(instance, time_limit=0).proven_optimal
+    assert solve(instance, iterations=1).proven_optimal
+    assert solve_exact(instance, time_limit=0).proven_optimal
 
 
 def test_the_root_of_a_huge_norm_is_short_and_the_sums_still_compare():
     instance = Instance([0, 0, 0], base_times=[1, 2, 3], objective="norm:1000000")
     first, second = Schedule(instance), Schedule(instance, [1, 0, 2])
-    assert f"{first:.3f}" == "6.000" and first.objective.denominator.bit_length() < 2**15
+    assert f"{first:.3f}" == "6.000"
+    assert first.objective.denominator.bit_length() < 2**15
     assert second.score - first.score == 2**1_000_000 - 1
 
 
@@ -188,7 +192,8 @@ def test_a_formula_that_does_not_compile_still_works_and_says_so():
     instance = Instance([0.1] * 5, objective=Tabled())
     result = solve(instance, iterations=50)
     assert result.schedule.order == solve_exact(instance).schedule.order == (3, 4, 0, 2, 1)
-    assert "does not compile" in result.notices[0] and result.lower_bound == -math.inf
+    assert "does not compile" in result.notices[0]
+    assert result.lower_bound == -math.inf
 
 
 def test_an_objective_from_a_file_pickles_with_its_instance():
@@ -231,7 +236,8 @@ def test_bad_objectives(objective, message):
 def test_due_dates_are_needed_only_where_they_count():
     with pytest.raises(InputError, match="tardiness needs due dates"):
         Instance([1, 2], due_dates=[None, float("nan")], objective="tardiness")
-    assert Instance([1, 2], due_dates=[1, 1]).is_unit and not Instance([1, 2], release_times=[0, 5]).is_unit
+    assert Instance([1, 2], due_dates=[1, 1]).is_unit
+    assert not Instance([1, 2], release_times=[0, 5]).is_unit
 
 
 def test_a_formula_compares_numbers_and_not_their_fields():

@@ -61,7 +61,8 @@ def unaided(monkeypatch):
 @given(instance=linear_instances())
 def test_the_proof_agrees_with_all_permutations(unaided, instance):
     result = solve_exact(instance)
-    assert result.proven_optimal and result.schedule.score == oracle.least_score(instance)
+    assert result.proven_optimal
+    assert result.schedule.score == oracle.least_score(instance)
 
 
 @settings(max_examples=40)
@@ -77,7 +78,8 @@ def test_the_proof_agrees_with_the_programme_in_exact_numbers(instance):
 def test_the_larger_references_are_proven_and_closely_certified():
     for instance, order in oracle.references("larger_general"):
         best, result = Schedule(instance, order).total, solve_exact(instance)
-        assert result.proven_optimal and result.objective == best
+        assert result.proven_optimal
+        assert result.objective == best
         found = solve(instance, start=order, iterations=0, time_limit=60)
         assert max(lower_bound(instance), best * Fraction(99, 100)) <= found.lower_bound <= best
 
@@ -85,7 +87,8 @@ def test_the_larger_references_are_proven_and_closely_certified():
 def test_many_identical_jobs_are_proven():
     instance = generate("repeated", 100)
     result = solve_exact(instance)
-    assert result.proven_optimal and result.objective <= solve(instance, iterations=2000).objective
+    assert result.proven_optimal
+    assert result.objective <= solve(instance, iterations=2000).objective
 
 
 def test_a_bound_that_does_not_fit_the_time_falls_back():

@@ -42,14 +42,16 @@ def any_shop(objectives=(*OBJECTIVES, OnTheDot), laws=("linear", "step", shops.W
 def test_every_reference_optimum_is_proven(row):
     for objective, optimum in row["optima"].items():
         result = solve_exact(instance := shops.instance_of(row, objective))
-        assert result.proven_optimal and result.schedule.score == mpq(optimum) >= least_score(instance)
+        assert result.proven_optimal
+        assert result.schedule.score == mpq(optimum) >= least_score(instance)
 
 
 @settings(max_examples=70)
 @given(any_shop())
 def test_proofs_and_cheap_bounds_agree_with_all_plans(instance):
     result, optimum = solve_exact(instance), shops.least_score(instance)
-    assert result.proven_optimal and shops.score(instance, result.schedule.plan) == optimum
+    assert result.proven_optimal
+    assert shops.score(instance, result.schedule.plan) == optimum
     assert least_score(instance) <= optimum
 
 
@@ -235,4 +237,6 @@ def test_a_small_mix_is_proven_in_one_try(monkeypatch):
     optimum = solve_exact(instance).objective
     monkeypatch.setattr(Partition, "FIRST_EFFORT", 200)
     result = solve_exact(instance)
-    assert result.proven_optimal and result.objective == optimum and result.levels <= len(instance) + 2
+    assert result.proven_optimal
+    assert result.objective == optimum
+    assert result.levels <= len(instance) + 2

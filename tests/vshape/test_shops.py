@@ -85,7 +85,10 @@ def test_the_calendar_agrees_with_a_walk_minute_by_minute(hours, closed, changes
 
     calendar = Calendar(hours, period=60, closed=closed, clock_changes=changes.items())
     instance = Instance([0], base_times=[work], setups=Setups([[0]], first=[setup]), calendar=calendar)
-    placed, start = place(instance, 0, None, 0, mpq(free)), after(free, setup + 1) - 1 if work else after(free, setup)
+    placed, start = (
+        place(instance, 0, None, 0, mpq(free)),
+        after(free, setup + 1) - 1 if work else after(free, setup),
+    )
     assert (placed.start, placed.completion) == (start, after(start, work))
     listed = {minute for begin, end in calendar.closures(free, 400) for minute in range(int(begin), int(end))}
     assert listed == {minute for minute in range(free, 400) if not is_open(minute)}
@@ -118,11 +121,11 @@ def test_a_very_long_plan_lists_no_days():
     ids=str,
 )
 def test_every_feature_turns_the_affine_shortcuts_off(feature):
-    assert Instance([1, 1]).is_unit and sorted_optimum(Instance([1, 1], machines=["A"])) is not None
+    assert Instance([1, 1]).is_unit
+    assert sorted_optimum(Instance([1, 1], machines=["A"])) is not None
     instance = Instance([1, 1], **feature)
-    assert (
-        not (instance.is_affine or instance.is_unit or instance.commute) and sorted_optimum(instance) is None
-    )
+    assert not (instance.is_affine or instance.is_unit or instance.commute)
+    assert sorted_optimum(instance) is None
 
 
 class Shrinking(Duration):

@@ -75,9 +75,8 @@ def test_theorems_1_and_2_name_the_failing_inequalities(coefficients):
 @given(oracle.unit_instances(4, 10))
 def test_counts_generators_and_theorem_3_agree(instance):
     v1, v2 = list(theory.generate_v1(instance)), list(theory.generate_v2(instance))
-    assert len({s.order for s in v1}) == theory.count_v1(instance) and all(
-        oracle.is_v(list(s.rates)) for s in v1
-    )
+    assert len({s.order for s in v1}) == theory.count_v1(instance)
+    assert all(oracle.is_v(list(s.rates)) for s in v1)
     assert len({s.order for s in v2}) == theory.count_v2(instance)
     assert not any(map(theory.theorem_2_violations, v2))
     if len(set(instance.rates)) == len(instance):
@@ -92,7 +91,8 @@ def test_every_optimum_meets_the_conditions(instance):
     best = oracle.optimum(instance)
     for order in permutations(range(len(instance))):
         if (schedule := Schedule(instance, order)).total == best:
-            assert theory.starts_with_largest(schedule) and theory.is_v_shaped(schedule)
+            assert theory.starts_with_largest(schedule)
+            assert theory.is_v_shaped(schedule)
             assert theory.mirror_image(schedule).total == best
             assert not theory.theorem_1_violations(schedule)
 
@@ -106,9 +106,11 @@ def test_theorem_3_on_an_exact_boundary():
 
 def test_v2_is_generated_lazily_by_pruning():
     walk = theory.generate_v2(range(1, 201))
-    assert len(list(islice(walk, 100))) == walk.produced == 100 and walk.visited < 2000
+    assert len(list(islice(walk, 100))) == walk.produced == 100
+    assert walk.visited < 2000
     walk = theory.generate_v2(EXAMPLES[2].instance)
-    assert sum(1 for _ in walk) == 2060 and walk.visited < 16384
+    assert sum(1 for _ in walk) == 2060
+    assert walk.visited < 16384
 
 
 def test_counting_refuses_at_once_what_is_out_of_reach():

@@ -56,7 +56,7 @@ def _least_score(instance: Instance) -> mpq:
 
 
 def _with_optional_jobs(instance: Instance) -> mpq:
-    """Each job ends at its earliest, or is left out if that is cheaper."""
+    """The bound if each job ends at its earliest, or is left out where that is cheaper."""
     objective, earliest = instance.objective, instance.derived(ShopFloors).earliest
     charged = [job for job in range(len(instance)) if objective.charges(instance, job)]
     costs = {job: objective.exact_cost(instance, job, earliest[job]) for job in charged}

@@ -15,7 +15,7 @@ _LONGEST_LINE = 100
 
 
 def dilating(relaxation: Lagrangian, step: float) -> Iterator[None]:
-    """It yields after each sweep. `step` is the first, as a share of a typical scale."""
+    """Tune the rewards, yielding after each sweep. `step` is the first, as a share of a typical scale."""
     rewards, scales = relaxation.rewards, relaxation.scales
     space, slope = np.diag(np.sqrt(scales * scales.mean())), _slope_at(relaxation, rewards)
     while (direction := space @ _unit(slope @ space)).any():

@@ -43,7 +43,7 @@ def floors_hold(instance: Instance) -> bool:
 
 
 class ShopFloors(Floors):
-    """They hold for any law. One under which a later start may end earlier is taken to need no time.
+    """Lower bounds on a shop's ends. A law under which a later start may end earlier gets no time.
 
     `earliest` is for a job that is done. The bounds on several jobs are for a plan that leaves none out.
     """

@@ -24,7 +24,7 @@ class _OutOfTime(Exception):
 
 
 def tight_least_score(schedule: Schedule, seconds: float) -> mpq:
-    """At least the cheap bound. A relaxation, guided by a good schedule, is tried if it fits the time."""
+    """The cheap bound on the score, or a relaxation's if one fits the time. A good schedule guides it."""
     instance, deadline = schedule.instance, working_time() + 0.8 * seconds  # The rest is for the last step.
     cheap, problem = least_score(instance), problem_of(instance)
 

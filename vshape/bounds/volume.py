@@ -26,7 +26,7 @@ class Lagrangian(ABC):
         """How often the last evaluation used each job."""
 
     def start_from(self, rewards: np.ndarray, scales: np.ndarray, least_step: float = 0.0) -> None:
-        """Each reward will move in proportion to its scale."""
+        """Go on from these rewards, each of which will move in proportion to its scale."""
         self.rewards, self.scales, self.value = rewards, scales, -math.inf
         self._step = max(self._step, least_step)
 

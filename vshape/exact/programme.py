@@ -27,7 +27,7 @@ class Programme(Solver):
 
     @abstractmethod
     def sequences(self, pruning: Pruning) -> Iterable[Sequence[int]]:
-        """Among them is an optimal plan, if that is below the ceiling. With no ceiling, the whole front."""
+        """Plans among which is an optimum, if one is below the ceiling. With no ceiling, the whole front."""
 
     def finding(self) -> Finding:
         if self._tightening:

@@ -30,7 +30,7 @@ class TooMany(Exception):
 
 
 class Pruning:
-    """Without a ceiling, or if costs may fall, it drops nothing. A set of jobs is the bits of an integer."""
+    """The test that drops partial plans, if there is a ceiling and costs rise. Sets of jobs are bits."""
 
     def __init__(
         self,

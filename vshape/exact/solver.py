@@ -20,7 +20,7 @@ def rank_of(schedule: Schedule) -> tuple[Exact, Exact]:
 
 
 class Solver(ABC):
-    """`finding()` is valid at any moment, also after `run` has been cut short."""
+    """An exact solver. Its `finding()` is valid at any moment, also after `run` has been cut short."""
 
     FEATURES: frozenset[str] = frozenset()  # Those that it holds for, beyond the affine model.
 
@@ -48,7 +48,7 @@ class Solver(ABC):
         self.best = min(self.best, Schedule(self.instance, sequence), key=rank_of)
 
     def raise_bound(self, score: mpq) -> None:
-        """No schedule, unless it is the best one, scores less."""
+        """Record that no schedule scores less than this, unless it is the best one."""
         if gmpy2.is_finite(score):
             self.least_score = max(self.least_score, min(on_step(self.instance, mpq(score)), self.best.score))
 

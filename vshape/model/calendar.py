@@ -34,11 +34,20 @@ class WorkingTime(NamedTuple):
 
 @dataclass(frozen=True, init=False)
 class Calendar:
-    """Open during the `hours`, which repeat every `period`, except while `closed`.
+    """When a shop is open: during the hours of each period, except while it is closed.
 
-    Both are stretches (from, to) that count from time zero. Without hours it is always open. A clock change
-    is (moment, shift): from then on, t is open if t − shift is in the hours. `known_until` says how far the
-    closures and clock changes have been listed, if they go on beyond it.
+    Parameters
+    ----------
+    hours
+        The open stretches (from, to), counted from time zero. Without any, it is always open.
+    period
+        The time after which the hours repeat.
+    closed
+        The stretches in which no work is done, whatever the hours.
+    clock_changes
+        Pairs (moment, shift): from then on, t is open if t − shift is in the hours.
+    known_until
+        How far the closures and clock changes have been listed, if they go on beyond it.
     """
 
     hours: tuple[Stretch, ...]
@@ -70,7 +79,7 @@ class Calendar:
         )
 
     def amended(self, hours: Iterable[Stretch] | None, closed: Iterable[Stretch]) -> "Calendar":
-        """With other hours, unless they are None, and further closures."""
+        """This calendar with other hours, unless they are None, and with further closures."""
         return Calendar(
             self.hours if hours is None else hours,
             period=self.period,
@@ -93,7 +102,7 @@ class Calendar:
             time = self._next_break(reopens)
 
     def _next_break(self, time: mpq) -> mpq:
-        """From an open moment: the end of its stretch of the hours, or of its era."""
+        """The end of an open moment's stretch of the hours, or of its era if that comes first."""
         table = self.working_time
         era = last_at_most(table.era_begins, time)
         era_end = first_reaching(table, table.era_worked[era] + table.era_lengths[era])

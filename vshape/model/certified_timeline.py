@@ -9,7 +9,8 @@ from gmpy2 import mpfr, mpq
 
 from vshape.arithmetic.values import Exact, enclosed
 from vshape.model.affine_timeline import rounded_walk
-from vshape.model.jobs import KNOWN_FEATURES, Jobs
+from vshape.model.features import KNOWN_FEATURES
+from vshape.model.jobs import Jobs
 from vshape.model.timeline import Placement, rounded, walk
 
 Answer = TypeVar("Answer")

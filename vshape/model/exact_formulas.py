@@ -91,7 +91,7 @@ class _ExactItems(np.ndarray):
 
 
 class _ExactAttributes:
-    """It stands in for `self`."""
+    """A stand-in for `self` whose numbers are exact."""
 
     def __init__(self, owner: Formula) -> None:
         object.__setattr__(self, "owner", owner)

@@ -1,7 +1,6 @@
 """The jobs and their shop, and what follows from them alone."""
 
 import math
-import operator
 from collections import namedtuple
 from collections.abc import Callable, Mapping, Sequence, Set
 from dataclasses import dataclass, field, fields
@@ -15,11 +14,12 @@ import numpy as np
 from gmpy2 import mpq
 
 from vshape.arithmetic.rational import checked_number, common_step, to_floats
-from vshape.durations import Duration, Linear, Wear
+from vshape.durations import Duration, Wear
 from vshape.errors import InputError
 from vshape.model.calendar import Calendar
 from vshape.model.checks import MAX_JOBS, is_missing
-from vshape.model.fields import JOB_FIELDS, MACHINE_FIELDS, SHOP_FIELDS, Field
+from vshape.model.features import KNOWN_FEATURES, features_of
+from vshape.model.fields import JOB_FIELDS, MACHINE_FIELDS
 from vshape.model.setups import Setups, Travel
 from vshape.model.shop import Machine
 
@@ -27,29 +27,6 @@ __all__ = ["MAX_JOBS", "Job", "Jobs", "checked_number", "is_constant", "is_missi
 
 Derived = TypeVar("Derived")
 _ZERO = mpq(0)
-_WORDS = {
-    "after": "there are precedences",
-    "by_machine": "jobs differ by machine",
-    "calendar": "there are working hours or closures",
-    "change_cost": "changes have a cost",
-    "kept": "some jobs are kept in place",
-    "machine_setups": "there are setups by machine",
-    "machines": "the machine has its own speed or start",
-    "maintenance": "there is maintenance",
-    "remaining": "some jobs have started",
-    "setup_cost": "setups have a cost",
-    "travel": "there is travel",
-    "wear": "machines wear",
-}
-KNOWN_FEATURES = frozenset(
-    {
-        *("machines", "duration", "growth_from", "max_times", "calendar", "setups", "after"),
-        *("latest_starts", "latest_ends", "max_pauses", "skip_costs", "setup_cost"),
-        *("wear", "maintenance", "by_machine", "machine_setups"),
-        *("homes", "travel", "kept", "remaining", "change_cost"),
-    }
-)
-"""Those that the exact timeline was written for, and that the kinds of jobs and machines allow for."""
 
 
 class Job(NamedTuple):
@@ -323,7 +300,7 @@ class Jobs:
 
     @cached_property
     def calendars(self) -> tuple[Calendar | None, ...]:
-        """For each machine. One that never closes has None."""
+        """Each machine's calendar, or None if it never closes."""
         common = self.calendar or Calendar()
         own = {key: common.amended(*key) for key in {(each.hours, each.closed) for each in self.machines}}
         found = (own[machine.hours, machine.closed] for machine in self.machines)
@@ -354,38 +331,8 @@ class Jobs:
 
     @cached_property
     def features(self) -> dict[str, str]:
-        """By name and in words: what goes beyond one machine that never stops, and base + rate · start.
-
-        A field counts if it differs from its default, unless it is `affine` or is shown here to do nothing.
-        """
-        law, words = self.duration, dict(_WORDS)
-        if len(self.machines) > 1:
-            words["machines"] = f"there are {len(self.machines):,} machines"
-        has_ages = type(law) is Linear and any(map(operator.mul, self.rates, self.job_columns["grows_from"]))
-        words["duration"] = f"the duration law is {law.name}"
-        words["growth_from"] = (
-            f"jobs grow from their {'releases' if self.growth_from == 'release' else 'own dates'}"
-        )
-        judged = {
-            "machines": len(self.machines) > 1,
-            "available_from": max(self.first_free) != self.start_time,
-            "duration": type(law) is not Linear,
-            "grows_from": has_ages,
-            "growth_from": self.growth_from not in ("zero", "release", "maintenance"),
-            "maintenance_time": self.has_maintenance,
-            **dict.fromkeys(("calendar", "hours", "closed"), any(self.calendars)),
-        }
-        given: list[tuple[Field, Any]] = [(row, [getattr(self, row.name)]) for row in SHOP_FIELDS]
-        given += [(row, [getattr(each, row.name) for each in self.machines]) for row in MACHINE_FIELDS]
-        given += [(row, getattr(self, row.name)) for row in JOB_FIELDS]
-        names = [
-            f"growth from {self.growth_from}" if row.name == "growth_from" else row.feature or row.name
-            for row, values in given
-            if not row.affine and judged.get(row.name, values.count(row.default) < len(values))
-        ]
-        names += ["wear"] * law.uses_wear + ["travel"] * any(type(each) is Travel for each in self.setups_on)
-        names.sort(key=lambda name: name != "machines")
-        return {name: words.get(name, f"there are {name.replace('_', ' ')}") for name in names}
+        """What goes beyond one machine that never stops and base + rate · start, by name and in words."""
+        return features_of(self)
 
     @property
     def model_obstacle(self) -> str | None:

@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
+from vshape.model.features import KNOWN_FEATURES
 from vshape.model.fields import JOB_FIELDS
-from vshape.model.jobs import KNOWN_FEATURES
 
 
 def identical_jobs(instance: Any) -> list[int]:

@@ -86,7 +86,7 @@ class Machine:
 
 
 def checked_machines(given: Any) -> tuple[Machine, ...]:
-    """From a count, names or machines."""
+    """A shop's machines, from a count, names or machines."""
     is_count = isinstance(given, numbers.Integral)
     if not is_count:
         given = as_list(given, "machines must be a count, or a list of names or of Machines")

@@ -38,7 +38,7 @@ def stamp(owner: Any, *methods: str) -> tuple[Any, ...]:
 
 @cache
 def _names_so_far(_kind: Any, methods: tuple[str, ...]) -> set[str]:
-    """It is added to, so that a later stamp takes one pass."""
+    """The names that the code is known to read. The set is added to, so a later stamp takes one pass."""
     return {"__call__", *methods}
 
 
@@ -57,7 +57,7 @@ def is_users_module(name: str | None) -> bool:
 
 
 def _readings(item: Any, names: set[str], seen: dict[int, Any]) -> Iterator[Any]:
-    """It adds to `names` those in the users' code that it meets."""
+    """All that can be read from an item. It adds to `names` those in the users' code that it meets."""
     if item is None or isinstance(item, numbers.Number | str | bytes | range | np.generic):
         yield type(item), item if item == item else "nan"
         return

@@ -39,7 +39,7 @@ class Lateness(Objective):
         return [by_due_date(jobs), soonest_end(jobs), *by_urgency(jobs)]
 
     def bound(self, jobs: Jobs, floors: Floors) -> mpq:
-        """Of the jobs due by some date, one ends no sooner than their load allows."""
+        """A bound by load: of the jobs due by some date, one ends no sooner than their load allows."""
         found, order = super().bound(jobs, floors), by_due_date(jobs)
         for job, time in zip(order, floors.by_load(order), strict=True):
             if jobs.due_dates[job] is None:

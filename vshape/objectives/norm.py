@@ -58,7 +58,7 @@ class Norm(Objective):
         )
 
     def exact_cost(self, jobs: Jobs, job: int, completion: mpq) -> mpq:
-        """Where the score is rounded, so is each cost, but more finely."""
+        """A job's cost. Where the score is rounded, so is the cost, but more finely."""
         if self._is_exact(jobs):
             return super().exact_cost(jobs, job, completion)
         with gmpy2.context(precision=self._bits(jobs) + 64 + int(self.power).bit_length()):

@@ -47,7 +47,20 @@ class Objective(Formula):
 
     @abstractmethod
     def cost(self, job: Job, completion: Any) -> Any:
-        """What it costs that `job` ends at `completion`."""
+        """What it costs that `job` ends at `completion`.
+
+        Parameters
+        ----------
+        job
+            The job's numbers, and the `columns`.
+        completion
+            An end that the job can have.
+
+        Returns
+        -------
+        Any
+            A finite number, which depends on nothing that changes during a run.
+        """
 
     def slope(self, job: Job, completion: Any) -> Any:
         """The derivative of a convex `cost`. At a kink, that of either side."""

@@ -34,11 +34,11 @@ class Floors:
 
     @cached_property
     def completions(self) -> list[mpq]:
-        """For each position."""
+        """A lower bound on the first completion, the second, and so on."""
         return [mpq(completion) * SAFETY for completion, _ in self._positions]
 
     def by_load(self, order: Iterable[int]) -> Iterator[mpq]:
-        """For the first of these jobs, the first two and so on: when they can all have ended."""
+        """When the first of these jobs can have ended, when the first two can, and so on."""
         return (self._start + load for load in accumulate(self._jobs.base_times[job] for job in order))
 
     @cached_property

@@ -26,7 +26,7 @@ def loads(jobs: Jobs) -> list[mpq]:
 
 
 def sizes(jobs: Jobs) -> list[mpq]:
-    """Of two jobs that commute, the one with the smaller size takes less time, whenever they start."""
+    """Base time plus rate. Of two jobs that commute, the smaller takes less time whenever they start."""
     return [base + rate for base, rate in zip(jobs.base_times, jobs.rates, strict=True)]
 
 
@@ -55,7 +55,7 @@ def soonest_end_then_total(jobs: Jobs) -> list[int]:
 
 
 def agreeable(jobs: Jobs, *columns: Sequence[Any]) -> list[int] | None:
-    """If the jobs commute and none waits: an order in which size, −weight and the columns all rise."""
+    """An order in which size, −weight and the columns all rise, if the jobs commute and none waits."""
     if jobs.has_release_times or not jobs.commute:
         return None
     keys = list(zip(sizes(jobs), (-weight for weight in jobs.weights), *columns, strict=True))

@@ -34,28 +34,83 @@ class Violation:
 
 
 def starts_with_largest(schedule: Schedule) -> bool:
-    """Property 1: an optimal schedule starts with a job of the largest rate."""
+    """Property 1: an optimal schedule starts with a job of the largest rate.
+
+    Parameters
+    ----------
+    schedule
+        Any schedule.
+
+    Returns
+    -------
+    bool
+        Whether its first job has the largest rate.
+    """
     return bool(schedule.rates[0] == max(schedule.rates))
 
 
 def mirror_image(schedule: Schedule) -> Schedule:
-    """Property 2: reversing all jobs but the first keeps the total."""
+    """Property 2: reversing all jobs but the first keeps the total.
+
+    Parameters
+    ----------
+    schedule
+        A schedule of the paper's jobs.
+
+    Returns
+    -------
+    Schedule
+        The same first job, and then the others in reverse.
+    """
     schedule.instance.require_unit("Property 2")
     return Schedule(schedule.instance, schedule.order[:1] + schedule.order[:0:-1])
 
 
 def is_v_shaped(schedule: Schedule) -> bool:
-    """Property 3, the first necessary condition: an optimal schedule is V-shaped."""
+    """Property 3, the first necessary condition: an optimal schedule is V-shaped.
+
+    Parameters
+    ----------
+    schedule
+        Any schedule.
+
+    Returns
+    -------
+    bool
+        Whether its rates never fall again once they have risen.
+    """
     return schedule.is_v_shaped
 
 
 def theorem_1_violations(schedule: Schedule) -> list[Violation]:
-    """Every part of Theorem 1 that the schedule fails: (14) for each q > m, and (15) for each r < m."""
+    """Every part of Theorem 1 that the schedule fails: (14) for each q > m, and (15) for each r < m.
+
+    Parameters
+    ----------
+    schedule
+        A schedule of the paper's jobs.
+
+    Returns
+    -------
+    list[Violation]
+        The failed parts. It is empty if the schedule meets the theorem.
+    """
     return _violations(schedule, "(14)", "(15)", reach=len(schedule))
 
 
 def theorem_2_violations(schedule: Schedule) -> list[Violation]:
-    """Every part of Theorem 2, the second necessary condition, that the schedule fails."""
+    """Every part of Theorem 2, the second necessary condition, that the schedule fails.
+
+    Parameters
+    ----------
+    schedule
+        A schedule of the paper's jobs.
+
+    Returns
+    -------
+    list[Violation]
+        The failed parts. It is empty if the schedule meets the theorem.
+    """
     return _violations(schedule, "(17)", "(18)", reach=1)
 
 
@@ -100,7 +155,18 @@ class MinimumRange:
 
 
 def minimum_range(jobs: Any) -> MinimumRange:
-    """Where the smallest job can stand. If all rates after the first are equal, part (ii) applies."""
+    """Where the smallest job can stand. If all rates after the first are equal, part (ii) applies.
+
+    Parameters
+    ----------
+    jobs
+        The paper's jobs: an `Instance`, or anything that `as_instance` takes, such as a list of rates.
+
+    Returns
+    -------
+    MinimumRange
+        Theorem 3's limits, and the positions between them.
+    """
     instance = as_instance(jobs)
     instance.require_unit("Theorem 3")
     n = len(instance) - 1

@@ -26,7 +26,18 @@ _Branch: TypeAlias = tuple[_Term, _Term | None]
 
 
 def count_v2(jobs: Any) -> int:
-    """|V_II|: the V shapes that meet the second condition, for up to 32 jobs."""
+    """|V_II|: the V shapes that meet the second condition, for up to 32 jobs.
+
+    Parameters
+    ----------
+    jobs
+        The paper's jobs: an `Instance`, or anything that `as_instance` takes, such as a list of rates.
+
+    Returns
+    -------
+    int
+        The exact count, with mirror images.
+    """
     instance = as_instance(jobs)
     minimum_range(instance)  # Checks that the theorems apply.
     if len(instance) > MAX_COUNTED_JOBS:

@@ -22,7 +22,20 @@ def check_indices(a: Sized, r: int, q: int) -> None:
 
 
 def exchange_change(a: Sequence[Number], r: int, q: int) -> mpq:
-    """Equation (4): what exchanging a_r and a_q adds to the total."""
+    """Equation (4): what exchanging a_r and a_q adds to the total.
+
+    Parameters
+    ----------
+    a
+        The coefficients of the jobs after the first, in order.
+    r, q
+        The two indices, from 1, with r < q.
+
+    Returns
+    -------
+    mpq
+        The new total less the old.
+    """
     check_indices(a, r, q)
     a = [exact(x) for x in a]
     between = a[r : q - 1]
@@ -33,7 +46,20 @@ def exchange_change(a: Sequence[Number], r: int, q: int) -> mpq:
 
 
 def adjacent_exchange_change(a: Sequence[Number], r: int) -> mpq:
-    """Equation (5): what exchanging a_r and a_{r+1} adds to the total."""
+    """Equation (5): what exchanging a_r and a_{r+1} adds to the total.
+
+    Parameters
+    ----------
+    a
+        The coefficients of the jobs after the first, in order.
+    r
+        The first of the two indices, from 1.
+
+    Returns
+    -------
+    mpq
+        The new total less the old.
+    """
     return exchange_change(a, r, r + 1)
 
 
@@ -42,6 +68,18 @@ def conjugate_index(a: Sequence[Number], index: int) -> int | None:
 
     The shift between the two takes a_index to the other branch and keeps the V. None if a_index is the
     minimum, or would land right beside it, since the definition asks for an index beyond m.
+
+    Parameters
+    ----------
+    a
+        The coefficients of the jobs after the first, in order.
+    index
+        An index, from 1.
+
+    Returns
+    -------
+    int | None
+        Its conjugate, if it has one.
     """
     a = [exact(x) for x in a]
     if not 1 <= index <= len(a):

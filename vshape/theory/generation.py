@@ -13,7 +13,18 @@ from vshape.theory.conditions import minimum_range
 
 
 def generate_v1(jobs: Any) -> Iterator[Schedule]:
-    """All V shapes that start with the largest job. Schedules k and |V_I| − 1 − k are mirror images."""
+    """All V shapes that start with the largest job. Schedules k and |V_I| − 1 − k are mirror images.
+
+    Parameters
+    ----------
+    jobs
+        The paper's jobs: an `Instance`, or anything that `as_instance` takes, such as a list of rates.
+
+    Returns
+    -------
+    Iterator[Schedule]
+        The V shapes, one at a time.
+    """
     instance = as_instance(jobs)
     instance.require_unit("generating V shapes")
     return (v_shape(instance, sides) for sides in product((True, False), repeat=max(len(instance) - 2, 0)))
@@ -59,7 +70,18 @@ class V2Generator(Iterator[Schedule]):
 
 
 def generate_v2(jobs: Any) -> V2Generator:
-    """All V shapes that meet the second condition, found by pruning."""
+    """All V shapes that meet the second condition, found by pruning.
+
+    Parameters
+    ----------
+    jobs
+        The paper's jobs: an `Instance`, or anything that `as_instance` takes, such as a list of rates.
+
+    Returns
+    -------
+    V2Generator
+        An iterator over them, which also counts its work.
+    """
     instance = as_instance(jobs)
     minimum_range(instance)  # Checks that the theorems apply.
     return V2Generator(instance)

@@ -12,14 +12,36 @@ from vshape.theory.conditions import minimum_range
 
 
 def count_v1(jobs: Any) -> int:
-    """|V_I| = 2^(n−1): the ways to give each job but the largest and the smallest a branch."""
+    """|V_I| = 2^(n−1): the ways to give each job but the largest and the smallest a branch.
+
+    Parameters
+    ----------
+    jobs
+        The paper's jobs: an `Instance`, or anything that `as_instance` takes, such as a list of rates.
+
+    Returns
+    -------
+    int
+        The exact count, with mirror images.
+    """
     instance = as_instance(jobs)
     instance.require_unit("counting V shapes")
     return 1 << max(len(instance) - 2, 0)
 
 
 def count_vd(jobs: Any) -> int:
-    """|V_D|: the V shapes whose smallest job stands where Theorem 3 allows."""
+    """|V_D|: the V shapes whose smallest job stands where Theorem 3 allows.
+
+    Parameters
+    ----------
+    jobs
+        The paper's jobs: an `Instance`, or anything that `as_instance` takes, such as a list of rates.
+
+    Returns
+    -------
+    int
+        The exact count, with mirror images.
+    """
     instance = as_instance(jobs)
     positions = minimum_range(instance).positions
     return int(_binomial_sum(len(instance) - 2, positions.start - 1, positions.stop - 1))
@@ -40,6 +62,18 @@ class Estimates:
 
 
 def estimates(jobs: Any) -> Estimates:
+    """The paper's estimates of |V_D| and |V_II|.
+
+    Parameters
+    ----------
+    jobs
+        The paper's jobs: an `Instance`, or anything that `as_instance` takes, such as a list of rates.
+
+    Returns
+    -------
+    Estimates
+        The values of equation (27) and of Theorems 4 and 5.
+    """
     instance = as_instance(jobs)
     allowed, n = minimum_range(instance), len(instance) - 1
     share = allowed.d / n

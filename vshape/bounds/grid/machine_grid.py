@@ -25,7 +25,7 @@ class Prices(NamedTuple):
 
 
 class MachineGrid(GridData):
-    """It holds only while no job's reward is above its entry in `limits`."""
+    """One kind of machine's tables. They hold only while no job's reward is above its entry in `limits`."""
 
     def __init__(
         self,

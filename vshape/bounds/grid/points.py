@@ -19,14 +19,14 @@ _OVERRUN = mpq(5, 4)  # Of a good plan's length.
 
 
 class Span(NamedTuple):
-    """From `begin` in working time, for about as long as a job takes there: a power of two of grains."""
+    """A part of the grid: from `begin` in working time, for about as long as a job takes there."""
 
     begin: mpq
     length: mpq
 
 
 class GridPoints:
-    """For one kind of machine, from its first free moment until well after a good plan has ended."""
+    """The points for one kind of machine, from its first free moment until well after a good plan's end."""
 
     def __init__(self, instance: Instance, machine: int, makespan: mpq, check: Callable[[], object]) -> None:
         self._instance, self.machine, self._calendar = instance, machine, instance.calendars[machine]
@@ -53,11 +53,9 @@ class GridPoints:
         return [min(per_job, int(length / finest)) if finest else per_job for _, length in self._spans]
 
     def points(self, per_job: int) -> list[mpq]:
-        """In working time."""
+        """The grid's points, in working time."""
         spans = zip(self._spans, self.cells(per_job), strict=True)
-        found = (
-            begin + length * cell / cells for (begin, length), cells in spans for cell in range(cells)
-        )
+        found = (begin + length * cell / cells for (begin, length), cells in spans for cell in range(cells))
         return [*found, self._end]
 
     def times(self, points: list[mpq]) -> list[mpq]:

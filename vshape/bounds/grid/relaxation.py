@@ -7,8 +7,8 @@ import gmpy2
 import numpy as np
 from gmpy2 import mpq
 
-from vshape.bounds.grid.points import GridPoints
 from vshape.bounds.grid.machine_grid import MachineGrid, Prices
+from vshape.bounds.grid.points import GridPoints
 from vshape.bounds.grid.sweep import follow, sweep
 from vshape.bounds.shop_floors import ShopFloors, floors_of
 from vshape.bounds.volume import Lagrangian
@@ -26,7 +26,7 @@ _COST_BITS, _LARGEST_REWARD, _MOST_JOBS = 30, 2.0**38, 2**12
 
 
 def holds_for(instance: Instance) -> bool:
-    """For a sum of rising costs, where a later start never ends earlier."""
+    """Whether the bound is valid: for a sum of rising costs, where a later start never ends earlier."""
     objective = instance.objective
     is_sum = not objective.worst and objective.total_share != 0
     is_regular = instance.is_within(FEATURES) and instance.is_fifo and objective.is_rising(instance)
@@ -34,7 +34,7 @@ def holds_for(instance: Instance) -> bool:
 
 
 class GridRelaxation(Lagrangian):
-    """`bound` is valid at any moment. It speaks only of plans that beat the schedule that it was given."""
+    """The time-indexed bound on the plans that beat a given schedule. `bound` is valid at any moment."""
 
     def __init__(self, schedule: Schedule, check: Callable[[], object] = lambda: None) -> None:
         if not holds_for(instance := schedule.instance):
@@ -62,7 +62,7 @@ class GridRelaxation(Lagrangian):
         return len(self.counts) * sum(sum(layout.cells(per_job)) + 1 for layout in self._layouts)
 
     def lay_grids(self, per_job: int, *, by_family: bool = False) -> None:
-        """With so many points in each job's length. The rewards so far are kept, if they are good."""
+        """Build grids with so many points in each job's length, keeping the rewards if they are good."""
         instance = self._schedule.instance
         self.grids = {
             layout.machine: MachineGrid(

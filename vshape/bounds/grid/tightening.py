@@ -42,7 +42,7 @@ class Tightening:
         return False
 
     def settled(self) -> GridRelaxation | None:
-        """With the tables of the best rewards, if it has any."""
+        """The relaxation with the tables of its best rewards, or None if it has no grid yet."""
         if not self.relaxation.grids:
             return None
         self.relaxation.evaluate(self.relaxation.rewards)

@@ -78,7 +78,7 @@ def reduce(instance: Instance) -> Reduced | None:
 
 
 class Relaxation(Lagrangian):
-    """`bound` is valid at any moment, whatever the grid and the `rewards`."""
+    """The bound by straight lines. `bound` is valid at any moment, whatever the grid and the `rewards`."""
 
     def __init__(self, reduced: Reduced, checkpoint: Callable[[], object] = lambda: None) -> None:
         super().__init__(reduced.types[:, COUNT])

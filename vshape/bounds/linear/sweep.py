@@ -56,7 +56,7 @@ def _end(types: np.ndarray, kind: Any, time: float) -> float:
 def _fill_last(
     types: np.ndarray, rewards: np.ndarray, end_share: float, point: Any, costs: np.ndarray
 ) -> None:
-    """No job ends sooner than if it were next, and none runs more often than there are of it."""
+    """Bound the cost beyond the grid, where no job ends sooner than if it were next."""
     best = end_share * point.time * (1 - MARGIN)
     for kind in range(len(types)):
         end = _end(types, kind, point.time)

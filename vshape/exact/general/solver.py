@@ -82,7 +82,7 @@ class General(Programme):
         self.raise_bound(self.ceiling)
 
     def sequences(self, pruning: Pruning) -> Iterator[list[int]]:
-        """Among them is the whole front of the plans with the least overrun."""
+        """Plans among which is the whole front of those with the least overrun."""
         for node in self._complete(lambda rank: rank[0] <= self._to_beat[0], None, is_front=True):
             self.offer(sequence := self._sequence(node))
             yield sequence
@@ -136,7 +136,7 @@ class General(Programme):
                 yield self._with(node, self._place(machine, last, job, free, ready[job], wear, maintained))
 
     def _with(self, node: Node, step: Placement) -> Node:
-        """Machines that never wait for each other are filled one after the other."""
+        """The node after one more job. Machines that never wait for each other are filled in turn."""
         instance, job, end = self.instance, step.job, step.completion
         first_open = 0 if instance.has_precedences else step.machine
         tails = {machine: tail for machine, tail in node.tails.items() if machine >= first_open}
@@ -184,7 +184,7 @@ class General(Programme):
                 yield nodes[state]
 
     def _final_rank(self, node: Node) -> Rank | None:
-        """That of the plan which leaves all other jobs out, if it may."""
+        """The rank of the plan that leaves all other jobs out, or None if it may not."""
         instance = self.instance
         left_out = [job for job in range(len(instance)) if job not in node.placed]
         if not all(instance.optional[job] for job in left_out):
@@ -194,7 +194,7 @@ class General(Programme):
         return node.overrun, cost + instance.objective.end_share * node.makespan + node.added + skips
 
     def _least_rank(self, node: Node) -> Rank:
-        """At most that of any plan which the node leads to: each other job comes next, or is left out."""
+        """A lower bound on the ranks that a node leads to: each other job comes next, or is left out."""
         instance, objective = self.instance, self.instance.objective
         overrun, cost, added, makespan = node[2:]
         ends, tails = {job: each.completion for job, each in node.placed.items()}, self._distinct_tails(node)

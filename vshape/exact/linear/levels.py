@@ -257,7 +257,7 @@ def _have_same_jobs(data: LinearData, nodes: np.ndarray, one: Any, other: Any) -
 
 @routine
 def drop_dominated(data: LinearData, nodes: np.ndarray, children: np.ndarray, start: int, stop: int) -> None:
-    """Among labels of the same jobs, sorted by key, each keeps only the S for which no rival is cheaper."""
+    """Narrow each label to the S for which no rival of the same jobs is cheaper. They are sorted by key."""
     margin = data.margin
     for kind in range(len(data.left)):
         data.left[kind] = 0

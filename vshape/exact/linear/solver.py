@@ -193,7 +193,7 @@ class LinearSolver(Solver):
 def _precedences(
     rates: list[mpq], bases: list[mpq], weights: list[mpq], classes: list[int]
 ) -> list[list[int]]:
-    """Of two jobs with the same rate, one that is no longer and no lighter may as well go first."""
+    """For each type, those that may as well go first: of the same rate, no longer and no lighter."""
     alike: dict[mpq, list[int]] = {}
     for kind, rate in enumerate(rates):
         alike.setdefault(rate, []).append(kind)

@@ -33,7 +33,7 @@ _MODERATE = 2.0**60  # A product of a few such numbers fits a float.
 
 
 class Costs(Struct):
-    """`cost` and `slope` take a job and its end, and give their last argument if they cannot tell."""
+    """The tables. `cost` and `slope` take a job and its end, and give their last argument if in doubt."""
 
     jobs: Annotated[np.ndarray, _NEAREST]
     records: Annotated[np.ndarray, _ENCLOSED]

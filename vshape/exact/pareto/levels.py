@@ -147,7 +147,7 @@ def _least_score(data: ParetoData, label: Any) -> float:
 
 @routine
 def lay_grids(data: ParetoData, start: int, stop: int) -> None:
-    """No order of a subset ends before its first grid time. The others may lie anywhere."""
+    """Give each subset its grid of times. No order of it ends before the first."""
     table, width, jobs = data.table, GRID + data.points, data.costs.jobs
     for done in range(start, stop):
         earliest = math.inf if done else data.costs.start * _DOWN
@@ -164,7 +164,7 @@ def lay_grids(data: ParetoData, start: int, stop: int) -> None:
 
 @routine
 def fill(data: ParetoData, start: int, stop: int) -> None:
-    """From the fuller subsets down: the least cost of the rest, and the least rate at which it grows."""
+    """Tabulate the least cost of the rest, and the least rate at which it grows, from the full set down."""
     costs, table, width, end_share = (
         data.costs,
         data.table,
@@ -273,6 +273,6 @@ def drop_dominated(data: ParetoData, kept: Integers, count: int, start: int, sto
 
 @routine
 def bound_labels(data: ParetoData, labels: np.ndarray, bounds: Floats) -> None:
-    """At most the cost of the best schedule that each label leads to."""
+    """Write a lower bound on the best schedule that each label leads to."""
     for index in range(len(labels)):
         bounds[index] = _least_score(data, labels[index])

@@ -10,13 +10,13 @@ from vshape.rules.sorting import by_due_date
 
 
 def least_by_time(relaxation: GridRelaxation) -> np.ndarray:
-    """For each point: the job has to run there or later."""
+    """What each job adds at least if it has to run at a point or later, by point."""
     [grid] = relaxation.grids.values()
     return np.minimum(relaxation.paid + grid.least_regrets(), relaxation.limits)
 
 
 def due_ranks(instance: Instance) -> np.ndarray:
-    """From 1 by due date, for jobs that lose nothing by waiting until then. It is 0 for all others.
+    """The rank by due date, from 1, of each job that loses nothing by waiting until then, or else 0.
 
     If all orders end together, such a job can move behind any that ends by its due date.
     """
@@ -31,7 +31,7 @@ def due_ranks(instance: Instance) -> np.ndarray:
 
 
 def least_by_due(instance: Instance, relaxation: GridRelaxation, ranks: np.ndarray) -> np.ndarray:
-    """For each rank: once that job has run, one that is due before it need only be tried after that date."""
+    """What each job adds at least once one that is due later has run, by the rank of that one."""
     [grid], order = relaxation.grids.values(), by_due_date(instance)
     earliest = Floors(instance).earliest
     regrets, costs = grid.regrets(), grid.costs.reshape(-1, grid.size)

@@ -171,7 +171,7 @@ class ParetoSolver(Programme):
             self.offer(order)
 
     def _tabulate_for(self, effort: float) -> None:
-        """Once a try at a proof may cost as much as the table does."""
+        """Build the table of subsets, once a try at a proof may cost as much as that does."""
         labels = self._labels
         if effort >= 4 << len(self.instance) and not len(labels.table):
             labels.tabulate()

@@ -35,7 +35,7 @@ def extended(instance: Instance, label: Label, job: int, machine: int = 0) -> La
 
 
 def undominated(labels: list[Label], *, is_sooner_better: bool = True) -> list[Label]:
-    """Unless sooner is better, only a label that ends at the same time can beat another."""
+    """The labels that no other beats. Unless sooner is better, only one with the same end can."""
     kept: list[Label] = []
     for label in sorted(labels):
         if not kept or (label.cost < kept[-1].cost if is_sooner_better else label.time > kept[-1].time):
@@ -50,7 +50,7 @@ def levels(
     needs: Sequence[int],
     sift: Callable[[int, list[Label]], list[Label]] = lambda _, labels: labels,
 ) -> Iterator[Level]:
-    """For no job, one job and so on. A job `needs` those bits done, and `sift` may drop further labels."""
+    """The labels of 0, 1, 2, … jobs. A job `needs` those bits done, and `sift` may drop further labels."""
     instance = pruning.instance
     jobs = [job for job in range(len(instance)) if instance.allows(job, machine)]
     is_sooner_better = instance.is_fifo and instance.objective.is_rising(instance)

@@ -49,7 +49,7 @@ class Subsets(Programme):
         return self._on_hull(done, labels) if has_hulls else labels
 
     def _with_worst_to_come(self, pruning: Pruning, done: int, labels: list[Label]) -> list[Label]:
-        """No other job ends before these do. What it costs then hides all smaller costs so far."""
+        """The labels, each with at least the cost that some other job would have if it ended with them."""
         instance, soonest = self.instance, min(labels).time
         waiting = (job for job in range(len(instance)) if not done >> job & 1)
         costs = (own_cost(instance, job, max(soonest, pruning.earliest[job])) for job in waiting)

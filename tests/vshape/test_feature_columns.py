@@ -238,6 +238,8 @@ def test_started_jobs_come_first_on_their_machines():
         (sheet("x;y", "1;"), {"travel_speed": 30}, "row 2, column 'y': the cell is empty"),
         (sheet("lat;lon", "91;0"), {"travel_speed": 30}, "row 2, column 'lat'.*beyond ±90"),
         (sheet("note", ""), {"travel_speed": 30}, "--travel-speed needs the columns"),
+        (sheet("lat;lon", "9;0"), {"travel_speed": 3, "machines": "crew,x,y\nA,1,1\n"}, "the jobs have no x"),
+        (sheet("note", ""), {"columns": {"speed": "note"}}, "--column speed=.*--machines"),
         (sheet("% complete", "120"), {}, "row 2, column '% complete'.*100%"),
         (sheet("remaining", "1"), {"machines": 2}, "row 2, column 'remaining'.*name its one machine"),
         (
@@ -293,3 +295,18 @@ def test_none_in_a_table_given_again_takes_a_cell_back(plan):
 def test_a_closure_that_a_table_given_again_drops_gets_a_warning(plan):
     (warning,) = read(plan, machines="crew,days off\nBirch,2027-03-02\n").warnings
     assert "'Birch'" in warning
+
+
+def test_a_column_of_the_machines_table_may_be_named_or_ignored():
+    jobs = read(
+        sheet("note", ""),
+        machines="crew,tempo,age\nAsh,2,40\n",
+        columns={"speed": "tempo"},
+        ignore_columns="age",
+    )
+    assert (jobs.instance.machines[0].speed, jobs.warnings) == (2, ())
+
+
+def test_a_second_table_under_its_own_title_is_listed_as_unused():
+    (warning,) = read(sheet("note", "") + "\nCrews\nName;Speed\nAsh;1\n").warnings
+    assert "a second table, in rows 5-6" in warning

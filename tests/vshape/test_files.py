@@ -82,7 +82,8 @@ def test_bare_lists(text, job_file):
 
 
 @pytest.mark.parametrize(
-    ("name", "code"), [("Крыша дома", "cp1251"), ("屋顶漏水修理", "gbk"), ("Türschloss", "cp1252")]
+    ("name", "code"),
+    [("Крыша дома", "cp1251"), ("屋顶漏水修理", "gbk"), ("Tür", "cp1252"), ("Måla vägg", "cp1252")],
 )
 def test_a_guessed_code_page_is_reported(name, code, job_file):
     found = read_jobs(job_file(f"job,rate\n{name},1\n".encode(code)))

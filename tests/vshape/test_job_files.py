@@ -44,6 +44,7 @@ CAUSES = {
     "pct-mixed.csv": "row 3.*no % sign",
     "rate-min-per-hour.csv": "min/h",
     "side-by-side.xlsx": "Not used: .*'Shift hours'",
+    "title-kv.csv": "Not used: row 2, above the header",
     "transposed-nohead.txt": "2 rows",
     "uncalculated-formulas.xlsx": "no calculated value",
 }
@@ -146,12 +147,13 @@ def test_what_programs_hold_is_not_guessed_either():
     ("text", "message"),
     [
         (f"job,rate,duration,weight\n{BODY}Total,0.9,500,99\n", "--ignore-row 5"),
+        ("crew,speed\nAsh,2\n\njob,rate,duration\nA,1,2\n", "row 2, above the header"),
         ("Start time,8\njob,rate,duration\nA,1,2\n", "--start-time 8"),
         ("job,rate,duration,p\nA,1,2,3\n", "instead of 'duration'"),
         ('{"setup": 5, "jobs": [{"rate": 1}]}', "'setup' beside the jobs"),
         ("job,rate,duration\nA,1,1 day\nB,1,3 h\n", "24 h"),
         ("job,rate,duration\nA,1,5\nB,1,3 h\n", "'5' has no unit.*--time-unit"),
-        ("job,rate,duration\nA,1,5\n\nB\n", "row 4.*empty"),
+        ("job,rate,duration\nA,1,5\n\nB\n", "row 4, with no job"),
         ("job,rate,release\nA,1,soon\n", "row 2, column 'release': 'soon' is not a number"),
     ],
 )

@@ -43,6 +43,8 @@ def setups_of(instance):
         (["North", Machine("South")], ["North", "South"]),
         ("Machine name\nBig press\nSmall press\n", ["Big press", "Small press"]),
         ("```csv\nmachine\nA\n```\n", ["A"]),
+        ("Crew\nCrew 1\nTeam 2\nCrew D\n", ["Crew 1", "Team 2", "Crew D"]),
+        ("machine\nPrinter 1\n\nGenerator\n", ["Printer 1", "Generator"]),
         ("Crew list\n\nCrew\nNorth\nSouth\n", ["North", "South"]),
     ],
 )
@@ -70,6 +72,7 @@ def test_a_table_of_machines(read, table):
     [
         ("machine,tempo\nA,2\nB,1\n", "Not used: the column 'tempo' of --machines"),
         ("machine,speed\nA,80%\nB,120\n", "put % in its label"),
+        ("machine,home\nA,red\n", "'home', of --machines"),
         ("machine,speed (km/h)\nA,3\nB,5\n", "a speed of 5 makes a job that many times as short"),
         ("machine,available_from\nA,2028-03-02\n", "'available_from', '2028-03-02' was read as"),
         ("machine,status\nA,fine\nB,broken\n", "Not used: the column 'status'"),

@@ -155,11 +155,8 @@ class ReadOptions:
         option = ROLE_OPTIONS.get(role)
         is_given = option is None or not is_none(getattr(self, option))
         is_stored = option == "machines" and self.machines is None and self.stored_machines
-        return (
-            None
-            if is_given or is_stored or (role == "status" and self.started_status)
-            else flag(option or "")
-        )
+        is_met = is_given or is_stored or (role == "status" and self.started_status)
+        return None if is_met else flag(option or "")
 
     def ignores_row(self, number: int) -> bool:
         return any(number in span for span in self.skipped_rows)

@@ -38,11 +38,9 @@ def text_of(cell: Any) -> str:
 
 def is_blank(cell: Any) -> bool:
     """Whether the cell is empty, or says that it is."""
-    return (
-        cell.strip().lower() in _NOTHING
-        if type(cell) is str
-        else cell is None or (type(cell) is tuple and not cell)
-    )
+    if type(cell) is str:
+        return cell.strip().lower() in _NOTHING
+    return cell is None or (type(cell) is tuple and not cell)
 
 
 def readable(cell: Any) -> Any:

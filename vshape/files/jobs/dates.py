@@ -28,7 +28,8 @@ def add_windows(table: Table, scale: Timescale, jobs: dict[str, Any]) -> None:
         origins = values_of(table, scale, "grows_from")
     except InputError as error:
         if any(jobs["rates"]):
-            raise
+            way = "if it does not say when a job began to grow, give --ignore-column"
+            raise InputError(f"{error}; {way} {table.label(table.columns('grows_from')[0])}") from None
         table.set_aside("grows_from", f"which cannot be read ({error})")
     if any(jobs["rates"]) and not (origins or table.header.written):
         _warn_of_growth(table, scale, releases)

@@ -41,10 +41,8 @@ class Rates:
     def _read(self, column: int) -> list[Any]:
         table, scale, options = self._table, self._scale, self._table.options
         role, unit, label = table.header.used[column], table.header.units[column], table.label(column)
-        least, gaps = (
-            int(role == "coefficient"),
-            table.filled(column) or ":" in role or not options.needs_rates,
-        )
+        least = int(role == "coefficient")
+        gaps = table.filled(column) or ":" in role or not options.needs_rates
         values = [value and value - least for value in numbers_in(table, column, least, gaps=bool(gaps))]
         typed = {job: rate for job, rate in enumerate(values) if rate and table.is_new[job]}
         if not (typed and options.law.uses_rates):
@@ -106,11 +104,9 @@ def _weights_of_priorities(table: Table) -> list[mpq]:
         raise InputError(
             "--priorities was given, but no column holds priorities; name it with --column priority=LABEL"
         )
-    listed, column, own_weights = (
-        table.options.priority_weights,
-        table.columns("priority")[0],
-        table.columns("weight"),
-    )
+    listed = table.options.priority_weights
+    column = table.columns("priority")[0]
+    own_weights = table.columns("weight")
     texts = table.texts(column)
 
     def convert(job: int) -> mpq:

@@ -41,9 +41,7 @@ def remaining_times(table: Table, scale: Timescale, base_times: list[Any]) -> li
     words = table.options.started_statuses | (STARTED if written else set())
     table.shares_done = _shares(table)
     for job, (status, share) in enumerate(zip(_statuses(table), table.shares_done, strict=True)):
-        if (
-            share and left[job] is None and table.is_new[job]
-        ):  # A written plan knows the work that it planned.
+        if share and left[job] is None and table.is_new[job]:  # A plan knows its own jobs' work.
             left[job] = (1 - share) * (base_times[job] or 0)
         elif left[job] and left[job] == base_times[job] and not (written or share or status in words):
             left[job] = None  # Project tools say that all is left of a job that has not begun.

@@ -151,7 +151,9 @@ def _values(
         for own, value, text in zip(rows, values, table.texts(column), strict=True):
             if value not in (None, []) or text.casefold() == "none":
                 own[field.name] = field.default if value is None else value
-    if not places and (found := coordinates_of(table, scale)):
+    for axis in ("x", "y", "latitude", "longitude") if places else ():
+        table.header.roles.pop(axis, None)  # For the guard to list.
+    if found := coordinates_of(table, scale):
         rows = [own | {"home": place} if place else own for own, place in zip(rows, found[0], strict=True)]
     for name, own, before in zip(table.texts_of("machine"), rows, earlier, strict=True):
         if own.get("closed") and any(

@@ -47,10 +47,8 @@ class JobSetups:
         return found if found and len(found) == len(machines) else {None: self._setups(common), **found}
 
     def _setups(self, times: Times) -> Setups:
-        needed, start = (
-            [*dict.fromkeys([*self._used, *self._homes])],
-            [*filter(times.get, [self._start or ""])],
-        )
+        needed = [*dict.fromkeys([*self._used, *self._homes])]
+        start = [*filter(times.get, [self._start or ""])]
         stated = {before: self._row(times, before) for before in self._labels + start}
         for before in needed + start:
             if not self._used.keys() <= stated[before].keys():
@@ -80,10 +78,8 @@ def _labels_of(source: SetupTable, jobs: Table) -> tuple[list[str], bool]:
     if not (by_name or families):
         way = "and no column holds their families; name it with --column family=LABEL"
         raise InputError(f"the labels, such as {quoted(source.afters[0])}, are no jobs' names, {way}")
-    texts, is_open = (
-        names if by_name > by_family else families,
-        ANY in source.befores and ANY in source.afters,
-    )
+    texts = names if by_name > by_family else families
+    is_open = ANY in source.befores and ANY in source.afters
     own = [source.known.find(text) or text * is_open for text in texts]
     if "" in own:
         job = own.index("")

@@ -5,7 +5,7 @@ from statistics import multimode
 from typing import Any, NamedTuple
 
 from vshape.errors import InputError, quoted
-from vshape.files.cells.labels import SETUPS
+from vshape.files.cells.labels import JOBS, MACHINES, SETUPS
 from vshape.files.cells.names import Names
 from vshape.files.cells.timescale import Timescale
 from vshape.files.options import RawTable, ReadOptions, is_none
@@ -40,13 +40,14 @@ class StatedShop:
     def __init__(self, options: ReadOptions, jobs: RawTable) -> None:
         self._options, self._hours = options, calendars.common_hours(options.hours)
         common = self._hours if isinstance(self._hours, Hours) else None
-        self._machines = machines = (
-            None if options.lacking("machine") else StatedMachines(options, jobs, common)
-        )
+        machines = None if options.lacking("machine") else StatedMachines(options, jobs, common)
         self.machine_names, self._own_hours = (machines.names, machines.hours) if machines else ([], [])
         self._weekly = [each for each in (self._hours, *self._own_hours) if isinstance(each, Hours)]
         self.usual_hours = common or next(iter(multimode(self._weekly)), None)
-        self._table = None
+        self._machines, self._tables, self._table = machines, machines.tables if machines else [], None
+        for role in options.chosen.keys() & MACHINES.fields - JOBS.fields.keys() - options.own_columns.keys():
+            if not any(table.columns(role) for table in self._tables):
+                raise InputError(f"--column {role}= needs a table of --machines with that column")
         if not (is_none(options.setups) or isinstance(options.setups, Setups | Travel)):
             raw, source = beside_jobs(options.setups, SETUPS, options, jobs)
             with placed(source):
@@ -71,6 +72,7 @@ class StatedShop:
             own["hours"] = dates.weekly(hours, calendars.dated(scale)) if isinstance(hours, Hours) else hours
             own["closed"] = [*own.get("closed", ()), *closed.get(name, ())]
             own.update(name=name, setups=setups.get(name, own.get("setups")))
+        self._check_homes(table, any(setups.values()))
         machines = tuple(Machine(**own) for own in stated) or None
         self.names["skills"] = Names(skill for each in machines or () for skill in each.skills)
         self._note_hours()
@@ -81,10 +83,7 @@ class StatedShop:
 
     def report_columns(self, names: Mapping[str, Names]) -> list[str]:
         """Put the tables through the guard, and return the notes on those that a person laid out."""
-        tables = [
-            *(self._machines.tables if self._machines else ()),
-            *([self._table.table] if self._table else ()),
-        ]
+        tables = [*self._tables, self._table.table] if self._table else self._tables
         notes = [(table, report_columns(table, names)) for table in tables]
         return [note for table, note in notes if table.layout.is_typed_in and not table.columns("time")[1:]]
 
@@ -101,20 +100,22 @@ class StatedShop:
             return {None: given}
         with placed(self._table.table.source):
             times = self._table.times(scale, self.machine_names, base_times)
-            return JobSetups(self._table, jobs, homes, is_partial=is_partial).by_machine(
-                times, self.machine_names
-            )
+            applied = JobSetups(self._table, jobs, homes, is_partial=is_partial)
+            return applied.by_machine(times, self.machine_names)
+
+    def _check_homes(self, jobs: Table, has_setups: bool) -> None:
+        """Homes need setups, and for travel the same coordinates as the jobs."""
+        for table in (table for table in self._tables if table.layout.is_typed_in):
+            for role in filter(table.columns, ("home", "location", "x", "latitude")):
+                if not has_setups:
+                    table.set_aside(role, f"of {table.source}, which needs --setups or --travel-speed")
+                elif role in ("x", "latitude") and not (self._table or jobs.columns(role)):
+                    raise InputError(f"{table.source}: the jobs have no {role}; give homes like theirs")
 
     def _note_hours(self) -> None:
-        report, own = (
-            self._options.report,
-            dict(zip(map(quoted, self.machine_names), self._own_hours, strict=True)),
-        )
-        stated = [
-            f"{name} {hours}".strip()
-            for name, hours in {"": self._hours, **own}.items()
-            if isinstance(hours, Hours)
-        ]
+        own = dict(zip(map(quoted, self.machine_names), self._own_hours, strict=True))
+        report, named = self._options.report, {"": self._hours, **own}
+        stated = [f"{name} {hours}".strip() for name, hours in named.items() if isinstance(hours, Hours)]
         report.notes += [f"Working hours: {listing(stated)}."] * bool(stated)
         for needless in filter(None, (hours.needless for hours in dict.fromkeys(self._weekly))):
             way = "For a short day or a break, list only the open times."

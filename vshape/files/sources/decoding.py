@@ -8,6 +8,7 @@ from vshape.errors import InputError, quoted
 
 MAX_FILE_BYTES = 256 << 20
 # Among all code pages, a short file would fit many. These are Unicode, and what Excel saves most often.
+# Where several fit equally well, the earlier one is taken.
 _ENCODINGS = ["utf_8", "utf_16", "utf_16_le", "utf_16_be", "utf_32", "cp1252", "cp1251", "gbk", "cp932"]
 
 
@@ -31,7 +32,7 @@ def decode(data: bytes, encoding: str | None) -> tuple[str, str]:
         from charset_normalizer import from_bytes
 
         matches = from_bytes(data, cp_isolation=_ENCODINGS, threshold=1.0, preemptive_behaviour=False)
-        for match in sorted(matches, key=lambda match: match.encoding != "utf_8"):
+        for match in sorted(matches, key=_rank):
             return str(match), match.encoding
         raise InputError("this is neither text nor a workbook; if it is text, set --encoding")
     try:
@@ -40,3 +41,7 @@ def decode(data: bytes, encoding: str | None) -> tuple[str, str]:
         raise InputError(f"unknown encoding {quoted(encoding)}") from None
     except UnicodeError as error:
         raise InputError(f"byte {getattr(error, 'start', 0) + 1} is not valid {encoding}") from None
+
+
+def _rank(match: Any) -> tuple[bool, float, int]:
+    return match.encoding != "utf_8", match.chaos, [*_ENCODINGS, match.encoding].index(match.encoding)

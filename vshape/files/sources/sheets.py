@@ -89,10 +89,8 @@ def _xlsx_sheet(page: Any) -> Sheet:
         if value is None or (are_unset and value == 0):
             sheet.cells[row][column] = _UNCALCULATED
     merged = parser.merged_cells.mergeCell if parser.merged_cells else ()
-    sheet.merged, sheet.has_formulas = (
-        [(each.min_row, each.max_row, each.min_col) for each in merged],
-        bool(formulas),
-    )
+    sheet.merged = [(each.min_row, each.max_row, each.min_col) for each in merged]
+    sheet.has_formulas = bool(formulas)
     sheet.hidden_rows = {int(row) for row, about in parser.row_dimensions.items() if _is_hidden(about)}
     hidden = filter(_is_hidden, parser.column_dimensions.values())
     sheet.hidden_columns = [range(int(about["min"]), int(about["max"]) + 1) for about in hidden]
@@ -178,10 +176,8 @@ def _about(element: ElementTree.Element) -> dict[str, str]:
 def _ods_value(cell: ElementTree.Element, about: dict[str, str]) -> Any:
     for space in cell.iterfind(".//{*}s"):
         space.text = " " * min(int(_about(space).get("c", 1)), 1000)
-    kind, text = (
-        about.get("value-type"),
-        "\n".join("".join(line.itertext()) for line in cell.iterfind("{*}p")),
-    )
+    kind = about.get("value-type")
+    text = "\n".join("".join(line.itertext()) for line in cell.iterfind("{*}p"))
     if kind in ("float", "currency", "percentage"):
         return _shown(float(about["value"]), "%" * (kind == "percentage"), DAY_ZERO)
     if kind == "date":

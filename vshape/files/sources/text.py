@@ -22,7 +22,7 @@ def from_text(text: str, schema: Schema, options: ReadOptions) -> RawTable | Non
         return None
     lines, splittings = LINE_END.split(text, HEADER_WITHIN)[:HEADER_WITHIN], list[Any]()
     for delimiter in _DELIMITERS:
-        if delimiter == " " and any(merit[0] > 1 for merit, *_ in splittings):
+        if delimiter == " " and any(merit[0] > (schema is JOBS) for merit, *_ in splittings):
             break  # Any long remark has a few words that could be labels.
         grid = _grid(lines, delimiter, schema, options)
         if (found := find_header(grid, schema, options)) and (found.score or delimiter != " "):

@@ -96,7 +96,9 @@ def _chosen(header: Header, options: ReadOptions) -> dict[str, int]:
             continue
         if len(found := _find_all(label, header.labels, by_number=True)) == 1:
             chosen[role] = found[0]
-        elif found or not header.written:  # The command that made a plan may be given again.
+        elif found or not (
+            header.written or options.stored_machines
+        ):  # The command that made a plan may be given again.
             cause = "several columns have that label; give the number" if found else no_such_column(header)
             raise InputError(f"--column {role}={quoted(label)}: {cause}")
     if len(set(chosen.values())) < len(chosen):

@@ -185,10 +185,8 @@ class MomentColumn:
         )
         for row, value in typed:
             if are_odd or not -before <= value <= after:
-                cell, moment = (
-                    row.cells[column],
-                    scale.epoch.text(value + scale.start) or "a time beyond the calendar",
-                )
+                cell = row.cells[column]
+                moment = scale.epoch.text(value + scale.start) or "a time beyond the calendar"
                 doubt = f"{quoted(text_of(cell))} was read as {moment}, which is far from the --start-time."
                 return (
                     f"In {table.place(row, column)}, {doubt}"

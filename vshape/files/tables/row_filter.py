@@ -39,46 +39,48 @@ def table_of(raw: RawTable, header: Header, options: ReadOptions, source: str = 
         raise InputError(f"there are no {header.schema.noun}s under the header")
     hidden = raw.book.sheet(raw.sheet).hidden_rows if raw.book and raw.layout.unit == "row" else ()
     if numbers := [row.number for row in rows if row.number in hidden]:
-        runs = [
-            [row for _, row in run] for _, run in groupby(enumerate(numbers), lambda pair: pair[1] - pair[0])
-        ]
-        listed = ",".join(f"{run[0]}-{run[-1]}" if run[1:] else str(run[0]) for run in runs)
+        runs = groupby(enumerate(numbers), lambda pair: pair[1] - pair[0])
+        spans = ([number for _, number in run] for _, run in runs)
+        listed = ",".join(f"{span[0]}-{span[-1]}" if span[1:] else str(span[0]) for span in spans)
         way = f" To leave them out, give --ignore-row {listed}." * (not source)
         table.warn(f"Hidden or filtered rows were read as well.{way}")
     return table.with_rows(rows)
 
 
 def _report_titles(table: Table, above: Sequence[Row]) -> None:
-    """A title is prose, but "Start time: 8" above the header is a setting that nothing reads."""
-    options = table.options
-    for number, cells in above if not table.source else ():
-        table.report.is_whole = False
-        key, _, value = re.sub("=", ":", ":".join(filter(None, cells))).replace("::", ":").partition(":")
-        is_start = plain(key) in ("start", "starttime", "t0")
-        matters = options.start_time is None if is_start else JOBS.role(key) not in (None, "job")
-        if matters and NUMBER_START.match(value := value.strip()) and not options.ignores_row(number):
-            way = f"give --start-time {value}" if is_start else "make it a column"
-            table.report.unused.append(f"row {number}, which sets {quoted(key)} above the header ({way})")
+    """A title is prose. "Start time: 8", or a row of another table, holds a value that nothing reads."""
+    options, report, numbers = table.options, table.report, []
+    report.is_whole &= not above or bool(table.source)
+    for number, cells in (row for row in above if table.source or not options.ignores_row(row.number)):
+        filled = list(filter(None, cells))
+        key, *values = filled if filled[1:] else map(str.strip, re.split("[:=]", filled[0], maxsplit=1))
+        if plain(key) in ("start", "starttime", "t0") and values and NUMBER_START.match(values[0]):
+            if options.start_time is None:
+                report.unused.append(f"row {number}, above the header (give --start-time {values[0]})")
+        elif (filled[1:] or JOBS.role(key)) and any(
+            _NUMBER.fullmatch(own) or duration(own) for own in values
+        ):
+            numbers.append(number)
+    if numbers:
+        report.unused.append(f"{places(table.layout, numbers)}{table.of_source}, above the header")
 
 
 def _own_rows(table: Table, raw: RawTable) -> Iterator[Row]:
     header, layout, report, of = table.header, raw.layout, table.report, table.of_source
-    labels, numeric, used = list(header.labels), header.numeric, list(header.used)
-    width, labelled = (
-        len(labels),
-        max((column + 1 for column, label in enumerate(labels) if label), default=0),
-    )
+    labels, numeric, used, width = list(header.labels), header.numeric, list(header.used), len(header.labels)
+    labelled = max((column + 1 for column, label in enumerate(labels) if label), default=0)
     lead, skips_rows = min(numeric, default=0), bool(table.options.skipped_rows) and not table.source
-    count, latest, footers, strays, rows = 0, 0, [], [], iter(raw.rows)
+    count, latest, remarks, strays, rows = 0, 0, [], [], iter(raw.rows)
     for row in rows:
         number, cells = row
         if len(cells) < width:
             row = Row(number, cells := [*cells, *[None] * (width - len(cells))])
         first = text_of(cells[0]) or next(filter(None, map(text_of, cells)), "") if layout.is_typed_in else ""
-        if (skips_rows and table.options.ignores_row(number)) or (
-            first[:1] == "#" and _is_comment(header, row, first)
-        ):
+        if skips_rows and table.options.ignores_row(number):
             report.is_whole = False
+            continue
+        if first[:1] == "#" and _is_comment(header, row, first):
+            remarks.append(number)
             continue
         if layout.is_typed_in and not (type(cells[lead]) is float or text_of(cells[lead])[:1].isdigit()):
             texts, stands_apart = list(map(text_of, cells)), 0 < latest < number - 1
@@ -86,14 +88,14 @@ def _own_rows(table: Table, raw: RawTable) -> Iterator[Row]:
                 continue
             if not any(_NUMBER.fullmatch(texts[column]) or duration(cells[column]) for column in numeric):
                 if _FOOTER.match(first):
-                    footers.append(number)
+                    remarks.append(number)
                     continue
                 if stands_apart and _is_a_header(texts, header):
                     last = max([number, *(each.number for each in rows)])
                     report.unused.append(f"a second table, in {layout.unit}s {number}-{last}{of}")
                     report.is_whole = False
                     break
-                is_a_remark = stands_apart and len(first.split()) > 3 and sum(map(bool, texts)) == 1
+                is_a_remark = stands_apart and sum(map(bool, texts)) == 1 and header.schema is not MACHINES
                 if is_a_remark or not any(texts[column] for column in used):
                     strays.append(number)
                     continue
@@ -104,8 +106,8 @@ def _own_rows(table: Table, raw: RawTable) -> Iterator[Row]:
             raise InputError(f"there are more than {MAX_JOBS:,} jobs")
         latest = number
         yield row
-    if footers:
-        report.left_out(f"Skipped as a footer: {places(layout, footers)}{of}.")
+    if remarks:
+        report.left_out(f"Skipped as comments or footers: {places(layout, remarks)}{of}.")
     if strays:
         report.unused.append(f"{places(layout, strays)}{of}, with no {header.schema.noun}")
         report.is_whole = False
@@ -129,12 +131,8 @@ def _is_comment(header: Header, row: Row, first: str) -> bool:
     """People start comments with #, and also names such as #12."""
     if any(isinstance(cell, Unreadable) for cell in row.cells):
         return False
-    if (
-        header.written
-        and header.labels[0] in ("job", "machine")
-        and text_of(row.cells[header.written["start_time"]])
-    ):
-        return False  # A written workbook has names in its first column.
+    if "start_time" in header.written and text_of(row.cells[header.written["start_time"]]):
+        return header.labels[0] == "position"  # A workbook has names there.
     if first[1:2] in (" ", "\t", "#") or first[1:2].isdigit():
         return not first[1].isdigit()
     if not any(text_of(row.cells[column]).lstrip("+-.,")[:1].isdigit() for column in header.numeric):

@@ -17,16 +17,8 @@ FINISHED = {
     "done", "complete", "completed", "finished", "closed", "resolved", "cancelled", "canceled", "erledigt",
     "fertig",
 }  # fmt: skip
-STARTED = {
-    "started",
-    "in progress",
-    "in-progress",
-    "ongoing",
-    "underway",
-    "under way",
-    "begonnen",
-    "in arbeit",
-}
+STARTED = {"started", "in progress", "in-progress", "ongoing", "underway", "begonnen", "in arbeit"}
+_INDEXES = {"", "index", "unnamed0", "row", "position"}
 _SAMPLE = 200  # Different cells.
 _WEEKDAY = r"(mon|tues?|wed(nes)?|thu(rs)?|fri|sat(ur)?|sun)(day)?s?"
 # The words that are never plain prose, in lower case.
@@ -54,9 +46,7 @@ _WAYS = {kind: f"--column {role}={{0}}" for role, kind in _NAMED.items()} | {
     "units": "write each beside its number, as in '30 min'",
 }
 _RANKS = "--priorities, or --column weight={0} if they are no ranks"
-_NUMBER = re.compile(
-    r"\W?[\d\W]*\d[\d\W]*(e[+-]?\d+|x|[^\W\d]{1,3} ?)?|\d\d?\.? [^\W\d]+\.? 20\d\d", re.IGNORECASE
-)
+_NUMBER = re.compile(r"(?=\W*\d)[\d\W]+(e[+-]?\d+|[^\W\d]{1,3})?|\d\d?\.? [^\W\d]+\.? 20\d\d", re.IGNORECASE)
 
 
 def report_columns(table: Table, names: Mapping[str, Names], carried: Collection[int] = ()) -> str:
@@ -66,43 +56,33 @@ def report_columns(table: Table, names: Mapping[str, Names], carried: Collection
     written plan's own, which were warned of when it was made.
     """
     header, prose = table.header, []
-    for column in (
-        each
-        for each in header.free
-        if each not in header.ignored and not all(map(is_blank, table.cells(each)))
-    ):
+    for column in header.free:
+        if column in header.ignored or all(map(is_blank, table.cells(column))):
+            continue
         role, label = header.schema.meaning(header.labels[column]).role or "", table.label(column)
         option = None if table.source or role == "status" else table.options.lacking(role)
-        if (
-            column in carried
-            or _tells_rows_apart(table, column, role)
-            or not (kind := _kind(table, column, role, names))
-        ):
+        is_harmless = column in carried or _tells_rows_apart(table, column, role)
+        if is_harmless or not (kind := _kind(table, column, role, names)):
             prose.append(label + f" (it needs {option})" * bool(option))
             continue
         way = f"--column {role}={{0}}" if column in header.rivals.get(role, ()) else _WAYS.get(kind, "")
-        way = (
-            _RANKS
-            if role == "priority" and kind == "numbers"
-            else option
-            if option and kind == "numbers"
-            else way
-        )
+        if option and kind == "numbers":
+            way = _RANKS if role == "priority" else option
         advice = f" ({way.format(label)})" if way and not table.source else ""
         table.report.unused.append(f"the column {label}{table.of_source}, with {kind}{advice}")
-    return f"Columns used{table.of_source}: {header.describe()}." + f" Not used: {listing(prose)}." * bool(
-        prose
-    )
+    used = f"Columns used{table.source and f' in {table.source}'}: {header.describe()}."
+    return used + f" Not used: {listing(prose)}." * bool(prose)
 
 
 def _tells_rows_apart(table: Table, column: int, role: str) -> bool:
     """Whether it is another name or number for the rows, or repeats a column that is used."""
     texts, key = table.texts(column), table.header.schema.key
-    is_an_index = plain(table.header.labels[column]) in ("", "index", "unnamed0", "row", "position")
-    is_counting = (
-        is_an_index and all(map(str.isdecimal, texts)) and len(set(texts)) == len(texts) and column == 0
+    is_an_index = column == 0 and plain(table.header.labels[0]) in _INDEXES and len({*texts}) == len(texts)
+    return (
+        role == key
+        or (is_an_index and all(map(str.isdecimal, texts)))
+        or texts == table.texts_of(role or key)
     )
-    return role == key or is_counting or texts == table.texts_of(role or key)
 
 
 def _kind(table: Table, column: int, role: str, names: Mapping[str, Names]) -> str | None:
@@ -110,15 +90,13 @@ def _kind(table: Table, column: int, role: str, names: Mapping[str, Names]) -> s
     if column in table.header.rivals.get(role, ()):
         winner = (table.columns(role) or table.header.numeric)[0]
         return f"what may be meant instead of {table.label(winner)}"
-    cells = table.filled(column)
-    words, sample = {text_of(cell).lower() for cell in cells}, list(map(text_of, cells[:_SAMPLE]))
-    numbers = sum(
-        isinstance(cell, Unreadable) or bool(_NUMBER.fullmatch(text_of(cell))) for cell in cells[:_SAMPLE]
-    )
+    words, cells = {text_of(cell).lower() for cell in table.filled(column)}, table.filled(column)[:_SAMPLE]
+    sample = list(map(text_of, cells))
+    numbers = sum(isinstance(cell, Unreadable) or bool(_NUMBER.fullmatch(text_of(cell))) for cell in cells)
     is_a_state = JOBS.meaning(table.header.labels[column]).role == ("status" if table.source else "priority")
     found = {kind: any(map(pattern.fullmatch, words)) for kind, pattern in _WORDS.items()}
-    found["dates or times"] = any(map(_is_date, cells[:_SAMPLE]))
-    found["durations"] = any(map(duration, cells[:_SAMPLE]))
+    found["dates or times"] = any(map(_is_date, cells))
+    found["durations"] = any(map(duration, cells))
     found["numbers"] = 2 * numbers >= len(sample)
     for own, known in names.items():
         found[_NAMED[own]] = any(all(map(known.find, known.listed(text) or [""])) for text in sample)
@@ -142,11 +120,8 @@ def report_sheets(raw: RawTable, options: ReadOptions, own: Collection[str]) -> 
     book, report = raw.book, options.report
     others = [name for name in book.names if name not in own and (book.data, name) not in report.sheets]
     for name in filter(book.visible.__contains__, others) if options.sheet is None else ():
-        if any(
-            _NUMBER.fullmatch(text_of(cell))
-            for row in book.sheet(name).cells.values()
-            for cell in row.values()
-        ):
+        cells = (cell for row in book.sheet(name).cells.values() for cell in row.values())
+        if any(map(_NUMBER.fullmatch, map(text_of, cells))):
             report.unused.append(f"the sheet {quoted(name)} (the jobs are from --sheet {quoted(raw.sheet)})")
     if any(book.sheet(name).cells for name in others):
         report.left_out(f"Sheet used: {quoted(raw.sheet)}.")
@@ -154,7 +129,5 @@ def report_sheets(raw: RawTable, options: ReadOptions, own: Collection[str]) -> 
 
 def the_warning(report: Report) -> list[str]:
     """The one warning of all that was not used, if anything was not."""
-    way = (
-        "Use a column with --column ROLE=LABEL, or accept this with --ignore-column, --ignore-row or --sheet."
-    )
+    way = "Name a role with --column ROLE=LABEL, or accept this with --ignore-column or --ignore-row."
     return [f"Not used: {'; '.join(report.unused)}. {way}"] * bool(report.unused)

@@ -64,6 +64,21 @@ def test_no_rewards_or_grid_cut_off_the_optimum_of_a_shop(instance, seed):
     check_bound_and_pruning(plans[0], plans[seed // 2 % 2], seed, programme_for(instance))
 
 
+_ALLOWED_FOR = ("limits", "setup_cost", "homes", "changes", "kept", "skills", "grows_from")
+
+
+@settings(max_examples=40)
+@given(
+    SUMS.flatmap(lambda name: shops.shops(name, 2, 4, features=_ALLOWED_FOR)).filter(holds_for), st.booleans()
+)
+def test_the_grid_bound_is_below_every_plan_with_limits_homes_and_costs(instance, by_family):
+    best, worst = some_plans(instance)
+    relaxation = GridRelaxation(worst)
+    relaxation.lay_grids(8, by_family=by_family)
+    list(zip(range(60), dilating(relaxation, 0.1), strict=False))
+    assert relaxation.bound <= best.score
+
+
 @st.composite
 def plain_machines(draw):
     """Where the starts have limits, and jobs may wait until they are due."""

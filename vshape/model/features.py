@@ -41,7 +41,8 @@ def features_of(jobs: Any) -> dict[str, str]:
     if len(jobs.machines) > 1:
         words["machines"] = f"there are {len(jobs.machines):,} machines"
     has_ages = type(law) is Linear and any(map(operator.mul, jobs.rates, jobs.job_columns["grows_from"]))
-    words["duration"] = f"the duration law is {law.name}"
+    is_fouling = jobs.growth_from == "maintenance"
+    words["duration"] = "jobs grow from maintenance" if is_fouling else f"the duration law is {law.name}"
     words["growth_from"] = (
         f"jobs grow from their {'releases' if jobs.growth_from == 'release' else 'own dates'}"
     )

@@ -1,6 +1,6 @@
 """The arguments of an instance, each checked by itself and brought into the form that `Jobs` holds."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping, Sequence, Sized
 from keyword import iskeyword
 from typing import Any
 
@@ -117,6 +117,7 @@ def _plain_or_least(plain: mpq | None, *own: mpq | None) -> mpq:
 
 
 def _kept(given: Any, machines: Mapping[str, int], jobs: Mapping[str, int]) -> tuple[tuple[int, ...], ...]:
-    lists = by_machine_name(given, machines, "kept") if len(given) else []
+    is_empty = isinstance(given, Sized) and not len(given)
+    lists = [] if is_empty else by_machine_name(given, machines, "kept")
     kept = tuple(tuple(checked_indices(own, jobs, "kept", "job")) for own in lists)
     return kept if any(kept) else ()

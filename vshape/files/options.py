@@ -33,7 +33,7 @@ class Row(NamedTuple):
     cells: Sequence[Any]  # Text, or numbers, dates and durations where the source has types.
 
 
-class Layout(NamedTuple):
+class TableStyle(NamedTuple):
     unit: str = "row"  # What messages call a row.
     delimiter: str = ""  # Only text has one.
     is_typed_in: bool = True  # Whether a person laid it out, with comments, totals and footers.
@@ -44,14 +44,14 @@ class RawTable(NamedTuple):
 
     labels: Sequence[str]
     rows: Iterable[Row]
-    layout: Layout
+    layout: TableStyle
     above: Sequence[Row] = ()
     book: Any = None  # The workbook, if the table is on a sheet.
     sheet: str = ""
 
 
 @dataclass
-class Report:
+class ReadReport:
     """What the reader has to say about a file."""
 
     notes: list[str] = field(default_factory=list)
@@ -109,7 +109,7 @@ class ReadOptions:
     is_old_plan: bool = field(default=False, init=False)  # Of version 1 to 3, whose meaning is kept.
     gone_machines: Sequence[str] = field(default=(), init=False)  # Stored, but not named again.
 
-    report: Report = field(default_factory=Report, init=False)
+    report: ReadReport = field(default_factory=ReadReport, init=False)
 
     def __post_init__(self) -> None:
         self.given_growth_from = self.growth_from

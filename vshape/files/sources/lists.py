@@ -11,7 +11,7 @@ from vshape.files.cells.content import NUMBER_START, text_of
 from vshape.files.cells.numerals import DecimalMark, Numerals
 from vshape.files.cells.numerals import number as read_number
 from vshape.files.cells.units import is_bare_number
-from vshape.files.options import Layout, RawTable, ReadOptions, Row
+from vshape.files.options import RawTable, ReadOptions, Row, TableStyle
 from vshape.files.tables.header import no_rate_column
 from vshape.model.jobs import MAX_JOBS
 
@@ -20,7 +20,7 @@ OPENS_A_LIST = re.compile(r"(?:\s*#.*\n)*\s*\w+\s*=\s*[(\[{]\s*[-+.\d]")  # Its 
 LINE_END = re.compile(r"\r\n|\r|\n")
 _TIGHT_COMMA = re.compile(r"[+-]?\d+,\d+(?:[eE][+-]?\d+)?%?")
 _MATRIX_ROW = re.compile(r"[\d%],?\s+[-+.\d][^;]*;")  # As in [30 0.05; 90 0.2].
-BARE_LIST = Layout("item", is_typed_in=False)
+BARE_LIST = TableStyle("item", is_typed_in=False)
 _EVERY_NUMBER = "all"  # --column rate=all
 _NAME_COLUMNS = (
     "add a header such as job,rate, or name the columns by number, as in --column rate=2 --column base_time=1"
@@ -90,7 +90,7 @@ def from_bare_rows(rows: list[Row], options: ReadOptions, *, is_wrapped: bool = 
         labels = (
             top if has_labels else [str(column + 1) for column in range(max(len(row.cells) for row in rows))]
         )
-        return RawTable(labels, rows[has_labels:], Layout())
+        return RawTable(labels, rows[has_labels:], TableStyle())
     if has_labels:
         raise InputError(f"row {rows[0].number} is neither a number nor a header: {no_rate_column(top)}")
     if len(rows) > 1 and not options.chosen:

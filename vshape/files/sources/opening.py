@@ -7,7 +7,7 @@ from typing import IO, Any
 from vshape.errors import InputError, printable, quoted
 from vshape.files.cells.content import NUMBER_START, text_of
 from vshape.files.cells.labels import JOBS, MACHINES, RATE_ROLES, SETUPS, Schema, plain
-from vshape.files.options import Layout, RawTable, ReadOptions
+from vshape.files.options import RawTable, ReadOptions, TableStyle
 from vshape.files.plans.columns import written_columns
 from vshape.files.sources.decoding import contents, decode
 from vshape.files.sources.lists import from_bare_sheet, from_bare_text
@@ -84,7 +84,7 @@ def _in_workbook(book: Workbook, schema: Schema, options: ReadOptions, wanted: A
     options.report.sheets.add((book.data, name))
     if not (rows := book.rows(name)):
         raise InputError(f"there are no {schema.noun}s: the sheet {quoted(name)} is empty")
-    found = table_in(rows, schema, options, Layout())
+    found = table_in(rows, schema, options, TableStyle())
     if not found and schema is not JOBS:
         raise no_header(schema)
     return (found or from_bare_sheet(rows, options))._replace(book=book, sheet=name)

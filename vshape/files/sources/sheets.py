@@ -35,7 +35,7 @@ _MOST_CLOCK_DAYS = 10_000  # A greater value is a date, of which only the time i
 
 
 @dataclass
-class Sheet:
+class SheetCells:
     """Rows and columns count from 1. A merged cell is its first row, its last row and its first column."""
 
     cells: dict[int, dict[int, Any]] = field(default_factory=lambda: defaultdict(dict))
@@ -45,7 +45,9 @@ class Sheet:
     has_formulas: bool = False
 
 
-Sheets: TypeAlias = dict[str, tuple[bool, Callable[[], Sheet]]]  # Whether each is visible, and its reader.
+Sheets: TypeAlias = dict[
+    str, tuple[bool, Callable[[], SheetCells]]
+]  # Whether each is visible, and its reader.
 
 
 def xlsx_sheets(data: bytes) -> Sheets:
@@ -56,7 +58,7 @@ def xlsx_sheets(data: bytes) -> Sheets:
     }
 
 
-def _xlsx_sheet(page: Any) -> Sheet:
+def _xlsx_sheet(page: Any) -> SheetCells:
     """openpyxl's own sheets either fill in every empty cell, or drop what is merged and hidden."""
     from openpyxl.cell.read_only import ReadOnlyCell
     from openpyxl.utils.escape import unescape
@@ -74,7 +76,7 @@ def _xlsx_sheet(page: Any) -> Sheet:
         styled = ReadOnlyCell(page, 1, 1, None, style_id=style)
         return _ASIAN_FORMATS.get(styled.style_array.numFmtId) or styled.number_format
 
-    sheet, formulas, book = Sheet(), dict[tuple[int, int], Any](), page.parent
+    sheet, formulas, book = SheetCells(), dict[tuple[int, int], Any](), page.parent
     parser = Parser(page._get_source(), page._shared_strings, data_only=True)
     for cell in (cell for _, row in parser.parse() for cell in row if cell["value"] not in (None, "")):
         value, kind = cell["value"], cell["data_type"]
@@ -116,8 +118,8 @@ def xls_sheets(data: bytes) -> Sheets:
             return Unreadable(xlrd.error_text_from_code[cell.value])
         return str(bool(cell.value)) if cell.ctype == xlrd.XL_CELL_BOOLEAN else cell.value
 
-    def read(page: Any) -> Sheet:
-        sheet = Sheet(merged=[(top + 1, bottom, left + 1) for top, bottom, left, _ in page.merged_cells])
+    def read(page: Any) -> SheetCells:
+        sheet = SheetCells(merged=[(top + 1, bottom, left + 1) for top, bottom, left, _ in page.merged_cells])
         sheet.hidden_rows = {row + 1 for row, about in page.rowinfo_map.items() if about.hidden}
         sheet.hidden_columns = [
             range(at + 1, at + 2) for at, about in page.colinfo_map.items() if about.hidden
@@ -141,8 +143,8 @@ def ods_sheets(archive: zipfile.ZipFile) -> Sheets:
     }
 
 
-def _ods_sheet(page: ElementTree.Element) -> Sheet:
-    sheet, size = Sheet(), 0
+def _ods_sheet(page: ElementTree.Element) -> SheetCells:
+    sheet, size = SheetCells(), 0
     sheet.hidden_columns = [
         at for at, _, about in _runs(page.iterfind(".//{*}table-column")) if "visibility" in about
     ]

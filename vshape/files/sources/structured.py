@@ -9,7 +9,7 @@ from typing import Any
 from vshape.errors import InputError, quoted
 from vshape.files.cells.content import NUMBER_START
 from vshape.files.cells.labels import JOBS, MACHINES, SETUPS, Schema, plain
-from vshape.files.options import Layout, RawTable, ReadOptions, Row
+from vshape.files.options import RawTable, ReadOptions, Row, TableStyle
 from vshape.files.sources.lists import from_bare_rows, from_list
 from vshape.files.tables.grids import header_score, no_header, table_in
 from vshape.model.jobs import is_missing
@@ -77,8 +77,8 @@ class _Shapes:
     options: ReadOptions
 
     @property
-    def layout(self) -> Layout:
-        return Layout("row" if self.schema is SETUPS else self.schema.noun, is_typed_in=False)
+    def layout(self) -> TableStyle:
+        return TableStyle("row" if self.schema is SETUPS else self.schema.noun, is_typed_in=False)
 
     @property
     def _value_label(self) -> str:

@@ -8,7 +8,7 @@ from typing import Any
 
 from vshape.errors import InputError
 from vshape.files.cells.labels import JOBS, LOOSE, SETUPS, Schema
-from vshape.files.options import Layout, RawTable, ReadOptions, Report, Row
+from vshape.files.options import RawTable, ReadOptions, ReadReport, Row, TableStyle
 from vshape.files.sources.lists import LINE_END, OPENS_A_LIST, refuse_lone_commas
 from vshape.files.tables.grids import HEADER_WITHIN, find_header, headed, header_score, turned
 
@@ -37,14 +37,16 @@ def from_text(text: str, schema: Schema, options: ReadOptions) -> RawTable | Non
     _, index, delimiter, grid = max(splittings, key=lambda each: each[0])
     if index < 0:
         return turned(
-            [row.cells for row in _rows(text, delimiter, 0, options.report)], Layout(delimiter=delimiter)
+            [row.cells for row in _rows(text, delimiter, 0, options.report)], TableStyle(delimiter=delimiter)
         )
     body = [*LINE_END.split(text, index + 1), ""][index + 1]
     if len(grid[index]) == 1:
         delimiter = "\x1f"  # Commas in a single column belong to its cells.
         refuse_lone_commas(body if schema is JOBS else "", index + 1, options)
     top = [Row(number, cells) for number, cells in enumerate(grid[: index + 1], 1)]
-    return headed(top, _rows(body, delimiter, index + 1, options.report), schema, Layout(delimiter=delimiter))
+    return headed(
+        top, _rows(body, delimiter, index + 1, options.report), schema, TableStyle(delimiter=delimiter)
+    )
 
 
 def _grid(lines: list[str], delimiter: str, schema: Schema, options: ReadOptions) -> list[list[str]]:
@@ -90,7 +92,7 @@ def _reader(lines: Iterable[str], delimiter: str, strict: bool = False) -> Any:
     return csv.reader(lines, delimiter=delimiter, skipinitialspace=delimiter != "\t", strict=strict)
 
 
-def _rows(body: str, delimiter: str, offset: int, report: Report) -> Iterator[Row]:
+def _rows(body: str, delimiter: str, offset: int, report: ReadReport) -> Iterator[Row]:
     """A cell may span lines, but stray quotation marks swallow rows in the same way."""
     reader = _reader(_without_comment_quotes(body), delimiter)
     number, is_checked = offset + 1, False

@@ -11,7 +11,7 @@ from functools import cache
 
 from vshape.errors import InputError, quoted
 from vshape.files.options import Row
-from vshape.files.sources.sheets import MAX_CELLS, Sheet, ods_sheets, xls_sheets, xlsx_sheets
+from vshape.files.sources.sheets import MAX_CELLS, SheetCells, ods_sheets, xls_sheets, xlsx_sheets
 
 MAX_UNPACKED_BYTES = 1 << 30
 _ZIP, _XLS = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
@@ -46,7 +46,7 @@ class Workbook:
         """The sheet of this name, in any capitals."""
         return next((each for each in self.names if each.strip().casefold() == name.strip().casefold()), None)
 
-    def _sheet(self, name: str) -> Sheet:
+    def _sheet(self, name: str) -> SheetCells:
         with _reading():
             return self._sheets[name][1]()
 

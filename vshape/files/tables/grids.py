@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 from vshape.errors import InputError
 from vshape.files.cells.content import NUMBER_START, text_of
 from vshape.files.cells.labels import JOBS, MACHINES, RATE_ROLES, SETUPS, Schema, plain
-from vshape.files.options import Layout, RawTable, ReadOptions, Row
+from vshape.files.options import RawTable, ReadOptions, Row, TableStyle
 
 HEADER_WITHIN = 200  # Rows.
 _Lines = Sequence[Sequence[str]]
@@ -52,7 +52,9 @@ def top_of(rows: Sequence[Row]) -> list[list[str]]:
     return [list(map(text_of, row.cells)) for row in rows[:HEADER_WITHIN]]
 
 
-def table_in(rows: Sequence[Row], schema: Schema, options: ReadOptions, layout: Layout) -> RawTable | None:
+def table_in(
+    rows: Sequence[Row], schema: Schema, options: ReadOptions, layout: TableStyle
+) -> RawTable | None:
     """The table, if the rows have a header."""
     if not (found := find_header(lines := top_of(rows), schema, options)):
         return None
@@ -114,7 +116,7 @@ def _unknown_header(lines: _Lines) -> Found | None:
     return None
 
 
-def headed(top: list[Row], rows: Iterable[Row], schema: Schema, layout: Layout) -> RawTable:
+def headed(top: list[Row], rows: Iterable[Row], schema: Schema, layout: TableStyle) -> RawTable:
     """The last of `top` is the header. Its gaps are filled from the row above, as under merged cells."""
     labels, above = list(top[-1].cells), top[:-1]
     if (
@@ -127,7 +129,7 @@ def headed(top: list[Row], rows: Iterable[Row], schema: Schema, layout: Layout) 
     return RawTable(labels, rows, layout, [row for row in above if any(row.cells)])
 
 
-def turned(lines: Sequence[Sequence[Any]], layout: Layout) -> RawTable:
+def turned(lines: Sequence[Sequence[Any]], layout: TableStyle) -> RawTable:
     """A table with its labels down the first column."""
     lines = [line for line in lines if any(map(text_of, line)) and not text_of(line[0]).startswith("# ")]
     width = max(map(len, lines))

@@ -10,7 +10,7 @@ from vshape.errors import InputError, quoted
 from vshape.files.cells.content import is_blank, text_of
 from vshape.files.cells.escaping import unescape
 from vshape.files.cells.numerals import Numerals
-from vshape.files.options import Layout, ReadOptions, Row
+from vshape.files.options import ReadOptions, Row, TableStyle
 from vshape.files.tables.header import Header
 
 _NO_EVIDENCE_OF_A_MARK = re.compile(r"\.\d+\.(\d{4}|\d\d$|$)|: ?\d|[a-df-z]")
@@ -22,7 +22,7 @@ class Table:
     """`source` is what messages call a table beside the jobs, such as "--machines crews.csv"."""
 
     def __init__(
-        self, header: Header, rows: list[Row], options: ReadOptions, layout: Layout, source: str = ""
+        self, header: Header, rows: list[Row], options: ReadOptions, layout: TableStyle, source: str = ""
     ) -> None:
         self.header, self.rows, self.options, self.layout, self.source = header, rows, options, layout, source
         self.report, self.hidden_extras, self.started = options.report, set[str](), [False] * len(rows)
@@ -167,5 +167,5 @@ def listing(items: Sequence[Any]) -> str:
     return ", ".join(map(str, items[:_MOST_LISTED])) + f" and {more:,} more" * (more > 0)
 
 
-def places(layout: Layout, numbers: Sequence[int]) -> str:
+def places(layout: TableStyle, numbers: Sequence[int]) -> str:
     return f"{layout.unit}{'s' * (len(numbers) > 1)} {listing(numbers)}"

@@ -5,6 +5,7 @@ from fractions import Fraction
 
 import pytest
 
+from tests.oracle import ROOT
 from vshape import InputError, Machine, Schedule, as_instance, read_jobs, write_schedule
 
 START, HOURS = "2027-03-01 08:00", "Mon-Fri 08:00-16:00"
@@ -310,3 +311,10 @@ def test_a_column_of_the_machines_table_may_be_named_or_ignored():
 def test_a_second_table_under_its_own_title_is_listed_as_unused():
     (warning,) = read(sheet("note", "") + "\nCrews\nName;Speed\nAsh;1\n").warnings
     assert "a second table, in rows 5-6" in warning
+
+
+def test_a_released_plan_keeps_its_meaning_although_its_columns_have_roles_now():
+    """It carries 'Reported', 'Skills' and 'Latest start' along, and works on Sweden's Midsummer Eve."""
+    jobs = read_jobs(ROOT / "tests" / "data" / "released" / "492c2a5" / "carried-columns.csv")
+    assert Schedule(jobs.instance).objective == Fraction("55.26")
+    assert not jobs.instance.has_limits

@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from vshape import Instance
 
 # Jobs. Below, the solvers find a good schedule as fast by themselves.
-_WARM_START_FROM, _WARM_SHOP_FROM = 21, 9
+_WARM_START_FROM, _WARM_SHOP_FROM = 21, 7
 
 
 @reads_jobs

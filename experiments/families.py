@@ -9,9 +9,10 @@ import gmpy2
 from gmpy2 import mpfr, mpq
 
 from experiments.shop_families import FEATURES, random_shop
+from vshape.arithmetic.rational import checked_number
 from vshape.errors import InputError, quoted
 from vshape.instance import Instance
-from vshape.model.jobs import MAX_JOBS, checked_number
+from vshape.model.checks import MAX_JOBS
 from vshape.model.shop import MAX_MACHINES
 from vshape.rules.sorting import by_ratio
 

@@ -22,6 +22,8 @@ from typing import IO, Any
 import cloudpickle
 import psutil
 
+from vshape.plugins import FOLDERS
+
 _BEAT = 0.25  # Seconds between signs of life.
 SET_UP_SECONDS = 120  # On top of a limit, for what comes before a search and cannot watch the clock.
 _searching = threading.Event()  # In a worker.
@@ -111,7 +113,7 @@ class Sandbox:
             )
             self._messages = queue.Queue()
             threading.Thread(target=_relay, args=(process.stdout, self._messages), daemon=True).start()
-            _send(process.stdin, sys.path)
+            _send(process.stdin, [each for each in sys.path if each not in FOLDERS])
         return self._process
 
     def _end(self) -> int:

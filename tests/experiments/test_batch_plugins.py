@@ -1,7 +1,6 @@
 """Users' code in a batch: when it fails, hangs, or has been edited."""
 
 import json
-import sys
 from dataclasses import replace
 
 import pytest
@@ -47,9 +46,8 @@ def cluster():
 
 
 @pytest.fixture
-def signing(job_file, monkeypatch):
+def signing(job_file):
     """An experiment whose heuristic ends with the word in a file beside it, and a way to change that word."""
-    monkeypatch.setattr(sys, "path", list(sys.path))  # A plug-in's folder joins it.
     plugin = job_file("def sign(search):\n    from signature import WORD\n    return WORD\n", "signing.py")
 
     def with_word(word):
@@ -75,6 +73,16 @@ def test_only_the_runs_of_an_edited_plug_in_are_made_again_and_the_old_ones_are_
     assert (signed.stopped_by, tabu_again) == ("newer", tabu)
     assert [json.loads(file.read_text())["stopped_by"] for file in out.glob("outdated/*/runs/*")] == ["old"]
     assert run_experiment(signing("newer"), out, **QUIET).runs[0] == signed
+
+
+def test_two_copies_of_a_plug_in_each_import_from_their_own_folder(tmp_path):
+    for word in ("one", "two"):
+        (tmp_path / word).mkdir()
+        (tmp_path / word / "copied.py").write_text("from beside import WORD\ndef sign(search): return WORD")
+        (tmp_path / word / "beside.py").write_text(f"WORD = {word!r}")
+    chosen = [Configuration(word, f"{tmp_path / word}/copied.py:sign") for word in ("one", "two")]
+    found = run_experiment(Experiment(files=[REPAIRS], heuristics=chosen), tmp_path / "out", **QUIET)
+    assert [run.stopped_by for run in found.runs] == ["one", "two"]
 
 
 def test_a_function_is_run_again_when_it_was_edited_but_not_when_it_kept_a_log(tmp_path):

@@ -51,7 +51,7 @@ class RawTable(NamedTuple):
 
 
 @dataclass
-class ReadReport:
+class Report:
     """What the reader has to say about a file."""
 
     notes: list[str] = field(default_factory=list)
@@ -109,7 +109,7 @@ class ReadOptions:
     is_old_plan: bool = field(default=False, init=False)  # Of version 1 to 3, whose meaning is kept.
     gone_machines: Sequence[str] = field(default=(), init=False)  # Stored, but not named again.
 
-    report: ReadReport = field(default_factory=ReadReport, init=False)
+    report: Report = field(default_factory=Report, init=False)
 
     def __post_init__(self) -> None:
         self.given_growth_from = self.growth_from

@@ -10,7 +10,7 @@ from vshape.errors import InputError, quoted
 from vshape.files.cells.names import Names
 from vshape.files.cells.numerals import Numerals
 from vshape.files.cells.timescale import Timescale
-from vshape.files.options import ReadReport, is_none
+from vshape.files.options import Report, is_none
 from vshape.files.shop import dates
 from vshape.files.shop.closures import closures_in, stretch_of
 from vshape.files.shop.hours import Hours, read_hours
@@ -115,7 +115,7 @@ def holidays_of(region: str, scale: Timescale) -> list[date]:
     return sorted(days)
 
 
-def ask_for_the_part(country: str, instance: Instance, epoch: Epoch, end: float, report: ReadReport) -> None:
+def ask_for_the_part(country: str, instance: Instance, epoch: Epoch, end: float, report: Report) -> None:
     """Warn if a plan that lasts about until `end` may work on a day that most of the country has off."""
     start, week = instance.start_time, dates.week(epoch)
     until = start + min(2 * (mpq(min(end, 1e300)) - start) + week / 2, 104 * week)

@@ -8,7 +8,7 @@ from typing import Any
 
 from vshape.errors import InputError
 from vshape.files.cells.labels import JOBS, LOOSE, SETUPS, Schema
-from vshape.files.options import RawTable, ReadOptions, ReadReport, Row, TableStyle
+from vshape.files.options import RawTable, ReadOptions, Report, Row, TableStyle
 from vshape.files.sources.lists import LINE_END, OPENS_A_LIST, refuse_lone_commas
 from vshape.files.tables.grids import HEADER_WITHIN, find_header, headed, header_score, turned
 
@@ -92,7 +92,7 @@ def _reader(lines: Iterable[str], delimiter: str, strict: bool = False) -> Any:
     return csv.reader(lines, delimiter=delimiter, skipinitialspace=delimiter != "\t", strict=strict)
 
 
-def _rows(body: str, delimiter: str, offset: int, report: ReadReport) -> Iterator[Row]:
+def _rows(body: str, delimiter: str, offset: int, report: Report) -> Iterator[Row]:
     """A cell may span lines, but stray quotation marks swallow rows in the same way."""
     reader = _reader(_without_comment_quotes(body), delimiter)
     number, is_checked = offset + 1, False

@@ -10,7 +10,7 @@ from vshape.files.cells.labels import JOBS, plain
 from vshape.files.cells.moments import Moments, is_moment
 from vshape.files.cells.names import Names
 from vshape.files.cells.units import duration, unit_named
-from vshape.files.options import RawTable, ReadOptions, ReadReport
+from vshape.files.options import RawTable, ReadOptions, Report
 from vshape.files.tables.table import Table, listing
 
 FINISHED = {
@@ -127,7 +127,7 @@ def report_sheets(raw: RawTable, options: ReadOptions, own: Collection[str]) -> 
         report.left_out(f"Sheet used: {quoted(raw.sheet)}.")
 
 
-def the_warning(report: ReadReport) -> list[str]:
+def the_warning(report: Report) -> list[str]:
     """The one warning of all that was not used, if anything was not."""
     way = "Name a role with --column ROLE=LABEL, or accept this with --ignore-column or --ignore-row."
     return [f"Not used: {'; '.join(report.unused)}. {way}"] * bool(report.unused)

@@ -58,7 +58,7 @@ class ScoredRun:
     notices: tuple[str, ...] = ()
     counts: Mapping[str, float] = field(default_factory=dict, hash=False)
     # These are not in the table.
-    gap: mpq | None = field(default=None, repr=False)  # Infinite if the overrun is above the reference's.
+    gap: mpq | None = field(default=None, repr=False)  # Infinite if the plan breaks a hard limit.
     curve: tuple[Point, ...] = field(default=(), repr=False)
     beats_known: bool = field(default=False, repr=False)
 
@@ -132,11 +132,9 @@ def _value(case: Case, record: dict[str, Any]) -> _Value:
 def _scored(
     record: dict[str, Any], own: _Value, best: _Value, bound: mpq | None, is_proven: bool
 ) -> dict[str, Any]:
-    """A plan that breaks a limit has a finite gap only if its overrun is proven to be the least."""
-    is_broken = own.overrun > (best.overrun if is_proven else 0)
     gap = relative_gap(own.objective, best.objective) if best.objective else mpq(own.objective > 0)
-    gap = gmpy2.inf() if is_broken else gap
-    is_hit, has_bound = is_proven and not gap, bound and not is_broken
+    gap = gmpy2.inf() if own.overrun else gap
+    is_hit, has_bound = is_proven and not gap, bound and not own.overrun
     return {
         "objective": decimal_string(own.objective),
         "overrun": decimal_string(own.overrun) if own.overrun else None,

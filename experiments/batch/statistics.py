@@ -23,7 +23,7 @@ class Summary:
     """One configuration on a group of instances.
 
     `hits` counts only runs with a proven optimum, and `best_hits` also those that reach the best known value.
-    `broken` counts the runs that pass a hard limit. Those with an infinite gap are not in the means.
+    `broken` counts the runs that pass a hard limit. Their gaps are infinite, and not in the means.
     """
 
     runs: int

@@ -57,10 +57,7 @@ def _notes(report: Any) -> list[str]:
     if report.missing:
         notes.append(f"{report.missing} runs have not been made yet, or their files are damaged.")
     if broken := sum(summary.broken for summary in report.overall.values()):
-        notes.append(
-            f"# {broken} runs break a hard limit. Unless their overrun is proven to be the least, "
-            "they count as misses, rank last, and are not in dev."
-        )
+        notes.append(f"# {broken} runs break a hard limit. They are misses, rank last, and are not in dev.")
     seeds = {(run.instance, run.repeat): run.seed for run in report.runs}
     if any(run.seed != seeds[run.instance, run.repeat] for run in report.runs):
         notes.append("Some runs are from a release in which each configuration had seeds of its own.")

@@ -4,6 +4,7 @@ import os
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
 from experiments.records import by_name, format_version
@@ -53,14 +54,7 @@ class Front:
         list of dict
             Each point's jobs by name, and its objective and makespan as text.
         """
-        return [
-            {
-                **by_name(each),
-                "objective": decimal_string(each.objective),
-                "makespan": decimal_string(each.makespan),
-            }
-            for each in self
-        ]
+        return [by_name(each) | _values(each) for each in self]
 
     def write(self, path: str | os.PathLike[str]) -> None:
         """Write a row for each point, with its jobs by start, and then their machines.
@@ -70,37 +64,32 @@ class Front:
         path
             A .csv, .json or .xlsx file.
         """
-        instance = self.schedules[0].instance
-        head = {
-            "format_version": format_version(instance),
-            "objective_name": instance.objective.name,
-            "complete": self.complete,
-        }
-        if str(path).lower().endswith(".json"):
-            keys = ["objective", "makespan", *by_name(self.schedules[0])]
-            columns = [Column(key) for key in ("point", *keys)]
-            rows: Any = ([0, *(each[key] for key in keys)] for each in self.records())
-        else:
-            columns = [Column("point"), Column("objective"), Column("makespan"), Column("complete", True)]
-            for kind in ("job", "machine") if instance.has_machines else ("job",):
-                columns += [Column(f"{kind}_{position}", True) for position in range(1, len(instance) + 1)]
-            digits = 15 if str(path).lower().endswith(".xlsx") else 30
-            rows = (
-                [
-                    str(point),
-                    *(decimal_string(value, digits) for value in (each.objective, each.makespan)),
-                    str(self.complete),
-                    *each.names,
-                    *(_machine_names(each) if instance.has_machines else ()),
-                ]
-                for point, each in enumerate(self, 1)
-            )
-        names = [*instance.names, *(machine.name for machine in instance.machines)]
-        write_sheet(Sheet(columns, rows, head, "front", "".join(names).isascii()), path)
+        instance, suffix = self.schedules[0].instance, Path(path).suffix.lower()
+        head = {"format_version": format_version(instance), "objective_name": instance.objective.name}
+        rows: list[dict[str, Any]] = self.records()
+        if suffix != ".json":
+            marks, digits = {"complete": str(self.complete)}, 15 if suffix == ".xlsx" else 30
+            rows = [_values(each, digits) | marks | _cells(each) for each in self]
+        columns = [Column(key, key not in ("point", "objective", "makespan")) for key in ("point", *rows[0])]
+        cells = ([str(point), *row.values()] for point, row in enumerate(rows, 1))
+        is_ascii = "".join([*instance.names, *(machine.name for machine in instance.machines)]).isascii()
+        write_sheet(Sheet(columns, cells, head | {"complete": self.complete}, "front", is_ascii), path)
 
 
-def _machine_names(schedule: Schedule) -> list[str]:
-    return [schedule.instance.machines[each.machine].name for each in schedule.placements(exact=False)]
+def _values(schedule: Schedule, digits: int = 30) -> dict[str, str]:
+    return {name: decimal_string(getattr(schedule, name), digits) for name in ("objective", "makespan")}
+
+
+def _cells(schedule: Schedule) -> dict[str, str]:
+    """The columns job_1, job_2, … and their like. Jobs that are left out leave the last ones empty."""
+    instance, placed = schedule.instance, list(schedule.placements(exact=False))
+    lists = {"job": list(schedule.names)}
+    if instance.has_machines:
+        lists["machine"] = [instance.machines[each.machine].name for each in placed]
+    if instance.has_maintenance:
+        lists["maintained"] = [str(each.job in schedule.maintained) for each in placed]
+    blanks = [""] * len(schedule.left_out)
+    return {f"{kind}_{at}": cell for kind, own in lists.items() for at, cell in enumerate(own + blanks, 1)}
 
 
 def pareto_front(

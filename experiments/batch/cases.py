@@ -4,18 +4,18 @@ import hashlib
 import re
 import warnings
 from collections.abc import Iterator
+from contextlib import contextmanager
+from itertools import product
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from experiments.batch.known_values import known_values
 from experiments.batch.settings import Configuration, Experiment, is_own
 from experiments.families import generate
 from heuristics.blocks.starts import check_start
 from heuristics.driver.assembly import assemble
-from vshape.errors import InputError, InputWarning, quoted
-from vshape.files.reading import as_instance, read_jobs
-from vshape.files.sources.or_library import read_or_library
-from vshape.instance import Instance
+from vshape import InputError, InputWarning, Instance, as_instance, read_jobs, read_or_library
+from vshape.errors import quoted
 from vshape.objectives import Objective, find_objective
 from vshape.plugins import Catalogue
 from vshape.problems import problem_of
@@ -54,10 +54,11 @@ def cases_of(experiment: Experiment) -> list[Case]:
     for case in (*_generated(experiment), *_read(experiment, objective)):
         if case.name in cases:
             raise InputError(f"two instances are both called {quoted(case.name)}")
-        try:
-            cases[case.name] = case._replace(instance=case.instance.with_objective(objective))
-        except InputError as error:
-            raise InputError(f"on {quoted(case.name)}, {error}") from None
+        model = {} if case.family == "file" else experiment.model
+        with _naming(f"on {quoted(case.name)},"):
+            cases[case.name] = case._replace(
+                instance=_remodelled(case.instance, model).with_objective(objective)
+            )
     if len({case.instance.objective.name for case in cases.values()}) > 1:
         raise InputError("the instances have different objectives; choose one with --objective")
     for paths, is_optimal in ((experiment.best_known, False), (experiment.optima, True)):
@@ -68,77 +69,66 @@ def cases_of(experiment: Experiment) -> list[Case]:
 
 def _generated(experiment: Experiment) -> Iterator[Case]:
     for family in experiment.families:
-        own = (
-            (family if callable(family) else Catalogue("family", "", {}).find(family))
-            if is_own(family)
-            else None
-        )
+        own = is_own(family) and (family if callable(family) else Catalogue("family", "", {}).find(family))
         label = getattr(own, "__name__", "own") if own else family
-        for jobs in experiment.jobs:
-            for index in range(1, experiment.instances + 1):
-                name, seed = f"{label}-{jobs}-{index}", _seed(experiment.seed, label, jobs, index)
-                instance = as_instance(own(jobs, seed)) if own else generate(family, jobs, seed)
-                key = file_name(name) if own or re.search("[:+]", name) else name
-                yield Case(key, label, name, _remodelled(instance, name, experiment))
+        for jobs, index in product(experiment.jobs, range(1, experiment.instances + 1)):
+            name, seed = f"{label}-{jobs}-{index}", _seed(experiment.seed, label, jobs, index)
+            instance = as_instance(own(jobs, seed)) if own else generate(family, jobs, seed)
+            yield Case(file_name(name) if own or re.search("[:+]", name) else name, label, name, instance)
 
 
 def _read(experiment: Experiment, objective: Objective | None) -> Iterator[Case]:
     paths = [Path(file) for file in experiment.files]
     for path in paths:
         folder, has_namesake = path.resolve().parent.name, sum(other.name == path.name for other in paths) > 1
-        for name, instance in _instances_in(path, experiment, objective):
+        for name, instance in _instances_in(path, experiment, objective).items():
             source = f"{folder}/{name}"
             name = source if has_namesake else name
             family = "or-library" if experiment.format else "file"
             yield Case(file_name(name), family, name, instance, source=source)
 
 
-def _instances_in(
-    path: Path, experiment: Experiment, objective: Objective | None
-) -> list[tuple[str, Instance]]:
+def _instances_in(path: Path, experiment: Experiment, objective: Objective | None) -> dict[str, Instance]:
     if experiment.format:
         found = read_or_library(path, int(experiment.format.partition(":")[2] or 0) or None)
-        names = [f"{path.stem}-{index + 1}" for index in range(len(found))] if len(found) > 1 else [path.name]
-        return [(name, _remodelled(each, name, experiment)) for name, each in zip(names, found, strict=True)]
+        return {f"{path.stem}-{k}" if found[1:] else path.name: each for k, each in enumerate(found, 1)}
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", InputWarning)
         jobs = read_jobs(path, objective=objective, **experiment.reading)
     for warning in jobs.warnings:
         warnings.warn(f"{path}: {warning}", InputWarning, 2)
-    return [(path.name, jobs.instance)]
+    return {path.name: jobs.instance}
 
 
-def _remodelled(instance: Instance, name: str, experiment: Experiment) -> Instance:
-    if instance.has_machines and "machines" in experiment.model:
+def _remodelled(instance: Instance, model: dict[str, Any]) -> Instance:
+    if instance.has_machines and "machines" in model:
         raise InputError(
-            f"{quoted(name)} has machines of its own, so leave out the option machines; "
-            "a family takes their number after a colon, as in speeds:5"
+            "the family has machines of its own; give their number after a colon, as in speeds:5"
         )
-    try:
-        return instance.replace(**experiment.model) if experiment.model else instance
-    except InputError as error:
-        raise InputError(f"on {quoted(name)}, {error}") from None
+    return instance.replace(**model) if model else instance
 
 
 def runs_of(experiment: Experiment, cases: list[Case]) -> Iterator[Run]:
     """All configurations have the same seeds on an instance, and so the same random starts."""
-    for case in cases:
-        for configuration in experiment.heuristics:
-            for repeat in range(1, experiment.repeats + 1):
-                yield Run(case, configuration, repeat, _seed(experiment.seed, case.name, "run", repeat))
+    for case, chosen, repeat in product(cases, experiment.heuristics, range(1, experiment.repeats + 1)):
+        yield Run(case, chosen, repeat, _seed(experiment.seed, case.name, "run", repeat))
 
 
 def check_configurations(experiment: Experiment, cases: list[Case]) -> None:
     """Refuse now what would make every run of a configuration fail."""
-    for case in {(problem_of(case.instance), case.instance.is_unit): case for case in cases}.values():
-        for chosen in experiment.heuristics:
-            try:
-                assemble(chosen.method, chosen.neighborhood, chosen.params, case.instance)
-                check_start(chosen.start, case.instance)
-            except InputError as error:
-                raise InputError(
-                    f"configuration {quoted(chosen.name)} on {quoted(case.name)}: {error}"
-                ) from None
+    kinds = {(problem_of(case.instance), case.instance.is_unit): case for case in cases}
+    for case, chosen in product(kinds.values(), experiment.heuristics):
+        with _naming(f"configuration {quoted(chosen.name)} on {quoted(case.name)}:"):
+            assemble(chosen.method, chosen.neighborhood, chosen.params, case.instance)
+            check_start(chosen.start, case.instance)
+
+
+@contextmanager
+def _naming(place: str) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{place} {error}") from None
 
 
 def _digest(*parts: object) -> str:

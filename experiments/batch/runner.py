@@ -1,26 +1,20 @@
 """Running an experiment, or what is left of it."""
 
 import os
-import time
-from collections.abc import Iterable, Iterator
-from contextlib import suppress
+from collections.abc import Iterable
 from dataclasses import replace
 from pathlib import Path
 
-from experiments.batch.cases import Run, cases_of, check_configurations, runs_of
-from experiments.batch.folder import Folder, write_text
+from experiments.batch.cases import cases_of, check_configurations, runs_of
+from experiments.batch.folder import Folder
 from experiments.batch.manifest import enrol, note_used_code
 from experiments.batch.plugin_code import plugins_of
 from experiments.batch.report import Tracker, checked_formats, report, tracker
-from experiments.batch.results import Report, runs_csv
-from experiments.batch.scores import ScoredRun, score, scored_runs
+from experiments.batch.results import Report
 from experiments.batch.settings import Experiment, anchored
 from experiments.batch.tasks import proof_task, run_task
-from experiments.batch.workers import Record, dask_workers, in_this_process, local_workers
+from experiments.batch.workers import Spread, Task, dask_workers, in_this_process, local_workers
 from heuristics.driver.stopping import require_count
-from vshape.errors import InputError
-
-_TABLE_SECONDS = 5  # Between two updates of runs.csv.
 
 
 def run_experiment(
@@ -77,18 +71,14 @@ def run_experiment(
         pool = in_this_process()
     with pool as spread, folder.claimed():
         cases = enrol(folder, experiment, cases, plugins)
-        unsolved = [
-            case for case in cases if not (case.known or "order" in folder.record("optima", case.key))
-        ]
-        runs = {
-            run.key: run for run in runs_of(placed, cases) if "order" not in folder.record("runs", run.key)
-        }
+        proofs = [proof_task(case, experiment, plugins) for case in cases if not case.known]
+        runs = [run_task(run, experiment, plugins) for run in runs_of(placed, cases)]
         try:
-            tasks = [proof_task(case, experiment, plugins) for case in unsolved]
-            for key, record in _until_interrupted(track(spread(tasks), total=len(tasks), desc="optima")):
-                folder.store("optima", key, record)
-            tasks = [run_task(run, experiment, plugins) for run in runs.values()]
-            _store_runs(folder, runs, _until_interrupted(track(spread(tasks), total=len(tasks), desc="runs")))
+            _perform(proofs, "optima", folder, spread, track)
+            _perform(runs, "runs", folder, spread, track)
+        except KeyboardInterrupt:
+            report(out, plot_formats=())
+            raise
         finally:
             note_used_code(folder, plugins)
         return report(out, plot_formats=plot_formats, progress=track)
@@ -103,27 +93,10 @@ def _as_begun(experiment: Experiment, folder: Folder) -> Experiment:
     return experiment
 
 
-def _store_runs(folder: Folder, runs: dict[str, Run], outcomes: Iterable[tuple[str, Record]]) -> None:
-    rows, due = [row for row in scored_runs(folder) if row.error is None], 0.0
-    try:
-        for key, record in outcomes:
-            run, record["seed"] = runs[key], runs[key].seed
-            folder.store("runs", key, record)
-            rows += score(folder, run.case, {(run.configuration.name, run.repeat): record})
-            if time.monotonic() > due:
-                _update_table(folder, rows)
-                due = time.monotonic() + _TABLE_SECONDS + len(rows) / 1000
-    finally:
-        _update_table(folder, rows)
-
-
-def _update_table(folder: Folder, rows: list[ScoredRun]) -> None:
-    with suppress(InputError):  # It may be open in a spreadsheet. The report writes it again.
-        write_text(runs_csv(rows), folder.path / "runs.csv")
-
-
-def _until_interrupted(outcomes: Iterable[tuple[str, Record]]) -> Iterator[tuple[str, Record]]:
-    for key, record in outcomes:
+def _perform(tasks: list[Task], part: str, folder: Folder, spread: Spread, track: Tracker) -> None:
+    """Store the record of each task that has no finished one."""
+    tasks = [task for task in tasks if "order" not in folder.record(part, task.key)]
+    for task, record in track(spread(tasks), total=len(tasks), desc=part):
         if record["stopped_by"] == "interrupt":
             raise KeyboardInterrupt
-        yield key, record
+        folder.store(part, task.key, record | task.labels)

@@ -83,11 +83,11 @@ def scored_runs(folder: Folder) -> list[ScoredRun]:
     slots, rows = slots_of(folder.manifest()), []
     for case in folder.cases():
         records = {slot: folder.record("runs", run_key(case.key, *slot)) for slot in slots}
-        rows += score(folder, case, {slot: record for slot, record in records.items() if record})
+        rows += _score(folder, case, {slot: record for slot, record in records.items() if record})
     return rows
 
 
-def score(folder: Folder, case: Case, records: Mapping[Slot, dict[str, Any]]) -> list[ScoredRun]:
+def _score(folder: Folder, case: Case, records: Mapping[Slot, dict[str, Any]]) -> list[ScoredRun]:
     """Score one instance's runs against its proven optimum, or else the best schedule known."""
     proof = {} if case.known else folder.record("optima", case.key)
     if not (records and (proof or case.known)):

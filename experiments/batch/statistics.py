@@ -33,8 +33,6 @@ class Summary:
     hit_interval: tuple[float, float] | None
     median_log10_gap: float | None
     worst_log10_gap: float | None
-    seconds_to_optimum: float | None
-    evaluations_to_optimum: float | None
     moves_per_second: float | None
     best_hits: int
     best_hit_interval: tuple[float, float]
@@ -60,44 +58,38 @@ class Comparison:
 
 def summarise(runs: Sequence[ScoredRun]) -> Summary:
     proven = [run for run in runs if run.reference == "optimum"]
-    hits = [run for run in proven if run.hit]
+    finished = [run for run in runs if run.gap is not None]
     gaps = [run.log10_gap for run in runs if run.log10_gap is not None]
-    seconds = sum(run.seconds or 0 for run in runs)
-    finished, best_hits = [run for run in runs if run.gap is not None], sum(run.best_hit for run in runs)
     levels = np.array([gap for gap in gaps if gap < math.inf])
-    shares = 10 ** levels.clip(max=100)
+    shares, seconds = 10 ** levels.clip(max=100), sum(run.seconds or 0 for run in runs)
     return Summary(
-        best_hits=best_hits,
-        best_hit_interval=_interval(best_hits / len(runs), len({run.instance for run in runs})),
+        runs=len(runs),
+        failed=len(runs) - len(finished),
+        broken=sum(run.overrun is not None for run in runs),
+        unproven=len(runs) - len(proven),
+        hits=sum(run.hit for run in runs),
+        hit_interval=_hit_interval(proven) if proven else None,
+        best_hits=sum(run.best_hit for run in runs),
+        best_hit_interval=_hit_interval(runs),
+        median_log10_gap=median_high(gaps) if gaps else None,
+        worst_log10_gap=max(gaps, default=None),
+        log10_mean_gap=_log10_mean(levels) if len(levels) else None,
         mean_gap=float(np.mean(shares)) if len(shares) else None,
         gap_deviation=float(np.std(shares, ddof=1)) if len(shares) > 1 else None,
         seconds_to_best=median(run.seconds_to_best or 0 for run in finished) if finished else None,
         evaluations_to_best=median(run.evaluations_to_best or 0 for run in finished) if finished else None,
-        log10_mean_gap=_log10_mean(levels) if len(levels) else None,
-        broken=sum(run.overrun is not None for run in runs),
-        runs=len(runs),
-        failed=sum(run.error is not None for run in runs),
-        unproven=len(runs) - len(proven),
-        hits=len(hits),
-        hit_interval=_interval(len(hits) / len(proven), len({run.instance for run in proven}))
-        if proven
-        else None,
-        median_log10_gap=median_high(gaps) if gaps else None,
-        worst_log10_gap=max(gaps, default=None),
-        seconds_to_optimum=median(run.seconds_to_optimum or 0 for run in hits) if hits else None,
-        evaluations_to_optimum=median(run.evaluations_to_optimum or 0 for run in hits) if hits else None,
         moves_per_second=sum(run.evaluations or 0 for run in runs) / seconds if seconds else None,
     )
 
 
 def _log10_mean(log10_values: np.ndarray) -> float:
-    return float(
-        np.logaddexp.reduce(log10_values * math.log(10)) / math.log(10) - math.log10(len(log10_values))
-    )
+    ten = math.log(10)
+    return float(np.logaddexp.reduce(log10_values * ten) / ten - math.log10(len(log10_values)))
 
 
-def _interval(rate: float, instances: int) -> tuple[float, float]:
+def _hit_interval(runs: Sequence[ScoredRun]) -> tuple[float, float]:
     """Clopper and Pearson's 95% interval. Repeats on one instance are not independent, so it counts once."""
+    rate, instances = sum(run.best_hit for run in runs) / len(runs), len({run.instance for run in runs})
     hits, misses = rate * instances, (1 - rate) * instances
     low = stats.beta.ppf(0.025, hits, misses + 1) if hits else 0.0
     return float(low), float(stats.beta.ppf(0.975, hits + 1, misses)) if misses else 1.0

@@ -1,5 +1,6 @@
 """What a worker does: one optimum, or one run. Each returns a record for the folder."""
 
+import math
 import traceback
 from collections.abc import Callable
 from functools import partial
@@ -21,32 +22,25 @@ _MEASURES = ("stopped_by", "seconds", "iterations", "evaluations", "exact_fallba
 
 
 def proof_task(case: Case, experiment: Experiment, plugins: dict[str, Code]) -> Task:
-    seconds = experiment.exact_time_limit
-    code = [plugins[title] for title in FORMULAS if title in plugins]
-    return _task(case.key, partial(_find_optimum, case.instance, seconds), code, seconds, case)
+    code, seconds = [plugins[title] for title in FORMULAS if title in plugins], experiment.exact_time_limit
+    return _task(case.key, partial(_find_optimum, case.instance, seconds), code, allowance(seconds, 0))
 
 
 def run_task(run: Run, experiment: Experiment, plugins: dict[str, Code]) -> Task:
-    seconds = experiment.seconds_for(len(run.case.instance))
-    limits = {
-        "iterations": experiment.iterations,
-        "evaluations": experiment.evaluations,
-        "time_limit": seconds,
-    }
+    seconds = experiment.seconds_for(jobs := len(run.case.instance))
+    limits = {"iterations": experiment.iterations, "evaluations": experiment.evaluations}
     code = [plugins[title] for title in (*FORMULAS, title_of(run.configuration.name)) if title in plugins]
-    return _task(run.key, partial(_search, run, limits), code, seconds, run.case)
+    work = partial(_search, run, time_limit=seconds, **limits)
+    return _task(run.key, work, code, allowance(seconds, jobs), seed=run.seed)
 
 
-def _task(key: str, work: Callable[[], Record], code: list[Code], seconds: float | None, case: Case) -> Task:
-    sources = [(each.sources, each.source_digest) for each in code]
-    most = allowance(seconds if code else None, len(case.instance))
-    return Task(key, partial(_with_checked_sources, work, sources), most, is_risky=bool(code))
+def _task(key: str, work: Callable[[], Record], code: list[Code], seconds: float, **labels: Any) -> Task:
+    def perform() -> Record:
+        for each in code:
+            check_sources(each.sources, each.source_digest)
+        return work()
 
-
-def _with_checked_sources(work: Callable[[], Record], sources: list[tuple[tuple[str, ...], str]]) -> Record:
-    for each in sources:
-        check_sources(*each)
-    return work()
+    return Task(key, perform, seconds if code else math.inf, bool(code), labels)
 
 
 def _find_optimum(instance: Instance, time_limit: float) -> Record:
@@ -62,13 +56,11 @@ def _find_optimum(instance: Instance, time_limit: float) -> Record:
     }
 
 
-def _search(run: Run, limits: dict[str, Any]) -> Record:
+def _search(run: Run, **limits: Any) -> Record:
     chosen = run.configuration
-    choices = {"neighborhood": chosen.neighborhood, "start": chosen.start, "params": chosen.params}
+    choices = {"neighborhood": chosen.neighborhood, "start": chosen.start, "params": chosen.params} | limits
     try:
-        result = solve(
-            run.case.instance, chosen.method, seed=run.seed, progress=start_clock, **choices, **limits
-        )
+        result = solve(run.case.instance, chosen.method, seed=run.seed, progress=start_clock, **choices)
     except (Exception, SystemExit) as error:
         return failure(error) | {"traceback": traceback.format_exc()}
     if not result.history:

@@ -2,11 +2,11 @@
 
 import queue
 import threading
-import time
 import warnings
+from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor, as_completed
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any, TypeAlias
@@ -29,6 +29,7 @@ class Task:
     perform: Callable[[], Record]
     seconds: float  # After which it counts as hung.
     is_risky: bool  # Whether it runs a plug-in.
+    labels: Record  # What its record holds even if it fails.
 
     def inside(self, sandbox: Sandbox) -> Record:
         try:
@@ -37,43 +38,34 @@ class Task:
             return failure(error)
 
 
-Spread: TypeAlias = Callable[[list[Task]], Iterable[tuple[str, Record]]]
-"""Performs tasks, and yields their keys and records as they are finished."""
+Spread: TypeAlias = Callable[[list[Task]], Iterable[tuple[Task, Record]]]
+"""Performs tasks, and yields them with their records as they are finished."""
 
 
 def failure(error: BaseException) -> Record:
-    return {
-        "stopped_by": "error",
-        "error": str(error) if isinstance(error, Lost) else f"{type(error).__name__}: {error}",
-    }
+    text = str(error) if isinstance(error, Lost) else f"{type(error).__name__}: {error}"
+    return {"stopped_by": "error", "error": text}
 
 
 @contextmanager
 def in_this_process() -> Iterator[Spread]:
-    yield lambda tasks: ((task.key, task.perform()) for task in tasks)
+    yield lambda tasks: ((task, task.perform()) for task in tasks)
 
 
 @contextmanager
 def local_workers(count: int) -> Iterator[Spread]:
-    sandboxes, idle = [Sandbox() for _ in range(count)], queue.LifoQueue[Sandbox]()
-    for sandbox in sandboxes:
-        idle.put(sandbox)
+    threads, sandboxes = ThreadPoolExecutor(count), defaultdict[int, Sandbox](Sandbox)
 
-    def perform(task: Task) -> tuple[str, Record]:
-        sandbox = idle.get()
-        try:
-            return task.key, task.inside(sandbox)
-        finally:
-            idle.put(sandbox)
+    def perform(task: Task) -> tuple[Task, Record]:
+        return task, task.inside(sandboxes[threading.get_ident()])
 
-    threads = ThreadPoolExecutor(count)
     try:
         yield lambda tasks: (
-            future.result() for future in as_completed([threads.submit(perform, task) for task in tasks])
+            done.result() for done in as_completed(threads.submit(perform, t) for t in tasks)
         )
     finally:
         threads.shutdown(wait=False, cancel_futures=True)
-        for sandbox in sandboxes:
+        for sandbox in list(sandboxes.values()):
             sandbox.close()
 
 
@@ -85,27 +77,43 @@ def dask_workers(address: str, patience: float) -> Iterator[Spread]:
     except (OSError, ValueError) as error:
         raise InputError(f"cannot reach the Dask scheduler {quoted(address)}: {error}") from None
 
-    def submitted(task: Task) -> Any:
-        sealed = replace(task, perform=partial(_perform_packed, cloudpickle.dumps(task.perform)))
-        return client.submit(partial(_on_dask_worker, sealed, client.id), pure=False)
-
-    def spread(tasks: list[Task]) -> Iterator[tuple[str, Record]]:
-        keys, finished = {submitted(task): task.key for task in tasks}, queue.Queue[Any]()
-        for future in keys:
+    def spread(tasks: list[Task]) -> Iterator[tuple[Task, Record]]:
+        finished = queue.Queue[Any]()
+        pending = {client.submit(_packed(task, client.id), pure=False): task for task in tasks}
+        for future in pending:
             future.add_done_callback(finished.put)
-        for _ in keys:
-            future = _next_finished(finished, lambda: bool(client.nthreads()), address, patience)
+        while pending:
             try:
-                yield keys[future], future.result()
-            except Exception as error:  # Such as a worker that died each time it was given this task.
-                yield keys[future], failure(error)
+                future = finished.get(timeout=1)
+            except queue.Empty:
+                _wait_for_workers(client, f"the Dask scheduler {quoted(address)} has no workers", patience)
+            else:
+                error = future.exception()  # Such as a worker that died each time it was given this task.
+                yield pending.pop(future), failure(error) if error else future.result()
 
     with client:
         yield spread
 
 
+def _wait_for_workers(client: Any, problem: str, patience: float) -> None:
+    if not client.nthreads():
+        warnings.warn(f"Waiting up to {patience:g} s, since {problem}.", InputWarning, 2)
+        try:
+            client.wait_for_workers(1, patience + 0.01)
+        except TimeoutError:
+            raise InputError(
+                f"{problem}; start some, or raise --wait-for-workers, and run this again"
+            ) from None
+
+
+def _packed(task: Task, batch: str) -> Callable[[], Record]:
+    """The task for a Dask worker, which must not load a plug-in itself, since it would keep the old code."""
+    packed = cloudpickle.dumps(task.perform)
+    return partial(_on_dask_worker, replace(task, perform=lambda: cloudpickle.loads(packed)()), batch)
+
+
 def _on_dask_worker(task: Task, batch: str) -> Record:
-    """Plug-ins run beside the worker, which outlives them. Each batch loads them anew, in a new process."""
+    """Plug-ins run beside the worker, in a new process for each batch."""
     if not task.is_risky:
         return task.perform()
     boxes = vars(_on_this_thread)
@@ -114,30 +122,3 @@ def _on_dask_worker(task: Task, batch: str) -> Record:
             boxes.popitem()[1].close()
         boxes[batch] = Sandbox()
     return task.inside(boxes[batch])
-
-
-def _perform_packed(packed: bytes) -> Record:
-    return cloudpickle.loads(packed)()
-
-
-def _next_finished(
-    finished: queue.Queue[Any], has_workers: Callable[[], bool], address: str, patience: float
-) -> Any:
-    alone_since = None
-    while True:
-        with suppress(queue.Empty):
-            return finished.get(timeout=min(patience, 1) + 0.01)
-        if has_workers():
-            alone_since = None
-        elif alone_since is None:
-            alone_since = time.monotonic()
-            warnings.warn(
-                f"The Dask scheduler {quoted(address)} has no workers. Waiting up to {patience:g} s for one.",
-                InputWarning,
-                2,
-            )
-        elif time.monotonic() > alone_since + patience:
-            raise InputError(
-                f"the Dask scheduler {quoted(address)} has no workers; start some, or "
-                "raise --wait-for-workers, and run this again"
-            )

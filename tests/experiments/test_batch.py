@@ -133,8 +133,7 @@ run_experiment(SMALL, {str(tmp_path)!r}, workers=2, progress=stalling)
         child.kill()
     torn, *kept = sorted(tmp_path.glob("runs/*.json"))
     before = [file.read_bytes() for file in kept]
-    for file in (torn, tmp_path / "runs.csv"):
-        file.write_bytes(file.read_bytes()[:-25])
+    torn.write_bytes(torn.read_bytes()[:-25])
     assert report(tmp_path, plot_formats=()).missing == 27
     run_experiment(SMALL, tmp_path, **QUIET)
     assert rows(tmp_path) == rows(finished) and [file.read_bytes() for file in kept] == before

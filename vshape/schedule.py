@@ -1,7 +1,7 @@
 """A plan for the jobs, with its times and its value."""
 
 import operator
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
@@ -16,13 +16,12 @@ from vshape.errors import InputError, quoted
 from vshape.formatting import FormatsAsObjective
 from vshape.instance import Instance
 from vshape.model.affine_timeline import AffineTimeline
-from vshape.model.certified_timeline import CertifiedTimeline, by_start
+from vshape.model.certified_timeline import by_start
 from vshape.model.dealing import deal
-from vshape.model.penalties import BrokenLimit, Change, broken_limits, change_count, changes_in, overrun_of
+from vshape.model.penalties import BrokenLimit, Change, broken_limits, changes_in
 from vshape.model.sequences import (
     Plan,
     kept_first,
-    left_out_of,
     made_lawful,
     maintained_in,
     plan_of,
@@ -31,8 +30,8 @@ from vshape.model.sequences import (
 )
 from vshape.model.statement import by_machine_name
 from vshape.model.timeline import Placement, Slot, walk
-from vshape.objectives import Objective
 from vshape.objectives.linear import Total
+from vshape.objectives.valuation import Valuation
 
 
 @dataclass(frozen=True, init=False, repr=False)
@@ -123,12 +122,12 @@ class Schedule(FormatsAsObjective):
         """All planned jobs, by their start."""
         if len(self.instance.machines) == 1:
             return self.plan[0]
-        return tuple(each.job for each in self._timeline.rounded)
+        return tuple(each.job for each in self._valuation.rounded)
 
-    @cached_property
+    @property
     def left_out(self) -> tuple[int, ...]:
         """The optional jobs that are not done."""
-        return tuple(left_out_of(self.instance, self.plan)) if self.instance.has_optional_jobs else ()
+        return self._valuation.left_out
 
     @cached_property
     def maintained(self) -> tuple[int, ...]:
@@ -136,8 +135,8 @@ class Schedule(FormatsAsObjective):
         return tuple(sorted(maintained_in(self.instance, self.sequence)))
 
     @cached_property
-    def _timeline(self) -> CertifiedTimeline:
-        return CertifiedTimeline(self.instance, self.sequence)
+    def _valuation(self) -> Valuation:
+        return Valuation(self.instance, self.sequence)
 
     def __len__(self) -> int:
         return len(self.instance) - len(self.left_out)
@@ -189,14 +188,14 @@ class Schedule(FormatsAsObjective):
     def total(self) -> Exact:
         """The total (weighted) completion time."""
         is_aim = isinstance(self.instance.objective, Total)
-        return self._scores["objective"] if is_aim else self._score_under(Total())
+        return self._valuation.parts["objective"] if is_aim else self._valuation.score_under(Total())
 
     @cached_property
     def makespan(self) -> Exact:
         """The time at which the last job ends."""
         if self.instance.is_affine:
             return Exact(AffineTimeline(self.instance, self.order).completion(len(self) - 1))
-        return self._timeline.measure(
+        return self._valuation.measure(
             lambda placed: max((each.completion for each in placed), default=mpq(0))
         )
 
@@ -208,7 +207,7 @@ class Schedule(FormatsAsObjective):
     @property
     def parts(self) -> dict[str, Exact]:
         """The "objective" alone, and those of "skip_cost", "setup_cost" and "change_cost" that apply."""
-        return dict(self._scores) if self.instance.added_costs else {"objective": self.objective}
+        return dict(self._valuation.parts) if self.instance.added_costs else {"objective": self.objective}
 
     @cached_property
     def score(self) -> mpq:
@@ -218,52 +217,22 @@ class Schedule(FormatsAsObjective):
     @cached_property
     def certified_score(self) -> Exact:
         """The score, which becomes a long fraction only for a question that its enclosure cannot answer."""
-        if "score" in self.__dict__:
-            return Exact(self.score)
-        own, *added = self._scores.values()
-        return sum(added, own)
+        return Exact(self.score) if "score" in self.__dict__ else self._valuation.score
 
-    @cached_property
-    def _scores(self) -> dict[str, Exact]:
-        instance = self.instance
-        costs: dict[str, Callable[[Iterable[Placement]], Any]] = {
-            "skip_cost": lambda _: sum(instance.skip_costs[job] for job in self.left_out),
-            "setup_cost": lambda placed: instance.setup_cost * sum(each.setup for each in placed),
-            "change_cost": lambda placed: (
-                instance.change_cost * change_count(instance, placed, self.left_out)
-            ),
-        }
-        added = {name: self._timeline.measure(costs[name]) for name in instance.added_costs}
-        return {"objective": self._score_under(instance.objective), **added}
-
-    def _score_under(self, objective: Objective) -> Exact:
-        instance = self.instance
-        if instance.is_affine:
-            return Exact(objective.score(instance, self.sequence))
-
-        def score(placed: Iterable[Placement]) -> mpq:
-            return objective.score_of_ends(instance, ((each.job, each.completion) for each in placed))
-
-        return (
-            self._timeline.measure(score) if objective.is_built_in else Exact(score(self._timeline.exact()))
-        )
-
-    @cached_property
+    @property
     def overrun(self) -> Exact:
         """The sum of the time by which jobs pass their hard limits. Above 0, the plan is broken."""
-        if not (instance := self.instance).has_limits:
-            return Exact(mpq(0))
-        return self._timeline.measure(lambda placed: sum(overrun_of(instance, each) for each in placed))
+        return self._valuation.overrun
 
     @cached_property
     def broken_limits(self) -> tuple[BrokenLimit, ...]:
         """Each hard limit that is passed, in run order."""
-        return tuple(broken_limits(self.instance, self._timeline)) if self.overrun else ()
+        return tuple(broken_limits(self.instance, self._valuation)) if self.overrun else ()
 
     @cached_property
     def changes(self) -> tuple[Change, ...]:
         """The jobs that have moved since the previous plan: in run order, and then those left out."""
-        return tuple(changes_in(self.instance, self._timeline, self.left_out))
+        return tuple(changes_in(self.instance, self._valuation, self.left_out))
 
     @cached_property
     def late_jobs(self) -> tuple[int, ...]:
@@ -275,7 +244,7 @@ class Schedule(FormatsAsObjective):
             return tuple(
                 self.order[position] for position in AffineTimeline(instance, self.order).late_positions()
             )
-        late = self._timeline.decide(
+        late = self._valuation.decide(
             lambda each: dues[each.job] is not None and each.completion > dues[each.job]
         )
         return tuple(job for job in self.order if late[job])
@@ -306,10 +275,10 @@ class Schedule(FormatsAsObjective):
     def placements(self, *, exact: bool = True) -> Iterator[Placement]:
         """The same with each job's machine, setup, maintenance and wear."""
         if not exact:
-            return iter(self._timeline.rounded)
+            return iter(self._valuation.rounded)
         if self.instance.is_affine:
             return walk(self.instance, self.sequence)
-        return iter(sorted(self._timeline.exact(), key=by_start))
+        return iter(sorted(self._valuation.exact(), key=by_start))
 
     @property
     def is_v_shaped(self) -> bool:

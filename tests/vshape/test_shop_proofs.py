@@ -17,7 +17,7 @@ from vshape import Instance, Objective, Schedule, Setups, lower_bound
 from vshape.bounds.cheap import least_score
 from vshape.exact import exact_front, solve_exact
 from vshape.exact.budget import Budget
-from vshape.exact.interleaving.solver import Interleaving
+from vshape.exact.general.solver import General
 from vshape.exact.pareto.solver import suits_floats
 from vshape.exact.partition.solver import Partition
 from vshape.exact.pruning import Pruning
@@ -196,7 +196,7 @@ for shop in ({}, {"machines": 2}, {"machines": 2, "after": [[], [0], [], [], [2]
 @given(any_shop(["makespan", "lateness"], ["linear", "step"]))
 def test_critical_jobs_never_rule_out_the_optimum(instance):
     optimum, nothing = shops.least_score(instance), Finding(Schedule(instance), float("-inf"))
-    solver = Interleaving(nothing, mpq(0), Budget(None, None, None))
+    solver = General(nothing, mpq(0), Budget(None, None, None))
     found = solver.sequences(Pruning(instance, optimum + mpq(1, 10**40)))
     assert min(Schedule(instance, sequence).score for sequence in found) == optimum
 
@@ -224,12 +224,6 @@ def test_setups_do_not_multiply_the_steps_for_the_makespan():
 def test_no_label_goes_on_once_a_waiting_job_is_too_late():
     jobs = Instance([0] * 8, due_dates=[1, 1] + [99] * 6, max_times=[5] * 8, objective="lateness")
     assert plans_tried(jobs, "1/2") < 2**8
-
-
-def test_a_job_that_goes_next_is_held_to_its_own_setup():
-    setups = Setups([[0, 9], [9, 0]], first=[9, 9], families=[0, 0, 1, 1, 1])
-    shop = {"machines": 2, "after": [[], [0], [], [], []], "setups": setups, "objective": "total"}
-    assert plans_tried(Instance([0] * 5, **shop), 54) < 150
 
 
 def test_a_small_mix_is_proven_in_one_try(monkeypatch):

@@ -10,7 +10,6 @@ import gmpy2
 from vshape.bounds.grid.relaxation import GridRelaxation
 from vshape.bounds.grid.tightening import Tightening, tightening_for
 from vshape.exact.budget import OutOfBudget
-from vshape.exact.guided_plan import guided_plan
 from vshape.exact.pruning import Pruning, TooMany
 from vshape.exact.solver import Solver
 from vshape.findings import Finding
@@ -62,9 +61,7 @@ class Programme(Solver):
                 raise OutOfBudget("memory_limit")
 
     def improve(self, relaxation: GridRelaxation | None, effort: float) -> None:
-        """A good plan makes the proof short. `effort` is what the next try at a proof will get."""
-        if relaxation:
-            self.offer(guided_plan(self.instance, relaxation, self.budget).sequence)
+        """Look for a better plan, if that is quick. `effort` is what the next try at a proof will get."""
 
     def _climb(self, relaxation: GridRelaxation | None, effort: float) -> bool:
         """A low ceiling is quick. Either a plan below it is optimal, or it becomes the bound."""

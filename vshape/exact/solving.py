@@ -14,7 +14,6 @@ from vshape.construction.greedy import outside_in
 from vshape.errors import InputError
 from vshape.exact.budget import Budget, OutOfBudget
 from vshape.exact.general.solver import General
-from vshape.exact.interleaving.solver import Interleaving
 from vshape.exact.outside_in.solver import OutsideInSolver
 from vshape.exact.partition.solver import Partition
 from vshape.exact.programme import Programme
@@ -140,7 +139,7 @@ def solve_exact(
 
 def programme_for(instance: Instance) -> type[Programme]:
     """The quickest of those in exact numbers that holds for the model."""
-    for programme in (Subsets, Partition, Interleaving, General):
+    for programme in (Subsets, Partition, General):
         if programme.holds_for(instance):
             return programme
     raise InputError(f"no exact solver holds where {' and '.join(instance.features.values())}")

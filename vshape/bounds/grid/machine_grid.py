@@ -74,13 +74,6 @@ class MachineGrid(GridData):
         best, second, best_job, _ = self.states.item(self._state(previous, time))
         return second if best_job == previous else best
 
-    def urgencies(self, previous: int | None, time: mpq, regrets: np.ndarray) -> np.ndarray:
-        """Roughly what each job loses if another goes next. `regrets` are the `least_regrets`."""
-        state = self._state(previous, time)
-        entries = self._entries(np.array(state), np.arange(self.size))
-        later = int(np.median(self.targets[entries])) // self.families
-        return np.minimum(regrets[later], 2.0**50) - (self.values[entries] - self.states["best"][state])
-
     def least_regrets(self) -> np.ndarray:
         """For each point and job: its least regret there or later."""
         return np.minimum.accumulate(self.regrets()[::-1])[::-1]

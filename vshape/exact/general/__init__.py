@@ -1,1 +1,1 @@
-"""The solver for shops with any feature, such as hard limits, optional jobs or wear."""
+"""The solver for shops with any feature, such as precedences between machines, hard limits or wear."""

@@ -2,7 +2,7 @@
 
 import operator
 from collections import defaultdict
-from collections.abc import Callable, Iterator
+from collections.abc import Iterable, Iterator
 from functools import lru_cache, partial
 from itertools import product
 from typing import Any, NamedTuple, TypeAlias
@@ -12,14 +12,16 @@ from gmpy2 import mpq
 
 from vshape.bounds.shop_floors import ShopFloors, floors_hold
 from vshape.exact.budget import Budget, OutOfBudget
+from vshape.exact.general.critical_jobs import critical_parts
 from vshape.exact.programme import MOST_JOBS, Programme
 from vshape.exact.pruning import Pruning, no_cost, own_cost, together
 from vshape.findings import Finding
 from vshape.model.penalties import changes_of, overrun_of
 from vshape.model.sequences import in_precedence, sequence_of
 from vshape.model.timeline import Placement, place
+from vshape.schedule import Schedule
 
-_DIVE_WIDTHS = (5, 50)  # Partial plans.
+_DIVE_WIDTHS, _DIVES_UP_TO = (5, 50), 30  # Partial plans, and jobs.
 _ZERO = mpq(0)
 Rank: TypeAlias = tuple[mpq, Any]
 """An overrun and a score, which are compared in that order."""
@@ -45,6 +47,7 @@ class Node(NamedTuple):
 
 
 class General(Programme):
+    IS_STEEP = True
     FEATURES = frozenset(
         {
             *("machines", "duration", "growth_from", "max_times", "calendar", "setups", "after"),
@@ -54,13 +57,14 @@ class General(Programme):
         }
     )
 
-    def __init__(self, known: Finding, gap: mpq, budget: Budget) -> None:
+    def __init__(self, known: Finding, gap: mpq, budget: Budget, jobs: Iterable[int] = ()) -> None:
+        """Given some `jobs`, it plans only those."""
         super().__init__(known, gap, budget)
         instance, remembered = self.instance, lru_cache(1 << 16)
         self._floors, self._has_floors = instance.derived(ShopFloors), floors_hold(instance)
         self._place, self._cost = (remembered(partial(each, instance)) for each in (place, own_cost))
         self._soonest = remembered(self._floors.soonest)
-        self._in_precedence = in_precedence(instance, range(len(instance)))
+        self._jobs = in_precedence(instance, jobs or range(len(instance)))
         self._skip_costs = [
             (cost or 0) + instance.change_cost * changes_of(instance, job, None)
             for job, cost in enumerate(instance.skip_costs)
@@ -70,59 +74,73 @@ class General(Programme):
         self._is_sooner_better = self._has_floors and instance.least_wear is not None and not has_pauses
 
     def run(self) -> None:
-        if len(self.instance) > MOST_JOBS:
-            raise OutOfBudget("memory_limit")
-        for width in (*_DIVE_WIDTHS, None):
-            for node in self._complete(lambda rank: rank < self._to_beat, width, is_front=False):
-                self.offer(self._sequence(node))
-            if self.is_done:
-                return
+        """Dive for a good plan. While that is broken no bound helps, so all better plans are looked at."""
+        for width in _DIVE_WIDTHS if len(self.instance) <= _DIVES_UP_TO else ():
+            self._offer_all(width)
         if self.best.overrun:
-            self.least_score = gmpy2.inf()
-        self.raise_bound(self.ceiling)
+            if len(self.instance) > MOST_JOBS:
+                raise OutOfBudget("memory_limit")
+            self._offer_all(None)
+            self.least_score = gmpy2.inf() if self.best.overrun else self.least_score
+            self.raise_bound(self.ceiling)
+        elif not self.is_done:
+            super().run()
+
+    def _offer_all(self, width: int | None) -> None:
+        for node in self._complete(Pruning(self.instance, self.ceiling), self.best.overrun.value, width):
+            self.offer(self._sequence(node))
 
     def sequences(self, pruning: Pruning) -> Iterator[list[int]]:
-        """Plans among which is the whole front of those with the least overrun."""
-        for node in self._complete(lambda rank: rank[0] <= self._to_beat[0], None, is_front=True):
-            self.offer(sequence := self._sequence(node))
-            yield sequence
+        for shop, jobs in critical_parts(self.instance) if pruning.is_on else ():
+            part = General(Finding(Schedule(shop), self.least_score), self.gap, self.budget, jobs)
+            if not any(part.has_plan(pruning, width) for width in (_DIVE_WIDTHS[0], None)):
+                return iter(())
+        return map(self._sequence, self._complete(pruning, self.best.overrun.value, None))
 
-    @property
-    def _to_beat(self) -> Rank:
-        return self.best.overrun.value, self.ceiling
+    def has_plan(self, pruning: Pruning, width: int | None) -> bool:
+        """Whether it finds a plan below the ceiling."""
+        return any(self._complete(pruning, _ZERO, width))
 
-    def _complete(
-        self, is_wanted: Callable[[Rank], bool], width: int | None, *, is_front: bool
-    ) -> Iterator[Node]:
-        """The whole plans whose ranks are wanted. With a `width`, only the most promising nodes go on."""
-        instance, budget = self.instance, self.budget
+    def _complete(self, pruning: Pruning, overrun: mpq, width: int | None) -> Iterator[Node]:
+        """The whole plans below an overrun and the ceiling. With a `width`, only the best nodes go on."""
+        instance, budget, is_front = self.instance, self.budget, pruning.ceiling is None
+        worst = overrun, gmpy2.inf() if is_front else pruning.ceiling
         tails = {machine: Tail(None, free, _ZERO) for machine, free in enumerate(instance.first_free)}
         level = [Node({}, tails, _ZERO, no_cost(instance), _ZERO, _ZERO)]
-        for depth in range(len(instance) + 1):
-            yield from (node for node in level if (rank := self._final_rank(node)) and is_wanted(rank))
+        for depth in range(len(self._jobs) + 1):
+            yield from (node for node in level if (rank := self._final_rank(node)) and rank < worst)
             alike, count = defaultdict[Any, dict[Any, Node]](dict), len(level)
             for node in level:
                 budget.check(count * (1500 + 100 * (depth + len(tails))))
                 for child in self._children(node):
-                    key, state = self._state_of(child, is_front or bool(instance.objective.end_share))
-                    alike[key].setdefault(state, child)
-                    count += 1
+                    if not self._is_dropped(pruning, child):
+                        key, state = self._state_of(child, is_front or bool(instance.objective.end_share))
+                        alike[key].setdefault(state, child)
+                        count += 1
             ranked = [
                 (self._least_rank(node), node) for nodes in alike.values() for node in self._unbeaten(nodes)
             ]
-            ranked = sorted((each for each in ranked if is_wanted(each[0])), key=operator.itemgetter(0))
+            ranked = sorted((each for each in ranked if each[0] < worst), key=operator.itemgetter(0))
             level = [node for _, node in ranked[:width]]
-            if not width and level:
+            if level and not width:
                 budget.level_done((depth + 1) / len(instance), len(level))
-                if not (is_front or self.best.overrun):
-                    self.raise_bound(min(ranked[0][0][1], self.ceiling))
+
+    def _is_dropped(self, pruning: Pruning, node: Node) -> bool:
+        """Whether the time-indexed bound, if there is one, rules the node out."""
+        if not pruning.relaxation:
+            pruning.spend(1)
+            return False
+        rest = sum(pruning.rest_on(machine, last, free) for machine, (last, free, _) in node.tails.items())
+        return pruning.drops(
+            sum(1 << job for job in node.placed), node.cost + node.added, node.makespan, rest
+        )
 
     def _children(self, node: Node) -> Iterator[Node]:
         instance = self.instance
         ready = {
-            job: max((node.placed[other].completion for other in after), default=0)
-            for job, after in enumerate(instance.after)
-            if job not in node.placed and all(other in node.placed for other in after)
+            job: max((node.placed[other].completion for other in instance.after[job]), default=0)
+            for job in self._jobs
+            if job not in node.placed and all(other in node.placed for other in instance.after[job])
         }
         for machine, (last, free, wear) in self._distinct_tails(node):
             kept = [
@@ -161,11 +179,11 @@ class General(Programme):
     def _state_of(self, node: Node, makespan_counts: bool) -> tuple[Any, tuple[mpq, ...]]:
         """What two nodes must share to be compared, and the numbers that are compared."""
         instance, placed = self.instance, node.placed
-        families, times = [], list[mpq]()
-        for machine, (last, free, wear) in node.tails.items():
-            setups = instance.setups_on[machine]
-            families.append((machine, setups.families[last] if setups and last is not None else None))
-            times += free, wear
+        tails = sorted(
+            (instance.machine_kinds[machine], self._family(machine, last), free, wear)
+            for machine, (last, free, wear) in node.tails.items()
+        )
+        families, times = [tail[:2] for tail in tails], [number for tail in tails for number in tail[2:]]
         for job, after in enumerate(instance.after):
             if after and job not in placed:
                 times.append(max((placed[other].completion for other in after if other in placed), default=0))
@@ -174,6 +192,10 @@ class General(Programme):
         if self._is_sooner_better:
             return (frozenset(placed), *families), (*sums, *times)
         return (frozenset(placed), *families, *times), sums
+
+    def _family(self, machine: int, job: int | None) -> int:
+        setups = self.instance.setups_on[machine]
+        return setups.families[job] if setups and job is not None else -1
 
     def _unbeaten(self, nodes: dict[tuple[mpq, ...], Node]) -> Iterator[Node]:
         kept: list[tuple[mpq, ...]] = []
@@ -186,7 +208,7 @@ class General(Programme):
     def _final_rank(self, node: Node) -> Rank | None:
         """The rank of the plan that leaves all other jobs out, or None if it may not."""
         instance = self.instance
-        left_out = [job for job in range(len(instance)) if job not in node.placed]
+        left_out = [job for job in self._jobs if job not in node.placed]
         if not all(instance.optional[job] for job in left_out):
             return None
         cost = node.cost if gmpy2.is_finite(node.cost) else 0
@@ -198,7 +220,7 @@ class General(Programme):
         instance, objective = self.instance, self.instance.objective
         overrun, cost, added, makespan = node[2:]
         ends, tails = {job: each.completion for job, each in node.placed.items()}, self._distinct_tails(node)
-        for job in (job for job in self._in_precedence if job not in node.placed):
+        for job in (job for job in self._jobs if job not in node.placed):
             ready = max((ends.get(other, 0) for other in instance.after[job]), default=0)
             ways = [
                 self._soonest(each, job, tail.free, ready)

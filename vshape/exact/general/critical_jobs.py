@@ -7,9 +7,16 @@ from vshape.exact.pruning import own_cost
 from vshape.instance import Instance
 from vshape.model.setups import Setups
 
+FEATURES = frozenset(
+    {"machines", "duration", "growth_from", "max_times", "calendar", "setups", "after", "by_machine"}
+)
+
 
 def critical_parts(instance: Instance) -> Iterator[tuple[Instance, set[int]]]:
     """Ever more jobs, with all that they come after, and a shop in which they lose nothing by being alone."""
+    is_bottleneck = instance.objective.worst or instance.objective.total_share == 0
+    if not (is_bottleneck and instance.is_within(FEATURES) and instance.is_fifo):
+        return
     earliest, jobs = instance.derived(ShopFloors).earliest, set[int]()
     costs = (
         [own_cost(instance, *each) for each in enumerate(earliest)] if instance.objective.worst else earliest

@@ -4,7 +4,7 @@ from dataclasses import asdict
 from typing import TYPE_CHECKING, Any
 
 from run_heuristic import options as shared
-from run_heuristic.source import Source, reads_jobs
+from run_heuristic.source import Source
 
 if TYPE_CHECKING:
     from vshape import Instance
@@ -12,7 +12,7 @@ if TYPE_CHECKING:
 _LONGEST_JSON_INTEGER = 4000  # Digits. Python's json module refuses more than 4,300.
 
 
-@reads_jobs
+@shared.with_groups
 def analyze(
     source: Source,
     file: shared.File,

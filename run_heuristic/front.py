@@ -1,21 +1,23 @@
 """The `front` command."""
 
+from functools import partial
 from typing import TYPE_CHECKING, Annotated
 
 from typer import Exit, Option
 
 from run_heuristic import options as shared
-from run_heuristic import signals
-from run_heuristic.outputs import Outputs
-from run_heuristic.source import Source, reads_jobs
+from run_heuristic.outputs import BROKEN, Outputs
+from run_heuristic.source import Source
 
 if TYPE_CHECKING:
+    from experiments import Front
     from vshape import Schedule
 
 _MOST_ROWS, _MOST_MACHINES, _WIDEST_ORDER = 15, 6, 56
+_APPROXIMATE = "approximate: found by Pareto local search, so better points may exist"
 
 
-@reads_jobs
+@shared.with_groups
 def front(
     source: Source,
     file: shared.File,
@@ -32,8 +34,8 @@ def front(
 
     It is exact and complete where that is in reach, and otherwise the result of a search.
     """
-    outputs, jobs = Outputs(output, plot), source.read(file, objective)
-    outputs.spare(file, jobs.instance, writes_schedule=False)
+    outputs = Outputs(output, plot=plot)
+    instance = (jobs := outputs.checked(file, source.read(file, objective), writes_schedule=False)).instance
 
     from experiments import pareto_front
     from experiments.plots import plot_front
@@ -41,62 +43,43 @@ def front(
     from run_heuristic import display
     from run_heuristic.activity import activity
     from run_heuristic.verdict import horizon_warnings
+
+    with activity() as current:
+        progress = partial(current.working, "tracing the front")
+        found = pareto_front(instance, time_limit=time_limit, seed=seed, progress=progress)
+    warnings = [*jobs.warnings, *horizon_warnings(instance, found.schedules[-1].makespan)]
+    if is_broken := bool(found.schedules[0].overrun):
+        warnings.append("BROKEN: no plan was found that keeps every hard limit.")
+    with outputs.after(found.write, lambda: plot_front(found).figure):
+        if json:
+            head = {"format_version": format_version(instance), "objective_name": instance.objective.name}
+            work = {key: getattr(found, key) for key in ("complete", "stopped_by", "seconds")}
+            display.print_json(**head, front=found.records(), **work, notes=jobs.notes, warnings=warnings)
+        else:
+            display.print_notes(jobs.notes)
+            _print_front(found)
+            display.print_warnings(warnings)
+    raise Exit(BROKEN if is_broken else 0)
+
+
+def _print_front(found: "Front") -> None:
+    from run_heuristic import display
     from vshape import decimal_string
     from vshape.errors import printable
     from vshape.files.output.time_format import TimeFormat
 
-    with activity() as current:
-        found = pareto_front(
-            jobs.instance,
-            time_limit=time_limit,
-            seed=seed,
-            progress=lambda: current.working("tracing the front"),
-        )
-    name, times = jobs.instance.objective.name, TimeFormat(jobs.instance)
-    warnings = [*jobs.warnings, *horizon_warnings(jobs.instance, found.schedules[-1].makespan)]
-    warnings += ["BROKEN: no plan was found that keeps every hard limit."] * bool(found.schedules[0].overrun)
-    with outputs.after(found.write, lambda: plot_front(found).figure):
-        if json:
-            display.print_json(
-                format_version=format_version(jobs.instance),
-                front=found.records(),
-                complete=found.complete,
-                objective_name=name,
-                stopped_by=found.stopped_by,
-                seconds=found.seconds,
-                notes=jobs.notes,
-                warnings=warnings,
-            )
-        else:
-            shown = sorted({round(row * (len(found) - 1) / (_MOST_ROWS - 1)) for row in range(_MOST_ROWS)})
-            rows = [
-                [
-                    str(point + 1),
-                    decimal_string(each.objective, 10),
-                    times.moment(each.makespan)
-                    if jobs.instance.origin.unit
-                    else decimal_string(each.makespan, 10),
-                    _in_short(each),
-                ]
-                for point, each in ((point, found.schedules[point]) for point in shown)
-            ]
-            display.print_notes(jobs.notes)
-            display.print_table(
-                ["point", printable(name), "makespan", "plan" if jobs.instance.has_machines else "order"],
-                rows,
-                left=[3],
-            )
-            count = f"{len(found):,}" + f", of which {len(rows)} are shown; --output writes all" * (
-                len(rows) < len(found)
-            )
-            verdict = (
-                "exact and complete (proven)"
-                if found.complete
-                else "approximate: found by Pareto local search, so better points may exist"
-            )
-            display.print_facts([("Points", count), ("Front", f"{verdict}, {found.seconds:.2f} s")])
-            display.print_warnings(warnings)
-    raise Exit(signals.exit_status() if signals.received() else 3 * bool(found.schedules[0].overrun))
+    instance = found.schedules[0].instance
+    moment = TimeFormat(instance).moment if instance.origin.unit else partial(decimal_string, digits=10)
+    shown = sorted({round(row * (len(found) - 1) / (_MOST_ROWS - 1)) for row in range(_MOST_ROWS)})
+    rows = [
+        [str(point + 1), decimal_string(each.objective, 10), moment(each.makespan), _in_short(each)]
+        for point, each in zip(shown, map(found.schedules.__getitem__, shown), strict=True)
+    ]
+    last = "plan" if instance.has_machines else "order"
+    display.print_table(["point", printable(instance.objective.name), "makespan", last], rows, left=[3])
+    rest = f", of which {len(rows)} are shown; --output writes all" * (len(rows) < len(found))
+    verdict = "exact and complete (proven)" if found.complete else _APPROXIMATE
+    display.print_facts([("Points", f"{len(found):,}{rest}"), ("Front", f"{verdict}, {found.seconds:.2f} s")])
 
 
 def _in_short(schedule: "Schedule") -> str:

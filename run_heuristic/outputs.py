@@ -1,68 +1,93 @@
-"""The files that a command writes."""
+"""What a command prints and writes, and the options that say so."""
 
 import os
 import sys
 import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
-from typing import TYPE_CHECKING, Any
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Annotated, Any
 
+from typer import Option
+
+from run_heuristic import options as shared
 from run_heuristic import signals
 from run_heuristic.progress import busy
 
 if TYPE_CHECKING:
-    from heuristics import Result
-    from vshape import Instance, Schedule
+    from run_heuristic.verdict import Verdict
+    from vshape import JobFile
+
+BROKEN = 3  # The exit status for a plan that breaks a hard limit.
 
 
+@dataclass(frozen=True)
 class Outputs:
-    """Their paths are checked at once, before any work is done."""
+    """The paths are checked at once, before any work is done."""
 
-    def __init__(self, output: str | None, plot: str | None, print_columns: str | None = None) -> None:
-        self._output, self._plot, self._print_columns = output, plot, print_columns
-        if output is not None:
-            from vshape.files.output.writing import check_schedule_path
+    output: Annotated[str | None, Option(metavar="PATH", help="Write the plan: .csv, .json or .xlsx.")] = None
+    print_columns: Annotated[
+        str | None, Option(metavar="LIST", help="The columns of a crew's sheet.  [default: all of your own]")
+    ] = None
+    plot: shared.Plot = None
+    json: shared.Json = False
+    verbose: Annotated[bool, Option("--verbose", help="Also show rates, digits and search figures.")] = False
 
-            check_schedule_path(output)
-        if plot is not None:
+    def __post_init__(self) -> None:
+        from vshape.files.output.writing import check_schedule_path
+
+        if self.output is not None:
+            check_schedule_path(self.output)
+        if self.plot is not None:
             from experiments.plots.figures import check_picture_path
 
-            check_picture_path(plot)
+            check_picture_path(self.plot)
 
-    def spare(self, file: str, instance: "Instance", *, writes_schedule: bool = True) -> None:
-        """Refuse to replace any input with something that holds less, and check the columns to be printed."""
+    def checked(self, file: str, jobs: "JobFile", *, writes_schedule: bool = True) -> "JobFile":
+        """The jobs, unless an input would be replaced with less, or they lack a column to be printed."""
         from vshape.errors import InputError, printable
+        from vshape.files.output.crew_sheet import with_print_columns
 
-        for option, path in (("--output", self._output), ("--plot", self._plot)):
-            is_kept = option == "--output" and writes_schedule and instance.origin.is_whole
-            inputs = [*instance.origin.inputs, *([] if is_kept else [file])]
-            if path and any(_is_same_file(each, path) for each in inputs):
+        origin = jobs.instance.origin
+        for option, path in (("--output", self.output), ("--plot", self.plot)):
+            is_kept = option == "--output" and writes_schedule and origin.is_whole
+            if path and any(is_same_file(each, path) for each in (*origin.inputs, *[file] * (not is_kept))):
                 raise InputError(
                     f"{option} {printable(path)} would replace the input, and lose what a plan does not hold "
                     "(such as finished jobs, other sheets, formulas or formatting); choose another name"
                 )
-        if self._print_columns is not None:
-            from vshape.files.output.crew_sheet import with_print_columns
+        if self.print_columns is not None:
+            with_print_columns(jobs.instance, self.print_columns)
+        return jobs
 
-            with_print_columns(instance, self._print_columns)
+    def deliver(
+        self,
+        jobs: "JobFile",
+        verdict: "Verdict",
+        notices: Sequence[str] = (),
+        result: Any = None,
+        **work: Any,
+    ) -> int:
+        """Print and write a schedule, and return the exit status. `work` has the search's keys for JSON."""
+        from run_heuristic.display import print_json
+        from run_heuristic.timetable import print_schedule
+        from vshape import write_schedule
 
-    def replaces(self, file: str) -> bool:
-        return self._output is not None and _is_same_file(file, self._output)
-
-    @contextmanager
-    def written_around(self, schedule: "Schedule", result: "Result | None" = None) -> Iterator[None]:
         def write(path: str) -> None:
-            from vshape import write_schedule
-
-            write_schedule(schedule, path, print_columns=self._print_columns)
+            write_schedule(verdict.schedule, path, print_columns=self.print_columns)
 
         def draw() -> Any:
             from experiments.plots.schedules import overview
 
-            return overview(schedule, result)
+            return overview(verdict.schedule, result)
 
         with self.after(write, draw):
-            yield
+            if self.json:
+                print_json(**verdict.fields(jobs, notices), **work)
+            else:
+                print_schedule(jobs, verdict, work, notices)
+        status = {"interrupt": signals.exit_status(), "error": 1}.get(work.get("stopped_by", ""))
+        return status or (BROKEN if verdict.schedule.overrun else 0)
 
     @contextmanager
     def after(self, write: Callable[[str], None], draw: Callable[[], Any]) -> Iterator[None]:
@@ -73,12 +98,12 @@ class Outputs:
                 sys.stdout.flush()
             finally:
                 with busy("writing"), plain_warnings():
-                    if self._output:
-                        write(self._output)
-                    if self._plot:
+                    if self.output:
+                        write(self.output)
+                    if self.plot:
                         from experiments.plots.figures import save
 
-                        save(draw(), self._plot)
+                        save(draw(), self.plot)
 
 
 @contextmanager
@@ -87,13 +112,12 @@ def plain_warnings() -> Iterator[None]:
     from run_heuristic.display import print_warnings
     from vshape import InputWarning
 
-    with warnings.catch_warnings():
-        warnings.simplefilter("always", InputWarning)
+    with warnings.catch_warnings(action="always", category=InputWarning):
         warnings.showwarning = lambda message, *_, **__: print_warnings([str(message)], to_stderr=True)
         yield
 
 
-def _is_same_file(file: str, path: str) -> bool:
+def is_same_file(file: str, path: str) -> bool:
     with suppress(OSError, ValueError):
         return os.path.samestat(os.fstat(sys.stdin.fileno()) if file == "-" else os.stat(file), os.stat(path))
     return False

@@ -17,7 +17,7 @@ def paper(
     from experiments.paper import EXAMPLES, recompute, table_1
     from run_heuristic import display
 
-    Outputs(None, plot)
+    Outputs(plot=plot)
     examples, table = [recompute(example) for example in EXAMPLES], table_1(seed)
     if json:
         ratios = [{"jobs": jobs, "mean_of_5": few, "mean_of_15": many} for jobs, (few, many) in table.items()]

@@ -10,15 +10,17 @@ from typer import Exit, Option
 
 from run_heuristic import options as shared
 from run_heuristic import signals
-from run_heuristic.outputs import Outputs
+from run_heuristic.outputs import Outputs, is_same_file
 from run_heuristic.progress import busy
-from run_heuristic.source import Source, reads_jobs
+from run_heuristic.source import Source
 
 if TYPE_CHECKING:
     from heuristics import Result
-    from run_heuristic.verdict import Verdict
     from vshape import Instance, JobFile
     from vshape.exact import ExactResult
+
+_METHOD_KEYS = ("heuristic", "neighborhood", "seed")
+_WORK_KEYS = ("iterations", "evaluations", "exact_fallbacks", "seconds", "stopped_by")
 
 
 def _show_version(wanted: bool) -> None:
@@ -29,25 +31,18 @@ def _show_version(wanted: bool) -> None:
         raise Exit
 
 
-@reads_jobs
+@shared.with_groups
 def search(
     source: Source,
+    outputs: Outputs,
     file: shared.File,
     objective: shared.Objective = None,
     heuristic: Annotated[
-        str | None,
-        Option(
-            metavar="NAME",
-            help="A name from 'list', file.py:Name or module:Name.  [default: one that suits]",
-        ),
+        str | None, Option(metavar="NAME", help="From 'list', or file.py:Name.  [default: one that suits]")
     ] = None,
     neighborhood: shared.Neighborhoods = None,
     start: Annotated[
-        str | None,
-        Option(
-            metavar="NAME",
-            help="random, given, or another from 'list'.  [default: a written plan, or greedy]",
-        ),
+        str | None, Option(metavar="NAME", help="A start from 'list'.  [default: a written plan, or greedy]")
     ] = None,
     param: shared.Params = None,
     seed: shared.Seed = 0,
@@ -70,11 +65,6 @@ def search(
     check: Annotated[
         bool, Option("--check", help="Re-evaluate each move exactly. For testing plug-ins.")
     ] = False,
-    output: shared.Output = None,
-    print_columns: shared.PrintColumns = None,
-    plot: shared.Plot = None,
-    json: shared.Json = False,
-    verbose: shared.Verbose = False,
     version: Annotated[
         bool, Option("--version", callback=_show_version, is_eager=True, help="Show the version.")
     ] = False,
@@ -85,66 +75,45 @@ def search(
     due dates, and otherwise the least total completion time. Without a limit, the search stops within
     about 3 s.
     """
-    outputs = Outputs(output, plot, print_columns)
-    jobs = source.read(file, objective)
-    outputs.spare(file, jobs.instance)
+    jobs = outputs.checked(file, source.read(file, objective))
 
     from heuristics.driver.solving import stopping_rule
     from heuristics.driver.stopping import TimeLimit, require_count
     from run_heuristic.activity import activity
     from run_heuristic.parallel import solve_in_parallel
-    from run_heuristic.verdict import Verdict, written_or
+    from run_heuristic.verdict import written_or
     from run_heuristic.warming import warming
-    from vshape.findings import Finding
 
     require_count("--workers", workers, 1)
     instance, exact = jobs.instance, None
     if exact_time_limit is None:  # Even a few jobs can be hard to prove on many unlike machines.
         exact_time_limit = 60 if compare_exact or instance.is_affine else 5
-    exact_budget = TimeLimit(exact_time_limit)
+    if compare_exact is None:
+        compare_exact = len(instance) <= _most_compared(instance)
+    proof: Any = {"time_limit": TimeLimit(exact_time_limit).seconds}
     stop = stopping_rule(instance, iterations, time_limit, idle_iterations, target, None, evaluations)
-    choices = {
-        "heuristic": heuristic,
-        "neighborhood": neighborhood,
-        "start": start or ("given" if instance.origin.is_schedule else "greedy"),
-        "params": shared.pairs(param),
-    }
+    method: Any = {"heuristic": heuristic, "neighborhood": neighborhood, "params": shared.pairs(param)}
+    method |= {"start": start or ("given" if instance.origin.is_schedule else "greedy"), "check": check}
     with ExitStack() as once_found:
         with activity(time_limit, iterations) as current, warming(instance):
             try:
-                result, failures = solve_in_parallel(
-                    instance,
-                    workers,
-                    seed=seed,
-                    stop=stop,
-                    progress=current.searching,
-                    check=check,
-                    **choices,
+                found = solve_in_parallel(
+                    instance, workers, seed=seed, stop=stop, progress=current.searching, **method
                 )
             except (Exception, SystemExit) as error:
-                result, failures = _salvaged(error), []
+                found = _salvaged(error), []
             once_found.enter_context(signals.deferred())
-            schedule = (
-                written_or(result.schedule) if start is None or outputs.replaces(file) else result.schedule
-            )
-            if compare_exact is None:
-                compare_exact = len(instance) <= _most_compared(instance)
+            result, failures = found
+            if start is None or is_same_file(file, outputs.output or ""):
+                result = replace(result, schedule=written_or(result.schedule))
             if compare_exact and result.stopped_by not in ("interrupt", "error"):
                 from vshape.exact import solve_exact
 
-                limits: Any = {"time_limit": exact_budget.seconds, "progress": current.proving}
-                exact = signals.unless_stopped(lambda: solve_exact(instance, start=schedule, **limits))
-        if exact and schedule.overrun > exact.schedule.overrun:  # Nobody wants a broken plan to be scored.
-            schedule = exact.schedule
-        result = replace(result, schedule=schedule, notices=(*result.notices, *failures))
-        with busy("scoring"):
-            verdict = Verdict(Finding(schedule, _least_score(result, exact)), verbose=verbose)
-        with outputs.written_around(schedule, result):
-            _show(jobs, result, verdict, exact, as_json=json)
-    sys.stderr.writelines(f"run_heuristic: {failure}\n" for failure in failures)
-    if signals.received() or result.stopped_by == "interrupt":
-        raise Exit(signals.exit_status())
-    raise Exit(1 if result.stopped_by == "error" or failures else verdict.exit_status)
+                proof |= {"start": result.schedule, "progress": current.proving}
+                exact = signals.unless_stopped(lambda: solve_exact(instance, **proof))
+        sys.stderr.writelines(f"run_heuristic: {failure}\n" for failure in failures)
+        status = _deliver(outputs, jobs, replace(result, notices=(*result.notices, *failures)), exact)
+    raise Exit(1 if failures else status)
 
 
 def _most_compared(instance: "Instance") -> int:
@@ -156,15 +125,28 @@ def _most_compared(instance: "Instance") -> int:
     return 10
 
 
-def _least_score(result: "Result", exact: "ExactResult | None") -> Any:
-    """The best lower bound. A signal cuts the work on it short, and leaves a cheap one."""
+def _deliver(outputs: Outputs, jobs: "JobFile", result: "Result", exact: "ExactResult | None") -> int:
+    """Score the result against the proof, or else a lower bound. A signal leaves only a cheap one."""
+    from run_heuristic.display import stop_in_words
+    from run_heuristic.verdict import Verdict, finite_string
     from vshape.bounds.cheap import least_score
 
-    if exact and exact.proven_optimal:
-        return exact.least_score
-    if (own := signals.unless_stopped(lambda: result.least_score)) is None:
-        own = least_score(result.schedule.instance)
-    return max(own, exact.least_score) if exact else own
+    if exact and result.schedule.overrun > exact.schedule.overrun:  # Nobody wants a broken plan scored.
+        result = replace(result, schedule=exact.schedule)
+    is_solved = bool(exact and (exact.proven_optimal or exact.proven_impossible))
+    with busy("scoring"):
+        own = None if is_solved else signals.unless_stopped(lambda: result.least_score)
+        bounds = [least_score(jobs.instance) if own is None else own, *([exact.least_score] if exact else [])]
+        verdict = Verdict(result.schedule, max(bounds), verbose=outputs.verbose, is_optimum=is_solved)
+    notices, is_known = list(result.notices), verdict.is_optimum
+    if exact and not is_known and (verdict.is_in_full or outputs.json):
+        notices.append(
+            f"The proof was stopped by {stop_in_words(exact.stopped_by)}, so only a bound is known."
+        )
+    work = {key: getattr(result, key) for key in (*_METHOD_KEYS, *_WORK_KEYS)}
+    work["optimum"] = finite_string(verdict.lower_bound) if is_known else None
+    work["gap"] = finite_string(verdict.certified_gap, 6) if is_known else None
+    return outputs.deliver(jobs, verdict, notices, result, **work)
 
 
 def _salvaged(error: BaseException) -> "Result":
@@ -172,66 +154,13 @@ def _salvaged(error: BaseException) -> "Result":
     from neighborhoods import NeighborhoodError
     from vshape.errors import InputError, printable
 
-    cause = (
-        f"a plug-in called sys.exit({error.code!r})"
-        if isinstance(error, SystemExit)
-        else f"a plug-in failed: {error}"
-    )
-    if isinstance(error, SystemExit | signals.Overdue) and "result" not in vars(error):
-        raise InputError(cause)
+    cause = f"a plug-in failed: {error}" if isinstance(error, signals.Overdue) else str(error)
+    if isinstance(error, SystemExit):
+        cause = f"a plug-in called sys.exit({error.code!r})"
     if isinstance(error, InputError) or "result" not in vars(error):
-        raise error
+        raise InputError(cause) if isinstance(error, SystemExit | signals.Overdue) else error
     if isinstance(error, NeighborhoodError | SystemExit | signals.Overdue):
-        sys.stderr.write(
-            f"run_heuristic: {printable(str(error) if isinstance(error, NeighborhoodError) else cause)}\n"
-        )
+        sys.stderr.write(f"run_heuristic: {printable(cause)}\n")
     else:
         traceback.print_exception(error)
     return vars(error)["result"]
-
-
-def _show(
-    jobs: "JobFile", result: "Result", verdict: "Verdict", exact: "ExactResult | None", *, as_json: bool
-) -> None:
-    from run_heuristic import display
-    from run_heuristic.timetable import print_schedule
-    from run_heuristic.verdict import finite_string
-    from vshape.arithmetic.rational import decimal_string
-
-    found = verdict.found
-    notices, is_optimum = list(result.notices), bool(exact and exact.proven_optimal) or found.proven_optimal
-    if exact and not (is_optimum or found.proven_impossible) and (verdict.is_in_full or as_json):
-        notices.append(
-            f"The proof was stopped by {display.stop_in_words(exact.stopped_by)}, so only a bound is known."
-        )
-    if as_json:
-        keys = (
-            "heuristic",
-            "neighborhood",
-            "seed",
-            "iterations",
-            "evaluations",
-            "exact_fallbacks",
-            "seconds",
-            "stopped_by",
-        )
-        display.print_json(
-            **verdict.fields(jobs, notices),
-            optimum=decimal_string(found.lower_bound) if is_optimum else None,
-            gap=finite_string(found.certified_gap, 6) if is_optimum else None,
-            **{key: getattr(result, key) for key in keys},
-        )
-        return
-    how = (
-        f"{result.heuristic or 'search'} over {result.neighborhood or 'no moves'}, seed {result.seed}\n"
-        f"{result.iterations:,} iterations, {result.evaluations:,} moves priced, {result.seconds:.2f} s\n"
-        f"stopped by {display.stop_in_words(result.stopped_by)}"
-    )
-    if not verdict.is_in_full:
-        how = f"{result.seconds:.1f} s, stopped by {display.stop_in_words(result.stopped_by)}"
-    facts = [
-        ("Gain", verdict.gain()),
-        ("Quality", verdict.quality(bound_is_optimum=is_optimum)),
-        ("Search", how),
-    ]
-    print_schedule(jobs, verdict, facts, notices)

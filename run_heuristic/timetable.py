@@ -1,6 +1,6 @@
 """A schedule on the screen: a table for each machine, and the facts below them."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from typing import Any
 
@@ -20,63 +20,63 @@ from vshape.problems import describe
 
 _SHOWN_WHOLE, _SHOWN_ENDS = 40, 6  # Jobs of one machine.
 _MOST_MACHINES, _MOST_SUMMED_UP = 12, 15
-_SUMMARIES = {
-    "Working time": summary.hours_table,
-    "Changes": summary.changes_table,
-    "Left out": summary.left_out_table,
-    "BROKEN LIMITS": summary.broken_table,
-}
 _LONGEST_NAME = 28
-_OPTIONAL = (
-    "due",
-    "takes",
-    "start by",
-    "end by",
-    "base",
-    "release",
-    "weight",
-    "rate",
-)  # The last gives way first.
+# On a narrow screen, the last of these gives way first.
+_OPTIONAL = ("due", "takes", "start by", "end by", "base", "release", "weight", "rate")
 _BARS, _WIDEST_PROFILE = "▁▂▃▄▅▆▇█", 56
 
 Columns = dict[str, Callable[[Placement], str]]
 
 
 def print_schedule(
-    jobs: JobFile, verdict: Verdict, facts: Sequence[tuple[str, str]], notices: Sequence[str] = ()
+    jobs: JobFile, verdict: Verdict, work: Mapping[str, Any], notices: Sequence[str] = ()
 ) -> None:
-    schedule = verdict.schedule
-    instance, times = schedule.instance, verdict.times
+    """`work` has the figures of the search or the proof, if there was one, as in the JSON."""
+    schedule, instance, times = verdict.schedule, verdict.schedule.instance, verdict.times
     display.print_notes([_opening(instance), *jobs.notes, *notices])
     _print_machines(verdict, times)
-    is_a_shop = instance.origin.epoch or instance.has_machines
-    for title, table in _SUMMARIES.items():
-        if (is_a_shop or table is summary.broken_table or table is summary.left_out_table) and (
-            rows := table(schedule, times)
-        ):
-            _print_summary(title, *rows)
-    has_shape = (
-        verdict.is_in_full and instance.is_affine and not instance.has_machines and any(instance.rates)
-    )
-    lines = [("Rates", _profile(schedule))] if has_shape else []
-    if is_a_shop:
-        lines.append(("Plan", summary.period_in_words(schedule, times)))
-    lines += verdict.values()
-    if instance.has_due_dates:
-        lines.append(("Late", _late_jobs(verdict, times)))
-    if is_a_shop and (verdict.lateness or schedule.left_out or schedule.overrun):
-        lines.append(("Lacking", summary.shortfall_in_words(schedule, times)))
-    if is_a_shop and any(instance.previous_machines):
-        moved = sum(bool(change.count) for change in schedule.changes)
-        lines.append(("Changed", f"{moved:,} of {_jobs(len(instance))}" if moved else "no job's crew or day"))
-    display.print_facts((label, text) for label, text in (*lines, *facts) if text)
+    if is_a_shop := bool(instance.origin.epoch or instance.has_machines):
+        _print_summary("Working time", summary.hours_table(schedule, times))
+        _print_summary("Changes", summary.changes_table(schedule, times))
+    _print_summary("Left out", summary.left_out_table(schedule, times))
+    _print_summary("BROKEN LIMITS", summary.broken_table(schedule, times))
+    has_shape = verdict.is_in_full and instance.is_affine and not instance.has_machines
+    is_short = verdict.lateness or schedule.left_out or schedule.overrun
+    facts = {
+        "Rates": has_shape and any(instance.rates) and _profile(schedule),
+        "Plan": is_a_shop and summary.period_in_words(schedule, times),
+        **dict(verdict.values()),
+        "Late": instance.has_due_dates and _late_jobs(verdict, times),
+        "Lacking": is_a_shop and is_short and summary.shortfall_in_words(schedule, times),
+        "Changed": is_a_shop and any(instance.previous_machines) and _changed_jobs(schedule),
+        "Gain": work and verdict.gain(),
+        "Quality": verdict.quality(),
+        "Search" if "heuristic" in work else "Proof": work and _work(work, in_full=verdict.is_in_full),
+    }
+    display.print_facts((label, str(text)) for label, text in facts.items() if text)
     display.print_warnings([*jobs.warnings, *horizon_warnings(instance, verdict.end)])
 
 
-def _print_summary(title: str, header: Sequence[str], *rows: Sequence[str]) -> None:
-    shown = [[printable(cell, 2 * _LONGEST_NAME) for cell in row] for row in rows[:_MOST_SUMMED_UP]]
+def _print_summary(title: str, rows: Sequence[Sequence[str]]) -> None:
+    shown = [[printable(cell, 2 * _LONGEST_NAME) for cell in row] for row in rows[: _MOST_SUMMED_UP + 1]]
     more = [[f"{len(rows) - len(shown):,} more"]] * (len(rows) > len(shown))
-    display.print_table(header, [*shown, *more], left=[0], title=title)
+    if rows:
+        display.print_table(shown[0], shown[1:] + more, left=[0], title=title)
+
+
+def _work(work: Mapping[str, Any], *, in_full: bool) -> str:
+    counts = "{evaluations:,} partial schedules on {iterations:,} levels\n"
+    if "heuristic" in work:
+        method = f"{work['heuristic'] or 'search'} over {work['neighborhood'] or 'no moves'}"
+        counts = "{method}, seed {seed}\n{iterations:,} iterations, {evaluations:,} moves priced\n"
+        work = {**work, "method": method}
+    end = f"{work['seconds']:.2f} s, stopped by {display.stop_in_words(work['stopped_by'])}"
+    return counts.format_map(work) * in_full + end
+
+
+def _changed_jobs(schedule: Schedule) -> str:
+    moved = sum(bool(change.count) for change in schedule.changes)
+    return f"{moved:,} of {_jobs(len(schedule.instance))}" if moved else "no job's crew or day"
 
 
 def _opening(instance: Instance) -> str:
@@ -98,23 +98,16 @@ def _print_machines(verdict: Verdict, times: TimeFormat) -> None:
     tables = [_rows([placed[job] for job in jobs], columns) for jobs in schedule.plan[:_MOST_MACHINES]]
     filled = {key for rows in tables for row in rows for key, cell in row.items() if cell}
     headings = {key: key for key in ("#", *columns) if key in filled or key in ("#", "job")}
-    if times.zone:
-        headings |= {
-            key: f"{key} ({times.zone})" for key in ("release", "start", "end", "due") if key in headings
-        }
+    for key in headings.keys() & {"release", "start", "end", "due"} if times.zone else ():
+        headings[key] += f" ({times.zone})"
     widths = _fitted([headings, *(row for rows in tables for row in rows)])
     for machine, jobs, rows in zip(instance.machines, schedule.plan, tables, strict=False):
         title = f"{machine_title(machine.name)}: {_jobs(len(jobs))}" if instance.has_machines else ""
-        if not jobs:
+        if jobs:
+            cells = ([row.get(key, "") for key in widths] for row in rows)
+            display.print_table([headings[key] for key in widths], cells, [1], title, list(widths.values()))
+        else:
             display.print_notes([title])
-            continue
-        display.print_table(
-            [headings[key] for key in widths],
-            ([row.get(key, "") for key in widths] for row in rows),
-            left=[1],
-            title=title,
-            widths=list(widths.values()),
-        )
     if hidden := schedule.plan[_MOST_MACHINES:]:
         more = f"{len(hidden):,} more of the machines, with {_jobs(sum(map(len, hidden)))}"
         display.print_notes([f"Not shown: {more}. --output writes the whole plan."])
@@ -173,12 +166,9 @@ def _columns(verdict: Verdict, times: TimeFormat) -> Columns:
     columns["end"] = lambda p: times.moment(p.completion, after=p.start)
     if instance.origin.unit or not instance.is_affine:
         columns["takes"] = lambda p: times.work(p.processing)
-    for heading, limits in (
-        ("start by", instance.start_limits),
-        ("end by", instance.latest_ends),
-        ("due", instance.due_dates),
-    ):
-        columns[heading] = partial(deadline, limits)
+    columns["start by"] = partial(deadline, instance.start_limits)
+    columns["end by"] = partial(deadline, instance.latest_ends)
+    columns["due"] = partial(deadline, instance.due_dates)
     columns["late by"] = lambda p: times.elapsed(late[p.job]) if p.job in late else ""
     columns["limit"] = lambda p: "BROKEN" * (p.job in broken)
     return columns
@@ -186,11 +176,8 @@ def _columns(verdict: Verdict, times: TimeFormat) -> Columns:
 
 def _wait(instance: Instance, placement: Placement) -> Any:
     """The working time that the machine spends idle between its setup and the job."""
-    since_free = open_time(instance.calendars[placement.machine], placement.free, placement.start)
-    return span(
-        mpq(placement.start),
-        mpq(placement.start) - since_free + placement.setup + (placement.maintenance or 0),
-    )
+    start, busy = mpq(placement.start), placement.setup + (placement.maintenance or 0)
+    return span(start + open_time(instance.calendars[placement.machine], placement.free, start), start + busy)
 
 
 def _late_jobs(verdict: Verdict, times: TimeFormat) -> str:

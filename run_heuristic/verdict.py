@@ -19,7 +19,6 @@ from vshape.findings import Certified
 
 _LOOSE = 0.1  # A certified gap from here on says more about the bound than about the schedule.
 _LONGEST_IN_WORDS = 1000 * 3600  # Seconds.
-_BROKEN = 3  # The exit status.
 _UNWEIGHTED = ("makespan", "norm:inf", "lateness")
 
 
@@ -30,34 +29,27 @@ def written_or(found: Schedule) -> Schedule:
     written = found.instance.derived(Schedule)
     if found.sequence == written.sequence or found.overrun > written.overrun:
         return written
-    return (
-        found
-        if found.overrun < written.overrun or found.certified_score < written.certified_score
-        else written
-    )
+    is_better = found.overrun < written.overrun or found.certified_score < written.certified_score
+    return found if is_better else written
 
 
-class Verdict:
+class Verdict(Certified):
     """Making one works out the values that will be shown. For a long schedule that takes seconds.
 
-    Times with a unit are a planner's, who is not told everything `in full` unless `verbose`.
+    The `least_score` is a bound, or if `is_optimum` the best that there is. Times with a unit are a
+    planner's, who is not told everything `in full` unless `verbose`.
     """
 
-    def __init__(self, found: Certified, *, verbose: bool = False) -> None:
-        self.found, self.schedule = found, found.schedule
-        schedule, instance = found.schedule, found.schedule.instance
+    def __init__(
+        self, schedule: Schedule, least_score: Any, *, verbose: bool = False, is_optimum: bool = False
+    ) -> None:
+        self.schedule, self.least_score, instance = schedule, least_score, schedule.instance
         self.times, self.is_in_full = TimeFormat(instance), verbose or not instance.origin.unit
-        _ = found.objective, found.least_score
-        self.end, self.exit_status, late = (
-            plan_end(schedule),
-            _BROKEN if schedule.overrun else 0,
-            set(schedule.late_jobs),
-        )
-        self.lateness = {
-            placement.job: span(placement.completion, instance.due_dates[placement.job])
-            for placement in schedule.placements(exact=False)
-            if placement.job in late
-        }
+        self.is_optimum, self.end = is_optimum or self.proven_optimal, plan_end(schedule)
+        ends = {each.job: each.completion for each in schedule.placements(exact=False)}
+        self.lateness = {job: span(ends[job], instance.due_dates[job]) for job in schedule.late_jobs}
+        is_a_time = instance.objective.is_built_in and instance.objective.name != "late-jobs"
+        self._unit = instance.origin.unit if is_a_time else None  # That of the objective, perhaps weighted.
 
     @cached_property
     def _given(self) -> Schedule:
@@ -66,43 +58,36 @@ class Verdict:
 
     def fields(self, jobs: JobFile, notices: Sequence[str] = ()) -> dict[str, Any]:
         """The JSON keys that every command with a schedule has."""
-        found, schedule, instance = self.found, self.schedule, self.schedule.instance
-        fields = {
+        schedule, instance = self.schedule, self.schedule.instance
+        horizon = horizon_warnings(instance, self.end) if instance.origin.epoch else ()
+        late = {instance.names[job]: decimal_string(by) for job, by in self.lateness.items()}
+        return {
             "format_version": format_version(instance),
             **by_name(schedule),
-            "objective": decimal_string(found.objective),
+            "objective": decimal_string(self.objective),
             "objective_name": instance.objective.name,
             "parts": {name: decimal_string(value) for name, value in schedule.parts.items()},
-            "proven_optimal": found.proven_optimal,
-            "proven_impossible": found.proven_impossible,
-            **_particulars(schedule),
-            "lower_bound": finite_string(found.lower_bound, rounding="down"),
-            "certified_gap": finite_string(found.certified_gap, 6, "up"),
+            "proven_optimal": self.proven_optimal,
+            "proven_impossible": self.proven_impossible,
+            "lower_bound": finite_string(self.lower_bound, rounding="down"),
+            "certified_gap": finite_string(self.certified_gap, 6, "up"),
             "given_objective": decimal_string(self._given.objective),
+            **({"late_jobs": late} if instance.has_due_dates else {}),
+            **_particulars(schedule),
             "problem": "unit" if instance.is_unit else "general",
             "v_shaped": schedule.is_v_shaped,
             "notes": [*jobs.notes, *notices],
-            "warnings": [
-                *jobs.warnings,
-                *(horizon_warnings(instance, self.end) if instance.origin.epoch else ()),
-            ],
+            "warnings": [*jobs.warnings, *horizon],
         }
-        if instance.has_due_dates:
-            fields["late_jobs"] = {
-                instance.names[job]: decimal_string(by) for job, by in self.lateness.items()
-            }
-        return fields
 
     def values(self) -> Iterator[tuple[str, str]]:
         """The objective's name and value, and then each cost that is added to it, and their sum."""
         (_, own), *added = self.schedule.parts.items()
         name, digits = printable(self.schedule.instance.objective.name), 12 if self.is_in_full else 6
         yield name[:1].upper() + name[1:], self._objective(own)
-        if self.is_in_full or any(value for _, value in added):
-            yield from (
-                (part.replace("_", " ").capitalize(), decimal_string(value, digits)) for part, value in added
-            )
-            yield from [("In all", decimal_string(self.schedule.objective, digits, "up"))] * bool(added)
+        if added and (self.is_in_full or any(value for _, value in added)):
+            for part, value in (*added, ("in all", self.objective)):
+                yield part.replace("_", " ").capitalize(), decimal_string(value, digits, "up")
 
     def _objective(self, value: Any) -> str:
         instance = self.schedule.instance
@@ -114,13 +99,6 @@ class Verdict:
             text += f" ({figure})"
         is_weighted = set(instance.weights) != {1} and instance.objective.name not in _UNWEIGHTED
         return f"{text}, weighted" if is_weighted else text
-
-    @property
-    def _unit(self) -> str | None:
-        """That of the objective, if it is a time, perhaps weighted."""
-        instance = self.schedule.instance
-        is_time = instance.objective.is_built_in and instance.objective.name != "late-jobs"
-        return instance.origin.unit if is_time else None
 
     def _amount(self, value: mpq, digits: int, rounding: Rounding = "nearest") -> str:
         if self._unit and abs(value) * SECONDS[self._unit] < _LONGEST_IN_WORDS:
@@ -135,13 +113,11 @@ class Verdict:
             return ""
         theirs = "the written plan" if instance.origin.is_schedule else "the file's own order"
         given, own = self._given.objective, self.schedule.objective
-        if self._given.overrun or self.schedule.overrun:
-            return (
-                f"{theirs} breaks hard limits by {self.times.elapsed(self._given.overrun)}"
-                if self._given.overrun
-                else ""
-            )
-        if own == given:
+        if overrun := self._given.overrun:
+            return f"{theirs} breaks hard limits by {self.times.elapsed(overrun)}"
+        if self.schedule.overrun:
+            return f"none: {theirs} keeps the hard limits"
+        if own is given or own == given:
             return f"none: {theirs} is as good"
         if own > given:
             return f"none: {theirs} is better ({self._amount(given, 8)})"
@@ -153,70 +129,57 @@ class Verdict:
             size = f"{decimal_string(100 * (1 - own / given), 3)}% below"
         return f"{size} {theirs} ({self._amount(given, 8)})"
 
-    def quality(self, *, bound_is_optimum: bool = False) -> str:
-        gap, bound = self.found.certified_gap, self.found.lower_bound
-        if self.found.proven_optimal:
+    def quality(self) -> str:
+        gap, bound = self.certified_gap, self.lower_bound
+        if self.proven_optimal:
             return "optimal (proven)"
+        if self.proven_impossible:
+            return "BROKEN: it is impossible to keep every hard limit (proven)"
         if self.schedule.overrun:
-            if self.found.proven_impossible:
-                return "BROKEN: it is impossible to keep every hard limit (proven)"
             return "BROKEN: this plan does not keep every hard limit, though another may"
-        if bound_is_optimum:
+        if self.is_optimum:
             distance = f"a gap of {decimal_string(gap, 3)} to" if bound else "above"
             return f"{distance} the optimum, {self._amount(bound, 30)}"
-        if not self.is_in_full:
-            return (
-                f"at most {decimal_string(100 * gap, 2, 'up')}% above the best possible"
-                if gap < _LOOSE
-                else "not proven optimal"
-            )
+        if gap < _LOOSE and not self.is_in_full:
+            return f"at most {decimal_string(100 * gap, 2, 'up')}% above the best possible"
         if gap < _LOOSE:
-            return (
-                f"a gap of at most {decimal_string(gap, 3, 'up')} "
-                f"(lower bound {self._amount(bound, 12, 'down')})"
-            )
-        if gap == math.inf:
-            return "unknown: no useful lower bound is known, which says nothing against this schedule"
-        return (
-            f"unknown: the lower bound ({self._amount(bound, 8, 'down')}) is too loose "
-            "to tell, which says nothing against this schedule"
-        )
+            shown = self._amount(bound, 12, "down")
+            return f"a gap of at most {decimal_string(gap, 3, 'up')} (lower bound {shown})"
+        if not self.is_in_full:
+            return "not proven optimal"
+        cause = "no useful lower bound is known"
+        if gap < math.inf:
+            cause = f"the lower bound ({self._amount(bound, 8, 'down')}) is too loose to tell"
+        return f"unknown: {cause}, which says nothing against this schedule"
 
 
 def _particulars(schedule: Schedule) -> dict[str, Any]:
     """The JSON keys on limits, jobs left out, maintenance, changes and the machines' hours."""
     instance, names, epoch = schedule.instance, schedule.instance.names, schedule.instance.origin.epoch
 
-    def texts(values: Any) -> dict[str, Any]:
-        items = values._asdict().items()
-        return {
-            key: each if isinstance(each, str | None) or key == "count" else decimal_string(each)
-            for key, each in items
-        }
+    def record(values: Any) -> dict[str, Any]:
+        found = values._asdict()
+        for key, value in values._asdict().items():
+            if key == "job":
+                found[key] = names[value]
+            elif not (isinstance(value, str | None) or key == "count"):
+                found[key] = decimal_string(value)
+            if epoch and key.startswith("start_"):
+                found[key.replace("start", "starts_at")] = None if value is None else epoch.text(value)
+        return found
 
-    def change(found: Any) -> dict[str, Any]:
-        starts = {"starts_at_before": found.start_before, "starts_at_after": found.start_after}
-        dates = (
-            {key: None if start is None else epoch.text(start) for key, start in starts.items()}
-            if epoch
-            else {}
-        )
-        return texts(found) | {"job": names[found.job]} | dates
-
-    found = {
+    found: dict[str, Any] = {
         "overrun": decimal_string(schedule.overrun),
-        "broken_limits": [texts(each) | {"job": names[each.job]} for each in schedule.broken_limits],
+        "broken_limits": list(map(record, schedule.broken_limits)),
         "left_out": {names[job]: decimal_string(instance.skip_costs[job]) for job in schedule.left_out},
         "maintained": [names[job] for job in schedule.maintained],
-        "changes": list(map(change, schedule.changes)),
+        "changes": list(map(record, schedule.changes)),
     }
-    if not (instance.has_machines or epoch):
-        return found
-    loads, lacking = zip(instance.machines, workloads(schedule), strict=True), shortfall(schedule)
-    return found | {
-        "hours": {machine.name: texts(load) for machine, load in loads},
-        "shortfall": lacking and texts(lacking),
-    }
+    if instance.has_machines or epoch:
+        loads = zip(instance.machines, workloads(schedule), strict=True)
+        found["hours"] = {machine.name: record(load) for machine, load in loads}
+        found["shortfall"] = (lacking := shortfall(schedule)) and record(lacking)
+    return found
 
 
 def horizon_warnings(instance: Instance, end: Any) -> Iterator[str]:

@@ -15,7 +15,6 @@ from run_heuristic.verdict import Verdict
 from tests import shops
 from vshape import Calendar, Instance, JobFile, Machine, Schedule, Setups
 from vshape.files.output.time_format import TimeFormat
-from vshape.findings import Finding
 from vshape.model.origin import Epoch, Origin
 
 MONDAY = datetime(2027, 3, 1)
@@ -29,7 +28,7 @@ def dated(instance, start=MONDAY):
 @pytest.fixture
 def screen(capsys):
     def show(schedule, **options):
-        print_schedule(JobFile(schedule.instance, (), ()), Verdict(Finding(schedule, mpq(0)), **options), [])
+        print_schedule(JobFile(schedule.instance, (), ()), Verdict(schedule, mpq(0), **options), {})
         return [" ".join(line.split()) for line in capsys.readouterr().out.splitlines()]
 
     return show

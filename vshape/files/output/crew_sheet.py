@@ -10,8 +10,9 @@ from gmpy2 import mpq
 from vshape.errors import InputError, quoted
 from vshape.files.cells.labels import plain
 from vshape.files.output.instance_tables import job_columns
-from vshape.files.output.rows import CLASH, span
+from vshape.files.output.rows import span
 from vshape.files.output.time_format import TimeFormat
+from vshape.files.plans.columns import CLASH
 from vshape.files.plans.remarks import NOTES
 from vshape.instance import Instance
 from vshape.model.open_time import working_span

@@ -12,7 +12,7 @@ from vshape.files.cells.content import is_blank
 from vshape.files.cells.labels import plain
 from vshape.files.cells.units import SECONDS
 from vshape.files.output.setup_tables import place_of, setup_labels, setup_rows
-from vshape.files.plans.columns import COMPUTED, DEADLINES
+from vshape.files.plans.columns import CLASH, COMPUTED, DEADLINES
 from vshape.files.shop.hours import Hours
 from vshape.files.shop.shop_options import Statement
 from vshape.instance import Instance
@@ -52,10 +52,8 @@ def job_columns(instance: Instance) -> dict[Column, Sequence[str]]:
         columns[Column("family", True)] = families
     taken = {*map(plain, COMPUTED), *(plain(column.label) for column in columns)}
     for name, values in instance.columns.items():
-        is_moment = instance.origin.epoch and (instance.duration.name, name) == ("step", "threshold")
-        column = Column(
-            f"input {name}" if plain(name) in taken else name, False, (is_moment and "moment") or None
-        )
+        is_moment = bool(instance.origin.epoch) and (instance.duration.name, name) == ("step", "threshold")
+        column = Column(CLASH * (plain(name) in taken) + name, shows="moment" if is_moment else None)
         columns[column] = [_moment(instance, each) if is_moment else exact_string(each) for each in values]
     return columns
 
@@ -66,10 +64,10 @@ def shop_options(instance: Instance) -> dict[str, Any]:
     Hours and holidays keep their words, unless a program has changed the shop since it was read.
     """
     stated, law, origin = instance.origin.shop or Statement(), instance.duration, instance.origin
-    if (stated.calendar, _hours_of(stated.machines)) != (
-        instance.calendar,
-        _hours_of(instance.stated("machines")),
-    ):
+    said, own = (
+        [each.hours for each in shop or ()] for shop in (stated.machines, instance.stated("machines"))
+    )
+    if (stated.calendar, said) != (instance.calendar, own):
         calendar = instance.calendar or Calendar()
         stated = stated._replace(hours=calendar, own_hours=(), closed=calendar.closed, holidays=None)
     elif isinstance(stated.hours, Calendar):
@@ -122,10 +120,6 @@ def _moment(instance: Instance, time: mpq) -> str:
 
 def _axes(travel: Travel) -> tuple[str, str]:
     return ("latitude", "longitude") if travel.geographic else ("x", "y")
-
-
-def _hours_of(machines: Any) -> list[Any]:
-    return [machine.hours for machine in machines or ()]
 
 
 def _machine_records(instance: Instance, stated: Statement) -> list[Any]:

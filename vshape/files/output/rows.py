@@ -13,14 +13,13 @@ from vshape.errors import import_pandas
 from vshape.files.cells.labels import ROLE_OPTIONS, meaning_of, plain
 from vshape.files.output.instance_tables import Column, job_columns, shop_options
 from vshape.files.output.setup_tables import place_of, with_common_labels
-from vshape.files.plans.columns import COMPUTED, TIMES, AsWritten
+from vshape.files.plans.columns import CLASH, COMPUTED, TIMES, AsWritten
 from vshape.files.plans.metadata import VERSION, metadata_cells
 from vshape.instance import Instance
 from vshape.model.timeline import SHOWN, Placement, rounded
 
 _FIRST = ("position", "job", "rate", "base_time", "weight", *TIMES)
 _REMEMBERED_DIGITS = 15
-CLASH = "input "  # Before the label of a user's column that would be taken for one of the plan's.
 
 
 def span(later: mpq | mpfr, earlier: mpq | mpfr) -> mpfr:

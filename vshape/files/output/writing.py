@@ -2,9 +2,11 @@
 
 import csv
 import json
+import operator
 import os
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
+from itertools import chain
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -60,18 +62,12 @@ def write_schedule(
         with replacing(path) as scratch:
             return write_workbook(schedule, scratch, [*instance.origin.remarks, *_remarks_at(Path(path))])
     table = PlanTable(schedule, _DIGITS)
-    head = {
-        "format_version": VERSION,
-        "objective": suffix == ".json" and decimal_string(schedule.objective),
-        "objective_name": instance.objective.name,
-        "start_time": table.metadata["start"],
-        "made_with": table.metadata,
-    }
-    if suffix != ".json":
+    head = {"format_version": VERSION, "objective_name": instance.objective.name, "made_with": table.metadata}
+    if suffix == ".json":
+        head |= {"objective": decimal_string(schedule.objective), "start_time": table.metadata["start"]}
+    else:
         table.add_metadata()
-    texts = (
-        text for column, cells in table.columns.items() if column.is_text for text in (column.label, *cells)
-    )
+    texts = chain(*([column.label, *cells] for column, cells in table.columns.items() if column.is_text))
     write_sheet(Sheet(list(table.columns), table.rows(), head, "jobs", all(map(str.isascii, texts))), path)
 
 
@@ -97,21 +93,12 @@ def check_schedule_path(path: str | os.PathLike[str]) -> str:
 
 
 def _write_csv(sheet: Sheet, path: Path) -> None:
-    texts = [index for index, column in enumerate(sheet.columns) if column.is_text]
-
-    def escaped(rows: Iterable[Sequence[str]]) -> Iterator[list[str]]:
-        for row in map(list, rows):
-            for index in texts:
-                row[index] = escape(row[index])
-            yield row
-
-    # Excel needs the byte-order mark to read anything but ASCII as UTF-8.
-    with path.open(
-        "w", encoding="utf-8" if sheet.is_ascii else "utf-8-sig", errors="backslashreplace", newline=""
-    ) as file:
+    spellings = [escape if column.is_text else str for column in sheet.columns]
+    encoding = "utf-8" if sheet.is_ascii else "utf-8-sig"  # Excel needs the mark to read UTF-8.
+    with path.open("w", encoding=encoding, errors="backslashreplace", newline="") as file:
         writer = csv.writer(file)
         writer.writerow(escape(column.label) for column in sheet.columns)
-        writer.writerows(escaped(sheet.rows))
+        writer.writerows(map(operator.call, spellings, row) for row in sheet.rows)
 
 
 def _write_json(sheet: Sheet, path: Path) -> None:

@@ -13,6 +13,7 @@ COMPUTED = (
     "maintained", "broken_limit",
 )  # fmt: skip
 _SINCE_VERSION_4 = COMPUTED[-3:]  # In an earlier plan, such a column is the user's.
+CLASH = "input "  # Before the label of a user's column that would be taken for one of the plan's.
 TIMES = COMPUTED[1:4]
 # No cell shows 24:00. So much earlier is the last moment that a spreadsheet does not round to the next day.
 DAY_END_SHORTFALL = timedelta(milliseconds=600)

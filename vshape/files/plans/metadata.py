@@ -1,8 +1,11 @@
 """A written plan's `made_with`: the options, as JSON, that state the rest of its problem."""
 
 import json
-from collections.abc import Iterable
-from typing import Any
+from collections.abc import Iterable, Mapping, Sequence
+from datetime import timedelta
+from typing import Any, NamedTuple
+
+from gmpy2 import mpq
 
 from vshape.arithmetic.rational import checked_number, exact_string
 from vshape.durations import DURATIONS
@@ -18,26 +21,9 @@ from vshape.objectives import OBJECTIVES
 VERSION = 4  # Versions 1 and 2 have no `made_with`.
 LONGEST_CELL = 32_767  # In a spreadsheet.
 NOT_HELD = "give again"  # In place of a table that is too long for a cell.
-_MEANINGS = (
-    "day_length",
-    "due_at",
-    "date_order",
-    "relative_rates",
-    "priorities",
-    "skip_status",
-    "started_status",
-)
 _TABLES = ("machines", "setups", "hours", "closed", "holiday_dates")
-_WORDS = (
-    "objective",
-    "duration",
-    "growth_from",
-    "holidays",
-    "time_zone",
-    "travel_speed",
-    "setup_cost",
-    *_MEANINGS,
-)
+_SHOP_WORDS = ("objective", "duration", "growth_from", "holidays", "time_zone", "travel_speed", "setup_cost")
+_MEANINGS = ("day_length", "due_at", "date_order", "relative_rates", "skip_status", "started_status")
 _FORMULAS = {"objective": OBJECTIVES, "duration": DURATIONS}
 _REPEATED_IN_ALL = 1_000_000  # Characters of tables.
 _DAMAGED = "the column 'made_with' is damaged; copy it again from the plan as it was written"
@@ -45,18 +31,13 @@ _DAMAGED = "the column 'made_with' is damaged; copy it again from the plan as it
 
 def meanings_of(options: ReadOptions) -> dict[str, Any]:
     """The options in force that say what a cell means, as a plan keeps them."""
-    seconds = None if options.due_clock is None else round(options.due_clock.total_seconds())
-    kept = {
-        "day_length": options.day_seconds and exact_string(options.day_seconds / 3600),
-        "due_at": seconds is not None
-        and f"{seconds // 3600:02}:{seconds // 60 % 60:02}:{seconds % 60:02}".removesuffix(":00"),
-        "date_order": options.date_order,
-        "relative_rates": options.relative_rates,
-        "priorities": {key: exact_string(weight) for key, weight in (options.priority_weights or {}).items()},
-        "skip_status": options.skip_status and ",".join(sorted(options.skipped_statuses)),
-        "started_status": options.started_status and ",".join(sorted(options.started_statuses)),
+    given = {name: getattr(options, name) for name in _MEANINGS}
+    given |= {"due_at": "24:00"} if options.due_clock == timedelta(days=1) else {}
+    texts = {
+        name: ",".join(each) if isinstance(each, list | tuple | set) else each for name, each in given.items()
     }
-    return {name: value for name, value in kept.items() if value}
+    weights = {key: exact_string(weight) for key, weight in (options.priority_weights or {}).items()}
+    return {name: str(text) for name, text in texts.items() if text is not None} | {"priorities": weights}
 
 
 def metadata_cells(metadata: dict[str, Any], rows: int) -> tuple[str, str]:
@@ -72,7 +53,18 @@ def _within(metadata: dict[str, Any], length: int) -> str:
     return text
 
 
-def read_metadata(cells: Iterable[Any], options: ReadOptions, *, is_workbook: bool) -> dict[str, Any]:
+class Metadata(NamedTuple):
+    """What a plan says besides its options. `stored` has those, as they were written."""
+
+    stored: Mapping[str, Any] = {}
+    start: mpq | None = None
+    locations: Mapping[str, Any] = {}  # Where the machines were at the start. No table of the user's says so.
+    labels: Mapping[str, str] = {}  # The user's own, by role.
+    hidden: Sequence[str] = ()
+    print_columns: Sequence[str] = ()
+
+
+def read_metadata(cells: Iterable[Any], options: ReadOptions, *, is_workbook: bool) -> Metadata:
     """The fullest of a plan's cells `made_with`. It fills in the `options` that were not given."""
     texts = dict.fromkeys(filter(None, map(text_of, cells)))
     if not (text := max(texts, key=lambda text: (-text.count(NOT_HELD), len(text)), default="")):
@@ -80,37 +72,31 @@ def read_metadata(cells: Iterable[Any], options: ReadOptions, *, is_workbook: bo
             "the column 'made_with' is empty; keep one of the plan's own rows, even if it is done"
         )
     try:
-        metadata = json.loads(text, object_hook=_with_exact_start)
-        if str(metadata["version"]) not in ("3", str(VERSION)):
-            raise InputError(f"version {quoted(metadata['version'])} is unknown; a later vshape may read it")
-        metadata["start"] = checked_number(metadata["start"], "start")
-        metadata["locations"] = _take_locations(metadata.get("machines", ()))
-        stored = [name for name in (*_TABLES, *_WORDS) if name in metadata]
-        if str(options.holidays or metadata.get("holidays")).upper() != str(metadata.get("holidays")).upper():
-            stored = [name for name in stored if name != "holiday_dates"]
-        if metadata.get("by_default"):  # Due dates that are added later change the default.
-            stored.remove("objective")
-        taken = [name for name in stored if _fill_in(options, name, metadata[name], is_workbook=is_workbook)]
-        metadata["hidden"], metadata["version"] = (
-            list(map(str, metadata.get("hidden", ()))),
-            int(metadata["version"]),
-        )
-        labels = metadata["labels"] = {role: str(label) for role, label in metadata.get("labels", {}).items()}
-        carried = [role for role in ("status", *["priority"] * bool(options.priorities)) if role in labels]
-        options.columns = {role: labels[role] for role in carried} | dict(options.columns or {})
-        metadata["print_columns"] = list(map(str, metadata.get("print_columns", ())))
-        options.ignore_columns = [
-            *(label for label in metadata["hidden"] if label not in labels.values()),
-            *options.ignored,
-        ]
+        stored = json.loads(text, object_hook=_with_exact_start)
+        if stored["version"] not in (3, VERSION):
+            raise InputError(f"version {quoted(stored['version'])} is unknown; a later vshape may read it")
+        machines = [each for each in stored.get("machines", ()) if isinstance(each, dict)]
+        locations = {each["machine"]: each.pop("location", None) for each in machines}
+        labels = {role: str(label) for role, label in stored.get("labels", {}).items()}
+        hidden, printed = (list(map(str, stored.get(key, ()))) for key in ("hidden", "print_columns"))
+        if options.holidays and options.holidays != stored.get("holidays"):
+            stored.pop("holiday_dates", None)
+        if stored.get("by_default"):  # Due dates that are added later change the default.
+            del stored["objective"]
+        names = [name for name in (*_TABLES, *_SHOP_WORDS, *_MEANINGS, "priorities") if name in stored]
+        taken = [name for name in names if _fill_in(options, name, stored[name], is_workbook=is_workbook)]
+        found = Metadata(stored, checked_number(stored["start"], "start"), locations, labels, hidden, printed)
     except InputError as error:
         raise InputError(f"column 'made_with': {error}") from None
     except (ValueError, TypeError, KeyError, AttributeError, RecursionError):
         raise InputError(_DAMAGED) from None
+    carried = [role for role in ("status", *["priority"] * bool(options.priorities)) if role in labels]
+    options.columns = {role: labels[role] for role in carried} | dict(options.columns or {})
+    options.ignore_columns = [*(label for label in hidden if label not in labels.values()), *options.ignored]
     options.parse()
     if flags := [flag(name) for name in taken if name != "holiday_dates"]:
         options.report.notes.append(f"Taken from the plan: {', '.join(flags)}.")
-    return metadata
+    return found
 
 
 def _with_exact_start(machine: dict[str, Any]) -> dict[str, Any]:
@@ -119,11 +105,6 @@ def _with_exact_start(machine: dict[str, Any]) -> dict[str, Any]:
     if free is None or is_moment(free):
         return machine
     return machine | {"available_from": checked_number(free, "available_from", None)}
-
-
-def _take_locations(machines: Iterable[Any]) -> dict[str, Any]:
-    """Where the machines were at the start. No table of the user's says that."""
-    return {each["machine"]: each.pop("location", None) for each in machines if isinstance(each, dict)}
 
 
 def _fill_in(options: ReadOptions, name: str, value: Any, *, is_workbook: bool) -> bool:
@@ -142,9 +123,7 @@ def _fill_in(options: ReadOptions, name: str, value: Any, *, is_workbook: bool) 
     if given is not None and given != []:
         return False
     if value == NOT_HELD or (name in _FORMULAS and value.partition(":")[0] not in _FORMULAS[name].built_in):
-        made_with = (
-            flag(name) if value == NOT_HELD else f"{flag(name)} {quoted(value.removeprefix('your own '))}"
-        )
+        made_with = flag(name) + f" {quoted(value.removeprefix('your own '))}" * (value != NOT_HELD)
         raise InputError(
             f"the plan was made with {made_with}, which it does not hold; give that option again"
         )
@@ -156,7 +135,7 @@ def _fill_in(options: ReadOptions, name: str, value: Any, *, is_workbook: bool) 
             )
     elif name == "hours" and isinstance(value, dict):
         value = Calendar(**value)
-    elif isinstance(value, str) != (name in (*_WORDS, "hours")) and name != "priorities":
+    elif isinstance(value, str) != (name in (*_SHOP_WORDS, *_MEANINGS, "hours")) and name != "priorities":
         raise TypeError(name)
     setattr(options, name, value)
     return True

@@ -11,7 +11,7 @@ from vshape.files.cells.timescale import Timescale
 from vshape.files.options import RawTable, ReadOptions, Row, flag
 from vshape.files.plans import edits, progress
 from vshape.files.plans.columns import SHEETS, AsWritten, sheet_names, written_columns
-from vshape.files.plans.metadata import VERSION, meanings_of, read_metadata
+from vshape.files.plans.metadata import VERSION, Metadata, meanings_of, read_metadata
 from vshape.files.plans.plan_rows import PlanRow, plan_rows
 from vshape.files.plans.plan_times import PlanTimes, plan_times
 from vshape.files.plans.remarks import remarks_in
@@ -29,8 +29,8 @@ class PlanReader:
     def __init__(self, raw: RawTable, options: ReadOptions, *, is_workbook: bool) -> None:
         """Fill in the options that the plan stores. The reader goes on with `self.raw`."""
         self.raw, self.columns, self._options = raw, written_columns(raw.labels), options
-        self._stored: dict[str, Any] = {}
-        self._is_aim_chosen, self._grows_from_zero = bool(options.objective), options.growth_from == "zero"
+        self._said = Metadata()
+        self._grows_from_zero = options.growth_from == "zero"
         if not self.columns:
             for name in ("change_cost", "went_to_plan"):
                 if getattr(options, name):
@@ -39,9 +39,8 @@ class PlanReader:
         raw = raw._replace(rows=list(raw.rows))
         if (column := self.columns.get("made_with")) is not None:
             cells = (cell for row in raw.rows for cell in row.cells[column : column + 1])
-            self._stored = read_metadata(cells, options, is_workbook=is_workbook)
-            self._is_aim_chosen |= not self._stored.get("by_default")
-        rows, stored = plan_rows(raw, self.columns, options.chosen), self._stored
+            self._said = read_metadata(cells, options, is_workbook=is_workbook)
+        rows, stored = plan_rows(raw, self.columns, options.chosen), self._said.stored
         options.is_old_plan = stored.get("version") != VERSION
         has_hours = bool(stored.keys() & {"hours", "closed", "holidays"}) or stored.get("due_at") == "24:00"
         for row in rows:
@@ -60,7 +59,7 @@ class PlanReader:
 
     def times(self, table: Table, skipped: Table) -> PlanTimes:
         """The plan's unit, time zero and start."""
-        self._times = plan_times(table, table.rows + skipped.rows, self._stored.get("start"))
+        self._times = plan_times(table, table.rows + skipped.rows, self._said.start)
         return self._times
 
     def with_progress(self, table: Table, skipped: Table, scale: Timescale) -> tuple[Table, Table]:
@@ -88,30 +87,30 @@ class PlanReader:
         edits.warn_of_edited_times(rows, self._planned, table, scale)
         if not options.priorities:
             edits.warn_of_edited_priorities(rows, table.report)
-        elif meanings_of(options)["priorities"] == self._stored.get("priorities"):
+        elif meanings_of(options)["priorities"] == self._said.stored.get("priorities"):
             edits.follow_priorities(rows, table, arguments["weights"])
         tomorrow = Replanning(arguments, rows, self._planned, table, scale)
         if scale.start and scale.epoch and not self._grows_from_zero:
             tomorrow.grow_added_jobs()
         tomorrow.keep(tomorrow.go_on_with_started_jobs(), options.keep_until)
         places = progress.last_places(list(self._rows.values()), skipped, scale)
-        tomorrow.locate_machines(self._stored.get("locations", {}) | places)
+        tomorrow.locate_machines({**self._said.locations, **places})
 
     def carried(self, table: Table) -> Collection[int]:
         """The unused columns that came from the first sheet, where they were warned of."""
-        known, unused = self._stored.get("carried"), table.header.unused if self.columns else []
+        known, unused = self._said.stored.get("carried"), table.header.unused if self.columns else []
         return [column for column in unused if known is None or table.header.labels[column] in known]
 
     def finish(self, instance: Instance, table: Table) -> Instance:
         """The instance, with whatever the writer has to know in its origin."""
-        header, stored, origin = table.header, self._stored, instance.origin
+        header, said, origin = table.header, self._said, instance.origin
         roles = {meaning_of(label).role: label for label in origin.extras}
         labels = {role: roles[role] for role in _CARRIED_ROLES if role in roles}
         labels |= {role: header.labels[columns[0]] for role, columns in header.roles.items() if columns}
-        labels |= {role: own for role, own in stored.get("labels", {}).items() if role not in _CARRIED_ROLES}
-        kept = {"objective": self._is_aim_chosen, "print_columns": stored.get("print_columns")}
+        labels |= {role: own for role, own in said.labels.items() if role not in _CARRIED_ROLES}
+        kept = {"objective": bool(self._options.objective), "print_columns": said.print_columns}
         origin = replace(origin, options=meanings_of(self._options) | kept, columns=labels)
-        hidden = frozenset([*table.hidden_extras, *stored.get("hidden", ())])
+        hidden = frozenset([*table.hidden_extras, *said.hidden])
         origin = replace(origin, hidden=hidden, inputs=tuple(table.report.inputs))
         if not self.columns:
             return instance.with_origin(origin)

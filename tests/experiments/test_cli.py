@@ -76,7 +76,7 @@ def test_a_long_schedule_is_shortened(cli, job_file):
         (["exact", PAPER, "--objective", "norm:0.5"], "is below 1"),
         (["evaluate", PAPER, "--objective", "tardiness"], "needs due dates"),
         (["front", PAPER, "--objective", "makespan"], "against the makespan"),
-        ([PAPER, "--column", "speed=rate"], "a column's role is"),
+        ([PAPER, "--column", "colour=rate"], "a column's role is"),
         (["report", "nowhere"], "holds no experiment"),
     ],
 )
@@ -261,10 +261,8 @@ def test_a_schedule_is_shown_in_the_form_of_its_times(cli, job_file):
 
 def test_warnings_stand_out_and_options_settle_them(cli, job_file):
     jobs = job_file("job,rate,Duración\nA,1,5\nB,2,3\n")
-    assert (
-        "WARNING: The numbers in the column 'Duración'" in cli(jobs).out
-        and len(cli(jobs, "--json").json["warnings"]) == 1
-    )
+    assert "WARNING: Not used: the column 'Duración'" in cli(jobs).out
+    assert len(cli(jobs, "--json").json["warnings"]) == 1
     settled = cli(jobs, "--column", "base_time=Duración", "--json").json
     assert (settled["warnings"], settled["objective"]) == ([], "14")
 

@@ -73,6 +73,7 @@ def read_metadata(cells: Iterable[Any], options: ReadOptions, *, is_workbook: bo
         )
     try:
         stored = json.loads(text, object_hook=_with_exact_start)
+        stored["version"] = int(stored["version"])
         if stored["version"] not in (3, VERSION):
             raise InputError(f"version {quoted(stored['version'])} is unknown; a later vshape may read it")
         machines = [each for each in stored.get("machines", ()) if isinstance(each, dict)]

@@ -9,7 +9,7 @@ from typer import Argument, Exit, Option
 from run_heuristic import options as shared
 from run_heuristic import signals
 from run_heuristic.outputs import plain_warnings
-from run_heuristic.source import Source, reads_jobs
+from run_heuristic.source import Source
 
 if TYPE_CHECKING:
     from experiments import Report
@@ -18,7 +18,7 @@ _MOST_ROWS = 60
 _PlotFormats = Annotated[str, Option(metavar="NAMES", help="Any of png, pdf and svg; or none.")]
 
 
-@reads_jobs
+@shared.with_groups
 def experiment(
     source: Source,
     files: Annotated[

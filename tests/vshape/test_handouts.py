@@ -100,6 +100,14 @@ def test_notes_on_a_crews_sheet_outlast_re_runs_and_follow_their_jobs(instance, 
     assert lines(path, "Ash")[-1] == ["Van is at the garage"]
 
 
+def test_a_note_that_is_attached_to_a_cell_outlasts_a_re_run(instance, path):
+    book = openpyxl.load_workbook(path)
+    book["Birch"]["C6"].comment = openpyxl.comments.Comment("Dog in the yard", "Foreman")
+    book.save(path)
+    write_schedule(Schedule(instance, plan=[[0, 1], [2]]), path)
+    assert lines(path, "Birch")[4][-1] == "Dog in the yard"
+
+
 def test_notes_go_on_to_the_next_days_workbook(path, tmp_path):
     type_into(path, "Birch", H6="Ring first")
     write_schedule(Schedule(read_jobs(path, start_time="2027-03-02 08:00").instance), tmp_path / "next.xlsx")

@@ -1,8 +1,10 @@
 """What people type on the sheets that are handed out. It is whatever the writer left no checksum of."""
 
+import io
 import re
 import zlib
 from collections.abc import Iterable, Iterator, Mapping
+from importlib import import_module
 from typing import Any
 
 from vshape.files.cells.content import text_of
@@ -22,12 +24,19 @@ def remarks_in(book: Any, sheets: Iterable[str], renamed: Mapping[str, str]) -> 
     """Those on the handouts among some `sheets` of a written plan's workbook, under the jobs' new names."""
     rows = book.rows(CHECKSUMS_SHEET) if CHECKSUMS_SHEET in book.names else ()
     ours, found = {each for row in rows for cell in row.cells for each in str(cell).split()}, []
+    commented = b"xl/comments" in book.data and import_module("openpyxl").load_workbook(io.BytesIO(book.data))
     for sheet in sheets:
         if sheet in book.names and sheet not in (PLAN_SHEET, SETUPS_SHEET, CHECKSUMS_SHEET):
-            rows = [list(map(text_of, row.cells)) for row in book.rows(sheet)]
+            rows = [[*map(text_of, row.cells), *_comments(commented, sheet, row)] for row in book.rows(sheet)]
             typed = _typed(rows, ours) if ours else _typed_beside(rows, book)
             found += [Remark(sheet, renamed.get(job, job), "; ".join(texts)) for job, texts in typed if texts]
     return found
+
+
+def _comments(workbook: Any, sheet: str, row: Any) -> list[str]:
+    """The notes that a spreadsheet attaches to a row's cells."""
+    cells = (workbook[sheet].cell(row.number, at + 1) for at in range(len(row.cells) if workbook else 0))
+    return [cell.comment.text.strip() for cell in cells if cell.comment]
 
 
 def _typed(rows: list[list[str]], ours: set[str]) -> Iterator[tuple[str, list[str]]]:

@@ -8,9 +8,7 @@ from traceback import walk_tb
 from types import CodeType
 from typing import Any
 
-WHOLE_POWER = "a power of whole numbers"
 _REASONS = {
-    WHOLE_POWER: "a power of whole numbers may not fit a machine integer; write 2.0 for 2",
     r"Untyped global name '(\w+)'": "{} is not a number, an array or a compiled function",
     r"Unknown attribute '(\w+)'": "compiled code has no attribute {} there",
     r"No implementation of function|Invalid use of": "compiled code cannot do that with these values",

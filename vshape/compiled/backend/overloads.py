@@ -1,19 +1,18 @@
 """Let compiled code call plain functions, and use the operators of NamedTuples."""
 
-import operator
 from collections.abc import Callable
 from typing import Any
 
 import numba
 from numba import types
-from numba.core.errors import NumbaError, TypingError, UnsupportedBytecodeError
+from numba.core.errors import NumbaError, UnsupportedBytecodeError
 from numba.core.typeconv.rules import default_casting_rules
 from numba.core.typing.templates import AbstractTemplate, infer_global
 from numba.extending import lower_builtin, lower_cast
 
 from vshape.compiled.backend.compilers import HelperCompiler
 from vshape.compiled.backend.lowering import numba_type
-from vshape.compiled.failures import WHOLE_POWER, explained
+from vshape.compiled.failures import explained
 from vshape.compiled.fingerprint import is_users
 
 FAILURES = (NumbaError, UnsupportedBytecodeError, NotImplementedError, RecursionError)
@@ -36,8 +35,6 @@ def overload(symbol: Callable[..., Any], choose: Callable[..., Any], *, inline: 
             helper = numba.typeof(_helper(function, inline))
             try:
                 called = helper.get_call_type(self.context, arguments, keywords)
-                if is_users(function) and vars(function).get("must_match_python"):
-                    _refuse_whole_powers(helper.dispatcher.overloads[called.args])
             except FAILURES as error:
                 if is_users(function):  # Further out, numba's report would no longer say where.
                     raise explained(error, function) from error
@@ -49,17 +46,6 @@ def overload(symbol: Callable[..., Any], choose: Callable[..., Any], *, inline: 
             return compiled[called.args]
 
     infer_global(symbol, types.Function(Template))
-
-
-def _refuse_whole_powers(compiled: Any) -> None:
-    """numba makes 0 of 2 ** -1, and lets 10 ** 20 wrap round."""
-    typed = compiled.type_annotation
-    for expression, called in getattr(typed, "calltypes", {}).items():
-        is_binary = getattr(expression, "op", None) in ("binop", "inplace_binop")
-        if is_binary and expression.fn in (operator.pow, operator.ipow):
-            is_square = getattr(typed.typemap[expression.rhs.name], "literal_value", None) == 2
-            if isinstance(called.return_type, types.Integer) and not is_square:
-                raise TypingError(WHOLE_POWER, loc=expression.loc)
 
 
 def forget_helper(function: Callable[..., Any]) -> None:

@@ -11,8 +11,8 @@ from typing import Any
 
 class _Spent(threading.local):
     depth = 0
-    since = 0.0
-    seconds = 0.0
+    since = cpu_since = 0.0
+    seconds = cpu_seconds = 0.0
 
 
 _spent = _Spent()
@@ -24,6 +24,11 @@ def working_time() -> float:
     """A clock in seconds that stands still while this thread compiles or loads kernels."""
     listen_to_numba()
     return time.perf_counter() - _spent.seconds
+
+
+def working_cpu_time() -> float:
+    """The same for this thread's processor time."""
+    return time.thread_time() - _spent.cpu_seconds
 
 
 def compile_depth() -> int:
@@ -78,7 +83,7 @@ def _listen(event: Any) -> None:
 
 def _stop(_event: object = None) -> None:
     if _spent.depth == 0:
-        _spent.since = time.perf_counter()
+        _spent.since, _spent.cpu_since = time.perf_counter(), time.thread_time()
     _spent.depth += 1
     _busy_threads.add(threading.get_ident())
 
@@ -87,4 +92,5 @@ def _resume(_event: object = None) -> None:
     if _spent.depth == 1:
         _busy_threads.discard(threading.get_ident())
         _spent.seconds += time.perf_counter() - _spent.since
+        _spent.cpu_seconds += time.thread_time() - _spent.cpu_since
     _spent.depth = max(_spent.depth - 1, 0)  # Listening may have begun in the middle of numba's work.

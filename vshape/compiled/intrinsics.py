@@ -21,3 +21,8 @@ def call_c(function: int, argument: int) -> float:
 def fused_multiply_add(x: float, y: float, z: float) -> float:
     """x · y + z, rounded once."""
     return float(gmpy2.ieee(64).fma(x, y, z))
+
+
+def at(array: Any, index: int) -> Any:
+    """`array[index]` for an index that is not negative, which spares kernels a test."""
+    return array[index]

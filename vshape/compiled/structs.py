@@ -7,6 +7,7 @@ once and only if a run needs it, and hand what it cannot do to a method in Pytho
 import inspect
 import struct
 from collections.abc import Callable
+from copy import copy
 from functools import partial
 from typing import Annotated, Any, ClassVar, Self, TypeAlias, TypeVar
 
@@ -16,10 +17,11 @@ from vshape.compiled import interpreting
 from vshape.compiled.deferring import when_numba_loads
 from vshape.compiled.kinds import FORGIVING, Array, Call, Layout, Tuple, annotated_kind
 
-__all__ = ["FORGIVING", "Floats", "Integers", "Struct", "address_of", "from_kernels"]
+__all__ = ["FORGIVING", "Floats", "Integers", "Struct", "address_of", "from_kernels", "own_copy"]
 
 Integers: TypeAlias = Annotated[np.ndarray, np.int64]
 Floats: TypeAlias = Annotated[np.ndarray, np.float64]
+Shared = TypeVar("Shared", bound="Struct")
 Method = TypeVar("Method", bound=Callable[..., Any])
 
 
@@ -95,6 +97,15 @@ class Struct:
         self._adopt(self._memory.copy(), {})
         for name, value in saved["_held"].items():  # Addresses differ from process to process.
             setattr(self, name, value)
+
+
+def own_copy(original: Shared, *arrays: str) -> Shared:
+    """A copy of a struct that has these arrays to itself."""
+    twin = copy(original)
+    for name in arrays:
+        array = np.asarray(getattr(original, name))
+        setattr(twin, name, array.view(np.uint8).copy().view(array.dtype))  # Far faster than field by field.
+    return twin
 
 
 def address_of(routine: Any) -> int:

@@ -22,7 +22,7 @@ from numba.extending import (
     unbox,
 )
 
-from vshape.compiled.intrinsics import call_c, fused_multiply_add, struct_at
+from vshape.compiled.intrinsics import at, call_c, fused_multiply_add, struct_at
 from vshape.compiled.kinds import Array, Call, Layout, Tuple
 
 _PLAIN = {int: types.int64, float: types.float64, bool: types.boolean, NoneType: types.none}
@@ -87,6 +87,19 @@ def _type_struct_at(_context: Any) -> Any:
 @lower_builtin(struct_at, types.TypeRef, types.Integer)
 def _struct_at(_context: Any, builder: Any, _called: Any, arguments: Any) -> Any:
     return builder.inttoptr(arguments[1], _WORD.as_pointer())
+
+
+@type_callable(at)
+def _type_at(_context: Any) -> Any:
+    return lambda array, index: array.dtype
+
+
+@lower_builtin(at, types.Array, types.Integer)
+def _at(context: Any, builder: Any, called: Any, arguments: Any) -> Any:
+    kind = called.args[0]
+    data = context.make_array(kind)(context, builder, arguments[0]).data
+    index = context.cast(builder, arguments[1], called.args[1], types.intp)
+    return context.unpack_value(builder, kind.dtype, builder.gep(data, [index], inbounds=True))
 
 
 @type_callable(call_c)

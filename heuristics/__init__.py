@@ -12,21 +12,25 @@ from heuristics.blocks.acceptance.protocol import AcceptanceRule, Proposal
 from heuristics.blocks.acceptance.second_condition import SecondCondition
 from heuristics.blocks.acceptance.threshold import Threshold
 from heuristics.blocks.construction import construct
+from heuristics.blocks.criteria import Snapshot, second_criterion
 from heuristics.blocks.crossover import order_crossover, position_crossover, v_crossover
 from heuristics.blocks.descent import descend, improve, repair
-from heuristics.blocks.draft.phases import draft_of
 from heuristics.blocks.insertion import PartialSchedule
-from heuristics.blocks.perturbation import diversify, kick, reinsertion_of, scramble, slacken
+from heuristics.blocks.kicks import kick, scramble
+from heuristics.blocks.perturbation import diversify, reinsertion_of, slacken
+from heuristics.blocks.phases import anneal, break_ties, iterate
 from heuristics.blocks.population import Population
 from heuristics.blocks.relinking import distance, relink, relinking_path
 from heuristics.blocks.starts import start_schedule
 from heuristics.blocks.tabu_run import tabu_run
+from heuristics.blocks.two_machine_dp import redeal
 from heuristics.blocks.walking import walk
 from heuristics.driver.history import Improvement
 from heuristics.driver.result import Result
 from heuristics.driver.search import Search
 from heuristics.driver.solving import solve
 from heuristics.driver.stopping import (
+    CpuLimit,
     MaxEvaluations,
     MaxIterations,
     NoImprovement,
@@ -49,6 +53,7 @@ from heuristics.variable_neighborhood import vns
 
 __all__ = [
     "AcceptanceRule",
+    "CpuLimit",
     "Improvement",
     "LateAcceptance",
     "MaxEvaluations",
@@ -61,17 +66,19 @@ __all__ = [
     "Result",
     "Search",
     "SecondCondition",
+    "Snapshot",
     "StoppingRule",
     "Target",
     "Threshold",
     "TimeLimit",
     "alternating",
+    "anneal",
     "annealing",
+    "break_ties",
     "construct",
     "descend",
     "distance",
     "diversify",
-    "draft_of",
     "dynasearch",
     "grasp",
     "hill_climbing",
@@ -79,6 +86,7 @@ __all__ = [
     "ils",
     "improve",
     "improving",
+    "iterate",
     "iterated_greedy",
     "kick",
     "late_acceptance",
@@ -86,12 +94,14 @@ __all__ = [
     "multi_start",
     "order_crossover",
     "position_crossover",
+    "redeal",
     "reinsertion_of",
     "relink",
     "relinking_path",
     "repair",
     "require_count",
     "scramble",
+    "second_criterion",
     "sideways",
     "slacken",
     "solve",

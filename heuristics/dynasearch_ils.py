@@ -1,11 +1,15 @@
 """Iterated dynasearch (Congram, Potts and van de Velde, 2002), the default where prices are not linear."""
 
+from heuristics.blocks.criteria import second_criterion
 from heuristics.blocks.descent import descend, improve, repair
-from heuristics.blocks.perturbation import reinsertion_of, scramble, slacken
+from heuristics.blocks.kicks import scramble
+from heuristics.blocks.perturbation import reinsertion_of, slacken
+from heuristics.blocks.phases import break_ties
 from heuristics.driver.search import Search
 from heuristics.driver.stopping import require_count
 
 _SHORTEST, _QUICK = 20, 128  # Jobs. A stretch is at least the first, and up to the second is quick to scan.
+_TIES = 0.03  # The share of the work that goes to breaking ties.
 _REINSERTING = 0.8  # The share of the kicks, where they suit.
 
 
@@ -17,8 +21,9 @@ def dynasearch(search: Search, *, strength: int = 6, thorough: float = 0.3, retr
     worse schedule than the best, the search returns to the best with probability `retreat`.
     """
     require_count("strength", strength, 1)
-    state, rng = search.state, search.rng
-    descend(search)
+    state, rng, due = search.state, search.rng, 1000 * len(search.instance)
+    second_criterion(search, width=1 if search.instance.objective.worst else None)
+    descend(search, reach=state.size if state.size <= _QUICK else None)
     if reinsertion := reinsertion_of(search):
         improve(search, reinsertion.first_order())
     while search.step():
@@ -30,6 +35,9 @@ def dynasearch(search: Search, *, strength: int = 6, thorough: float = 0.3, retr
         repair(search)
         if rng.random() < retreat and state.compare(state.best_order) > 0:
             state.restore_best()
+        if search.evaluations > due or search.seconds_left < _TIES * search.seconds:
+            break_ties(search, _TIES * due)
+            due *= 2
 
 
 def _kick(search: Search, strength: int, thorough: float) -> None:

@@ -1,7 +1,7 @@
 """Iterated local search."""
 
-from heuristics.blocks.descent import descend
-from heuristics.blocks.perturbation import kick
+from heuristics.blocks.descent import descend, repair
+from heuristics.blocks.kicks import kick
 from heuristics.driver.search import Search
 from heuristics.driver.stopping import require_count
 
@@ -18,7 +18,7 @@ def ils(search: Search, *, strength: int = 6, patience: int = 8) -> None:
     descend(search)
     while search.step():
         improvements = state.improvements
-        descend(search, rows=kick(search, int(search.rng.integers(2, strength + 1))))
+        repair(search, kick(search, int(search.rng.integers(2, strength + 1))))
         failures = 0 if state.improvements > improvements else failures + 1
         if failures == patience:
             state.restore_best()

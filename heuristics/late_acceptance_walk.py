@@ -1,7 +1,7 @@
 """Late acceptance."""
 
 from heuristics.blocks.acceptance.late import LateAcceptance
-from heuristics.blocks.perturbation import kick
+from heuristics.blocks.kicks import kick
 from heuristics.blocks.walking import walk
 from heuristics.driver.search import Search
 from heuristics.driver.stopping import require_count

@@ -2,7 +2,7 @@
 
 from heuristics.blocks.crossover import order_crossover, v_crossover
 from heuristics.blocks.descent import improve
-from heuristics.blocks.perturbation import kick
+from heuristics.blocks.kicks import kick
 from heuristics.blocks.population import Population
 from heuristics.blocks.starts import start_schedule
 from heuristics.driver.search import Search

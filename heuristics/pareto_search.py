@@ -8,9 +8,8 @@ from typing import Any
 import numpy as np
 
 from heuristics.driver.solving import solve
-from neighborhoods.engine.move_making import copy_stretch
-from neighborhoods.engine.rng import random_below, uniform
-from neighborhoods.engine.search_data import Rng
+from neighborhoods.engine.rng import Rng, random_below, uniform
+from neighborhoods.engine.segments import copy_stretch
 from vshape.arithmetic.ball import to_float
 from vshape.compiled.clock import working_time
 from vshape.compiled.decorators import routine

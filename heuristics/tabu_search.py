@@ -14,21 +14,34 @@ def tabu(
     search: Search,
     *,
     tenure: int = 3,
-    patience: int = 30,
+    patience: int | None = 30,
     rebuild: bool = True,
     second_condition: bool = False,
 ) -> str:
     """Take the best move that is not tabu, even uphill, and diversify when that stops paying.
 
     A moved job is tabu for `tenure` iterations, unless moving it gives a new best (aspiration). After
-    `patience` iterations without a new best, the search goes on from a fresh start: see `diversify`.
+    `patience` iterations without a new best, the search goes on from a fresh start: see `diversify`. With
+    `patience=None` it is textbook tabu search, which scans every move and never diversifies.
     With `second_condition`, uphill moves out of the paper's set V_II are passed over.
     """
     require_count("tenure", tenure)
+    memory, accept = TabuMemory(search.state), SecondCondition(search.state) if second_condition else None
+    if patience is None:
+        tabu_run(search, memory, tenure=tenure, patience=None, accept=accept)
+        return "no_moves"
     require_count("patience", patience, 1)
-    memory, steps = TabuMemory(search.state), _LONGEST_EPISODE * patience
-    accept = SecondCondition(search.state) if second_condition else None
+    steps = _LONGEST_EPISODE * patience
     for rows in diversify(search, rebuild=rebuild):
         memory.clear()
-        tabu_run(search, memory, tenure=tenure, patience=patience, steps=steps, rows=rows, accept=accept)
+        tabu_run(
+            search,
+            memory,
+            tenure=tenure,
+            patience=patience,
+            steps=steps,
+            rows=rows,
+            accept=accept,
+            nearby=True,
+        )
     return "no_moves"

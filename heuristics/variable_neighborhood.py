@@ -1,7 +1,7 @@
 """Variable neighbourhood search."""
 
-from heuristics.blocks.descent import descend
-from heuristics.blocks.perturbation import kick
+from heuristics.blocks.descent import descend, repair
+from heuristics.blocks.kicks import kick
 from heuristics.driver.search import Search
 from heuristics.driver.stopping import require_count
 
@@ -14,5 +14,5 @@ def vns(search: Search, *, strength: int = 12) -> None:
     while search.step():
         improvements = state.improvements
         state.restore_best()
-        descend(search, rows=kick(search, shake))
+        repair(search, kick(search, shake))
         shake = 1 if state.improvements > improvements else shake % strength + 1

@@ -3,15 +3,15 @@
 `neighborhoods.lemma2` has the paper's formulae, and `neighborhoods.kernels` the parts for compiled moves.
 """
 
-from neighborhoods.block_swaps import BlockSwap, TailSwap
-from neighborhoods.engine.checking import NeighborhoodError, check_neighborhood
+from neighborhoods.engine.checking import check_neighborhood
 from neighborhoods.engine.queries import best_move, moves, random_move
 from neighborhoods.engine.state import State
 from neighborhoods.engine.tabu_memory import TabuMemory
-from neighborhoods.protocol import Move, Neighborhood, Union
+from neighborhoods.operators import Operator, PlanView
+from neighborhoods.protocol import Move, Neighborhood, NeighborhoodError, Union
 from neighborhoods.rearranging import Rearrangement, compose_shifts, price_move
 from neighborhoods.shifts import BlockShift, Shift
-from neighborhoods.swaps import Swap
+from neighborhoods.swaps import BlockSwap, Swap, TailSwap
 from neighborhoods.v_shaped import Exchange, Mirror, VShift
 
 __all__ = [
@@ -22,6 +22,8 @@ __all__ = [
     "Move",
     "Neighborhood",
     "NeighborhoodError",
+    "Operator",
+    "PlanView",
     "Rearrangement",
     "Shift",
     "State",

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from neighborhoods.engine import profile as unchecked
-from neighborhoods.engine.profile import job_count
+from neighborhoods.engine.linear import profile as unchecked
+from neighborhoods.engine.linear.profile import job_count
 from neighborhoods.engine.sheet import offer
 from vshape.arithmetic.ball import Ball
 from vshape.compiled.decorators import inlined

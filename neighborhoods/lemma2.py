@@ -1,6 +1,8 @@
-"""The paper's cyclic shifts and the sums that price them, in exact arithmetic.
+"""Lemma 2: a cyclic shift costs a running sum of adjacent exchanges, so each stop is priced in O(1).
 
-As in the paper, `a` holds the coefficients of the jobs after the first, and indices start at 1.
+`carry` is that sum as the search runs it, compiled and with error bounds. The functions after it are the same
+in exact arithmetic. There, as in the paper, `a` holds the coefficients of the jobs after the first, and
+indices start at 1.
 """
 
 from collections.abc import Iterator, Sequence
@@ -9,13 +11,58 @@ from typing import TypeVar
 
 from gmpy2 import mpq
 
+from neighborhoods.engine.linear.profile import (
+    coefficient_at,
+    job_at,
+    kind_at,
+    rate_step,
+    sensitivity,
+    start_time,
+)
+from neighborhoods.engine.linear.shift_bounds import block_at
+from neighborhoods.engine.search_data import SearchData
+from neighborhoods.engine.sheet import offer
+from vshape.arithmetic.ball import Ball
 from vshape.arithmetic.rational import Number, exact
+from vshape.compiled.decorators import subroutine
 from vshape.errors import InputError
+from vshape.pricing.blocks import exchange_delta
 from vshape.theory.formulae import check_indices, running_times
 
 __all__ = ["delta", "nabla", "shift_left", "shift_left_change", "shift_right", "shift_right_change"]
 
 Item = TypeVar("Item")
+
+
+@subroutine
+def carry(data: SearchData, first: int, length: int, direction: int) -> None:
+    """Offer each stop of the block at `first`: equation (13) if it goes right, and (12) if it goes left.
+
+    `left` is L, the time before the jobs that change places. `right` is R − 1, the sensitivity after them.
+    """
+    profile, last, rightward = data.profile, first + length - 1, direction > 0
+    block, kind = block_at(profile, first, length)
+    is_unit_job = length == 1 and data.tables.rescaled
+    left, right, change = start_time(profile, first), sensitivity(profile, last + 1), Ball(0.0, 0.0, 0)
+    begin, end = (last + 1, data.size) if rightward else (first - 1, -1)
+    for position in range(begin, end, direction):
+        passed = job_at(profile, position)
+        if rightward:
+            right = sensitivity(profile, position + 1)
+        else:
+            left = start_time(profile, position)
+        if kind != kind_at(profile, position):
+            if is_unit_job:
+                nabla_or_delta = left - (1.0 + right)  # ∇ going right, and Δ going left.
+                term = rate_step(profile, first, position) * nabla_or_delta
+            else:  # The same with base times and weights.
+                term = exchange_delta(block, passed, left, right)
+            change = change + (term if rightward else -term)
+            offer(data, min(first, position), max(last, position), direction * length, change)
+        if rightward:
+            left = passed.base + coefficient_at(profile, position) * left
+        else:
+            right = passed.load + coefficient_at(profile, position) * right
 
 
 def shift_left(a: Sequence[Item], r: int, q: int) -> list[Item]:

@@ -5,10 +5,9 @@ from collections.abc import Iterable
 from functools import cache, lru_cache
 from typing import Any, cast
 
-from neighborhoods.block_swaps import BlockSwap, TailSwap
 from neighborhoods.protocol import Neighborhood, Union
 from neighborhoods.shifts import BlockShift, Shift
-from neighborhoods.swaps import Swap
+from neighborhoods.swaps import BlockSwap, Swap, TailSwap
 from neighborhoods.v_shaped import Exchange, Mirror, VShift
 from vshape.errors import InputError, quoted
 from vshape.model.stamps import is_users, stamp

@@ -7,14 +7,18 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, Literal, TypeAlias
 
-import gmpy2
 import numpy as np
 from gmpy2 import mpfr, mpq
 
-from vshape.arithmetic.ball import Ball, widen
+from vshape.arithmetic.ball import Ball
 from vshape.errors import InputError
+from vshape.pricing.pricer import in_users_units
 
 Direction: TypeAlias = Literal["left", "right"]
+
+
+class NeighborhoodError(Exception):
+    """A neighbourhood's delta, `apply` or `undo` is wrong."""
 
 
 class Neighborhood(ABC):
@@ -113,8 +117,9 @@ class Move:
     # The rest is the engine's.
     ball: Ball = field(repr=False)
     scale: mpq = field(repr=False)
+    member: Any = field(repr=False)
     before: object = field(repr=False)
-    after: object = field(default=None, repr=False)
+    after: tuple[Any, ...] = field(default=(None, 0, ()), repr=False)
 
     @property
     def improves(self) -> bool:
@@ -125,14 +130,12 @@ class Move:
     def delta(self) -> mpfr:
         """The change in the score: the objective, or for a norm the sum under the root.
 
-        Its sign is exact, and its value is within `error`.
+        Its sign is exact, and its value is within `error`. It is infinite if the move changes the overrun.
         """
-        return self._in_users_units(self.ball.value)
+        return in_users_units(self.ball, self.scale)
 
     @property
     def error(self) -> mpfr:
         """A bound on the error of `delta`: about a thousandth of it at most, and usually far less."""
-        return self._in_users_units(self.ball.error + abs(self.ball.value) * 2.0**-52)
-
-    def _in_users_units(self, significand: float) -> mpfr:
-        return gmpy2.context().mul(widen(significand, self.ball.exponent), self.scale)
+        error = self.ball.error + abs(self.ball.value) * 2.0**-52
+        return in_users_units(Ball(error, 0.0, self.ball.exponent), self.scale)

@@ -1,35 +1,51 @@
-"""Neighbourhoods that only describe their moves, and leave the pricing to the library."""
+"""Neighbourhoods that only describe their moves by position, and leave the pricing to the library."""
 
+import operator
 from abc import abstractmethod
 from collections.abc import Iterable, Sequence
-from functools import cached_property
 from itertools import islice, pairwise
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 import numpy as np
 
-from neighborhoods.engine.profile import job_at, job_count, sensitivity, start_time
-from neighborhoods.engine.queries import as_state, moves
-from neighborhoods.engine.search_data import UNPRICED, SearchData
-from neighborhoods.engine.sheet import offer
+from neighborhoods.engine.binding import Compiled, member_of
+from neighborhoods.engine.move_making import is_lawful
+from neighborhoods.engine.queries import as_state
+from neighborhoods.engine.replay.retiming import node_before
+from neighborhoods.engine.rng import random_below
+from neighborhoods.engine.search_data import UNPRICED, Member, SearchData
+from neighborhoods.engine.segments import changes_anything, from_ranges
+from neighborhoods.engine.sheet import offer_segments
 from neighborhoods.engine.state import State
-from neighborhoods.protocol import Move, Neighborhood
-from vshape.arithmetic.ball import ZERO
-from vshape.compiled.decorators import inlined, kernel, routine, subroutine
+from neighborhoods.protocol import Move
+from vshape.compiled.decorators import inlined, routine
+from vshape.compiled.intrinsics import at, struct_at
+from vshape.compiled.structs import Integers, Struct, address_of, from_kernels
 from vshape.errors import InputError
+from vshape.instance import Instance
 from vshape.model.stamps import is_users, stamp
-from vshape.pricing.blocks import BLOCK, Block, empty_block, join, load_block, replacement_delta, store_block
 from vshape.schedule import as_order
 
-Blocks: TypeAlias = Sequence[range]
-"""A move: the old positions of a stretch in their new order, as ranges with step 1 or −1."""
+Blocks: TypeAlias = Sequence[range | int]
+"""A move: the old positions of a stretch in their new order, singly or as ranges with step 1 or −1."""
 
 _ROW_BITS = 32
-_REMEMBERED_BLOCKS = 1 << 21
+_REMEMBERED_NUMBERS = 1 << 23
 
 
 def compose_shifts(*shifts: tuple[int, int]) -> list[range]:
-    """The blocks of a move made of cyclic shifts. Each takes the job then at `source` to `target`."""
+    """Describe a move that is made of cyclic shifts.
+
+    Parameters
+    ----------
+    *shifts
+        Pairs of a source and a target. Each takes the job that is then at the source to the target.
+
+    Returns
+    -------
+    list[range]
+        The move, as `Rearrangement.describe` yields it and `price_move` takes it.
+    """
     ends = [position for shift in shifts for position in shift]
     blocks = [range(min(ends), max(ends) + 1)]
     for source, target in shifts:
@@ -50,86 +66,178 @@ def _cut(blocks: list[range], count: int) -> tuple[list[range], list[range]]:
     return list(filter(None, head)), list(filter(None, tail))
 
 
-class Rearrangement(Neighborhood):
-    """Subclasses write `describe`. Each move is then priced, compiled, in O(log n) a block.
+class Rearrangement(Compiled):
+    """A neighbourhood that goes by positions alone. Subclasses write `describe`.
 
-    Under an objective that is not linear, a move costs O(n).
+    Each row is described once, in Python. After that its moves are listed, drawn and priced in compiled code.
     """
 
-    batch_size = 2048  # Describing moves runs at the speed of Python the first time.
-    _query: object = None
-    _described: object = None  # The stamp of `describe` that the tables were made with.
+    batch_size = 2048
 
     @abstractmethod
     def describe(self, row: int, size: int) -> Iterable[Blocks]:
-        """The moves of one row among `size` jobs: usually those that begin at position `row`."""
+        """Yield the moves of one row.
 
-    def price(self, state: State, rows: range) -> None:
-        if self._query is not state.engine.bindings.query:
-            self._query = state.engine.bindings.query
-            self._follow_description()
-        data, table = state.sheet, self._table(state.rows(rows), state.size)
-        if data.sheet.reprices or not data.tables.linear:
-            _offer_unpriced(data, table, getattr(self.apply, "__func__", None) is Rearrangement.apply)
-        else:
-            _price(state.profile, state.derived(_block_tree), data, table)
+        Parameters
+        ----------
+        row
+            Usually the position at which the moves begin.
+        size
+            The number of positions.
 
-    price.__dict__["knows_linear_objectives"] = True
+        Returns
+        -------
+        Iterable[Blocks]
+            For each move, the old positions of a stretch in their new order: singly, or as ranges.
+        """
 
     def apply(self, order: np.ndarray, first: int, last: int, detail: int) -> None:
         row, index = divmod(detail, 1 << _ROW_BITS)
-        blocks = next(islice(self.describe(row, len(order)), index, None))
-        order[first : last + 1] = order[np.concatenate([np.arange(b.start, b.stop, b.step) for b in blocks])]
+        pairs = self.ranges_of(next(islice(self.describe(row, len(order)), index, None)), len(order))
+        order[first : last + 1] = np.concatenate([order[begin:stop] for begin, stop in pairs])
 
     def moves_per_row(self, size: int) -> int:
-        self._follow_description()
-        if size not in self._row_lengths:
-            samples = (0, size // 2, size - 1)
-            self._row_lengths[size] = max(sum(1 for _ in self.describe(row, size)) for row in samples)
-        return self._row_lengths[size]
+        description = self._description(size)
+        return max(len(description.row(row).firsts) for row in (0, size // 2, size - 1))
 
-    def _follow_description(self) -> None:
-        """Forget the tables if anything that a user's `describe` reads has changed."""
-        if is_users(type(self)) and (now := stamp(self, "describe")) != self._described:
-            self._described, self._row_lengths, self._tables = now, {}, {}
+    def signature(self) -> object:
+        """The rows are described anew if anything that a user's `describe` reads has changed."""
+        now = stamp(self, "describe") if is_users(self) else ()
+        if vars(self).get("_described", [None])[0] != now:
+            vars(self)["_described"] = now, {}
+        return now
+
+    def member(self, instance: Instance) -> Member:
+        routines = {"lister": _list, "describer": _describe, "drawer": _draw}
+        addresses = {name: address_of(each) for name, each in routines.items()}
+        return Member(self, self._description(instance.sequence_size), **addresses)
+
+    def _description(self, size: int) -> "_Description":
+        if "_described" not in vars(self):
+            self.signature()
+        known = vars(self)["_described"][1]
+        return _Description(self, size, known.setdefault(size, {}))
 
     def __getstate__(self) -> dict[str, object]:
-        return vars(self) | {"_described": None}  # A stamp holds code, which cannot be pickled.
+        return {name: value for name, value in vars(self).items() if name != "_described"}
 
-    @cached_property
-    def _row_lengths(self) -> dict[int, int]:
-        return {}
-
-    @cached_property
-    def _tables(self) -> dict[tuple[range, int], np.ndarray]:
-        return {}
-
-    def _table(self, rows: range, size: int) -> np.ndarray:
-        """One line (detail, first position, last position) for each block of each move."""
-        table = self._tables.get((rows, size))
-        if table is None:
-            lines = [
-                (row << _ROW_BITS | index, block[0], block[-1])
-                for row in rows
-                for index, blocks in enumerate(self.describe(row, size))
-                for block in self._checked(blocks, size)
+    def ranges_of(self, blocks: Blocks, size: int) -> list[tuple[int, int]]:
+        """A described move as pairs of a begin and a stop."""
+        try:
+            given = [
+                each if isinstance(each, range) else range(operator.index(each), each + 1) for each in blocks
             ]
-            table = np.array(lines, np.int64).reshape(-1, 3)
-            if len(self._tables) * (len(table) + 16) < _REMEMBERED_BLOCKS:
-                self._tables[rows, size] = table
-        return table
-
-    def _checked(self, blocks: Blocks, size: int) -> list[range]:
-        if all(isinstance(block, range) and abs(block.step) == 1 for block in blocks):
-            filled = [block for block in blocks if block]
-            spans = sorted((min(block[0], block[-1]), max(block[0], block[-1])) for block in filled)
-            tiled = all(end + 1 == begin for (_, end), (begin, _) in pairwise(spans))
-            if spans and tiled and spans[0][0] >= 0 and spans[-1][1] < size:
-                return filled
+            runs = [[each] if each.step == 1 else [range(one, one + 1) for one in each] for each in given]
+            pairs = [(each.start, each.stop) for run in runs for each in run if each]
+        except TypeError:
+            pairs = []
+        tiles = sorted(pairs)
+        if (
+            pairs
+            and tiles[0][0] >= 0
+            and tiles[-1][1] <= size
+            and all(x[1] == y[0] for x, y in pairwise(tiles))
+        ):
+            return pairs
         raise InputError(
-            f"{self.name} described the move {blocks!r}, but a move is a list of ranges with step 1 or -1 "
+            f"{self.name} described the move {blocks!r}, but a move is a list of positions or ranges "
             f"that cover one stretch of positions 0 to {size - 1} exactly once"
         )
+
+
+class _Row(Struct):
+    firsts: Integers  # By move.
+    stops: Integers
+    cuts: Integers  # Where each move's ranges begin, and where the last one's end.
+    ranges: Integers
+
+
+class _Description(Struct):
+    """The rows of a rearrangement, each described when it is first needed."""
+
+    addresses: Integers  # By row, or 0 if it is not remembered.
+    fetched: _Row
+
+    def __init__(self, owner: Rearrangement, size: int, rows: dict[int, _Row]) -> None:
+        super().__init__(addresses=np.zeros(size, np.int64))
+        self._owner, self._rows = owner, rows
+
+    def row(self, row: int) -> _Row:
+        if (found := self._rows.get(row)) is None:
+            size = len(self.addresses)
+            moves = [self._owner.ranges_of(blocks, size) for blocks in self._owner.describe(row, size)]
+            found = _Row(
+                firsts=np.array([min(move)[0] for move in moves], np.int64),
+                stops=np.array([max(move)[1] for move in moves], np.int64),
+                cuts=np.cumsum([0, *(2 * len(move) for move in moves)], dtype=np.int64),
+                ranges=np.array([pair for move in moves for pair in move], np.int64).ravel(),
+            )
+            if len(self._rows) * (len(found.ranges) + 64) < _REMEMBERED_NUMBERS:
+                found = self._rows.setdefault(row, found)
+        return found
+
+    @from_kernels
+    def fetch(self, row: int) -> None:
+        self.fetched = self.row(row)
+        self.addresses[row] = self.fetched.address if self._rows.get(row) is self.fetched else 0
+
+
+_ROW, _DESCRIPTION = _Row.compiled_type(), _Description.compiled_type()
+
+
+@inlined
+def _row_of(data: SearchData, member: Member, row: int) -> Any:
+    description = struct_at(_DESCRIPTION, member.payload)
+    if description.addresses[row]:
+        return struct_at(_ROW, description.addresses[row])
+    description.fetch(row)
+    data.counters.work += 512 * len(description.fetched.firsts)
+    return description.fetched
+
+
+@inlined
+def _choose(data: SearchData, moves: _Row, index: int) -> bool:
+    """Put a move into `data.segments`, and say whether it changes anything."""
+    ranges, first = moves.ranges[at(moves.cuts, index) : at(moves.cuts, index + 1)], at(moves.firsts, index)
+    from_ranges(data.segments, data.lineup, first, at(moves.stops, index), ranges)
+    return changes_anything(data.lineup, first, ranges)
+
+
+@routine
+def _list(data: SearchData, member: Member, start: int, stop: int) -> None:
+    """Of a long row, a nearby scan prices only the moves whose ends are close in time."""
+    reach = data.sheet.reach
+    for row in range(start, stop):
+        moves = _row_of(data, member, row)
+        is_sifted = reach > 0 and len(moves.firsts) > 2 * reach * data.lineup.machine_count
+        span = reach * data.plan.last_end * data.lineup.machine_count / data.size if is_sifted else 0.0
+        for index in range(len(moves.firsts)):
+            first, last = at(moves.firsts, index), at(moves.stops, index) - 1
+            if (
+                is_sifted
+                and abs(node_before(data.plan, first).free - node_before(data.plan, last).free) > span
+            ):
+                continue
+            if _choose(data, moves, index):
+                offer_segments(data, first, last, row << _ROW_BITS | index)
+
+
+@routine
+def _describe(data: SearchData, member: Member, first: int, last: int, detail: int) -> None:
+    row, index = detail >> _ROW_BITS, detail & ((1 << _ROW_BITS) - 1)
+    if not (0 <= row < data.size and index < len(_row_of(data, member, row).firsts)):
+        data.refuse(member, first, last)
+    _choose(data, _row_of(data, member, row), index)
+
+
+@routine
+def _draw(data: SearchData, member: Member, row: int, prefers_short: bool) -> bool:
+    moves, move = _row_of(data, member, row), data.move
+    if not len(moves.firsts):
+        return False
+    index = random_below(data.rng, len(moves.firsts))
+    move.first, move.last, move.detail = moves.firsts[index], moves.stops[index] - 1, row << _ROW_BITS | index
+    return _choose(data, moves, index)
 
 
 class _Single(Rearrangement):
@@ -141,110 +249,33 @@ class _Single(Rearrangement):
     def describe(self, row: int, size: int) -> Iterable[Blocks]:
         return [self._blocks]
 
-    def moves_per_row(self, size: int) -> int:
-        return 1
-
 
 def price_move(state: State, blocks: Blocks) -> Move:
-    """Price one move, given as blocks or by `compose_shifts`."""
-    state, owner = as_state(state), _Single(blocks)
-    ends = owner._table(range(1), state.size)[:, 1:]
-    idle = Move(
-        owner, int(ends.min()), int(ends.max()), 0, 0.0, ZERO, state.engine.tables.scale, state.engine.version
-    )
-    if (move := next(moves(state, owner, rows=range(1)), None)) is None:
-        as_order(state.instance, state.preview(idle))  # It raises if the move is unlawful.
-    return move or idle
+    """Price any one move. It may be called anywhere, also inside `Neighborhood.price`.
 
+    Parameters
+    ----------
+    state
+        A state, or a search for its state.
+    blocks
+        The move, as `Rearrangement.describe` would yield it or `compose_shifts` returns it.
 
-def _block_tree(state: State) -> np.ndarray:
-    """A segment tree of the jobs' blocks: run forwards in row 0, and backwards in row 1."""
-    tree = np.empty((2, 2 * state.size), BLOCK)
-    _fill_tree(state.profile, tree)
-    return tree
-
-
-@subroutine
-def _joined(first: Block, second: Block, backwards: int) -> Block:
-    if backwards:
-        first, second = second, first
-    return join(first, second)
-
-
-@kernel
-def _fill_tree(profile: np.ndarray, tree: np.ndarray) -> None:
-    size = job_count(profile)
-    for backwards in range(2):
-        nodes = tree[backwards]
-        for position in range(size):
-            store_block(nodes[size + position], job_at(profile, position))
-        for node in range(size - 1, 0, -1):
-            store_block(
-                nodes[node], _joined(load_block(nodes[2 * node]), load_block(nodes[2 * node + 1]), backwards)
-            )
-
-
-@subroutine
-def _run(tree: np.ndarray, source: int, target: int) -> Block:
-    """The jobs from position `source` to position `target`, in that direction."""
-    backwards, size = int(source > target), tree.shape[1] // 2
-    low, high = size + min(source, target), size + max(source, target) + 1
-    left = right = empty_block()
-    while low < high:
-        if low % 2:
-            left = _joined(left, load_block(tree[backwards, low]), backwards)
-        if high % 2:
-            right = _joined(load_block(tree[backwards, high - 1]), right, backwards)
-        low, high = (low + 1) // 2, high // 2
-    return _joined(left, right, backwards)
-
-
-@inlined
-def _changes_anything(data: SearchData, blocks: np.ndarray, position: int) -> bool:
-    jobs, order = data.tables.jobs, data.order
-    for line in range(len(blocks)):
-        step = 1 if blocks[line, 1] <= blocks[line, 2] else -1
-        for source in range(blocks[line, 1], blocks[line, 2] + step, step):
-            if jobs[order[source]].kind != jobs[order[position]].kind:
-                return True
-            position += 1
-    return False
-
-
-@kernel
-def _price(profile: np.ndarray, tree: np.ndarray, data: SearchData, table: np.ndarray) -> None:
-    line = 0
-    while line < len(table):
-        begin, detail = line, table[line, 0]
-        new, first, last = empty_block(), job_count(profile), 0
-        while line < len(table) and table[line, 0] == detail:
-            source, target = table[line, 1], table[line, 2]
-            new = _joined(new, _run(tree, source, target), 0)
-            first, last = min(first, source, target), max(last, source, target)
-            line += 1
-        if _changes_anything(data, table[begin:line], first):
-            time, after = start_time(profile, first), sensitivity(profile, last + 1)
-            offer(data, first, last, detail, replacement_delta(_run(tree, first, last), new, time, after))
-
-
-@routine
-def _offer_unpriced(data: SearchData, table: np.ndarray, is_faithful: bool) -> None:
-    """Offer each move without a price, and spare the sheet asking Python what it does."""
-    line = 0
-    while line < len(table):
-        begin, detail, first, last = line, table[line, 0], data.size, 0
-        while line < len(table) and table[line, 0] == detail:
-            first, last = (
-                min(first, table[line, 1], table[line, 2]),
-                max(last, table[line, 1], table[line, 2]),
-            )
-            line += 1
-        position = first
-        for block in range(begin, line):
-            step = 1 if table[block, 1] <= table[block, 2] else -1
-            for source in range(table[block, 1], table[block, 2] + step, step):
-                data.candidate[position] = data.order[source]
-                position += 1
-        if _changes_anything(data, table[begin:line], first):
-            data.sheet.is_written = is_faithful
-            offer(data, first, last, detail, UNPRICED)
+    Returns
+    -------
+    Move
+        The move with its certified price. An unlawful one raises an `InputError`.
+    """
+    state = as_state(state)
+    engine, member = state.engine, member_of(_Single(blocks), state.instance)
+    row, was_exact = member.held.row(0), engine.is_exact
+    engine.hold(member, row.firsts[0], row.stops[0] - 1, 0, UNPRICED)
+    engine.is_exact = True
+    try:
+        engine.settle()
+    finally:
+        engine.is_exact = was_exact
+    move = engine.current_move(member)
+    if not is_lawful(move.ball):
+        as_order(state.instance, state.preview(move))  # It says why.
+        raise InputError("the move is unlawful: it leaves a maintenance that no job follows")
+    return move

@@ -7,9 +7,8 @@ jobs or mirror the whole schedule are left out where they cannot change the obje
 
 import numpy as np
 
-from neighborhoods.engine.binding import Compiled, Kernel
-from neighborhoods.engine.permutations import Exchanging, Reversing, Rotating
-from neighborhoods.engine.profile import (
+from neighborhoods.engine.exchanges import describe_exchange
+from neighborhoods.engine.linear.profile import (
     coefficient_at,
     job_at,
     job_count,
@@ -18,12 +17,16 @@ from neighborhoods.engine.profile import (
     sensitivity,
     start_time,
 )
-from neighborhoods.engine.search_data import LEFTWARD, MIRRORING, RIGHTWARD, SWAPPING, SearchData
+from neighborhoods.engine.linear.v_layers import describe_layers
+from neighborhoods.engine.search_data import LEFTWARD, MIRRORING, RIGHTWARD, SWAPPING, Member, SearchData
+from neighborhoods.engine.segments import from_ranges
 from neighborhoods.engine.sheet import offer
-from neighborhoods.engine.v_layers import describe_layers
+from neighborhoods.exchanging import Exchanging
 from vshape.arithmetic.ball import Ball, load
 from vshape.compiled.decorators import inlined, routine, subroutine
-from vshape.pricing.tables import Tables
+from vshape.compiled.structs import address_of
+from vshape.instance import Instance
+from vshape.pricing.pricer import tables_of
 
 
 @inlined
@@ -134,8 +137,8 @@ def _price_mirrors(profile: np.ndarray, layers: np.ndarray, data: SearchData, st
 
 
 @routine
-def _price(data: SearchData, start: int, stop: int, shortest: int, longest: int, ways: int) -> None:
-    profile, layers = data.profile, data.scratch.layers[: describe_layers(data)]
+def _price(data: SearchData, member: Member, start: int, stop: int) -> None:
+    profile, layers, ways = data.profile, data.scratch.layers[: describe_layers(data)], member.ways
     if ways == SWAPPING:
         _price_exchanges(profile, layers, data, start, stop)
     elif ways == MIRRORING:
@@ -144,31 +147,45 @@ def _price(data: SearchData, start: int, stop: int, shortest: int, longest: int,
         _price_shifts(profile, layers, data, start, stop, ways)
 
 
-class _VShaped(Compiled):
+@routine
+def _describe_reversal(data: SearchData, member: Member, first: int, last: int, detail: int) -> None:
+    ranges, count = data.segments.ranges, last + 1 - first
+    for offset in range(count):
+        ranges[2 * offset], ranges[2 * offset + 1] = last - offset, last - offset + 1
+    from_ranges(data.segments, data.lineup, first, last + 1, ranges[: 2 * count])
+
+
+class _VShaped(Exchanging):
     needs_v_shape = True
     batch_size = 131_072
-    ways: int
 
-    def kernel(self, tables: Tables) -> Kernel:
-        return Kernel(_price, self.ways, is_true=tables.rescaled)
+    def member(self, instance: Instance) -> Member:
+        describer = _describe_reversal if self.ways == MIRRORING else describe_exchange
+        routines = {"lister": address_of(_price), "describer": address_of(describer)}
+        return Member(
+            self, ways=self.ways, has_own_deltas=True, reprices=not tables_of(instance).rescaled, **routines
+        )
 
     def moves_per_row(self, size: int) -> int:
         return 1
 
 
-class VShift(_VShaped, Rotating):
+class VShift(_VShaped):
     """Move one job to the other branch: the paper's m-conjugated shifts."""
 
-    name = "v-shift"
+    name, ways = "v-shift", RIGHTWARD | LEFTWARD
 
 
-class Exchange(_VShaped, Exchanging):
+class Exchange(_VShaped):
     """Exchange two jobs that are next in rank and on opposite branches."""
 
     name, ways = "exchange", SWAPPING
 
 
-class Mirror(_VShaped, Reversing):
+class Mirror(_VShaped):
     """Reverse the layer that holds all jobs below some rate."""
 
     name, ways = "mirror", MIRRORING
+
+    def apply(self, order: np.ndarray, first: int, last: int, detail: int) -> None:
+        order[first : last + 1] = order[first : last + 1][::-1]

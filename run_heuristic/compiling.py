@@ -6,10 +6,11 @@ import sys
 def compile_all() -> None:
     """Compile everything built in now, for an image or a shared install.
 
-    It takes a few minutes. Set NUMBA_CPU_NAME=generic, now and later, if other processors will use the cache.
+    It takes about two minutes. Set NUMBA_CPU_NAME=generic, now and later, if other processors will use the
+    cache.
     """
-    from experiments.rehearsal import CASES, compile_the_rest, rehearse
     from run_heuristic.activity import activity
+    from run_heuristic.precompile import CASES, compile_the_rest, rehearse
     from vshape.compiled.storage import cache_place
     from vshape.errors import InputError
 

@@ -15,7 +15,6 @@ class Problem:
     description: str
     v_shaped: bool = False  # Whether some optimal schedule is a V.
     linear: bool = False  # Whether Lemma 2's formulae are the true prices.
-    replays: bool = False  # Whether moves are priced by running the model's step.
     heuristic: str = "dynasearch"
     moves: tuple[str, ...] = ("shift", "swap")
     move_parameters: tuple[tuple[str, int], ...] = ()
@@ -29,7 +28,7 @@ NONLINEAR = Problem(_ANY_ORDER)
 LINEAR = Problem(
     _ANY_ORDER, linear=True, heuristic="tabu", moves=("shift", "swap", "block-shift"), relaxation=True
 )
-SHOP = Problem(_ANY_ORDER, replays=True, heuristic="hybrid", moves=("shift", "swap", "tail-swap"))
+SHOP = Problem(_ANY_ORDER, heuristic="hybrid", moves=("shift", "swap", "tail-swap"))
 # Moves of blocks pay only where neighbouring jobs belong together.
 SHOP_WITH_PRECEDENCES = replace(SHOP, moves=("shift", "swap", "block-shift", "block-swap", "tail-swap"))
 SHOP_WITH_SETUPS = replace(
@@ -53,7 +52,7 @@ PAPER = replace(
 
 def problem_of(instance: Instance) -> Problem:
     if not instance.is_affine:
-        if instance.setups:
+        if any(instance.setups_on):
             return SHOP_WITH_SETUPS
         return SHOP_WITH_PRECEDENCES if instance.has_precedences else SHOP
     objective = instance.objective
@@ -63,6 +62,12 @@ def problem_of(instance: Instance) -> Problem:
     if not linear:
         return V_SHAPED
     return V_SHAPED_LINEAR if objective.end_share else PAPER
+
+
+def breaks_ties(instance: Instance) -> bool:
+    """Whether many plans share a score, so that the one with the least total is preferred among them."""
+    objective = instance.objective
+    return objective.is_built_in and (objective.needs_due_dates or objective.total_share == 0)
 
 
 def describe(instance: Instance) -> str:

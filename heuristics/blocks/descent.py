@@ -1,46 +1,78 @@
 """Going downhill until no move improves."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from numbers import Integral
 from typing import Any
 
 import numpy as np
 
+from heuristics.blocks.compound import descend_by_compounds
 from heuristics.blocks.setting import Setting, setting_of
-from neighborhoods.engine.compound import make_by_rows, make_compound
-from neighborhoods.engine.move_making import make_move, step
-from neighborhoods.engine.scans import find_improving
-from neighborhoods.engine.search_data import BoundNeighborhood, SearchData
-from neighborhoods.engine.v_layers import is_v
+from neighborhoods.engine.linear.v_layers import is_v
+from neighborhoods.engine.move_making import select_entry, step
+from neighborhoods.engine.nearby import FAR, NEAR, next_disturbed, offer_nearby, reach_for
+from neighborhoods.engine.replay import leading
+from neighborhoods.engine.replay.retiming import enqueue
+from neighborhoods.engine.search_data import BEST, BoundNeighborhood, SearchData
+from neighborhoods.engine.sheet import clear
 from neighborhoods.protocol import Neighborhood
+from vshape.arithmetic.ball import ZERO
 from vshape.compiled.decorators import routine
 from vshape.schedule import Schedule, as_schedule, nearest_lawful
 
 _QUICK_SCAN = 65_536  # Moves.
 _WINDOW = 32  # Rows.
-_SHORTEST_REACH, _LONGEST_COMPOUND = 24, 128  # How far apart the ends of a move are.
-_GAIN_SHARES = (1e-3, 1e-4, 1e-5, 1e-6, 1e-7, 1e-9, 1e-12)  # Of the score.
+_PASS = 16_384  # Evaluations, from which a descent by jobs begins another iteration.
+_STOPPED = -1
 
 
 def descend(
     search: Any, neighborhood: Any = None, rows: range | None = None, *, reach: int | None = None
 ) -> None:
-    """Improve a search's state, or any state, until no move in `rows` can or the search stops.
+    """Make improving moves until none is left, or the search stops. It is compiled.
 
-    It is compiled, and each scan is an iteration. With a linear objective it makes the best move, and a large
-    neighbourhood is swept a member and a few rows at a time. With any other it makes many moves at once, and
-    `reach` limits how far apart a move's ends may be.
+    With a linear objective or V-shaped moves, each scan is an iteration and makes the best move. Otherwise it
+    makes the best move of one job after another, the disturbed ones first, some hundreds to an iteration.
+
+    Parameters
+    ----------
+    search
+        A search, or any state.
+    neighborhood
+        By default, the search's.
+    rows
+        The rows whose moves may be made. By default, all.
+    reach
+        Unless the objective is linear: how far apart a move's ends may be. Each scan then makes the best set
+        of moves that do not overlap, as in dynasearch.
     """
     here = setting_of(search, neighborhood, rows)
-    engine, rows = here.engine, here.rows
-    if _makes_many_at_once(here):
-        longest = min(max(reach or engine.size, 1), engine.size)
-        for least_gain in _falling_gains(here):
-            _descend_by_compounds(engine, here.moves, rows.start, rows.stop, longest, least_gain)
-    elif is_quick_to_scan(here.neighborhood, engine.size, len(rows)):
-        _descend(engine, here.moves, rows.start, rows.stop)
+    if not here.by_jobs:
+        _descend_by_scans(here)
+    elif reach:
+        descend_by_compounds(here, reach)
     else:
-        _sweep(here)
+        _descend_by_jobs(here)
+
+
+def repair(search: Any, rows: range | None = None) -> None:
+    """A quicker descent after a change, which may stop short of a local optimum.
+
+    It looks only at the jobs that have new neighbours, and at their moves to places near in time. With a
+    linear objective, or V-shaped moves, it is `descend`.
+
+    Parameters
+    ----------
+    search
+        A search, or any state.
+    rows
+        The rows that `descend` would be given, such as those that `kick` returns.
+    """
+    here = setting_of(search)
+    if here.by_jobs:
+        here.run(_repair, here.moves, 0, here.state.size, -1)
+    else:
+        _descend_by_scans(setting_of(here, rows=rows))
 
 
 def is_quick_to_scan(neighborhood: Neighborhood, size: int, rows: int) -> bool:
@@ -48,72 +80,107 @@ def is_quick_to_scan(neighborhood: Neighborhood, size: int, rows: int) -> bool:
     return rows * per_row <= _QUICK_SCAN or (neighborhood.needs_v_shape and per_row <= _WINDOW)
 
 
-def _falling_gains(here: Setting) -> Iterator[float]:
-    """With rates, gains come on every scale, and the countless small ones would hold up the large."""
-    tables = here.engine.tables
-    if len(here.rows) > _LONGEST_COMPOUND and tables.screens and not tables.commute:
-        for share in _GAIN_SHARES:
-            yield share * abs(float(here.state.rough_total))
-    yield 0.0
-
-
-def _sweep(here: Setting) -> None:
+def _descend_by_scans(here: Setting) -> None:
+    """A large neighbourhood is swept a member and a few rows at a time."""
+    if is_quick_to_scan(here.neighborhood, here.state.size, len(here.rows)):
+        here.run(_descend, here.moves, here.rows.start, here.rows.stop)
+        return
     members, settled = [here.engine.bound(member) for member in here.neighborhood.members], 0
     while settled < len(members):
         improved = False
         for start in here.rows[::_WINDOW]:
-            made = _descend(here.engine, members[settled], start, min(start + _WINDOW, here.rows.stop))
-            if made < 0:
+            made = here.run(_descend, members[settled], start, min(start + _WINDOW, here.rows.stop))
+            if made == _STOPPED:
                 return
             improved |= made > 0
         settled = 0 if improved else settled + 1
 
 
+def _descend_by_jobs(here: Setting) -> None:
+    """It ends once a pass over whole rows finds nothing, with any overrun at its highest price."""
+    plan, rows, criteria = here.engine.plan, here.rows, here.engine.plan.criteria
+    made, penalty = here.run(_repair, here.moves, rows.start, rows.stop, -1), criteria.penalty
+    while made != _STOPPED:
+        enqueue_rows(here.engine, rows.start, rows.stop)
+        made = here.run(_repair, here.moves, rows.start, rows.stop, 0)
+        if (
+            not made
+            and plan.overrun > 0
+            and criteria.penalty < criteria.first_penalty * leading.PENALTY_RANGE
+        ):
+            criteria.penalty *= 100
+            leading.reprice(plan)
+        elif not made:
+            break
+    if criteria.penalty > 2 * penalty:
+        criteria.penalty = 2 * penalty
+        leading.reprice(plan)
+
+
 @routine
 def _descend(data: SearchData, moves: BoundNeighborhood, start: int, stop: int) -> int:
-    """The number of moves made, or −1 if the search stopped."""
+    """Count the moves made, unless the search has stopped."""
     made = 0
     while step(data):
-        if not find_improving(data, moves, start, stop):
+        if not data.find_best(moves, start, stop, True, False, 0):
             return made
-        make_move(data)
+        data.apply()
         made += 1
-    return -1
+    return _STOPPED
 
 
 @routine
-def _descend_by_compounds(
-    data: SearchData, moves: BoundNeighborhood, start: int, stop: int, longest: int, least_gain: float
-) -> None:
-    near = min(_SHORTEST_REACH, longest) if data.tables.screens else longest
-    reach = near if longest <= _LONGEST_COMPOUND else longest
+def enqueue_rows(data: SearchData, start: int, stop: int) -> None:
+    for item in data.order[start:stop]:
+        enqueue(data.plan, item)
+
+
+@routine
+def _repair(data: SearchData, moves: BoundNeighborhood, start: int, stop: int, reach: int) -> int:
+    """Make and count the best move of each queued job in these rows. A negative reach is the kick's."""
+    if reach < 0:
+        reach, data.reach = data.reach or reach_for(data, FAR if data.plan.slowness == 1 else NEAR), 0
+    made = 0
     while step(data):
-        if reach <= _LONGEST_COMPOUND and data.tables.screens:
-            improved = make_compound(data, moves, start, stop, reach, least_gain)
-        else:
-            improved = make_by_rows(data, moves, start, stop, reach, least_gain, skips=False)
-        if improved:
-            reach = longest if least_gain else near
-        elif reach < longest:
-            reach = longest
-        else:
-            return
+        until = data.evaluations + _PASS // data.plan.slowness
+        while data.evaluations < until:
+            if not data.plan.queued:
+                data.reweigh()
+                return made
+            row = next_disturbed(data)
+            clear(data, BEST, ZERO)
+            if start <= row < stop and offer_nearby(data, moves, row, reach):
+                select_entry(data, 0)
+                data.settle()
+                data.apply()
+                made += 1
+    return _STOPPED
 
 
 def improve(search: Any, order: Any) -> Schedule:
-    """Go to an order or schedule, descend, and return where that ends.
+    """Go to an order, and descend from there.
 
-    An unlawful order is mended first, and V-shaped moves get it folded.
+    Parameters
+    ----------
+    search
+        A search, or any state.
+    order
+        An order or a schedule. An unlawful one is mended first, and V-shaped moves get it folded.
+
+    Returns
+    -------
+    Schedule
+        Where the descent ended.
     """
     here = setting_of(search)
     instance = here.state.instance
-    if (instance.has_precedences or instance.has_restrictions) and _is_arrangement(order, here.state.size):
+    if instance.has_unlawful_plans and _is_arrangement(order, here.state.size):
         order = nearest_lawful(instance, np.asarray(order, np.int64))
     schedule = as_schedule(instance, order)
     here.state.jump_to(schedule)
     if here.neighborhood.needs_v_shape and not is_v(here.engine):
         here.state.jump_to(schedule.folded())
-    descend(search)
+    descend(here)
     return here.state.schedule
 
 
@@ -122,26 +189,3 @@ def _is_arrangement(order: Any, size: int) -> bool:
     if not isinstance(order, np.ndarray | Sequence) or len(order) != size:
         return False
     return all(isinstance(item, Integral) for item in order) and sorted(order) == list(range(size))
-
-
-def repair(search: Any) -> None:
-    """A quicker descent after a kick, which looks only at jobs whose neighbours have changed.
-
-    It may stop short of a local optimum. With a linear objective, or V-shaped moves, it is `descend`.
-    """
-    here = setting_of(search)
-    if not _makes_many_at_once(here):
-        return descend(search)
-    _repair(here.engine, here.moves)
-
-
-def _makes_many_at_once(here: Setting) -> bool:
-    if at_once := not (here.engine.tables.linear or here.neighborhood.needs_v_shape):
-        here.engine.make_room_for_compounds()
-    return at_once
-
-
-@routine
-def _repair(data: SearchData, moves: BoundNeighborhood) -> None:
-    while step(data) and make_by_rows(data, moves, 0, data.size, data.size, 0.0, skips=True):
-        pass

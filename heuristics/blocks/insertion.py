@@ -1,158 +1,231 @@
-"""Schedules with some jobs taken out, and putting each back where it costs least."""
+"""Schedules with some jobs taken out, and what it costs to put each back or to take another out."""
 
+import math
 import operator
 from collections.abc import Iterable
 from itertools import chain
-from typing import Annotated, Any
+from typing import Any
 
 import numpy as np
 
-from neighborhoods.engine.move_making import copy_stretch
+from heuristics.blocks.linear_insertion import LinearInsertion
 from neighborhoods.engine.queries import as_state
-from vshape.arithmetic.ball import BALL, VAGUE, Ball, is_zero, load, store
+from neighborhoods.engine.replay.building import new_plan
+from neighborhoods.engine.replay.plan import Plan
+from neighborhoods.engine.segments import Segments, exchange, stop_of
+from neighborhoods.engine.state import State
 from vshape.compiled.decorators import inlined, routine
-from vshape.compiled.structs import Integers, Struct, from_kernels
 from vshape.errors import InputError, quoted
 from vshape.instance import Instance
 from vshape.model.dealing import deal
-from vshape.model.sequences import made_lawful, plan_of, require_lawful, sequence_of
-from vshape.pricing.blocks import exchange_delta, load_block
-from vshape.pricing.pricer import Pricer, pricer_of
-from vshape.pricing.tables import Tables
-from vshape.schedule import Schedule
-
-
-class _Sequence(Struct):
-    tables: Tables
-    order: Integers
-    count: int
-    leader: Integers  # The order with the new job at the best place so far, and at the place being tried.
-    trial: Integers
-    sensitivities: Annotated[np.ndarray, BALL]
-
-    def __init__(self, pricer: Pricer, observer: Any) -> None:
-        size = len(pricer.tables.jobs)
-        super().__init__(tables=pricer.tables, sensitivities=np.empty(size + 1, BALL))
-        self.order, self.leader, self.trial = np.empty((3, size), np.int64)
-        self.pricer, self.observer = pricer, observer
-
-    @from_kernels
-    def trial_is_no_worse(self) -> bool:
-        self.checkpoint()
-        return self.pricer.compare(self.trial[: self.count + 1], self.leader[: self.count + 1]) <= 0
-
-    @from_kernels
-    def checkpoint(self) -> None:
-        if self.observer:
-            self.observer.checkpoint()
+from vshape.model.sequences import made_lawful, maintained_in, plan_of, require_lawful, sequence_of
+from vshape.schedule import Schedule, nearest_lawful
 
 
 class PartialSchedule:
-    """Some of the jobs, in order. It begins with `order`, or else with all of a schedule's or state's.
+    """Some of the jobs, in their places. Positions count as in `State.order`, less the jobs that are missing.
 
-    `source` is an instance, a schedule, a state or a search. With a search, the places that are priced count
-    as its evaluations, and its limits apply. On several machines, positions count as in `State.order`.
+    Parameters
+    ----------
+    source
+        An instance, a schedule, a state or a search. With a search, the places that are priced count as its
+        evaluations, and its limits apply.
+    order
+        The jobs that it begins with. By default those of the source, and none for an instance.
     """
 
     def __init__(self, source: Any, order: Iterable[int] | None = None) -> None:
-        self._counters = observer = None
-        if isinstance(source, Instance | Schedule):
-            self.instance = source.instance if isinstance(source, Schedule) else source
-            pricer, given = pricer_of(self.instance), getattr(source, "sequence", None)
-        else:
-            engine = as_state(source).engine
-            self.instance, pricer, given = engine.instance, engine.pricer, engine.order.tolist()
-            self._counters, observer = engine.counters, engine.observer
-        self._sequence = _Sequence(pricer, observer)
-        self._is_placed = np.zeros(len(self._sequence.order), bool)
-        if order is not None or given is None:
+        is_plain = isinstance(source, Instance | Schedule)
+        state = (
+            State(source if isinstance(source, Schedule) else Schedule(source))
+            if is_plain
+            else as_state(source)
+        )
+        self.instance, self._engine, self._size = state.instance, state.engine, state.size
+        given = [] if isinstance(source, Instance) else state.order.tolist()
+        if order is not None or not given:
             given = self._sequence_for([self._checked(job) for job in (() if order is None else order)])
-        self._is_placed[list(given)] = True
-        self._sequence.order[: len(given)], self._sequence.count = given, len(given)
+        missing = sorted(set(range(len(self.instance))).difference(given)) if len(given) < self._size else []
+        self._count = len(given)
+        self._items = np.array([*given, self._size, *missing])  # The missing jobs follow an end marker.
+        self._is_placed = np.ones(self._size, bool)
+        self._is_placed[missing] = False
+        self._plan: Plan | None = None
+        self._is_loaded = False
+        self._linear = LinearInsertion(state.engine) if state.engine.tables.linear else None
 
     def _sequence_for(self, items: list[int]) -> list[int]:
         if len(set(items)) < len(items):
             raise InputError("a partial order must not hold a job twice")
         instance, jobs = self.instance, [item for item in items if item < len(self.instance)]
-        has_separators = len(items) - len(jobs) == len(instance.machines) - 1
-        plan = plan_of(instance, items) if has_separators else deal(instance, jobs)
+        is_sequence = len(items) - len(jobs) == self._size - len(instance)
+        plan = plan_of(instance, items) if is_sequence else deal(instance, jobs)
         require_lawful(instance, plan)
-        return sequence_of(instance, plan)
+        return self._written(plan, maintained_in(instance, items), set(jobs))
+
+    def _written(self, plan: Any, maintained: set[int], jobs: set[int]) -> list[int]:
+        sequence = sequence_of(self.instance, plan, maintained)
+        return [item for item in sequence if item in jobs or item >= len(self.instance)]
 
     def __len__(self) -> int:
-        return self._sequence.count - len(self.instance.machines) + 1
+        return self._count - (self._size - len(self.instance))
 
     def __repr__(self) -> str:
         return f"<PartialSchedule of {len(self)} of {len(self.instance)} jobs>"
 
     @property
     def order(self) -> tuple[int, ...]:
-        """On several machines, their jobs one machine after the other."""
+        """The jobs, one machine after the other."""
         return tuple(chain(*self.plan))
 
     @property
     def plan(self) -> tuple[tuple[int, ...], ...]:
-        return tuple(
-            map(tuple, plan_of(self.instance, self._sequence.order[: self._sequence.count].tolist()))
-        )
+        """For each machine, its jobs in order."""
+        return tuple(map(tuple, plan_of(self.instance, self._items[: self._count].tolist())))
 
     @property
     def missing(self) -> tuple[int, ...]:
+        """The jobs that have been taken out."""
         return tuple(np.flatnonzero(~self._is_placed).tolist())
 
     @property
     def schedule(self) -> Schedule:
-        if len(self) < len(self.instance):
+        """The whole schedule, once no job is missing."""
+        if self._count < self._size:
             raise InputError(f"this schedule still lacks the jobs {quoted(list(self.missing))}")
-        return Schedule.trusted(self.instance, self._sequence.order)
+        make = nearest_lawful if self.instance.has_optional_jobs else Schedule.trusted
+        return make(self.instance, self._items[:-1])
 
     def remove(self, job: int) -> int:
-        """Take a job out, and return the position that it had."""
+        """Take a job out.
+
+        Parameters
+        ----------
+        job
+            Its index. A separator stays where it is.
+
+        Returns
+        -------
+        int
+            The position that it had.
+        """
         if not self._is_placed[job := self._checked(job)]:
             raise InputError(f"job {job} is not in the partial schedule")
-        if job >= len(self.instance):  # Methods for one machine take separators for jobs. They stay.
-            return self._sequence.order.tolist().index(job)
-        self._is_placed[job] = False
-        return _remove(self._sequence, job)
+        items = self._items
+        position = int((items == job).argmax())
+        if job < len(self.instance):  # Methods for one machine take separators for jobs.
+            items[position:-1], items[-1] = items[position + 1 :], job
+            self._count, self._is_placed[job], self._is_loaded = self._count - 1, False, False
+            if self.instance.has_maintenance:
+                self._mend()
+        return position
 
     def best_position(self, job: int) -> int:
-        """Exactly where the job gives the least objective, and of several such places the last.
+        """Find where a missing job costs least: exactly for a linear objective, and otherwise by floats.
 
-        All places together take O(n) for a linear objective, and O(n²) for any other.
+        Parameters
+        ----------
+        job
+            Its index.
+
+        Returns
+        -------
+        int
+            The position. An optional job may be best among those left out, after the last machine.
         """
         if self._checked(job) >= len(self.instance):
             return self.remove(job)
-        job, sequence = self._absent(job), self._sequence
-        if self._counters:
-            self._counters.evaluations += sequence.count + 1
-            if sequence.count > 1000:
-                sequence.checkpoint()
-        return _best_position(sequence, job)
+        return max(self._best_or_none(job), 0)
+
+    def _best_or_none(self, job: int) -> int:
+        job = self._counted(job)
+        if self._linear:
+            return self._linear.best_position(self._items[: self._count], job)
+        return _best_position(self._loaded(), self._move, job)
+
+    def insertion_costs(self, job: int) -> np.ndarray:
+        """Price every place for a missing job.
+
+        Parameters
+        ----------
+        job
+            Its index.
+
+        Returns
+        -------
+        numpy.ndarray
+            By position, what it would add to the score and to the price of any overrun, in floats. It is
+            infinite where the job is not allowed, and at all but the first place among the jobs left out.
+        """
+        job, costs = self._counted(job), np.full(self._count + 1, math.inf)
+        _insertion_costs(self._loaded(), self._move, job, costs)
+        return costs
+
+    def removal_costs(self) -> np.ndarray:
+        """Price taking each job out.
+
+        Returns
+        -------
+        numpy.ndarray
+            By job, what the score would fall by, in floats. It is −∞ for a job that is missing or must stay.
+        """
+        costs = np.full(len(self.instance), -math.inf)
+        self._engine.counters.evaluations += len(self)
+        _removal_costs(self._loaded(), self._move, costs)
+        return costs
 
     def insert(self, job: int, position: int | None = None) -> int:
-        """Put a job in, by default at its best position. Return the position."""
-        instance, order, count = self.instance, self._sequence.order, self._sequence.count
+        """Put a missing job in.
+
+        Parameters
+        ----------
+        job
+            Its index.
+        position
+            Where. By default, its `best_position`.
+
+        Returns
+        -------
+        int
+            The position that it has.
+        """
+        instance, items, count = self.instance, self._items, self._count
         if self._checked(job) >= len(instance):
             return self.remove(job)
-        job, is_chosen = self._absent(job), position is not None
+        job = self._absent(job)
         if position is None:
-            position = self.best_position(job)
+            position = self._best_or_none(job)
         elif not 0 <= operator.index(position) <= count:
             raise InputError(f"the position must be from 0 to {count}, not {position}")
-        if instance.has_precedences or instance.has_restrictions:
-            plan = plan_of(instance, np.insert(order[:count], position, job).tolist())
-            if is_chosen:
-                require_lawful(instance, plan)
-            # While the job was out, those before and after it may have passed each other.
-            order[: count + 1] = sequence = sequence_of(instance, made_lawful(instance, plan))
-            position = sequence.index(job)
-        else:
-            order[position + 1 : count + 1] = order[position:count]
-        order[position], self._is_placed[job], self._sequence.count = job, True, count + 1
+        elif instance.has_unlawful_plans and not self._is_lawful(job, position):
+            require_lawful(instance, plan_of(instance, np.insert(items[:count], position, job).tolist()))
+        must_mend, position = position < 0, max(position, 0)
+        source = count + int((items[count:] == job).argmax())
+        items[position + 1 : source + 1], items[position] = items[position:source], job
+        self._count, self._is_placed[job], self._is_loaded = count + 1, True, False
+        if must_mend:  # While the job was out, those before and after it have passed each other.
+            self._mend()
+            position = int((items == job).argmax())
         return position
 
+    def _is_lawful(self, job: int, position: int) -> bool:
+        return _insertion_cost(self._loaded(), self._move, job, position, math.inf) < math.inf
+
+    def _mend(self) -> None:
+        instance, items = self.instance, self._items[: self._count].tolist()
+        plan = made_lawful(instance, plan_of(instance, items))
+        self._items[: self._count] = self._written(plan, maintained_in(instance, items), set(items))
+
+    def _loaded(self) -> Plan:
+        if self._plan is None:
+            self._plan, self._move = new_plan(self.instance, self._items, like=self._engine), Segments(4)
+        elif not self._is_loaded:
+            self._plan.load(self._items, 0, len(self._items))
+        self._is_loaded = True
+        return self._plan
+
     def _checked(self, job: Any) -> int:
-        if not (isinstance(job, int | np.integer) and 0 <= job < len(self._is_placed)):
+        if not (isinstance(job, int | np.integer) and 0 <= job < self._size):
             raise InputError(f"a job is an index from 0 to {len(self.instance) - 1}, not {quoted(job)}")
         return int(job)
 
@@ -161,53 +234,57 @@ class PartialSchedule:
             raise InputError(f"job {job} is in the partial schedule already")
         return job
 
-
-@routine
-def _remove(sequence: _Sequence, job: int) -> int:
-    order, position = sequence.order, 0
-    while order[position] != job:
-        position += 1
-    sequence.count -= 1
-    copy_stretch(order[1:], order, position, sequence.count)
-    return position
+    def _counted(self, job: Any) -> int:
+        self._engine.counters.evaluations += self._count + 1
+        if self._count > 1000:
+            self._engine.checkpoint()
+        return self._absent(job)
 
 
 @inlined
-def _spell_out(sequence: _Sequence, target: Integers, job: int, position: int) -> None:
-    copy_stretch(sequence.order, target, 0, position)
-    copy_stretch(sequence.order, target[1:], position, sequence.count)
-    target[position] = job
+def _places(plan: Plan) -> int:
+    """How many differ: all on the machines, and the first among the jobs left out if there is such a list."""
+    machines = plan.lineup.machine_count
+    return plan.lineup.begins[machines] + (len(plan.heads) > machines + 1)
+
+
+@inlined
+def _cost_at(plan: Plan, move: Segments, job: int, position: int, cutoff: float) -> float:
+    source = plan.nodes[job].position
+    exchange(move, plan.lineup, position, position, source, source + 1)
+    return plan.price(move, cutoff)
 
 
 @routine
-def _best_position(sequence: _Sequence, job: int) -> int:
-    """Carry the job from the front to the back. Lemma 2's sum starts anew at each better place."""
-    tables, order, count, sensitivities = (
-        sequence.tables,
-        sequence.order,
-        sequence.count,
-        sequence.sensitivities,
-    )
-    jobs, onward = tables.jobs, tables.end_share
-    for position in range(count - 1 if tables.linear else -1, -1, -1):
-        store(sensitivities[position], onward)
-        onward = load(jobs[order[position]].block.load) + load(jobs[order[position]].coefficient) * onward
-    own, time, best, rise = load_block(jobs[job].block), tables.start, 0, Ball(0.0, 0.0, 0)
-    for position in range(count):
-        passed = jobs[order[position]]
-        if tables.linear:
-            block = load_block(passed.block)
-            if passed.kind != jobs[job].kind:
-                rise = rise + exchange_delta(own, block, time, load(sensitivities[position]))
-            time = block.base + load(passed.coefficient) * time
-        else:
-            rise = VAGUE
-            if position * count > 50_000 and position % 16 == 0:
-                sequence.checkpoint()
-        if not (rise.error < abs(rise.value) or is_zero(rise)):
-            _spell_out(sequence, sequence.leader, job, best)
-            _spell_out(sequence, sequence.trial, job, position + 1)
-            rise = tables.difference(sequence.trial[: count + 1], sequence.leader[: count + 1])
-        if rise.value <= 0 if rise.error < abs(rise.value) or is_zero(rise) else sequence.trial_is_no_worse():
-            best, rise = position + 1, Ball(0.0, 0.0, 0)
+def _insertion_cost(plan: Plan, move: Segments, job: int, position: int, cutoff: float) -> float:
+    return _cost_at(plan, move, job, position, cutoff)
+
+
+@routine
+def _best_position(plan: Plan, move: Segments, job: int) -> int:
+    """It is −1 if no place is lawful. Late places are quick to run, so they set the first cutoff."""
+    best, cutoff = -1, math.inf
+    for position in range(_places(plan) - 1, -1, -1):
+        cost = _cost_at(plan, move, job, position, cutoff)
+        if cost < cutoff:
+            best, cutoff = position, cost
     return best
+
+
+@routine
+def _insertion_costs(plan: Plan, move: Segments, job: int, costs: np.ndarray) -> None:
+    for position in range(_places(plan)):
+        costs[position] = _cost_at(plan, move, job, position, math.inf)
+
+
+@routine
+def _removal_costs(plan: Plan, move: Segments, costs: np.ndarray) -> None:
+    """A job goes with the mark before it."""
+    lineup, end = plan.lineup, len(plan.lineup.order)
+    for position in range(stop_of(lineup, len(plan.heads) - 2)):
+        job = lineup.order[position]
+        if job < len(costs):
+            exchange(
+                move, lineup, position - plan.nodes[plan.nodes[job].follows].is_marked, position + 1, end, end
+            )
+            costs[job] = -plan.price(move, math.inf)

@@ -4,61 +4,20 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from heuristics.blocks.descent import descend, is_quick_to_scan
+from heuristics.blocks.descent import descend, is_quick_to_scan, repair
+from heuristics.blocks.kicks import kick
 from heuristics.blocks.setting import setting_of
 from heuristics.driver.search import Search
-from heuristics.driver.stopping import require_count
 from neighborhoods import TabuMemory, best_move, random_move
-from neighborhoods.engine.move_making import copy_stretch, make_move, price_candidate
-from neighborhoods.engine.rng import random_below
-from neighborhoods.engine.search_data import BoundNeighborhood, SearchData
-from vshape.compiled.decorators import inlined, routine
+from neighborhoods.engine.move_making import suits_floats
 from vshape.construction.beam import WIDEST, Beam
 from vshape.construction.reinsertion.rebuilding import Reinsertion, suits_reinsertion
 from vshape.problems import PAPER, problem_of
 
-_MARGIN = 8  # Rows on either side of a kick in which the repair may lie.
 _NARROWEST, _USUALLY_ENOUGH = 8, 256  # Beam widths.
 BEAMS_FROM = 20  # Jobs. For fewer, loading the kernels would take longer than the search.
 _LEAPS_FROM = 30  # Jobs. Among fewer, a kick reaches far enough.
 _REINSERTED = range(150, 10_001)  # Jobs. For fewer, kicks do as well, and for more the prices take too long.
-
-
-def kick(search: Search, strength: int = 3) -> range:
-    """Disturb a short stretch, at any depth, by `strength` random moves. Return the rows worth repairing."""
-    require_count("strength", strength)
-    engine, here = search.state.engine, setting_of(search)
-    size, length = engine.size, min(3 * strength, engine.size)
-    by_moves = here.neighborhood.needs_v_shape or _is_constrained(search)
-    engine.use_rng(search.rng, to_draw=by_moves)
-    if by_moves:
-        start = _kick_by_moves(engine, here.moves, length, strength)
-    else:  # A random move would throw a job far away, and the first step of the repair would fetch it back.
-        start = _disorder(engine, length, strength, swaps=False)
-    if is_quick_to_scan(here.neighborhood, size, size) or _is_constrained(search):
-        return range(size)
-    return range(max(start - _MARGIN, 0), min(start + length + _MARGIN, size))
-
-
-def _is_constrained(search: Search) -> bool:
-    """Whether disorder within a stretch could be unlawful, or would leave the machines their jobs."""
-    return len(search.instance.machines) > 1 or search.instance.has_precedences
-
-
-def scramble(search: Search, swaps: int, length: int | None = None) -> range:
-    """Exchange `swaps` random pairs of jobs in a random stretch of `length`, or anywhere.
-
-    Return the stretch. On several machines, or with precedences, its jobs make lawful moves to anywhere.
-    """
-    require_count("swaps", swaps)
-    engine = search.state.engine
-    length = engine.size if length is None else min(max(int(length), 1), engine.size)
-    engine.use_rng(search.rng, to_draw=_is_constrained(search))
-    if _is_constrained(search):
-        start = _kick_by_moves(engine, setting_of(search, "swap,shift").moves, length, swaps)
-    else:
-        start = _disorder(engine, length, swaps, swaps=True)
-    return range(start, start + length)
 
 
 def slacken(search: Search) -> None:
@@ -66,12 +25,12 @@ def slacken(search: Search) -> None:
 
     It gains nothing itself, but on such a plateau it makes room for the moves that do.
     """
-    state, float_profile = search.state, search.state.engine.float_profile[:-1]
-    if len(float_profile) and search.instance.objective.needs_due_dates:
-        costly, dues = (
-            float_profile["slope" if search.instance.objective.worst else "cost"] > 0,
-            float_profile["job"]["due_date"],
-        )
+    state, instance = search.state, search.instance
+    if instance.objective.needs_due_dates and instance.is_affine:
+        plan = state.engine.plan
+        peaks, costs = (plan.nodes[name][state.order] for name in ("own_peak", "value"))
+        costly = peaks == plan.peak if instance.objective.worst else np.diff(costs, prepend=0) > 0
+        dues = instance.floats.due_dates[state.order]
         for groups in (costly, 2 * costly.cumsum() - costly):
             order = state.order[np.lexsort((np.where(costly, 0, dues), groups))]
             if state.compare(order) >= 0:
@@ -85,43 +44,10 @@ def reinsertion_of(search: Search) -> Reinsertion | None:
     The machine's time is priced by the state's score, so descend first. The state stays where it is.
     """
     state = search.state
-    suits = state.size in _REINSERTED and suits_reinsertion(search.instance) and state.engine.tables.screens
+    suits = state.size in _REINSERTED and suits_reinsertion(search.instance) and suits_floats(state.engine)
     if not suits or search.stopped_by or (score := float(state.rough_total)) <= 0:
         return None
     return Reinsertion(search.instance, score, state.engine.checkpoint)
-
-
-@inlined
-def _random_stretch(data: SearchData, length: int) -> int:
-    """Where it starts. The ends of the schedule get their share."""
-    return min(max(random_below(data.rng, data.size) - (length + 1) // 2, 0), data.size - length)
-
-
-@routine
-def _kick_by_moves(data: SearchData, moves: BoundNeighborhood, length: int, count: int) -> int:
-    start = _random_stretch(data, length)
-    for _ in range(count):
-        if data.draw(moves, start, start + length, False) or data.draw(moves, 0, data.size, False):
-            make_move(data)
-    return start
-
-
-@routine
-def _disorder(data: SearchData, length: int, count: int, swaps: bool) -> int:
-    start, order = _random_stretch(data, length), data.candidate
-    if length > 1:
-        last = start + length - 1
-        copy_stretch(data.order, order, start, last + 1)
-        for _ in range(count):
-            source, target = start + random_below(data.rng, length), start + random_below(data.rng, length)
-            while source != target:
-                next_to = target if swaps else source + 1 if source < target else source - 1
-                order[source], order[next_to] = order[next_to], order[source]
-                source = next_to
-        data.latest = price_candidate(data, start, last)
-        copy_stretch(order, data.order, start, last + 1)
-        data.changed(start, last)
-    return start
 
 
 def _leap(search: Search) -> None:
@@ -158,11 +84,13 @@ def diversify(search: Search, *, rebuild: bool = True) -> Iterator[range]:
     rebuild = rebuild and neighborhood.needs_v_shape and problem_of(search.instance) is PAPER
     beam = Beam(search.instance) if rebuild and state.size >= BEAMS_FROM else None
     everything = range(state.size)
-    if is_quick_to_scan(neighborhood, state.size, state.size):
+    if by_jobs := setting_of(search).by_jobs:
+        repair(search)
+    elif is_quick_to_scan(neighborhood, state.size, state.size):
         yield everything
     else:
         descend(search)
-    width, leaps = _NARROWEST, state.size >= _LEAPS_FROM and not neighborhood.needs_v_shape
+    width, leaps = _NARROWEST, state.size >= _LEAPS_FROM and not (neighborhood.needs_v_shape or by_jobs)
     while not search.stopped_by:
         if beam and beam.usable and _is_affordable(width, state.size, search.evaluations):
             state.jump_to(beam.rebuild(state.best_order, width, search.checkpoint))

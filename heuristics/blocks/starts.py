@@ -14,7 +14,7 @@ from vshape.problems import problem_of
 from vshape.schedule import Schedule, as_schedule, v_shape
 
 STARTS = {
-    "greedy": "outside-in where optima are V-shaped, and otherwise dispatch",
+    "greedy": "a written plan itself, outside-in where optima are V-shaped, and otherwise dispatch",
     "outside-in": "from the largest job, each to the branch with the smaller running time",
     "inside-out": "from the smallest job, each pair around the core in the cheaper way",
     "dispatch": "the best of a few sorts by base time, rate, weight, due date and release time",
@@ -39,7 +39,9 @@ def start_schedule(
         return as_schedule(
             instance, start(instance, np.random.default_rng(rng)) if callable(start) else start, "the start"
         )
-    if start == "greedy":
+    if start == "greedy" and instance.origin.is_schedule:
+        start = "given"
+    elif start == "greedy":
         start = "dispatch" if instance.objective.total_share == 0 else problem.start
     if start in _V_SHAPED:
         instance.require_unit(f"the {start} start")

@@ -1,5 +1,6 @@
 """A random walk under an acceptance rule."""
 
+import math
 from collections.abc import Callable
 from functools import cache
 from typing import Any
@@ -7,15 +8,15 @@ from typing import Any
 from heuristics.blocks.acceptance.in_python import InPython
 from heuristics.blocks.acceptance.late import LateAcceptance
 from heuristics.blocks.acceptance.protocol import AcceptanceRule, Proposal
-from heuristics.blocks.setting import setting_of
+from heuristics.blocks.setting import Setting, setting_of
 from heuristics.driver.search import Search
-from neighborhoods.engine.move_making import make_move, step
-from neighborhoods.engine.profile import size_scale
-from neighborhoods.engine.random_moves import is_priced_within
+from heuristics.driver.stopping import require_count
+from neighborhoods.engine.linear.profile import size_scale
+from neighborhoods.engine.move_making import is_lawful, price, step, suits_floats
 from neighborhoods.engine.rng import uniform
 from neighborhoods.engine.search_data import BoundNeighborhood, SearchData
 from neighborhoods.protocol import Move
-from vshape.arithmetic.ball import to_float
+from vshape.arithmetic.ball import Ball, above, least, to_float
 from vshape.compiled.decorators import inlined, routine
 from vshape.compiled.failures import CompileError
 from vshape.errors import InputError
@@ -26,41 +27,60 @@ _ENDLESS = 2**62
 
 
 def walk(
-    search: Search,
+    search: Search | Setting,
     accept: Callable[[Move], bool],
     steps: int | None = None,
     *,
     patience: int | None = None,
     neighborhood: Any = None,
     rows: range | None = None,
+    proposals: int = 1,
 ) -> bool:
-    """Propose random moves, and make those that `accept` takes. Each proposal is an iteration.
+    """Propose random moves, short ones more often than long ones, and make those that a rule accepts.
 
-    It ends after `steps` proposals, after `patience` in a row that left the total as it was, or when the
-    search stops. It returns False if there was no move to propose. Short shifts and swaps are proposed more
-    often than long ones. With an `AcceptanceRule` all of it is compiled.
+    Parameters
+    ----------
+    search
+        The search, for its generator and its limits.
+    accept
+        An `AcceptanceRule`, which is compiled into the loop, or any function of a `Move`.
+    steps
+        It ends after so many iterations.
+    patience
+        It ends after so many proposals in a row that left the score as it was.
+    neighborhood, rows
+        As for `descend`.
+    proposals
+        How many make an iteration.
+
+    Returns
+    -------
+    bool
+        False if there was no move to propose.
     """
-    if not isinstance(search, Search):
+    if not isinstance(search, Search | Setting):
         raise InputError(
             f"walk needs the search, for its generator and its limits, not a {type(search).__name__}"
         )
+    require_count("proposals", proposals, 1)
     here = setting_of(search, neighborhood, rows)
     if isinstance(accept, LateAcceptance) and accept.state is not here.state:
         raise InputError("this LateAcceptance was made for another state")
-    here.engine.use_rng(search.rng)
+    here.engine.use_rng(here.engine.generator)
     proposal = Proposal(data=here.engine, unit=float(min(here.engine.tables.scale, 10**300)))
-    limits = (_ENDLESS if limit is None else min(int(limit), _ENDLESS) for limit in (steps, patience))
-    arguments = here.engine, here.moves, proposal, here.rows.start, here.rows.stop, *limits
+    limits = (
+        _ENDLESS if limit is None else min(int(limit), _ENDLESS) for limit in (steps, patience, proposals)
+    )
+    arguments = here.moves, proposal, here.rows.start, here.rows.stop, *limits
     try:
         run = _compiled_walk(accept)
-        run.prepare(accept, *arguments)
+        run.prepare(here.engine, accept, *arguments)
     except CompileError as error:
-        search.notice(
-            f"The rule {getattr(accept, '__name__', type(accept).__name__)} ran in Python: {error}."
-        )
+        name = getattr(accept, "__name__", type(accept).__name__)
+        here.engine.observer.search.notice(f"The rule {name} ran in Python: {error}.")
         accept = InPython(accept, here)
         run = _compiled_walk(accept)
-    return run(accept, *arguments)
+    return here.run(run, accept, *arguments)
 
 
 def _compiled_walk(rule: Any) -> Any:
@@ -78,7 +98,10 @@ def _walk_for(kind: Any, *methods: Any) -> Any:
 
 
 @inlined
-def _follow_scores(proposal: Proposal, is_new_best: bool) -> None:
+def _follow_scores(data: SearchData, proposal: Proposal, is_new_best: bool) -> None:
+    if not data.tables.linear and suits_floats(data):
+        proposal.current, proposal.best = data.plan.cost, data.plan.cost - data.excess.value
+        return
     proposal.current += proposal.delta
     proposal.best = proposal.current if is_new_best else proposal.best
     proposal.farthest = max(proposal.farthest, abs(proposal.current))
@@ -86,37 +109,56 @@ def _follow_scores(proposal: Proposal, is_new_best: bool) -> None:
         proposal.read_scores()
 
 
+@inlined
+def _is_priced_within(data: SearchData, cutoff: float, scale: Ball) -> bool:
+    """Price a proposal, and say whether its size is at most `cutoff`. Most are ruled out far sooner."""
+    move = data.move
+    if move.delta.value == -math.inf:
+        limit = cutoff * scale.value
+        most = Ball(limit + abs(limit) * 2.0**-20 + 1e-200, 0.0, scale.exponent)
+        move.delta = price(data, most)
+        if not is_lawful(move.delta) or above(least(move.delta), most):
+            return False
+    data.settle()
+    return move.size <= cutoff
+
+
 @cache
 def _walk_under(cutoff: Any, accepts: Any, *, follows_scores: bool, draws_luck: bool) -> Any:
     @routine
     def run(
-        rule: AcceptanceRule,
         data: SearchData,
+        rule: AcceptanceRule,
         moves: BoundNeighborhood,
         proposal: Proposal,
         start: int,
         stop: int,
         steps: int,
         patience: int,
+        proposals: int,
     ) -> bool:
-        idle, move = 0, data.move
+        idle, move, left, unweighed = 0, data.move, 0, 0
         if follows_scores:
             proposal.read_scores()
-        for _ in range(steps):
-            if idle >= patience or not step(data):
-                break
+        while left or (steps > 0 and idle < patience and step(data)):
+            steps, left = (steps, left - 1) if left else (steps - 1, proposals - 1)
             if not data.draw(moves, start, stop, True):
                 return False
-            idle += 1
-            proposal.scale = to_float(size_scale(data, move.first, move.last)) * proposal.unit
+            idle, unweighed, scale = idle + 1, unweighed + 1, size_scale(data, move.first, move.last)
+            proposal.scale = to_float(scale) * proposal.unit
             proposal.luck = uniform(data.rng) if draws_luck else 0.0
-            if is_priced_within(data, float(cutoff(rule, proposal))):
+            if _is_priced_within(data, float(cutoff(rule, proposal)), scale):
                 proposal.size, proposal.delta = move.size, to_float(move.delta) * proposal.unit
                 if accepts(rule, proposal):
-                    idle = 0 if move.size else idle
-                    is_new_best = make_move(data)
+                    is_tie = abs(move.delta.value) <= (0.0 if data.tables.linear else data.plan.noise)
+                    idle = idle if is_tie else 0
+                    data.rises += move.size > 0 and not is_tie
+                    is_new_best = data.apply()
                     if follows_scores:
-                        _follow_scores(proposal, is_new_best)
+                        _follow_scores(data, proposal, is_new_best)
+            if unweighed > 10 * data.size and not data.tables.linear:
+                unweighed = 0
+                data.reweigh()
         return True
 
     return run

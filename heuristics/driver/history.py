@@ -5,7 +5,8 @@ from typing import NamedTuple
 import gmpy2
 from gmpy2 import mpfr, mpq
 
-from vshape.arithmetic.ball import ZERO, Ball, widen
+from vshape.arithmetic.ball import ZERO, Ball
+from vshape.pricing.pricer import in_users_units
 
 _CAPACITY = 512
 
@@ -45,5 +46,5 @@ class History:
             excess = mpfr(0)
             for iteration, evaluations, seconds, gain in reversed(self._points):
                 backwards.append(Improvement(iteration, evaluations, seconds, excess))
-                excess += widen(gain.value, gain.exponent) * scale
+                excess += in_users_units(gain, scale)
         return tuple(reversed(backwards))

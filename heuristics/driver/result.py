@@ -1,8 +1,10 @@
 """What a search returns."""
 
+from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import Any
 
 from gmpy2 import mpq
 
@@ -36,6 +38,7 @@ class Result(Certified):
     heuristic: str = ""
     neighborhood: str = ""
     notices: tuple[str, ...] = ()
+    counts: Mapping[str, int] = field(default_factory=dict, hash=False)
     history: tuple[Improvement, ...] = ()
     bound_seconds: float = field(default=DEFAULT_SECONDS / 5, compare=False)
 
@@ -52,6 +55,20 @@ class Result(Certified):
                     return tight_least_score(self.schedule, self.bound_seconds)
             return when_found[1]  # A user's formula has changed since.
         return tight_least_score(self.schedule, self.bound_seconds)
+
+    def to_frame(self) -> Any:
+        """Show how the search went.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each entry of the `history`. `schedule.to_frame()` has the plan itself.
+        """
+        import pandas
+
+        return pandas.DataFrame(
+            [(*each[:3], float(each.excess)) for each in self.history], columns=Improvement._fields
+        )
 
     def __repr__(self) -> str:
         work = f"{self.iterations:,} iterations, {self.seconds:.2f} s, stopped by {self.stopped_by}"

@@ -1,11 +1,12 @@
 """One run of a heuristic: its state, its random numbers, its clock and its counters."""
 
+from collections import Counter
 from collections.abc import Callable, Iterable
+from contextlib import suppress
 from traceback import walk_tb
 from typing import Any, TypeAlias
 
 import numpy as np
-from gmpy2 import mpq
 
 from heuristics.driver.history import History
 from heuristics.driver.result import DEFAULT_SECONDS, Result
@@ -16,11 +17,11 @@ from neighborhoods.engine.state import State
 from neighborhoods.names import as_neighborhood
 from neighborhoods.protocol import Move, Neighborhood
 from vshape.arithmetic.ball import Ball
-from vshape.compiled.clock import working_time
-from vshape.errors import InputError
+from vshape.compiled.clock import working_cpu_time, working_time
+from vshape.errors import InputError, quoted
 from vshape.model.stamps import is_users_module
 from vshape.problems import require_v_shaped
-from vshape.schedule import Schedule, as_order
+from vshape.schedule import Schedule
 
 Heuristic: TypeAlias = Callable[..., Any]
 """Called with a `Search` and its own keyword parameters. It may return why it ended, or a schedule."""
@@ -55,29 +56,38 @@ class Search:
         if not isinstance(start, Schedule):
             raise InputError("a Search starts from a Schedule: use Schedule(instance, order)")
         self._began = working_time() if began is None else began
+        self._cpu_began = working_cpu_time()
         self.instance, self.neighborhood = start.instance, as_neighborhood(neighborhood)
         self._notices: dict[str, None] = {}
+        unfolded = None
         if self.neighborhood.needs_v_shape:
             require_v_shaped(self.instance, f"the V-shaped neighbourhood {self.neighborhood.name}")
             if (folded := start.folded()) is not start:
-                start = folded
+                start, unfolded = folded, start
                 self.notice(f"The start was folded into a V shape, which {self.neighborhood.name} needs.")
         self.seed = int(seed)
         self.rng = np.random.default_rng(seed)
         self.state = State(start)
         engine = self.state.engine
         engine.observer, engine.checks, self._counters = Link(self), check, engine.counters
-        if engine.tables.failure:
-            self.notice(engine.tables.failure)
+        if not engine.tables.linear and (failure := engine.plan.shop.failure):
+            self.notice(failure)
         self._stopped_by: str | None = None
         self._stop, self._callbacks, self._progress = stop, tuple(callbacks), progress
         self._improved_in, self._is_running = 0, False
         self._history = History(self.seconds)
-        self._best_priced: tuple[mpq, np.ndarray] | None = None  # Only if a formula runs in Python.
+        self._counts: Counter[str] = Counter()
+        if unfolded is not None:
+            self.consider(unfolded)
 
     @property
     def seconds(self) -> float:
         return working_time() - self._began
+
+    @property
+    def cpu_seconds(self) -> float:
+        """The processor time that this thread has spent on the search, compiling left out."""
+        return working_cpu_time() - self._cpu_began
 
     @property
     def seconds_left(self) -> float:
@@ -129,16 +139,24 @@ class Search:
         """Have the result say this, once."""
         self._notices[text] = None
 
+    def count(self, name: str, amount: int = 1) -> None:
+        """Add to one of the result's `counts`, such as how often an operator was used.
+
+        Parameters
+        ----------
+        name
+            The count's name. In an experiment it becomes a column of `runs.csv`.
+        amount
+            What to add.
+        """
+        if not isinstance(name, str):
+            raise InputError(f"a count's name is text, not {quoted(name)}")
+        require_count("the amount", amount)
+        self._counts[name] += int(amount)
+
     def consider(self, order: Iterable[int]) -> bool:
         """Keep an order or schedule if it is a new best, and say so. The state stays where it is."""
-        engine, order = self.state.engine, as_order(self.instance, order)
-        change = engine.pricer.difference(order, engine.best, sharp=False)
-        if change.value >= 0:
-            return False
-        engine.best[:], engine.excess = order, engine.excess - change
-        engine.improvements += 1
-        self._record(-change)
-        return True
+        return self.state.engine.consider(self.state.sequence_of(order))
 
     def run(self, heuristic: Heuristic, **parameters: Any) -> Result:
         """Run the heuristic to its end. Ctrl-C is one such end, with `stopped_by == "interrupt"`.
@@ -147,10 +165,10 @@ class Search:
         """
         try:
             returned, self._is_running = None, True
-            try:
+            if self._progress:
+                self._progress(self)
+            with suppress(_Stopped):
                 returned = heuristic(self, **parameters)
-            except _Stopped:
-                self._keep_best_priced()
             self._take(returned)
             stopped_by = self.stopped_by or (returned if isinstance(returned, str) else "finished")
             self._end_iteration()
@@ -180,6 +198,7 @@ class Search:
             exact_fallbacks=self.state.exact_fallbacks,
             neighborhood=self.neighborhood.name,
             notices=tuple(self._notices),
+            counts=dict(self._counts),
             history=self._history.improvements(self.state.engine.tables.scale),
             bound_seconds=bound_seconds(self._stop),
         )
@@ -203,11 +222,6 @@ class Search:
             "has the jobs alone"
         )
 
-    def _keep_best_priced(self) -> None:
-        """In Python one scan can outlast the whole search, which would then end with no move made."""
-        if self._best_priced and self.consider(self._best_priced[1]) and self.iterations == 0:
-            self.notice("The search ended during its first scan. Annealing makes many moves in that time.")
-
     def _take(self, returned: Any) -> None:
         if returned is None or isinstance(returned, str | bool):
             return
@@ -216,9 +230,12 @@ class Search:
         except InputError as error:
             self.notice(f"The {type(returned).__name__} that the heuristic returned was not used: {error}.")
 
-    def _record(self, gain: Ball) -> None:
-        self._improved_in, self._counters.granted = self.iterations + self.in_iteration, 0
-        self._history.record(self._improved_in, self.evaluations, self.seconds, gain)
+    def _record(self, gain: Ball, when: tuple[int, int] | None) -> None:
+        """A tie that was broken gains nothing, but shows that the search is not idle."""
+        self._improved_in, evaluations = when or (self.iterations + self.in_iteration, self.evaluations)
+        self._counters.granted = 0
+        if gain.value:
+            self._history.record(self._improved_in, evaluations, self.seconds, gain)
 
     def _grant(self) -> None:
         if not self._callbacks:
@@ -244,10 +261,11 @@ class Search:
 
     def __getstate__(self) -> dict[str, Any]:
         # Clocks differ between processes, so the time spent travels instead.
-        return self.__dict__ | {"_began": self.seconds}
+        return self.__dict__ | {"_began": self.seconds, "_cpu_began": self.cpu_seconds}
 
     def __setstate__(self, saved: dict[str, Any]) -> None:
         self.__dict__.update(saved, _began=working_time() - saved["_began"])
+        self._cpu_began = working_cpu_time() - saved["_cpu_began"]
 
 
 class Link(Observer):
@@ -265,16 +283,11 @@ class Link(Observer):
         if self.search._is_running:  # Outside `run` there is nobody to catch the end.
             self.search.checkpoint()
 
-    def improved(self, engine: Engine, gain: Ball) -> None:
+    def improved(self, engine: Engine, gain: Ball, when: tuple[int, int] | None = None) -> None:
         if engine is self.search.state.engine:
-            self.search._record(gain)
+            self.search._record(gain, when)
         else:
             self.search.consider(engine.best)
-
-    def found_slowly(self, engine: Engine) -> None:
-        score, best = engine.pricer.exact_score(engine.candidate), self.search._best_priced
-        if best is None or score < best[0]:
-            self.search._best_priced = score, engine.candidate.copy()
 
     def offered(self, state: State, move: Move) -> None:
         check_move(state, move, f"this instance in iteration {self.search.iterations + 1}")

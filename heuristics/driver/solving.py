@@ -10,6 +10,7 @@ import numpy as np
 
 from heuristics.blocks.starts import start_schedule
 from heuristics.driver.assembly import NeighborhoodChoice, assemble
+from heuristics.driver.progress import shown
 from heuristics.driver.result import DEFAULT_SECONDS, Result
 from heuristics.driver.search import Callback, Heuristic, Search
 from heuristics.driver.stopping import (
@@ -28,8 +29,7 @@ from vshape.compiled.clock import working_time
 from vshape.files.reading import as_instance
 from vshape.instance import Instance
 from vshape.objectives import Objective
-from vshape.pricing.pricer import tables_of
-from vshape.problems import problem_of
+from vshape.pricing.shop_building import float_tables
 from vshape.schedule import Schedule
 
 _DEFAULT_IDLE_PER_JOB = 200
@@ -52,7 +52,7 @@ def solve(
     params: Mapping[str, Any] | None = None,
     callbacks: Iterable[Callback] = (),
     check: bool = False,
-    progress: Callable[[Search], object] | None = None,
+    progress: bool | Callable[[Search], object] | None = None,
 ) -> Result:
     """Search for a good schedule of `instance`: an `Instance`, or anything that `as_instance` takes.
 
@@ -71,32 +71,29 @@ def solve(
     began = working_time()
     require_count("the seed", seed)
     rule = stopping_rule(instance, iterations, time_limit, idle_iterations, target, stop, evaluations)
-    if heuristic is None and not (params or instance.is_built_in) and tables_of(instance).failure:
-        heuristic = "annealing"  # In Python, one scan of a neighbourhood can outlast the time limit.
+    if heuristic is None and not (params or instance.is_built_in) and instance.derived(float_tables).failure:
+        heuristic = "annealing"  # In Python, it makes moves far sooner than a descent.
     method = assemble(heuristic, neighborhood, params or {}, instance)
     first, deadline = None, began + max(seconds_of(rule), 1) / 2
-    try:
-        first = start_schedule(
-            instance, start, np.random.default_rng([seed, 1]), lambda: working_time() > deadline
-        )
-        search = Search(
-            first,
-            method.neighborhood,
-            stop=rule,
-            seed=seed,
-            callbacks=callbacks,
-            check=check,
-            progress=progress,
-            began=began,
-        )
-    except KeyboardInterrupt:
-        return Result(
-            schedule=first or Schedule(instance), stopped_by="interrupt", seed=seed, heuristic=method.name
-        )
-    try:
-        return replace(search.run(method.heuristic), heuristic=method.name)
-    finally:
-        search.state.engine.observer = Observer()  # Without the circle, its arrays are freed at once.
+    with instance.steady_formulas(), shown(progress) as watcher:
+        try:
+            rng = np.random.default_rng([seed, 1])
+            first = start_schedule(instance, start, rng, lambda: working_time() > deadline)
+            options = {
+                "seed": seed,
+                "callbacks": callbacks,
+                "check": check,
+                "progress": watcher,
+                "began": began,
+            }
+            search = Search(first, method.neighborhood, stop=rule, **options)  # type: ignore[arg-type]
+        except KeyboardInterrupt:
+            schedule = first or Schedule(instance)
+            return Result(schedule=schedule, stopped_by="interrupt", seed=seed, heuristic=method.name)
+        try:
+            return replace(search.run(method.heuristic), heuristic=method.name)
+        finally:
+            search.state.engine.observer = Observer()  # Without the circle, its arrays are freed at once.
 
 
 def stopping_rule(
@@ -118,11 +115,9 @@ def stopping_rule(
     if stop is not None:
         rules.append(stop)
     if not rules:
-        size, is_shop, aim = max(len(instance), 10), problem_of(instance).replays, instance.objective
-        idle = _DEFAULT_IDLE_PER_JOB * size * (size // 5 if is_shop else 1)
+        size = max(len(instance), 10)
+        idle = _DEFAULT_IDLE_PER_JOB * size * (1 if instance.is_affine else size // 5)
         rules = [NoImprovement(idle), TimeLimit(DEFAULT_SECONDS)]
-        if is_shop and aim.is_built_in and aim.needs_due_dates and not aim.worst:
-            rules.append(Target(0))  # No job is late, and a shop's idle stretch is long.
     if target is not None:
         rules.insert(0, Target(target))
     return reduce(operator.or_, rules)

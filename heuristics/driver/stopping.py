@@ -11,9 +11,8 @@ from typing import Any, NamedTuple
 
 from gmpy2 import mpq
 
-from vshape.arithmetic.rational import Number, decimal_string
+from vshape.arithmetic.rational import Number, checked_number, decimal_string
 from vshape.errors import InputError, quoted
-from vshape.model.jobs import checked_number
 
 _MANY = 2**62
 _PRINTED_DIGITS, _FLOAT_DIGITS = 30, 15
@@ -109,6 +108,22 @@ class TimeLimit(StoppingRule):
     @property
     def most_seconds(self) -> float:
         return self.seconds
+
+
+@dataclass(frozen=True)
+class CpuLimit(StoppingRule):
+    """Stop after this many seconds of the search's processor time, which is fair on a busy machine."""
+
+    seconds: float
+
+    def __post_init__(self) -> None:
+        TimeLimit(self.seconds)
+
+    def __call__(self, search: Any) -> str | None:
+        return "cpu_limit" if search.cpu_seconds >= self.seconds else None
+
+    def leeway(self, search: Any) -> Leeway:
+        return Leeway()
 
 
 @dataclass(frozen=True)

@@ -1,83 +1,94 @@
 """From a neighbourhood to the form in which kernels call it."""
 
+from abc import abstractmethod
 from itertools import accumulate
-from typing import Any, NamedTuple
+from typing import Any
 
-from neighborhoods.engine.search_data import IN_PYTHON, BoundNeighborhood, Member
+from neighborhoods.engine.scans import call_lister
+from neighborhoods.engine.search_data import BoundNeighborhood, Member, SearchData
+from neighborhoods.engine.segments import from_ranges
 from neighborhoods.protocol import Neighborhood
+from vshape.compiled.decorators import routine
 from vshape.compiled.structs import address_of
 from vshape.instance import Instance
-from vshape.pricing.tables import Tables
+from vshape.model.stamps import is_users
+from vshape.pricing.pricer import tables_of
 from vshape.problems import require_v_shaped
 
 _REMEMBERED = 32
 
 
-class Kernel(NamedTuple):
-    """A built-in neighbourhood's pricing kernel, and its options."""
-
-    function: Any
-    ways: int
-    shortest: int = 1
-    longest: int = 1
-    is_direct: bool = False
-    is_true: bool = True  # Whether its deltas are the objective's.
-
-
 class Compiled(Neighborhood):
-    """A neighbourhood that compiled loops can price without coming back to Python."""
+    """A neighbourhood that compiled loops can use without coming back to Python."""
 
-    def kernel(self, tables: Tables) -> Kernel:
-        raise NotImplementedError
+    @abstractmethod
+    def member(self, instance: Instance) -> Member:
+        """Its routines and their options, for one instance."""
+
+    def signature(self) -> object:
+        """A value that changes whenever `member` would."""
+        return None
 
     def price(self, state: Any, rows: range) -> None:
-        engine, rows = state.engine, state.rows(rows)
         if self.needs_v_shape:
             require_v_shaped(state.instance, "a V-shaped neighbourhood")
-        kernel = self.kernel(engine.tables)
-        kernel.function(state.sheet, rows.start, rows.stop, kernel.shortest, kernel.longest, kernel.ways)
+        data, rows, member = state.sheet, state.rows(rows), self.member(state.instance)
+        reprices, data.sheet.reprices = data.sheet.reprices, data.sheet.reprices or member.reprices
+        _list(data, member, rows.start, rows.stop)
+        data.sheet.reprices = reprices
 
 
 class Bindings:
-    """The neighbourhoods lately used on one instance."""
+    """The neighbourhoods that a state and its copies have lately used."""
 
-    def __init__(self, tables: Tables, size: int) -> None:
-        self._tables, self._size = tables, size
-        self._known: dict[int, tuple[Neighborhood, BoundNeighborhood, list[int]]] = {}
-        self.query = object()  # A token for the latest use of any. In between, a user's may have changed.
+    def __init__(self, instance: Instance) -> None:
+        self._instance, self._size = instance, instance.sequence_size
+        self._known: dict[int, tuple[Neighborhood, BoundNeighborhood, list[Any]]] = {}
 
-    def of(self, neighborhood: Neighborhood, instance: Instance) -> BoundNeighborhood:
-        known, self.query = self._known.get(id(neighborhood)), object()
-        shares = [max(member.moves_per_row(self._size), 1) for member in neighborhood.members]
-        if known is None or known[2] != shares:
+    def of(self, neighborhood: Neighborhood) -> BoundNeighborhood:
+        known = self._known.get(id(neighborhood))
+        if known and not any(map(is_users, neighborhood.members)):
+            return known[1]
+        signatures = [isinstance(each, Compiled) and each.signature() for each in neighborhood.members]
+        shares = [max(each.moves_per_row(self._size), 1) for each in neighborhood.members]
+        if known is None or known[2] != [signatures, shares]:
             if neighborhood.needs_v_shape:
-                require_v_shaped(instance, "a V-shaped neighbourhood")
-            members = zip(neighborhood.members, accumulate(shares), strict=True)
-            moves = BoundNeighborhood(
-                [self._member(member, share / sum(shares)) for member, share in members]
-            )
-            known = neighborhood, moves, shares
+                require_v_shaped(self._instance, "a V-shaped neighbourhood")
+            members = [member_of(each, self._instance) for each in neighborhood.members]
+            for member, moves, share in zip(members, shares, accumulate(shares), strict=True):
+                batch = member.neighborhood.batch_size
+                member.share, member.rows_per_batch = share / sum(shares), max(batch // moves, 1)
+            known = neighborhood, BoundNeighborhood(members), [signatures, shares]
             self._known = dict([*list(self._known.items())[-_REMEMBERED:], (id(neighborhood), known)])
         return known[1]
 
-    def _member(self, neighborhood: Neighborhood, share: float) -> Member:
-        tables = self._tables
-        member = Member(neighborhood, share=share, rows_per_batch=rows_per_batch(neighborhood, self._size))
-        member.permutation = getattr(getattr(neighborhood.apply, "__func__", None), "permutation", IN_PYTHON)
-        price = getattr(neighborhood.price, "__func__", None)
-        if isinstance(neighborhood, Compiled) and price is Compiled.price:
-            kernel = neighborhood.kernel(tables)
-            member.kernel, member.ways = address_of(kernel.function), kernel.ways
-            member.shortest, member.longest = kernel.shortest, kernel.longest
-            member.is_direct = kernel.is_direct and member.permutation != IN_PYTHON
-            member.reprices = not kernel.is_true
-            if member.reprices:
-                member.rows_per_batch = max(member.rows_per_batch // 16, 1)
-        else:  # Anyone else's own deltas are those of the total.
-            trusted = getattr(price, "knows_linear_objectives", False) or tables.end_share.value == 0
-            member.reprices = not (tables.linear and trusted)
-        return member
+
+def member_of(neighborhood: Neighborhood, instance: Instance) -> Member:
+    """A user's own `price` or `apply` is called in Python, also where it overrides a compiled one."""
+    is_compiled, tables = isinstance(neighborhood, Compiled), tables_of(instance)
+    member = neighborhood.member(instance) if isinstance(neighborhood, Compiled) else Member(neighborhood)
+    if not is_compiled or is_users(neighborhood.apply):
+        member.describer, member.drawer, member.reprices = address_of(_describe_in_python), 0, True
+    if not is_compiled or is_users(neighborhood.price):  # Anyone else's own deltas are those of the total.
+        member.lister, member.drawer, member.has_own_deltas = address_of(_list_in_python), 0, True
+        is_total = tables.linear and tables.end_share.value == 0
+        member.reprices = not is_total or (is_compiled and is_users(neighborhood.apply))
+    return member
 
 
-def rows_per_batch(neighborhood: Neighborhood, size: int) -> int:
-    return max(neighborhood.batch_size // (neighborhood.moves_per_row(size) or 1), 1)
+@routine
+def _list(data: SearchData, member: Member, start: int, stop: int) -> None:
+    call_lister(data, member, start, stop)
+
+
+@routine
+def _list_in_python(data: SearchData, member: Member, start: int, stop: int) -> None:
+    data.counters.work += 4096
+    data.list_in_python(member, start, stop)
+
+
+@routine
+def _describe_in_python(data: SearchData, member: Member, first: int, last: int, detail: int) -> None:
+    data.counters.work += 1024
+    count = int(data.describe_in_python(member, first, last, detail))
+    from_ranges(data.segments, data.lineup, first, last + 1, data.segments.ranges[:count])

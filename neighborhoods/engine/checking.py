@@ -10,19 +10,17 @@ from neighborhoods.engine.engine import Observer
 from neighborhoods.engine.queries import moves
 from neighborhoods.engine.state import State
 from neighborhoods.names import as_neighborhood
-from neighborhoods.protocol import Move, Neighborhood
+from neighborhoods.protocol import Move, Neighborhood, NeighborhoodError
 from vshape.arithmetic.ball import STEP_BITS
 from vshape.arithmetic.rational import decimal_string
 from vshape.instance import Instance
 from vshape.model.sequences import in_precedence
+from vshape.model.stamps import is_users
+from vshape.pricing.certifying import OVERRUN_STEPS
 from vshape.problems import problem_of
 from vshape.schedule import Schedule
 
 _ORDERS_PER_INSTANCE = 4
-
-
-class NeighborhoodError(Exception):
-    """A neighbourhood's delta, `apply` or `undo` is wrong."""
 
 
 def check_neighborhood(
@@ -67,16 +65,18 @@ def check_move(state: State, move: Move, instance_name: str) -> None:
 
 def _fault(state: State, move: Move) -> str | None:
     before, after = state.order, state.preview(move)
-    if sorted(after) != sorted(before):
-        return "apply loses or repeats a job"
-    changed = np.flatnonzero(before != after)
-    if len(changed) and (changed[0] < move.first or changed[-1] > move.last):
-        return "apply changes positions outside first to last"
     if move.neighborhood.needs_v_shape:
         schedule = Schedule(state.instance, after.tolist())
         if schedule.folded() is not schedule:
             return "apply breaks the V shape"
     true, (value, error, exponent) = state.exact_delta(move), move.ball
+    if exponent == OVERRUN_STEPS:
+        is_right = state.engine.pricer.exact_difference(after, before) == (
+            math.copysign(1, value),
+            0,
+            exponent,
+        )
+        return None if is_right else "it does not change the overrun as claimed"
     if not math.isfinite(value + error):
         return f"the claimed delta is not finite but the true delta is {decimal_string(true, 17)}"
     unit = move.scale * mpq(2) ** (STEP_BITS * exponent)
@@ -89,8 +89,11 @@ def _fault(state: State, move: Move) -> str | None:
             f"the claimed delta is {claimed} but the true delta of what "
             f"apply does is {decimal_string(true, 17)}"
         )
-    move.neighborhood.undo(after, move.first, move.last, move.detail)
-    return None if np.array_equal(before, after) else "undo does not restore the order"
+    if is_users(move.neighborhood.undo):
+        move.neighborhood.apply(after := before.copy(), move.first, move.last, move.detail)
+        move.neighborhood.undo(after, move.first, move.last, move.detail)
+        return None if np.array_equal(before, after) else "undo does not restore the order"
+    return None
 
 
 def _awkward_instances(rng: np.random.Generator) -> Iterator[tuple[str, Instance]]:

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from gmpy2 import mpq
 
-from neighborhoods.engine.records import ENTRY
+from neighborhoods.engine.search_data import ENTRY
 from vshape.arithmetic.ball import STEP_BITS, Ball, enclose
 from vshape.arithmetic.rational import exact
 

@@ -1,14 +1,12 @@
-"""Getting moves out of a neighbourhood: all of them, the best, or one at random."""
+"""Getting moves out of a neighbourhood: all, the best, or one at random. Their prices are certified."""
 
-import math
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from neighborhoods.engine.records import ENTRY
-from neighborhoods.engine.scans import list_rows
-from neighborhoods.engine.search_data import Member
+from neighborhoods.engine.scans import list_wanted
+from neighborhoods.engine.search_data import ENTRY, NO_CUTOFF, Member
 from neighborhoods.engine.state import State
 from neighborhoods.engine.tabu_memory import TabuMemory
 from neighborhoods.names import as_neighborhood
@@ -16,25 +14,37 @@ from neighborhoods.protocol import Move, Neighborhood
 from vshape.arithmetic.ball import ZERO, Ball, above
 from vshape.errors import InputError
 
+_FIRST_BATCH, _LARGEST_LIST = 64, 16_384
+
 
 class _Wanted(NamedTuple):
-    cutoff: Ball = Ball(math.inf, 0.0, 0)
-    is_strict: bool = False
+    cutoff: Ball = NO_CUTOFF
     uses_tabu: bool = False
     min_span: int = 0
-
-
-_FIRST_BATCH, _LARGEST_LIST = 64, 16_384
 
 
 def moves(
     state: State, neighborhood: Neighborhood | str, *, rows: range | None = None, improving: bool = False
 ) -> Iterator[Move]:
-    """All moves, or only the improving ones, priced a batch at a time.
+    """List a neighbourhood's lawful moves. The state may change between two moves, if it is changed back.
 
-    The state may change between two moves, if it is changed back.
+    Parameters
+    ----------
+    state
+        A state, or a search for its state.
+    neighborhood
+        A neighbourhood, or its name.
+    rows
+        The rows to list. By default, all.
+    improving
+        Whether to list only the moves that lower the objective.
+
+    Returns
+    -------
+    Iterator[Move]
+        The moves, priced a batch at a time.
     """
-    state, wanted = as_state(state), _Wanted(ZERO, True) if improving else _Wanted()
+    state, wanted = _free_state(state), _Wanted(ZERO) if improving else _Wanted()
     for move in _wanted_moves(state, as_neighborhood(neighborhood), state.rows(rows), wanted):
         if move.improves or not improving:
             yield move
@@ -50,24 +60,36 @@ def best_move(
     min_span: int = 0,
     exact_ties: bool = True,
 ) -> Move | None:
-    """The move with the least delta, or None if there is no move (that is `improving`, or not `tabu`).
+    """Find the move with the least delta.
 
-    `min_span` leaves out moves whose ends are closer than that. With `exact_ties=False`, any of the moves
-    that floats cannot tell from the best will do: that is faster, and its sign and a None are still exact.
+    Parameters
+    ----------
+    state, neighborhood, rows, improving
+        As for `moves`.
+    tabu
+        A memory whose forbidden moves are passed over, unless they certainly give a new best.
+    min_span
+        Leaves out moves whose ends are closer than this.
+    exact_ties
+        If False, any of the moves that floats cannot tell from the best will do. That is faster, and its sign
+        and a None are still exact.
+
+    Returns
+    -------
+    Move | None
+        The move, or None if no move is wanted.
     """
-    state, neighborhood = as_state(state), as_neighborhood(neighborhood)
+    state, neighborhood = _free_state(state), as_neighborhood(neighborhood)
     engine, rows, uses_tabu = state.engine, state.rows(rows), tabu is not None
     bound, min_span = engine.bound(neighborhood), min(max(int(min_span), 0), state.size)
     if tabu is not None:
         tabu.govern(state)
-    if not engine.find_best(
-        bound, rows.start, rows.stop, bool(improving), uses_tabu, min_span, not exact_ties
-    ):
+    if not engine.find_best(bound, rows.start, rows.stop, bool(improving), uses_tabu, min_span):
         return None
-    best = engine.chosen_move(bound)
+    best = engine.current_move(bound.by_address[engine.move.word("member")])
     if exact_ties and not above(engine.sheet.runner_up, engine.sheet.cutoff):
         for move in _wanted_moves(
-            state, neighborhood, rows, _Wanted(engine.sheet.cutoff, False, uses_tabu, min_span)
+            state, neighborhood, rows, _Wanted(engine.sheet.cutoff, uses_tabu, min_span)
         ):
             engine.checkpoint()
             if engine.pricer.compare(state.preview(move), state.preview(best)) < 0:
@@ -78,12 +100,27 @@ def best_move(
 def random_move(
     state: State, neighborhood: Neighborhood | str, rng: np.random.Generator, *, rows: range | None = None
 ) -> Move | None:
-    """A random move of a random row, or None if `rows` hold no move."""
-    state = as_state(state)
+    """Draw a lawful move of a random row.
+
+    Parameters
+    ----------
+    state, neighborhood, rows
+        As for `moves`.
+    rng
+        The source of randomness.
+
+    Returns
+    -------
+    Move | None
+        The move, or None if the rows hold none.
+    """
+    state = _free_state(state)
     engine, rows = state.engine, state.rows(rows)
     bound = engine.bound(as_neighborhood(neighborhood))
     engine.use_rng(rng)
-    return engine.chosen_move(bound) if engine.draw(bound, rows.start, rows.stop, False) else None
+    if not engine.draw(bound, rows.start, rows.stop, False):
+        return None
+    return engine.current_move(bound.by_address[engine.move.word("member")])
 
 
 def as_state(given: Any) -> State:
@@ -94,6 +131,12 @@ def as_state(given: Any) -> State:
             f"pass a State, such as search.state or State(schedule), not a {type(given).__name__}"
         )
     return state
+
+
+def _free_state(given: Any) -> State:
+    """The state itself, or a copy while a scan or a loop is using its sheet. Moves of either suit both."""
+    state = as_state(given)
+    return state.copy() if state.engine.is_listing or not state.engine.is_exact else state
 
 
 def _wanted_moves(state: State, neighborhood: Neighborhood, rows: range, wanted: _Wanted) -> Iterator[Move]:
@@ -109,8 +152,8 @@ def _wanted_moves(state: State, neighborhood: Neighborhood, rows: range, wanted:
             engine.checkpoint()
             for _, first, last, detail, ball in _offers(state, member, rows[:step], wanted):
                 engine.hold(member, first, last, detail, ball)
-                engine.resolve_delta()
-                yield engine.move_at_hand(member.neighborhood)
+                engine.settle()
+                yield engine.current_move(member)
                 if engine.version is not version:
                     raise ValueError("the order changed while its moves were being listed")
         rows, batch = rows[step:], min(2 * max(batch, per_row), largest)
@@ -121,7 +164,7 @@ def _offers(state: State, member: Member, rows: range, wanted: _Wanted) -> list[
     counts = engine.evaluations, engine.counters.evaluations
     while True:
         engine.sheet.cutoff = wanted.cutoff
-        count = list_rows(engine, member, rows.start, rows.stop, *wanted[1:])
+        count = list_wanted(engine, member, rows.start, rows.stop, *wanted[1:])
         if count <= len(engine.sheet.entries):
             return engine.sheet.entries[:count].tolist()
         engine.sheet.entries = np.empty(2 * count, ENTRY)

@@ -1,27 +1,50 @@
 """What the engine's kernels share: the state of a search, and the ways in which they call each other."""
 
-import ctypes
 import math
 from collections.abc import Callable
 from typing import Annotated, Any
 
 import numpy as np
 
-from neighborhoods.engine.records import ENTRY, FLOAT_POSITION, POSITION, V_LAYER
-from neighborhoods.engine.shop.profile import ShopProfile
+from neighborhoods.engine.replay.plan import Plan
+from neighborhoods.engine.rng import Rng
+from neighborhoods.engine.segments import Lineup, Segments
 from vshape.arithmetic.ball import BALL, Ball
 from vshape.compiled.structs import Floats, Integers, Struct, from_kernels
-from vshape.pricing.tables import Tables
+from vshape.pricing.tables import JOB, Tables
 
 # What the sheet keeps of the moves that it is offered.
-NOTHING, BEST, ALL, SAMPLE, COMPOUND, LIKELIEST = range(6)  # The last two go by plain floats alone.
-# How a move rearranges its stretch.
-IN_PYTHON, ROTATING, EXCHANGING, REVERSING, EXCHANGING_BLOCKS = range(5)
-BLOCK_BITS = 32  # The `detail` of an exchange of blocks holds the first one's length above the second's.
-# Bits of `ways`.
+NOTHING, BEST, ALL, SAMPLE, COMPOUND = range(5)
+# Bits of `Member.ways`.
 RIGHTWARD, LEFTWARD, SWAPPING, MIRRORING, BLOCK_SWAPPING, TAIL_SWAPPING = 1, 2, 4, 8, 16, 32
+
 UNPRICED = Ball(-math.inf, 0.0, 0)  # The delta of a move that has still to be priced.
+NO_CUTOFF = Ball(math.inf, 0.0, 0)
 MOST_WORK = 1 << 17  # Between two looks at the clock, in moves priced or jobs passed.
+
+POSITION = np.dtype([("job", JOB), ("time", BALL), ("sensitivity", BALL)], align=True)
+"""A profile has one for each job, and a last one for the end of the schedule, whose `job` is the mean job."""
+
+ENTRY = np.dtype([("member", "i8"), ("first", "i8"), ("last", "i8"), ("detail", "i8"), ("delta", BALL)])
+"""A move on the sheet. `member` is an address."""
+
+V_LAYER = np.dtype(
+    [
+        ("first", "i8"),
+        ("last", "i8"),
+        ("kind", "i8"),  # Of the job at this depth, which lies just outside the layer.
+        ("product", BALL),
+        ("prefixes", BALL),  # X: the sum of the products of the layer's proper prefixes.
+        ("suffixes", BALL),  # Y: the same for suffixes.
+        ("palindrome", "?"),
+        ("balanced", "?"),  # Whether the jobs outside the layer, bar the first, mirror each other.
+    ],
+    align=True,
+)
+"""Entry k describes the jobs of a V after the k + 1 largest."""
+
+RUN = np.dtype([*((name, "i8") for name in ("age", "begin", "stop")), ("block", "f8", 4)])
+"""The positions `begin` up to `stop` as one block, as they were after `age` − 1 changes."""
 
 
 class Counters(Struct):
@@ -40,45 +63,27 @@ class Tenures(Struct):
     now: int
 
 
-class Rng(Struct):
-    """A random generator. Kernels draw from numpy's directly, and so share its stream with Python."""
-
-    function: int
-    state: int
-
-    def __init__(self, rng: Any) -> None:
-        super().__init__()
-        self.generator = rng
-        if isinstance(rng, np.random.Generator):
-            interface = rng.bit_generator.ctypes
-            self.function = ctypes.cast(interface.next_double, ctypes.c_void_p).value or 0
-            self.state = interface.state_address
-
-    @from_kernels
-    def random(self) -> float:
-        return float(self.generator.random())
-
-    def __reduce__(self) -> Any:
-        return Rng, (self.generator,)
-
-
 class Member(Struct):
-    """One neighbourhood of a union, for one instance."""
+    """One neighbourhood of a union, as kernels call it. It names a move by `first`, `last` and `detail`."""
 
     location: int  # Its own address.
-    kernel: int  # The address of its pricing kernel, or 0 if Python prices it.
-    shortest: int  # This and the next two are that kernel's options.
+    lister: int  # This and the next two are the addresses that `SearchData` calls by the same names.
+    describer: int
+    drawer: int  # Or 0, if a random move has to be picked from a row's list.
+    shortest: int  # This and the next three are the options of those routines.
     longest: int
     ways: int
-    permutation: int
-    is_direct: bool  # Whether a random move can be drawn without listing its row.
-    reprices: bool  # Whether its own deltas are of no use for the objective.
+    payload: int
+    reads_plan: bool  # Whether what a move does depends on the plan.
+    has_own_deltas: bool  # Whether it offers deltas, or else leaves its moves to `price`.
+    reprices: bool  # Whether what it offers is of no use, and has to be described and priced.
     rows_per_batch: int
     share: float  # Of random draws, with those of the members before it.
 
-    def __init__(self, neighborhood: Any, **fields: Any) -> None:
-        super().__init__(**fields)
-        self.neighborhood, self.location = neighborhood, self.address
+    def __init__(self, neighborhood: Any, held: Any = None, **fields: Any) -> None:
+        super().__init__(payload=held.address if held else 0, **fields)
+        self.neighborhood, self.held, self.location = neighborhood, held, self.address
+        self.failure = ""  # Why it runs in Python, if it was meant to be compiled.
 
 
 class BoundNeighborhood(Struct):
@@ -87,6 +92,10 @@ class BoundNeighborhood(Struct):
     def __init__(self, members: list[Member]) -> None:
         super().__init__(addresses=np.array([member.address for member in members], np.int64))
         self.members, self.by_address = members, {member.address: member for member in members}
+        self.shifts_and_swaps = {member.ways for member in members if member.shortest == 1} >= {
+            RIGHTWARD | LEFTWARD,
+            SWAPPING,
+        }
 
 
 class Sheet(Struct):
@@ -96,21 +105,20 @@ class Sheet(Struct):
     count: int  # It can pass the room for entries. Then the caller makes more, and tries again.
     entries: Annotated[np.ndarray, ENTRY]
     cutoff: Ball  # Moves that certainly cost more than this are ignored.
-    float_cutoff: float  # The same for lower bounds in plain floats, which must be below it.
-    is_strict: bool  # Whether a move that can only tie with the cutoff may be ignored.
     runner_up: Ball  # The least that a move which lost to the kept one might cost.
     aspiration: Ball  # Tabu moves count only if they certainly cost less than this.
     uses_tabu: bool
     min_span: int
     max_span: int
+    reach: int  # If not 0, a row stands for its job's moves to so many places either side of its time.
     pricing: Member  # The one that is making offers.
     reprices: bool
-    is_careful: bool  # Whether each offer that might matter is priced again.
-    is_written: bool  # Whether the move on offer is in `candidate` already.
+    is_careful: bool  # Whether no offer is kept on its neighbourhood's word, or unpriced.
+    offered: int  # Moves that came with a delta, since they were last counted.
 
 
-class MoveAtHand(Struct):
-    """The move that a loop has chosen or drawn, and may make."""
+class CurrentMove(Struct):
+    """The move that a loop has chosen or drawn, and may make. `SearchData.segments` says what it does."""
 
     member: Member
     first: int
@@ -118,9 +126,20 @@ class MoveAtHand(Struct):
     detail: int
     delta: Ball
     size: float  # As `Move.size`.
-    first_stop: int  # In a shop, if it was drawn directly: where its first block stops and its second begins.
-    second: int
-    is_direct: bool
+
+
+class Leader(Struct):
+    """The best plan by floats. It becomes the best plan once it has been certified."""
+
+    order: Integers
+    overrun: float
+    score: float
+    total: float
+    peak: float
+    breaks_ties: bool  # Whether a lower total decides between equal scores.
+    is_new: bool
+    iteration: int  # This and the next say when it was found.
+    evaluations: int
 
 
 class Scratch(Struct):
@@ -129,12 +148,11 @@ class Scratch(Struct):
     layers: Annotated[np.ndarray, V_LAYER]
     layers_age: int  # `changes` + 1 when they were described.
     layer_count: int
+    runs: Annotated[np.ndarray, RUN]
     bounds: Annotated[np.ndarray, BALL]
     workspace: Floats
-    floors: Floats
     gains: Floats
     chosen: Integers
-    last_neighbours: Integers  # By job: its neighbours when it last had no move.
 
 
 class SearchData(Struct):
@@ -145,44 +163,50 @@ class SearchData(Struct):
     rng: Rng
     tenures: Tenures
     sheet: Sheet
-    move: MoveAtHand
+    move: CurrentMove
+    segments: Segments
     scratch: Scratch
-    shop: ShopProfile  # If the tables replay. It then takes the place of both profiles.
-
+    lineup: Lineup
     size: int
     order: Integers
     best: Integers
     candidate: Integers  # The order as a move would leave it.
-    profile: Annotated[np.ndarray, POSITION]
-    float_profile: Annotated[np.ndarray, FLOAT_POSITION]
-    slack: float  # What bounds from the float profile must be lowered by.
-    delta_scale: Ball  # What sizes are a share of, if the problem is not linear.
     excess: Ball  # The current score less the best.
     latest: Ball  # The last change in the score.
     answer: Ball  # Of `compare_exactly`.
     changes: int
     improvements: int
+    rises: int  # The moves by which a walk has gone uphill.
     evaluations: int
     has_unbounded_deltas: bool  # Whether floats without error bounds have been offered.
     checks: bool
-    has_screen: bool
-    has_float_delta: bool
+    # For Lemma 2. Other problems bring the profile up to date only when it is read.
+    profile: Annotated[np.ndarray, POSITION]
+    profile_age: int
+    # For replay.
+    plan: Plan
+    leader: Leader
+    delta_scale: Ball  # What sizes are a share of.
+    is_exact: bool  # Whether prices are certified, as they are outside the loops.
+    least_noise: float  # A plan with less rounding than this has lost its numbers.
+    doubt: float  # What a unit of time weighs at most, if floats are within a known margin. Else infinite.
+    latest_due: float
+    reach: int  # Of the next repair, which the last kick has chosen.
 
-    price: Callable[[int, int, int, int, int], None]  # Kernels set it as `price_address`.
+    lister: Callable[[Member, int, int], None]  # Offers the moves of some rows.
+    describer: Callable[[Member, int, int, int], None]  # Puts a move into `segments`.
+    drawer: Callable[[Member, int, bool], bool]  # Makes a random move of a row the current one.
     receive: Callable[[int, int, int, Ball], None]
-    write_candidate: Callable[[Member, int, int, int], None]
-    estimate: Callable[[int, int, float], float]
-    float_delta: Callable[[int, int], Ball]
-    refresh: Callable[[int, int], None]
-    changed: Callable[[int, int], bool]
-    resolve_delta: Callable[[], None]
     scan: Callable[[BoundNeighborhood, int, int], None]
-    find_best: Callable[[BoundNeighborhood, int, int, bool, bool, int, bool], bool]
+    find_best: Callable[[BoundNeighborhood, int, int, bool, bool, int], bool]
     draw: Callable[[BoundNeighborhood, int, int, bool], bool]
-    draw_directly: Callable[[Member, int, bool], bool]
-    replay: Callable[[int, int], Ball]  # This and the next two are for shops.
-    look_ahead: Callable[[int], None]
-    screen: Callable[[int, int, int, int, float], float]
+    price_linearly: Callable[[], Ball]
+    certify: Callable[[], Ball]
+    settle: Callable[[], None]
+    apply: Callable[[], bool]
+    adopt: Callable[[int, int], bool]  # Takes a stretch of `candidate` over, and says if that is a new best.
+    refresh: Callable[[int, int], None]
+    reweigh: Callable[[], None]
 
     @from_kernels
     def step(self) -> bool:
@@ -195,23 +219,29 @@ class SearchData(Struct):
 
     @from_kernels
     def improved(self) -> None:
-        """The best score has fallen by `answer`."""
+        """Report that the best score has fallen by `answer`."""
+
+    @from_kernels
+    def consider_order(self) -> bool:
+        """Keep the order if it is a new best, and say so."""
+        raise NotImplementedError
 
     @from_kernels
     def compare_exactly(self, with_best: int) -> None:
         """Put in `answer` the order's score less the best, or else the candidate's less the order's."""
 
     @from_kernels
-    def price_in_python(self, member: Member, start: int, stop: int) -> None:
+    def list_in_python(self, member: Member, start: int, stop: int) -> None:
         """Have the member offer the moves of these rows."""
 
     @from_kernels
-    def write_candidate_in_python(self, member: Member, first: int, last: int, detail: int) -> None:
-        """Have the member make its move in `candidate`."""
+    def describe_in_python(self, member: Member, first: int, last: int, detail: int) -> float:
+        """Put what the member's `apply` does into `segments.ranges`, and count the entries."""
+        raise NotImplementedError
 
     @from_kernels
     def check(self, member: Member) -> None:
-        """Hold the move at hand against exact re-evaluation."""
+        """Hold the current move against exact re-evaluation."""
 
     @from_kernels
     def refuse(self, member: Member, first: int, last: int) -> None:

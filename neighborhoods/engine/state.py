@@ -9,11 +9,12 @@ from gmpy2 import mpfr, mpq
 
 from neighborhoods.engine.engine import Engine, Observer
 from neighborhoods.engine.python_deltas import entries_for
+from neighborhoods.engine.replay.engine import ReplayEngine
 from neighborhoods.engine.sheet import offer_all
 from neighborhoods.protocol import Move
-from vshape.arithmetic.ball import ZERO
 from vshape.compiled.following import follow_changes
 from vshape.errors import InputError
+from vshape.problems import problem_of
 from vshape.schedule import Schedule, as_order
 
 Derived = TypeVar("Derived")
@@ -33,7 +34,8 @@ class State:
             )
         schedule.instance.follow_formulas()
         follow_changes()
-        self._adopt(schedule.instance.derived(Engine).started(weakref.ref(self), schedule.array))
+        blank = schedule.instance.derived(Engine if problem_of(schedule.instance).linear else ReplayEngine)
+        self._adopt(blank.started(weakref.ref(self), schedule.array))
 
     def _adopt(self, engine: Engine) -> None:
         self.engine, self.instance, self.size, self.order = engine, engine.instance, engine.size, engine.order
@@ -52,7 +54,7 @@ class State:
 
     @property
     def best(self) -> Schedule:
-        return self._handed_out(self.engine.best)
+        return self._handed_out(self.best_order)
 
     def _handed_out(self, order: np.ndarray) -> Schedule:
         """A search takes many schedules and scores few, so only its result is settled."""
@@ -62,13 +64,14 @@ class State:
     @property
     def best_order(self) -> np.ndarray:
         """A new array for each new best schedule."""
-        if self._best_order[0] != self.engine.improvements:
-            self._best_order = self.engine.improvements, self.engine.best.copy()
+        if self._best_order[0] != (count := self.improvements + self.engine.best_changes):
+            self._best_order = count, self.engine.best.copy()
         return self._best_order[1]
 
     @property
     def improvements(self) -> int:
         """How often the best schedule has been beaten."""
+        self.engine.publish()
         return self.engine.improvements
 
     @property
@@ -100,27 +103,33 @@ class State:
         engine = self.engine
         if move.before is not engine.version:
             raise ValueError("this move was priced on another order")
-        move.neighborhood.apply(self.order, move.first, move.last, move.detail)
-        improved = engine.follow(move.first, move.last, move.ball)
-        move.after = engine.version
+        first, stop = engine.write(move)
+        replaced = self.order[first:stop].copy()
+        improved = engine.change(first, stop, move.ball)
+        move.after = engine.version, first, replaced
         return improved
 
     def undo(self, move: Move) -> None:
         """Take back the latest move that is still in effect. Moves priced before it are valid again."""
-        if move.after is not self.engine.version:
+        version, first, replaced = move.after
+        if version is not self.engine.version:
             raise ValueError("only the latest move can be undone")
-        move.neighborhood.undo(self.order, move.first, move.last, move.detail)
-        self.engine.follow(move.first, move.last, -move.ball)
+        self.engine.candidate[first : first + len(replaced)] = replaced
+        self.engine.change(first, first + len(replaced), -move.ball)
         self.engine.version = move.before
 
     def jump_to(self, order: Iterable[int]) -> bool:
         """Continue from another order or schedule, and say whether it is a new best."""
-        engine, target = self.engine, as_order(self.instance, order)
-        return engine.replace_order(target, engine.pricer.difference(target, engine.best, sharp=False))
+        return self.engine.go_to(self.sequence_of(order))
+
+    def sequence_of(self, order: Iterable[int]) -> np.ndarray:
+        """An order or a schedule, checked, in the form of `order`."""
+        sequence = as_order(self.instance, order)
+        return Schedule.trusted(self.instance, sequence).array if self.instance.has_maintenance else sequence
 
     def restore_best(self) -> None:
         """Continue from the best order so far."""
-        self.engine.replace_order(self.engine.best, ZERO)
+        self.engine.restore_best()
 
     def copy(self, order: Iterable[int] | None = None) -> Self:
         """An independent state at the same order, where moves priced here apply too, or at another one.
@@ -130,7 +139,8 @@ class State:
         engine, twin = self.engine, object.__new__(type(self))
         twin.__dict__.update(self.__dict__)
         engine.version = engine.version
-        twin._adopt(engine.twin(weakref.ref(twin), self.order, engine.best))
+        engine.publish()
+        twin._adopt(engine.twin(weakref.ref(twin)))
         if order is not None:
             twin.jump_to(order)
         return twin
@@ -138,17 +148,17 @@ class State:
     def compare(self, order: Iterable[int], after: Move | None = None) -> int:
         """The sign of the current total, or the total `after` a move, less the total of `order`."""
         own = self.order if after is None else self.preview(after)
-        return self.engine.pricer.compare(own, as_order(self.instance, order))
+        return self.engine.pricer.compare(own, self.sequence_of(order))
 
     def best_is_within(self, total: mpq) -> bool:
         """Whether the best schedule's objective is `total` or less."""
-        return self.engine.pricer.is_within(self.engine.best, total)
+        return self.engine.pricer.is_within(self.best_order, total)
 
     def preview(self, move: Move) -> np.ndarray:
         """A copy of the order with the move made."""
-        order = self.order.copy()
-        move.neighborhood.apply(order, move.first, move.last, move.detail)
-        return order
+        self.engine.candidate[:] = self.order
+        self.engine.write(move)
+        return self.engine.candidate.copy()
 
     def exact_delta(self, move: Move) -> mpq:
         """The move's change in the score, by exact re-evaluation."""
@@ -196,13 +206,13 @@ class State:
         )
         return {name: getattr(engine, name) for name in fields} | {
             "schedule": self.schedule,
-            "best": engine.best,
+            "best": self.best_order,
             "exact_fallbacks": self.exact_fallbacks,
         }
 
     def __setstate__(self, saved: dict[str, Any]) -> None:
         State.__init__(self, saved.pop("schedule"))
         self.engine.pricer.exact_fallbacks = saved.pop("exact_fallbacks")
-        self.engine.best[:] = saved.pop("best")
+        self.engine.consider(saved.pop("best"))
         for name, value in saved.items():
             setattr(self.engine, name, value)

@@ -38,3 +38,16 @@ class TabuMemory:
 def freeze(tenures: Tenures, order: np.ndarray, first: int, last: int, tenure: int) -> None:
     tenures.now += 1
     tenures.free_from[order[first]] = tenures.free_from[order[last]] = tenures.now + tenure
+
+
+@inlined
+def release_oldest(tenures: Tenures) -> bool:
+    """Free the jobs that have been tabu longest. Say whether any was tabu."""
+    soonest = tenures.now
+    for free_from in tenures.free_from:
+        if free_from > tenures.now and (soonest == tenures.now or free_from < soonest):
+            soonest = free_from
+    for job in range(len(tenures.free_from)):
+        if tenures.free_from[job] == soonest:
+            tenures.free_from[job] = 0
+    return soonest > tenures.now

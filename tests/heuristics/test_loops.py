@@ -21,7 +21,7 @@ def test_the_chunks_do_not_change_the_search(heuristic, instance):
             result.schedule.order,
             result.iterations,
             result.evaluations,
-            [each.iteration for each in result.history],
+            result.history[-1].iteration,
         )
 
     seen = []

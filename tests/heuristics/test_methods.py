@@ -142,19 +142,19 @@ def test_late_acceptance_is_kicked_from_the_best(watch):
 
 
 def test_iterated_local_search_kicks_descends_and_retreats(watch):
-    calls = watch("ils", "kick descend", strength=4, patience=3)
+    calls = watch("ils", "kick descend repair", strength=4, patience=3)
     kicks = named(calls, "kick")
     assert calls[0].name == "descend" and {each.arguments[1] for each in kicks} == {2, 3, 4}
-    assert all(after.keywords == {"rows": kick.result} for kick, after in followers(calls, "kick"))
+    assert all(after.arguments[1] == kick.result for kick, after in followers(calls, "kick"))
     check_retreats(kicks, 3)
 
 
 def test_variable_neighborhood_search_shakes_the_best_ever_harder(watch):
-    calls = watch("vns", "kick descend", RELEASED, strength=4)
+    calls = watch("vns", "kick descend repair", RELEASED, strength=4)
     kicks = named(calls, "kick")
     assert kicks[-1].improvements > kicks[2].improvements
     assert [each.arguments[1] for each in kicks] == [count % 4 + 1 for count in failures_before(kicks, 4)]
-    assert all(kick.before == kick.best and then.name == "descend" for kick, then in followers(calls, "kick"))
+    assert all(kick.before == kick.best and then.name == "repair" for kick, then in followers(calls, "kick"))
 
 
 def test_multi_start_descends_from_ever_new_schedules(watch):

@@ -15,6 +15,7 @@ from heuristics import (
     kick,
     repair,
     scramble,
+    second_criterion,
     slacken,
     start_schedule,
     tabu_run,
@@ -85,7 +86,8 @@ def test_a_compound_move_is_the_best_set_of_swaps_that_do_not_overlap():
                 swapped = order.copy()
                 swapped[first], swapped[last] = order[last], order[first]
                 gains[last + 1] = max(gains[last + 1], gains[first] + score - oracle.score(instance, swapped))
-        descend(search)
+        second_criterion(search, width=None)
+        descend(search, reach=12)
         assert score - oracle.score(instance, search.state.order) == gains[-1]
 
 

@@ -51,7 +51,7 @@ def test_a_missing_column_is_named(part, column):
 
 class Logarithmic(Objective):
     def cost(self, job, completion):
-        return job.weight * math.log(1 + completion)
+        return job.weight * math.atan(1 + completion)
 
 
 def halved(number):
@@ -76,8 +76,8 @@ class BadSlope(Objective):
 @pytest.mark.parametrize(
     ("part", "expression"),
     [
-        ({"objective": Logarithmic}, "`math.log(1 + completion)`"),
-        ({"objective": Logarithmic, "machines": 3}, "`math.log(1 + completion)`"),
+        ({"objective": Logarithmic}, "`math.atan(1 + completion)`"),
+        ({"objective": Logarithmic, "machines": 3}, "`math.atan(1 + completion)`"),
         ({"duration": Halving}, "`halved`"),
         ({"objective": BadSlope}, "`halved`"),
     ],

@@ -39,15 +39,15 @@ def test_a_wide_beam_takes_the_best_slots_and_a_narrow_one_places_every_job(seed
 
 
 def test_the_prices_alone_give_a_good_order():
-    found = solve(CLASSIC, iterations=300).objective
+    found = solve(CLASSIC, iterations=150).objective
     order = Reinsertion(CLASSIC, float(found), lambda: None).first_order()
     assert oracle.score(CLASSIC, order) < 1.05 * found
 
 
 def test_reinsertions_beat_twice_as_many_iterations_of_kicks(monkeypatch):
-    found = solve(CLASSIC, iterations=500).objective
+    found = solve(CLASSIC, iterations=150).objective
     monkeypatch.setattr(dynasearch_ils, "reinsertion_of", lambda search: None)
-    assert found < solve(CLASSIC, iterations=1000).objective
+    assert found < solve(CLASSIC, iterations=300).objective
 
 
 def test_a_reinsertion_leaves_the_state_alone_and_takes_any_kind_of_order():

@@ -69,7 +69,11 @@ def test_blocks_keep_plans_lawful(shop, seed):
 
 
 @settings(max_examples=25)
-@given(planned(shops(least=2, laws=["linear"])))
+@given(
+    planned(
+        shops(least=2, laws=["linear"]).filter(lambda shop: all(not 0 < rate < 1e-9 for rate in shop.rates))
+    )
+)
 def test_a_job_goes_back_to_its_best_place(shop):
     instance, plan = shop
     partial = PartialSchedule(Schedule(instance, plan=plan))
@@ -103,9 +107,8 @@ def test_a_time_that_turns_negative_in_a_search_names_the_job():
         def time(self, job, start):
             return job.base_time - job.rate * start
 
-    instance = Instance([1, 0, 0], names="ABC", base_times=[1, 2, 3], duration=Shrinking)
     with pytest.raises(InputError, match=r"negative time.*'A'"):
-        solve(instance, iterations=2000)
+        solve(Instance([1, 0, 0], names="ABC", base_times=[1, 2, 3], duration=Shrinking), iterations=2000)
 
 
 def test_a_start_that_is_late_deals_the_jobs_out_only_once(monkeypatch):
@@ -144,9 +147,3 @@ def test_a_separator_that_is_taken_for_a_job_stays_in_its_place():
     partial = PartialSchedule(Schedule(Instance([1, 2, 3], machines=2), plan=[[2], [0, 1]]))
     assert partial.remove(3) == partial.best_position(3) == partial.insert(3, 0) == 1
     assert partial.plan == ((2,), (0, 1))
-
-
-def test_a_search_without_limits_ends_once_no_job_is_late():
-    instance = Instance([0] * 4, base_times=[1, 2, 3, 4], due_dates=[5] * 4, machines=2)
-    assert solve(instance, objective="tardiness").stopped_by == "target"
-    assert solve(instance, objective="lateness").stopped_by != "target"

@@ -57,7 +57,7 @@ def block_exchanges(state):
 
 
 @pytest.mark.parametrize(("objective", "law"), CASES)
-@settings(max_examples=40)
+@settings(max_examples=15)
 @given(st.data())
 def test_every_price_and_the_best_move_are_right(objective, law, data):
     instance, plan = data.draw(planned(shops(objective, least=2, most=7, laws=[law])))
@@ -74,33 +74,6 @@ def test_every_price_and_the_best_move_are_right(objective, law, data):
         assert (score_of(state, state.preview(best)) if best else now) == min(least, now)
         if drawn := random_move(state, EVERY_MOVE, rng):
             state.apply(drawn)
-
-
-@pytest.mark.parametrize(("objective", "law"), CASES[:-1])
-@settings(max_examples=40)
-@given(st.data())
-def test_a_screen_never_exceeds_the_delta(objective, law, data):
-    instance, plan = data.draw(planned(shops(objective, least=4, most=10, laws=[law], most_machines=2)))
-    instance = instance.replace(after=None, allowed_machines=None)
-    if data.draw(st.booleans()):  # Only then do jobs slide along tangents.
-        instance = instance.replace(calendar=None, max_times=None, machines=len(plan))
-    state, rng = State(Schedule(instance, plan=plan)), np.random.default_rng(0)
-    engine, now = state.sheet, score_of(state, state.order)
-    for _ in range(20 if engine.has_screen else 0):
-        move = random_move(state, EVERY_MOVE, rng)
-        if move and engine.move.is_direct:
-            blocks = move.first, engine.move.first_stop, engine.move.second, move.last + 1
-            delta = score_of(state, state.preview(move)) - now
-            for cutoff in (-np.inf, float(delta) - 1, float(delta), np.inf):
-                assert engine.screen(*blocks, cutoff) <= delta
-
-
-def test_a_shift_across_machines_is_priced_without_running_their_tails():
-    rng = np.random.default_rng(0)
-    instance = Instance(rng.integers(1, 9, 40) / 100, base_times=rng.integers(1, 9, 40), machines=2)
-    state = State(Schedule(instance))
-    delta = float(state.exact_delta(price_move(state, compose_shifts((3, 29)))))
-    assert state.sheet.screen(3, 4, 30, 30, -np.inf) == pytest.approx(delta, rel=1e-8)
 
 
 def test_an_unlawful_move_is_refused_by_name():

@@ -10,9 +10,9 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 
 from examples.compiled_neighborhood import Reversal
-from experiments import generate, rehearsal
+from experiments import generate
 from neighborhoods import State, kernels, moves
-from run_heuristic import warming
+from run_heuristic import precompile, warming
 from tests.oracle import EXAMPLES, ROOT
 from vshape import Schedule
 from vshape.compiled import storage
@@ -185,10 +185,10 @@ def test_a_fingerprint_changes_with_the_file(job_file):
 AFTER_REHEARSING = """
 import sys
 import run_heuristic as cli
-from experiments import rehearsal
+from run_heuristic import precompile
 from vshape.compiled.storage import CacheFile
 
-rehearsal.CASES = [("due-released", "tardiness")]
+precompile.CASES = [("due-released", "tardiness")]
 read, wanted = CacheFile.read, []
 CacheFile.read = lambda file: wanted.append(file) or read(file)
 search = [sys.argv[1], "--objective", "tardiness", "--iterations", "200"]
@@ -218,7 +218,7 @@ def test_compiling_ahead_needs_a_place_to_write(cli, monkeypatch):
 def test_the_helper_of_a_first_run_finds_the_kernels_that_it_names(family, monkeypatch):
     """In a real run its errors are passed over, so a stale name would only make the run slower."""
     named = []
-    for module in (warming, rehearsal):
+    for module in (precompile,):
         monkeypatch.setattr(module, "address_of", named.append)
     warming.compile_later_kernels(generate(family, 30))
     assert len(named) > 2 and all(isinstance(each, Routine) for each in named)

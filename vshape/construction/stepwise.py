@@ -8,7 +8,7 @@ from gmpy2 import mpfr, mpq
 from vshape.instance import Instance
 from vshape.model.dealing import deal
 from vshape.model.sequences import sequence_of
-from vshape.model.timeline import place, walk
+from vshape.model.timeline import place, soonest_end, walk
 from vshape.rules.sorting import by_ratio, loads
 from vshape.rules.unit_bounds import core_bounds
 from vshape.schedule import Schedule, v_shape
@@ -104,11 +104,16 @@ class FromFront:
         """The cost so far, and that of each other job if it went next: a bound if costs rise with time."""
         instance, objective = self._instance, self._instance.objective
         with gmpy2.context(precision=_BITS):
-            placed = list(walk(instance, sequence_of(instance, deal(instance, choices)), may_round=True))
+            placed = list(walk(instance, sequence_of(instance, deal(instance, choices))))
             last, free = (placed[-1].job, placed[-1].completion) if placed else (None, instance.first_free[0])
             ends = {each.job: each.completion for each in placed}
             for job in set(range(len(instance))) - set(choices):  # In a shop, going next need not be soonest.
-                soonest = max(instance.start_time, instance.release_times[job])
+                is_known = instance.least_wear is not None
+                soonest = (
+                    soonest_end(instance, job)
+                    if is_known
+                    else max(instance.start_time, instance.release_times[job])
+                )
                 ends[job] = place(instance, 0, last, job, free).completion if instance.is_affine else soonest
             costs = [
                 objective.exact_cost(instance, job, mpq(end))

@@ -95,7 +95,7 @@ def _worked_by(table: WorkingTime, time: Any) -> Any:
 
 
 def _step_with(time: Callable[..., Any]) -> Callable[..., tuple[Any, Any, Any]]:
-    return step_with(time, _worked_by, first_open, first_reaching, lambda _, time: time)
+    return step_with(time, _worked_by, first_open, first_reaching)
 
 
 _step, _step_with_pauses = _step_with(_time_with_slope), pausing_with(_step_with(_time), end_of_long_pause)
@@ -143,7 +143,7 @@ def place(
 
 
 def walk(
-    jobs: Jobs, sequence: Iterable[int], shorten: Callable[[Any], Any] | None = None, may_round: bool = False
+    jobs: Jobs, sequence: Iterable[int], shorten: Callable[[Any], Any] | None = None
 ) -> Iterator[Placement]:
     """Place the jobs of a sequence, each after all that it waits for. Jobs that it lacks count as ended.
 

@@ -32,11 +32,15 @@ class InPython(AcceptanceRule):
     def ask(self) -> bool:
         engine = self._here.engine
         member = self._here.moves.by_address[engine.move.word("member")]
-        move = engine.move_at_hand(member.neighborhood)
+        claimed = engine.move.delta
+        if not engine.tables.linear:  # A `Move` is exact wherever it is met.
+            engine.move.delta = engine.certify()
+            engine.settle()
+        move = engine.current_move(member)
         accepted = self._judged_in_full(move) if self._needs_more else self._rule(move)
         if move.before is not engine.version:
             raise InputError("an acceptance rule must leave the state's order as it was")
-        engine.hold(member, move.first, move.last, move.detail, move.ball)  # The rule may have priced others.
+        engine.hold(member, move.first, move.last, move.detail, claimed)  # The rule may have priced others.
         engine.move.size = move.size
         return bool(accepted)
 

@@ -1,17 +1,18 @@
 """Late acceptance (Burke and Bykov, 2017)."""
 
+import math
 from typing import Annotated, Any
 
 import numpy as np
 
 from heuristics.blocks.acceptance.protocol import AcceptanceRule, Proposal
 from heuristics.driver.stopping import require_count
-from neighborhoods.engine.move_making import complete_candidate, copy_stretch
 from neighborhoods.engine.search_data import SearchData
+from neighborhoods.engine.segments import copy_stretch, write_move
 from neighborhoods.engine.state import State
 from neighborhoods.protocol import Move
 from vshape.arithmetic.ball import BALL, VAGUE, Ball, is_zero, load, store
-from vshape.compiled.decorators import compile_as, inlined, routine
+from vshape.compiled.decorators import compile_as, routine
 from vshape.compiled.structs import Integers, from_kernels
 
 
@@ -38,8 +39,8 @@ class LateAcceptance(AcceptanceRule):
         self.snapshots[: state.size], self.seen = state.order, state.engine.changes
 
     def __call__(self, move: Move) -> bool:
-        engine = self.state.sheet
-        engine.candidate[:], engine.move.delta = self.state.preview(move), move.ball
+        engine = self.state.engine
+        engine.write(move)
         return self.judge(move, Proposal(data=engine))
 
     @from_kernels
@@ -48,11 +49,10 @@ class LateAcceptance(AcceptanceRule):
         return engine.pricer.compare(engine.candidate, self.snapshots[snapshot * size :][:size]) <= 0
 
     def accepts(self, proposal: Proposal) -> bool:
-        return _accepts(self, proposal.data)
+        return _judged(self, proposal.data)
 
 
-@inlined
-def _is_not_late(rule: Any, data: SearchData, is_written: bool) -> bool:
+def _is_not_late(rule: Any, data: SearchData) -> bool:
     size, levels = data.size, rule.levels
     if data.changes != rule.seen:
         fall = data.latest if data.changes == rule.seen + 1 else VAGUE
@@ -67,10 +67,11 @@ def _is_not_late(rule: Any, data: SearchData, is_written: bool) -> bool:
     then = rule.earlier[rule.turn]
     rise = data.move.delta - load(levels[then])
     accepted = data.move.delta.value <= 0 or not rise.value > rise.error
-    if accepted and not is_written:
-        data.write_candidate(data.move.member, data.move.first, data.move.last, data.move.detail)
-        complete_candidate(data, data.move.first, data.move.last)
-    if accepted and data.move.delta.value > 0 and not -rise.value > rise.error:
+    if accepted:
+        copy_stretch(data.order, data.candidate, 0, size)
+        write_move(data.segments, data.lineup, data.candidate)
+    is_exact = data.tables.linear or data.is_exact or not rise.error < math.inf
+    if accepted and is_exact and data.move.delta.value > 0 and not -rise.value > rise.error:
         rise = data.tables.difference(data.candidate, rule.snapshots[then * size : (then + 1) * size])
         accepted = (
             rise.value <= 0 if rise.error < abs(rise.value) or is_zero(rise) else rule.is_no_worse_than(then)
@@ -85,18 +86,12 @@ def _is_not_late(rule: Any, data: SearchData, is_written: bool) -> bool:
     return accepted
 
 
-@routine
-def _judge_candidate(rule: LateAcceptance, data: SearchData) -> bool:
-    return _is_not_late(rule, data, is_written=True)
+_in_kernel = routine(_is_not_late)
 
 
-def _accepts(rule: LateAcceptance, data: SearchData) -> bool:
-    """In Python, a subclass reaches it from `__call__`, which has written the candidate."""
-    return _judge_candidate(rule, data)
+def _judged(rule: LateAcceptance, data: SearchData) -> bool:
+    """Python calls the kernel, and a compiled walk takes it in."""
+    return _in_kernel(rule, data)
 
 
-compile_as(_accepts, lambda *_: _judge_move)
-
-
-def _judge_move(rule: LateAcceptance, data: SearchData) -> bool:
-    return _is_not_late(rule, data, is_written=False)
+compile_as(_judged, lambda *_: _is_not_late)

@@ -5,8 +5,7 @@ import math
 import numpy as np
 
 from heuristics.blocks.acceptance.protocol import AcceptanceRule, Proposal, checked_setting
-from neighborhoods.engine.rng import uniform
-from neighborhoods.engine.search_data import Rng
+from neighborhoods.engine.rng import Rng, uniform
 
 
 class Metropolis(AcceptanceRule):

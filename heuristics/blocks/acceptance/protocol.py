@@ -37,6 +37,7 @@ class Proposal(Struct):
     @from_kernels
     def read_scores(self) -> None:
         engine: Any = self.data
+        engine.publish()
         scores = (engine.pricer.rough_score(order) for order in (engine.order, engine.best))
         self.current, self.best = (float(min(max(score, -_LARGEST), _LARGEST)) for score in scores)
         self.farthest = abs(self.current)

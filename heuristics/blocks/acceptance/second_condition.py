@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from neighborhoods.engine.linear.v_layers import is_v
 from neighborhoods.engine.state import State
-from neighborhoods.engine.v_layers import is_v
 from neighborhoods.protocol import Move
 from neighborhoods.rearranging import compose_shifts, price_move
 from vshape.errors import InputError

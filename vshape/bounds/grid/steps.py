@@ -7,20 +7,20 @@ from collections.abc import Callable
 import numpy as np
 from gmpy2 import mpq
 
-from vshape.arithmetic.interval import Interval, intervals_of
+from vshape.arithmetic.interval import ANY_NUMBER, Interval, intervals_of
 from vshape.bounds.shop_floors import ShopFloors
 from vshape.compiled.decorators import routine
 from vshape.instance import Instance
 from vshape.model import timeline
-from vshape.pricing.replay.building import shop_tables
-from vshape.pricing.replay.shop_tables import ShopTables
-from vshape.pricing.replay.steps import evaluate, place
+from vshape.pricing.shop_building import interval_tables, tick_of
+from vshape.pricing.shop_formulas import UNKNOWN
+from vshape.pricing.shop_tables import IntervalTables
 
 _ENTRIES_PER_CALL = 1 << 18
 
 
 def is_compiled(instance: Instance) -> bool:
-    return not instance.derived(shop_tables).failure
+    return not instance.derived(interval_tables).failure
 
 
 def tabulate(
@@ -31,9 +31,9 @@ def tabulate(
     if not is_compiled(instance):
         _fill_exactly(instance, machine, times, mpq(2) ** exponent, check, ends, costs)
         return ends, costs
-    shop, rows = instance.derived(shop_tables), _ENTRIES_PER_CALL // len(instance) + 1
-    heads = instance.derived(ShopFloors).ready
-    points, ready = (intervals_of([time / shop.tick for time in each]) for each in (times, heads))
+    shop, rows = instance.derived(interval_tables), _ENTRIES_PER_CALL // len(instance) + 1
+    heads, tick = instance.derived(ShopFloors).ready, tick_of(instance)
+    points, ready = (intervals_of([time / tick for time in each]) for each in (times, heads))
     for first in range(0, len(times), rows):
         check()
         _fill(shop, machine, points, ready, first, min(first + rows, len(times)), ends, costs)
@@ -43,7 +43,7 @@ def tabulate(
 
 @routine
 def _fill(
-    shop: ShopTables,
+    shop: IntervalTables,
     machine: int,
     points: np.ndarray,
     ready: np.ndarray,
@@ -55,16 +55,15 @@ def _fill(
     for point in range(first, stop):
         free = Interval(points[point].low, points[point].low)
         for job in range(len(ready)):
-            end = place(
-                shop, machine, job, Interval(0.0, 0.0), free, Interval(ready[job].low, ready[job].low)
-            )[1]
+            head, new = Interval(ready[job].low, ready[job].low), Interval(0.0, 0.0)
+            end = shop.advance(machine, job, job, free, head, new, False, UNKNOWN)[2]
             time = end.low if end.low > free.low else free.low  # The end may be unknown.
             cell = max(point, ends[max(point - 1, 0), job])
             while cell + 1 < len(points) and points[cell + 1].high <= time:
                 cell += 1
             ends[point, job] = cell
-            if shop.jobs[job].charged:
-                cost = evaluate(shop.objective, job, Interval(time, max(time, points[0].high))).low
+            if shop.jobs[job].is_charged:
+                cost = shop.cost(job, Interval(time, max(time, points[0].high)), ANY_NUMBER).low
                 costs[point, job] = cost if cost < math.inf else -math.inf
 
 
@@ -77,11 +76,11 @@ def _fill_exactly(
     ends: np.ndarray,
     costs: np.ndarray,
 ) -> None:
-    ready, plain = instance.derived(ShopFloors).ready, instance.replace(setups=None)
+    ready = instance.derived(ShopFloors).ready
     for point, time in enumerate(times):
         check()
         for job in range(len(instance)):
-            end = timeline.place(plain, machine, None, job, time, ready[job]).completion
+            end = timeline.run(instance, machine, job, mpq(0), time, ready[job])[2]
             ends[point, job] = bisect_right(times, end) - 1
             if instance.objective.charges(instance, job):
                 costs[point, job] = min(instance.objective.exact_cost(instance, job, end) // quantum, 2**52)

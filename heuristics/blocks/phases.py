@@ -1,0 +1,141 @@
+"""Annealing and iterated local search as phases of a given length, each with its own cooling."""
+
+import math
+from collections.abc import Iterator
+from copy import copy
+
+from heuristics.blocks.acceptance.metropolis import Metropolis
+from heuristics.blocks.acceptance.protocol import checked_setting
+from heuristics.blocks.criteria import Snapshot, second_criterion
+from heuristics.blocks.descent import enqueue_rows, repair
+from heuristics.blocks.kicks import kick
+from heuristics.blocks.setting import setting_of
+from heuristics.blocks.two_machine_dp import redeal, suits_redealing
+from heuristics.blocks.walking import walk
+from heuristics.driver.search import Search
+from heuristics.driver.stopping import require_count
+from neighborhoods.engine.replay.leading import reprice
+
+_THOROUGH = 20_000  # Evaluations a job, from which annealing can afford to melt a plan.
+_MELTING, _COOLING = 0.06, 40  # The share of uphill moves at first, and the factor by which it cools.
+_WARM, _COLD = 0.2, 0.03  # For the kicks, in units of their median rise.
+_WIDE_SHARE = 0.7  # Of the kicks span up to half a machine, where a new deal can restore the balance.
+_PROMISING = 0.6  # A plan that costs less than so many median rises more is worth dealing anew.
+_STEP = 1.03  # The factor by which each rise moves the estimate of their median.
+
+
+def anneal(search: Search, evaluations: float, seconds: float = math.inf, *, proposals: int = 256) -> bool:
+    """Cool once. The first tenth of the phase finds a temperature at which enough moves go uphill.
+
+    Parameters
+    ----------
+    search
+        The search whose state is changed.
+    evaluations, seconds
+        The phase lasts for `seconds` if that is finite, and otherwise for so many evaluations.
+    proposals
+        How many make an iteration.
+
+    Returns
+    -------
+    bool
+        False if there was no move to propose.
+    """
+    here, size = setting_of(search), len(search.instance)
+    uphill = _MELTING * min(math.sqrt(max(evaluations, 1) / size / _THOROUGH), 1)
+    rule, hot = Metropolis(search.rng, 0), 1e-3 / size
+    for done in _progress(search, evaluations, seconds):
+        count, rises = min(evaluations / 100, 20 * min(size, 1000)) + 64, here.engine.rises
+        rule.temperature = hot / _COOLING ** max((done - 0.1) / 0.9, 0)
+        if not walk(here, rule, math.ceil(count / proposals), proposals=proposals):
+            return False
+        if done < 0.1:
+            rate = (here.engine.rises - rises) / max(count, proposals)
+            hot = min(hot * min(max(math.sqrt(uphill / (rate + 1e-9)), 0.4), 2.5), 10)
+    return True
+
+
+def iterate(search: Search, evaluations: float, seconds: float = math.inf, *, strength: int = 4) -> None:
+    """Kick and repair again and again. A worse plan is kept by the Metropolis rule, ever more rarely.
+
+    Parameters
+    ----------
+    search, evaluations, seconds
+        As for `anneal`.
+    strength
+        The most moves in a kick.
+    """
+    require_count("strength", strength, 1)
+    _iterate(search, evaluations, seconds, strength, keeps_score=False)
+
+
+def break_ties(search: Search, evaluations: float, seconds: float = math.inf) -> None:
+    """Go to the best plan, and lower its total as `iterate` would, without raising its objective.
+
+    It does nothing unless the objective is the tardiness, late jobs, lateness or makespan. Once no job is
+    late there is nothing else to do, so it goes on until the search stops.
+
+    Parameters
+    ----------
+    search, evaluations, seconds
+        As for `anneal`.
+    """
+    engine, objective = setting_of(search).engine, search.instance.objective
+    if engine.tables.linear or not engine.leader.breaks_ties or search.stopped_by:
+        return
+    criteria = copy(engine.plan.criteria)
+    engine.restore_best()
+    second_criterion(search, width=0)
+    enqueue_rows(engine, 0, engine.size)
+    _iterate(search, evaluations, seconds, 4, keeps_score=True)
+    while not (search.stopped_by or objective.worst or engine.leader.score or engine.leader.overrun):
+        evaluations = 2 * evaluations + 1000
+        _iterate(search, evaluations, math.inf, 4, keeps_score=True)
+    for name in ("emphasis", "total_share", "sharpness"):
+        setattr(engine.plan.criteria, name, getattr(criteria, name))
+    reprice(engine.plan)
+
+
+def _iterate(search: Search, evaluations: float, seconds: float, strength: int, *, keeps_score: bool) -> None:
+    here, luck, usual = setting_of(search), search.rng.random, 0.0
+    redeals, machines = suits_redealing(search.instance), len(search.instance.machines)
+    repair(here)
+    for done in _progress(search, evaluations, seconds):
+        for _ in range(8):
+            before = Snapshot(here.state)
+            span = (
+                2 + int(len(search.instance) / machines / 2 * luck())
+                if redeals and luck() < _WIDE_SHARE
+                else None
+            )
+            repair(here, kick(here, 1 + int(strength * luck()), span=span))
+            if redeals and 1e-9 * usual < abs(before.rise) and before.rise < _PROMISING * usual:
+                while redeal(here):
+                    repair(here)
+            if (rise := before.rise) > 0 and keeps_score and rise > here.engine.plan.noise:
+                before.restore()
+            elif rise > 0:
+                usual = (
+                    usual * _STEP
+                    if rise > usual > 0
+                    else usual / _STEP
+                    if rise > 1e-6 * usual > 0
+                    else usual or rise
+                )
+                temperature = usual * _WARM * (_COLD / _WARM) ** done
+                if rise > -temperature * math.log(1 - luck()):
+                    before.restore()
+            if search.stopped_by:
+                return
+
+
+def _progress(search: Search, evaluations: float, seconds: float) -> Iterator[float]:
+    """The share of a phase that is over, until all is. A turn that prices nothing counts too."""
+    checked_setting("a phase's evaluations", evaluations)
+    checked_setting("a phase's seconds", seconds)
+    counted, began, done = search.evaluations, search.seconds, 0.0
+    while done < 1 and not search.stopped_by:
+        yield done
+        counted -= 1
+        by_clock = (search.seconds - began) / max(seconds, 1e-9)
+        done = by_clock if seconds < math.inf else (search.evaluations - counted) / max(evaluations, 1)

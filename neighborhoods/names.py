@@ -10,7 +10,7 @@ from neighborhoods.shifts import BlockShift, Shift
 from neighborhoods.swaps import BlockSwap, Swap, TailSwap
 from neighborhoods.v_shaped import Exchange, Mirror, VShift
 from vshape.errors import InputError, quoted
-from vshape.model.stamps import is_users, stamp
+from vshape.model.snapshots import is_users, snapshot
 from vshape.plugins import Catalogue
 
 NEIGHBORHOODS = Catalogue(
@@ -41,7 +41,7 @@ def _with_defaults(choice: Any) -> Neighborhood:
         return _union_of(*(_with_defaults(name.strip()) for name in choice.split(",")))
     found = _named(choice) if isinstance(choice, str) else choice
     if inspect.isclass(found) and issubclass(found, Neighborhood):
-        found = _built(found, stamp(found, "__init__") if is_users(found) else ())
+        found = _built(found, snapshot(found, "__init__") if is_users(found) else ())
     if not isinstance(found, Neighborhood):
         raise InputError(f"{quoted(choice)} is not a Neighborhood")
     return found
@@ -52,5 +52,5 @@ _named, _union_of = cache(NEIGHBORHOODS.find), lru_cache(Union)
 
 
 @lru_cache
-def _built(family: Any, _stamp: Any) -> Any:
+def _built(family: Any, _snapshot: Any) -> Any:
     return family()

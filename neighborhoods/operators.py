@@ -18,7 +18,7 @@ from vshape.compiled.failures import CompileError
 from vshape.compiled.intrinsics import struct_at
 from vshape.compiled.structs import Integers, Struct, address_of, from_kernels
 from vshape.instance import Instance
-from vshape.model.stamps import stamp
+from vshape.model.snapshots import snapshot
 from vshape.pricing.formulas import FLOATS, compiled_method, own_numbers
 
 _ROW_BITS = 32
@@ -114,7 +114,7 @@ class Operator(Compiled):
         )
 
     def signature(self) -> object:
-        return stamp(self, "moves")
+        return snapshot(self, "moves")
 
     def member(self, instance: Instance) -> Member:
         size, numbers = instance.sequence_size, own_numbers(self, FLOATS)  # type: ignore[arg-type]

@@ -23,7 +23,7 @@ from vshape.compiled.intrinsics import at, struct_at
 from vshape.compiled.structs import Integers, Struct, address_of, from_kernels
 from vshape.errors import InputError
 from vshape.instance import Instance
-from vshape.model.stamps import is_users, stamp
+from vshape.model.snapshots import is_users, snapshot
 from vshape.schedule import as_order
 
 Blocks: TypeAlias = Sequence[range | int]
@@ -102,7 +102,7 @@ class Rearrangement(Compiled):
 
     def signature(self) -> object:
         """The rows are described anew if anything that a user's `describe` reads has changed."""
-        now = stamp(self, "describe") if is_users(self) else ()
+        now = snapshot(self, "describe") if is_users(self) else ()
         if vars(self).get("_described", [None])[0] != now:
             vars(self)["_described"] = now, {}
         return now

@@ -21,7 +21,7 @@ from vshape.model.law_check import check_law, law_answers
 from vshape.model.origin import Origin
 from vshape.model.setups import Setups, Travel
 from vshape.model.shop import Machine
-from vshape.model.stamps import stamp
+from vshape.model.snapshots import snapshot
 from vshape.model.statement import checked_fields, further_column
 from vshape.objectives import Objective, find_objective
 from vshape.plugins import Formula
@@ -262,14 +262,16 @@ class Instance(Jobs):
 
         It returns a token that stays the same until then.
         """
-        if not self.is_built_in and self._stamp_now() != self.__dict__.get("_stamp"):
+        if not self.is_built_in and self._snapshot_now() != self.__dict__.get("_snapshot"):
             self.__dict__["_derived"] = {}
             with self.steady_formulas():
                 pass
             if not self.has_built_in_law:
                 check_law(self)
             self.objective.check(self)
-            self.__dict__["_stamp"] = self._stamp_now()  # Running a formula may fill a cache of its own.
+            self.__dict__["_snapshot"] = (
+                self._snapshot_now()
+            )  # Running a formula may fill a cache of its own.
         return self.derived(_token)
 
     @contextmanager
@@ -289,9 +291,9 @@ class Instance(Jobs):
                     "and on numbers that stay the same during a run"
                 )
 
-    def _stamp_now(self) -> list[Any]:
+    def _snapshot_now(self) -> list[Any]:
         formulas = self.objective, self.duration
-        return [stamp(each, *each.formula_names) for each in formulas if not each.is_built_in]
+        return [snapshot(each, *each.formula_names) for each in formulas if not each.is_built_in]
 
     def with_origin(self, origin: Origin) -> Self:
         twin = self._twin()
@@ -315,7 +317,7 @@ class Instance(Jobs):
                 f"the objective {found.name} is a norm, which takes no {costs[0].replace('_', ' ')}"
             )
         self._require_columns(found, "objective")
-        self.__dict__.pop("_stamp", None)
+        self.__dict__.pop("_snapshot", None)
         self.follow_formulas()
         if self.is_built_in:  # Otherwise that has checked it.
             found.check(self)

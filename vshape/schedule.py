@@ -17,7 +17,7 @@ from vshape.formatting import FormatsAsObjective
 from vshape.instance import Instance
 from vshape.model.affine_timeline import AffineTimeline
 from vshape.model.certified_timeline import by_start
-from vshape.model.dealing import deal
+from vshape.model.list_scheduling import deal
 from vshape.model.penalties import BrokenLimit, Change, broken_limits, changes_in
 from vshape.model.sequences import (
     Plan,

@@ -16,7 +16,7 @@ from heuristics.driver.plugins import HEURISTICS
 from neighborhoods.names import NEIGHBORHOODS
 from vshape.durations import DURATIONS
 from vshape.errors import InputError
-from vshape.model.stamps import is_users_module, stamp
+from vshape.model.snapshots import is_users_module, snapshot
 from vshape.objectives import OBJECTIVES
 from vshape.plugins import Catalogue
 
@@ -33,7 +33,7 @@ class Code(NamedTuple):
     def digest(self) -> str:
         """It goes by the objects as they are now, with all that they read."""
         return _digest(
-            [self.source_digest, *(_spelling(stamp(each, *_methods(each))) for each in self.objects)]
+            [self.source_digest, *(_spelling(snapshot(each, *_methods(each))) for each in self.objects)]
         )
 
 

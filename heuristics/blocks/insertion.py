@@ -17,7 +17,7 @@ from neighborhoods.engine.state import State
 from vshape.compiled.decorators import inlined, routine
 from vshape.errors import InputError, quoted
 from vshape.instance import Instance
-from vshape.model.dealing import deal
+from vshape.model.list_scheduling import deal
 from vshape.model.sequences import made_lawful, maintained_in, plan_of, require_lawful, sequence_of
 from vshape.schedule import Schedule, nearest_lawful
 

@@ -20,7 +20,7 @@ from vshape.arithmetic.ball import Ball, above, least, to_float
 from vshape.compiled.decorators import inlined, routine
 from vshape.compiled.failures import CompileError
 from vshape.errors import InputError
-from vshape.model.stamps import is_users
+from vshape.model.snapshots import is_users
 from vshape.pricing.formulas import compiled_method
 
 _ENDLESS = 2**62

@@ -19,7 +19,7 @@ from neighborhoods.protocol import Move, Neighborhood
 from vshape.arithmetic.ball import Ball
 from vshape.compiled.clock import working_cpu_time, working_time
 from vshape.errors import InputError, quoted
-from vshape.model.stamps import is_users_module
+from vshape.model.snapshots import is_users_module
 from vshape.problems import require_v_shaped
 from vshape.schedule import Schedule
 

@@ -11,7 +11,7 @@ from neighborhoods.protocol import Neighborhood
 from vshape.compiled.decorators import routine
 from vshape.compiled.structs import address_of
 from vshape.instance import Instance
-from vshape.model.stamps import is_users
+from vshape.model.snapshots import is_users
 from vshape.pricing.pricer import tables_of
 from vshape.problems import require_v_shaped
 

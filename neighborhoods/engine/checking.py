@@ -15,7 +15,7 @@ from vshape.arithmetic.ball import STEP_BITS
 from vshape.arithmetic.rational import decimal_string
 from vshape.instance import Instance
 from vshape.model.sequences import in_precedence
-from vshape.model.stamps import is_users
+from vshape.model.snapshots import is_users
 from vshape.pricing.certifying import OVERRUN_STEPS
 from vshape.problems import problem_of
 from vshape.schedule import Schedule

@@ -23,7 +23,7 @@ from heuristics.pareto_search import search_front
 from neighborhoods import State
 from tests.shops import ROWS, Walking, least_score, planned, score, shops
 from vshape import Duration, InputError, Instance, Schedule, schedule
-from vshape.model.dealing import deal
+from vshape.model.list_scheduling import deal
 
 RICHEST = max(ROWS, key=len)
 WALKS = ("annealing", "late-acceptance")

@@ -16,7 +16,7 @@ from neighborhoods import kernels as k
 from tests.shops import all_plans
 from vshape import Duration, InputError, Instance, Objective, Schedule, lower_bound
 from vshape.exact import exact_front, solve_exact
-from vshape.model.stamps import stamp
+from vshape.model.snapshots import snapshot
 
 THIS = sys.modules[__name__]
 RATES, BASES, DUES = [0, 1, 0, 2, 1], [3, 1, 4, 2, 5], [20, 4, 9, 30, 12]
@@ -250,8 +250,8 @@ def test_a_stamp_changes_with_what_is_read_and_with_nothing_else(reader, change)
     exec(READERS, scope)
     owner = scope["owner"] = scope[reader]()
     owner.field, scope["bound"] = 1, partial(scope["field_of"], scope["settings"])
-    before = stamp(owner, "cost")
+    before = snapshot(owner, "cost")
     scope["unread"] = scope["settings"].unread = 5
-    assert stamp(owner, "cost") == before
+    assert snapshot(owner, "cost") == before
     exec(change, scope)
-    assert owner.cost() == 2 and stamp(owner, "cost") != before
+    assert owner.cost() == 2 and snapshot(owner, "cost") != before

@@ -6,7 +6,7 @@ import gmpy2
 from gmpy2 import mpfr, mpq
 
 from vshape.instance import Instance
-from vshape.model.dealing import deal
+from vshape.model.list_scheduling import deal
 from vshape.model.sequences import sequence_of
 from vshape.model.timeline import place, soonest_end, walk
 from vshape.rules.sorting import by_ratio, loads

@@ -12,7 +12,7 @@ import numpy as np
 from gmpy2 import mpfr, mpq
 
 from vshape.arithmetic.values import as_exact
-from vshape.model.stamps import is_users, names_in
+from vshape.model.snapshots import is_users, names_in
 from vshape.plugins import Formula
 
 INEXACT_BITS = 256  # For a formula that leaves the rationals.

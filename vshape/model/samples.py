@@ -3,8 +3,8 @@
 from gmpy2 import mpfr, mpq
 
 from vshape.model.affine_timeline import rounded_walk
-from vshape.model.dealing import deal
 from vshape.model.jobs import Jobs
+from vshape.model.list_scheduling import deal
 from vshape.model.sequences import sequence_of
 from vshape.model.timeline import walk
 

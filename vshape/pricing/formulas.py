@@ -19,7 +19,7 @@ from vshape.compiled.failures import CompileError
 from vshape.compiled.intrinsics import struct_at
 from vshape.compiled.structs import Struct
 from vshape.model.jobs import Jobs, job_type
-from vshape.model.stamps import names_in, stamp
+from vshape.model.snapshots import names_in, snapshot
 from vshape.objectives import Objective
 from vshape.plugins import Formula
 
@@ -92,11 +92,11 @@ def compiled_method(owner: object, name: str, kind: NumberKind | None = None) ->
     function = inspect.getattr_static(owner, name)
     if not inspect.isfunction(function):
         raise CompileError(f"{name} does not compile, because it is not a plain method")
-    return _copied(function, stamp(function), kind)
+    return _copied(function, snapshot(function), kind)
 
 
 @cache
-def _copied(function: Any, _stamp: Any, kind: NumberKind | None) -> Any:
+def _copied(function: Any, _snapshot: Any, kind: NumberKind | None) -> Any:
     parts = function.__globals__, function.__name__, function.__defaults__, function.__closure__
     copy = FunctionType(function.__code__, *parts)
     if kind:

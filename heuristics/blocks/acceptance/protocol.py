@@ -14,7 +14,7 @@ from neighborhoods.protocol import Move
 from vshape.compiled.kinds import annotated_kind
 from vshape.compiled.structs import Struct, from_kernels
 from vshape.errors import InputError, quoted
-from vshape.model.stamps import names_in, stamp
+from vshape.model.snapshots import names_in, snapshot
 
 _LARGEST = 1e300
 _NUMBERS = {"float": float, "int": int, "bool": bool}  # By name, for annotations that are text.
@@ -150,7 +150,7 @@ class AcceptanceRule(Struct, metaclass=_RuleClass):
         methods = (
             each for kind in cls.__mro__[: cls.__mro__.index(AcceptanceRule)] for each in vars(kind).values()
         )
-        reached = (code for each in methods if inspect.isfunction(each) for code in stamp(each))
+        reached = (code for each in methods if inspect.isfunction(each) for code in snapshot(each))
         return any(names_in(code) & {*names} for code in reached if inspect.iscode(code))
 
 

@@ -27,7 +27,7 @@ _BY_ANY_NAME = ("getattr", "vars", "__dict__")
 _WRAPPED = ("__func__", "__self__", "py_func", "__wrapped__", "func", "args", "keywords")
 
 
-def stamp(owner: Any, *methods: str) -> tuple[Any, ...]:
+def snapshot(owner: Any, *methods: str) -> tuple[Any, ...]:
     """A value that changes whenever a global, closure, array or attribute that the methods read does."""
     names = _names_so_far(owner if isinstance(owner, FunctionType | type) else type(owner), methods)
     while True:  # Any object may be handed to any function, so each is asked for every name in the code.
@@ -38,7 +38,7 @@ def stamp(owner: Any, *methods: str) -> tuple[Any, ...]:
 
 @cache
 def _names_so_far(_kind: Any, methods: tuple[str, ...]) -> set[str]:
-    """The names that the code is known to read. The set is added to, so a later stamp takes one pass."""
+    """The names that the code is known to read. The set is added to, so a later snapshot takes one pass."""
     return {"__call__", *methods}
 
 

@@ -82,7 +82,7 @@ def point(number: float) -> Interval:
 
 @inlined
 def around(number: float) -> Interval:
-    """It holds whatever a plain number stands for, such as one tenth for 0.1. See `values.meant`."""
+    """An interval around what a plain number stands for, such as one tenth for 0.1. See `values.meant`."""
     x = float(number)
     is_exact = abs(x) == math.inf or (abs(x) < 2.0**53 and np.floor(x * 1024) == x * 1024)
     error = 0.0 if is_exact else 4 * _ULP * abs(x) + _TINY
@@ -118,7 +118,7 @@ def _product_down(x: float, y: float) -> float:
 
 @inlined
 def _quotient_down(x: float, y: float) -> float:
-    """`y` is positive."""
+    """x / y, rounded down, for a positive y."""
     quotient = x / y
     if x != 0 and min(abs(x), abs(quotient)) < _TINY:
         return quotient - _ULP * abs(quotient) - _TINY

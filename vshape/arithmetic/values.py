@@ -171,7 +171,7 @@ class Exact:
 
 
 class _Enclosed(Exact):
-    """It lies between `low` and `high`, and is worked out only if those cannot answer a question."""
+    """A number between `low` and `high`, which is worked out only if those cannot answer a question."""
 
     def __init__(self, low: mpq, high: mpq, compute: Callable[[], mpq], depth: int) -> None:
         self.low, self.high, self._compute, self.depth = low, high, compute, depth

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 
 import gmpy2
-from gmpy2 import mpfr, mpq
+from gmpy2 import mpfr
 
 from vshape.instance import Instance
 from vshape.model.list_scheduling import deal
@@ -103,21 +103,12 @@ class FromFront:
     def _cost_if_next(self, choices: tuple[int, ...]) -> mpfr:
         """The cost so far, and that of each other job if it went next: a bound if costs rise with time."""
         instance, objective = self._instance, self._instance.objective
-        with gmpy2.context(precision=_BITS):
-            placed = list(walk(instance, sequence_of(instance, deal(instance, choices))))
-            last, free = (placed[-1].job, placed[-1].completion) if placed else (None, instance.first_free[0])
-            ends = {each.job: each.completion for each in placed}
-            for job in set(range(len(instance))) - set(choices):  # In a shop, going next need not be soonest.
-                is_known = instance.least_wear is not None
-                soonest = (
-                    soonest_end(instance, job)
-                    if is_known
-                    else max(instance.start_time, instance.release_times[job])
-                )
-                ends[job] = place(instance, 0, last, job, free).completion if instance.is_affine else soonest
-            costs = [
-                objective.exact_cost(instance, job, mpq(end))
-                for job, end in ends.items()
-                if objective.charges(instance, job)
-            ]
-            return (max(costs) if objective.worst else sum(costs)) + objective.end_share * max(ends.values())
+        placed = list(walk(instance, sequence_of(instance, deal(instance, choices))))
+        last, free = (placed[-1].job, placed[-1].completion) if placed else (None, instance.first_free[0])
+        ends = {each.job: each.completion for each in placed}
+        for job in set(range(len(instance))) - set(choices):
+            if instance.is_affine:
+                ends[job] = place(instance, 0, last, job, free).completion
+            elif instance.least_wear is not None:  # In a shop, going next need not be soonest.
+                ends[job] = soonest_end(instance, job)
+        return mpfr(objective.score_of_ends(instance, ends.items()), _BITS)

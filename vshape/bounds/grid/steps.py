@@ -64,7 +64,7 @@ def _fill(
             ends[point, job] = cell
             if shop.jobs[job].is_charged:
                 cost = shop.cost(job, Interval(time, max(time, points[0].high)), ANY_NUMBER).low
-                costs[point, job] = cost if cost < math.inf else -math.inf
+                costs[point, job] = cost if cost < math.inf and end.low >= head.low else -math.inf
 
 
 def _fill_exactly(

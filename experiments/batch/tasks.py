@@ -67,7 +67,7 @@ def _search(run: Run, **limits: Any) -> Record:
         return {"stopped_by": "interrupt"}
     return _schedule_record(result.schedule) | {
         **{key: getattr(result, key) for key in _MEASURES},
-        "counts": dict(getattr(result, "counts", {})),
+        "counts": dict(result.counts),
         "seconds_to_best": result.history[-1].seconds,
         "evaluations_to_best": result.history[-1].evaluations,
         "history": _history(result),

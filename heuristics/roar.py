@@ -33,7 +33,17 @@ _QUICK_DRAWS = 16
 
 
 class Problem:
-    """Hand this to `roar_net_api.algorithms`. `scale` is the size of the greedy schedule's score."""
+    """Hand this to `roar_net_api.algorithms`. `scale` is the size of the greedy schedule's score.
+
+    Parameters
+    ----------
+    instance
+        The jobs and their shop.
+    neighborhood
+        The moves of its local neighbourhood.
+    seed
+        Seeds its random moves and solutions.
+    """
 
     def __init__(self, instance: Any, neighborhood: NeighborhoodChoice = None, *, seed: int = 0) -> None:
         self.instance = as_instance(instance)
@@ -44,7 +54,18 @@ class Problem:
         self._rough_scale = mpfr(self.scale, 53)
 
     def solution(self, schedule: Schedule) -> Solution:
-        """A solution that holds the schedule, folded into a V if the neighbourhood needs one."""
+        """Wrap a schedule for the package's algorithms.
+
+        Parameters
+        ----------
+        schedule
+            A schedule or an order. It is folded into a V if the neighbourhood needs one.
+
+        Returns
+        -------
+        Solution
+            Its `schedule` converts back.
+        """
         schedule = as_schedule(self.instance, schedule)
         return Solution(self, (), State(schedule.folded() if self._neighborhood.needs_v_shape else schedule))
 

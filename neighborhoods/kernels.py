@@ -39,23 +39,75 @@ def _within(position: int, count: int) -> int:
 
 @inlined
 def job_at(profile: np.ndarray, position: int) -> Block:
-    """The job at `position`, as a block of one."""
+    """Look up a job.
+
+    Parameters
+    ----------
+    profile
+        The state's `profile`.
+    position
+        A position in the order.
+
+    Returns
+    -------
+    Block
+        The job there, as a block of one.
+    """
     return unchecked.job_at(profile, _within(position, job_count(profile)))
 
 
 @inlined
 def kind_at(profile: np.ndarray, position: int) -> int:
-    """A number that identical jobs share. Exchanging two such jobs is no move."""
+    """Tell identical jobs apart from the others. Exchanging two such jobs is no move.
+
+    Parameters
+    ----------
+    profile
+        The state's `profile`.
+    position
+        A position in the order.
+
+    Returns
+    -------
+    int
+        A number that identical jobs share.
+    """
     return unchecked.kind_at(profile, _within(position, job_count(profile)))
 
 
 @inlined
 def start_time(profile: np.ndarray, position: int) -> Ball:
-    """When the job at `position` starts. One past the last job, this is when the schedule ends."""
+    """Look up when a position starts.
+
+    Parameters
+    ----------
+    profile
+        The state's `profile`.
+    position
+        A position in the order.
+
+    Returns
+    -------
+    Ball
+        The time. One past the last job, it is when the schedule ends.
+    """
     return unchecked.start_time(profile, _within(position, len(profile)))
 
 
 @inlined
 def sensitivity(profile: np.ndarray, position: int) -> Ball:
-    """What a unit of delay costs the jobs from `position` on."""
+    """Look up what a delay costs.
+
+    Parameters
+    ----------
+    profile
+        The state's `profile`.
+    position
+        A position in the order.
+
+    Returns
+    -------
+    Ball
+        The cost of a unit of delay to the jobs from there on.
+    """
     return unchecked.sensitivity(profile, _within(position, len(profile)))

@@ -66,39 +66,121 @@ def carry(data: SearchData, first: int, length: int, direction: int) -> None:
 
 
 def shift_left(a: Sequence[Item], r: int, q: int) -> list[Item]:
-    """a(a_r←a_q): a_q moves to just before a_r."""
+    """a(a_r←a_q): a_q moves to just before a_r.
+
+    Parameters
+    ----------
+    a
+        The coefficients after the first job, indexed from 1.
+    r, q
+        Two positions, with r before q.
+
+    Returns
+    -------
+    list
+        The new sequence.
+    """
     check_indices(a, r, q)
     return [*a[: r - 1], a[q - 1], *a[r - 1 : q - 1], *a[q:]]
 
 
 def shift_right(a: Sequence[Item], r: int, q: int) -> list[Item]:
-    """a(a_r→a_q): a_r moves to just after a_q."""
+    """a(a_r→a_q): a_r moves to just after a_q.
+
+    Parameters
+    ----------
+    a
+        The coefficients after the first job, indexed from 1.
+    r, q
+        Two positions, with r before q.
+
+    Returns
+    -------
+    list
+        The new sequence.
+    """
     check_indices(a, r, q)
     return [*a[: r - 1], *a[r:q], a[r - 1], *a[q:]]
 
 
 def delta(a: Sequence[Number], k: int, q: int) -> mpq:
-    """Δ_{k,q}(a): L − R where a_q, moving left, passes its k-th job."""
+    """Δ_{k,q}(a): L − R where a_q, moving left, passes its k-th job.
+
+    Parameters
+    ----------
+    a
+        The coefficients after the first job, indexed from 1.
+    k
+        How many places the job has moved.
+    q
+        The position that it comes from.
+
+    Returns
+    -------
+    mpq
+        The paper's Δ of Definition 3.
+    """
     _check_step(k, q - 1)
     check_indices(a, q - k, q)
     return -nabla(a[::-1], k, len(a) + 1 - q)
 
 
 def nabla(a: Sequence[Number], k: int, r: int) -> mpq:
-    """∇_{k,r}(a): L − R where a_r, moving right, passes its k-th job."""
+    """∇_{k,r}(a): L − R where a_r, moving right, passes its k-th job.
+
+    Parameters
+    ----------
+    a
+        The coefficients after the first job, indexed from 1.
+    k
+        How many places the job has moved.
+    r
+        The position that it comes from.
+
+    Returns
+    -------
+    mpq
+        The paper's ∇ of Definition 3.
+    """
     _check_step(k, len(a) - r)
     check_indices(a, r, r + k)
     return next(islice(_nablas([exact(x) for x in a], r), k - 1, None))
 
 
 def shift_left_change(a: Sequence[Number], r: int, q: int) -> mpq:
-    """Equation (12): what a(a_r←a_q) adds to the total."""
+    """Equation (12): what a(a_r←a_q) adds to the total.
+
+    Parameters
+    ----------
+    a
+        The coefficients after the first job, indexed from 1.
+    r, q
+        Two positions, with r before q.
+
+    Returns
+    -------
+    mpq
+        The exact change.
+    """
     check_indices(a, r, q)
     return shift_right_change(a[::-1], len(a) + 1 - q, len(a) + 1 - r)
 
 
 def shift_right_change(a: Sequence[Number], r: int, q: int) -> mpq:
-    """Equation (13): what a(a_r→a_q) adds to the total."""
+    """Equation (13): what a(a_r→a_q) adds to the total.
+
+    Parameters
+    ----------
+    a
+        The coefficients after the first job, indexed from 1.
+    r, q
+        Two positions, with r before q.
+
+    Returns
+    -------
+    mpq
+        The exact change.
+    """
     check_indices(a, r, q)
     a = [exact(x) for x in a]
     return sum((passed - a[r - 1]) * factor for passed, factor in zip(a[r:q], _nablas(a, r), strict=False))

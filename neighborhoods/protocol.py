@@ -36,25 +36,75 @@ class Neighborhood(ABC):
 
     @abstractmethod
     def price(self, state: Any, rows: range) -> None:
-        """Offer each move in `rows` of a `State` with its delta, through `state.offer` or from a kernel."""
+        """Offer each move in `rows` of a `State` with its delta, through `state.offer` or from a kernel.
+
+        Parameters
+        ----------
+        state
+            The `State` whose order the moves would change.
+        rows
+            The rows to price. There is one for each position.
+        """
 
     @abstractmethod
     def apply(self, order: np.ndarray, first: int, last: int, detail: int) -> None:
-        """Make the move in place. What it does to the positions must not depend on the jobs there."""
+        """Make the move in place. What it does to the positions must not depend on the jobs there.
+
+        Parameters
+        ----------
+        order
+            The jobs by position.
+        first, last
+            The ends of the stretch that the move rearranges.
+        detail
+            The move's third integer, as it was offered.
+        """
 
     def undo(self, order: np.ndarray, first: int, last: int, detail: int) -> None:
-        """Take the move back in place. By default this inverts `apply`."""
+        """Take the move back in place. By default this inverts `apply`.
+
+        Parameters
+        ----------
+        order
+            The jobs by position.
+        first, last
+            The ends of the stretch that the move rearranges.
+        detail
+            The move's third integer, as it was offered.
+        """
         sources = np.empty_like(order)
         sources[first : last + 1] = np.arange(first, last + 1)
         self.apply(sources, first, last, detail)
         order[sources[first : last + 1]] = order[first : last + 1].copy()
 
     def moves_per_row(self, size: int) -> int:
-        """Roughly how many moves a row holds among `size` jobs. It sizes batches and weighs random draws."""
+        """Roughly how many moves a row holds among `size` jobs. It sizes batches and weighs random draws.
+
+        Parameters
+        ----------
+        size
+            The number of positions.
+
+        Returns
+        -------
+        int
+            An estimate, which need not be exact.
+        """
         return size
 
     def one_way(self, direction: Direction) -> Neighborhood:
-        """Only the moves that carry jobs "left" or "right". Moves without a direction belong to both."""
+        """Only the moves that carry jobs "left" or "right". Moves without a direction belong to both.
+
+        Parameters
+        ----------
+        direction
+            "left" or "right".
+
+        Returns
+        -------
+        Neighborhood
+            Those moves. By default, all.
+        """
         return self
 
     @cached_property
@@ -74,7 +124,13 @@ class Neighborhood(ABC):
 
 
 class Union(Neighborhood):
-    """All moves of several neighbourhoods. Each move belongs to the member that offered it."""
+    """All moves of several neighbourhoods. Each move belongs to the member that offered it.
+
+    Parameters
+    ----------
+    *parts
+        The neighbourhoods, which are listed in `members`.
+    """
 
     def __init__(self, *parts: Neighborhood) -> None:
         if not parts or not all(isinstance(part, Neighborhood) for part in parts):

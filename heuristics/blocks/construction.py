@@ -17,6 +17,18 @@ def construct(search: Search, alpha: float = 0.2) -> Schedule:
 
     They queue in the greedy start's order, or by falling rate where optima are V-shaped. Each is drawn from
     the first `alpha` of the queue, so 0 always gives the same schedule and 1 takes the jobs in any order.
+
+    Parameters
+    ----------
+    search
+        Gives the instance and the random numbers.
+    alpha
+        The share of the queue to draw from, from 0 to 1.
+
+    Returns
+    -------
+    Schedule
+        A new schedule. The search's state stays where it is.
     """
     if not 0 <= alpha <= 1:
         raise InputError(f"alpha must be from 0 to 1, not {quoted(alpha)}")

@@ -15,6 +15,18 @@ def order_crossover(first: Any, second: Any, rng: np.random.Generator) -> Any:
     """A random stretch of `first` stays in place, and the other jobs fill in as in `second`.
 
     This is the linear form (LOX), which does not wrap around: in a schedule, late is not next to early.
+
+    Parameters
+    ----------
+    first, second
+        The parents: schedules, or orders of the same jobs.
+    rng
+        The source of random numbers.
+
+    Returns
+    -------
+    Schedule or order
+        The child. It is a lawful `Schedule` if a parent is one.
     """
     instance, one, other = parents(first, second)
     start, stop = sorted(rng.integers(len(one) + 1, size=2).tolist())
@@ -24,15 +36,40 @@ def order_crossover(first: Any, second: Any, rng: np.random.Generator) -> Any:
 
 
 def position_crossover(first: Any, second: Any, rng: np.random.Generator) -> Any:
-    """A random half of the positions keep the jobs of `first`, and the other jobs fill in as in `second`."""
+    """A random half of the positions keep the jobs of `first`, and the other jobs fill in as in `second`.
+
+    Parameters
+    ----------
+    first, second
+        The parents: schedules, or orders of the same jobs.
+    rng
+        The source of random numbers.
+
+    Returns
+    -------
+    Schedule or order
+        The child. It is a lawful `Schedule` if a parent is one.
+    """
     instance, one, other = parents(first, second)
     return _filled(instance, one, other, rng.random(len(one)) < 0.5)
 
 
 def v_crossover(first: Any, second: Any, rng: np.random.Generator) -> Schedule:
-    """A V shape.
+    """Cross two parents into a V shape.
 
     The jobs in a random range of rates take their sides from `second`, and the rest from `first`.
+
+    Parameters
+    ----------
+    first, second
+        The parents, on one machine without precedences. At least one is a `Schedule`.
+    rng
+        The source of random numbers.
+
+    Returns
+    -------
+    Schedule
+        The child.
     """
     instance, one, other = parents(first, second)
     if instance is None:

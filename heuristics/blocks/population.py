@@ -13,7 +13,15 @@ from vshape.schedule import Schedule, as_schedule
 
 
 class Population:
-    """At most `capacity` schedules, from the best to the worst, no two of them closer than `min_distance`."""
+    """At most `capacity` schedules, from the best to the worst, no two of them closer than `min_distance`.
+
+    Parameters
+    ----------
+    capacity
+        The most members.
+    min_distance
+        The least `distance` between two of them.
+    """
 
     def __init__(self, capacity: int, min_distance: int = 1) -> None:
         require_count("capacity", capacity, 1)
@@ -37,6 +45,16 @@ class Population:
         """Admit a schedule if it beats all members near it, which then leave.
 
         If it is full, the worst leaves.
+
+        Parameters
+        ----------
+        schedule
+            A schedule or a result. Once there is a member, an order will do.
+
+        Returns
+        -------
+        bool
+            Whether it was admitted.
         """
         schedule = (
             as_schedule(self[0].instance, schedule)
@@ -59,7 +77,20 @@ class Population:
         return rank < self.capacity
 
     def select(self, rng: np.random.Generator, tournament: int = 2) -> Schedule:
-        """The best of `tournament` members drawn at random."""
+        """Hold a tournament.
+
+        Parameters
+        ----------
+        rng
+            The source of random numbers.
+        tournament
+            How many members are drawn.
+
+        Returns
+        -------
+        Schedule
+            The best of them.
+        """
         require_count("tournament", tournament, 1)
         if not self._members:
             raise InputError("the population is empty")

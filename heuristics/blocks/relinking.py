@@ -17,6 +17,16 @@ def distance(first: Any, second: Any) -> int:
     """How many places the jobs are apart, added up (Spearman's footrule).
 
     Given a schedule, it sees no difference between identical jobs, nor between mirror images that tie.
+
+    Parameters
+    ----------
+    first, second
+        Schedules, or orders of the same jobs.
+
+    Returns
+    -------
+    int
+        The distance.
     """
     instance, one, other = parents(first, second)
     return int(np.abs(places(instance, one) - places(instance, other)[0]).sum(axis=1).min())
@@ -35,6 +45,20 @@ def relinking_path(first: Any, second: Any, rng: np.random.Generator, steps: int
     """Up to `steps` schedules between the two, as the jobs go one by one to their places in `second`.
 
     Where optima are V-shaped the jobs change sides instead, so that every schedule on the way is a V.
+
+    Parameters
+    ----------
+    first, second
+        The path's ends. At least one is a `Schedule`.
+    rng
+        The source of random numbers.
+    steps
+        The most schedules on the path.
+
+    Returns
+    -------
+    iterator of Schedule
+        Those between the ends, from `first` on.
     """
     instance, one, other = parents(first, second)
     if instance is None:
@@ -48,9 +72,23 @@ def relinking_path(first: Any, second: Any, rng: np.random.Generator, steps: int
 
 
 def relink(first: Any, second: Any, rng: np.random.Generator, steps: int = 16) -> Schedule | None:
-    """The best schedule on the middle half of the path, or None if nothing lies between the two.
+    """Find the best schedule on the middle half of `relinking_path`.
 
     From near an end, a descent would only return to that end.
+
+    Parameters
+    ----------
+    first, second
+        The path's ends. At least one is a `Schedule`.
+    rng
+        The source of random numbers.
+    steps
+        The most schedules on the path.
+
+    Returns
+    -------
+    Schedule or None
+        None if nothing lies between the two.
     """
     path = list(relinking_path(first, second, rng, steps))
     return min(path[len(path) // 4 : len(path) - len(path) // 4], default=None)

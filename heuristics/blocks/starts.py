@@ -31,7 +31,24 @@ def start_schedule(
     rng: np.random.Generator | int = 0,
     is_late: Callable[[], bool] = lambda: False,
 ) -> Schedule:
-    """A first schedule: from a named rule, an order, or a function of the instance and a generator."""
+    """Make a first schedule.
+
+    Parameters
+    ----------
+    instance
+        The jobs and their shop.
+    start
+        A name such as "greedy" or "random", an order, or a function of the instance and a generator.
+    rng
+        A generator, or a seed for one.
+    is_late
+        Asked during long work. Once it is true, a quicker rule finishes the schedule.
+
+    Returns
+    -------
+    Schedule
+        A lawful schedule.
+    """
     problem = problem_of(instance)
     if isinstance(start, str) and start not in STARTS:
         start = _OWN_STARTS.find(start)

@@ -4,25 +4,22 @@ import ast
 import inspect
 import math
 import numbers
-import types
 import typing
 from collections.abc import Callable, Mapping
 from inspect import Parameter
+from types import NoneType, UnionType
 from typing import Any, Literal
 
 from vshape.errors import InputError, quoted
 
-_TRUTHS = {
-    "true": True,
-    "yes": True,
-    "on": True,
-    "1": True,
-    "false": False,
-    "no": False,
-    "off": False,
-    "0": False,
+_WORDS = dict.fromkeys(("true", "yes", "on", "1"), True) | dict.fromkeys(("false", "no", "off", "0"), False)
+_KINDS = {
+    bool: "true or false",
+    int: "a whole number",
+    float: "a finite number",
+    str: "text",
+    NoneType: "none",
 }
-_DESCRIPTIONS = {bool: "true or false", int: "a whole number", float: "a finite number", str: "text"}
 
 
 def parameters_of(target: Callable[..., Any]) -> dict[str, Parameter]:
@@ -60,37 +57,30 @@ def _converted(value: Any, parameter: Parameter, what: str) -> Any:
         declared = type(parameter.default)
         if declared is int and isinstance(_literal(value), float):
             declared = float  # `temperature=1` says nothing against 0.5.
-    if typing.get_origin(declared) is Literal:
-        for choice in typing.get_args(declared):
-            if str(choice) == str(value):
-                return choice
-        raise InputError(
-            f"{what} must be {' or '.join(map(str, typing.get_args(declared)))}, not {quoted(value)}"
-        )
-    is_union = typing.get_origin(declared) in (typing.Union, types.UnionType)
-    options = typing.get_args(declared) if is_union else (declared,)
-    if is_union and type(None) in options and str(value).lower() == "none":
-        return None
-    for option in options:
-        if option not in _DESCRIPTIONS and not (is_union and option is type(None)):
+    origin, options = typing.get_origin(declared), typing.get_args(declared)
+    if origin is Literal:
+        fitting = [choice for choice in options if str(choice) == str(value)]
+    else:
+        options = options if origin in (typing.Union, UnionType) else (declared,)
+        if NoneType in options and str(value).lower() == "none":
+            return None
+        if declared is NoneType or not all(option in _KINDS for option in options):
             return _literal(value)
-        if (converted := _as(option, value)) is not None:
-            return converted
-    expected = " or ".join(_DESCRIPTIONS.get(option, "none") for option in options)
-    raise InputError(f"{what} must be {expected}, not {quoted(value)}")
+        fitting = [converted for option in options if (converted := _as(option, value)) is not None]
+    if not fitting:
+        expected = " or ".join(str(_KINDS.get(option, option)) for option in options)
+        raise InputError(f"{what} must be {expected}, not {quoted(value)}")
+    return fitting[0]
 
 
 def _as(kind: type, value: Any) -> Any:
-    if kind is bool:
-        return _TRUTHS.get(str(value).lower())
-    if kind is str:
-        return value if isinstance(value, str) else None
-    number = _literal(value)
-    if kind is int and isinstance(number, numbers.Integral) and not isinstance(number, bool):
-        return int(number)
-    if kind is float and isinstance(number, numbers.Real) and math.isfinite(number):
-        return float(number)
-    return None
+    if kind in (int, float):
+        number = _literal(value)
+        fits = (
+            isinstance(number, numbers.Integral if kind is int else numbers.Real) and abs(number) < math.inf
+        )
+        return kind(number) if fits and not isinstance(number, bool) else None
+    return _WORDS.get(str(value).lower()) if kind is bool else value if isinstance(value, kind) else None
 
 
 def _literal(value: Any) -> Any:

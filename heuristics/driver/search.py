@@ -36,8 +36,25 @@ class _Stopped(BaseException):
 class Search:
     """What a heuristic works with: `state`, `neighborhood` and `rng`, in a `while search.step():` loop.
 
-    Unlike the `callbacks`, `progress` is called only whenever the stopping rule is asked, and so costs
-    compiled loops nothing. `began` is the reading of the working clock from which time counts.
+    Parameters
+    ----------
+    start
+        The first schedule.
+    neighborhood
+        The moves, or their name.
+    stop
+        A stopping rule, or a function of the search that is true when it should end.
+    seed
+        Seeds `rng`.
+    callbacks
+        Called with the search after each iteration. One that returns True ends it.
+    check
+        Whether to hold each move against exact re-evaluation.
+    progress
+        Called with the search as it begins, and whenever the stopping rule is asked. So unlike a
+        callback, it costs compiled loops nothing.
+    began
+        The reading of the working clock from which time counts. By default, now.
     """
 
     def __init__(
@@ -136,7 +153,13 @@ class Search:
             raise _Stopped
 
     def notice(self, text: str) -> None:
-        """Have the result say this, once."""
+        """Have the result say something, once.
+
+        Parameters
+        ----------
+        text
+            A sentence for the result's `notices`.
+        """
         self._notices[text] = None
 
     def count(self, name: str, amount: int = 1) -> None:
@@ -155,13 +178,36 @@ class Search:
         self._counts[name] += int(amount)
 
     def consider(self, order: Iterable[int]) -> bool:
-        """Keep an order or schedule if it is a new best, and say so. The state stays where it is."""
+        """Keep a schedule if it is a new best. The state stays where it is.
+
+        Parameters
+        ----------
+        order
+            An order or a schedule.
+
+        Returns
+        -------
+        bool
+            Whether it is a new best.
+        """
         return self.state.engine.consider(self.state.sequence_of(order))
 
     def run(self, heuristic: Heuristic, **parameters: Any) -> Result:
         """Run the heuristic to its end. Ctrl-C is one such end, with `stopped_by == "interrupt"`.
 
         Any other exception passes through, with the best so far as its attribute `result`.
+
+        Parameters
+        ----------
+        heuristic
+            A function of this search.
+        **parameters
+            Its keyword arguments.
+
+        Returns
+        -------
+        Result
+            The best schedule, and how the search went.
         """
         try:
             returned, self._is_running = None, True

@@ -54,18 +54,45 @@ def solve(
     check: bool = False,
     progress: bool | Callable[[Search], object] | None = None,
 ) -> Result:
-    """Search for a good schedule of `instance`: an `Instance`, or anything that `as_instance` takes.
-
-    `heuristic`, `objective` and `neighborhood` are objects, names, "module:Name" or "file.py:Name"; several
-    neighbourhoods make a union. By default they are those that suit the instance. `params` sets their
-    parameters. `start` is a name, an order, a schedule, or a function of the instance and a generator.
+    """Search for a good schedule.
 
     The search ends at the first limit that it meets. If there is none but `target`, it ends after 3 s, or
-    sooner once it stops improving. `check` holds every move that the heuristic is handed against exact
-    re-evaluation.
+    sooner once it stops improving. Ctrl-C returns the best so far, with `stopped_by == "interrupt"`. Any
+    other exception from the search carries the best so far as its attribute `result`.
 
-    Ctrl-C returns the best so far, with `stopped_by == "interrupt"`. Any other exception from the search
-    carries the best so far as its attribute `result`.
+    Parameters
+    ----------
+    instance
+        An `Instance`, or anything that `as_instance` takes.
+    heuristic, objective, neighborhood
+        Objects, names, "module:Name" or "file.py:Name". Several neighbourhoods make a union. By default
+        they are those that suit the instance.
+    start
+        A name, an order, a schedule, or a function of the instance and a generator.
+    seed
+        Seeds the start and the search.
+    iterations, evaluations, time_limit
+        The most iterations, priced moves and seconds.
+    idle_iterations
+        The most iterations in a row without a new best.
+    target
+        A value of the objective that is good enough.
+    stop
+        A further stopping rule.
+    params
+        The heuristic's parameters, and under keys such as "block-shift.longest" a neighbourhood's.
+    callbacks
+        Called with the search after each iteration. One that returns True ends it.
+    check
+        Whether to hold each move against exact re-evaluation.
+    progress
+        True for a bar, in a terminal or a notebook. Or a function that is now and then given the
+        search.
+
+    Returns
+    -------
+    Result
+        The best schedule, what is known of its quality, and how the search went.
     """
     instance = as_instance(instance).with_objective(objective)
     began = working_time()

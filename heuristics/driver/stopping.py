@@ -201,6 +201,16 @@ class Target(StoppingRule):
 
 
 def require_count(what: str, value: int, least: int = 0) -> None:
-    """Raise an `InputError` that names `what`, unless `value` is a whole number of at least `least`."""
+    """Raise an `InputError` unless a value is a whole number that is large enough.
+
+    Parameters
+    ----------
+    what
+        What the message calls it.
+    value
+        The value to check.
+    least
+        The smallest that will do.
+    """
     if not isinstance(value, int | numbers.Integral) or value < least:
         raise InputError(f"{what} must be a whole number of at least {least}, not {quoted(value)}")

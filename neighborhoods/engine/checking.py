@@ -26,9 +26,23 @@ _ORDERS_PER_INSTANCE = 4
 def check_neighborhood(
     neighborhood: Neighborhood, instances: Mapping[str, Instance] | None = None, *, seed: int = 0
 ) -> int:
-    """Check every move from a few random orders of awkward instances, or of the named `instances`.
+    """Hold every move from a few random orders against exact re-evaluation.
 
-    Returns the number of moves checked. Raises `NeighborhoodError` at the first that is wrong.
+    The first move that is wrong raises `NeighborhoodError`.
+
+    Parameters
+    ----------
+    neighborhood
+        The moves to check.
+    instances
+        Instances by name. By default, awkward ones of every kind.
+    seed
+        Seeds the orders and the default instances.
+
+    Returns
+    -------
+    int
+        The number of moves checked.
     """
     neighborhood, rng = as_neighborhood(neighborhood), np.random.default_rng(seed)
     checked = 0

@@ -25,6 +25,11 @@ class State:
 
     `order` holds job indices by position; change it only through the methods. `profile` and `sheet` are
     the arguments for kernels. "Total" here means whichever objective the instance has.
+
+    Parameters
+    ----------
+    schedule
+        Where it begins.
     """
 
     def __init__(self, schedule: Schedule) -> None:
@@ -99,7 +104,18 @@ class State:
         return self.engine.pricer.exact_fallbacks
 
     def apply(self, move: Move) -> bool:
-        """Make the move, and say whether it gave a new best schedule."""
+        """Make a move.
+
+        Parameters
+        ----------
+        move
+            A move that was priced on the present order.
+
+        Returns
+        -------
+        bool
+            Whether it gave a new best schedule.
+        """
         engine = self.engine
         if move.before is not engine.version:
             raise ValueError("this move was priced on another order")
@@ -110,7 +126,13 @@ class State:
         return improved
 
     def undo(self, move: Move) -> None:
-        """Take back the latest move that is still in effect. Moves priced before it are valid again."""
+        """Take back the latest move that is still in effect. Moves priced before it are valid again.
+
+        Parameters
+        ----------
+        move
+            That move.
+        """
         version, first, replaced = move.after
         if version is not self.engine.version:
             raise ValueError("only the latest move can be undone")
@@ -119,7 +141,18 @@ class State:
         self.engine.version = move.before
 
     def jump_to(self, order: Iterable[int]) -> bool:
-        """Continue from another order or schedule, and say whether it is a new best."""
+        """Continue from elsewhere.
+
+        Parameters
+        ----------
+        order
+            An order or a schedule.
+
+        Returns
+        -------
+        bool
+            Whether it is a new best.
+        """
         return self.engine.go_to(self.sequence_of(order))
 
     def sequence_of(self, order: Iterable[int]) -> np.ndarray:
@@ -132,9 +165,17 @@ class State:
         self.engine.restore_best()
 
     def copy(self, order: Iterable[int] | None = None) -> Self:
-        """An independent state at the same order, where moves priced here apply too, or at another one.
+        """Make an independent state. In a search, what it prices and finds counts as the search's.
 
-        In a search, what a copy prices and finds counts as the search's.
+        Parameters
+        ----------
+        order
+            Where it begins. By default at the same order, where moves priced here apply too.
+
+        Returns
+        -------
+        State
+            The copy.
         """
         engine, twin = self.engine, object.__new__(type(self))
         twin.__dict__.update(self.__dict__)
@@ -146,27 +187,84 @@ class State:
         return twin
 
     def compare(self, order: Iterable[int], after: Move | None = None) -> int:
-        """The sign of the current total, or the total `after` a move, less the total of `order`."""
+        """Compare the present order with another, exactly.
+
+        Parameters
+        ----------
+        order
+            The other order, or a schedule.
+        after
+            A move to think of as made first.
+
+        Returns
+        -------
+        int
+            -1 if this one is better, 0 for a tie, and 1 if it is worse.
+        """
         own = self.order if after is None else self.preview(after)
         return self.engine.pricer.compare(own, self.sequence_of(order))
 
     def best_is_within(self, total: mpq) -> bool:
-        """Whether the best schedule's objective is `total` or less."""
+        """Compare the best schedule with a value, exactly.
+
+        Parameters
+        ----------
+        total
+            A value of the objective.
+
+        Returns
+        -------
+        bool
+            Whether the best schedule's is that or less.
+        """
         return self.engine.pricer.is_within(self.best_order, total)
 
     def preview(self, move: Move) -> np.ndarray:
-        """A copy of the order with the move made."""
+        """Show what a move would do, without making it.
+
+        Parameters
+        ----------
+        move
+            A move that was priced on the present order.
+
+        Returns
+        -------
+        ndarray
+            A copy of the order with the move made.
+        """
         self.engine.candidate[:] = self.order
         self.engine.write(move)
         return self.engine.candidate.copy()
 
     def exact_delta(self, move: Move) -> mpq:
-        """The move's change in the score, by exact re-evaluation."""
+        """Price a move by exact re-evaluation.
+
+        Parameters
+        ----------
+        move
+            A move that was priced on the present order.
+
+        Returns
+        -------
+        mpq
+            Its change in the score.
+        """
         pricer = self.engine.pricer
         return pricer.exact_score(self.preview(move)) - pricer.exact_score(self.order)
 
     def derived(self, compute: Callable[["State"], Derived]) -> Derived:
-        """`compute(self)`, worked out once for each order: a place for a neighbourhood's tables."""
+        """Work something out once for each order: a place for a neighbourhood's tables.
+
+        Parameters
+        ----------
+        compute
+            A function of the state.
+
+        Returns
+        -------
+        object
+            What it returned for this order.
+        """
         known = self._derived.get(compute)
         if known is None or known[0] is not self.engine.version:
             known = self._derived[compute] = (self.engine.version, compute(self))
@@ -178,6 +276,17 @@ class State:
         Exact deltas are trusted, and so are floats within their `error`. Floats without one only rank
         the moves: the state prices again whichever a search picks. For any other objective, and with
         release times, it prices every move again.
+
+        Parameters
+        ----------
+        first, last
+            The ends of the stretch that each move rearranges.
+        delta
+            Its change in the weighted total.
+        detail
+            An integer of your own, which `apply` gets back.
+        error
+            A bound on the rounding error of a float delta.
         """
         entries, trusted = entries_for(first, last, detail, delta, error, self.engine.tables.scale)
         self.engine.has_unbounded_deltas |= not trusted

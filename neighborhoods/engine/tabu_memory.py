@@ -12,14 +12,28 @@ LONGEST_TENURE = 2**62
 
 
 class TabuMemory:
-    """Forbids moves that begin or end at a recently moved job, unless they certainly give a new best."""
+    """Forbids moves that begin or end at a recently moved job, unless they certainly give a new best.
+
+    Parameters
+    ----------
+    state
+        The state whose moves it judges.
+    """
 
     def __init__(self, state: State) -> None:
         self._state = state
         self._tenures = Tenures(free_from=np.zeros(state.size, np.int64))
 
     def record(self, move: Move, tenure: int) -> None:
-        """Freeze the jobs at the move's two ends for the next `tenure` moves. Call it before applying."""
+        """Freeze the jobs at the move's two ends for the next `tenure` moves. Call it before applying.
+
+        Parameters
+        ----------
+        move
+            The move that is about to be made.
+        tenure
+            For how many moves its jobs are tabu.
+        """
         freeze(self._tenures, self._state.order, move.first, move.last, min(tenure, LONGEST_TENURE))
 
     def clear(self) -> None:

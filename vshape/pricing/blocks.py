@@ -21,6 +21,13 @@ class Block(NamedTuple):
 
 @inlined
 def empty_block() -> Block:
+    """Make the block of no jobs.
+
+    Returns
+    -------
+    Block
+        Joined to another, it changes nothing.
+    """
     zero = Ball(0.0, 0.0, 0)
     return Block(zero, zero, zero, zero)
 
@@ -40,7 +47,18 @@ def store_block(record: Any, block: Block) -> None:
 
 @inlined
 def join(first: Block, second: Block) -> Block:
-    """The block that runs `first` and then `second`."""
+    """Join two blocks, in O(1).
+
+    Parameters
+    ----------
+    first, second
+        The blocks, in the order in which they run.
+
+    Returns
+    -------
+    Block
+        All their jobs.
+    """
     growth = 1.0 + first.rate
     return Block(
         first.rate + second.rate * growth,
@@ -52,16 +70,43 @@ def join(first: Block, second: Block) -> Block:
 
 @inlined
 def replacement_delta(old: Block, new: Block, time: Ball, sensitivity: Ball) -> Ball:
-    """The change in the total when `new`, the same jobs in another order, takes the place of `old`.
+    """Price the rearrangement of a stretch.
 
-    `time` is when they start, and `sensitivity` what a unit of delay costs the jobs after them.
+    Parameters
+    ----------
+    old, new
+        The stretch as it is, and the same jobs in another order.
+    time
+        When they start.
+    sensitivity
+        What a unit of delay costs the jobs after them.
+
+    Returns
+    -------
+    Ball
+        The change in the total.
     """
     return sensitivity * (new.base - old.base) + time * (new.load - old.load) + (new.cost - old.cost)
 
 
 @inlined
 def exchange_delta(first: Block, second: Block, time: Ball, sensitivity: Ball) -> Ball:
-    """The change in the total when two adjacent blocks change places. The rest is as above."""
+    """Price the exchange of two adjacent blocks.
+
+    Parameters
+    ----------
+    first, second
+        The blocks, in their present order.
+    time
+        When they start.
+    sensitivity
+        What a unit of delay costs the jobs after them.
+
+    Returns
+    -------
+    Ball
+        The change in the total.
+    """
     return (
         sensitivity * (first.rate * second.base - second.rate * first.base)
         + time * (first.load * second.rate - second.load * first.rate)

@@ -20,6 +20,13 @@ class LateAcceptance(AcceptanceRule):
     """Accept a total no worse than the current one, or than the one `length` proposals ago.
 
     It remembers orders as well as totals, to compare them exactly.
+
+    Parameters
+    ----------
+    state
+        The state that the walk changes.
+    length
+        How many proposals it looks back.
     """
 
     earlier: Integers  # For each of the last proposals, the snapshot of the order that followed it.

@@ -13,6 +13,15 @@ class Metropolis(AcceptanceRule):
 
     Each proposal multiplies the temperature by `cooling`. `Move.size` is free of scale, so one temperature
     serves all depths.
+
+    Parameters
+    ----------
+    rng
+        The source of random numbers.
+    temperature
+        The first temperature, as a size.
+    cooling
+        A factor of up to 1.
     """
 
     temperature: float

@@ -126,11 +126,32 @@ class AcceptanceRule(Struct, metaclass=_RuleClass):
         """The largest size that will do. It is asked once for each proposal, before the move is priced.
 
         Pricing stops as soon as the move is shown to exceed it, which is many times quicker.
+
+        Parameters
+        ----------
+        proposal
+            What is known of the move, and of the search.
+
+        Returns
+        -------
+        float
+            That size. By default there is no limit.
         """
         return math.inf
 
     def accepts(self, proposal: Proposal) -> bool:
-        """It is asked only about a move within the cutoff."""
+        """Judge a move that has been priced, and is within the cutoff.
+
+        Parameters
+        ----------
+        proposal
+            What is known of the move, and of the search.
+
+        Returns
+        -------
+        bool
+            Whether to make it.
+        """
         return True
 
     def __call__(self, move: Move) -> bool:

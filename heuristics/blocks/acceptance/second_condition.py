@@ -11,7 +11,13 @@ from vshape.problems import PAPER, problem_of
 
 
 class SecondCondition:
-    """Accept a move that improves, or that leads to a schedule meeting the paper's second condition."""
+    """Accept a move that improves, or that leads to a schedule meeting the paper's second condition.
+
+    Parameters
+    ----------
+    state
+        The state whose moves it judges.
+    """
 
     def __init__(self, state: State) -> None:
         state.instance.require_unit("the second condition")

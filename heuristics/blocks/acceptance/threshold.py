@@ -4,7 +4,15 @@ from heuristics.blocks.acceptance.protocol import AcceptanceRule, Proposal, chec
 
 
 class Threshold(AcceptanceRule):
-    """Accept a `Move.size` up to `threshold`. Each proposal multiplies that by `decay`."""
+    """Accept a `Move.size` up to `threshold`. Each proposal multiplies that by `decay`.
+
+    Parameters
+    ----------
+    threshold
+        The first threshold, as a size.
+    decay
+        A factor of up to 1.
+    """
 
     threshold: float
     decay: float

@@ -76,9 +76,7 @@ def _converted(value: Any, parameter: Parameter, what: str) -> Any:
 def _as(kind: type, value: Any) -> Any:
     if kind in (int, float):
         number = _literal(value)
-        fits = (
-            isinstance(number, numbers.Integral if kind is int else numbers.Real) and abs(number) < math.inf
-        )
+        fits = isinstance(number, numbers.Integral if kind is int else numbers.Real) and math.isfinite(number)
         return kind(number) if fits and not isinstance(number, bool) else None
     return _WORDS.get(str(value).lower()) if kind is bool else value if isinstance(value, kind) else None
 

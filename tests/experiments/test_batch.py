@@ -100,6 +100,17 @@ def test_notices_reach_the_report_and_the_table(tmp_path):
     assert {row["notices"] for row in rows(tmp_path)} == {"I ran in Python."}
 
 
+def test_a_heuristics_counts_are_columns_of_the_table(tmp_path):
+    def counting(search):
+        search.count("repairs"), search.count("repairs")
+
+    run_experiment(replace(SMALL, heuristics=[counting, "tabu"], instances=1), tmp_path, **QUIET)
+    assert {(row["heuristic"], row["count_repairs"]) for row in rows(tmp_path)} == {
+        ("counting", "2"),
+        ("tabu", "0"),
+    }
+
+
 def test_a_report_as_a_frame_has_the_tables_rows_and_columns(finished):
     frame, table = report(finished, plot_formats=()).to_frame(), pandas.read_csv(finished / "runs.csv")
     assert list(frame.columns) == list(table.columns)

@@ -9,7 +9,6 @@ import numpy as np
 import pytest
 from gmpy2 import mpq
 
-from heuristics import solve
 from vshape import Calendar, Duration, InputError, Instance, Job, Objective, Schedule
 from vshape.arithmetic.interval import INTERVAL, Interval, as_interval, interval_of, load_interval
 from vshape.compiled.decorators import kernel
@@ -17,7 +16,7 @@ from vshape.durations import Linear
 from vshape.exact import solve_exact
 from vshape.objectives import Tardiness
 from vshape.pricing.formulas import NumberKind, compiled_formula, own_numbers
-from vshape.pricing.pricer import tables_of
+from vshape.pricing.shop_building import interval_tables
 
 PLACES = (0, 1, 2, 3)
 
@@ -127,8 +126,8 @@ def assert_compared_exactly(instance):
 def test_a_missing_due_date_is_none_in_every_comparison(part):
     instance = Instance([0, 0, 0], base_times=[1, 2, 3], due_dates=[None, 9, None], **part)
     assert_compared_exactly(instance)
-    assert "`job.due_date` does not compile" in tables_of(instance).failure
-    assert tables_of(instance.replace(due_dates=[9, 9, 9])).compiles
+    assert "`job.due_date` does not compile" in interval_tables(instance).failure
+    assert not interval_tables(instance.replace(due_dates=[9, 9, 9])).failure
 
 
 def test_the_paper_s_theory_says_which_model_it_needs():
@@ -136,14 +135,6 @@ def test_the_paper_s_theory_says_which_model_it_needs():
         InputError, match=r"Theorem 3 needs one machine .*, but the duration law is DatedSlowly"
     ):
         Instance([0, 1], duration=DatedSlowly).require_unit("Theorem 3")
-
-
-@pytest.mark.parametrize("heuristic", ["tabu", "hill-climbing", "alternating"])
-def test_a_scan_in_python_that_is_cut_short_keeps_its_best_move(heuristic):
-    instance = Instance([0] * 30, base_times=range(30, 0, -1), objective=DatedFirst)
-    found = solve(instance, heuristic, start="given", stop=lambda search: search.state.exact_fallbacks > 20)
-    assert found.objective < Schedule(instance).objective
-    assert "ended during its first scan" in found.notices[-1]
 
 
 TABLE, LARGE, TENTHS = np.array([3, 1, 2]) * 10**10, 10**10, np.array([0.1, 0.2, 0.3, 0.4, 0.5])

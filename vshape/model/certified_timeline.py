@@ -28,12 +28,12 @@ class CertifiedTimeline:
     """
 
     def __init__(self, jobs: Jobs, sequence: Sequence[int]) -> None:
-        self._jobs, self._sequence = jobs, sequence
+        self._jobs, self.sequence = jobs, sequence
 
     def exact(self) -> Iterable[Placement]:
         """The placements, each after all that it waits for."""
         sides = self._sides
-        return sides[0] if len(sides) == 1 else walk(self._jobs, self._sequence)
+        return sides[0] if len(sides) == 1 else walk(self._jobs, self.sequence)
 
     def measure(self, rising: Callable[[Iterable[Placement]], Any]) -> Exact:
         """The value of a function of all the placements, which never falls as a time rises."""
@@ -53,7 +53,7 @@ class CertifiedTimeline:
     def rounded(self) -> list[Placement]:
         """The placements by their start, in floats of unlimited range that are right to 40 digits."""
         if self._jobs.is_affine:
-            return list(map(_rounded, rounded_walk(self._jobs, self._sequence)))
+            return list(map(_rounded, rounded_walk(self._jobs, self.sequence)))
         sides = [list(map(_rounded, side)) for side in self._sides]
         if not sides or (len(sides) == 2 and not all(map(_are_close, *sides))):
             sides = [list(map(_rounded, self.exact()))]
@@ -64,7 +64,7 @@ class CertifiedTimeline:
         """The exact placements alone, or those below and above them, or none if neither can be had."""
         jobs = self._jobs
         if not (jobs.has_built_in_law and jobs.is_within(KNOWN_FEATURES)):  # A user's law may change later.
-            return [list(walk(jobs, self._sequence))]
+            return [list(walk(jobs, self.sequence))]
         low, is_exact = self._walk(gmpy2.RoundDown)
         if low is None or is_exact:
             return [] if low is None else [low]
@@ -84,7 +84,7 @@ class CertifiedTimeline:
             return mpq(mpfr(time, 0, context))
 
         placements, bits = [], 0
-        for each in walk(self._jobs, self._sequence, shorten):
+        for each in walk(self._jobs, self.sequence, shorten):
             placements.append(each)
             if (
                 bits := bits + max(each.completion.numerator.bit_length() - 2 * _EXACT_BITS, 0)

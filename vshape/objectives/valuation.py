@@ -55,7 +55,7 @@ class Valuation(CertifiedTimeline):
         """The score of any objective alone."""
         instance = self._instance
         if instance.is_affine:
-            return Exact(objective.score(instance, self._sequence))
+            return Exact(objective.score(instance, self.sequence))
 
         def score(placed: Iterable[Placement]) -> mpq:
             return objective.score_of_ends(instance, ((each.job, each.completion) for each in placed))

@@ -10,11 +10,9 @@ from gmpy2 import mpq
 from vshape.arithmetic.rational import Number
 from vshape.errors import InputError, quoted
 from vshape.model.calendar import Stretch
-from vshape.model.checks import as_list, checked_value, refuse_circles
+from vshape.model.checks import as_list, checked_value
 from vshape.model.fields import MACHINE_FIELDS
-from vshape.model.setups import MAX_SETUP_LABELS, Setups, Travel
-
-__all__ = ["MAX_MACHINES", "MAX_SETUP_LABELS", "Machine", "Setups", "checked_machines", "refuse_circles"]
+from vshape.model.setups import Setups, Travel
 
 MAX_MACHINES = 1000
 

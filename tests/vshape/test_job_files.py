@@ -32,7 +32,7 @@ BODY = "Pump,0.05,30,2\nValve,0.2,90,1\nBelt,0.1,45,3\n"
 CAUSES = {
     "error-row.xlsx": "row 3.*#N/A",
     "filtered-rows.xlsx": "--ignore-row 5",
-    "five-columns.csv": "5 columns with no header",
+    "five-columns.csv": "5 columns needs a header",
     "header-aj_bj.csv": "'job', 'b_j', 'a_j', 'w_j'.*--column rate=",
     "header-priority.csv": "--column weight='Priority'.*rank.*--ignore-column",
     "header-spanish.csv": "'Tasa'.*--column rate=",

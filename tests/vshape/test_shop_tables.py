@@ -72,7 +72,7 @@ def test_a_table_of_machines(read, table):
     [
         ("machine,tempo\nA,2\nB,1\n", "Not used: the column 'tempo' of --machines"),
         ("machine,speed\nA,80%\nB,120\n", "put % in its label"),
-        ("machine,home\nA,red\n", "'home', of --machines"),
+        ("machine,home\nA,red\n", "'home' of --machines"),
         ("machine,speed (km/h)\nA,3\nB,5\n", "a speed of 5 makes a job that many times as short"),
         ("machine,available_from\nA,2028-03-02\n", "'available_from', '2028-03-02' was read as"),
         ("machine,status\nA,fine\nB,broken\n", "Not used: the column 'status'"),
@@ -158,7 +158,7 @@ def test_bad_setups_are_refused_with_their_place(read, table, message):
     ("table", "warning"),
     [
         (SQUARE.removeprefix("min"), "have no unit and were read in h"),
-        (SQUARE.replace("start", "yard"), "row 2: the setups from 'yard' were not used"),
+        (SQUARE.replace("start", "yard"), "Not used: the setups from 'yard', in row 2"),
         ("km,red,blue\nred,0,1\nblue,1,0\n", "'km' was read as times"),
         ("from,to,cost\nred,blue,1\nblue,red,1\n", "'cost' was read as times"),
     ],

@@ -4,6 +4,7 @@ import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import timedelta, tzinfo
+from types import SimpleNamespace
 from typing import Any, NamedTuple
 
 from gmpy2 import mpq
@@ -13,14 +14,12 @@ from vshape.durations import find_duration
 from vshape.errors import InputError, quoted
 from vshape.files.cells.labels import JOBS, MACHINES, ROLE_OPTIONS, plain
 from vshape.files.cells.moments import clock_of, is_moment
-from vshape.files.cells.numerals import DecimalMark
-from vshape.files.cells.units import SECONDS, duration, unit_named
-from vshape.files.cells.zones import zone_named
+from vshape.files.cells.units import SECONDS, seconds_in, unit_named
+from vshape.files.cells.zones import place_named
 from vshape.model.jobs import Job
 from vshape.objectives import find_objective
 
 NO_RATES = "none"  # --column rate=none
-_NO_COMMA = re.compile(r"=[\d.]+ [^,;]*=")  # As in "High=5 Low=1".
 _CHOICES = {
     "date_order": ("dmy", "mdy"),
     "decimal": ("point", "comma"),
@@ -48,6 +47,7 @@ class RawTable(NamedTuple):
     above: Sequence[Row] = ()
     book: Any = None  # The workbook, if the table is on a sheet.
     sheet: str = ""
+    source: str = ""  # What messages call a table beside the jobs.
 
 
 @dataclass
@@ -62,58 +62,28 @@ class Report:
     ignored: set[str] = field(default_factory=set)  # The labels of --ignore-column that were found.
     is_whole: bool = True  # Whether a plan written from the instance would hold everything in the file.
 
+    def not_used(self, what: str) -> None:
+        """List something that a written plan would not carry along either."""
+        self.unused.append(what)
+        self.is_whole = False
+
     def left_out(self, note: str) -> None:
         self.notes.append(note)
         self.is_whole = False
 
 
-@dataclass
-class ReadOptions:
-    """The fields are the options of `read_jobs`, as they were given. `parse` adds what they mean."""
-
-    coefficients: bool = False
-    start_time: Any = None
-    encoding: str | None = None
-    decimal: DecimalMark | None = None
-    columns: Mapping[str, Any] | None = None
-    ignore_columns: Iterable[Any] = ()
-    ignore_rows: Iterable[Any] = ()
-    sheet: str | int | None = None
-    time_unit: str | None = None
-    date_order: str | None = None
-    objective: Any = None
-    duration: Any = None
-    growth_from: str | None = None
-    relative_rates: str | None = None
-    priorities: Any = None
-    skip_status: Any = None
-    started_status: Any = None
-    machines: Any = None
-    setups: Any = None
-    travel_speed: Any = None
-    setup_cost: Any = None
-    hours: Any = None
-    closed: Any = None
-    holidays: str | None = None
-    time_zone: Any = None
-    due_at: Any = None
-    day_length: Any = None
-    went_to_plan: bool = False
-    keep_until: Any = None
-    change_cost: Any = None
-    as_plan: bool = False
+class ReadOptions(SimpleNamespace):
+    """The options of `read_jobs` under their names, as they were given. `parse` adds what they mean."""
 
     # These come from a written plan.
-    stored_machines: Any = field(default=None, init=False)
-    holiday_dates: Sequence[str] | None = field(default=None, init=False)
-    is_old_plan: bool = field(default=False, init=False)  # Of version 1 to 3, whose meaning is kept.
-    gone_machines: Sequence[str] = field(default=(), init=False)  # Stored, but not named again.
+    stored_machines: Any = None
+    holiday_dates: Sequence[str] | None = None
+    is_old_plan = False  # Of version 1 to 3, whose meaning is kept.
+    gone_machines: Sequence[str] = ()  # Stored, but not named again.
 
-    report: Report = field(default_factory=Report, init=False)
-
-    def __post_init__(self) -> None:
-        self.given_growth_from = self.growth_from
-        self.ignore_columns, self.ignore_rows = _listed(self.ignore_columns), _listed(self.ignore_rows)
+    def __init__(self, **given: Any) -> None:
+        super().__init__(**given)
+        self.report = Report()
         self.parse()
 
     def parse(self) -> None:
@@ -121,25 +91,25 @@ class ReadOptions:
         for name, choices in _CHOICES.items():
             if (given := getattr(self, name)) not in (None, *choices):
                 raise InputError(f"{flag(name)} takes {' or '.join(choices)}, not {quoted(given)}")
-        if self.start_time is not None and not is_moment(self.start_time):
-            self.start_time = _start_number(self.start_time)
-        self.time_unit = _unless_none(_unit, self.time_unit, "the time unit")
-        self.relative_rates = _unless_none(_unit, self.relative_rates, "the period of --relative-rates")
-        self.objective = _unless_none(find_objective, self.objective)
+        self.start_time: Any = _unless_none(_start, self.start_time)
+        self.time_unit: str | None = _unless_none(_unit, self.time_unit)
+        self.relative_rates: str | None = _unless_none(_unit, self.relative_rates)
+        self.objective: Any = _unless_none(find_objective, self.objective)
         self.law = find_duration("linear" if self.duration is None else self.duration)
-        self.ignored = [str(label).strip() for label in self.ignore_columns]
-        self.skipped_rows = _row_numbers(list(self.ignore_rows))
+        self.ignored = [str(label).strip() for label in _listed(self.ignore_columns)]
+        self.skipped_rows = list(map(_row_span, _words(self.ignore_rows)))
         self.skipped_statuses, self.started_statuses = _words(self.skip_status), _words(self.started_status)
         self.priority_weights = _unless_none(_priority_weights, self.priorities)
-        self.zone: tzinfo | None = _unless_none(_zone, self.time_zone)
+        self.zone: tzinfo | None = _unless_none(place_named, self.time_zone)
         self.due_clock: timedelta | None = _unless_none(_due_clock, self.due_at)
         self.day_seconds: mpq | None = _unless_none(_day_seconds, self.day_length)
-        asking = [(self.law, "duration law"), *([(self.objective, "objective")] if self.objective else [])]
+        known = (*Job._fields, "grows_from", *["wear"] * self.law.uses_wear)
+        formulas = {"duration law": self.law, "objective": self.objective}
         self.own_columns = {  # With who needs each.
             name: f"the {kind} {formula.name}"
-            for formula, kind in asking
-            for name in formula.columns
-            if name not in (*Job._fields, "grows_from", *["wear"] * self.law.uses_wear)
+            for kind, formula in formulas.items()
+            for name in getattr(formula, "columns", ())
+            if name not in known
         }
         self.chosen = _roles(self.columns or {}, [*JOBS.fields, *MACHINES.fields, *self.own_columns])
 
@@ -152,11 +122,10 @@ class ReadOptions:
         """The option without which a column of the jobs with this role is not used."""
         if role.partition(":")[0] == "wear":
             return None if self.law.uses_wear and self.law.may_read("wear") else "--duration wear"
-        option = ROLE_OPTIONS.get(role)
-        is_given = option is None or not is_none(getattr(self, option))
+        if (option := ROLE_OPTIONS.get(role)) is None or (role == "status" and self.started_status):
+            return None
         is_stored = option == "machines" and self.machines is None and self.stored_machines
-        is_met = is_given or is_stored or (role == "status" and self.started_status)
-        return None if is_met else flag(option or "")
+        return flag(option) if is_none(getattr(self, option)) and not is_stored else None
 
     def ignores_row(self, number: int) -> bool:
         return any(number in span for span in self.skipped_rows)
@@ -176,8 +145,8 @@ def priority_key(priority: Any) -> str:
     return str(priority).strip().casefold().removesuffix(".0")
 
 
-def _unless_none(parse: Callable[..., Any], given: Any, *arguments: str) -> Any:
-    return None if given is None else parse(given, *arguments)
+def _unless_none(parse: Callable[[Any], Any], given: Any) -> Any:
+    return None if given is None else parse(given)
 
 
 def _listed(given: Any) -> list[Any]:
@@ -202,27 +171,19 @@ def _roles(columns: Any, known: list[str]) -> dict[str, str]:
     return chosen
 
 
-def _start_number(given: Any) -> mpq:
-    if isinstance(given, str) and re.fullmatch(r"\s*(0\d{3}|20\d\d[01]\d[0-3]\d)\s*", given):
-        raise InputError(
-            f"start time: {quoted(given)} may be a number, a date or a clock time; "
-            "write it as in 2027-03-01 08:00, or with a decimal point"
-        )
-    if isinstance(given, str) and re.search("[a-df-z]", given, re.IGNORECASE):
-        raise InputError(
-            f"start time: {quoted(given)} is not a number, a clock time or a date such as 2027-03-01 08:00"
-        )
+def _start(given: Any) -> Any:
+    """A number, or else a moment, which is read with the file's dates."""
+    if is_moment(given):
+        return given
+    if re.search(r"(?i)^(0\d{3}|20\d\d[01]\d[0-3]\d)$|[a-df-z]", given.strip() if type(given) is str else ""):
+        raise InputError(f"start time: write {quoted(given)} as in 2027-03-01 08:00, as in 08:00, or as 4.0")
     return checked_number(given, "start time")
 
 
-def _unit(given: Any, what: str) -> str:
+def _unit(given: Any) -> str:
     if (unit := unit_named(given)) is None:
-        raise InputError(f"{what} is s, min, h, days or weeks, not {quoted(given)}")
+        raise InputError(f"a unit of time is s, min, h, days or weeks, not {quoted(given)}")
     return unit
-
-
-def _zone(given: Any) -> tzinfo:
-    return given if isinstance(given, tzinfo) else zone_named(str(given), prefer_region=True)
 
 
 def _due_clock(given: Any) -> timedelta:
@@ -232,36 +193,24 @@ def _due_clock(given: Any) -> timedelta:
 
 
 def _day_seconds(given: Any) -> mpq:
-    seconds = sum(
-        checked_number(str(amount).replace(",", "."), "--day-length") * SECONDS.get(unit, 1)
-        for amount, unit in duration(given) or [(given, "h")]
-    )
-    if not 0 < seconds <= SECONDS["days"]:
-        raise InputError(
-            f"--day-length takes a length above 0 and up to 24h, such as 8h, not {quoted(given)}"
-        )
+    if not 0 < (seconds := seconds_in(given) or seconds_in(f"{given} h") or 0) <= SECONDS["days"]:
+        raise InputError(f"--day-length takes a length of up to 24h, such as 8h, not {quoted(given)}")
     return seconds
 
 
 def _priority_weights(given: Any) -> dict[str, mpq]:
-    pairs = [part.rpartition("=")[::2] for part in re.split("[,;]", str(given)) if part.strip()]
-    if isinstance(given, Mapping):
-        pairs = list(given.items())
-    elif not (pairs and isinstance(given, str) and given.count("=") >= len(pairs)) or _NO_COMMA.search(given):
+    pairs = [part.split("=") for part in re.split("[,;]", str(given)) if part.strip()]
+    if not (isinstance(given, Mapping) or set(map(len, pairs)) == {2}):
         raise InputError(f"--priorities takes a list such as 'High=5,Medium=2,Low=1', not {quoted(given)}")
     weights: dict[str, mpq] = {}
-    for priority, weight in pairs:
+    for priority, weight in given.items() if isinstance(given, Mapping) else pairs:
         value = checked_number(weight, f"--priorities: the weight of {quoted(priority)}")
         if weights.setdefault(priority_key(priority), value) != value:
             raise InputError(f"--priorities gives {quoted(priority)} two weights")
     return weights
 
 
-def _row_numbers(given: list[Any]) -> list[range]:
-    spans = []
-    for part in ",".join(map(str, given)).split(",") if given else ():
-        first, _, last = part.strip().partition("-")
-        if not (first.isdecimal() and (last or first).isdecimal()):
-            raise InputError(f"a row to ignore is a number, or a range such as 5-9, not {quoted(part)}")
-        spans.append(range(int(first), int(last or first) + 1))
-    return spans
+def _row_span(text: str) -> range:
+    if not (found := re.fullmatch(r"(\d+)(?:-(\d+))?", text)):
+        raise InputError(f"a row to ignore is a number, or a range such as 5-9, not {quoted(text)}")
+    return range(int(found[1]), int(found[2] or found[1]) + 1)

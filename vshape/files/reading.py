@@ -1,20 +1,17 @@
 """The way in for every kind of job list."""
 
-import os
 import warnings
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from datetime import tzinfo
-from typing import IO, Any
+from typing import Any
 
-from vshape.errors import InputError, InputWarning, printable
+from vshape.errors import InputError, InputWarning
 from vshape.files.cells.labels import JOBS
 from vshape.files.cells.numerals import DecimalMark
 from vshape.files.jobs.assembly import from_table
 from vshape.files.options import ReadOptions
-from vshape.files.sources.opening import in_file
-from vshape.files.sources.structured import from_data
-from vshape.files.tables.table import placed
+from vshape.files.sources.opening import opened
 from vshape.files.tables.unused import the_warning
 from vshape.instance import Instance
 from vshape.objectives import Objective
@@ -30,7 +27,7 @@ class JobFile:
 
 
 def read_jobs(
-    source: str | os.PathLike[str] | IO[Any],
+    source: Any,
     *,
     coefficients: bool = False,
     start_time: Any = None,
@@ -69,7 +66,7 @@ def read_jobs(
     Parameters
     ----------
     source
-        A path, or an open file.
+        A path, an open file, or a program's own data as `as_instance` takes it.
     columns, ignore_columns, ignore_rows, sheet
         Which cells to read. `columns` maps roles to labels, or to numbers from 1.
     encoding, decimal, date_order, time_unit, day_length, due_at, time_zone
@@ -107,14 +104,14 @@ def read_jobs(
         The instance, with the notes and warnings. Each warning is also issued as an `InputWarning`.
     """
     options = ReadOptions(**{name: value for name, value in locals().items() if name != "source"})
-    name = os.fspath(source) if isinstance(source, str | os.PathLike) else getattr(source, "name", "input")
-    with placed(printable(str(name))):
-        instance = from_table(raw := in_file(source, JOBS, options, sheet), options)
-    if raw.book:  # Only a plan's own formatting is written again.
-        has_more = raw.book.has_drawings or raw.book.sheet(raw.sheet).has_formulas
-        options.report.is_whole &= instance.origin.is_schedule and not has_more
-    instance = _finished(instance, options)
-    return JobFile(instance, tuple(options.report.notes), instance.origin.warnings)
+    with opened(source, JOBS, options) as raw:
+        instance, report = from_table(raw, options), options.report
+    said = (*report.warnings, *the_warning(report))
+    for text in said:
+        warnings.warn(text, InputWarning, stacklevel=2)
+    instance = instance.with_origin(replace(instance.origin, warnings=said, is_whole=report.is_whole))
+    instance = instance.with_objective(options.objective or ("tardiness" if instance.has_due_dates else None))
+    return JobFile(instance, tuple(report.notes), said)
 
 
 def as_instance(jobs: Any, **options: Any) -> Instance:
@@ -132,20 +129,8 @@ def as_instance(jobs: Any, **options: Any) -> Instance:
     Instance
         Its `origin.warnings` are also issued as `InputWarning`s.
     """
-    if isinstance(jobs, Instance | JobFile):
-        if options:
-            raise InputError("these jobs have been read already, so options for reading them come too late")
-        return jobs if isinstance(jobs, Instance) else jobs.instance
-    if isinstance(jobs, str | os.PathLike):
+    if not isinstance(jobs, Instance | JobFile):
         return read_jobs(jobs, **options).instance
-    parsed = ReadOptions(**options)
-    return _finished(from_table(from_data(jobs, JOBS, parsed), parsed), parsed)
-
-
-def _finished(instance: Instance, options: ReadOptions) -> Instance:
-    said = (*options.report.warnings, *the_warning(options.report))
-    for text in said:
-        warnings.warn(text, InputWarning, stacklevel=3)
-    origin = replace(instance.origin, warnings=said, is_whole=options.report.is_whole)
-    objective = options.objective or ("tardiness" if instance.has_due_dates else None)
-    return instance.with_origin(origin).with_objective(objective)
+    if options:
+        raise InputError("these jobs have been read already, so options for reading them come too late")
+    return jobs if isinstance(jobs, Instance) else jobs.instance

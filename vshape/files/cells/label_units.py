@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from itertools import pairwise
+from itertools import filterfalse, pairwise
 from typing import NamedTuple
 
 from vshape.files.cells.units import unit_named
@@ -25,10 +25,8 @@ _ODD_UNIT = re.compile(
 )
 BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
 _MONEY = re.compile(r"[$€£¥₹]|\b(usd|eur|gbp|chf|jpy|cny|inr|cad|aud|sek|pln|dollars?|euros?)\b")
-_NO_UNIT = {
-    "", "j", "i", "-", "1", "fraction", "decimal", "ratio", "dimensionless", "optional",
-    "α", "alpha", "p", "w",
-}  # fmt: skip
+_NO_UNIT = re.compile("in|[ijpwα1]|alpha|fraction|decimal|ratio|dimensionless|optional")
+_CAMEL_CASE = re.compile(r"(?<=[a-z]{2})(?=[A-Z])|(?<=[A-Z][a-z])(?=[A-Z][a-z])")
 _CLOCK_FORMAT = re.compile(r"(?<![(\[:\w])(h+:mm(:ss)?|mm:ss)\b(?![^(\[]*[)\]])")
 
 
@@ -54,9 +52,7 @@ def unit_in(label: str) -> Unit:
 
 def words_of(label: str) -> tuple[list[str], str]:
     """The words outside brackets, and the text within."""
-    text = re.sub(
-        r"(?<=[a-z]{2})(?=[A-Z])|(?<=[A-Z][a-z])(?=[A-Z][a-z])", " ", unicodedata.normalize("NFKC", label)
-    ).casefold()
+    text = _CAMEL_CASE.sub(" ", unicodedata.normalize("NFKC", label)).casefold()
     text = re.sub(r"\$([^$]+)\$", r"\1", text).replace("per cent", "percent").replace("per mille", "permille")
     if "rate" not in text or "growth" in text or "deteriorat" in text:  # An hourly rate is a wage.
         text = re.sub("|".join(_EVERY), lambda found: _EVERY[found[0]], text)
@@ -66,11 +62,7 @@ def words_of(label: str) -> tuple[list[str], str]:
 
 
 def parse_unit(text: str) -> Unit:
-    words = [
-        word
-        for word in re.findall(r"[^\W_]+(?::[a-z]+)*|[%‰/]", text.casefold())
-        if word not in {"in", *_NO_UNIT}
-    ]
+    words = filterfalse(_NO_UNIT.fullmatch, re.findall(r"[^\W_]+(?::[a-z]+)*|[%‰/]", text.casefold()))
     unit, is_below, unknown = Unit(is_money=bool(_MONEY.search(text.casefold()))), False, []
     for word, following in pairwise([*words, ""]):
         named = "h" if re.fullmatch("h+:mm(:ss)?", word) else unit_named(word)

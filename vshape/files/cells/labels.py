@@ -2,108 +2,80 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from functools import lru_cache
 from typing import NamedTuple
 
 from vshape.files.cells.label_units import BRACKETS, LOOSE_UNITS, Unit, parse_unit, unit_in, words_of
 from vshape.model.fields import JOB_FIELDS, MACHINE_FIELDS, Field, Kind
 
-# A field is known by its own label, and by these. Earlier words win where a table has several for one role,
-# and those after a bar give way to those before it.
+# A field is known by its own label and by these, also in the plural. Earlier words win where a table has
+# several for one role, and those after a bar give way to those before it.
 _COORDINATES = {"latitude": "lat", "longitude": "lon, lng"}
 _JOB_LABELS = {
-    "job": (
-        "job, job name, jobs, name, task, task name, job id, id, task id, label | names, job no, job "
-        "number, job nr, task no, task number, tasks, j, work order, order id, order no, order number, "
-        "activity, operation, activity name, activity id, item, no, nr | summary, title, subject, "
-        "description, issue key, issue id, ticket, wbs, outline number"
-    ),
-    "rate": (
-        "rate, rates, deterioration rate, deterioration rates, rate of deterioration, deterioration, growth "
-        "rate, alpha, α | alphas, det rate, det, deter rate, degradation, degradation rate, deteriorating "
-        "rate, decay rate, aging rate, ageing rate, deterioration factor, deterioration index, "
-        "growth, grows by | extra, extra time, added, added time, additional, additional time, increase"
-    ),
-    "coefficient": "coefficient, coefficients, coeff, coef, deterioration coefficient |",
-    "base_time": (
-        "base time, base times, base, base processing time, basic processing time, normal processing time, "
-        "base duration, processing time, processing times, duration | durations, dur, p, p0, proc time, "
-        "process time, processing, basic time, normal time, run time, work time, service time, repair time, "
-        "cycle time, time required | est time, estimated time, time estimate, time needed, planned time, "
-        "expected time, standard time, job time, task time, time taken, original estimate, estimate, "
-        "original duration"
-    ),
-    "weight": "weight, weights, job weight, w | wt, wgt, weighting, priority weight, importance weight",
-    "due_date": (
-        "due date, due dates, due, due time, deadline, deadlines, due by, due at, due on, date due, finish "
-        "by, complete by, needed by, required by, delivery date, promised date | d, dd | target date, "
-        "target time, target finish, target end, target completion, deadline date, deadline time, finish no "
-        "later than, latest finish, need by, required date, promise date, date needed, date required"
-    ),
-    "release_time": (
-        "release time, release times, release, release date, release dates, released, released at, ready "
-        "time, ready date, ready at, earliest start, earliest start time, not before, available from, "
-        "available at, arrival time | rj, ri, ready, arrival, arrival date, earliest, available"
-        " | start no earlier than, earliest start date, ready from, ready by, available date"
-    ),
-    "max_time": "max time, maximum time, max duration, maximum duration, max processing time, time cap",
-    "after": (
-        "after, predecessors, predecessor, depends on | dependencies, dependency, prerequisites, "
-        "prerequisite, blocked by, preceded by, waits for, comes after, after job, after jobs, predecessor "
-        "ids, precedence"
-    ),
-    "allowed_machines": (
-        "allowed machines, allowed crews, allowed machine, allowed crew, eligible machines, eligible crews | "
-        "allowed, allowed teams, possible machines, possible crews"
-    ),
-    "machine": (
-        "machine, crew | machine name, crew name, machine id, crew id, assigned machine, assigned crew | "
-        "machines, crews, team"
-    ),
-    "family": "family, setup family | product family, setup group, setup class",
-    "status": "status | state, progress",
-    "priority": "priority, prio | urgency, severity, importance, criticality, priority level, pri",
-    "grows_from": (
-        "reported, created, growing since | reported on, reported at, date reported, reported date, created "
-        "on, created at, date created, created date | opened, logged, raised, date opened, date logged, "
-        "date raised, date found, date received"
-    ),
+    "job": "job name, name, task, task name, job id, id, task id, label | job no, job number, job nr, "
+    "task no, task number, j, work order, order id, order no, order number, activity, operation, "
+    "activity name, activity id, item, no, nr | summary, title, subject, description, issue key, issue id, "
+    "ticket, wbs, outline number",
+    "rate": "deterioration rate, rate of deterioration, deterioration, growth rate, alpha, α | det rate, "
+    "det, deter rate, degradation, degradation rate, deteriorating rate, decay rate, aging rate, "
+    "ageing rate, deterioration factor, deterioration index, growth, grows by | extra, extra time, added, "
+    "added time, additional, additional time, increase",
+    "coefficient": "coeff, coef, deterioration coefficient",
+    "base_time": "base, base processing time, basic processing time, normal processing time, base duration, "
+    "processing time, duration | dur, p, p0, proc time, process time, processing, basic time, normal time, "
+    "run time, work time, service time, repair time, cycle time, time required | est time, estimated time, "
+    "time estimate, time needed, planned time, expected time, standard time, job time, task time, "
+    "time taken, original estimate, estimate, original duration",
+    "weight": "job weight, w | wt, wgt, weighting, priority weight, importance weight",
+    "due_date": "due, due time, deadline, due by, due at, due on, date due, finish by, complete by, "
+    "needed by, required by, delivery date, promised date | d, dd | target date, target time, target finish, "
+    "target end, target completion, deadline date, deadline time, finish no later than, latest finish, "
+    "need by, required date, promise date, date needed, date required",
+    "release_time": "release, release date, released, released at, ready time, ready date, ready at, "
+    "earliest start, earliest start time, not before, available from, available at, arrival time | rj, ri, "
+    "ready, arrival, arrival date, earliest, available | start no earlier than, earliest start date, "
+    "ready from, ready by, available date",
+    "max_time": "maximum time, max duration, maximum duration, max processing time, time cap",
+    "after": "predecessor, depends on | dependencies, dependency, prerequisite, blocked by, preceded by, "
+    "waits for, comes after, after job, predecessor id, precedence",
+    "allowed_machines": "allowed machine, allowed crew, eligible machine, eligible crew | allowed, "
+    "allowed team, possible machine, possible crew",
+    "machine": "crew | machine name, crew name, machine id, crew id, assigned machine, assigned crew | team",
+    "family": "setup family | product family, setup group, setup class",
+    "status": "| state, progress",
+    "priority": "prio | urgency, severity, importance, criticality, priority level, pri",
+    "grows_from": "reported, created, growing since | reported on, reported at, date reported, "
+    "reported date, created on, created at, date created, created date | opened, logged, raised, "
+    "date opened, date logged, date raised, date found, date received",
     "latest_start": "latest start time, latest start date, start by, start no later than",
     "latest_end": "latest end time, latest end date, hard deadline",
-    "appointment": "appointments, appointment window, time window",
+    "appointment": "appointment window, time window",
     "max_pause": "maximum pause, longest pause",
     "skip_cost": "cost of skipping, rejection cost",
-    "skills": "skill, required skills, required skill, skills required, skills needed",
+    "skills": "skill, required skill, skills required, skills needed",
     "remaining": "remaining time, remaining duration, remaining estimate, time remaining, time left",
     "complete": "completed, done",
-    **_COORDINATES,
 }
 _MACHINE_LABELS = {
-    "machine": (
-        "crew, machine name, crew name, machines, crews, team, team name, resource, resource name, name, "
-        "machine id, crew id, line, station, work center, work centre, worker, vehicle, id"
-    ),
+    "machine": "crew, machine name, crew name, team, team name, resource, resource name, name, machine id, "
+    "crew id, line, station, work center, work centre, worker, vehicle, id",
     "speed": "speed factor, relative speed, efficiency, pace, productivity",
-    "available_from": (
-        "available, available at, free from, free at, ready, ready at, ready time, not before, earliest start"
-    ),
-    "hours": "working hours, work hours, opening hours, shift, shifts, shift hours, working times",
+    "available_from": "available, available at, free from, free at, ready, ready at, ready time, not before, "
+    "earliest start",
+    "hours": "working hours, work hours, opening hours, shift, shift hours, working time",
     "days": "working days, work days, weekdays",
-    "closed": (
-        "closures, closed on, unavailable, downtime, maintenance, days off, time off, holidays, vacation, "
-        "leave, absent"
-    ),
+    "closed": "closure, closed on, unavailable, downtime, maintenance, days off, time off, holiday, "
+    "vacation, leave, absent",
     "maintenance_time": "maintenance duration",
     "skills": "skill",
     "home": "start location, depot, home base",
-    **_COORDINATES,
 }
-_ENDS = "{0}, {0} job, {0} task, {0} family, {0} product, {0} type, {0} site, {0} location, {0} setup, {0} id"
+_ENDS = ("", " job", " task", " family", " product", " type", " site", " location", " setup", " id")
 _SETUP_LABELS = {
-    "from": ", ".join(map(_ENDS.format, ["from", "previous", "prev", "origin", "source"]))
+    "from": ",".join(word + end for word in ("from", "previous", "prev", "origin", "source") for end in _ENDS)
     + ", job from, family from, predecessor, before, von, i",
-    "to": ", ".join(map(_ENDS.format, ["to", "next", "destination", "target"]))
+    "to": ",".join(word + end for word in ("to", "next", "destination", "target") for end in _ENDS)
     + ", job to, family to, successor, after, nach, j",
     "time": "setup time, changeover time, travel time, duration | setup, changeover, travel, drive time",
     "machine": "crew, machine name, crew name",
@@ -118,9 +90,8 @@ ROLE_OPTIONS = {
 }
 RATE_ROLES = ("rate", "coefficient")
 LOOSE = 2  # The tier of labels that often mean something else.
-_FILLERS = {
-    "estimated", "est", "estimate", "planned", "expected", "nominal", "standard", "initial", "job", "task",
-}  # fmt: skip
+_FILLERS = {"estimated", "est", "estimate", "planned", "expected", "nominal", "standard", "initial"}
+_FILLERS |= {"job", "task"}
 _LINKS = {"until", "till", "to", "in", "of", "needed", "required", "left", "work", "working", "business"}
 # Beside a unit, these name the base time: "Days of work", "Effort (h)".
 _WORK_WORDS = {*_FILLERS, "time", "needed", "required", "taken", "of", "work", "effort", "labour", "labor"}
@@ -151,7 +122,7 @@ class Schema:
     """
 
     def __init__(
-        self, noun: str, fields: Iterable[Field], labels: Mapping[str, str], lengths: str | None, sheets: str
+        self, noun: str, fields: Iterable[Field], labels: dict[str, str], lengths: str | None, sheets: str
     ) -> None:
         self.noun, self.sheets, self._lengths = noun, re.compile(sheets), lengths
         self.fields = {field.column: field for field in fields if field.kind is not Kind.OBJECT}
@@ -159,7 +130,7 @@ class Schema:
         self._words = {
             plain(word): (role, tier, rank)
             for role in self.fields
-            for tier, words in enumerate(f"{role},{labels.get(role, '')}".split("|"))
+            for tier, words in enumerate(f"{role},{(_COORDINATES | labels).get(role, '')}".split("|"))
             for rank, word in enumerate(words.split(","))
             if word.strip()
         }
@@ -174,10 +145,8 @@ class Schema:
         return None if not role or (self is JOBS and role in ROLE_OPTIONS) else role.partition(":")[0]
 
     def _meaning(self, label: str) -> Meaning:
-        if len(label) > 100 or re.search(
-            r"[;\t|]|,\S", BRACKETS.sub("", label)
-        ):  # Cells that were not split.
-            return Meaning(None, 0, 0, Unit())
+        if len(label) > 100 or re.search(r"[;\t|]|,\S", BRACKETS.sub("", label)):
+            return Meaning(None, 0, 0, Unit())  # Cells that were not split.
         if parts := _FOR_A_MACHINE.fullmatch(label):
             common = self._meaning(parts[1].strip())
             if common.role and self.fields[common.role].by_machine:
@@ -197,7 +166,8 @@ class Schema:
 
     def _named(self, words: list[str], *, has_unit: bool) -> tuple[str, int, int] | None:
         """Text has no unit, so "Crew D" and "Job hours" name no column of names."""
-        if not (found := self._words.get("".join(words))):
+        singular = [re.sub(r"(?<=\w{3})s$", "", word) for word in words]
+        if not (found := self._words.get("".join(words)) or self._words.get("".join(singular))):
             core = "".join(word for word in words if word not in _FILLERS)
             found = self._words.get(re.sub("^(alpha|α|p|w|d)[ji]$", r"\1", core))
             found = found and (found[0], max(found[1], 1), found[2])
@@ -226,33 +196,15 @@ def _columns(kind: Kind, *roles: str, least: int | None = 0) -> list[Field]:
 
 
 _PLACES = _columns(Kind.NUMBER, "x", "y", "latitude", "longitude", least=None)
-JOBS = Schema(
-    "job",
-    [
-        *(field for field in JOB_FIELDS if not field.name.startswith(("previous_", "postponed_"))),
-        *_columns(Kind.RATE, "coefficient", least=1),
-        *_columns(Kind.MACHINES, "machine"),
-        *_columns(Kind.TEXT, "family", "status", "priority"),
-        *_columns(Kind.STRETCHES, "appointment"),
-        *_columns(Kind.NUMBER, "complete"),
-        *_PLACES,
-    ],
-    _JOB_LABELS,
-    "base_time",
-    "job|task",
-)
-MACHINES = Schema(
-    "machine",
-    [*MACHINE_FIELDS, *_columns(Kind.TEXT, "days"), *_PLACES],
-    _MACHINE_LABELS,
-    None,
-    "machine|crew|team|resource",
-)
-SETUPS = Schema(
-    "setup",
-    [*_columns(Kind.TEXT, "from", "to", "machine"), *_columns(Kind.DURATION, "time")],
-    _SETUP_LABELS,
-    "time",
-    "setup|changeover|travel",
-)
+_JOB_COLUMNS = [
+    *(field for field in JOB_FIELDS if not field.name.startswith(("previous_", "postponed_"))),
+    *_columns(Kind.RATE, "coefficient", least=1),
+    *_columns(Kind.TEXT, "machine", "family", "status", "priority", "appointment"),
+    *_columns(Kind.NUMBER, "complete"),
+]
+_MACHINE_COLUMNS = [*MACHINE_FIELDS, *_columns(Kind.TEXT, "days")]
+_SETUP_COLUMNS = [*_columns(Kind.TEXT, "from", "to", "machine"), *_columns(Kind.DURATION, "time")]
+JOBS = Schema("job", _JOB_COLUMNS + _PLACES, _JOB_LABELS, "base_time", "job|task")
+MACHINES = Schema("machine", _MACHINE_COLUMNS + _PLACES, _MACHINE_LABELS, None, "machine|crew|team|resource")
+SETUPS = Schema("setup", _SETUP_COLUMNS, _SETUP_LABELS, "time", "setup|changeover|travel")
 meaning_of = JOBS.meaning

@@ -2,8 +2,8 @@
 
 import re
 import unicodedata
+from calendar import isleap
 from collections.abc import Iterable
-from contextlib import suppress
 from datetime import date, datetime, time, timedelta, tzinfo
 from typing import Any, NamedTuple
 
@@ -19,26 +19,15 @@ _HALF = r"[ap]\.?m\b\.?"
 _ZONE = rf"(?:utc?|gmt)? ?[+-]\d+(?::\d\d)*|[a-z]+/[a-z][\w/+-]*|(?!{_MONTH}|{_WEEKDAY})[a-z]{{1,5}}\b"
 _COLON_CLOCK = rf"\d\d?:\d\d(?::\d\d(?:[.,]\d+)?)?(?: ?(?:{_HALF}|uhr|hrs?\b|h\b))?"
 _PLAIN_CLOCK = rf"{_COLON_CLOCK}|\d\d?(?:\.\d\d)? ?(?:{_HALF}|uhr)|noon|midnight|eod\b"
-_CLOCK_IN_TEXT = re.compile(
-    rf"(?:(?<=\d)t|\bat |(?<![\d:.]))({_PLAIN_CLOCK}|\d\d?h(?:\d\d)?\b)"
-    rf"(?: ?\(?({_ZONE})(?:\)| \(.*\))?)?",
-    re.I,
-)
-_CLOCK_PARTS = re.compile(
-    rf"(\d\d?)(?: ?[:.h]? ?([0-5]\d)(?::?([0-5]\d(?:[.,]\d+)?))?)? ?(?:({_HALF})|uhr|hrs?|h)?", re.I
-)
+_CLOCK = rf"(?:(?<=\d)t|\bat |(?<![\d:.]))({_PLAIN_CLOCK}|\d\d?h(?:\d\d)?\b)"
+_CLOCK_IN_TEXT = re.compile(rf"{_CLOCK}(?: ?\(?({_ZONE})(?:\)| \(.*\))?)?", re.I)
+_MINUTES = r"([0-5]\d)(?::?([0-5]\d(?:[.,]\d+)?))?"
+_CLOCK_PARTS = re.compile(rf"(\d\d?)(?: ?[:.h]? ?{_MINUTES})? ?(?:({_HALF})|uhr|hrs?|h)?")
 _NAMED_CLOCKS = {"noon": "12:00", "midday": "12:00", "midnight": "24:00", "eod": "24:00"}
 _DAYS_LATER = re.compile(r" ?([+-]\d{1,6}) ?d(?:ays?)?$")
 _ISO = re.compile(r"\d{4}-\d\d-\d\d(?:[T ]\d\d:\d\d(?::\d\d)?)?|\d{8}T\d{4,6}Z?")
-_YEAR_FIRST = r"(?P<year>\d{4})[./-](?P<first>\d\d?)[./-](?P<second>\d\d?)\.?"
-_YEAR_LAST = r"(?P<first>\d\d?)(?P<mark>[./-]) ?(?P<second>\d\d?)(?:(?P=mark) ?(?P<year>\d{4}|\d\d)|\.)?"
-_NUMERIC_DATES = [
-    re.compile(rf"(?:{_WEEKDAY},? ?)?{form}(?:[ T](?P<clock>\d{{4}}|\d\d?\.\d\d))?", re.I)
-    for form in (_YEAR_FIRST, _YEAR_LAST)
-]
-_DAY_AND_MONTH = re.compile(
-    r"(?<![\d:./-])(\d\d?)(?:([./-]) ?(\d\d?)\2 ?(?:\d{4}|\d\d)(?!\d)|[/-](\d\d?)(?![\d/:-]))"
-)
+_NUMERIC_DATE = re.compile(rf"(?:{_WEEKDAY},? ?)?(\d+)([./-]) ?(\d\d?)(?:\2 ?(\d+))?\.?", re.I)
+_DAY_AND_MONTH = re.compile(r"(?<![\d:./-])(\d\d?)(?:([./-]) ?(\d\d?)\2 ?\d\d|[/-](\d\d?)(?![\d/:-]))")
 _MOMENT = re.compile(
     rf"^(?:{_PLAIN_CLOCK})(?: ?(?:{_ZONE}))?(?: ?[+-]\d+ ?d\w*)?$|\d{{4}}([./-])\d\d?\1\d|^\d{{8}}T\d"
     rf"|(?<![\d:./-])\d\d?([./-]) ?\d\d?\2 ?\d\d|^\d\d?\.\d\d?\.$|\d[./]\d\d?\.?,? (?:{_PLAIN_CLOCK})"
@@ -92,14 +81,11 @@ def clock_of(cell: Any) -> timedelta | None:
     text = _tidy(text_of(cell)).lower()
     if not (found := _CLOCK_PARTS.fullmatch(_NAMED_CLOCKS.get(text, text))):
         return None
-    hours, half = int(found[1]), found[4]
-    if half and hours > 12:
+    hours, minutes, seconds = (float(part.replace(",", ".")) for part in found.groups("0")[:3])
+    if found[4] and hours > 12:
         return None
-    if half:
-        hours = hours % 12 + (12 if half.startswith("p") else 0)
-    clock = timedelta(
-        hours=hours, minutes=int(found[2] or 0), seconds=float((found[3] or "0").replace(",", "."))
-    )
+    hours = hours % 12 + 12 * found[4].startswith("p") if found[4] else hours
+    clock = timedelta(hours=hours, minutes=minutes, seconds=seconds)
     return clock if ":" in text or clock <= timedelta(1) else None
 
 
@@ -108,12 +94,8 @@ class Moments:
 
     def __init__(self, cells: Iterable[Any], date_order: str | None) -> None:
         pairs = [found for cell in cells if isinstance(cell, str) and (found := _DAY_AND_MONTH.search(cell))]
-        evident = {
-            order
-            for found in pairs
-            for order, part in (("dmy", found[1]), ("mdy", found[3] or found[4]))
-            if 12 < int(part) <= 31
-        }
+        parts = [part for found in pairs for part in (("dmy", found[1]), ("mdy", found[3] or found[4]))]
+        evident = {order for order, day in parts if 12 < int(day) <= 31}
         self.order = date_order or (evident.pop() if len(evident) == 1 else None)
 
     def read(self, cell: Any, near: date | None) -> Stamp:
@@ -137,76 +119,48 @@ class Moments:
         except (ValueError, OverflowError):
             raise NotATime(f"{quoted(text)} is not a date or a time") from None
 
-    def read_number(self, text: str, near: date | None) -> Stamp:
-        """A date that was kept as a number, so that 28.1 may be what is left of 28.10."""
-        if not (near and text.endswith(".1")) or self.order == "mdy":
-            return self.read(text, near)
-        stamps = self.read(text, near), self.read(f"{text}0", near)
-        return min(stamps, key=lambda stamp: abs(stamp.on(near).date() - near))
-
     def _read_text(self, text: str, near: date | None) -> Stamp:
         later = _DAYS_LATER.search(text)
         rest, clock, zone = _DAYS_LATER.sub("", text), None, None
         if found := _CLOCK_IN_TEXT.search(rest):
             rest = f"{rest[: found.start()]} {rest[found.end() :]}".strip(" ,-@")
-            clock, zone = _clock(found[1]), zone_named(found[2]) if found[2] else None
-        day = None
-        if numeric := next(filter(None, (form.fullmatch(rest) for form in _NUMERIC_DATES)), None):
-            day = self._numeric_date(numeric, near)
-            clock = _clock(numeric["clock"]) if numeric["clock"] else clock
-        elif rest or clock is None:
-            day = _worded_date(rest, near)
-        return Stamp(day, clock, zone, int(later[1]) if later else None)
+            clock, zone = clock_of(found[1]), found[2] and zone_named(found[2])
+        if clock is None and (found or not rest):
+            raise ValueError(text)
+        numeric = _NUMERIC_DATE.fullmatch(rest)
+        day = self._numeric_date(numeric, near) if numeric else _worded_date(rest, near) if rest else None
+        return Stamp(day, clock, zone or None, int(later[1]) if later else None)
 
     def _numeric_date(self, found: re.Match[str], near: date | None) -> date:
-        month, day, mark = int(found["first"]), int(found["second"]), found.groupdict().get("mark")
-        if mark:
-            order = self.order or ("dmy" if mark == "." and not found["year"] else None)
-            if order is None and month != day:
-                raise Unsettled(
-                    f"{quoted(found[0])} may have the day or the month first; set "
-                    "--date-order dmy or --date-order mdy"
-                )
-            month, day = (day, month) if order == "dmy" else (month, day)
-            if month > 12 >= day:
-                raise Unsettled(f"{quoted(found[0])} is not a date in the order {order}")
-        if not found["year"]:
+        first, mark, second, last = found.groups("")
+        if len(first) == 4:
+            return date(int(first), int(second), int(last))
+        order = self.order or ("dmy" if mark == "." and not last else None)
+        month, day = map(int, (second, first) if order == "dmy" else (first, second))
+        if (order is None and month != day) or month > 12 >= day:
+            raise Unsettled(f"{quoted(found[0])} may have day or month first; set --date-order dmy or mdy")
+        if not last:
             return _nearest(month, day, near, found[0])
-        year = int(found["year"])
-        return date(year if year > 99 else year + (2000 if year < 70 else 1900), month, day)
+        return date(datetime.strptime(last, "%Y" if last[2:] else "%y").year, month, day)
 
 
 def _tidy(text: str) -> str:
-    return " ".join(
-        (text if text.isascii() else unicodedata.normalize("NFKC", text).replace("−", "-")).split()
-    )
-
-
-def _clock(text: str) -> timedelta:
-    if (clock := clock_of(text)) is None:
-        raise ValueError(text)
-    return clock
+    return " ".join(unicodedata.normalize("NFKC", text).replace("−", "-").split())
 
 
 def _worded_date(text: str, near: date | None) -> date:
     """The parser fills what is missing from a default, so two defaults show what that was."""
-    from dateutil import parser
+    from dateutil.parser import parse
 
-    one, other = (
-        parser.parse(text, default=default, ignoretz=True)
-        for default in (datetime(2000, 1, 1), datetime(2004, 3, 20))
-    )
-    if (one.month, one.day) != (other.month, other.day) or one.time() != time():
+    one, other = (parse(text, default=datetime(*day), ignoretz=True) for day in ((2000, 1, 1), (2004, 3, 20)))
+    if one.replace(year=2000) != datetime(2000, other.month, other.day) or not re.search(_MONTH, text, re.I):
         raise ValueError(text)
     return one.date() if one.year == other.year else _nearest(one.month, one.day, near, text)
 
 
 def _nearest(month: int, day: int, near: date | None, text: str) -> date:
-    date(2000, month, day)  # It raises if no year has such a day.
+    day_in_2000 = date(2000, month, day)  # It raises if no year has such a day.
     if near is None:
         raise Unsettled(f"{quoted(text)} has no year; give --start-time a date with its year")
-    candidates = []
-    for year in range(near.year - 1, near.year + 2):
-        with suppress(ValueError):
-            candidates.append(date(year, month, day))
-    return min(candidates, key=lambda candidate: abs(candidate - near))
+    years = [year for year in range(near.year - 1, near.year + 2) if isleap(year) or (month, day) != (2, 29)]
+    return min((day_in_2000.replace(year) for year in years), key=lambda each: abs(each - near))

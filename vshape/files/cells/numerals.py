@@ -6,9 +6,9 @@ from typing import Any, Literal, TypeAlias
 
 from gmpy2 import mpq
 
+from vshape.arithmetic.rational import exact
 from vshape.errors import InputError, quoted
 from vshape.files.cells.content import readable, text_of
-from vshape.model.jobs import checked_number
 
 DecimalMark: TypeAlias = Literal["point", "comma"]
 
@@ -29,11 +29,8 @@ class Numerals:
     """
 
     def __init__(self, cells: Iterable[str], delimiter: str, mark: DecimalMark | None) -> None:
-        self._stated = mark is not None
-        self._delimiter = delimiter
-        self._marks = (
-            {"," if mark == "comma" else "."} if mark else {_evident_mark(cell) for cell in cells} - {""}
-        )
+        self._stated, self._delimiter = {"comma": ",", "point": ".", None: ""}[mark], delimiter
+        self._marks = {self._stated} if mark else set(map(_evident_mark, cells)) - {""}
         self.has_decimal_commas = "," in self._marks
 
     def plain(self, cell: str) -> str:
@@ -51,36 +48,22 @@ class Numerals:
 
     def _settled_mark(self, cell: str) -> str:
         own = "," if "," in cell else "."
-        if self._stated or self._marks == {own}:
-            return next(iter(self._marks))
-        if own == "," and not self._marks and self._delimiter == ";":
-            return ","
-        raise InputError(
-            f"{quoted(cell)} is ambiguous: the {'comma' if own == ',' else 'point'} may mark decimals or "
-            "thousands; set --decimal comma or --decimal point"
-        )
+        if self._stated or self._marks == {own} or (own, self._marks, self._delimiter) == (",", set(), ";"):
+            return self._stated or own
+        raise InputError(f"{quoted(cell)} is ambiguous: set --decimal comma or --decimal point")
 
 
 def number(cell: Any, numerals: Numerals, least: int | None = 0, share: int = 1) -> mpq:
     """The cell's value. A bare one is divided by `share`."""
-    if type(cell) is str and not (least or numerals.has_decimal_commas) and _SIMPLE.fullmatch(cell):
-        return mpq(cell) / share if share > 1 else mpq(cell)
-    if type(cell) is mpq and share == 1 and (least is None or cell >= least):
-        return cell
     if readable(cell) is None or isinstance(cell, str):
         if not (cell := text_of(cell)):
             raise InputError("the cell is empty")
         cell = numerals.plain(cell.partition(" #")[0].rstrip())
-        if cell.endswith("‰"):
-            cell, share = cell[:-1], 1000
-    if (type(cell) is float or type(cell) is str) and _SIMPLE.fullmatch(text := str(cell)) and not least:
-        return mpq(text) / share if share > 1 else mpq(text)
-    try:
-        value = checked_number(cell, "", None if least else least) / (1 if str(cell).endswith("%") else share)
-    except InputError as error:
-        raise InputError(str(error).removeprefix(": ")) from None
-    if least and value < least:
-        raise InputError(f"{quoted(cell)} is below {least}")
+        cell, share = (cell[:-1], 1000) if cell.endswith("‰") else (cell, 1 if cell.endswith("%") else share)
+    is_simple = type(cell) in (str, float) and _SIMPLE.fullmatch(str(cell))
+    value = (mpq(str(cell)) if is_simple else exact(cell)) / share
+    if least is not None and value < least:
+        raise InputError(f"{quoted(cell)} is {f'below {least}' if least else 'negative'}")
     return value
 
 

@@ -10,7 +10,6 @@ from gmpy2 import mpq
 
 from vshape.errors import InputError, quoted
 from vshape.files.cells.content import Unsettled
-from vshape.files.cells.lookalikes import Lookalikes
 from vshape.files.cells.moments import HALF_A_DAY, Moments, Stamp, is_moment
 from vshape.files.cells.numerals import Numerals, number
 from vshape.files.cells.units import DAYS, SECONDS, duration
@@ -35,15 +34,16 @@ class Timescale:
     epoch: Epoch | None = None
     start: mpq = field(default_factory=mpq)
     start_moment: datetime | None = None
+    day: date | None = None  # That of the start, if it has one.
     written_zero: mpq = field(default_factory=mpq)  # The time from which a written plan's numbers count.
     has_hours: bool = False
     is_unit_stated: bool = False  # Rather than taken from cells such as "90 min".
     has_read_days_of_work: bool = False
     base_length: float = 0  # Of all jobs, before they grow.
-    rough_length: float = 0  # Of the whole plan.
 
     def set_start(self, epoch: Epoch | None, start: mpq) -> None:
         self.epoch, self.start, self.start_moment = epoch, start, epoch.moment(start) if epoch else None
+        self.day = self.start_moment.date() if epoch and epoch.dated and self.start_moment else None
 
     def work(self, cell: Any, numerals: Numerals, own: str | None = None) -> mpq:
         """A length of working time."""
@@ -60,20 +60,14 @@ class Timescale:
         if not is_moment(cell) or (own and not self.epoch and duration(cell)):
             return self.elapsed(cell, numerals, own)
         stamp, start = self.stamp(cell), self.start_moment
-        if self.epoch is None or start is None:
-            raise Unsettled(f"{quoted(cell)} is a date or a clock time, so give --start-time in the same way")
-        if stamp.day and not self.epoch.dated:
-            raise Unsettled(
-                f"{quoted(cell)} has a date, so --start-time needs one too, such as '{stamp.day} 08:00'"
-            )
+        if self.epoch is None or start is None or (stamp.day and not self.day):
+            what = "date" if stamp.day else "clock time"
+            raise Unsettled(f"{quoted(cell)} has a {what}, so the start needs one too; give --start-time")
         if stamp.zone and not self.epoch.zone:
-            raise Unsettled(
-                f"{quoted(cell)} has a time zone, so --start-time needs one too; or give --time-zone"
-            )
+            raise Unsettled(f"{quoted(cell)} has a zone, so --start-time needs one too, or give --time-zone")
         counts_from_zero = stamp.days_later is not None and not self.epoch.dated
-        moment = stamp.on((self.epoch.start if counts_from_zero else start).date())
-        if self.is_past_midnight(stamp):
-            moment += timedelta(days=1)
+        day = (self.epoch.start if counts_from_zero else start).date()
+        moment = stamp.on(day + timedelta(days=self.is_past_midnight(stamp)))
         return self.epoch.time_of(moment, strict=stamp.clock is not None)
 
     def stamp(self, cell: Any) -> Stamp:
@@ -83,19 +77,9 @@ class Timescale:
             zone = start.tzinfo if start else None
             offsets = {f"{datetime(start.year, month, 1, tzinfo=zone):%z}" for month in (1, 7) if start}
             if f"-{found[2].replace(':', '')}" not in offsets:
-                raise InputError(
-                    f"{quoted(cell)} is a window, not one moment; its column may be the role appointment. "
-                    f"For an offset, write UTC-{found[2]}"
-                )
-        return self.moments.read(cell, self._day)
-
-    @property
-    def _day(self) -> date | None:
-        return self.start_moment.date() if self.start_moment and self.is_dated else None
-
-    @property
-    def is_dated(self) -> bool:
-        return bool(self.epoch and self.epoch.dated)
+                way = f"its column may be the role appointment. For an offset, write UTC-{found[2]}"
+                raise InputError(f"{quoted(cell)} is a window, not one moment; {way}")
+        return self.moments.read(cell, self.day)
 
     def with_dates(self, cells: Iterable[Any]) -> "Timescale":
         """For another table or an option, whose own dates may show that the day comes first."""
@@ -103,26 +87,13 @@ class Timescale:
         return replace(self, moments=own) if own.order else self
 
     def lacks_a_year(self, cell: Any) -> bool:
-        try:
-            self.moments.read(cell, None)
-        except Unsettled:
-            return True
-        return False
+        return self.moments.read(cell, SOME_DAY) != self.moments.read(cell, self.day)
 
     def is_past_midnight(self, stamp: Stamp) -> bool:
         """Whether this is a bare clock time that is nearer to the start on the next day."""
         if not stamp.lacks_a_day or not (start := self.start_moment):
             return False
         return start.replace(tzinfo=None) - stamp.on(start.date()).replace(tzinfo=None) > HALF_A_DAY
-
-    def respelled(self, cells: Iterable[Any], label: str) -> dict[Any, Stamp]:
-        """Those of a column's cells that look like numbers or lengths, but are dates or clock times."""
-        seconds = SECONDS[self.bare_unit] if self.bare_unit else None
-        length = (
-            self.rough_length * SECONDS[self.unit] / seconds if self.unit and seconds else self.rough_length
-        )
-        lookalikes = Lookalikes(self.options, self.moments, self.start_moment, self._day, seconds, length)
-        return lookalikes.among((cell for cell in cells if type(cell) is not mpq), label)
 
     def _parts(self, cell: Any, numerals: Numerals, own: str | None, least: int | None) -> _Parts:
         try:

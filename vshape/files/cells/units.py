@@ -1,7 +1,7 @@
 """Units of time, and durations as people write them."""
 
 import re
-from datetime import date, datetime, time, timedelta
+from datetime import datetime, time, timedelta
 from typing import Any
 
 from gmpy2 import mpq
@@ -18,16 +18,12 @@ _SPELLINGS = {
     "weeks": "w wk wks week weeks woche wochen semaine semaines semana semanas",
 }
 _UNITS = {word: unit for unit, words in _SPELLINGS.items() for word in words.split()}
-_CLOCK = re.compile(
-    r"(?:(\d+) ?d(?:ays?)?,? )?(\d+):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?(?: ?(?:h|hrs?|hours))?"
-)
+_CLOCK = re.compile(r"(?:(\d+) ?d(?:ays?)?,? )?(\d+):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?(?: ?h(?:rs?|ours)?)?")
 _PART = re.compile(r"(\d+(?:[.,]\d+)?|\d+/\d+) ?([a-z]+)\.?(?:,? ?(?:and )?)")
 _ELAPSED = re.compile(r"(\d+(?:[.,]\d+)?) ?e(d|days?|w|wks?|weeks?|h|hrs?|hours?|mins?)(?![a-z])")
-CLOCK_DAYS = re.compile(
-    rf"^p\d+[wd]|{_ELAPSED.pattern}", re.IGNORECASE
-)  # P1DT8H, and a project tool's "2 edays".
+# P1DT8H, and a project tool's "2 edays".
+CLOCK_DAYS = re.compile(rf"^p\d+[wd]|{_ELAPSED.pattern}", re.IGNORECASE)
 DAY_ZERO = datetime(1899, 12, 31)  # A time cell of 24 hours or more is a moment counted from here.
-_DAY_ZERO_OF_1904 = datetime(1904, 1, 1)
 
 
 def unit_named(word: str) -> str | None:
@@ -49,11 +45,8 @@ def time_cell(cell: Any) -> timedelta | None:
         return cell
     if isinstance(cell, time):
         return datetime.combine(DAY_ZERO, cell, None) - DAY_ZERO
-    if isinstance(cell, date) and not getattr(cell, "tzinfo", None):
-        moment = cell if isinstance(cell, datetime) else datetime.combine(cell, time())
-        for zero in (DAY_ZERO, _DAY_ZERO_OF_1904):
-            if timedelta() <= moment - zero <= timedelta(days=366):
-                return moment - zero
+    if isinstance(cell, datetime) and not cell.tzinfo and cell.year <= 1900 and cell >= DAY_ZERO:
+        return cell - DAY_ZERO
     return None
 
 
@@ -74,6 +67,13 @@ def duration(cell: Any) -> list[tuple[Any, str]] | None:
     text = re.sub(r"^(\d+ ?h ?[0-5]\d)$", r"\1min", text.rstrip("?"))
     parts = [(amount, unit_named(word) or "") for amount, word in _PART.findall(text)]
     return parts if parts and not _PART.sub("", text) and all(unit for _, unit in parts) else None
+
+
+def seconds_in(cell: Any) -> mpq | None:
+    """The length of a duration on the clock."""
+    if not (parts := duration(cell)):
+        return None
+    return sum(exact(str(amount).replace(",", ".")) * SECONDS.get(unit, 1) for amount, unit in parts)
 
 
 def _in_hours(elapsed: re.Match[str]) -> str:

@@ -1,8 +1,8 @@
 """Time zones, as people write them."""
 
 import re
-from contextlib import suppress
 from datetime import timedelta, timezone, tzinfo
+from typing import Any
 from zoneinfo import ZoneInfo, available_timezones
 
 from vshape.errors import InputError, quoted
@@ -14,57 +14,40 @@ _ABBREVIATIONS = {
     "AEDT": 11, "NZST": 12, "NZDT": 13, "EST": -5, "EDT": -4, "CDT": -5, "MST": -7, "MDT": -6, "PST": -8,
     "PDT": -7, "AKST": -9, "AKDT": -8, "HST": -10,
 }  # fmt: skip
-_OFFSET = re.compile(r"(?:UTC?|GMT)? ?([+-])(\d\d?)(?::?([0-5]\d))?(?::([0-5]\d))?", re.IGNORECASE)
-_WIDEST_OFFSET = timedelta(hours=14)
+_OFFSET = re.compile(r"(?:UTC?|GMT)? ?([+-])(0?\d|1[0-4])(?::?([0-5]\d))?(?::([0-5]\d))?", re.IGNORECASE)
+_IN_A_LABEL = re.compile(r"(?:UTC|GMT) ?[+-][\d:]+|(?:A[a-z]+[ac]|Europe|Pacific|US)/[\w/]+|[A-Z]{3,}")
+_WAY = "write a place such as Europe/Berlin, or an offset such as +01:00"
 
 
-def zone_named(name: str, *, prefer_region: bool = False) -> tzinfo:
-    """From `Europe/Berlin`, `CET`, `+01:00` or `GMT+1`, which is east of Greenwich.
-
-    With `prefer_region`, an abbreviation such as `EST` is refused, since it leaves the seasons open.
-    """
+def zone_named(name: str) -> tzinfo:
+    """From `Europe/Berlin`, `CET`, `+01:00` or `GMT+1`, which is east of Greenwich."""
     name = name.strip().replace("−", "-")
-    if prefer_region and _ABBREVIATIONS.get(name.upper()):
-        raise InputError(
-            f"the time zone {quoted(name)} does not say whether the clocks change; "
-            "write a place such as Europe/Berlin, or an offset such as +01:00"
-        )
     if name.upper() in _ABBREVIATIONS:
         return timezone(timedelta(hours=_ABBREVIATIONS[name.upper()]))
     if found := _OFFSET.fullmatch(name):
-        hours, minutes, seconds = (int(part or 0) for part in found.groups()[1:])
-        offset = timedelta(hours=hours, minutes=minutes, seconds=seconds)
-        if offset > _WIDEST_OFFSET:
-            raise InputError(f"no time zone has the offset {quoted(name)}")
-        return timezone(-offset if found[1] == "-" else offset)
-    return region_named(name)
+        hours, minutes, seconds = (int(found[1] + (part or "0")) for part in found.groups()[1:])
+        return timezone(timedelta(hours=hours, minutes=minutes, seconds=seconds))
+    try:
+        return ZoneInfo(name)
+    except (KeyError, ValueError, OSError):
+        ending = f"/{name.casefold().replace(' ', '_')}"
+    if (
+        len(fitting := sorted(own for own in available_timezones() if f"/{own.casefold()}".endswith(ending)))
+        != 1
+    ):
+        cause = f"may be {' or '.join(fitting)}" if fitting else "is unknown or names several"
+        raise InputError(f"the time zone {quoted(name)} {cause}; {_WAY}")
+    return ZoneInfo(*fitting)
+
+
+def place_named(given: Any) -> tzinfo:
+    """The zone of a whole plan. An abbreviation such as `EST` would leave the seasons open."""
+    if isinstance(given, str) and _ABBREVIATIONS.get(given.strip().upper()):
+        raise InputError(f"the time zone {quoted(given)} does not say whether the clocks change; {_WAY}")
+    return given if isinstance(given, tzinfo) else zone_named(str(given))
 
 
 def zone_in(label: str) -> tzinfo | None:
     """The zone that a label such as `Due (UTC)` states."""
-    for word in re.findall(r"(?:UTC|GMT) ?[+-][\d:]+|[A-Z]\w+/[A-Z][\w/]+|(?<![A-Za-z])[A-Z]{3,4}\b", label):
-        with suppress(InputError):
-            if not word.isalpha() or word in _ABBREVIATIONS:
-                return zone_named(word)
-    return None
-
-
-def region_named(name: str) -> ZoneInfo:
-    """A zone of the IANA database, whose clocks may change with the seasons."""
-    try:
-        return ZoneInfo(name)
-    except (KeyError, ValueError, OSError):
-        wanted = name.casefold().replace(" ", "_")
-    fitting = sorted(
-        known for known in available_timezones() if f"/{known.casefold()}".endswith(f"/{wanted}")
-    )
-    if len(found := [known for known in fitting if known.casefold() == wanted] or fitting) == 1:
-        return ZoneInfo(found[0])
-    if found:
-        raise InputError(
-            f"the time zone {quoted(name)} may be {' or '.join(found)}; write the one that you mean"
-        )
-    raise InputError(
-        f"the time zone {quoted(name)} is unknown or names several; "
-        "write a place such as Europe/Berlin, or an offset such as +01:00"
-    )
+    words = (word for word in _IN_A_LABEL.findall(label) if not word.isalpha() or word in _ABBREVIATIONS)
+    return next(map(zone_named, words), None)

@@ -1,10 +1,12 @@
 """From rows of cells, wherever they came from, to an instance."""
 
+from dataclasses import replace
+from itertools import chain
 from typing import Any
 
 from gmpy2 import mpq
 
-from vshape.arithmetic.rational import checked_number, decimal_string
+from vshape.arithmetic.rational import checked_number, decimal_string, to_floats
 from vshape.errors import InputError, quoted
 from vshape.files.cells.escaping import unescape
 from vshape.files.cells.labels import JOBS, RATE_ROLES
@@ -19,7 +21,7 @@ from vshape.files.plans.plan_reader import PlanReader
 from vshape.files.shop.shop_options import StatedShop
 from vshape.files.sources.lists import BARE_LIST
 from vshape.files.tables import unused
-from vshape.files.tables.header import no_such_column, read_header
+from vshape.files.tables.header import read_header
 from vshape.files.tables.row_filter import table_of
 from vshape.files.tables.table import Table
 from vshape.files.tables.values import no_such_machine, values_of
@@ -27,17 +29,8 @@ from vshape.instance import Instance
 from vshape.model.origin import Origin
 
 # The fields that depend on other columns. Any other is read by its kind alone.
-_SPECIAL = {
-    "job",
-    "rate",
-    "base_time",
-    "weight",
-    "after",
-    "allowed_machines",
-    "skills",
-    "remaining",
-    *dates.ROLES,
-}
+_SPECIAL = {"job", "rate", "base_time", "weight", "after", "allowed_machines", "skills", "remaining"}
+_SPECIAL |= {"due_date", "release_time", "grows_from"}
 
 
 def from_table(raw: RawTable, options: ReadOptions) -> Instance:
@@ -46,7 +39,7 @@ def from_table(raw: RawTable, options: ReadOptions) -> Instance:
     raw, described_at = plan.raw, len(report.notes)
     header, shop = read_header(raw.labels, JOBS, options), StatedShop(options, raw)
     if not header.written and (lost := [label for label in options.ignored if label not in report.ignored]):
-        raise InputError(f"--ignore-column {quoted(lost[0])}: {no_such_column(header)}")
+        raise InputError(f"--ignore-column {quoted(lost[0])}: there is no such column {header.among()}")
     table, skipped = status.split_by_status(table_of(raw, header, options))
     scale = timescale_of(table, plan.times(table, skipped), shop.usual_hours)
     table, skipped = plan.with_progress(table, skipped, scale)
@@ -55,7 +48,7 @@ def from_table(raw: RawTable, options: ReadOptions) -> Instance:
     jobs["after"] = links.predecessors(table, skipped)
     jobs["allowed_machines"], positions = links.machines_of(table, shop.machine_names)
     is_partial = bool(header.written or skipped.rows or options.skipped_rows)
-    jobs |= shop.arguments(table, scale, jobs["base_times"], is_partial=is_partial)
+    jobs |= shop.arguments(table, scale, is_partial)
     jobs["skills"] = links.skills_of(table, jobs["machines"] or ())
     for cost in ("setup_cost", "change_cost"):
         jobs[cost] = checked_number(getattr(options, cost) or 0, flag(cost))
@@ -64,22 +57,12 @@ def from_table(raw: RawTable, options: ReadOptions) -> Instance:
             raise InputError("--keep-until needs a plan that --output has written")
         status.keep_started_jobs(table, jobs, positions)
     plan.amend(table, skipped, scale, jobs)
-    origin = Origin(
-        extras=_extras(table, raw),
-        unit=scale.unit,
-        epoch=scale.epoch,
-        due_date_fault=fault,
-        is_schedule=bool(header.written),
-        machines=positions,
-        shop=shop.statement,
-    )
+    origin = Origin(extras=_extras(table, raw), unit=scale.unit, epoch=scale.epoch, due_date_fault=fault)
+    origin = replace(origin, is_schedule=bool(header.written), machines=positions, shop=shop.statement)
     jobs |= {name: None for name in ("release_times", "remaining") if {*(jobs[name] or ())} == {None}}
     instance = Instance(**jobs).with_origin(origin)
 
-    names = {
-        "after": Names(text for key in links.key_columns(table) for text in table.texts(key)),
-        **shop.names,
-    }
+    names = shop.names | {"after": Names(chain(*map(table.texts, links.key_columns(table))))}
     described = [unused.report_columns(table, names, plan.carried(table))] * (raw.layout != BARE_LIST)
     report.notes[described_at:described_at] = [*described, *shop.report_columns(names), *_days_of_work(scale)]
     if raw.book:
@@ -97,17 +80,13 @@ def _jobs(table: Table, scale: Timescale, machines: list[str]) -> tuple[dict[str
     common = rates.Rates(table, scale, [column for role in RATE_ROLES for column in table.columns(role)])
     jobs.update(base_times=bases, by_machine=_by_machine(table, scale, machines, bases, common))
     jobs["rates"] = [rate or mpq(0) for rate in common.for_times(bases)]
-    if scale.epoch or any(map(table.columns, dates.ROLES)) or table.header.own:
-        scale.base_length, scale.rough_length = plausibility.rough_lengths(jobs["rates"], bases)
+    scale.base_length = float(to_floats(filter(None, bases)).sum())
     for role, field in JOBS.fields.items():
         if field.name and role not in _SPECIAL:
             jobs[field.name] = values_of(table, scale, role)
     jobs["due_dates"], fault = dates.due_dates(table, scale)
     dates.add_windows(table, scale, jobs)
-    jobs["remaining"], jobs["columns"] = (
-        status.remaining_times(table, scale, bases),
-        own_columns(table, scale),
-    )
+    jobs.update(remaining=status.remaining_times(table, scale, bases), columns=own_columns(table, scale))
     jobs.update(start_time=scale.start, duration=options.law, growth_from=options.growth_from or "zero")
     if not options.law.uses_rates and any(jobs["rates"]) and not table.header.written:
         table.report.unused.append(f"the rates, since the law {quoted(options.law.name)} has none")
@@ -134,9 +113,7 @@ def _by_machine(
     if any("base_times" in own for own in found.values()):
         times = zip(bases, *(own["base_times"] for own in found.values() if "base_times" in own), strict=True)
         column = min(at for at, role in table.header.used.items() if role.startswith("base_time"))
-        table.refuse(
-            column, (set(own) == {None} for own in times), "with no base time, no machine can run it"
-        )
+        table.refuse(column, (set(own) == {None} for own in times), "no machine can run it without a time")
     return found
 
 

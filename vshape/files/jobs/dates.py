@@ -9,8 +9,6 @@ from vshape.files.shop.closures import closures_in, stretch_of
 from vshape.files.tables.table import Table
 from vshape.files.tables.values import values_of
 
-ROLES = ("due_date", "release_time", "grows_from", "appointment")  # Those that are read here.
-
 
 def due_dates(table: Table, scale: Timescale) -> tuple[list[Any] | None, str | None]:
     """The due dates, or else why there are none: only some objectives need them."""
@@ -35,10 +33,8 @@ def add_windows(table: Table, scale: Timescale, jobs: dict[str, Any]) -> None:
         _warn_of_growth(table, scale, releases)
     are_early = [release and release < 0 for release in releases]
     if any(are_early) and table.options.growth_from != "release" and not origins:
-        if not scale.epoch:
-            table.refuse(
-                table.columns("release_time")[0], are_early, "a negative one needs --growth-from release"
-            )
+        for column in () if scale.epoch else table.columns("release_time"):
+            table.refuse(column, are_early, "a negative one needs --growth-from release")
         releases, table.report.is_whole = [release and max(release, 0) for release in releases], False
     jobs.update(release_times=releases, grows_from=origins)
     for column in table.columns("appointment"):
@@ -53,10 +49,8 @@ def add_windows(table: Table, scale: Timescale, jobs: dict[str, Any]) -> None:
 def _warn_of_growth(table: Table, scale: Timescale, releases: list[Any]) -> None:
     options, way = table.options, "give the dates in a column 'grows_from'"
     if any(releases) and scale.epoch and not options.growth_from and options.law.may_read("grows_from"):
-        table.warn(
-            "Every job was taken to grow from the start time, and not from its own release. "
-            f"Choose with --growth-from zero or --growth-from release, or {way}."
-        )
+        choice = f"Choose with --growth-from zero or --growth-from release, or {way}."
+        table.warn(f"Every job was taken to grow from the start time, and not from its own release. {choice}")
     elif options.growth_from == "release" and not table.columns("release_time"):
         table.warn(f"No column holds releases, so every job grows from time zero; {way}.")
 

@@ -20,36 +20,27 @@ def job_names(table: Table) -> list[str] | None:
     """From the best-labelled column that tells the jobs apart, or else from pandas' unlabelled index."""
     header, faults = table.header, list[str]()
     candidates = [*table.columns("job"), *header.rivals.get("job", ())]
-    must_serve = any(
-        first in header.settled or meaning_of(header.labels[first]).tier < LOOSE for first in candidates[:1]
-    )
+    must_serve = any(at in header.settled or meaning_of(header.labels[at]).tier < LOOSE for at in candidates)
     is_index = plain(header.labels[0]) in ("", "unnamed0") and 0 in header.free
     if is_index and not must_serve and not all(map(str.isdecimal, table.texts(0))):
         candidates.insert(0, 0)
     for column in candidates:
         if not (fault := name_fault(table, column)):
             if faults and must_serve:
-                table.report.notes.append(
-                    f"The names are those in {table.label(column)}, because in {faults[0]}."
-                )
+                table.report.notes.append(f"{table.label(column)} gives the names, since in {faults[0]}.")
             header.roles["job"] = [column]
             return table.texts(column)
         faults.append(fault)
     if must_serve:
-        raise InputError(
-            f"{faults[0]}; mend it, or take the names from another column with --column job=LABEL"
-        )
+        raise InputError(f"{faults[0]}; mend it, or take the names from another with --column job=LABEL")
     header.roles.pop("job", None)
     return None
 
 
 def key_columns(table: Table) -> list[int]:
     """The columns that are labelled as names or numbers of the jobs."""
-    header = table.header
-    return [
-        *table.columns("job"),
-        *(each for each in header.unused if meaning_of(header.labels[each]).role == "job"),
-    ]
+    others = (each for each in table.header.unused if meaning_of(table.header.labels[each]).role == "job")
+    return [*table.columns("job"), *others]
 
 
 def predecessors(table: Table, skipped: Table) -> list[tuple[int, ...]] | None:
@@ -75,10 +66,8 @@ def predecessors(table: Table, skipped: Table) -> list[tuple[int, ...]] | None:
     links = table.converted(column, lambda text: convert(text, bool(table.header.written)), texts)
     if gone:  # They have been deleted from a written plan, or an added row misspells them.
         is_typed = any(item in gone for text in compress(texts, table.is_new) for item in known.listed(text))
-        said = f"Named in {table.label(column)} but not in the plan, and so taken as ended"
-        (table.report.warnings if is_typed else table.report.notes).append(
-            f"{said}: {listing([*map(quoted, gone)])}."
-        )
+        said = table.report.warnings if is_typed else table.report.notes
+        said.append(f"Waited for but not in the plan, so taken as ended: {listing([*map(quoted, gone)])}.")
     links += skipped.converted(column, lambda text: convert(text, True), skipped.texts(column))
     after = [_through_skipped(own, links, planned) for own in links[:planned]]
     return after if any(after) else None
@@ -109,9 +98,7 @@ def _referred_to(table: Table, column: int) -> list[str]:
     def references(key: int | None) -> tuple[int, bool]:
         known = Names(keys[key])
         links = (_LINK.fullmatch(item) for text in texts for item in known.listed(text))
-        return sum(
-            bool(known.find(link[0]) or known.find(link[1])) for link in links if link
-        ), key in labelled
+        return sum(bool(known.find(own[0]) or known.find(own[1])) for own in links if own), key in labelled
 
     best = max(keys, key=references) if len(keys) > 1 else next(iter(keys))
     if best not in table.columns("job") and references(best)[0] and (labelled or best is not None):
@@ -127,16 +114,13 @@ def _referred_to(table: Table, column: int) -> list[str]:
 
 def _linked(item: str, known: Names) -> str | None:
     """The job in a project tool's link such as 3FS, if it means no more than `after` does."""
-    link = _LINK.fullmatch(item)
-    if link is None or not (link[2] or link[3]):
+    if not (link := _LINK.fullmatch(item)) or not (link[2] or link[3] == "+"):
         return None
-    name = known.find(link[1])
-    is_plain = (link[2] or "FS").upper() == "FS" and not (link[4] or "").strip("0.,")
-    if not is_plain and ((name and (link[2] or link[3] == "+")) or (link[1].isdecimal() and link[2])):
-        raise InputError(
-            f"{quoted(item)} has a lag or another kind of link, but a job can only wait for another's end"
-        )
-    return name if is_plain and link[2] else None
+    if (link[2] or "FS").upper() == "FS" and not (link[4] or "").strip("0.,"):
+        return known.find(link[1])
+    if known.find(link[1]) or link[1].isdecimal():
+        raise InputError(f"{quoted(item)} has a lag or is no link FS, but a job can only wait for an end")
+    return None
 
 
 def machines_of(table: Table, names: Sequence[str]) -> tuple[list[Any] | None, list[int | None] | None]:
@@ -170,4 +154,4 @@ def skills_of(table: Table, machines: Sequence[Machine]) -> list[Any] | None:
 
     if not any(sets) and any(table.texts_of("skills")):
         table.set_aside("skills", "since the table of --machines has no skills")
-    return next((table.converted(each, convert, table.texts(each)) for each in table.columns("skills")), None)
+    return table.read("skills", convert)

@@ -38,9 +38,7 @@ def _any_kind(table: Table, scale: Timescale, column: int) -> list[Any]:
     moments, lengths = set(filter(is_moment, cells)), set(filter(duration, cells))
     if moments - lengths or (moments and scale.epoch and not unit.time):
         if moments <= lengths:
-            table.report.notes.append(
-                f"The column {label} was read as clock times. For lengths, add '(h)' to it."
-            )
+            table.report.notes.append(f"{label} was read as clock times. For lengths, add '(h)' to it.")
         return MomentColumn(table, scale, column).read()
     if lengths or unit.time:
         return table.converted(column, lambda cell: scale.elapsed(cell, table.numerals, unit.time))

@@ -1,15 +1,12 @@
 """Warnings of an outcome that is unlikely to be meant, although every cell could be read."""
 
 import heapq
-from collections.abc import Sequence
 from itertools import pairwise
-from typing import Any
 
 import numpy as np
 
 from vshape.arithmetic.rational import decimal_string, to_floats
 from vshape.errors import quoted
-from vshape.files.cells.content import text_of
 from vshape.files.cells.labels import RATE_ROLES, plain
 from vshape.files.shop.calendars import ask_for_the_part
 from vshape.files.shop.hours import DAY, Hours
@@ -27,27 +24,17 @@ _WHAT_A_RATE_IS = (
 )
 
 
-def rough_lengths(rates: Sequence[Any], base_times: Sequence[Any]) -> tuple[float, float]:
-    """The sum of the base times, and more than the jobs take on one machine from time zero, in any order."""
-    with np.errstate(over="ignore", invalid="ignore"):
-        work = float(to_floats(filter(None, base_times)).sum())
-        return work, float(work * np.prod(1 + to_floats(rates)))
-
-
 def warn_of_unlikely(table: Table, instance: Instance, hours: Hours | None) -> None:
     """`hours` are the shop's usual ones, if it has any."""
     stretch = 7 * DAY / sum(hours.minutes_by_day) if hours else 1
     for column in table.header.used if instance.origin.unit else ():  # They do no harm without other units.
         if odd := table.header.units[column].odd:
-            doubt = f"The label {table.label(column)} says {quoted(odd)}, which was not used"
-            table.doubt(
-                column, f"{doubt}: a unit is one second, minute, hour, day or week.", is_of_values=True
-            )
-    for job, cap in enumerate(instance.max_times if table.columns("max_time") else ()):
-        if cap is not None and cap < instance.base_times[job] and table.is_new[job]:
-            place = table.place(table.rows[job], column := table.columns("max_time")[0])
-            table.doubt(column, f"In {place}, the max time is below the base time, and cuts the job short.")
-            break
+            doubt = f"The label {table.label(column)} says {quoted(odd)}, which was not used as a unit."
+            table.doubt(column, doubt, is_of_values=True)
+    for column in table.columns("max_time"):
+        rows = zip(instance.max_times, instance.base_times, table.is_new, strict=True)
+        are_short = (is_new and cap is not None and cap < base for cap, base, is_new in rows)
+        table.doubt_first(column, are_short, "is below the base time, and cuts the job short.")
     _warn_of_parents(table)
     _warn_of_steep_growth(table, instance, stretch)
     if instance.origin.epoch and (region := instance.origin.shop.holidays or "").isalpha():
@@ -82,21 +69,14 @@ def _warn_of_steep_growth(table: Table, instance: Instance, stretch: float) -> N
     if work > float(floats.base_times.sum()) * (_MOST_STEEP_GROWTH if is_steep else _MOST_GROWTH) > 0:
         given = f"{decimal_string(sum(instance.base_times), 6)} {unit}"
         grown = f"about {work:,.0f} {unit}" if work < 1e12 else "ages"
-        doubt = f"With the rates in {table.label(column)}, {given} of work take {grown}."
-    elif instance.origin.epoch and (job := _steepest(floats.rates)) is not None and table.is_new[job]:
-        row = table.rows[job]  # A good order hides a steep rate, by doing that job before it has grown.
-        doubt = f"In {table.place(row, column)}, {quoted(text_of(row.cells[column]))} is a very steep rate."
-    else:
-        return
-    table.doubt(column, f"{doubt} {_WHAT_A_RATE_IS}", is_of_values=True)
-
-
-def _steepest(rates: np.ndarray[Any, Any]) -> int | None:
-    """The job with the highest rate, if that is absurd in itself or beside the others."""
-    job = int(rates.argmax())
-    others = np.delete(rates, job)
-    is_far = rates[job] >= 1 and others.any() and rates[job] > _OUTLYING * np.median(others[others > 0])
-    return job if is_far or rates[job] >= _ABSURD_RATE else None
+        doubt = f"With the rates in {table.label(column)}, {given} of work take {grown}. {_WHAT_A_RATE_IS}"
+        table.doubt(column, doubt, is_of_values=True)
+    elif instance.origin.epoch and (rates := floats.rates).max() >= 1:
+        # A good order hides a steep rate, by doing that job before it has grown.
+        others = np.sort(rates[rates > 0])[:-1]
+        limit = min(_ABSURD_RATE, _OUTLYING * np.median(others)) if others.size else _ABSURD_RATE
+        are_steep = (rates >= max(limit, rates.max())) & table.is_new
+        table.doubt_first(column, are_steep, f"is a very steep rate. {_WHAT_A_RATE_IS}")
 
 
 def _rough_plan(instance: Instance, machines: int, stretch: float) -> tuple[float, float]:

@@ -25,18 +25,16 @@ class Rates:
 
     def __init__(self, table: Table, scale: Timescale, columns: list[int]) -> None:
         self._table, self._scale, self._periods = table, scale, mpq(0)
-        self._values = table.agreed({column: self._read(column) for column in columns}) or [None] * len(
-            table.rows
-        )
+        found = table.agreed({column: self._read(column) for column in columns})
+        self._values = found or [None] * len(table.rows)
         self.are_shares = bool(self._periods)
 
     def for_times(self, base_times: Sequence[Any]) -> list[Any]:
         """Each job's added time for each unit of time that it waits, or None for an empty cell."""
+        if not self.are_shares:
+            return self._values
         rows = zip(self._values, base_times, self._table.is_new, strict=True)
-        return [
-            rate * (base or 0) * self._periods if rate and is_new and self.are_shares else rate
-            for rate, base, is_new in rows
-        ]
+        return [rate * (base or 0) * self._periods if rate and new else rate for rate, base, new in rows]
 
     def _read(self, column: int) -> list[Any]:
         table, scale, options = self._table, self._scale, self._table.options
@@ -54,18 +52,14 @@ class Rates:
         if unit.time and unit.per:
             ratio = mpq(scale.working_seconds[unit.time]) / SECONDS[unit.per]
             if ratio != 1 and not _ADDED_TIME.search(label):
-                table.doubt(
-                    column, f"{label} was read as the time added for a wait, in {unit.time}/{unit.per}."
-                )
+                table.doubt(column, f"{label} was read as the {unit.time}/{unit.per} that a wait adds.")
             return [value and value * ratio for value in values]
         if per := per or (unit.per if is_share else None):
             if scale.unit is None:
                 raise InputError(f"the rates in {label} are for each {singular(per)}, {ASK_FOR_UNIT}")
             self._periods = mpq(SECONDS[scale.unit], SECONDS[per])
-            if not is_share and max(typed.values()) > 1:
-                table.doubt(
-                    column, f"In {label}, 1 is 100%. For per cent, put % in the label.", is_of_values=True
-                )
+            are_steep = (not is_share and typed.get(job, 0) > 1 for job in range(len(values)))
+            table.doubt_first(column, are_steep, "is a share, where 1 is 100%. For per cent, write %.")
         elif unit.per and (unit.other or scale.unit not in (None, unit.per)):
             way = f"For a share of the job's own time, give --relative-rates {singular(unit.per)}."
             table.doubt(column, f"{label} was read as the {unit.per} added for each of waiting. {way}")
@@ -89,10 +83,7 @@ def weights(table: Table) -> list[mpq] | None:
         return _weights_of_priorities(table)
     for column in columns:
         if _MASS.fullmatch(table.header.units[column].other):
-            table.doubt(
-                column,
-                f"The column {table.label(column)} looks like a mass, but was read as the jobs' importance.",
-            )
+            table.doubt(column, f"{table.label(column)} looks like a mass, but was read as importance.")
     # A row added to a plan may leave the cell empty if all the plan's own hold 1.
     gaps = bool(table.header.written) and all(set(table.texts(column)) == {"", "1"} for column in columns)
     found = table.agreed({column: numbers_in(table, column, 0, gaps=gaps) for column in columns})
@@ -101,13 +92,9 @@ def weights(table: Table) -> list[mpq] | None:
 
 def _weights_of_priorities(table: Table) -> list[mpq]:
     if not table.columns("priority"):
-        raise InputError(
-            "--priorities was given, but no column holds priorities; name it with --column priority=LABEL"
-        )
-    listed = table.options.priority_weights
-    column = table.columns("priority")[0]
+        raise InputError("--priorities needs a column of priorities; name it with --column priority=LABEL")
+    listed, texts = table.options.priority_weights or {}, table.texts_of("priority")
     own_weights = table.columns("weight")
-    texts = table.texts(column)
 
     def convert(job: int) -> mpq:
         if priority_key(text := texts[job]) in listed:
@@ -119,4 +106,4 @@ def _weights_of_priorities(table: Table) -> list[mpq]:
 
     if own_weights and not table.header.written:
         del table.header.roles["weight"]
-    return table.converted(column, convert, range(len(texts)))
+    return table.converted(table.columns("priority")[0], convert, range(len(texts)))

@@ -1,7 +1,7 @@
 """Settling a table's unit of time, its time zero and its start."""
 
 from contextlib import suppress
-from datetime import date, datetime, tzinfo
+from datetime import MAXYEAR, MINYEAR, date, datetime, tzinfo
 from statistics import median_low
 from typing import Any
 
@@ -15,18 +15,18 @@ from vshape.files.cells.timescale import ASK_FOR_UNIT, SOME_DAY, Timescale
 from vshape.files.cells.units import DAYS, SECONDS, duration, is_bare_number
 from vshape.files.plans.plan_times import PlanTimes
 from vshape.files.shop.hours import Hours
-from vshape.files.tables.table import Table
+from vshape.files.tables.table import Table, placed
 from vshape.model.fields import Kind
 from vshape.model.origin import Epoch, localized
 
 _DAYS_IN_A_WORKING_WEEK = 5
+_DATED = {"appointment", *(role for role, field in JOBS.fields.items() if field.kind is Kind.MOMENT)}
 
 
 def timescale_of(table: Table, plan: PlanTimes, hours: Hours | None) -> Timescale:
     """The unit and the start of a table of jobs. `hours` are the shop's usual ones, if it has any."""
     options, header = table.options, table.header
-    kinds = {column: role in header.own or JOBS.field(role).kind for column, role in header.used.items()}
-    columns = [column for column, kind in kinds.items() if kind in (True, Kind.MOMENT, Kind.STRETCHES)]
+    columns = [column for column, role in header.used.items() if role in header.own or role in _DATED]
     cells = {cell for column in columns for cell in table.cells(column) if isinstance(cell, str | date)}
     scale = Timescale(options, Moments([options.start_time, plan.zero, *cells], options.date_order))
     scale.has_hours = hours is not None
@@ -39,14 +39,10 @@ def timescale_of(table: Table, plan: PlanTimes, hours: Hours | None) -> Timescal
         if scale.unit in DAYS:  # Days of work and days on the clock differ, and hours do not.
             scale.unit = "h"
     if scale.unit is None and is_moment(options.start_time) and not _base_columns(table):
-        raise InputError(
-            "no column holds the durations; name it with --column base_time=LABEL, "
-            "or give --time-unit to let each job take one unit"
-        )
-    try:
+        way = "name it with --column base_time=LABEL, or give --time-unit to let each job take one unit"
+        raise InputError(f"no column holds the durations; {way}")
+    with placed("start time"):
         _set_start(scale, table, plan, cells)
-    except InputError as error:
-        raise InputError(f"start time: {error}") from None
     if options.time_zone and not (scale.epoch and scale.epoch.dated):
         raise InputError("--time-zone needs a --start-time with a date")
     return scale
@@ -112,8 +108,7 @@ def _epoch(scale: Timescale, stamp: Stamp, zone: tzinfo | None, shown: Any) -> E
     start: datetime = stamp.on(SOME_DAY)
     if zone := zone or stamp.zone:
         start = localized(start.replace(tzinfo=None), stamp.zone or zone, strict=stamp.clock is not None)
-        try:
-            start = start.astimezone(zone)
-        except OverflowError:
-            raise InputError(f"{quoted(shown)} lies beyond the calendar") from None
+        if not MINYEAR < start.year < MAXYEAR:
+            raise InputError(f"{quoted(shown)} lies beyond the calendar")
+        start = start.astimezone(zone)
     return Epoch(start, SECONDS[scale.unit], stamp.day is not None)

@@ -8,7 +8,7 @@ from gmpy2 import mpq
 
 from vshape.errors import InputError, quoted
 from vshape.files.cells.timescale import Timescale
-from vshape.files.tables.table import Table, places
+from vshape.files.tables.table import Table
 from vshape.files.tables.unused import FINISHED, STARTED
 from vshape.files.tables.values import numbers_in, values_of
 
@@ -19,15 +19,13 @@ def split_by_status(table: Table) -> tuple[Table, Table]:
     if (options.skipped_statuses or options.started_statuses) and not (table.columns("status") or is_written):
         table.warn("No column holds a status. Name one with --column status=LABEL.")
     over = options.skipped_statuses | (FINISHED if is_written else set())
-    are_over = [
-        own in over or share == 1 for own, share in zip(_statuses(table), _shares(table), strict=True)
-    ]
+    are_over = [own in over or done == 1 for own, done in zip(_statuses(table), _shares(table), strict=True)]
     if all(are_over):
         raise InputError("every job is done or skipped for its status, which leaves no jobs")
     skipped = table.with_rows(list(compress(table.rows, are_over)))
     if numbers := [row.number for row in skipped.rows]:
         table = table.with_rows(list(compress(table.rows, map(not_, are_over))))
-        table.report.left_out(f"Skipped for their status: {places(table.layout, numbers)}.")
+        table.report.left_out(f"Skipped for their status: {table.places(numbers)}.")
     left = set() if is_written else set(_statuses(table)) - options.started_statuses
     for words, option in ((FINISHED, "--skip-status"), (STARTED, "--started-status")):
         for word in sorted(words & left):
@@ -56,9 +54,7 @@ def keep_started_jobs(table: Table, jobs: dict[str, Any], positions: list[int | 
         if (machine := (positions[job] if positions else None) if kept[1:] else 0) is None:
             roles = ("machine", "remaining", "complete", "status")
             column = next(column for role in roles for column in table.columns(role))
-            raise table.fault(
-                job, column, "the job has started, so name its one machine in a column 'machine'"
-            )
+            raise table.fault(job, column, "it has started, so name its one machine in a column 'machine'")
         kept[machine].append(job)
         if jobs["remaining"][job] is None:
             jobs["remaining"][job] = jobs["base_times"][job]

@@ -70,19 +70,17 @@ def closures_by_machine(scale: Timescale, machines: Names) -> dict[str | None, l
     options, report, found = scale.options, scale.options.report, dict[str | None, list[Stretch]]({None: []})
     items = options.closed if isinstance(options.closed, list | tuple) else [options.closed]
     parts = [part for item in items for part in (item.split(";") if isinstance(item, str) else [item])]
-    closures = [
-        (name, own)
-        for name, rest in (_whose(part, machines) for part in parts)
-        for own in closures_in([rest])
-    ]
+    owned = [_whose(part, machines) for part in parts]
+    closures = [(name, closure) for name, rest in owned for closure in closures_in([rest])]
     scale = scale.with_dates(end for _, closure in closures for end in closure.ends)
     numerals, said = Numerals((), "", options.decimal or "point"), []
     for name, closure in closures:
         try:
-            found.setdefault(name, []).append(stretch := stretch_of(closure, scale, numerals, "--closed"))
+            stretch = stretch_of(closure, scale, numerals, "--closed", None)
         except InputError as error:
             is_worded = not name and str(closure.ends[0])[:1].isalpha()
             raise InputError(f"--closed: {error}" + ", and names no machine" * is_worded) from None
+        found.setdefault(name, []).append(stretch)
         if closure.is_typed and scale.epoch:
             said.append(f"{name or ''} {' to '.join(map(str, map(scale.epoch.text, stretch)))}".strip())
         if closure.is_typed and stretch[1] <= scale.start:

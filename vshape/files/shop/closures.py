@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 from vshape.errors import InputError, quoted
 from vshape.files.cells.content import is_blank, readable, text_of
+from vshape.files.cells.lookalikes import respelled
 from vshape.files.cells.moments import HALF_A_DAY, is_moment
 from vshape.files.cells.numerals import Numerals
 from vshape.files.cells.timescale import Timescale
@@ -28,7 +29,7 @@ class Closure(NamedTuple):
     """One end, for a whole day, or two. Those that were typed as text may be dates that look like numbers."""
 
     ends: tuple[Any, ...]
-    is_typed: bool
+    is_typed: bool = True
 
 
 def closures_in(given: Any) -> list[Closure]:
@@ -41,46 +42,32 @@ def _closures(item: Any) -> Iterator[Closure]:
     if isinstance(item, list | tuple):
         yield Closure(tuple(item), is_typed=False)
     elif not isinstance(item, str):  # Programs store a date as its midnight.
-        yield Closure(
-            (item.date() if isinstance(item, datetime) and item.time() == time() else item,), is_typed=True
-        )
+        yield Closure((item.date() if isinstance(item, datetime) and item.time() == time() else item,))
     else:
         for part in re.split(r"[;\r\n]", item):
             several = re.split(r",\s+", part) if part.count("..") > 1 else _NEXT_DATE.split(part)[::2]
             for text in filter(None, map(str.strip, several)):
-                yield Closure(
-                    tuple((_BETWEEN if _BETWEEN.search(text) else _TIGHT).split(text)), is_typed=True
-                )
+                yield Closure(tuple((_BETWEEN if _BETWEEN.search(text) else _TIGHT).split(text)))
 
 
 def stretch_of(
-    closure: Closure,
-    scale: Timescale,
-    numerals: Numerals,
-    label: str,
-    unit: str | None = None,
-    *,
-    is_window: bool = False,
+    closure: Closure, scale: Timescale, numerals: Numerals, label: str, unit: Any, is_window: bool = False
 ) -> Stretch:
     """A closure in the plan's time. A window may be a single moment, and may lie on the day of the start."""
     ends, shown = list(closure.ends), quoted("..".join(map(text_of, closure.ends)))
     if closure.is_typed and not unit:
-        stamps = scale.respelled(ends, label)
+        stamps = respelled(ends, label, scale)
         ends = [stamps.get(end, end) for end in ends]
     are_moments = [is_moment(end) for end in ends]
     is_mixed = closure.is_typed and len(set(are_moments)) > 1
-    if (
-        len(ends) not in (1, 2)
-        or not all(map(text_of, ends))
-        or is_mixed
-        or (are_moments == [False] and not is_window)
-    ):
+    is_whole = len(ends) == 2 or (len(ends) == 1 and (is_window or are_moments[0]))
+    if is_mixed or not (is_whole and all(map(text_of, ends))):
         raise InputError(f"{shown} is not a {'window' if is_window else 'closed time'}; {_FORMS}")
     begin, end = (scale.stamp(each) if is_moment(each) else each for each in (ends[0], ends[-1]))
     if closure.is_typed and are_moments[0]:
         if len(ends) == 1 and begin.clock is not None and not is_window:
             raise InputError(f"{shown} is only one moment; {_FORMS}")
-        if begin.day is None and scale.is_dated and not is_window:
+        if begin.day is None and scale.day and not is_window:
             raise InputError(f"{shown} has no date; a break on every day belongs in the hours")
         if end.lacks_a_day and begin.clock is not None and end.clock is not None:
             # A night shift may be closed from 22:00 to 06:00, but a window of 14:00-09:00 is a slip.
@@ -90,8 +77,7 @@ def stretch_of(
     if are_moments[-1] and end.clock is None:
         end = end.day_end()
     begin, end = (
-        scale.moment(each, numerals, unit) + (0 if is_moment(each) else scale.written_zero)
-        for each in (begin, end)
+        scale.moment(own, numerals, unit) + scale.written_zero * (not is_moment(own)) for own in (begin, end)
     )
     if end < begin or (end == begin and not is_window):
         raise InputError(f"{shown} {'ends before it begins' if end < begin else 'closes nothing'}")

@@ -66,12 +66,9 @@ def days_off(region: str, years: range, *, are_legal_only: bool = False) -> dict
     """The holidays of a country such as DE, or a part such as DE-BY, with those that custom adds."""
     holidays = import_extra("holidays", "holidays", "--holidays")
     country, _, part = re.sub("[_/ ]", "-", region.strip().upper(), count=1).partition("-")
-    try:
-        if not re.fullmatch("[A-Z]{2,3}", country):
-            raise NotImplementedError
-        known = holidays.country_holidays(country)
-    except NotImplementedError:
-        raise InputError(f"{quoted(region)} is not a country's code, such as DE or DE-BY") from None
+    if not (re.fullmatch("[A-Z]{2,3}", country) and hasattr(holidays, country)):
+        raise InputError(f"{quoted(region)} is not a country's code, such as DE or DE-BY")
+    known = holidays.country_holidays(country)
     parts = {name.upper(): name for name in (*known.subdivisions, *known.subdivisions_aliases)}
     if part and part not in parts:
         listed = ", ".join(known.subdivisions) or "none"
@@ -79,8 +76,7 @@ def days_off(region: str, years: range, *, are_legal_only: bool = False) -> dict
     if not known.start_year <= years[0] <= known.end_year:
         raise InputError(f"the holidays of {country} are known for {known.start_year} to {known.end_year}")
     years = range(years[0], min(years[-1], known.end_year) + 1)
-    with warnings.catch_warnings():  # That some far years' feasts are estimates, or not yet fixed.
-        warnings.simplefilter("ignore")
+    with warnings.catch_warnings(action="ignore"):  # That some far years' feasts are only estimates.
         kinds = {"public", *["de_facto"] * (not are_legal_only)} & set(known.supported_categories)
         return dict(holidays.country_holidays(country, subdiv=parts.get(part), years=years, categories=kinds))
 
@@ -92,11 +88,8 @@ def regional_days(country: str, first: date, last: date) -> dict[date, tuple[str
     for region in (f"{country}-{part}" for part in parts):
         for day, name in days_off(region, range(first.year, last.year + 1)).items():
             found.setdefault(day, (name, []))[1].append(region)
-    return {
-        day: found[day]
-        for day in sorted(found)
-        if first <= day <= last and 2 * len(found[day][1]) > len(parts)
-    }
+    days = (day for day in sorted(found) if first <= day <= last)
+    return {day: found[day] for day in days if 2 * len(found[day][1]) > len(parts)}
 
 
 def _seconds(span: timedelta) -> mpq:

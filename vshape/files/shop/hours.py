@@ -4,7 +4,7 @@ import re
 import unicodedata
 from collections.abc import Iterator
 from functools import lru_cache
-from itertools import groupby
+from itertools import groupby, permutations
 from statistics import multimode
 from typing import NamedTuple
 
@@ -13,16 +13,8 @@ from vshape.errors import InputError, quoted
 DAY = 24 * 60  # Minutes, like all numbers here.
 _NOON, _EARLIEST_MORNING = 12 * 60, 5 * 60
 _EXAMPLE = "'Mon-Fri 08:00-12:00 13:00-17:00; Sat 08:00-12:00'"
-_SPELLINGS = (
-    "mon monday mondays mo m montag",
-    "tue tuesday tuesdays tues tu di dienstag",
-    "wed wednesday wednesdays weds we w mi mittwoch",
-    "thu thursday thursdays thur thurs th do donnerstag",
-    "fri friday fridays fr f freitag",
-    "sat saturday saturdays sa samstag",
-    "sun sunday sundays su so sonntag",
-)
-_DAYS = {word: day for day, words in enumerate(_SPELLINGS) for word in words.split()}
+_ENGLISH = ("mondays", "tuesdays", "wednesdays", "thursdays", "fridays", "saturdays", "sundays")
+_GERMAN = ("montag", "dienstag", "mittwoch", "donnerstag", "freitag", "samstag", "sonntag")
 _PHRASES = {
     r"[‐‑‒–—−]|\.\.+|\b(to|through|thru|till?|until|bis)\b": "-",
     r"\b24 ?[/x] ?7\b|\balways\b": "mon-sun 00:00-24:00",
@@ -36,10 +28,8 @@ _PHRASES = {
 }
 _CLOCK = r"(\d{1,2}?)(?:[:.h]?([0-5]\d)(?::00)?)??(?![\d:]|[.h]\d) ?(?:([ap])\.?(?:m\.?)?|h)?(?![a-z])"
 _TWENTY_FOUR_HOUR = re.compile(r"\d\d\D?\d\d[ -]+\d\d\D?\d\d")
-_TOKEN = re.compile(
-    rf"(?P<shift>{_CLOCK} *- *{_CLOCK})|(?P<off>closed|off)\b"
-    r"|(?P<days>[a-z]+\.?(?: *- *[a-z]+)?)|[^\s,:/&+.]\S*"
-)
+_WORDS = r"(?P<off>closed|off)\b|(?P<days>[a-z]+\.?(?: *- *[a-z]+)?)"
+_TOKEN = re.compile(rf"(?P<shift>{_CLOCK} *- *{_CLOCK})|{_WORDS}|[^\s,:/&+.]\S*")
 
 
 class Shift(NamedTuple):
@@ -56,10 +46,8 @@ class Hours(tuple[Shift, ...]):
     @property
     def minutes_by_day(self) -> list[int]:
         """The open time of each day that has any. A night shift counts for the day on which it begins."""
-        return [
-            len({minute for shift in shifts for minute in range(shift.opens, shift.closes)})
-            for _, shifts in groupby(self, lambda shift: shift.day)
-        ]
+        days = (shifts for _, shifts in groupby(self, lambda shift: shift.day))
+        return [len({minute for _, *ends in shifts for minute in range(*ends)}) for shifts in days]
 
     @property
     def days(self) -> set[int]:
@@ -77,26 +65,15 @@ class Hours(tuple[Shift, ...]):
     @property
     def needless(self) -> "Hours":
         """The shifts that lie within another. They may have been meant as a short day, or as a break."""
-        return Hours(
-            own
-            for own in self
-            if any(
-                each != own and each.day == own.day and each.opens <= own.opens and own.closes <= each.closes
-                for each in self
-            )
-        )
+        pairs = ((own, other) for own, other in permutations(self, 2) if own.day == other.day)
+        return Hours(own for own, other in pairs if other.opens <= own.opens and own.closes <= other.closes)
 
     def __str__(self) -> str:
-        times = [
-            " ".join(f"{_clock(opens)}-{_clock(closes)}" for own, opens, closes in self if own == day)
-            for day in range(7)
-        ]
-        rules = []
-        for text, days in groupby(range(7), times.__getitem__):
-            first, *others = (_SPELLINGS[day][:3].title() for day in days)
-            if text:
-                rules.append(f"{'-'.join([first, *others[-1:]])} {text}")
-        return "; ".join(rules)
+        def times(day: int) -> str:
+            return " ".join(f"{_clock(opens)}-{_clock(closes)}" for own, opens, closes in self if own == day)
+
+        runs = ((text, [_ENGLISH[day][:3].title() for day in run]) for text, run in groupby(range(7), times))
+        return "; ".join(f"{'-'.join([days[0], *days[1:][-1:]])} {text}" for text, days in runs if text)
 
 
 @lru_cache(maxsize=256)
@@ -106,9 +83,7 @@ def read_hours(text: str) -> Hours:
     for rule in re.split(r"[;|\r\n]", _spelled(text)):
         for named, times in _days_and_times(rule):
             if not named and 0 < len({shift.day for shift in shifts}) < 7:  # As in "Mon-Fri 8-12; 13-17".
-                raise InputError(
-                    f"{quoted(rule.strip())} names no days; put its days before it, or leave out the ';'"
-                )
+                raise InputError(f"{quoted(rule.strip())} names no days; add them, or leave out the ';'")
             days = named or range(7)
             if all(token["off"] for token in times):
                 days_off.update(days)
@@ -144,19 +119,21 @@ def _days_and_times(rule: str) -> Iterator[tuple[list[int], list[re.Match[str]]]
     for index in range(0, len(runs), 2):
         days = [day for token in runs[index] if token["days"] for day in _days(token[0])]
         if index + 1 == len(runs) or runs[index + 1][0]["days"]:
-            raise InputError(
-                f"{quoted(rule.strip())} does not pair days with times; whole days are 00:00-24:00"
-            )
+            raise InputError(f"{quoted(rule.strip())} does not pair days with times, as in {_EXAMPLE}")
         yield days, runs[index + 1]
 
 
 def _days(text: str) -> list[int]:
-    words = re.findall("[a-z]+", text)
-    for word in words:
-        if word not in _DAYS:
-            raise InputError(f"{quoted(word)} is not a day of the week; write hours as in {_EXAMPLE}")
-    first, last = _DAYS[words[0]], _DAYS[words[-1]]
-    return [(first + step) % 7 for step in range((last - first) % 7 + 1)]
+    days = [_day(word) for word in re.findall("[a-z]+", text)]
+    return [(days[0] + step) % 7 for step in range((days[-1] - days[0]) % 7 + 1)]
+
+
+def _day(word: str) -> int:
+    """A day is known by any beginning of its name that no other has."""
+    for names in (_ENGLISH, _GERMAN):
+        if len(days := [day for day, name in enumerate(names) if name.startswith(word)]) == 1:
+            return days[0]
+    raise InputError(f"{quoted(word)} is not a day of the week; write hours as in {_EXAMPLE}")
 
 
 def _stretches(tokens: list[re.Match[str]]) -> Iterator[tuple[int, int]]:
@@ -171,18 +148,14 @@ def _stretches(tokens: list[re.Match[str]]) -> Iterator[tuple[int, int]]:
             raise InputError(f"{quoted(token[0])} has no open time; a whole day is 00:00-24:00")
         if int(opening[0]) > 12 or _TWENTY_FOUR_HOUR.fullmatch(token[0]):
             openings, closings = openings[:1], closings[:1]
-        if openings[1:] and closings[1:] and openings[0] < _EARLIEST_MORNING:
-            if not 0 < previous <= openings[1]:
-                raise InputError(f"{quoted(token[0])} may be by night or by day; write 01:00 or 13:00, say")
+        is_open = bool(openings[1:] and closings[1:])
+        if is_open and openings[0] < _EARLIEST_MORNING and 0 < previous <= openings[1]:
             openings = openings[1:]  # As in "8-12 1-5".
-        elif not closing[2]:
-            if openings[1:] and closings[1:] and openings[0] < previous <= openings[1]:  # As in "9-1 5-9".
-                either = " or ".join(map(_clock, openings))
-                raise InputError(f"{quoted(token[0])} may be in the morning or the evening; write {either}")
-            openings = openings[:1]
-        length, opens = min(
-            ((end - begin) % DAY or DAY, begin % DAY) for begin in openings for end in closings
-        )
+        elif is_open and (openings[0] < _EARLIEST_MORNING or openings[0] < previous <= openings[1]):
+            either = " or ".join(map(_clock, openings))
+            raise InputError(f"{quoted(token[0])} may be by night or by day; write {either}")
+        stretches = ((begin, end) for begin in openings[: None if closing[2] else 1] for end in closings)
+        length, opens = min(((end - begin) % DAY or DAY, begin % DAY) for begin, end in stretches)
         previous = opens + length
         yield opens, previous
 

@@ -15,7 +15,7 @@ from vshape.files.cells.timescale import Timescale
 from vshape.files.options import RawTable, ReadOptions
 from vshape.files.shop.closures import closures_in, stretch_of
 from vshape.files.shop.hours import Hours, names_days, read_hours
-from vshape.files.sources.opening import beside_jobs
+from vshape.files.sources.opening import names_a_table, opened
 from vshape.files.tables.header import read_header
 from vshape.files.tables.row_filter import table_of
 from vshape.files.tables.table import Table, listing, placed
@@ -67,33 +67,25 @@ def _opened(given: Any, options: ReadOptions, jobs: RawTable) -> Table | tuple[M
         if not given.strip().isdecimal():
             raise InputError(f"--machines: a shop has 1 to {MAX_MACHINES:,} machines, not {quoted(given)}")
         given = int(given)
+    elif isinstance(given, str) and not names_a_table(given, jobs.book):
+        given = [name.strip() for name in re.split("[,;]", given) if name.strip()]
+        if len(given) == 1 and jobs.book and not options.stored_machines:
+            options.report.warnings.append(f"There is no file or sheet {quoted(*given)}, so it is a machine.")
     is_a_table = isinstance(given, str | Mapping) or hasattr(given, "columns") or hasattr(given, "read")
     given = list(given) if isinstance(given, Iterable) and not is_a_table else given
     is_listed = isinstance(given, list) and not any(isinstance(own, Mapping | list | tuple) for own in given)
-    if not (is_listed or isinstance(given, numbers.Number)):
-        raw, source = beside_jobs(given, MACHINES, options, jobs)
-        if raw:
-            with placed(source):
-                return _table(raw, source, options)
-        given = [name.strip() for name in re.split("[,;]", given) if name.strip()]
-        if len(given) == 1 and jobs.book and not options.stored_machines:
-            options.report.warnings.append(
-                f"There is no file or sheet {quoted(*given)}, so it names a machine."
-            )
-    with placed("--machines"):
-        return checked_machines(given)
-
-
-def _table(raw: RawTable, source: str, options: ReadOptions) -> Table:
-    header = read_header(raw.labels, MACHINES, options)
-    if "machine" not in header.roles and any(raw.labels[:1]):
-        raise InputError("the table needs a column 'machine'")
-    header.roles.setdefault("machine", [0])
-    if len((table := table_of(raw, header, options, source)).rows) > MAX_MACHINES:
-        raise InputError(f"a shop has 1 to {MAX_MACHINES:,} machines, not {len(table.rows):,}")
-    if fault := name_fault(table, table.columns("machine")[0]):
-        raise InputError(fault)
-    return table
+    if is_listed or isinstance(given, numbers.Number):
+        with placed("--machines"):
+            return checked_machines(given)
+    with opened(given, MACHINES, options, jobs.book) as raw:
+        header = read_header(raw.labels, MACHINES, options)
+        if "machine" not in header.roles and any(raw.labels[:1]):
+            raise InputError("the table needs a column 'machine'")
+        (names,) = header.roles.setdefault("machine", [0])
+        if fault := name_fault(table := table_of(raw, header, options), names):
+            raise InputError(fault)
+        checked_machines(len(table.rows))
+        return table
 
 
 def _names(layer: Table | tuple[Machine, ...]) -> list[str]:
@@ -138,14 +130,12 @@ def _values(
     ends = [end for own in closures for closure in own for end in closure.ends]
     scale = scale.with_dates([*ends, *table.texts_of("available_from")])
     rows: list[_Keywords] = [{} for _ in table.rows]
-    for field in (
-        field for field in MACHINE_FIELDS[1:] if field.name != "hours" and table.columns(field.column)
-    ):
+    for field in (own for own in MACHINE_FIELDS[1:] if own.name != "hours" and table.columns(own.column)):
         column = table.columns(field.column)[0]
         if field.kind is Kind.STRETCHES:
             values = table.converted(column, partial(_stretches, table, scale, column), closures)
         elif field.kind is Kind.PLACE and places:
-            values = table.converted(column, partial(_place, places), table.texts(column))
+            values = table.read(field.column, partial(_place, places)) or []
         else:
             values = values_of(table, scale, field.column) or []
         for own, value, text in zip(rows, values, table.texts(column), strict=True):
@@ -156,12 +146,9 @@ def _values(
     if found := coordinates_of(table, scale):
         rows = [own | {"home": place} if place else own for own, place in zip(rows, found[0], strict=True)]
     for name, own, before in zip(table.texts_of("machine"), rows, earlier, strict=True):
-        if own.get("closed") and any(
-            end > scale.start for _, end in {*before.get("closed", ())} - {*own["closed"]}
-        ):
-            table.warn(
-                f"its closures of {quoted(name)} replace the plan's. To add one, give --closed 'NAME DATE'."
-            )
+        lost = {*before.get("closed", ())} - {*own["closed"]} if own.get("closed") else ()
+        if any(end > scale.start for _, end in lost):
+            table.warn(f"its closures of {quoted(name)} replace the plan's; --closed 'NAME DATE' adds one.")
     speeds = [own.get("speed", 1) for own in rows]
     for column in table.columns("speed"):
         table.refuse(column, (not speed for speed in speeds), "a speed of 0 would never finish a job")

@@ -31,13 +31,13 @@ Times: TypeAlias = dict[str, dict[str, mpq]]  # From a label, to a label.
 class SetupTable:
     """Its `labels` are known at once. The times need the jobs' unit."""
 
-    def __init__(self, raw: RawTable, source: str, options: ReadOptions) -> None:
+    def __init__(self, raw: RawTable, options: ReadOptions) -> None:
         rows = [row for row in raw.rows if any(map(text_of, row.cells))]
         header, raw = read_header(raw.labels, SETUPS, options), raw._replace(rows=rows)
         repeats = repeated_below(raw.labels, (row.cells for row in rows[:100]))
         self.is_square = repeats > 1 or not {"from", "to"} <= header.roles.keys()
         raw, header = _square(raw, rows) if self.is_square else (raw, _long(header))
-        self.table = table = table_of(raw, header, options, source)
+        self.table = table = table_of(raw, header, options)
         (first,), columns = table.columns("from"), table.columns("time")
         if fault := self.is_square and name_fault(table, first):
             raise InputError(fault)
@@ -48,29 +48,23 @@ class SetupTable:
         header.units = [next((unit for unit in units if unit.time), Unit())] * len(header.labels)
 
         befores = [text or "start" for text in table.texts(first)]
-        afters = (
-            [header.labels[at] for at in columns] if self.is_square else table.texts(*table.columns("to"))
-        )
-        if "" in afters:
-            raise table.fault(afters.index(""), table.columns("to")[0], "the cell is empty")
+        afters = [header.labels[at] for at in columns] if self.is_square else table.texts_of("to")
+        for column in table.columns("to"):
+            table.refuse(column, (not after for after in afters), "the cell is empty")
         across, firsts = Names(afters if self.is_square else ()), dict[str, str]()
-        spelled = {
-            text: across.find(text) or firsts.setdefault(spelling(text), text)
-            for text in dict.fromkeys(afters + befores)
-        }
+        texts = dict.fromkeys(afters + befores)
+        spelled = {own: across.find(own) or firsts.setdefault(spelling(own), own) for own in texts}
         self.labels = [label for label in dict.fromkeys(spelled.values()) if label != ANY]
         self.known = Names(self.labels)
         if len(self.labels) > MAX_SETUP_LABELS + 1:
             raise InputError(f"it may have at most {MAX_SETUP_LABELS:,} labels; group the jobs by 'family'")
         self.befores, self.afters = [spelled[text] for text in befores], [spelled[text] for text in afters]
 
-    def times(
-        self, scale: Timescale, machines: Sequence[str], base_times: list[Any]
-    ) -> dict[str | None, Times]:
+    def times(self, scale: Timescale, machines: Sequence[str], usual_job: float) -> dict[str | None, Times]:
         """The setups that each machine has of its own, and under None those of all."""
         table, found = self.table, dict[str | None, Times]({None: {}})
         values = durations_in(table, scale, table.columns("time"), gaps=True)
-        self._warn_of_units(scale, set().union(*values) - {None, 0}, base_times)
+        self._warn_of_units(scale, set().union(*values) - {None, 0}, usual_job)
         if self.is_square:
             for before, row in zip(self.befores, zip(*values, strict=True), strict=True):
                 pairs = zip(self.afters, row, strict=True)
@@ -91,16 +85,12 @@ class SetupTable:
                 return f"row {row.number}" + f", column {quoted(after)}" * bool(after and self.is_square)
         return "the table"
 
-    def _warn_of_units(self, scale: Timescale, times: set[Any], base_times: list[Any]) -> None:
+    def _warn_of_units(self, scale: Timescale, times: set[Any], usual_job: float) -> None:
         """Of times without a unit that may be no times, or in another unit than the jobs'."""
         table, column, unit = self.table, self.table.columns("time")[0], scale.bare_unit
-        if (
-            table.header.units[column].time
-            or not table.layout.is_typed_in
-            or any(map(duration, table.cells(column)))
-        ):
+        has_units = table.header.units[column].time or any(map(duration, table.filled(column)))
+        if has_units or not table.layout.is_typed_in:
             return
-        usual_job = median_low(time or 0 for time in base_times)
         if _NO_TIME.search(self._caption):
             table.warn(f"the table's {quoted(self._caption)} was read as times.")
         elif unit not in (None, "s", "min") and times and median_low(times) > _UNLIKELY * usual_job > 0:
@@ -128,17 +118,11 @@ def _square(raw: RawTable, rows: list[Row]) -> tuple[RawTable, Header]:
         raw = turned([line[corner:] for line in (labels, *lines)], raw.layout)._replace(above=raw.above)
         labels, corner = list(raw.labels), 0
     leading = Names(text_of(row.cells[corner]) for row in raw.rows if row.cells[corner:])
-    columns = [
-        column
-        for column, label in enumerate(labels)
-        if column > corner and label and (leading.find(label) or not _is_prose(raw.rows, column))
-    ]
+    columns = [at for at in range(corner + 1, len(labels)) if labels[at]]
+    columns = [at for at in columns if leading.find(labels[at]) or not _is_prose(raw.rows, at)]
     if len({labels[column] for column in columns}) < len(columns):
         raise InputError(f"the label {quoted(max(filter(None, labels), key=labels.count))} is there twice")
-    rows = [
-        Row(row.number, [*row.cells[: corner + 1], *map(_uncrossed, row.cells[corner + 1 :])])
-        for row in raw.rows
-    ]
+    rows = [Row(at, [*own[: corner + 1], *map(_uncrossed, own[corner + 1 :])]) for at, own in raw.rows]
     header = Header(SETUPS, labels, [Unit()] * len(labels), {"from": [corner], "time": columns})
     return raw._replace(rows=rows), header
 

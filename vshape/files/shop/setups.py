@@ -33,8 +33,8 @@ class JobSetups:
         self._labels = [label for label in dict.fromkeys(order) if label != self._start]
         for label in (label for label in spare if label != self._start):
             if label not in source.afters:
-                unused = f"{source.where(label)}: the setups from {quoted(label)} were not used."
-                source.table.warn(f"{unused} Label them 'start', or make that a machine's home.")
+                unused = f"the setups from {quoted(label)}, in {source.where(label)}{source.table.of_source}"
+                jobs.report.unused.append(f"{unused} (label them 'start', or make that a machine's home)")
             elif is_by_name and not is_partial:
                 raise InputError(f"{source.where(label)}: there is no job {quoted(label)}")
 

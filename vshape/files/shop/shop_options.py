@@ -14,7 +14,7 @@ from vshape.files.shop.hours import Hours
 from vshape.files.shop.machines import StatedMachines
 from vshape.files.shop.setup_table import SetupTable
 from vshape.files.shop.setups import JobSetups, travel_of
-from vshape.files.sources.opening import beside_jobs
+from vshape.files.sources.opening import opened
 from vshape.files.tables.table import Table, listing, placed
 from vshape.files.tables.unused import report_columns
 from vshape.model.calendar import Calendar, Stretch
@@ -49,17 +49,12 @@ class StatedShop:
             if not any(table.columns(role) for table in self._tables):
                 raise InputError(f"--column {role}= needs a table of --machines with that column")
         if not (is_none(options.setups) or isinstance(options.setups, Setups | Travel)):
-            raw, source = beside_jobs(options.setups, SETUPS, options, jobs)
-            with placed(source):
-                if raw is None:
-                    raise InputError(f"there is no file or sheet {quoted(options.setups)}")
-                self._table = SetupTable(raw, source, options)
+            with opened(options.setups, SETUPS, options, jobs.book) as raw:
+                self._table = SetupTable(raw, options)
         self.names = {"machine": Names(self.machine_names), "family": getattr(self._table, "known", Names())}
         self.statement = Statement()
 
-    def arguments(
-        self, table: Table, scale: Timescale, base_times: list[Any], *, is_partial: bool
-    ) -> dict[str, Any]:
+    def arguments(self, table: Table, scale: Timescale, is_partial: bool) -> dict[str, Any]:
         """The shop's arguments of an instance. If its jobs are partial, the setups may name others too."""
         options, closed = self._options, calendars.closures_by_machine(scale, self.names["machine"])
         region = None if is_none(options.holidays) else str(options.holidays).strip()
@@ -67,7 +62,7 @@ class StatedShop:
         labels = self._table.known if self._table else None
         stated = self._machines.arguments(scale, labels) if self._machines else []
         homes = {own[field] for own in stated for field in ("home", "location") if field in own}
-        setups = self._setups(table, scale, base_times, homes, is_partial=is_partial)
+        setups = self._setups(table, scale, homes, is_partial)
         for name, own, hours in zip(self.machine_names, stated, self._own_hours, strict=True):
             own["hours"] = dates.weekly(hours, calendars.dated(scale)) if isinstance(hours, Hours) else hours
             own["closed"] = [*own.get("closed", ()), *closed.get(name, ())]
@@ -87,9 +82,7 @@ class StatedShop:
         notes = [(table, report_columns(table, names)) for table in tables]
         return [note for table, note in notes if table.layout.is_typed_in and not table.columns("time")[1:]]
 
-    def _setups(
-        self, jobs: Table, scale: Timescale, base_times: list[Any], homes: set[Any], *, is_partial: bool
-    ) -> dict[Any, Any]:
+    def _setups(self, jobs: Table, scale: Timescale, homes: set[Any], is_partial: bool) -> dict[Any, Any]:
         """The setups by machine, and the common ones under None."""
         given = None if is_none(self._options.setups) else self._options.setups
         if not is_none(self._options.travel_speed):
@@ -99,7 +92,7 @@ class StatedShop:
         if self._table is None:
             return {None: given}
         with placed(self._table.table.source):
-            times = self._table.times(scale, self.machine_names, base_times)
+            times = self._table.times(scale, self.machine_names, scale.base_length / len(jobs.rows))
             applied = JobSetups(self._table, jobs, homes, is_partial=is_partial)
             return applied.by_machine(times, self.machine_names)
 
@@ -108,7 +101,7 @@ class StatedShop:
         for table in (table for table in self._tables if table.layout.is_typed_in):
             for role in filter(table.columns, ("home", "location", "x", "latitude")):
                 if not has_setups:
-                    table.set_aside(role, f"of {table.source}, which needs --setups or --travel-speed")
+                    table.set_aside(role, "which needs --setups or --travel-speed")
                 elif role in ("x", "latitude") and not (self._table or jobs.columns(role)):
                     raise InputError(f"{table.source}: the jobs have no {role}; give homes like theirs")
 

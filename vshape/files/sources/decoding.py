@@ -7,9 +7,10 @@ from typing import IO, Any
 from vshape.errors import InputError, quoted
 
 MAX_FILE_BYTES = 256 << 20
-# Among all code pages, a short file would fit many. These are Unicode, and what Excel saves most often.
-# Where several fit equally well, the earlier one is taken.
-_ENCODINGS = ["utf_8", "utf_16", "utf_16_le", "utf_16_be", "utf_32", "cp1252", "cp1251", "gbk", "cp932"]
+# A short file fits many code pages, so each has to fit better than those before it, by a step for each.
+_CODE_PAGES = ["cp1252", "cp1251", "cp1253", "cp1250", "gbk", "cp932", "cp1256", "cp1255", "cp1254", "cp1257"]
+_ENCODINGS = ["utf_8", "utf_16", "utf_32", *_CODE_PAGES, "utf_16_le", "utf_16_be"]
+_STEP = 0.01
 
 
 def contents(source: str | os.PathLike[str] | IO[Any]) -> bytes | str:
@@ -26,22 +27,21 @@ def contents(source: str | os.PathLike[str] | IO[Any]) -> bytes | str:
     return data
 
 
-def decode(data: bytes, encoding: str | None) -> tuple[str, str]:
+def decode(data: bytes | str, encoding: str | None) -> tuple[str, str]:
     """The text of a file, and the encoding in which it was read."""
+    if isinstance(data, str):
+        return data, "utf"
     if encoding is None:
         from charset_normalizer import from_bytes
 
         matches = from_bytes(data, cp_isolation=_ENCODINGS, threshold=1.0, preemptive_behaviour=False)
-        for match in sorted(matches, key=_rank):
-            return str(match), match.encoding
-        raise InputError("this is neither text nor a workbook; if it is text, set --encoding")
+        chaos = {name: match.chaos for match in matches for name in match.could_be_from_charset}
+        ranks = {name: chaos[name] + _STEP * place for place, name in enumerate(_ENCODINGS) if name in chaos}
+        if not (encoding := min(ranks, key=lambda name: (name != "utf_8", ranks[name]), default=None)):
+            raise InputError("this is neither text nor a workbook; if it is text, set --encoding")
     try:
         return data.decode(encoding), encoding
     except LookupError:
         raise InputError(f"unknown encoding {quoted(encoding)}") from None
     except UnicodeError as error:
         raise InputError(f"byte {getattr(error, 'start', 0) + 1} is not valid {encoding}") from None
-
-
-def _rank(match: Any) -> tuple[bool, float, int]:
-    return match.encoding != "utf_8", match.chaos, [*_ENCODINGS, match.encoding].index(match.encoding)

@@ -17,9 +17,7 @@ from vshape.files.cells.content import BadTime, Unreadable
 from vshape.files.cells.units import DAY_ZERO, SECONDS, duration
 
 MAX_CELLS = 50_000_000
-_UNCALCULATED = Unreadable(
-    "a formula with no calculated value; open the workbook in a spreadsheet and save it"
-)
+_UNCALCULATED = Unreadable("a formula with no calculated value; open it in a spreadsheet and save it")
 # What marks each kind of number format. The first that fits counts.
 _FORMATS = {
     "percent": "%",
@@ -31,7 +29,7 @@ _FORMATS = {
 _ASIAN_FORMATS = dict.fromkeys([*range(27, 37), *range(50, 59)], "ymd") | {32: "h", 33: "h"}  # Built in.
 _LITERAL = re.compile(r'"[^"]*"|[\\_*].|\[(?![hms]+\])[^\]]*\]')
 _LAST_DAY = 2_957_003  # The end of the year 9999, counted from 1904.
-_MOST_CLOCK_DAYS = 10_000  # A greater value is a date, of which only the time is shown.
+_MOST_CLOCK_DAYS = 366  # A greater value is a date, even if only its time is shown.
 
 
 @dataclass
@@ -45,17 +43,14 @@ class SheetCells:
     has_formulas: bool = False
 
 
-Sheets: TypeAlias = dict[
-    str, tuple[bool, Callable[[], SheetCells]]
-]  # Whether each is visible, and its reader.
+# For each sheet, whether it is visible, and its reader.
+Sheets: TypeAlias = dict[str, tuple[bool, Callable[[], SheetCells]]]
 
 
 def xlsx_sheets(data: bytes) -> Sheets:
     openpyxl = import_extra("openpyxl", "xlsx", "reading a workbook")
     book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, keep_links=False)
-    return {
-        page.title: (page.sheet_state == "visible", partial(_xlsx_sheet, page)) for page in book.worksheets
-    }
+    return {own.title: (own.sheet_state == "visible", partial(_xlsx_sheet, own)) for own in book.worksheets}
 
 
 def _xlsx_sheet(page: Any) -> SheetCells:
@@ -105,9 +100,7 @@ def _is_hidden(attributes: dict[str, str]) -> bool:
 
 def xls_sheets(data: bytes) -> Sheets:
     xlrd = import_extra("xlrd", "xlsx", "reading a workbook")
-    book = xlrd.open_workbook(
-        file_contents=data, formatting_info=True, ragged_rows=True, logfile=io.StringIO()
-    )
+    book = xlrd.open_workbook(None, io.StringIO(), file_contents=data, formatting_info=True, ragged_rows=True)
     epoch = datetime(1904, 1, 1) if book.datemode else datetime(1899, 12, 30)
 
     def shown(cell: Any) -> Any:
@@ -121,9 +114,7 @@ def xls_sheets(data: bytes) -> Sheets:
     def read(page: Any) -> SheetCells:
         sheet = SheetCells(merged=[(top + 1, bottom, left + 1) for top, bottom, left, _ in page.merged_cells])
         sheet.hidden_rows = {row + 1 for row, about in page.rowinfo_map.items() if about.hidden}
-        sheet.hidden_columns = [
-            range(at + 1, at + 2) for at, about in page.colinfo_map.items() if about.hidden
-        ]
+        sheet.hidden_columns = [range(at + 1, at + 2) for at, own in page.colinfo_map.items() if own.hidden]
         for row, cells in enumerate(page.get_rows(), 1):
             if filled := {at: shown(cell) for at, cell in enumerate(cells, 1) if cell.value != ""}:
                 sheet.cells[row] = filled
@@ -145,9 +136,8 @@ def ods_sheets(archive: zipfile.ZipFile) -> Sheets:
 
 def _ods_sheet(page: ElementTree.Element) -> SheetCells:
     sheet, size = SheetCells(), 0
-    sheet.hidden_columns = [
-        at for at, _, about in _runs(page.iterfind(".//{*}table-column")) if "visibility" in about
-    ]
+    columns = _runs(page.iterfind(".//{*}table-column"))
+    sheet.hidden_columns = [numbers for numbers, _, about in columns if "visibility" in about]
     for rows, line, about_row in _runs(page.iterfind(".//{*}table-row")):
         for columns, cell, about in _runs(line):
             if (value := _ods_value(cell, about)) == "":
@@ -208,6 +198,6 @@ def _shown(value: float, number_format: str, epoch: datetime) -> Any:
     span = timedelta(milliseconds=round(value * 86_400_000))
     if kind == "elapsed":
         return span
-    if not span.days or (kind == "clock" and value < _MOST_CLOCK_DAYS):
+    if span.days < _MOST_CLOCK_DAYS:
         return DAY_ZERO + span if span.days else (DAY_ZERO + span).time()
     return (epoch + span).date() if kind == "date" and value % 1 == 0 else epoch + span

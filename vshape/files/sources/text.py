@@ -9,69 +9,49 @@ from typing import Any
 from vshape.errors import InputError
 from vshape.files.cells.labels import JOBS, LOOSE, SETUPS, Schema
 from vshape.files.options import RawTable, ReadOptions, Report, Row, TableStyle
-from vshape.files.sources.lists import LINE_END, OPENS_A_LIST, refuse_lone_commas
-from vshape.files.tables.grids import HEADER_WITHIN, find_header, headed, header_score, turned
+from vshape.files.sources.lists import LINE_END, OPENS_A_LIST, refuse_tight_commas
+from vshape.files.tables.grids import HEADER_WITHIN, find_header, headed, roles_among, turned
 
 _LONGEST_HEADER = 100_000
-_DELIMITERS = (",", ";", "\t", "|", " ")
+_DELIMITERS = ",;\t| "  # The earlier wins a tie.
 
 
 def from_text(text: str, schema: Schema, options: ReadOptions) -> RawTable | None:
     """The table, split at the delimiter that gives the best header. A bare list has none."""
-    if OPENS_A_LIST.match(text) and text.rstrip(" \t\r\n;.").endswith((")", "]", "}")):
+    lines = [] if OPENS_A_LIST.match(text) else LINE_END.split(text, HEADER_WITHIN)[:HEADER_WITHIN]
+    grids = {each: _grid(lines, each, schema, options) for each in _DELIMITERS if each in text or each == ","}
+    headers = {each: found for each in grids if (found := find_header(grids[each], schema, options))}
+    if any(headers[each].score > 2 * (schema is JOBS) for each in headers.keys() - {" "}):
+        headers.pop(" ", None)  # Any long remark has a few words that could be labels.
+    if not headers:
         return None
-    lines, splittings = LINE_END.split(text, HEADER_WITHIN)[:HEADER_WITHIN], list[Any]()
-    for delimiter in _DELIMITERS:
-        if delimiter == " " and any(merit[0] > (schema is JOBS) for merit, *_ in splittings):
-            break  # Any long remark has a few words that could be labels.
-        grid = _grid(lines, delimiter, schema, options)
-        if (found := find_header(grid, schema, options)) and (found.score or delimiter != " "):
-            merit = (
-                found.score - (delimiter == " ") / 2,
-                found.score and found.row,
-                len(grid[max(found.row, 0)]),
-            )
-            splittings.append((merit, found.row, delimiter, grid))
-    if not splittings:
-        return None
-    _, index, delimiter, grid = max(splittings, key=lambda each: each[0])
-    if index < 0:
-        return turned(
-            [row.cells for row in _rows(text, delimiter, 0, options.report)], TableStyle(delimiter=delimiter)
-        )
-    body = [*LINE_END.split(text, index + 1), ""][index + 1]
-    if len(grid[index]) == 1:
+    delimiter = max(headers, key=lambda each: (headers[each].score, each != " ", headers[each].width))
+    if (size := headers[delimiter].row + 1) == 0:
+        return turned([row.cells for row in _rows(text, delimiter, 0, options.report)], TableStyle())
+    top = [Row(number, cells) for number, cells in enumerate(grids[delimiter][:size], 1)]
+    body = [*LINE_END.split(text, size), ""][size]
+    if len(top[-1].cells) == 1:
         delimiter = "\x1f"  # Commas in a single column belong to its cells.
-        refuse_lone_commas(body if schema is JOBS else "", index + 1, options)
-    top = [Row(number, cells) for number, cells in enumerate(grid[: index + 1], 1)]
-    return headed(
-        top, _rows(body, delimiter, index + 1, options.report), schema, TableStyle(delimiter=delimiter)
-    )
+        for number, line in enumerate(LINE_END.split(body) if schema is JOBS else (), size + 1):
+            refuse_tight_commas([line.strip()], number, options)
+    return headed(top, _rows(body, delimiter, size, options.report), schema, TableStyle(delimiter=delimiter))
 
 
 def _grid(lines: list[str], delimiter: str, schema: Schema, options: ReadOptions) -> list[list[str]]:
-    """The first lines as cells. Titles and comments that name columns are blanked, unless they fit."""
-    split: Iterator[list[str]] = (
-        next(_reader([line.strip(" ")[:_LONGEST_HEADER]], delimiter), []) for line in lines
-    )
+    """The first lines as cells. A comment, or words between spaces, are labels only if they fit the rows."""
+    split = (next(_reader([line.strip(" ")[:_LONGEST_HEADER]], delimiter), []) for line in lines)
     grid = [[cell.strip() for cell in cells] for cells in split]
     for index, cells in enumerate(grid):
         is_comment = bool(cells) and cells[0].startswith("#") and (cells[0] != "#" or delimiter == " ")
-        has_words = any(cell[:1].isalpha() or cell[:1] == "#" for cell in cells)
-        if not (has_words and (is_comment or (delimiter == " " and schema is not SETUPS))):
-            continue
-        labels = [label for label in (cells[0].lstrip("# "), *cells[1:]) if label] if is_comment else cells
-        labels = _regrouped(labels, schema) if delimiter == " " else labels
-        score = header_score(labels, schema, options)
-        below = next((len(row) for row in grid[index + 1 :] if row and not row[0].startswith("#")), 0)
-        if is_comment and len(labels) == 1:
-            fits = "coef" in labels[0].lower() and delimiter != " "
-        else:
-            fits = score > 1 and (below == len(labels) or (score == len(labels) and not is_comment))
-        if score and fits:
-            grid[index] = labels
-        elif is_comment or not any(cell[:1].isdigit() for cell in cells):
-            grid[index] = ["#"] if is_comment else ["…"] if score else cells
+        is_prose = delimiter == " " and schema is not SETUPS and not any(cell[:1].isdigit() for cell in cells)
+        if cells and (is_comment or is_prose):
+            labels = list(filter(None, (cells[0].lstrip("# "), *cells[1:])))
+            labels = _regrouped(labels, schema) if delimiter == " " else labels
+            roles = roles_among(labels, schema, options)
+            below = next((row for row in grid[index + 1 :] if row and not row[0].startswith("#")), [])
+            fits = len(labels) == len(below) or (len(labels) == len(roles) and not is_comment)
+            is_header = fits and (len(roles) > 1 or roles == ["coefficient"])
+            grid[index] = labels if is_header else ["#"]
     return grid
 
 
@@ -81,10 +61,8 @@ def _regrouped(words: list[str], schema: Schema) -> list[str]:
     for word in words[1:]:
         joined, role = f"{labels[-1]} {word}", schema.role(word)
         is_part = schema.role(joined) and (not role or schema.role(labels[-1]) in (None, role))
-        if word[:1] in "([" or (is_part and schema.meaning(joined).tier < LOOSE):
-            labels[-1] = joined
-        else:
-            labels.append(word)
+        is_one = word[:1] in "([" or (is_part and schema.meaning(joined).tier < LOOSE)
+        labels[-1:] = [joined] if is_one else [labels[-1], word]
     return labels
 
 
@@ -94,34 +72,20 @@ def _reader(lines: Iterable[str], delimiter: str, strict: bool = False) -> Any:
 
 def _rows(body: str, delimiter: str, offset: int, report: Report) -> Iterator[Row]:
     """A cell may span lines, but stray quotation marks swallow rows in the same way."""
-    reader = _reader(_without_comment_quotes(body), delimiter)
-    number, is_checked = offset + 1, False
+    lines = [
+        line.replace('"', "") if line.startswith("# ") and line.count('"') % 2 else line
+        for line in io.StringIO(body, newline="")
+    ]
+    reader, done = _reader(lines, delimiter), 0
     try:
         for cells in reader:
-            if (last := reader.line_num + offset) > number:
-                if not (is_checked := is_checked or _is_well_quoted(body, delimiter)):
-                    raise InputError(f"row {number}: a quotation mark is never closed")
-                parts = re.split(f"[\r\n{delimiter}]", cell := max(cells, key=lambda cell: cell.count("\n")))
-                if cell.count(delimiter) >= len(cells) - 1 and any(
-                    re.fullmatch(r"[\d.]+", part) for part in parts
-                ):
-                    report.warnings.append(
-                        f"Quotation marks make one row of the lines {number} to {last}. If each "
-                        "is a row, drop them."
-                    )
-            yield Row(number, cells)
-            number = last + 1
+            if reader.line_num > done + 1:
+                list(_reader(lines[done : reader.line_num], delimiter, strict=True))
+                cell = max(cells, key=lambda cell: cell.count("\n"))
+                if cell.count(delimiter) >= len(cells) - 1 and re.search(rf"[\n{delimiter}][\d.]+\b", cell):
+                    said = f"Quotation marks join {reader.line_num - done} lines in row {offset + done + 1}."
+                    report.warnings.append(f"{said} If each is a row, drop them.")
+            yield Row(offset + done + 1, cells)
+            done = reader.line_num
     except csv.Error as error:
-        raise InputError(f"row {number}: {error}") from None
-
-
-def _is_well_quoted(body: str, delimiter: str) -> bool:
-    try:
-        return any(list(_reader(_without_comment_quotes(body), delimiter, strict=True)))
-    except csv.Error:
-        return False
-
-
-def _without_comment_quotes(body: str) -> Iterator[str]:
-    for line in io.StringIO(body, newline=""):
-        yield line.replace('"', "") if line.startswith("# ") and line.count('"') % 2 else line
+        raise InputError(f"row {offset + done + 1}: a quotation mark is never closed ({error})") from None

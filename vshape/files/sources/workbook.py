@@ -34,10 +34,13 @@ class Workbook:
                 archive = zipfile.ZipFile(io.BytesIO(data))
                 if sum(entry.file_size for entry in archive.infolist()) > MAX_UNPACKED_BYTES:
                     raise InputError(f"the workbook unpacks to more than {MAX_UNPACKED_BYTES >> 20} MB")
-                self.has_drawings = bool(re.search("drawing|comment|table", " ".join(archive.namelist())))
-                self._sheets = (
-                    ods_sheets(archive) if "content.xml" in archive.namelist() else xlsx_sheets(data)
-                )
+                parts = archive.namelist()
+                self.has_drawings = bool(re.search("drawing|comment|table", " ".join(parts)))
+                if "xl/workbook.bin" in parts:
+                    raise InputError("a binary workbook (xlsb) cannot be read; save it as xlsx")
+                self._sheets = ods_sheets(archive) if "content.xml" in parts else xlsx_sheets(data)
+        if not self._sheets:
+            raise InputError("the workbook has no sheets")
         self.names = list(self._sheets)
         self.visible = {name for name, (is_visible, _) in self._sheets.items() if is_visible}
         self.sheet, self.rows = cache(self._sheet), cache(self._rows)
@@ -56,10 +59,8 @@ class Workbook:
         cells, numbers = sheet.cells, sorted(sheet.cells)
         width, furthest = max(((max(cells[number]), number) for number in numbers), default=(0, 0))
         if width * len(numbers) > min(MAX_CELLS, max(_FEW_CELLS, _SPARSEST * sum(map(len, cells.values())))):
-            raise InputError(
-                f"the sheet {quoted(name)} has {len(numbers):,} rows, and a value in row {furthest}, "
-                f"column {width:,} makes it too wide; clear that cell"
-            )
+            where = f"a value in row {furthest}, column {width:,}"
+            raise InputError(f"on the sheet {quoted(name)}, {where} makes it too wide; clear that cell")
         for first, last, column in sheet.merged:
             for number in numbers[bisect_right(numbers, first) : bisect_right(numbers, last)]:
                 cells[number][column] = cells.get(first, {}).get(column, "")

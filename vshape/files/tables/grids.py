@@ -1,12 +1,12 @@
 """Finding the table in a grid of cells: its header, and whether it runs down or across."""
 
-import re
 from collections.abc import Iterable, Sequence
+from itertools import zip_longest
 from typing import Any, NamedTuple
 
 from vshape.errors import InputError
 from vshape.files.cells.content import NUMBER_START, text_of
-from vshape.files.cells.labels import JOBS, MACHINES, RATE_ROLES, SETUPS, Schema, plain
+from vshape.files.cells.labels import JOBS, RATE_ROLES, SETUPS, Schema, plain
 from vshape.files.options import RawTable, ReadOptions, Row, TableStyle
 
 HEADER_WITHIN = 200  # Rows.
@@ -14,24 +14,19 @@ _Lines = Sequence[Sequence[str]]
 
 
 class Found(NamedTuple):
-    score: float  # It is 0 if a column that is needed is not among the labels.
+    """Of two candidates for the header, the greater is the likelier."""
+
+    score: int
+    width: int
     row: int  # The header's index, or −1 if the labels run down the first column.
 
 
-def header_score(cells: Sequence[str], schema: Schema, options: ReadOptions, below: _Lines = ()) -> int:
-    """How many cells name a column, or 0 if one that is needed is missing."""
-    chosen = (
-        {role.partition(":")[0]: label for role, label in options.chosen.items()} if schema is JOBS else {}
-    )
-    wanted = {plain(name): name for name in options.own_columns if schema is JOBS}
-    wanted |= {plain(label) or label: role for role, label in chosen.items() if not label.isdecimal()}
-    roles = [(wanted and wanted.get(plain(cell) or cell)) or schema.role(cell) for cell in cells if cell]
-    if schema is SETUPS and not {"from", "to"} <= {*roles}:
-        return repeated_below(cells, below)
-    if schema is MACHINES and "machine" not in roles and any(cells[:1]):
-        return 0
-    has_rates = any(role in roles or chosen.get(role, "").isdecimal() for role in RATE_ROLES)
-    return sum(map(bool, roles)) if has_rates or schema is not JOBS or not options.needs_rates else 0
+def roles_among(cells: Iterable[Any], schema: Schema, options: ReadOptions) -> list[str]:
+    """The different roles that the cells would give as labels, by their words or by an option."""
+    asked = {plain(label): role for role, label in options.chosen.items() if not label.isdecimal()}
+    asked = {plain(name): name for name in options.own_columns} | asked if schema is JOBS else {}
+    roles = ((asked and asked.get(plain(cell))) or schema.role(str(cell)) for cell in cells if cell)
+    return list(dict.fromkeys(filter(None, roles)))
 
 
 def repeated_below(cells: Sequence[str], below: Iterable[Sequence[Any]]) -> int:
@@ -42,9 +37,7 @@ def repeated_below(cells: Sequence[str], below: Iterable[Sequence[Any]]) -> int:
 
 def no_header(schema: Schema) -> InputError:
     square = "the same labels along its top and its left side, or the columns 'from', 'to' and 'time'"
-    return InputError(
-        "no header was found; the table needs " + (square if schema is SETUPS else "a column 'machine'")
-    )
+    return InputError("the table needs " + (square if schema is SETUPS else "a column 'machine'"))
 
 
 def top_of(rows: Sequence[Row]) -> list[list[str]]:
@@ -52,87 +45,64 @@ def top_of(rows: Sequence[Row]) -> list[list[str]]:
     return [list(map(text_of, row.cells)) for row in rows[:HEADER_WITHIN]]
 
 
-def table_in(
-    rows: Sequence[Row], schema: Schema, options: ReadOptions, layout: TableStyle
-) -> RawTable | None:
+def table_in(rows: Sequence[Row], schema: Schema, options: ReadOptions, style: TableStyle) -> RawTable | None:
     """The table, if the rows have a header."""
     if not (found := find_header(lines := top_of(rows), schema, options)):
         return None
     if found.row < 0:
-        return turned([row.cells for row in rows], layout)
+        return turned([row.cells for row in rows], style)
     top = [Row(row.number, line) for row, line in zip(rows, lines[: found.row + 1], strict=False)]
-    return headed(top, rows[found.row + 1 :], schema, layout)
+    return headed(top, rows[found.row + 1 :], schema, style)
 
 
 def find_header(lines: _Lines, schema: Schema, options: ReadOptions) -> Found | None:
-    """The row that names the most columns. Of equals, the last before any numbers: titles name some too."""
-    best, has_data = None, False
+    """The row that names the most columns, or else the first column. A title may name some too."""
+    best = Found(0, 0, 0)
     for index, cells in enumerate(lines):
-        has_numbers = any(NUMBER_START.match(cell) for cell in cells)
-        if best and has_numbers and best.score > 2:
-            break
-        score = header_score(cells, schema, options, lines[index + 1 :])
-        if (
-            score == 1
-            and schema.role(cells[0])
-            and any(map(NUMBER_START.match, cells[1:2]))
-            and not options.chosen
-        ):
-            score = 0  # "rate, 0.5" is a value with its name.
-        if score == 1 == sum(map(bool, cells)) and _names_columns(
-            next(filter(any, lines[index + 1 :]), ()), schema
-        ):
-            score = 0  # "Rates" above the real header is a title.
-        is_after_a_title = not has_data and (schema is JOBS or not any(lines[index - 1]))
-        if score and (best is None or score > best.score or (score == best.score and is_after_a_title)):
-            best, has_data = Found(score, index), False
-        has_data |= has_numbers
-    filled = [[cell for cell in cells if cell] for cells in lines if any(cells)]
-    down = header_score([cells[0] for cells in filled], schema, options) if len(lines) < HEADER_WITHIN else 0
-    if down > (best.score if best else 0) and any(
-        cells[1:]
-        and NUMBER_START.match(cells[1])
-        and (schema.role(cells[0]) or cells[0] in options.chosen.values())
-        for cells in filled
-    ):
-        return Found(down, -1)
-    return best or (_unknown_header(lines) if schema is JOBS else None)
+        if best.score > 3 and any(map(NUMBER_START.match, cells)):
+            break  # A second table may follow.
+        own = Found(_score(cells, lines[index + 1 :], schema, options), sum(map(bool, cells)), index)
+        is_after_a_title = schema is JOBS and own.width > best.width
+        is_after_a_title |= index > best.row + 1 and not any(map(any, lines[best.row + 1 : index]))
+        if own.score > best.score or (own.score == best.score and is_after_a_title):
+            best = own
+    filled = [list(filter(None, cells)) for cells in lines if any(cells) and len(lines) < HEADER_WITHIN]
+    numbered = [cells[0] for cells in filled if cells[1:] and NUMBER_START.match(cells[1])]
+    down = roles_among((cells[0] for cells in filled), schema, options)
+    if roles_among(numbered, schema, options) and are_enough(down, schema, options):
+        best = max(best, Found(len(down) + 1 + (schema is JOBS), 0, -1))
+    return best if best.score else None
 
 
-def _names_columns(cells: Sequence[str], schema: Schema) -> bool:
-    """Whether several are known labels, also if the line was split at the wrong delimiter."""
-    return sum(bool(schema.role(part)) for cell in cells for part in re.split("[,;\t|]", cell)) > 1
+def _score(cells: Sequence[str], below: _Lines, schema: Schema, options: ReadOptions) -> int:
+    """A point for each label, one for those that the table cannot do without, and one for words alone."""
+    roles, has_numbers = roles_among(cells, schema, options), any(map(NUMBER_START.match, cells))
+    if not (suffice := are_enough(roles, schema, options)) and schema is not JOBS:
+        return repeated_below(cells, below) if schema is SETUPS else len(roles) * (not any(cells[:1]))
+    if has_numbers and len(roles) == 1 and schema.role(next(filter(None, cells))):
+        return 0  # "rate, 0.5" is a value with its name.
+    return len(roles) + suffice + (schema is JOBS and not has_numbers and sum(map(bool, cells)) > 1)
 
 
-def _unknown_header(lines: _Lines) -> Found | None:
-    """The fullest row of text above the first numbers, so that an error can list the real labels."""
-    texts = {}
-    for index, cells in enumerate(lines):
-        filled = [cell for cell in cells if cell]
-        if len(filled) > 1 and (not any(map(NUMBER_START.match, filled)) or _names_columns(filled, JOBS)):
-            texts[index] = len(filled)
-        elif texts and len(filled) > 1 and 2 * len(filled) > max(texts.values()):
-            return Found(0, max(texts, key=lambda row: (texts[row], row)))
-    return None
+def are_enough(roles: list[str], schema: Schema, options: ReadOptions) -> bool:
+    """Whether they include the roles that a table cannot do without."""
+    if schema is JOBS:
+        return any(role in RATE_ROLES or not options.needs_rates for role in roles)
+    return {"from", "to"} <= {*roles} if schema is SETUPS else "machine" in roles
 
 
 def headed(top: list[Row], rows: Iterable[Row], schema: Schema, layout: TableStyle) -> RawTable:
     """The last of `top` is the header. Its gaps are filled from the row above, as under merged cells."""
     labels, above = list(top[-1].cells), top[:-1]
-    if (
-        above
-        and schema is not SETUPS
-        and any(not label and schema.role(cell) for label, cell in zip(labels, above[-1].cells, strict=False))
-    ):
-        upper = [*above.pop().cells, *[""] * len(labels)]
-        labels = [label or cell for label, cell in zip(labels, upper, strict=False)]
+    upper = [*(above[-1].cells if above and schema is not SETUPS else ()), *[""] * len(labels)]
+    if any(schema.role(cell) for label, cell in zip(labels, upper, strict=False) if not label):
+        labels, above = [label or cell for label, cell in zip(labels, upper, strict=False)], above[:-1]
     return RawTable(labels, rows, layout, [row for row in above if any(row.cells)])
 
 
 def turned(lines: Sequence[Sequence[Any]], layout: TableStyle) -> RawTable:
     """A table with its labels down the first column."""
     lines = [line for line in lines if any(map(text_of, line)) and not text_of(line[0]).startswith("# ")]
-    width = max(map(len, lines))
-    columns = enumerate(zip(*([*line, *[""] * (width - len(line))] for line in lines), strict=True), 1)
+    columns = enumerate(zip_longest(*lines, fillvalue=""), 1)
     labels, *rows = (Row(number, cells) for number, cells in columns if any(map(text_of, cells)))
     return RawTable(list(map(text_of, labels.cells)), rows, layout._replace(unit="column"))

@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
-from vshape.durations.step import Step
 from vshape.errors import InputError, quoted
 from vshape.files.cells.label_units import Unit
 from vshape.files.cells.labels import JOBS, MACHINES, RATE_ROLES, Schema, is_named, meaning_of, plain
@@ -11,10 +10,8 @@ from vshape.files.options import NO_RATES, ReadOptions
 from vshape.files.plans.columns import written_columns
 
 # In a plan of version 1 to 3, a column with any other role was only carried along.
-_OLD_ROLES = {
-    "job", "rate", "coefficient", "base_time", "weight", "due_date", "release_time", "max_time", "after",
-    "allowed_machines", "machine", "family", "status", "priority",
-}  # fmt: skip
+_OLD_ROLES = {"job", "rate", "coefficient", "base_time", "weight", "due_date", "release_time", "max_time"}
+_OLD_ROLES |= {"after", "allowed_machines", "machine", "family", "status", "priority"}
 
 
 @dataclass
@@ -61,6 +58,10 @@ class Header:
 
         return ", ".join(shown(self.labels[column], role) for column, role in sorted(self.used.items()))
 
+    def among(self) -> str:
+        """The labels, for a message about one that is missing."""
+        return "among " + ", ".join([quoted(label) for label in self.labels if label][:20])
+
 
 def read_header(labels: Sequence[str], schema: Schema, options: ReadOptions) -> Header:
     """Give the columns their roles: first those that the user chose, and then by their labels."""
@@ -94,13 +95,12 @@ def _chosen(header: Header, options: ReadOptions) -> dict[str, int]:
         is_of_jobs = role.partition(":")[0] in JOBS.fields or role in options.own_columns
         if header.schema is not (JOBS if is_of_jobs else MACHINES) or (role, label) == ("rate", NO_RATES):
             continue
-        if len(found := _find_all(label, header.labels, by_number=True)) == 1:
-            chosen[role] = found[0]
-        elif found or not (
-            header.written or options.stored_machines
-        ):  # The command that made a plan may be given again.
-            cause = "several columns have that label; give the number" if found else no_such_column(header)
-            raise InputError(f"--column {role}={quoted(label)}: {cause}")
+        if len(found := _find_all(label, header.labels, by_number=True)) > 1:
+            raise InputError(f"--column {role}={quoted(label)}: several have that label; give the number")
+        # The command that made a plan may be given again, though the plan has labels of its own.
+        if not (found or header.written or options.stored_machines):
+            raise InputError(f"--column {role}={quoted(label)}: there is no such column {header.among()}")
+        chosen |= {role: found[0]} if found else {}
     if len(set(chosen.values())) < len(chosen):
         raise InputError("--column gives one column two roles")
     return chosen
@@ -108,10 +108,8 @@ def _chosen(header: Header, options: ReadOptions) -> dict[str, int]:
 
 def _own_column(header: Header, name: str, asker: str) -> int:
     if len(found := [column for column in header.free if is_named(header.labels[column], name)]) != 1:
-        raise InputError(
-            f"{asker} needs {'one' if found else 'the'} column {quoted(name)}, and the columns are "
-            f"{_listing(header.labels)}; name it with --column {name}=LABEL"
-        )
+        needs = f"{asker} needs {'one' if found else 'the'} column {quoted(name)} {header.among()}"
+        raise InputError(f"{needs}; name it with --column {name}=LABEL")
     return found[0]
 
 
@@ -128,9 +126,7 @@ def _assign_by_label(header: Header, options: ReadOptions) -> None:
             continue
         if schema is JOBS and not _is_wanted(role, header, options):
             continue
-        leaders = [
-            other for name in (RATE_ROLES if role in RATE_ROLES else [role]) for other in roles.get(name, ())
-        ]
+        leaders = [at for own in (RATE_ROLES if role in RATE_ROLES else [role]) for at in roles.get(own, ())]
         is_rival = leaders and (not schema.field(role).kind.is_number or tier > meanings[leaders[0]].tier)
         (header.rivals if is_rival else roles).setdefault(role, []).append(column)
 
@@ -143,25 +139,17 @@ def _is_wanted(role: str, header: Header, options: ReadOptions) -> bool:
 
 def _check_rates(header: Header, options: ReadOptions) -> None:
     if options.needs_rates and not any(role.partition(":")[0] in RATE_ROLES for role in header.roles):
-        raise no_rate_column(header.labels)
+        money = [own for own in header.labels if "rate" in own.lower() and meaning_of(own).unit.is_money]
+        has_steps = any(is_named(label, "threshold") for label in header.labels)
+        raise InputError(
+            f"there is no rate or coefficient column {header.among()}"
+            + "".join(f" ({quoted(label)} is money, not deterioration)" for label in money)
+            + f"; name one with --column rate=LABEL, or give --column rate={NO_RATES} if no job deteriorates"
+            + ", or --duration step to use the thresholds" * has_steps
+        )
     if options.coefficients and "coefficient" not in header.roles and "rate" in header.roles:
         label = quoted(header.labels[header.roles["rate"][0]])
         raise InputError(f"--coefficients was given, but the column {label} holds rates")
-
-
-def no_rate_column(labels: Sequence[str]) -> InputError:
-    has_steps = all(any(is_named(label, name) for label in labels) for name in Step.columns)
-    money = [label for label in labels if meaning_of(label).unit.is_money and "rate" in label.lower()]
-    return InputError(
-        f"there is no rate or coefficient column among {_listing(labels)}"
-        + (f" ({quoted(money[0])} is money, not deterioration)" if money else "")
-        + f"; name one with --column rate=LABEL, or give --column rate={NO_RATES} if no job deteriorates"
-        + ", or --duration step to use the thresholds" * has_steps
-    )
-
-
-def no_such_column(header: Header) -> str:
-    return f"there is no such column among {_listing(header.labels)}"
 
 
 def _find_all(wanted: str, labels: Sequence[str], *, by_number: bool) -> list[int]:
@@ -169,7 +157,3 @@ def _find_all(wanted: str, labels: Sequence[str], *, by_number: bool) -> list[in
         if found := [column for column, label in enumerate(labels) if same(label) == same(wanted) != ""]:
             return found
     return [int(wanted) - 1] if by_number and wanted.isdecimal() and 1 <= int(wanted) <= len(labels) else []
-
-
-def _listing(labels: Sequence[str]) -> str:
-    return ", ".join([quoted(label) for label in labels if label][:20])

@@ -8,30 +8,47 @@ from gmpy2 import mpq
 
 from vshape.errors import InputError, quoted
 from vshape.files.cells.content import BadTime, NotATime, Unsettled, is_blank, text_of
+from vshape.files.cells.labels import plain
+from vshape.files.cells.lookalikes import respelled
 from vshape.files.cells.moments import Stamp, clock_of, is_moment
 from vshape.files.cells.timescale import Timescale
 from vshape.files.cells.units import SECONDS, is_bare_number
 from vshape.files.cells.zones import zone_in
-from vshape.files.tables.date_and_clock import SHARE_OF_A_DAY, find_pair, joined
-from vshape.files.tables.table import Table, places
+from vshape.files.tables.table import Table
 
 _DAY = timedelta(days=1)
+_SHARE_OF_A_DAY = re.compile(r"0[.,]\d+")  # A spreadsheet's time that has lost its format.
 _IN_WORKING_TIME = re.compile(r"\b(work|working|business)\b", re.IGNORECASE)
 _OF_THE_CALENDAR = re.compile(r"[ _](day|week|hour)'$", re.IGNORECASE)  # "Due week" may hold a week's number.
 _LONG_AGO = 120 * SECONDS["days"]  # From here on, a due date without a year may as well lie ahead.
+_READY_EARLY = 3 * SECONDS["h"]  # So long before the start, a machine's clock time is not doubted.
 # The days before and after the start beyond which a moment is doubted. A wrong year is just outside them.
 _USUAL_DAYS = dict.fromkeys(["due_date", "latest_start", "latest_end"], (330, 730))
 _USUAL_DAYS |= dict.fromkeys(["release_time", "grows_from", "available_from"], (730, 330))
 _PLAN_LENGTHS = 10  # In a long plan, moments may lie this many times its length ahead.
-_READY_EARLY = 3 * SECONDS["h"]  # So long before the start, a machine's clock time is not doubted.
 
 
 def moments_of(table: Table, scale: Timescale, role: str) -> list[Any] | None:
     """The moments of a role, from its columns or from one of dates and one of clock times."""
-    if pair := find_pair(table, scale, role):
-        table.header.roles[role] = list(pair)
-        return MomentColumn(table, scale, pair[0]).read(joined(table, scale, *pair))
+    for day in table.columns(role) if scale.day and not table.header.written else ():
+        if (clock := _clocks_beside(table, day, table.columns(role))) is not None:
+            table.header.roles[role] = [day, clock]
+            return MomentColumn(table, scale, day).read(clock)
     return table.agreed({each: MomentColumn(table, scale, each).read() for each in table.columns(role)})
+
+
+def _clocks_beside(table: Table, day: int, columns: list[int]) -> int | None:
+    """The column such as `Due time` that goes with one such as `Due date`."""
+    labels = list(map(plain, table.header.labels))
+    for clock in (*columns, *table.header.free):
+        is_next = labels[clock] == "time" and clock == day + 1 and table.columns("base_time")
+        is_a_twin = is_next or labels[clock] in (labels[day].replace("date", "time"), f"{labels[day]}time")
+        is_apart = is_a_twin and {*columns} <= {day, clock} and table.cells(day) != table.cells(clock)
+        cells = table.filled(clock) if is_apart else []
+        # Small numbers may be lengths, as under `Delivery time`, unless the label has the role.
+        if any(clock_of(cell) and (clock in columns or len(text_of(cell)) > 2) for cell in cells):
+            return clock
+    return None
 
 
 class MomentColumn:
@@ -39,7 +56,7 @@ class MomentColumn:
 
     def __init__(self, table: Table, scale: Timescale, column: int) -> None:
         self._table, self._scale, self._column, self._role = table, scale, column, table.header.used[column]
-        self._label, self._unit = table.label(column), table.header.units[column]
+        self._label, self._unit = table.label(column), table.header.units[column].time
         due_at = _DAY if table.options.due_clock is None else table.options.due_clock
         self._bare_date_at = {"due_date": due_at, "latest_end": due_at, "latest_start": _DAY}.get(self._role)
         self._zone = zone_in(self._label) if scale.epoch and scale.epoch.zone else None
@@ -48,148 +65,141 @@ class MomentColumn:
         )
         self._faults: dict[Any, InputError] = {}
         self._said: dict[str, tuple[bool, str]] = {}  # One of each kind of remark, and whether it warns.
-        self._lengths, self._has_dates = list[Any](), False
 
-    def read(self, cells: list[Any] | None = None) -> list[Any]:
-        """The column's moments, or those of `cells` in its stead."""
+    def read(self, clocks: int | None = None) -> list[Any]:
+        """The column's moments, each at the time that the column `clocks` has beside it."""
         table, scale, warnings_before = self._table, self._scale, len(self._table.report.warnings)
-        cells = cells or self._respelled(table.cells(self._column))
+        cells = self._respelled(are_dates=clocks is not None)
         is_doubted = len(table.report.warnings) > warnings_before
+        if clocks is not None:
+            pairs = list(zip(cells, table.converted(clocks, self._clock), strict=True))
+            cells = table.converted(self._column, lambda pair: self._joined(*pair), pairs)
         values = table.converted(self._column, self._value, cells)
         if scale.epoch and (table.header.written or table.source):
             for row, (cell, is_new) in enumerate(zip(cells, table.is_new, strict=True)):
                 if values[row] is not None and not is_moment(cell):  # An added job counts from the new start.
                     values[row] += scale.start if is_new and not table.source else scale.written_zero
-        self._report_faults(cells, values)
+        if self._faults:
+            self._report_faults(cells, values)
         for is_a_warning, text in self._said.values():
             (table.warn if is_a_warning else table.report.notes.append)(f"In {self._label}, {text}.")
-        if scale.epoch and not is_doubted and (doubt := self._odd_length() or self._far_moment(values)):
-            table.doubt(self._column, doubt, is_of_values=True)
+        if scale.epoch and not is_doubted:
+            self._doubt(cells, values, scale.epoch.unit_seconds)
         return values
 
-    def _respelled(self, cells: list[Any]) -> list[Any]:
+    def _respelled(self, *, are_dates: bool) -> list[Any]:
         table, scale = self._table, self._scale
+        rows = list(zip(table.cells(self._column), table.is_new, strict=True))
         # A dated plan writes dates, so a number in it was typed.
-        rows = list(zip(cells, table.is_new, strict=True))
-        typed = {cell: None for cell, is_new in rows if is_new or (scale.is_dated and is_bare_number(cell))}
-        try:
-            stamps: dict[Any, Any] = {} if self._unit.time else scale.respelled(typed, self._label)
-        except Unsettled as error:
-            raise Unsettled(f"column {self._label}: {error}") from None
+        typed = {cell: None for cell, is_new in rows if is_new or (scale.day and is_bare_number(cell))}
+        stamps: dict[Any, Any] = (
+            {} if self._unit else respelled(typed, self._label, scale, are_dates=are_dates)
+        )
         moments = [cell for cell in typed if isinstance(cell, datetime) and not cell.tzinfo]
         if not table.layout.is_typed_in and all(moment.time() == time() for moment in moments):
             stamps |= {moment: moment.date() for moment in moments}  # As programs store dates.
         return [
-            stamps.get(cell, cell) if is_new or scale.is_dated else self._as_written(cell)
-            for cell, is_new in rows
+            stamps.get(cell, cell) if is_new or scale.day else self._as_written(cell) for cell, is_new in rows
         ]
 
     def _as_written(self, cell: Any) -> Any:
         """A written plan without dates means its first day by a clock time."""
-        clock = (
-            clock_of(cell)
-            if self._scale.epoch and isinstance(cell, str | time) and ":" in str(cell)
-            else None
+        is_a_clock = self._scale.epoch and isinstance(cell, str | time) and ":" in str(cell)
+        return (
+            Stamp(None, clock, days_later=0) if is_a_clock and (clock := clock_of(cell)) is not None else cell
         )
-        return cell if clock is None else Stamp(None, clock, days_later=0)
+
+    def _clock(self, cell: Any) -> timedelta | None:
+        clock = None if _SHARE_OF_A_DAY.fullmatch(text_of(cell)) else clock_of(cell)
+        if clock is None and any(map(str.isdigit, text_of(cell))):
+            raise InputError(f"{quoted(cell)} is not a clock time")
+        if clock is None and not is_blank(cell):
+            self._said["clock"] = True, f"{quoted(cell)} is no clock time, so the date alone was used"
+        return clock
+
+    def _joined(self, cell: Any, clock: timedelta | None) -> Any:
+        if clock is None or not (is_blank(cell) or text_of(cell)[0].isdigit() or is_moment(cell)):
+            return cell
+        stamp = self._scale.stamp(cell) if is_moment(cell) else Stamp(None, None)
+        if (stamp.day is None and not is_blank(cell)) or stamp.clock not in (None, timedelta(), clock):
+            raise InputError(f"{quoted(cell)} disagrees with the time beside it; choose one with --column")
+        return stamp._replace(clock=clock)
 
     def _value(self, cell: Any) -> mpq | None:
         if is_blank(cell):
             return None
-        is_length = is_bare_number(cell) or not is_moment(cell)
+        is_length, scale = not is_moment(cell), self._scale
         try:
-            return self._length(cell) if is_length or not self._scale.epoch else self._moment(cell)
+            return scale.moment(
+                cell if is_length or not scale.epoch else self._stamp(cell), self._numerals, self._unit
+            )
         except InputError as error:
             is_lone = isinstance(error, NotATime) or (is_length and not isinstance(error, Unsettled))
+            if scale.epoch and str(error).endswith("is not a number"):
+                error = NotATime(f"{quoted(cell)} is not a date, a time or a number")
             if self._role != "due_date" or not is_lone or isinstance(cell, BadTime):
-                raise
+                raise error from None
             self._faults[cell] = error
             return None
 
-    def _length(self, cell: Any) -> mpq:
-        try:
-            value = self._scale.moment(cell, self._numerals, self._unit.time)
-        except InputError as error:
-            if self._scale.epoch and str(error).endswith("is not a number"):
-                raise NotATime(f"{quoted(cell)} is not a date, a time or a number") from None
-            raise
-        if is_bare_number(cell) or isinstance(cell, timedelta) or (isinstance(cell, str) and "/" in cell):
-            self._lengths.append(cell)
-        return value
-
-    def _moment(self, cell: Any) -> mpq:
+    def _stamp(self, cell: Any) -> Stamp:
+        """What the cell means in this column. It notes where the cell leaves that open."""
         scale, stamp, said = self._scale, self._scale.stamp(cell), self._said
-        self._has_dates |= bool(stamp.day)
-        if stamp.clock is None and (at := self._bare_date_at) is not None:
-            stamp = stamp.day_end() if at == _DAY else stamp._replace(clock=at)  # A day may have no 00:00.
-            if self._role == "due_date" and scale.options.due_clock is None:
-                said["date"] = False, "a date alone means the end of that day, unless --due-at is given"
-        value = scale.moment(stamp._replace(zone=stamp.zone or self._zone), self._numerals)
-        early = (scale.start - value) * scale.epoch.unit_seconds if scale.epoch else 0
-        if stamp.day and self._role == "due_date" and early > _LONG_AGO and scale.lacks_a_year(cell):
+        assert scale.start_moment is not None
+        start = scale.start_moment.replace(tzinfo=None)
+        early = (start - stamp.on(start.date()).replace(tzinfo=None)).total_seconds()
+        if self._role == "due_date" and early > _LONG_AGO and scale.lacks_a_year(cell):
             said["year"] = True, f"{quoted(cell)} was read as {stamp.day}, months ago. Write its year"
         elif scale.is_past_midnight(stamp):
             said["next"] = False, f"{stamp} was read as the next day. For the same, write '{stamp} +0d'"
         elif stamp.lacks_a_day and early > _READY_EARLY * (self._role == "available_from"):
-            way = f"Write '{stamp} +1d' for the next day, or '{stamp} +0d' for the same"
-            said["same"] = True, f"{stamp} was read as before the start. {way}"
-        return value
+            said["same"] = True, f"{stamp} was read as before the start. Write '{stamp} +1d' or '{stamp} +0d'"
+        if stamp.clock is None and (at := self._bare_date_at) is not None:
+            stamp = stamp.day_end() if at == _DAY else stamp._replace(clock=at)  # A day may have no 00:00.
+            if self._role == "due_date" and scale.options.due_clock is None:
+                said["date"] = False, "a date alone means the end of that day, unless --due-at is given"
+        return stamp._replace(zone=stamp.zone or self._zone)
 
     def _report_faults(self, cells: list[Any], values: list[Any]) -> None:
-        table = self._table
-        if not self._faults:
-            return
-        faulty = [(row, cell) for row, cell in zip(table.rows, cells, strict=True) if cell in self._faults]
-        cause = f"{table.place(faulty[0][0], self._column)}: {self._faults[faulty[0][1]]}"
+        table, faulty = self._table, [index for index, cell in enumerate(cells) if cell in self._faults]
+        cause = table.fault(faulty[0], self._column, str(self._faults[cells[faulty[0]]]))
         if all(value is None for value in values):
-            raise NotATime(cause)
+            raise NotATime(str(cause))
         table.report.is_whole = False
-        rows = places(table.layout, [row.number for row, _ in faulty])
-        table.warn(
-            f"No due date was taken from {rows}. In {cause}. The others were kept. An empty cell says "
-            "that a job has none."
-        )
+        rows = table.places([table.rows[index].number for index in faulty])
+        table.warn(f"No due date was taken from {rows}. In {cause}. The others were kept.")
 
-    def _odd_length(self) -> str | None:
-        """The doubt about a cell that was read as a length of time from the start."""
-        table, label, has_unit = self._table, self._label, bool(self._unit.time)
-        if not self._lengths or table.header.written:
-            return None
-        if has_unit and _IN_WORKING_TIME.search(label):
-            return f"In {label}, the time was counted on the clock, through nights and weekends."
-        spans = [cell for cell in self._lengths if isinstance(cell, timedelta) and table.layout.is_typed_in]
-        odd = spans or [
-            cell for cell in self._lengths if not has_unit and (self._has_dates or "/" in str(cell))
-        ]
-        are_shares = all(SHARE_OF_A_DAY.fullmatch(text_of(cell)) for cell in table.filled(self._column))
-        are_shares &= not has_unit and self._role == "due_date" and self._scale.base_length > 2
-        for cell in odd or (self._lengths if are_shares or _OF_THE_CALENDAR.search(label) else ()):
-            return f"In {label}, {quoted(text_of(cell))} was read as a length, and not as a moment."
-        return None
-
-    def _far_moment(self, values: list[Any]) -> str | None:
-        table, scale, column = self._table, self._scale, self._column
-        assert scale.epoch is not None
-        day = SECONDS["days"] / scale.epoch.unit_seconds
+    def _doubt(self, cells: list[Any], values: list[Any], unit_seconds: int) -> None:
+        """Warn of a length that may be a moment, or else of a moment that is far from the start."""
+        table, scale, day = self._table, self._scale, SECONDS["days"] / unit_seconds
+        if odd := self._odd_lengths([cell for cell in dict.fromkeys(cells) if not is_blank(cell)]):
+            doubt = "was read as a length of time on the clock from the start, and not as a moment."
+            return table.doubt_first(self._column, map(odd.__contains__, cells), doubt)
         before, after = (days * day for days in _USUAL_DAYS.get(self._role, (730, 730)))
-        after = max(after, _PLAN_LENGTHS * scale.base_length)
-        typed = [
-            (row, value - scale.start)
-            for row, value in zip(table.rows, values, strict=True)
-            if value is not None
-        ]
+        long_plan = _PLAN_LENGTHS * scale.base_length
+        earliest, latest = scale.start - before, scale.start + max(after, long_plan)
         # Bare numbers of four digits, all far beyond the work, are rather years or days such as 1503.
-        least = max(1000, _PLAN_LENGTHS * scale.rough_length, 30 * day)
-        are_odd = not self._unit.time and all(
-            own >= least and is_bare_number(row.cells[column]) for row, own in typed
+        pairs, least = zip(cells, values, strict=True), scale.start + max(1000, long_plan, 30 * day)
+        are_odd = not self._unit and all(
+            own >= least and is_bare_number(cell) for cell, own in pairs if own is not None
         )
-        for row, value in typed:
-            if are_odd or not -before <= value <= after:
-                cell = row.cells[column]
-                moment = scale.epoch.text(value + scale.start) or "a time beyond the calendar"
-                doubt = f"{quoted(text_of(cell))} was read as {moment}, which is far from the --start-time."
-                return (
-                    f"In {table.place(row, column)}, {doubt}"
-                    + " Write a date as in 2027-03-05." * is_bare_number(cell)
-                )
-        return None
+        are_far = (value is not None and (are_odd or not earliest <= value <= latest) for value in values)
+        table.doubt_first(self._column, are_far, "was read as far from the --start-time.")
+
+    def _odd_lengths(self, cells: list[Any]) -> set[Any]:
+        lengths = [cell for cell in cells if not (is_moment(cell) or cell in self._faults)]
+        if not lengths or self._table.header.written:
+            return set()
+        if _OF_THE_CALENDAR.search(self._label) or (self._unit and _IN_WORKING_TIME.search(self._label)):
+            return {*filter(is_bare_number, lengths)}
+        has_dates = any(is_moment(cell) and self._scale.stamp(cell).day for cell in cells)
+        are_shares = self._role == "due_date" and all(_SHARE_OF_A_DAY.fullmatch(str(cell)) for cell in cells)
+        odd = {
+            cell
+            for cell in lengths
+            if "/" in str(cell) or ((has_dates or are_shares) and is_bare_number(cell))
+        }
+        time_cells = {
+            cell for cell in lengths if isinstance(cell, timedelta) and self._table.layout.is_typed_in
+        }
+        return time_cells if self._unit else odd | time_cells

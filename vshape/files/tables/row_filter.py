@@ -2,115 +2,100 @@
 
 import re
 from collections.abc import Iterator, Sequence
-from itertools import groupby
+from itertools import islice
 from typing import Any
 
 from vshape.errors import InputError, quoted
 from vshape.files.cells.content import NUMBER_START, Unreadable, text_of
 from vshape.files.cells.label_units import Unit, parse_unit
-from vshape.files.cells.labels import JOBS, MACHINES, SETUPS, plain
+from vshape.files.cells.labels import JOBS, MACHINES, SETUPS
 from vshape.files.cells.units import duration
 from vshape.files.options import RawTable, ReadOptions, Row
 from vshape.files.tables.header import Header
 from vshape.files.tables.summaries import without_summaries
-from vshape.files.tables.table import Table, places
+from vshape.files.tables.table import Table, spans
 from vshape.model.jobs import MAX_JOBS
 
-_FOOTER = re.compile(
-    r"\W*((export|generat|print|creat|prepar|updat)ed\b|(source|notes?):|page \d+"
-    r"|confidential|end of|\d+ rows\b)|©",
-    re.IGNORECASE,
-)
+_FOOTER = re.compile(r"(?i)\W*((export|generat|print|creat|prepar|updat)ed\b|(source|notes?):|page \d+)|©")
 _RULE = re.compile(r":?[-=+]{2,}:?|:?-+:?")
 _NUMBER = re.compile(r"[+-]?[\d.,]+ ?%?")
 
 
-def table_of(raw: RawTable, header: Header, options: ReadOptions, source: str = "") -> Table:
+def table_of(raw: RawTable, header: Header, options: ReadOptions) -> Table:
     """The rows that hold jobs, machines or setups. The others are reported."""
-    table = Table(header, [], options, raw.layout, source)
+    table = Table(header, [], options, raw.layout, raw.source)
     _report_titles(table, raw.above)
-    rows = list(_own_rows(table, raw))
+    rows = list(islice(_own_rows(table, raw), MAX_JOBS + 1 if header.schema is JOBS else None))
+    if header.schema is JOBS and len(rows) > MAX_JOBS:
+        raise InputError(f"there are more than {MAX_JOBS:,} jobs")
     if rows and (units := _as_units(header, rows[0].cells)):
         header.units = list(map(_joined, header.units, units))
         del rows[0]
-    if not header.written:
-        rows = without_summaries(table, rows)
-    if not rows:
+    if not (rows := rows if header.written else without_summaries(table.with_rows(rows))):
         raise InputError(f"there are no {header.schema.noun}s under the header")
     hidden = raw.book.sheet(raw.sheet).hidden_rows if raw.book and raw.layout.unit == "row" else ()
-    if numbers := [row.number for row in rows if row.number in hidden]:
-        runs = groupby(enumerate(numbers), lambda pair: pair[1] - pair[0])
-        spans = ([number for _, number in run] for _, run in runs)
-        listed = ",".join(f"{span[0]}-{span[-1]}" if span[1:] else str(span[0]) for span in spans)
-        way = f" To leave them out, give --ignore-row {listed}." * (not source)
+    if hidden := [row.number for row in rows if row.number in hidden]:
+        way = f" To leave them out, give --ignore-row {spans(hidden)}." * (not raw.source)
         table.warn(f"Hidden or filtered rows were read as well.{way}")
     return table.with_rows(rows)
 
 
 def _report_titles(table: Table, above: Sequence[Row]) -> None:
     """A title is prose. "Start time: 8", or a row of another table, holds a value that nothing reads."""
-    options, report, numbers = table.options, table.report, []
-    report.is_whole &= not above or bool(table.source)
-    for number, cells in (row for row in above if table.source or not options.ignores_row(row.number)):
-        filled = list(filter(None, cells))
-        key, *values = filled if filled[1:] else map(str.strip, re.split("[:=]", filled[0], maxsplit=1))
-        if plain(key) in ("start", "starttime", "t0") and values and NUMBER_START.match(values[0]):
-            if options.start_time is None:
-                report.unused.append(f"row {number}, above the header (give --start-time {values[0]})")
-        elif (filled[1:] or JOBS.role(key)) and any(
-            _NUMBER.fullmatch(own) or duration(own) for own in values
-        ):
+    table.report.is_whole &= not above or bool(table.source)
+    numbers = []
+    for number, cells in (row for row in above if table.source or not table.options.ignores_row(row.number)):
+        key, *values = [part.strip() for cell in cells if cell for part in re.split(": |=", cell)]
+        if re.fullmatch("(?i)start.?(time)?|t0", key) and NUMBER_START.match("".join(values)):
+            way = f"row {number}, above the header (give --start-time {values[0]})"
+            table.report.unused += [way] * (table.options.start_time is None)
+        elif (sum(map(bool, cells)) > 1 or JOBS.role(key)) and any(map(_is_a_quantity, values)):
             numbers.append(number)
     if numbers:
-        report.unused.append(f"{places(table.layout, numbers)}{table.of_source}, above the header")
+        table.report.unused.append(f"{table.places(numbers)}, above the header")
+
+
+def _is_a_quantity(cell: Any) -> bool:
+    return bool(_NUMBER.fullmatch(text_of(cell)) or duration(cell))
 
 
 def _own_rows(table: Table, raw: RawTable) -> Iterator[Row]:
-    header, layout, report, of = table.header, raw.layout, table.report, table.of_source
-    labels, numeric, used, width = list(header.labels), header.numeric, list(header.used), len(header.labels)
+    header, report, is_typed_in = table.header, table.report, raw.layout.is_typed_in
+    labels, numeric, width = list(header.labels), header.numeric, len(header.labels)
     labelled = max((column + 1 for column, label in enumerate(labels) if label), default=0)
     lead, skips_rows = min(numeric, default=0), bool(table.options.skipped_rows) and not table.source
-    count, latest, remarks, strays, rows = 0, 0, [], [], iter(raw.rows)
-    for row in rows:
-        number, cells = row
-        if len(cells) < width:
-            row = Row(number, cells := [*cells, *[None] * (width - len(cells))])
-        first = text_of(cells[0]) or next(filter(None, map(text_of, cells)), "") if layout.is_typed_in else ""
+    latest, remarks, strays, rows = 0, [], [], iter(raw.rows)
+    for number, given in rows:
+        row = Row(number, cells := given if len(given) >= width else [*given, *[None] * (width - len(given))])
+        first = text_of(cells[0]) or next(filter(None, map(text_of, cells)), "") if is_typed_in else ""
         if skips_rows and table.options.ignores_row(number):
             report.is_whole = False
             continue
         if first[:1] == "#" and _is_comment(header, row, first):
             remarks.append(number)
             continue
-        if layout.is_typed_in and not (type(cells[lead]) is float or text_of(cells[lead])[:1].isdigit()):
+        if is_typed_in and not (type(cells[lead]) is float or text_of(cells[lead])[:1].isdigit()):
             texts, stands_apart = list(map(text_of, cells)), 0 < latest < number - 1
             if all(_RULE.fullmatch(text) for text in texts if text) or texts[:width] == labels:
                 continue
-            if not any(_NUMBER.fullmatch(texts[column]) or duration(cells[column]) for column in numeric):
-                if _FOOTER.match(first):
-                    remarks.append(number)
-                    continue
+            if not any(_is_a_quantity(cells[column]) for column in numeric):
                 if stands_apart and _is_a_header(texts, header):
                     last = max([number, *(each.number for each in rows)])
-                    report.unused.append(f"a second table, in {layout.unit}s {number}-{last}{of}")
-                    report.is_whole = False
+                    report.not_used(f"a second table, in {raw.layout.unit}s {number}-{last}{table.of_source}")
                     break
                 is_a_remark = stands_apart and sum(map(bool, texts)) == 1 and header.schema is not MACHINES
-                if is_a_remark or not any(texts[column] for column in used):
-                    strays.append(number)
+                if _FOOTER.match(first) or is_a_remark or not any(texts[column] for column in header.used):
+                    (remarks if _FOOTER.match(first) else strays).append(number)
                     continue
-        if layout.delimiter and len(cells) > labelled and _overflows(cells, labelled, width, header):
-            hint = f"; a cell with {quoted(layout.delimiter)} in it, such as a decimal comma, needs quotes"
-            raise InputError(f"row {number}, column {labelled + 1}: a value lies beyond the header{hint}")
-        if (count := count + 1) > MAX_JOBS and header.schema is JOBS:
-            raise InputError(f"there are more than {MAX_JOBS:,} jobs")
+        if raw.layout.delimiter and len(cells) > labelled and _overflows(cells, labelled, width, header):
+            way = f"a cell with {quoted(raw.layout.delimiter)} in it, such as a decimal comma, needs quotes"
+            raise InputError(f"row {number}, column {labelled + 1}: a value lies beyond the header; {way}")
         latest = number
         yield row
     if remarks:
-        report.left_out(f"Skipped as comments or footers: {places(layout, remarks)}{of}.")
+        report.left_out(f"Skipped as comments or footers: {table.places(remarks)}.")
     if strays:
-        report.unused.append(f"{places(layout, strays)}{of}, with no {header.schema.noun}")
-        report.is_whole = False
+        report.not_used(f"{table.places(strays)}, with no {header.schema.noun}")
 
 
 def _is_a_header(texts: list[str], header: Header) -> bool:
@@ -133,16 +118,11 @@ def _is_comment(header: Header, row: Row, first: str) -> bool:
         return False
     if "start_time" in header.written and text_of(row.cells[header.written["start_time"]]):
         return header.labels[0] == "position"  # A workbook has names there.
-    if first[1:2] in (" ", "\t", "#") or first[1:2].isdigit():
-        return not first[1].isdigit()
-    if not any(text_of(row.cells[column]).lstrip("+-.,")[:1].isdigit() for column in header.numeric):
-        return True
-    if text_of(row.cells[0]) == "#":
-        return False
-    raise InputError(
-        f"row {row.number}, column 1: {quoted(first)} may be a {header.schema.noun} or a comment; "
-        "put a space after the # for a comment, or drop the #"
-    )
+    has_numbers = any(NUMBER_START.match(text_of(row.cells[column])) for column in header.numeric)
+    if first[1:2].isalpha() and has_numbers:
+        way = "put a space after the # for a comment, or drop the #"
+        raise InputError(f"row {row.number}: {quoted(first)} may be a job or a comment; {way}")
+    return first[1:2] in (" ", "\t", "#") or not (has_numbers or first[1:2].isdigit())
 
 
 def _joined(stated: Unit, below: Unit) -> Unit:

@@ -6,11 +6,12 @@ from contextlib import suppress
 from statistics import fmean, median, stdev
 from typing import Any
 
-from vshape.errors import quoted
+from vshape.errors import InputError, quoted
 from vshape.files.cells.content import text_of
-from vshape.files.cells.units import SECONDS, duration
+from vshape.files.cells.numerals import number
+from vshape.files.cells.units import seconds_in
 from vshape.files.options import Row
-from vshape.files.tables.table import Table, places
+from vshape.files.tables.table import Table
 
 _SUMS = r"(?:grand |sub[- ]?)?totals?|sums?|summe|gesamt|σ|averages?|avg|mean"
 _SURE = re.compile(rf"(?:{_SUMS})\W*|.*subtotal.*", re.IGNORECASE)
@@ -19,21 +20,21 @@ _AGGREGATES = {"median": median, "min": min, "max": max, "count": len, "std": st
 _FEW = 50  # Among more summaries than this, each is compared only with the rows next to it and with all.
 
 
-def without_summaries(table: Table, rows: list[Row]) -> list[Row]:
+def without_summaries(table: Table) -> list[Row]:
     """The rows that do not sum up others. A doubtful one is kept, with a warning."""
-    header, numeric, keys = table.header, table.header.numeric, table.columns(table.header.schema.key)
-    texts = sorted(set(range(len(header.labels))) - {*numeric})
+    header, rows, numeric = table.header, table.rows, table.header.numeric
+    texts, keys = sorted({*range(len(header.labels))} - {*numeric}), table.columns(header.schema.key)
     suspects = {
-        index: cell.strip()
-        for column in dict.fromkeys([*texts[:2], *keys])
-        for index, cell in enumerate(row.cells[column] for row in rows)
-        if type(cell) is str and _POSSIBLE.search(cell) and cell not in header.labels and not duration(cell)
+        index: text
+        for column in {*texts[:2], *keys}
+        for index, text in enumerate(table.texts(column))
+        if _POSSIBLE.search(text) and text not in header.labels and not seconds_in(text)
     }
     if texts and len(rows) > 3 and not any(text_of(rows[-1].cells[column]) for column in texts):
         suspects[len(rows) - 1] = ""
     if not suspects or len(rows) < 3:
         return rows
-    columns = [[_rough(row.cells[at], header.units[at].share) for row in rows] for at in numeric]
+    columns = [[_rough(table, column, cell) for cell in table.cells(column)] for column in numeric]
     sure = {index for index, name in suspects.items() if _SURE.fullmatch(name)}
     wholes = [set(range(len(rows))) - set(others) for others in (sure, suspects)]
     bounds, dropped = [-1, *sorted(suspects), len(rows)], set()
@@ -49,7 +50,7 @@ def without_summaries(table: Table, rows: list[Row]) -> list[Row]:
             said = f"Row {rows[index].number}, {quoted(name)}, may sum up others, but was read like them."
             table.warn(said + f" If it does, give --ignore-row {rows[index].number}." * (not table.source))
     if dropped:
-        table.report.left_out(f"Skipped as sums: {places(table.layout, sorted(dropped))}{table.of_source}.")
+        table.report.left_out(f"Skipped as sums: {table.places(sorted(dropped))}.")
     return [row for row in rows if row.number not in dropped]
 
 
@@ -60,16 +61,12 @@ def _sums_up(name: str, column: list[Any], index: int, group: Iterable[int]) -> 
     decimals = len(f"{value:.6f}".rstrip("0").partition(".")[2])
     slack = max(abs(value) / 1000, min(0.5 / 10**decimals, abs(value) / 30))
     aggregates = named[:1] or [sum, *[fmean] * bool(name)]
-    return len(values) > (0 if _SURE.search(name) else 1) and any(
-        abs(value - each(values)) <= slack for each in aggregates
-    )
+    is_enough = len(values) > (0 if _SURE.search(name) else 1)
+    return is_enough and any(abs(value - each(values)) <= slack for each in aggregates)
 
 
-def _rough(cell: Any, share: int) -> float | None:
-    text = text_of(cell).replace(",", "" if "." in text_of(cell) else ".")
-    with suppress(ValueError):
-        if parts := duration(cell):
-            return sum(float(str(amount).replace(",", ".")) * SECONDS.get(unit, 1) for amount, unit in parts)
-        value = float(text.rstrip("% ")) / (100 / share if text.endswith("%") else 1)
-        return value if abs(value) < 1e100 else None
+def _rough(table: Table, column: int, cell: Any) -> float | None:
+    with suppress(InputError):
+        value = seconds_in(cell) or number(cell, table.numerals, 0, table.header.units[column].share)
+        return float(min(value, 1e100))
     return None

@@ -3,7 +3,9 @@
 import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from functools import cached_property
+from functools import cache, cached_property
+from itertools import compress, count, groupby, islice, pairwise
+from operator import ne
 from typing import Any
 
 from vshape.errors import InputError, quoted
@@ -27,8 +29,8 @@ class Table:
         self.header, self.rows, self.options, self.layout, self.source = header, rows, options, layout, source
         self.report, self.hidden_extras, self.started = options.report, set[str](), [False] * len(rows)
         self.shares_done: list[Any] = [None] * len(rows)
-        self.of_source = f" of {source}" if source else ""
-        self._cells: dict[int, tuple[Any, ...]] = {}
+        self.of_source = source and f" of {source}"
+        self.cells = cache(lambda column: [row.cells[column] for row in rows])
 
     def with_rows(self, rows: list[Row]) -> "Table":
         return Table(self.header, rows, self.options, self.layout, self.source)
@@ -36,38 +38,24 @@ class Table:
     @cached_property
     def numerals(self) -> Numerals:
         """Due dates have no say in it, since they may be dates such as 15.03, or unreadable."""
-        return self.numerals_for(
-            [each for each in self.header.numeric if each not in self.columns("due_date")]
-        )
+        return self.numerals_for({*self.header.numeric} - {*self.columns("due_date")})
 
-    def numerals_for(self, columns: list[int]) -> Numerals:
+    def numerals_for(self, columns: Iterable[int]) -> Numerals:
         """Only the shape of a number is evidence, and a long column has few shapes."""
-        texts = [cell for column in columns for cell in self.cells(column) if type(cell) is str]
+        texts = {cell for column in columns for cell in self.cells(column) if type(cell) is str}
         shapes = set("\0".join(texts).translate(_TO_ONES).split("\0"))
-        cells = (cell for cell in map(str.strip, shapes) if "," in cell or "." in cell)
-        evidence = (cell for cell in cells if not _NO_EVIDENCE_OF_A_MARK.search(cell))
+        evidence = (cell for cell in map(str.strip, shapes) if not _NO_EVIDENCE_OF_A_MARK.search(cell))
         mark = self.options.decimal if self.layout.is_typed_in or not self.source else None
-        return Numerals(
-            evidence, self.layout.delimiter, mark or (None if self.layout.is_typed_in else "point")
-        )
+        return Numerals(evidence, self.layout.delimiter, mark if mark or self.layout.is_typed_in else "point")
 
     @cached_property
     def is_new(self) -> list[bool]:
         """For each row, whether a person typed it. The others are a written plan's own."""
-        if not self.header.written:
-            return [True] * len(self.rows)
-        columns = [
-            self.header.written[name] for name in ("start_time", "as_written") if name in self.header.written
-        ]
-        return [not any(text_of(row.cells[column]) for column in columns) for row in self.rows]
+        marks = [at for name, at in self.header.written.items() if name in ("start_time", "as_written")]
+        return [not (marks and any(text_of(row.cells[column]) for column in marks)) for row in self.rows]
 
     def columns(self, role: str) -> list[int]:
         return self.header.roles.get(role, [])
-
-    def cells(self, column: int) -> list[Any]:
-        if column not in self._cells:
-            self._cells[column] = tuple([row.cells[column] for row in self.rows])
-        return list(self._cells[column])
 
     def filled(self, column: int) -> list[Any]:
         """The different cells of the column that are not blank."""
@@ -91,50 +79,48 @@ class Table:
         across = "row" if self.layout.unit == "column" else "column"
         return f"{self.layout.unit} {row.number}, {across} {self.label(column)}"
 
+    def places(self, numbers: Sequence[int]) -> str:
+        """Some rows, for a message."""
+        return f"{self.layout.unit}{'s' * (len(numbers) > 1)} {listing(numbers)}{self.of_source}"
+
     def fault(self, index: int, column: int, cause: str) -> InputError:
         """The error for the cell of a column in the row at this index."""
         return InputError(f"{self.place(self.rows[index], column)}: {cause}")
 
     def refuse(self, column: int, are_faulty: Iterable[Any], cause: str) -> None:
         """Raise the error for the first row that is faulty, if any is."""
-        for index in (index for index, is_faulty in enumerate(are_faulty) if is_faulty):
+        for index in compress(count(), are_faulty):
             raise self.fault(index, column, cause)
 
     def converted(self, column: int, convert: Callable[[Any], Any], cells: Sequence[Any] = ()) -> list[Any]:
         """Convert the column, or `cells` in its stead: each text only once. An error gets its place."""
-        known: dict[Any, Any] = {}
-        values = []
+        values, once = [], cache(convert)
         try:
             for cell in cells or self.cells(column):
-                if type(cell) is not str and type(cell) is not float:
-                    values.append(convert(cell))
-                else:
-                    values.append(known[cell] if cell in known else known.setdefault(cell, convert(cell)))
+                values.append(once(cell) if type(cell) is str or type(cell) is float else convert(cell))
         except InputError as error:
             row = self.rows[len(values)]
-            message = f"{self.place(row, column)}: {error}"
-            has_numbers = any(text_of(row.cells[other]) for other in self.header.numeric)
-            if self.layout.is_typed_in and not (has_numbers or self.source):
-                message += f"; if this is no job, give --ignore-row {row.number}"
-            raise type(error)(message) from None
+            is_a_row = self.source or any(text_of(row.cells[other]) for other in self.header.numeric)
+            way = f"; if this is no job, give --ignore-row {row.number}" if self.layout.is_typed_in else ""
+            raise type(error)(f"{self.place(row, column)}: {error}{'' if is_a_row else way}") from None
         return values
+
+    def read(self, role: str, convert: Callable[[str], Any]) -> list[Any] | None:
+        """Convert the texts of the role's column, if there is one."""
+        return next((self.converted(each, convert, self.texts(each)) for each in self.columns(role)), None)
 
     def agreed(self, found: dict[int, list[Any]]) -> list[Any] | None:
         """The values of columns that have the same role."""
-        if not found:
-            return None
-        (first, values), *others = found.items()
-        for other, other_values in others:
-            for index, row in enumerate(self.rows):
-                if values[index] != other_values[index]:
-                    cause = f"{quoted(row.cells[first])} disagrees with {quoted(row.cells[other])} in column"
-                    raise self.fault(index, first, f"{cause} {self.label(other)}; choose one with --column")
-        return values
+        for (first, values), (other, others) in pairwise(found.items()):
+            for index in compress(count(), map(ne, values, others)):
+                cause = " disagrees with ".join(quoted(self.cells(each)[index]) for each in (first, other))
+                raise self.fault(index, first, f"{cause} in {self.label(other)}; choose one with --column")
+        return next(iter(found.values()), None)
 
     def set_aside(self, role: str, reason: str) -> None:
         """Do not use the role's columns after all, and list them in the guard's warning."""
         self.header.settled.update(columns := self.header.roles.pop(role))
-        self.report.unused.append(f"the column {self.label(columns[0])}, {reason}")
+        self.report.unused.append(f"the column {self.label(columns[0])}{self.of_source}, {reason}")
 
     def warn(self, doubt: str) -> None:
         self.report.warnings.append(f"{self.source}: {doubt}" if self.source else doubt)
@@ -151,6 +137,12 @@ class Table:
         elif is_of_values and header.schema.meaning(header.labels[column]).role != role:
             self.warn(doubt)
 
+    def doubt_first(self, column: int, are_doubtful: Iterable[Any], doubt: str) -> None:
+        """Warn of the first cell that is doubtful, if any is. The cell is the subject of `doubt`."""
+        for row in islice(compress(self.rows, are_doubtful), 1):
+            cell = quoted(text_of(row.cells[column]))
+            self.doubt(column, f"In {self.place(row, column)}, {cell} {doubt}", is_of_values=True)
+
 
 @contextmanager
 def placed(place: str) -> Iterator[None]:
@@ -158,7 +150,7 @@ def placed(place: str) -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        raise InputError(f"{place}: {error}") from None
+        raise InputError(f"{place}: {error}" if place else str(error)) from None
 
 
 def listing(items: Sequence[Any]) -> str:
@@ -167,5 +159,7 @@ def listing(items: Sequence[Any]) -> str:
     return ", ".join(map(str, items[:_MOST_LISTED])) + f" and {more:,} more" * (more > 0)
 
 
-def places(layout: TableStyle, numbers: Sequence[int]) -> str:
-    return f"{layout.unit}{'s' * (len(numbers) > 1)} {listing(numbers)}"
+def spans(numbers: Sequence[int]) -> str:
+    """Rising numbers as --ignore-row takes them."""
+    runs = ([*run] for _, run in groupby(enumerate(numbers), lambda pair: pair[1] - pair[0]))
+    return ",".join(f"{run[0][1]}-{run[-1][1]}" if run[1:] else str(run[0][1]) for run in runs)

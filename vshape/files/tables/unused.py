@@ -13,27 +13,24 @@ from vshape.files.cells.units import duration, unit_named
 from vshape.files.options import RawTable, ReadOptions, Report
 from vshape.files.tables.table import Table, listing
 
-FINISHED = {
-    "done", "complete", "completed", "finished", "closed", "resolved", "cancelled", "canceled", "erledigt",
-    "fertig",
-}  # fmt: skip
+FINISHED = {"done", "complete", "completed", "finished", "closed", "resolved", "cancelled", "canceled"}
+FINISHED |= {"erledigt", "fertig"}
 STARTED = {"started", "in progress", "in-progress", "ongoing", "underway", "begonnen", "in arbeit"}
 _INDEXES = {"", "index", "unnamed0", "row", "position"}
+_ADDRESS = re.compile("postcode|postalcode|^zip|^plz|phone|^tel$|^mobile")  # Its digits are no quantity.
 _SAMPLE = 200  # Different cells.
 _WEEKDAY = r"(mon|tues?|wed(nes)?|thu(rs)?|fri|sat(ur)?|sun)(day)?s?"
 # The words that are never plain prose, in lower case.
 _WORDS = {
-    "priorities": re.compile(
+    "priorities": (
         r"(\d\W+)?((p|prio\w*|sev) ?\d|[!★]+☆*|(very )?(high|low)(est)?|h|hi|lo|urgent|critical|blocker|major"
         r"|minor|emergency|asap|must( have)?|hoch|niedrig|alta|baja|haute|basse)( prio\w*)?"
     ),
-    "finished jobs": re.compile("|".join(FINISHED)),
-    "started jobs": re.compile("|".join(STARTED)),
-    "yes and no": re.compile("y|n|yes|no|true|false|ja|nein|oui|non|sí|x|[✓✔✗✘]"),
-    "days": re.compile(
-        rf"{_WEEKDAY}(\W+({_WEEKDAY}|to|\d.*))*|today|tomorrow|(20\d\d-?w|[ck]w|wk|week) ?\d\d?"
-    ),
-    "time zones": re.compile(r"utc|gmt|(europe|america|asia|africa|australia|pacific|us)/\w+"),
+    "finished jobs": "|".join(FINISHED),
+    "started jobs": "|".join(STARTED),
+    "yes and no": "y|n|yes|no|true|false|ja|nein|oui|non|sí|x|[✓✔✗✘]",
+    "days": rf"{_WEEKDAY}(\W+({_WEEKDAY}|to|\d.*))*|today|tomorrow|(20\d\d-?w|[ck]w|wk|week) ?\d\d?",
+    "time zones": r"utc|gmt|(europe|america|asia|africa|australia|pacific|us)/\w+",
 }
 _NAMED = {"after": "names of jobs", "machine": "machines", "family": "labels of setups", "skills": "skills"}
 # How a column of each kind may be used.
@@ -77,28 +74,26 @@ def report_columns(table: Table, names: Mapping[str, Names], carried: Collection
 def _tells_rows_apart(table: Table, column: int, role: str) -> bool:
     """Whether it is another name or number for the rows, or repeats a column that is used."""
     texts, key = table.texts(column), table.header.schema.key
-    is_an_index = column == 0 and plain(table.header.labels[0]) in _INDEXES and len({*texts}) == len(texts)
-    return (
-        role == key
-        or (is_an_index and all(map(str.isdecimal, texts)))
-        or texts == table.texts_of(role or key)
+    is_an_index = column == 0 and plain(table.header.labels[0]) in _INDEXES and all(map(str.isdecimal, texts))
+    return ((role == key or is_an_index) and len({*texts}) == len(texts)) or texts == table.texts_of(
+        role or key
     )
 
 
 def _kind(table: Table, column: int, role: str, names: Mapping[str, Names]) -> str | None:
     """What the column holds, unless that is plain prose."""
-    if column in table.header.rivals.get(role, ()):
+    if role != table.header.schema.key and column in table.header.rivals.get(role, ()):
         winner = (table.columns(role) or table.header.numeric)[0]
         return f"what may be meant instead of {table.label(winner)}"
     words, cells = {text_of(cell).lower() for cell in table.filled(column)}, table.filled(column)[:_SAMPLE]
     sample = list(map(text_of, cells))
     numbers = sum(isinstance(cell, Unreadable) or bool(_NUMBER.fullmatch(text_of(cell))) for cell in cells)
     is_a_state = JOBS.meaning(table.header.labels[column]).role == ("status" if table.source else "priority")
-    found = {kind: any(map(pattern.fullmatch, words)) for kind, pattern in _WORDS.items()}
+    found = {kind: any(map(re.compile(pattern).fullmatch, words)) for kind, pattern in _WORDS.items()}
     found["dates or times"] = any(map(_is_date, cells))
     found["durations"] = any(map(duration, cells))
-    found["numbers"] = 2 * numbers >= len(sample)
-    for own, known in names.items():
+    found["numbers"] = 2 * numbers >= len(sample) and not _ADDRESS.search(plain(table.header.labels[column]))
+    for own, known in ((own, names[own]) for own in names if (own, role) != ("after", "job")):
         found[_NAMED[own]] = any(all(map(known.find, known.listed(text) or [""])) for text in sample)
     found["units"] = all(map(unit_named, words)) and not words <= {"s", "m"}
     found["states"] = is_a_state and len(words) > 1
@@ -118,6 +113,8 @@ def _is_date(cell: Any) -> bool:
 def report_sheets(raw: RawTable, options: ReadOptions, own: Collection[str]) -> None:
     """List the other sheets of the jobs' workbook that hold numbers, but for a written plan's `own`."""
     book, report = raw.book, options.report
+    is_plain = not (book.has_drawings or book.sheet(raw.sheet).has_formulas)
+    report.is_whole &= bool(own) and is_plain  # Only a plan's own formatting is written again.
     others = [name for name in book.names if name not in own and (book.data, name) not in report.sheets]
     for name in filter(book.visible.__contains__, others) if options.sheet is None else ():
         cells = (cell for row in book.sheet(name).cells.values() for cell in row.values())

@@ -1,6 +1,6 @@
 """A column's values, read as its field's kind demands: the same in every table."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from functools import lru_cache, partial
 from typing import Any
 
@@ -8,6 +8,8 @@ from gmpy2 import mpq
 
 from vshape.errors import InputError, quoted
 from vshape.files.cells.content import Unreadable, is_blank, readable, text_of
+from vshape.files.cells.label_units import Unit
+from vshape.files.cells.labels import RATE_ROLES
 from vshape.files.cells.names import Names
 from vshape.files.cells.numerals import number
 from vshape.files.cells.timescale import ASK_FOR_UNIT, Timescale
@@ -22,16 +24,14 @@ _AXES = {"latitude": 90, "longitude": 360}, {"x": 20_000, "y": 20_000}  # With t
 def values_of(table: Table, scale: Timescale, role: str, *, gaps: bool = True) -> list[Any] | None:
     """The value in each row, or None without such a column. With `gaps`, an empty cell is None."""
     field, columns = table.header.schema.field(role), table.columns(role)
-    if field.kind is Kind.MOMENT:
-        return moments_of(table, scale, role)
+    if field.kind is Kind.MOMENT or not columns:
+        return moments_of(table, scale, role) if columns else None
     if field.kind is Kind.DURATION:
         found = durations_in(table, scale, columns, gaps=gaps, is_work=role != "max_pause")
     elif field.kind.is_number:
         found = [numbers_in(table, column, field.least, gaps=gaps) for column in columns]
     else:
-        found = [
-            table.converted(column, _labels if field.kind is Kind.LABELS else _text) for column in columns
-        ]
+        found = [table.converted(each, _labels if field.kind is Kind.LABELS else _text) for each in columns]
     return table.agreed(dict(zip(columns, found, strict=True)))
 
 
@@ -47,30 +47,24 @@ def _text(cell: Any) -> Any:
 def numbers_in(table: Table, column: int, least: int | None, *, gaps: bool) -> list[Any]:
     """Plain numbers or percentages."""
     share, cells, label = table.header.units[column].share, table.cells(column), table.label(column)
+    role = table.header.used[column]
     filled = table.filled(column) if share > 1 and column not in table.header.settled else []
-    if all(isinstance(cell, float) and cell <= 1 for cell in filled) and any(
-        filled
-    ):  # A program's 5% is 0.05.
-        way = f"give --column {table.header.used[column]}={label}, and otherwise drop the % from the label"
-        cause = (
-            f"{quoted(max(filled))} may or may not be a percentage already; if it means {max(filled)}%, {way}"
-        )
-        raise table.fault(cells.index(max(filled)), column, cause)
+    if any(filled) and all(type(cell) is float and cell <= 1 for cell in filled):  # A program's 5% is 0.05.
+        way = f"if 0.5 is 0.5%, give --column {role}={label}, and if it is 50%, drop the % from the label"
+        raise table.fault(cells.index(max(filled)), column, f"it may or may not be a percentage; {way}")
+    signs = "" if role.startswith(RATE_ROLES) else "x× $€£"  # As in a speed of 2x, or a cost of $50.
 
     def convert(cell: Any) -> mpq | None:
-        if gaps and is_blank(cell):
-            return None
-        return number(cell.strip("x× ") or cell if type(cell) is str else cell, table.numerals, least, share)
+        bare = cell.strip(signs) or cell if type(cell) is str else cell
+        return None if gaps and is_blank(cell) else number(bare, table.numerals, least, share)
 
     values = table.converted(column, convert)
-    if table.header.used[column].startswith("wear") and table.options.law.is_built_in:
+    if role.startswith("wear") and table.options.law.is_built_in:
         table.refuse(column, (wear and wear <= -1 for wear in values), "a wear has to be above −1")
     if share == 1 and not table.header.written and any(type(cell) is str and "%" in cell for cell in cells):
-        for row, cell, value in zip(table.rows, map(text_of, cells), values, strict=True):
-            if value and value - (least or 0) >= 1 and not cell.endswith("%"):
-                doubt = f"{quoted(cell)} has no % sign while other cells do, and was read as {100 * value}%."
-                table.doubt(column, f"In {table.place(row, column)}, {doubt}")
-                break
+        pairs = zip(map(str, cells), values, strict=True)
+        are_odd = (value and value - (least or 0) >= 1 and "%" not in cell for cell, value in pairs)
+        table.doubt_first(column, are_odd, "has no % sign while other cells do, so 1 is 100%.")
     return values
 
 
@@ -94,22 +88,19 @@ def durations_in(
             raise InputError(f"{quoted(cell)} has no unit while other cells do; give --time-unit")
         return value / 60 if shows_seconds and isinstance(cell, str) and cell.count(":") == 1 else value
 
-    if columns and is_work:
-        _doubt_work(table, scale, columns[0], spelled, units)
     about = table.header.units
+    for doubt in _doubts_of_work(table, scale, about[columns[0]], spelled, units) if is_work else ():
+        table.doubt(columns[0], f"In {table.label(columns[0])}, {doubt}.")
     return [table.converted(at, partial(convert, about[at].time, about[at].shows_seconds)) for at in columns]
 
 
-def _doubt_work(table: Table, scale: Timescale, column: int, cells: Any, units: set[str]) -> None:
-    unit, doubts = table.header.units[column], []
+def _doubts_of_work(table: Table, scale: Timescale, unit: Unit, cells: Any, units: set[str]) -> Iterator[str]:
     if "clock" in units and unit.time in ("min", "s") and not (unit.shows_seconds or table.source):
-        doubts.append("times such as 1:30 were read as hours and minutes, not as mm:ss")
+        yield "times such as 1:30 were read as hours and minutes, not as mm:ss"
     if units & DAYS and units - DAYS and not (scale.has_hours or table.options.day_seconds):
-        doubts.append("a day of work was taken as 24 h, for want of --day-length")
+        yield "a day of work was taken as 24 h, for want of --day-length"
     if scale.has_hours and (elapsed := [cell for cell in cells if CLOCK_DAYS.search(str(cell))]):
-        doubts.append(f"{quoted(elapsed[0])} is elapsed time, but was read as that many hours of work")
-    for doubt in doubts:
-        table.doubt(column, f"In {table.label(column)}, {doubt}.")
+        yield f"{quoted(elapsed[0])} is elapsed time, but was read as that many hours of work"
 
 
 def name_fault(table: Table, column: int) -> str | None:
@@ -123,9 +114,7 @@ def name_fault(table: Table, column: int) -> str | None:
     return None
 
 
-def machines_in(
-    table: Table, role: str, names: Sequence[str], *, is_lenient: bool = False
-) -> list[Any] | None:
+def machines_in(table: Table, role: str, names: Sequence[str], is_lenient: bool = False) -> list[Any] | None:
     """The machines that each cell lists. None means any.
 
     Those that a written plan no longer has are dropped, as long as one is left. If lenient, any is.
@@ -134,14 +123,13 @@ def machines_in(
 
     def convert(text: str) -> list[str]:
         items = [] if text.casefold() in ("any", "all", "*") and not known.find(text) else known.listed(text)
-        for item in items if not is_lenient else ():
-            if item not in present and not (
-                known.find(item) and (table.source or present.intersection(items))
-            ):
+        may_be_gone = table.source or present.intersection(items)
+        for item in items:
+            if not (is_lenient or item in present or (may_be_gone and known.find(item))):
                 raise no_such_machine(item, names)
         return [item for item in dict.fromkeys(items) if item in present or table.source]
 
-    return next((table.converted(each, convert, table.texts(each)) for each in table.columns(role)), None)
+    return table.read(role, convert)
 
 
 def no_such_machine(name: str, names: Sequence[str]) -> InputError:
@@ -159,9 +147,7 @@ def coordinates_of(table: Table, scale: Timescale) -> tuple[list[Any], bool] | N
         column = table.columns(role)[0]
         per_km = 1000 if table.header.units[column].time == "min" else 1  # The m of "x (m)" is metres.
         found.append([value and value / per_km for value in values_of(table, scale, role) or ()])
-        table.refuse(
-            column, (value and abs(value) > limit for value in found[-1]), f"it is beyond ±{limit:,}"
-        )
+        table.refuse(column, (own and abs(own) > limit for own in found[-1]), f"it is beyond ±{limit:,}")
     places = list(zip(*found, strict=True))
     for role, values in zip(axes, found, strict=True):
         are_halves = (own is None and places[row] != (None, None) for row, own in enumerate(values))

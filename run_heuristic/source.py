@@ -1,11 +1,8 @@
 """The options that say how to read job files, declared once for every command that takes them."""
 
-import inspect
 import sys
 import warnings
-from collections.abc import Callable
-from dataclasses import asdict, dataclass, fields
-from functools import wraps
+from dataclasses import asdict, dataclass
 from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Option
@@ -109,24 +106,3 @@ class Source:
         with busy("reading"), warnings.catch_warnings():
             warnings.simplefilter("ignore", InputWarning)  # They are shown with the result.
             return read_jobs(source, objective=objective, as_plan=as_plan, **self.options())
-
-
-def reads_jobs(command: Callable[..., None]) -> Callable[..., None]:
-    """Replace a command's argument `source` by the options that make it up."""
-
-    @wraps(command)
-    def with_options(**given: Any) -> None:
-        command(source=Source(**{option.name: given.pop(option.name) for option in fields(Source)}), **given)
-
-    own = [
-        parameter
-        for parameter in inspect.signature(command).parameters.values()
-        if parameter.name != "source"
-    ]
-    parameters = [
-        parameter.replace(kind=parameter.KEYWORD_ONLY)
-        for parameter in (*own, *inspect.signature(Source).parameters.values())
-    ]
-    with_options.__dict__["__signature__"] = inspect.Signature(parameters)
-    with_options.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
-    return with_options

@@ -83,7 +83,14 @@ def test_bare_lists(text, job_file):
 
 @pytest.mark.parametrize(
     ("name", "code"),
-    [("Крыша дома", "cp1251"), ("屋顶漏水修理", "gbk"), ("Tür", "cp1252"), ("Måla vägg", "cp1252")],
+    [
+        ("Крыша дома", "cp1251"),
+        ("屋顶漏水修理", "gbk"),
+        ("Tür", "cp1252"),
+        ("Måla vägg", "cp1252"),
+        ("Επισκευή στέγης", "cp1253"),
+        ("Nátěr šťávovače", "cp1250"),
+    ],
 )
 def test_a_guessed_code_page_is_reported(name, code, job_file):
     found = read_jobs(job_file(f"job,rate\n{name},1\n".encode(code)))

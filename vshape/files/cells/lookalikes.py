@@ -6,6 +6,8 @@ from contextlib import suppress
 from datetime import UTC, date, datetime, timedelta
 from typing import Any
 
+from gmpy2 import mpq
+
 from vshape.errors import InputError, quoted
 from vshape.files.cells.content import NotATime, text_of
 from vshape.files.cells.moments import Stamp, clock_of, is_moment
@@ -32,7 +34,8 @@ def respelled(
     cells: Iterable[Any], label: str, scale: Timescale, *, are_dates: bool = False
 ) -> dict[Any, Stamp]:
     """Those of a column's cells that are surely such dates or clock times. Doubtful ones get a warning."""
-    texts = {cell: text_of(cell).lower().replace(",", ".") for cell in cells if not is_moment(cell)}
+    typed = (cell for cell in cells if type(cell) is not mpq and not is_moment(cell))
+    texts = {cell: text_of(cell).lower().replace(",", ".") for cell in typed}
     if not (texts := {cell: text for cell, text in texts.items() if text[:1].isdigit()}):
         return {}
     stamps, doubt = _long_dates(texts, scale)

@@ -7,10 +7,11 @@ from typing import IO, Any
 from vshape.errors import InputError, quoted
 
 MAX_FILE_BYTES = 256 << 20
-# A short file fits many code pages, so each has to fit better than those before it, by a step for each.
-_CODE_PAGES = ["cp1252", "cp1251", "cp1253", "cp1250", "gbk", "cp932", "cp1256", "cp1255", "cp1254", "cp1257"]
-_ENCODINGS = ["utf_8", "utf_16", "utf_32", *_CODE_PAGES, "utf_16_le", "utf_16_be"]
-_STEP = 0.01
+# Of those that fit equally well, the earlier is taken.
+_CODE_PAGES = ["cp1252", "cp1251", "cp1253", "gbk", "cp932", "cp1256", "cp1255", "cp1254", "cp1250", "cp1257"]
+_ENCODINGS = ["utf_8", "utf_16", "utf_32", "utf_16_le", "utf_16_be", *_CODE_PAGES]
+# Text that is valid UTF-8 is that. The other two make a letter of nearly any byte, and so always look tidy.
+_HANDICAPS = {"utf_8": -10, "cp1250": 0.1, "cp1257": 0.1}
 
 
 def contents(source: str | os.PathLike[str] | IO[Any]) -> bytes | str:
@@ -35,9 +36,9 @@ def decode(data: bytes | str, encoding: str | None) -> tuple[str, str]:
         from charset_normalizer import from_bytes
 
         matches = from_bytes(data, cp_isolation=_ENCODINGS, threshold=1.0, preemptive_behaviour=False)
-        chaos = {name: match.chaos for match in matches for name in match.could_be_from_charset}
-        ranks = {name: chaos[name] + _STEP * place for place, name in enumerate(_ENCODINGS) if name in chaos}
-        if not (encoding := min(ranks, key=lambda name: (name != "utf_8", ranks[name]), default=None)):
+        mess = {name: own.chaos - own.coherence / 5 for own in matches for name in own.could_be_from_charset}
+        ranks = {name: round(mess[name] + _HANDICAPS.get(name, 0), 3) for name in _ENCODINGS if name in mess}
+        if not (encoding := min(ranks, key=ranks.__getitem__, default=None)):
             raise InputError("this is neither text nor a workbook; if it is text, set --encoding")
     try:
         return data.decode(encoding), encoding

@@ -39,8 +39,7 @@ def from_text(text: str, schema: Schema, options: ReadOptions) -> RawTable | Non
 
 def _grid(lines: list[str], delimiter: str, schema: Schema, options: ReadOptions) -> list[list[str]]:
     """The first lines as cells. A comment, or words between spaces, are labels only if they fit the rows."""
-    split = (next(_reader([line.strip(" ")[:_LONGEST_HEADER]], delimiter), []) for line in lines)
-    grid = [[cell.strip() for cell in cells] for cells in split]
+    grid = [[*map(str.strip, *_reader([line.strip(" ")[:_LONGEST_HEADER]], delimiter))] for line in lines]
     for index, cells in enumerate(grid):
         is_comment = bool(cells) and cells[0].startswith("#") and (cells[0] != "#" or delimiter == " ")
         is_prose = delimiter == " " and schema is not SETUPS and not any(cell[:1].isdigit() for cell in cells)

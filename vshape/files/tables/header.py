@@ -90,7 +90,7 @@ def read_header(labels: Sequence[str], schema: Schema, options: ReadOptions) -> 
 
 def _chosen(header: Header, options: ReadOptions) -> dict[str, int]:
     """--column speaks of the jobs' table, but for the roles that only machines have."""
-    chosen = {}
+    chosen: dict[str, int] = {}
     for role, label in options.chosen.items():
         is_of_jobs = role.partition(":")[0] in JOBS.fields or role in options.own_columns
         if header.schema is not (JOBS if is_of_jobs else MACHINES) or (role, label) == ("rate", NO_RATES):

@@ -64,7 +64,7 @@ def _own_rows(table: Table, raw: RawTable) -> Iterator[Row]:
     labels, numeric, width = list(header.labels), header.numeric, len(header.labels)
     labelled = max((column + 1 for column, label in enumerate(labels) if label), default=0)
     lead, skips_rows = min(numeric, default=0), bool(table.options.skipped_rows) and not table.source
-    latest, remarks, strays, rows = 0, [], [], iter(raw.rows)
+    latest, remarks, strays, rows = 0, list[int](), list[int](), iter(raw.rows)
     for number, given in rows:
         row = Row(number, cells := given if len(given) >= width else [*given, *[None] * (width - len(given))])
         first = text_of(cells[0]) or next(filter(None, map(text_of, cells)), "") if is_typed_in else ""

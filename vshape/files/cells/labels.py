@@ -168,7 +168,7 @@ class Schema:
         """Text has no unit, so "Crew D" and "Job hours" name no column of names."""
         singular = [re.sub(r"(?<=\w{3})s$", "", word) for word in words]
         if not (found := self._words.get("".join(words)) or self._words.get("".join(singular))):
-            core = "".join(word for word in words if word not in _FILLERS)
+            core = "".join(word for word in singular if word not in _FILLERS)
             found = self._words.get(re.sub("^(alpha|α|p|w|d)[ji]$", r"\1", core))
             found = found and (found[0], max(found[1], 1), found[2])
         return found if found and (not has_unit or self.fields[found[0]].kind.is_number) else None

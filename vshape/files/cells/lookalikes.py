@@ -23,16 +23,16 @@ _SHORT_FORMS = (
     (_CLOCK, r"\d{2,3}[05]|[012]\d{3}( ?h(rs?)?)?", r"^0\d{3}", r"(00|15|30|45)\D*$"),
     (_CLOCK, r"\d\d? ?h( ?\d\d)?", r"^0\d|h ?00", r"h ?\d|^(1[3-9]|2[0-3])"),
 )
-_ORDERS = {"dmy": "%d%m%Y", "mdy": "%m%d%Y", None: "%Y%m%d"}
+_WITHOUT_SEPARATORS = {6: "%y%m%d", 8: "%Y%m%d", 12: "%Y%m%d%H%M", 14: "%Y%m%d%H%M%S"}  # By their lengths.
+_ORDERS = {"dmy": "%d%m%Y", "mdy": "%m%d%Y"}
 _NEAR_DAYS, _SOON_DAYS = 3 * 366, 45
 _USUAL_YEARS = range(2010, 2060)
 _FAR = 3  # Times the work of all jobs. A whole number below that is rather a length.
-_Outcome = tuple[dict[Any, Stamp], str | None]  # The cells that are settled, or else what they may be.
+_Stamps = dict[Any, Stamp]
+_Outcome = tuple[_Stamps, str | None]  # The cells that are settled, or else what they may be.
 
 
-def respelled(
-    cells: Iterable[Any], label: str, scale: Timescale, *, are_dates: bool = False
-) -> dict[Any, Stamp]:
+def respelled(cells: Iterable[Any], label: str, scale: Timescale, are_dates: bool = False) -> _Stamps:
     """Those of a column's cells that are surely such dates or clock times. Doubtful ones get a warning."""
     typed = (cell for cell in cells if type(cell) is not mpq and not is_moment(cell))
     texts = {cell: text_of(cell).lower().replace(",", ".") for cell in typed}
@@ -55,7 +55,7 @@ def respelled(
 
 def _long_dates(texts: dict[Any, str], scale: Timescale) -> _Outcome:
     """A cell is a date if that is near the start, and as a length it would be over a year."""
-    days = {cell: day for cell, text in texts.items() if (day := _long_date(text, scale))}
+    days = {cell: day for cell, text in texts.items() if text[4:] and (day := _long_date(text, scale))}
     year = 366 * SECONDS["days"] / SECONDS[scale.bare_unit or "days"]
     far = [cell for cell in days if float(texts[cell]) > max(year, _FAR * scale.base_length)]
     if far and scale.day:
@@ -66,15 +66,16 @@ def _long_dates(texts: dict[Any, str], scale: Timescale) -> _Outcome:
 def _long_date(text: str, scale: Timescale) -> date | None:
     """A spreadsheet's day number, Unix time, or a date without separators."""
     digits, days = text.removesuffix(".0"), list[date]()
+    digits = f"0{digits}" if len(digits) == 7 else digits  # A spreadsheet drops the first zero.
     if re.fullmatch(r"\d{5}(\.\d+)?", text):
         moment = datetime(1899, 12, 30) + timedelta(seconds=round(float(text) * SECONDS["days"]))
         days.append(moment.date() if digits.isdecimal() else moment)
-    elif re.fullmatch(r"\d{10}(\.\d+)?", text):
-        days.append(datetime.fromtimestamp(float(text), UTC))
-    elif re.fullmatch(r"\d{6,8}", digits):
-        for order in (None, scale.options.date_order):
-            with suppress(ValueError):
-                days.append(datetime.strptime(digits.rjust(8, "0"), _ORDERS[order]).date())
+    if re.fullmatch(r"\d{10}(\.\d+)?|\d{13}", digits):
+        days.append(datetime.fromtimestamp(float(text) / (1 if float(text) < 1e10 else 1000), UTC))
+    for form in (_WITHOUT_SEPARATORS.get(len(digits)), _ORDERS.get(scale.options.date_order)):
+        with suppress(ValueError):
+            moment = datetime.strptime(digits, form or "")
+            days.append(moment if len(digits) > 8 else moment.date())
     return next((day for day in days if _is_near(day, scale, _NEAR_DAYS)), None)
 
 
@@ -104,7 +105,8 @@ def _short_forms(texts: dict[Any, str], scale: Timescale, are_dates: bool) -> _O
         is_soon = all(own.day and _is_near(own.day, scale, _SOON_DAYS) for own in stamps.values())
         is_hinted |= is_soon and bool(stamps) and not all(text.endswith(".5") for text in typed)
         is_a_length = all(text.isdecimal() and int(text) < _FAR * scale.base_length for text in typed)
-        if (is_proven or is_hinted) and not is_a_length and (scale.epoch or (is_proven and scale.unit)):
+        is_possible = scale.epoch or (scale.unit and (is_proven or kind == _DATE))
+        if (is_proven or is_hinted) and is_possible and not is_a_length:
             return {}, kind
     return {}, None
 

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from datetime import date, datetime, timedelta
-from typing import Any, TypeAlias
+from typing import Any
 
 from gmpy2 import mpq
 
@@ -12,14 +12,13 @@ from vshape.errors import InputError, quoted
 from vshape.files.cells.content import Unsettled
 from vshape.files.cells.moments import HALF_A_DAY, Moments, Stamp, is_moment
 from vshape.files.cells.numerals import Numerals, number
-from vshape.files.cells.units import DAYS, SECONDS, duration
+from vshape.files.cells.units import DAYS, SECONDS, duration, is_bare_number
 from vshape.files.options import ReadOptions
 from vshape.model.origin import Epoch
 
 SOME_DAY = date(2000, 1, 1)  # Where clock times without a date are put.
 WINDOW = re.compile(r"(?<![T:\d])(\d\d?:\d\d) ?[-–] ?(\d\d?:\d\d)\s*$")
 ASK_FOR_UNIT = "so the durations need a unit; give --time-unit min, h or days, or put it in their label"
-_Parts: TypeAlias = list[tuple[mpq, str | None]]
 
 
 @dataclass
@@ -45,20 +44,23 @@ class Timescale:
         self.epoch, self.start, self.start_moment = epoch, start, epoch.moment(start) if epoch else None
         self.day = self.start_moment.date() if epoch and epoch.dated and self.start_moment else None
 
-    def work(self, cell: Any, numerals: Numerals, own: str | None = None) -> mpq:
-        """A length of working time."""
-        parts = self._parts(cell, numerals, own, least=0)
-        self.has_read_days_of_work |= any(unit in DAYS for _, unit in parts)
-        return self._in_unit(parts, self.working_seconds)
-
-    def elapsed(self, cell: Any, numerals: Numerals, own: str | None = None) -> mpq:
-        """A length of time on the clock, which may be negative."""
-        return self._in_unit(self._parts(cell, numerals, own, least=None), SECONDS)
+    def length(self, cell: Any, numerals: Numerals, own: str | None = None, *, is_work: bool = False) -> mpq:
+        """A length of time on the clock, which may be negative, or else of working time."""
+        if is_bare_number(cell) or not (parts := duration(cell)):
+            parts = [(cell, own or self.bare_unit or "")]
+        elif self.unit is None:
+            raise Unsettled(f"{quoted(cell)} has a unit, {ASK_FOR_UNIT}")
+        if self.unit is None or (len(parts) == 1 and parts[0][1] == self.unit):
+            return number(parts[0][0], numerals, None)
+        self.has_read_days_of_work |= is_work and any(unit in DAYS for _, unit in parts)
+        seconds = self.working_seconds if is_work else SECONDS
+        total = sum(number(amount, numerals, None) * seconds.get(unit, 1) for amount, unit in parts)
+        return total / SECONDS[self.unit]
 
     def moment(self, cell: Any, numerals: Numerals, own: str | None = None) -> mpq:
         """The time from time zero of a date, a clock time or a length."""
         if not is_moment(cell) or (own and not self.epoch and duration(cell)):
-            return self.elapsed(cell, numerals, own)
+            return self.length(cell, numerals, own)
         stamp, start = self.stamp(cell), self.start_moment
         if self.epoch is None or start is None or (stamp.day and not self.day):
             what = "date" if stamp.day else "clock time"
@@ -94,18 +96,3 @@ class Timescale:
         if not stamp.lacks_a_day or not (start := self.start_moment):
             return False
         return start.replace(tzinfo=None) - stamp.on(start.date()).replace(tzinfo=None) > HALF_A_DAY
-
-    def _parts(self, cell: Any, numerals: Numerals, own: str | None, least: int | None) -> _Parts:
-        try:
-            return [(number(cell, numerals, least), own or self.bare_unit)]
-        except InputError:
-            if not (parts := duration(cell)):
-                raise
-        if self.unit is None:
-            raise Unsettled(f"{quoted(cell)} has a unit, {ASK_FOR_UNIT}")
-        return [(number(amount, numerals, least), unit) for amount, unit in parts]
-
-    def _in_unit(self, parts: _Parts, seconds: dict[str, Any]) -> mpq:
-        if self.unit is None or (len(parts) == 1 and parts[0][1] in (None, self.unit)):
-            return parts[0][0]
-        return sum(amount * seconds.get(unit or "", 1) for amount, unit in parts) / SECONDS[self.unit]

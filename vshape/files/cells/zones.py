@@ -31,10 +31,8 @@ def zone_named(name: str) -> tzinfo:
         return ZoneInfo(name)
     except (KeyError, ValueError, OSError):
         ending = f"/{name.casefold().replace(' ', '_')}"
-    if (
-        len(fitting := sorted(own for own in available_timezones() if f"/{own.casefold()}".endswith(ending)))
-        != 1
-    ):
+    fitting = sorted(known for known in available_timezones() if f"/{known.casefold()}".endswith(ending))
+    if len(fitting) != 1:
         cause = f"may be {' or '.join(fitting)}" if fitting else "is unknown or names several"
         raise InputError(f"the time zone {quoted(name)} {cause}; {_WAY}")
     return ZoneInfo(*fitting)

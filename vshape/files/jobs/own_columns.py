@@ -41,7 +41,7 @@ def _any_kind(table: Table, scale: Timescale, column: int) -> list[Any]:
             table.report.notes.append(f"{label} was read as clock times. For lengths, add '(h)' to it.")
         return MomentColumn(table, scale, column).read()
     if lengths or unit.time:
-        return table.converted(column, lambda cell: scale.elapsed(cell, table.numerals, unit.time))
+        return table.converted(column, lambda cell: scale.length(cell, table.numerals, unit.time))
     if scale.unit != scale.bare_unit:
         table.doubt(column, f"The numbers in {label} were left as they are, while times are in {scale.unit}.")
     return numbers_in(table, column, None, gaps=False)

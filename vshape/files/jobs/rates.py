@@ -84,10 +84,7 @@ def weights(table: Table) -> list[mpq] | None:
     for column in columns:
         if _MASS.fullmatch(table.header.units[column].other):
             table.doubt(column, f"{table.label(column)} looks like a mass, but was read as importance.")
-    # A row added to a plan may leave the cell empty if all the plan's own hold 1.
-    gaps = bool(table.header.written) and all(set(table.texts(column)) == {"", "1"} for column in columns)
-    found = table.agreed({column: numbers_in(table, column, 0, gaps=gaps) for column in columns})
-    return found and [mpq(1) if weight is None else weight for weight in found]
+    return table.agreed({column: numbers_in(table, column, 0, gaps=False) for column in columns})
 
 
 def _weights_of_priorities(table: Table) -> list[mpq]:

@@ -84,7 +84,7 @@ def _set_start(scale: Timescale, table: Table, plan: PlanTimes, cells: set[Any])
         elif start:
             scale.set_start(epoch, start)
     else:
-        start = scale.elapsed(plan.start if given is None else given, table.numerals)
+        start = scale.length(plan.start if given is None else given, table.numerals)
         scale.set_start(_epoch(scale, zero, zone, plan.zero) if zero else None, start)
 
 

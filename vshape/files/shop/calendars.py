@@ -1,6 +1,5 @@
 """From the options --hours, --closed and --holidays to a calendar."""
 
-from collections.abc import Sequence
 from datetime import date
 from typing import Any
 
@@ -40,9 +39,7 @@ def dated(scale: Timescale, who: str = "working hours need") -> Epoch:
     return scale.epoch
 
 
-def calendar_of(
-    scale: Timescale, hours: Any, closed: list[Stretch], holidays: Sequence[date]
-) -> Calendar | None:
+def calendar_of(scale: Timescale, hours: Any, closed: list[Stretch], holidays: list[date]) -> Calendar | None:
     """The common calendar. With any weekly hours, a machine's own too, it repeats by the week."""
     given = hours if isinstance(hours, Calendar) else None
     if given and (scale.written_zero or scale.unit != scale.bare_unit):
@@ -107,10 +104,7 @@ def holidays_of(region: str, scale: Timescale) -> list[date]:
         return sorted(map(date.fromisoformat, options.holiday_dates))
     with placed("--holidays"):
         years = range(epoch.start.year, dates.last_year(epoch, scale.start) + 1)
-        days = dates.days_off(region, years, are_legal_only=options.is_old_plan)
-    if coming := min((day for day in days if dates.whole_day(day, epoch)[1] > scale.start), default=None):
-        options.report.notes.append(f"The next holiday in {region.upper()} is {coming} ({days[coming]}).")
-    return sorted(days)
+        return sorted(dates.days_off(region, years, are_legal_only=options.is_old_plan))
 
 
 def ask_for_the_part(country: str, instance: Instance, epoch: Epoch, end: float, report: Report) -> None:

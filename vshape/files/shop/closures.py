@@ -76,9 +76,8 @@ def stretch_of(
             end = end._replace(day=begin.day, zone=end.zone or begin.zone, days_later=days)
     if are_moments[-1] and end.clock is None:
         end = end.day_end()
-    begin, end = (
-        scale.moment(own, numerals, unit) + scale.written_zero * (not is_moment(own)) for own in (begin, end)
-    )
+    begin = scale.moment(begin, numerals, unit) + (0 if are_moments[0] else scale.written_zero)
+    end = scale.moment(end, numerals, unit) + (0 if are_moments[-1] else scale.written_zero)
     if end < begin or (end == begin and not is_window):
         raise InputError(f"{shown} {'ends before it begins' if end < begin else 'closes nothing'}")
     return begin, end

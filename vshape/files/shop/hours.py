@@ -131,7 +131,8 @@ def _days(text: str) -> list[int]:
 def _day(word: str) -> int:
     """A day is known by any beginning of its name that no other has."""
     for names in (_ENGLISH, _GERMAN):
-        if len(days := [day for day, name in enumerate(names) if name.startswith(word)]) == 1:
+        days = [day for day, name in enumerate(names) if name.startswith(word.removesuffix("s"))]
+        if len(days) == 1:
             return days[0]
     raise InputError(f"{quoted(word)} is not a day of the week; write hours as in {_EXAMPLE}")
 

@@ -26,6 +26,7 @@ from vshape.model.shop import MAX_MACHINES, Machine, checked_machines
 
 _LIKE_A_PERCENTAGE = 20
 _Keywords = dict[str, Any]  # Of a `Machine`.
+_Rows = list[_Keywords]
 
 
 class StatedMachines:
@@ -47,11 +48,11 @@ class StatedMachines:
             options.report.notes.append(f"The plan keeps {others} too. To drop a machine, name the others.")
         self.hours = [own.get("hours") for own in self._merged(partial(_hours, common))]
 
-    def arguments(self, scale: Timescale, places: Names | None) -> list[_Keywords]:
+    def arguments(self, scale: Timescale, places: Names | None) -> _Rows:
         """The keywords of each `Machine`, but for its hours. `places` are the labels of the setups."""
         return self._merged(partial(_values, scale, places))
 
-    def _merged(self, read: Callable[[Table, list[_Keywords]], list[_Keywords]]) -> list[_Keywords]:
+    def _merged(self, read: Callable[[Table, _Rows], _Rows]) -> _Rows:
         found: dict[str, _Keywords] = {name: {} for _, names in self._layers for name in names}
         for layer, names in self._layers:
             with placed(getattr(layer, "source", "--machines")):
@@ -96,9 +97,9 @@ def _stated(machine: Machine) -> _Keywords:
     return {row.name: own for row in MACHINE_FIELDS[1:] if (own := getattr(machine, row.name)) != row.default}
 
 
-def _hours(common: Hours | None, table: Table, earlier: list[_Keywords]) -> list[_Keywords]:
+def _hours(common: Hours | None, table: Table, earlier: _Rows) -> _Rows:
     """Times without days hold on the machine's `days`, or else on those that it would have had."""
-    gaps, rows = [None] * len(earlier), list[_Keywords]()
+    gaps, rows = [None] * len(earlier), _Rows()
     hours = next((table.converted(column, _own_hours) for column in table.columns("hours")), gaps)
     days = next((table.converted(column, _own_days) for column in table.columns("days")), gaps)
     for row, text in enumerate(table.texts_of("hours") or [""] * len(earlier)):
@@ -122,14 +123,12 @@ def _own_days(cell: Any) -> Hours | None:
     return None if is_blank(readable(cell)) else read_hours(f"{text_of(cell)} 00:00-24:00")
 
 
-def _values(
-    scale: Timescale, places: Names | None, table: Table, earlier: list[_Keywords]
-) -> list[_Keywords]:
+def _values(scale: Timescale, places: Names | None, table: Table, earlier: _Rows) -> _Rows:
     """What each row's filled cells say. `none` in a cell is the default."""
     closures = next((table.converted(column, closures_in) for column in table.columns("closed")), [])
     ends = [end for own in closures for closure in own for end in closure.ends]
     scale = scale.with_dates([*ends, *table.texts_of("available_from")])
-    rows: list[_Keywords] = [{} for _ in table.rows]
+    rows: _Rows = [{} for _ in table.rows]
     for field in (own for own in MACHINE_FIELDS[1:] if own.name != "hours" and table.columns(own.column)):
         column = table.columns(field.column)[0]
         if field.kind is Kind.STRETCHES:

@@ -8,10 +8,10 @@ from vshape.errors import InputError, quoted
 
 MAX_FILE_BYTES = 256 << 20
 # Of those that fit equally well, the earlier is taken.
-_CODE_PAGES = ["cp1252", "cp1251", "cp1253", "gbk", "cp932", "cp1256", "cp1255", "cp1254", "cp1250", "cp1257"]
+_CODE_PAGES = ["cp1252", "cp1251", "cp1253", "cp1250", "cp932", "gbk", "cp1256", "cp1255", "cp1254", "cp1257"]
 _ENCODINGS = ["utf_8", "utf_16", "utf_32", "utf_16_le", "utf_16_be", *_CODE_PAGES]
-# Text that is valid UTF-8 is that. The other two make a letter of nearly any byte, and so always look tidy.
-_HANDICAPS = {"utf_8": -10, "cp1250": 0.1, "cp1257": 0.1}
+# Text that is valid UTF-8 is that. The others make a letter of nearly any byte, and so always look tidy.
+_HANDICAPS = {"utf_8": -10, "cp1250": 0.1, "cp1257": 0.1, "gbk": 0.1}
 
 
 def contents(source: str | os.PathLike[str] | IO[Any]) -> bytes | str:

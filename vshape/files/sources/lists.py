@@ -10,7 +10,7 @@ from vshape.files.cells.content import NUMBER_START, text_of
 from vshape.files.cells.numerals import Numerals, number
 from vshape.files.cells.units import is_bare_number
 from vshape.files.options import RawTable, ReadOptions, Row, TableStyle
-from vshape.model.jobs import MAX_JOBS
+from vshape.model.checks import MAX_JOBS
 
 _BRACKETED = re.compile(r"\s*(?:\w+\s*=\s*)?[(\[{](.*?),?\s*[)\]}][.;]?\s*", re.DOTALL)
 OPENS_A_LIST = re.compile(r"(?:\s*#.*\n)*\s*\w+\s*=\s*[(\[{]\s*[-+.\d]")  # Its name is no label.
@@ -34,9 +34,9 @@ def from_bare_text(text: str, options: ReadOptions) -> RawTable:
     options.report.is_whole &= "#" not in text
     body = "\n".join(line.partition("#")[0].strip() for line in LINE_END.split(text))
     if bracketed := _BRACKETED.fullmatch(body):
-        is_matrix = _MATRIX_ROW.search(body)
-        body = bracketed[1].replace(";", "\n") if is_matrix else bracketed[1].replace(",\n", ", ")
-        body = body if " " in body or ";" in body or options.decimal else body.replace(",", ", ")
+        are_commas_open = options.decimal or re.search("[ ;]", body)  # Those of [1,2,3] part the numbers.
+        inside = bracketed[1] if are_commas_open else bracketed[1].replace(",", ", ")
+        body = inside.replace(";", "\n") if _MATRIX_ROW.search(body) else re.sub(r", ?\n", ", ", inside)
     lines = ((row, line) for row, line in enumerate(map(str.strip, body.split("\n")), 1) if line)
     if not (rows := [Row(row, _split(line, row, options)) for row, line in islice(lines, MAX_JOBS + 2)]):
         raise InputError("there are no jobs: the file is empty")

@@ -4,6 +4,7 @@ import os
 import re
 from collections.abc import Iterator
 from contextlib import contextmanager
+from itertools import chain
 from typing import Any
 
 from vshape.errors import InputError, printable, quoted
@@ -26,9 +27,7 @@ _SHEET_OF_A_FILE = re.compile(r"(.+\.(?:xls[xmb]?|ods))[:#!](.+)", re.IGNORECASE
 
 
 @contextmanager
-def opened(
-    given: Any, schema: Schema, options: ReadOptions, book: Workbook | None = None
-) -> Iterator[RawTable]:
+def opened(given: Any, schema: Schema, options: ReadOptions, book: Any = None) -> Iterator[RawTable]:
     """The table in a file, in a program's data, or on a sheet of `book`. Errors within name its place."""
     sheet, option = (options.sheet, "") if schema is JOBS else (None, f"--{schema.noun}s")
     name = os.fspath(given) if (is_path := isinstance(given, str | os.PathLike)) else ""
@@ -51,8 +50,8 @@ def opened(
 
 def names_a_table(text: str, book: Workbook | None) -> bool:
     """Whether the text of an option is meant as a file or a sheet."""
-    is_a_file = _FILE_NAME.search(text) or _SHEET_OF_A_FILE.fullmatch(text) or os.path.exists(text)
-    return bool((is_a_file and not os.path.isdir(text)) or (book and book.find(text)))
+    is_there = (os.path.exists(text) and not os.path.isdir(text)) or (book and book.find(text))
+    return bool(is_there or _FILE_NAME.search(text) or _SHEET_OF_A_FILE.fullmatch(text))
 
 
 def _in_file(data: bytes | str, schema: Schema, options: ReadOptions, sheet: Any) -> RawTable | None:
@@ -99,13 +98,12 @@ def _likeliest(book: Workbook, schema: Schema, options: ReadOptions) -> str:
         found = find_header(lines := top_of(book.rows(name)), schema, options)
         below = lines[found.row + 1 :] if found else []
         has_rows = any(schema is not JOBS or NUMBER_START.match(cell) for line in below for cell in line)
-        roles = {*roles_among(lines[found.row], JOBS, options)} if found and found.row >= 0 else set()
-        is_jobs = (
-            bool(roles & {*RATE_ROLES}) or {"job", "base_time"} <= roles or bool(found and found.row < 0)
-        )
+        labels = () if not found else lines[found.row] if found.row >= 0 else chain(*lines)
+        roles = {*roles_among(labels, JOBS, options)}
+        is_jobs = bool(roles & {*RATE_ROLES}) or {"job", "base_time"} <= roles
         named = {each for each in (JOBS, MACHINES, SETUPS) if each.sheets.search(plain(name))}
         fits = schema in named or not named, is_jobs == (schema is JOBS), schema in named - {JOBS}
-        has_rows &= schema is not JOBS or bool(roles) or is_jobs
+        has_rows &= schema is not JOBS or bool(roles)
         return has_rows, name in book.visible, *fits, bool(lines)
 
     if schema is JOBS and any(map(written_columns, top_of(book.rows(book.names[0])))):

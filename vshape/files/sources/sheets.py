@@ -14,18 +14,10 @@ from xml.etree import ElementTree
 
 from vshape.errors import InputError, import_extra
 from vshape.files.cells.content import BadTime, Unreadable
-from vshape.files.cells.units import DAY_ZERO, SECONDS, duration
+from vshape.files.cells.units import DAY_ZERO, SECONDS, seconds_in
 
 MAX_CELLS = 50_000_000
 _UNCALCULATED = Unreadable("a formula with no calculated value; open it in a spreadsheet and save it")
-# What marks each kind of number format. The first that fits counts.
-_FORMATS = {
-    "percent": "%",
-    "elapsed": r"\[(h+|m+|s+)\]",
-    "moment": "([dy]|mmm).*h|h.*([dy]|mmm)",
-    "date": "[dy]|mmm",
-    "clock": "[hs]",
-}
 _ASIAN_FORMATS = dict.fromkeys([*range(27, 37), *range(50, 59)], "ymd") | {32: "h", 33: "h"}  # Built in.
 _LITERAL = re.compile(r'"[^"]*"|[\\_*].|\[(?![hms]+\])[^\]]*\]')
 _LAST_DAY = 2_957_003  # The end of the year 9999, counted from 1904.
@@ -176,28 +168,28 @@ def _ods_value(cell: ElementTree.Element, about: dict[str, str]) -> Any:
         moment = datetime.fromisoformat(about["date-value"])
         return moment if ":" in text or "T" in about["date-value"] else moment.date()
     if kind == "time":
-        seconds = sum(float(amount) * SECONDS[unit] for amount, unit in duration(about["time-value"]) or ())
+        seconds = float(seconds_in(about["time-value"]) or 0)
         return _shown(-1 if "-" in about["time-value"] else seconds / SECONDS["days"], "h", DAY_ZERO)
     return Unreadable(text) if kind == "error" else text
 
 
 @lru_cache
-def _kind_of(number_format: str) -> str | None:
+def _codes_in(number_format: str) -> str:
+    """What the format shows: % for per cent, d for a date, h for a time, and [ if that is elapsed."""
     code = _LITERAL.sub("", number_format.lower())
-    return next((kind for kind, mark in _FORMATS.items() if re.search(mark, code)), None)
+    marks = {"%": "%", "d": "[dy]|mmm", "h": "[hs]", "[": r"\[[hms]"}
+    return "".join(mark for mark, pattern in marks.items() if re.search(pattern, code))
 
 
 def _shown(value: float, number_format: str, epoch: datetime) -> Any:
     """What a number means in its format. A date is a `date`, unless it shows a time or has one."""
-    if (kind := _kind_of(number_format)) is None:
-        return float(value)
-    if kind == "percent":
-        return f"{Decimal(repr(value)).scaleb(2):f}%"
+    if not (codes := _codes_in(number_format)) or "%" in codes:
+        return f"{Decimal(repr(value)).scaleb(2):f}%" if codes else float(value)
     if not 0 <= value <= _LAST_DAY:
         return BadTime(f"a {'negative time' if value < 0 else 'time too large for a date'} ({value:g} days)")
     span = timedelta(milliseconds=round(value * 86_400_000))
-    if kind == "elapsed":
+    if "[" in codes:
         return span
     if span.days < _MOST_CLOCK_DAYS:
         return DAY_ZERO + span if span.days else (DAY_ZERO + span).time()
-    return (epoch + span).date() if kind == "date" and value % 1 == 0 else epoch + span
+    return (epoch + span).date() if codes == "d" and value % 1 == 0 else epoch + span

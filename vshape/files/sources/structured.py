@@ -13,7 +13,7 @@ from vshape.files.cells.labels import JOBS, MACHINES, SETUPS, Schema
 from vshape.files.options import RawTable, ReadOptions, Row, TableStyle
 from vshape.files.sources.lists import from_bare_rows, from_list
 from vshape.files.tables.grids import are_enough, roles_among, table_in
-from vshape.model.jobs import is_missing
+from vshape.model.checks import is_missing
 
 _VERSIONS = ("1", "2", "3", "4")  # Of a written plan.
 _ABOUT_THE_FILE = {"objective", "objective_name", "schema", "version", "n"}
@@ -111,10 +111,9 @@ class _Shapes:
             return _of_records([{self._schema.key: name, **record} for name, record in data.items()])
         if any(map(_is_column, data.values())):
             return data
-        is_a_record = has_header and len(self._roles(data)) >= min(len(data), 2)
-        return (
-            _of_records([data]) if is_a_record else {self._schema.key: [*data], self._value: [*data.values()]}
-        )
+        if has_header and len(self._roles(data)) >= min(len(data), 2):
+            return _of_records([data])
+        return {self._schema.key: list(data), self._value: list(data.values())}
 
     def _take_start(self, data: _Columns) -> None:
         if (version := str(data.pop("format_version", "1"))) not in _VERSIONS:
@@ -130,11 +129,9 @@ class _Shapes:
         usual, holders = f"{self._schema.noun}s", [key for key in data if _are_records(data[key])]
         if usual in holders or self._has_header(data):
             return usual if usual in holders else None
+        strange = {key for key in data if _is_column(data[key]) and not self._roles([key])}
         for key in filter(data.__contains__, (usual, "tasks")):
-            is_alone = all(
-                self._roles([other]) or not _is_column(data[other]) for other in data.keys() - {key}
-            )
-            if isinstance(data[key], Mapping) or (_is_column(data[key]) and is_alone):
+            if isinstance(data[key], Mapping) or (_is_column(data[key]) and strange <= {key}):
                 return key
         return max(holders, key=lambda key: self._has_header(data[key][0]), default=None)
 
@@ -185,9 +182,7 @@ class _Shapes:
 
 
 def _are_records(items: Any) -> bool:
-    return (
-        isinstance(items, list | tuple) and bool(items) and all(isinstance(item, Mapping) for item in items)
-    )
+    return isinstance(items, list | tuple) and bool(items) and all(isinstance(own, Mapping) for own in items)
 
 
 def _of_records(records: list[Any]) -> _Columns:

@@ -18,8 +18,8 @@ from vshape.files.tables.table import Table
 
 _DAY = timedelta(days=1)
 _SHARE_OF_A_DAY = re.compile(r"0[.,]\d+")  # A spreadsheet's time that has lost its format.
-_IN_WORKING_TIME = re.compile(r"\b(work|working|business)\b", re.IGNORECASE)
-_OF_THE_CALENDAR = re.compile(r"[ _](day|week|hour)'$", re.IGNORECASE)  # "Due week" may hold a week's number.
+# "Due week" may hold a week's number, and working days are not counted on the clock.
+_NO_PLAIN_LENGTH = re.compile(r"[ _](day|week|hour)'$|\b(work|working|business)\W*(day|hour|week)", re.I)
 _LONG_AGO = 120 * SECONDS["days"]  # From here on, a due date without a year may as well lie ahead.
 _READY_EARLY = 3 * SECONDS["h"]  # So long before the start, a machine's clock time is not doubted.
 # The days before and after the start beyond which a moment is doubted. A wrong year is just outside them.
@@ -60,9 +60,8 @@ class MomentColumn:
         due_at = _DAY if table.options.due_clock is None else table.options.due_clock
         self._bare_date_at = {"due_date": due_at, "latest_end": due_at, "latest_start": _DAY}.get(self._role)
         self._zone = zone_in(self._label) if scale.epoch and scale.epoch.zone else None
-        self._numerals = (
-            table.numerals_for(table.header.numeric) if self._role == "due_date" else table.numerals
-        )
+        self._is_due = self._role == "due_date"
+        self._numerals = table.numerals_for(table.header.numeric) if self._is_due else table.numerals
         self._faults: dict[Any, InputError] = {}
         self._said: dict[str, tuple[bool, str]] = {}  # One of each kind of remark, and whether it warns.
 
@@ -92,22 +91,17 @@ class MomentColumn:
         rows = list(zip(table.cells(self._column), table.is_new, strict=True))
         # A dated plan writes dates, so a number in it was typed.
         typed = {cell: None for cell, is_new in rows if is_new or (scale.day and is_bare_number(cell))}
-        stamps: dict[Any, Any] = (
-            {} if self._unit else respelled(typed, self._label, scale, are_dates=are_dates)
-        )
+        stamps: dict[Any, Any] = {} if self._unit else respelled(typed, self._label, scale, are_dates)
         moments = [cell for cell in typed if isinstance(cell, datetime) and not cell.tzinfo]
         if not table.layout.is_typed_in and all(moment.time() == time() for moment in moments):
             stamps |= {moment: moment.date() for moment in moments}  # As programs store dates.
-        return [
-            stamps.get(cell, cell) if is_new or scale.day else self._as_written(cell) for cell, is_new in rows
-        ]
+        return [stamps.get(cell, cell) if new or scale.day else self._as_written(cell) for cell, new in rows]
 
     def _as_written(self, cell: Any) -> Any:
         """A written plan without dates means its first day by a clock time."""
         is_a_clock = self._scale.epoch and isinstance(cell, str | time) and ":" in str(cell)
-        return (
-            Stamp(None, clock, days_later=0) if is_a_clock and (clock := clock_of(cell)) is not None else cell
-        )
+        clock = clock_of(cell) if is_a_clock else None
+        return cell if clock is None else Stamp(None, clock, days_later=0)
 
     def _clock(self, cell: Any) -> timedelta | None:
         clock = None if _SHARE_OF_A_DAY.fullmatch(text_of(cell)) else clock_of(cell)
@@ -130,14 +124,13 @@ class MomentColumn:
             return None
         is_length, scale = not is_moment(cell), self._scale
         try:
-            return scale.moment(
-                cell if is_length or not scale.epoch else self._stamp(cell), self._numerals, self._unit
-            )
+            meant = cell if is_length or not scale.epoch else self._stamp(cell)
+            return scale.moment(meant, self._numerals, self._unit)
         except InputError as error:
             is_lone = isinstance(error, NotATime) or (is_length and not isinstance(error, Unsettled))
             if scale.epoch and str(error).endswith("is not a number"):
                 error = NotATime(f"{quoted(cell)} is not a date, a time or a number")
-            if self._role != "due_date" or not is_lone or isinstance(cell, BadTime):
+            if not (self._is_due and is_lone) or isinstance(cell, BadTime):
                 raise error from None
             self._faults[cell] = error
             return None
@@ -148,7 +141,7 @@ class MomentColumn:
         assert scale.start_moment is not None
         start = scale.start_moment.replace(tzinfo=None)
         early = (start - stamp.on(start.date()).replace(tzinfo=None)).total_seconds()
-        if self._role == "due_date" and early > _LONG_AGO and scale.lacks_a_year(cell):
+        if self._is_due and early > _LONG_AGO and scale.lacks_a_year(cell):
             said["year"] = True, f"{quoted(cell)} was read as {stamp.day}, months ago. Write its year"
         elif scale.is_past_midnight(stamp):
             said["next"] = False, f"{stamp} was read as the next day. For the same, write '{stamp} +0d'"
@@ -156,7 +149,7 @@ class MomentColumn:
             said["same"] = True, f"{stamp} was read as before the start. Write '{stamp} +1d' or '{stamp} +0d'"
         if stamp.clock is None and (at := self._bare_date_at) is not None:
             stamp = stamp.day_end() if at == _DAY else stamp._replace(clock=at)  # A day may have no 00:00.
-            if self._role == "due_date" and scale.options.due_clock is None:
+            if self._is_due and scale.options.due_clock is None:
                 said["date"] = False, "a date alone means the end of that day, unless --due-at is given"
         return stamp._replace(zone=stamp.zone or self._zone)
 
@@ -172,34 +165,26 @@ class MomentColumn:
     def _doubt(self, cells: list[Any], values: list[Any], unit_seconds: int) -> None:
         """Warn of a length that may be a moment, or else of a moment that is far from the start."""
         table, scale, day = self._table, self._scale, SECONDS["days"] / unit_seconds
-        if odd := self._odd_lengths([cell for cell in dict.fromkeys(cells) if not is_blank(cell)]):
+        if odd := table.layout.is_typed_in and not table.header.written and self._odd_lengths({*cells}):
             doubt = "was read as a length of time on the clock from the start, and not as a moment."
             return table.doubt_first(self._column, map(odd.__contains__, cells), doubt)
         before, after = (days * day for days in _USUAL_DAYS.get(self._role, (730, 730)))
         long_plan = _PLAN_LENGTHS * scale.base_length
         earliest, latest = scale.start - before, scale.start + max(after, long_plan)
         # Bare numbers of four digits, all far beyond the work, are rather years or days such as 1503.
-        pairs, least = zip(cells, values, strict=True), scale.start + max(1000, long_plan, 30 * day)
-        are_odd = not self._unit and all(
-            own >= least and is_bare_number(cell) for cell, own in pairs if own is not None
-        )
+        filled = {cell: value for cell, value in zip(cells, values, strict=True) if value is not None}
+        least = scale.start + max(1000, long_plan, 30 * day)
+        are_odd = not self._unit and all(is_bare_number(cell) and filled[cell] >= least for cell in filled)
         are_far = (value is not None and (are_odd or not earliest <= value <= latest) for value in values)
         table.doubt_first(self._column, are_far, "was read as far from the --start-time.")
 
-    def _odd_lengths(self, cells: list[Any]) -> set[Any]:
-        lengths = [cell for cell in cells if not (is_moment(cell) or cell in self._faults)]
-        if not lengths or self._table.header.written:
+    def _odd_lengths(self, cells: set[Any]) -> set[Any]:
+        """The cells that were read as lengths, although they or the column speak against it."""
+        filled = [cell for cell in cells - self._faults.keys() if not is_blank(cell)]
+        if not (lengths := [cell for cell in filled if not is_moment(cell)]):
             return set()
-        if _OF_THE_CALENDAR.search(self._label) or (self._unit and _IN_WORKING_TIME.search(self._label)):
-            return {*filter(is_bare_number, lengths)}
-        has_dates = any(is_moment(cell) and self._scale.stamp(cell).day for cell in cells)
-        are_shares = self._role == "due_date" and all(_SHARE_OF_A_DAY.fullmatch(str(cell)) for cell in cells)
-        odd = {
-            cell
-            for cell in lengths
-            if "/" in str(cell) or ((has_dates or are_shares) and is_bare_number(cell))
-        }
-        time_cells = {
-            cell for cell in lengths if isinstance(cell, timedelta) and self._table.layout.is_typed_in
-        }
-        return time_cells if self._unit else odd | time_cells
+        is_dated = any(is_moment(cell) and self._scale.stamp(cell).day for cell in filled)
+        is_dated |= self._is_due and all(_SHARE_OF_A_DAY.fullmatch(str(cell)) for cell in filled)
+        is_odd = _NO_PLAIN_LENGTH.search(self._label) or (is_dated and not self._unit)
+        odd = {cell for cell in lengths if isinstance(cell, timedelta) or (is_odd and is_bare_number(cell))}
+        return odd if self._unit else odd | {cell for cell in lengths if "/" in str(cell)}

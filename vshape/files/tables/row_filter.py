@@ -14,9 +14,10 @@ from vshape.files.options import RawTable, ReadOptions, Row
 from vshape.files.tables.header import Header
 from vshape.files.tables.summaries import without_summaries
 from vshape.files.tables.table import Table, spans
-from vshape.model.jobs import MAX_JOBS
+from vshape.model.checks import MAX_JOBS
 
-_FOOTER = re.compile(r"(?i)\W*((export|generat|print|creat|prepar|updat)ed\b|(source|notes?):|page \d+)|©")
+_MADE = "(export|generat|print|creat|prepar|updat)ed"
+_FOOTER = re.compile(rf"(?i)\W*({_MADE}\b|(source|notes?):|page \d+|confidential|end of|\d+ rows\b)|©")
 _RULE = re.compile(r":?[-=+]{2,}:?|:?-+:?")
 _NUMBER = re.compile(r"[+-]?[\d.,]+ ?%?")
 
@@ -45,7 +46,7 @@ def _report_titles(table: Table, above: Sequence[Row]) -> None:
     table.report.is_whole &= not above or bool(table.source)
     numbers = []
     for number, cells in (row for row in above if table.source or not table.options.ignores_row(row.number)):
-        key, *values = [part.strip() for cell in cells if cell for part in re.split(": |=", cell)]
+        key, *values = [part.strip() for cell in cells if cell for part in re.split(r"(?<!\d):|=", cell)]
         if re.fullmatch("(?i)start.?(time)?|t0", key) and NUMBER_START.match("".join(values)):
             way = f"row {number}, above the header (give --start-time {values[0]})"
             table.report.unused += [way] * (table.options.start_time is None)
@@ -61,8 +62,8 @@ def _is_a_quantity(cell: Any) -> bool:
 
 def _own_rows(table: Table, raw: RawTable) -> Iterator[Row]:
     header, report, is_typed_in = table.header, table.report, raw.layout.is_typed_in
-    labels, numeric, width = list(header.labels), header.numeric, len(header.labels)
-    labelled = max((column + 1 for column, label in enumerate(labels) if label), default=0)
+    labels, numeric, width = [*filter(None, header.labels)], header.numeric, len(header.labels)
+    labelled = max((column + 1 for column, label in enumerate(header.labels) if label), default=0)
     lead, skips_rows = min(numeric, default=0), bool(table.options.skipped_rows) and not table.source
     latest, remarks, strays, rows = 0, list[int](), list[int](), iter(raw.rows)
     for number, given in rows:
@@ -76,7 +77,7 @@ def _own_rows(table: Table, raw: RawTable) -> Iterator[Row]:
             continue
         if is_typed_in and not (type(cells[lead]) is float or text_of(cells[lead])[:1].isdigit()):
             texts, stands_apart = list(map(text_of, cells)), 0 < latest < number - 1
-            if all(_RULE.fullmatch(text) for text in texts if text) or texts[:width] == labels:
+            if all(_RULE.fullmatch(text) for text in texts if text) or [*filter(None, texts)] == labels:
                 continue
             if not any(_is_a_quantity(cells[column]) for column in numeric):
                 if stands_apart and _is_a_header(texts, header):
@@ -119,10 +120,12 @@ def _is_comment(header: Header, row: Row, first: str) -> bool:
     if "start_time" in header.written and text_of(row.cells[header.written["start_time"]]):
         return header.labels[0] == "position"  # A workbook has names there.
     has_numbers = any(NUMBER_START.match(text_of(row.cells[column])) for column in header.numeric)
-    if first[1:2].isalpha() and has_numbers:
+    if first[1:2] in (" ", "\t", "#") or not (has_numbers or first[1:2].isdigit()):
+        return True
+    if first[1:2] and not first[1].isdigit():
         way = "put a space after the # for a comment, or drop the #"
         raise InputError(f"row {row.number}: {quoted(first)} may be a job or a comment; {way}")
-    return first[1:2] in (" ", "\t", "#") or not (has_numbers or first[1:2].isdigit())
+    return False
 
 
 def _joined(stated: Unit, below: Unit) -> Unit:

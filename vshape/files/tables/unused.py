@@ -22,10 +22,8 @@ _SAMPLE = 200  # Different cells.
 _WEEKDAY = r"(mon|tues?|wed(nes)?|thu(rs)?|fri|sat(ur)?|sun)(day)?s?"
 # The words that are never plain prose, in lower case.
 _WORDS = {
-    "priorities": (
-        r"(\d\W+)?((p|prio\w*|sev) ?\d|[!★]+☆*|(very )?(high|low)(est)?|h|hi|lo|urgent|critical|blocker|major"
-        r"|minor|emergency|asap|must( have)?|hoch|niedrig|alta|baja|haute|basse)( prio\w*)?"
-    ),
+    "priorities": r"(\d\W+)?((p|prio\w*|sev) ?\d|[!★]+☆*|(very )?(high|low)(est)?|h|hi|lo|urgent|critical"
+    r"|blocker|major|minor|emergency|asap|must( have)?|hoch|niedrig|alta|baja|haute|basse)( prio\w*)?",
     "finished jobs": "|".join(FINISHED),
     "started jobs": "|".join(STARTED),
     "yes and no": "y|n|yes|no|true|false|ja|nein|oui|non|sí|x|[✓✔✗✘]",
@@ -75,9 +73,8 @@ def _tells_rows_apart(table: Table, column: int, role: str) -> bool:
     """Whether it is another name or number for the rows, or repeats a column that is used."""
     texts, key = table.texts(column), table.header.schema.key
     is_an_index = column == 0 and plain(table.header.labels[0]) in _INDEXES and all(map(str.isdecimal, texts))
-    return ((role == key or is_an_index) and len({*texts}) == len(texts)) or texts == table.texts_of(
-        role or key
-    )
+    is_a_key = (role == key or is_an_index) and len({*texts}) == len(texts)
+    return is_a_key or texts == table.texts_of(role or key)
 
 
 def _kind(table: Table, column: int, role: str, names: Mapping[str, Names]) -> str | None:

@@ -27,7 +27,7 @@ def values_of(table: Table, scale: Timescale, role: str, *, gaps: bool = True) -
     if field.kind is Kind.MOMENT or not columns:
         return moments_of(table, scale, role) if columns else None
     if field.kind is Kind.DURATION:
-        found = durations_in(table, scale, columns, gaps=gaps, is_work=role != "max_pause")
+        found = durations_in(table, scale, columns, gaps=gaps)
     elif field.kind.is_number:
         found = [numbers_in(table, column, field.least, gaps=gaps) for column in columns]
     else:
@@ -68,10 +68,9 @@ def numbers_in(table: Table, column: int, least: int | None, *, gaps: bool) -> l
     return values
 
 
-def durations_in(
-    table: Table, scale: Timescale, columns: list[int], *, gaps: bool, is_work: bool = True
-) -> list[list[Any]]:
-    """Lengths of working time, or of time on the clock, for each of some columns."""
+def durations_in(table: Table, scale: Timescale, columns: list[int], *, gaps: bool) -> list[list[Any]]:
+    """The lengths in each of some columns. They are working time, but for a pause."""
+    is_work = columns != table.columns("max_pause")
     cells = set().union(*map(table.cells, columns))
     spelled = {cell: parts for cell in cells if not is_bare_number(cell) and (parts := duration(cell))}
     units = {unit for parts in spelled.values() for _, unit in parts}
@@ -82,7 +81,7 @@ def durations_in(
             return None
         if own and not scale.unit:
             raise InputError(f"it is in {own}, {ASK_FOR_UNIT}")
-        if (value := (scale.work if is_work else scale.elapsed)(cell, table.numerals, own)) < 0:
+        if (value := scale.length(cell, table.numerals, own, is_work=is_work)) < 0:
             raise InputError(f"{quoted(text_of(cell))} is negative")
         if value and units and not (own or scale.is_unit_stated or cell in spelled):
             raise InputError(f"{quoted(cell)} has no unit while other cells do; give --time-unit")

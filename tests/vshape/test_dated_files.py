@@ -227,6 +227,8 @@ def test_a_steep_rate_is_doubted_even_if_an_order_hides_it(rows):
     [
         ("Address", ["12 High St", "5 Elm Rd"]),
         ("Size", ["medium", "medium", "large"]),
+        ("Postcode", ["10115", "80331"]),
+        ("Phone", ["030 1234567", "089 7654321"]),
         ("Size", ["S", "M", "L"]),
     ],
 )
@@ -290,21 +292,22 @@ def test_priorities_become_weights():
         read(sheet("Priority", "High", "Low"), priorities="High=5 Low=1")
 
 
-def workbook(rows, *, date_1904=False):
-    """All cells but the names and the rates are formatted as h:mm."""
+def workbook(rows, *, date_1904=False, shown="h:mm"):
+    """All cells but the names and the rates have the format `shown`."""
     data = io.BytesIO()
     with xlsxwriter.Workbook(data, {"date_1904": date_1904}) as book:
-        page, clock = book.add_worksheet(), book.add_format({"num_format": "h:mm"})
+        page, clock = book.add_worksheet(), book.add_format({"num_format": shown})
         for number, row in enumerate(rows):
             page.write_row(number, 0, row[:2])
             page.write_row(number, 2, row[2:], clock)
     return io.BytesIO(data.getvalue())
 
 
+@pytest.mark.parametrize("shown", ["h:mm", "d h:mm"])
 @pytest.mark.parametrize("date_1904", [False, True])
-def test_time_cells_of_a_day_or_more(date_1904):
+def test_time_cells_of_a_day_or_more(date_1904, shown):
     rows = [["Job", "Rate", "Duration", "Due"], ["A", 0, 1.25, 1.5], ["B", 0, 70.5, 0.5]]
-    jobs = read(workbook(rows, date_1904=date_1904))
+    jobs = read(workbook(rows, date_1904=date_1904, shown=shown))
     assert jobs.instance.base_times == (30, 1692)
     assert moments(jobs) == ["2027-03-02 12:00", "2027-03-01 12:00"]
 

@@ -32,6 +32,7 @@ def sheet(labels, *rows):
         ("Max pause (min)", "90", "max_pauses", Fraction(3, 2)),
         ("max_pause", "1 day", "max_pauses", 24),
         ("Skip cost (€)", "1 200", "skip_costs", 1200),
+        ("Skip cost", "$50", "skip_costs", 50),
         ("Reported", "2027-02-28 08:00", "grows_from", -24),
         ("created", "2027-03-02 08:00", "release_times", 24),
     ],

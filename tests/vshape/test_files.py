@@ -106,6 +106,11 @@ def test_stated_options_settle_ambiguity(job_file):
     )
 
 
+def test_a_name_that_is_also_a_label_makes_no_header(job_file):
+    instance = read_jobs(job_file("A,1\nD,2\nP,3\n"), columns={"job": 1, "rate": 2}).instance
+    assert instance == Instance([1, 2, 3], names="ADP")
+
+
 def test_notes_name_the_columns(job_file):
     notes = read_jobs(job_file("Name,alpha,colour\n#12,1,red\n")).notes
     assert notes == ("Columns used: 'Name' as job, 'alpha' as rate. Not used: 'colour'.",)
@@ -116,6 +121,8 @@ def test_notes_name_the_columns(job_file):
     [
         ("", "empty"),
         ("job,rate\n", "no jobs"),
+        ("[]", "no jobs"),
+        ("1 2 3 4 5\n6 7 8 9 10", "2 rows of 5 columns needs a header.*rate=all"),
         ("1,5\n", "row 1, column 1: '1,5' is ambiguous"),
         ("rate\n2\n1,5\n", "row 3, column 1: '1,5' is ambiguous"),
         ("job\trate\nA\t1,400\n", "row 2, column 'rate': '1,400' is ambiguous"),

@@ -149,6 +149,7 @@ def test_what_programs_hold_is_not_guessed_either():
         (f"job,rate,duration,weight\n{BODY}Total,0.9,500,99\n", "--ignore-row 5"),
         ("crew,speed\nAsh,2\n\njob,rate,duration\nA,1,2\n", "row 2, above the header"),
         ("Start time,8\njob,rate,duration\nA,1,2\n", "--start-time 8"),
+        ("job,rate\nA,1\n\njob,rate,hours\nB,1,2\n", "a second table, in rows 4-5"),
         ("job,rate,duration,p\nA,1,2,3\n", "instead of 'duration'"),
         ('{"setup": 5, "jobs": [{"rate": 1}]}', "'setup' beside the jobs"),
         ("job,rate,duration\nA,1,1 day\nB,1,3 h\n", "24 h"),

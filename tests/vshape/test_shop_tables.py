@@ -45,6 +45,7 @@ def setups_of(instance):
         ("```csv\nmachine\nA\n```\n", ["A"]),
         ("Crew\nCrew 1\nTeam 2\nCrew D\n", ["Crew 1", "Team 2", "Crew D"]),
         ("machine\nPrinter 1\n\nGenerator\n", ["Printer 1", "Generator"]),
+        ("name,speed\nLine,1\nTeam,1\n", ["Line", "Team"]),
         ("Crew list\n\nCrew\nNorth\nSouth\n", ["North", "South"]),
     ],
 )

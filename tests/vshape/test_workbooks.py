@@ -81,3 +81,10 @@ def test_a_row_that_an_ods_file_repeats_without_end_is_refused():
     repeated = b'<table:table-row table:number-rows-repeated="999999999" '
     with pytest.raises(InputError, match="repeats its cells"):
         read_jobs(rewritten(FOLDER / "week.ods", "content.xml", b"<table:table-row ", repeated))
+
+
+def test_a_binary_workbook_is_refused_by_name():
+    with zipfile.ZipFile(packed := io.BytesIO(), "w") as archive:
+        archive.writestr("xl/workbook.bin", b"")
+    with pytest.raises(InputError, match=r"xlsb.*save it as xlsx"):
+        read_jobs(io.BytesIO(packed.getvalue()))

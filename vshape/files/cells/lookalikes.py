@@ -55,7 +55,9 @@ def respelled(cells: Iterable[Any], label: str, scale: Timescale, are_dates: boo
 
 def _long_dates(texts: dict[Any, str], scale: Timescale) -> _Outcome:
     """A cell is a date if that is near the start, and as a length it would be over a year."""
-    days = {cell: day for cell, text in texts.items() if text[4:] and (day := _long_date(text, scale))}
+    if not (scale.day or all(_long_date(text, scale) for text in texts.values())):
+        return {}, None
+    days = {cell: day for cell, text in texts.items() if (day := _long_date(text, scale))}
     year = 366 * SECONDS["days"] / SECONDS[scale.bare_unit or "days"]
     far = [cell for cell in days if float(texts[cell]) > max(year, _FAR * scale.base_length)]
     if far and scale.day:
@@ -65,6 +67,8 @@ def _long_dates(texts: dict[Any, str], scale: Timescale) -> _Outcome:
 
 def _long_date(text: str, scale: Timescale) -> date | None:
     """A spreadsheet's day number, Unix time, or a date without separators."""
+    if not re.match(r"\d{5}", text):
+        return None
     digits, days = text.removesuffix(".0"), list[date]()
     digits = f"0{digits}" if len(digits) == 7 else digits  # A spreadsheet drops the first zero.
     if re.fullmatch(r"\d{5}(\.\d+)?", text):
@@ -72,9 +76,9 @@ def _long_date(text: str, scale: Timescale) -> date | None:
         days.append(moment.date() if digits.isdecimal() else moment)
     if re.fullmatch(r"\d{10}(\.\d+)?|\d{13}", digits):
         days.append(datetime.fromtimestamp(float(text) / (1 if float(text) < 1e10 else 1000), UTC))
-    for form in (_WITHOUT_SEPARATORS.get(len(digits)), _ORDERS.get(scale.options.date_order)):
+    for form in filter(None, [_WITHOUT_SEPARATORS.get(len(digits)), _ORDERS.get(scale.options.date_order)]):
         with suppress(ValueError):
-            moment = datetime.strptime(digits, form or "")
+            moment = datetime.strptime(digits, form)
             days.append(moment if len(digits) > 8 else moment.date())
     return next((day for day in days if _is_near(day, scale, _NEAR_DAYS)), None)
 

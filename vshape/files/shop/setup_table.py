@@ -24,6 +24,7 @@ from vshape.model.setups import MAX_SETUP_LABELS
 ANY = "*"
 _NO_TIME = re.compile(r"\b(km|kilomet|miles?\b|met(er|re)s|distance|cost|price)|[$€£]", re.IGNORECASE)
 _TO_FROM = re.compile(r"\W*to\b.*\bfrom\b", re.IGNORECASE)
+_CROSSES = dict.fromkeys("xX×")  # They say that a setup does not apply.
 _UNLIKELY = 5  # Times a usual job.
 Times: TypeAlias = dict[str, dict[str, mpq]]  # From a label, to a label.
 
@@ -122,15 +123,11 @@ def _square(raw: RawTable, rows: list[Row]) -> tuple[RawTable, Header]:
     columns = [at for at in columns if leading.find(labels[at]) or not _is_prose(raw.rows, at)]
     if len({labels[column] for column in columns}) < len(columns):
         raise InputError(f"the label {quoted(max(filter(None, labels), key=labels.count))} is there twice")
-    rows = [Row(at, [*own[: corner + 1], *map(_uncrossed, own[corner + 1 :])]) for at, own in raw.rows]
+    after = corner + 1
+    rows = [Row(at, [*own[:after], *map(_CROSSES.get, own[after:], own[after:])]) for at, own in raw.rows]
     header = Header(SETUPS, labels, [Unit()] * len(labels), {"from": [corner], "time": columns})
     return raw._replace(rows=rows), header
 
 
 def _is_prose(rows: Iterable[Row], column: int) -> bool:
     return not any(text_of(row.cells[column])[:1].isdigit() for row in rows if row.cells[column:])
-
-
-def _uncrossed(cell: Any) -> Any:
-    """A cross says that a setup does not apply."""
-    return None if cell in ("x", "X", "×") else cell

@@ -94,10 +94,9 @@ class Table:
 
     def converted(self, column: int, convert: Callable[[Any], Any], cells: Sequence[Any] = ()) -> list[Any]:
         """Convert the column, or `cells` in its stead: each text only once. An error gets its place."""
-        values, once = [], cache(convert)
+        cells, values = cells or self.cells(column), list[Any]()
         try:
-            for cell in cells or self.cells(column):
-                values.append(once(cell) if type(cell) is str or type(cell) is float else convert(cell))
+            values.extend(map(cache(convert) if set(map(type, cells)) <= {str, float} else convert, cells))
         except InputError as error:
             row = self.rows[len(values)]
             is_a_row = self.source or any(text_of(row.cells[other]) for other in self.header.numeric)

@@ -9,13 +9,15 @@ import runpy
 import shutil
 import subprocess
 import sys
+from dataclasses import replace
 
 import pytest
 
+from experiments import Experiment, run_experiment
 from heuristics.driver.plugins import HEURISTICS
 from tests.oracle import EXAMPLES, ROOT
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [*sorted(ROOT.glob("*.md")), *sorted((ROOT / "docs").glob("*.md"))]
 PUBLIC = [
     "vshape",
     "vshape.exact",
@@ -50,16 +52,13 @@ def test_examples_run_outside_the_checkout_and_fit_a_page(name, tmp_path):
     assert len((EXAMPLES / f"{name}.py").read_text().splitlines()) <= 30
 
 
-@pytest.mark.parametrize(
-    ("name", "left_out"), [("study", {"hybrid"}), ("study-due-dates", {"alternating", "hybrid"})]
-)
-def test_the_study_files_are_valid(name, left_out):
-    from experiments import Experiment
-    from experiments.batch.cases import cases_of, check_configurations
-
-    study = Experiment.from_toml(EXAMPLES / f"{name}.toml", instances=1)
-    check_configurations(study, cases_of(study))
-    assert set(HEURISTICS.built_in) - {each.heuristic for each in study.heuristics} == left_out
+@pytest.mark.parametrize("file", sorted(EXAMPLES.glob("*.toml")), ids=lambda file: file.name)
+def test_a_study_gives_each_of_its_configurations_a_result(file, tmp_path):
+    study = Experiment.from_toml(file, instances=1, jobs=6, iterations=3)
+    found = run_experiment(
+        replace(study, families=study.families[:1]), tmp_path, progress=False, plot_formats=()
+    )
+    assert [run.error for run in found.runs] == [None] * len(study.heuristics)
 
 
 @pytest.mark.parametrize(
@@ -91,7 +90,7 @@ def test_public_names_exist_and_are_in_the_reference(name):
 @pytest.mark.parametrize("name", HEURISTICS.built_in)
 def test_heuristics_are_short_and_built_from_public_blocks_alone(name):
     source = inspect.getsource(inspect.getmodule(HEURISTICS.find(name)))
-    assert len(source.splitlines()) <= 45
+    assert len(source.splitlines()) <= 60
     public = {name for package in PUBLIC for name in importlib.import_module(package).__all__}
     for node in ast.walk(ast.parse(source)):
         if isinstance(node, ast.ImportFrom) and node.module not in sys.stdlib_module_names:

@@ -13,17 +13,14 @@ import gmpy2
 import numpy as np
 from gmpy2 import mpq
 
-from vshape.arithmetic.rational import checked_number, common_step, to_floats
+from vshape.arithmetic.rational import common_step, to_floats
 from vshape.durations import Duration, Wear
 from vshape.errors import InputError
 from vshape.model.calendar import Calendar
-from vshape.model.checks import MAX_JOBS, is_missing
 from vshape.model.features import KNOWN_FEATURES, features_of
 from vshape.model.fields import JOB_FIELDS, MACHINE_FIELDS
 from vshape.model.setups import Setups, Travel
 from vshape.model.shop import Machine
-
-__all__ = ["MAX_JOBS", "Job", "Jobs", "checked_number", "is_constant", "is_missing", "job_type"]
 
 Derived = TypeVar("Derived")
 _ZERO = mpq(0)

@@ -152,6 +152,11 @@ def test_what_is_typed_into_a_plan_gets_the_same_care(edited):
     assert "1 is 100%" in read(edited(new), start_time=TOMORROW).warnings[0]
 
 
+def test_a_row_added_to_a_plan_needs_no_weight_while_its_priorities_are_unused(tmp_path):
+    write_schedule(Schedule(read(sheet("Priority", "High")).instance), path := tmp_path / "plan.csv")
+    assert read(path.read_text() + ",New,0,1\n").instance.weights == (1, 1)
+
+
 def test_the_manuals_sheet_is_read_as_it_says(job_file):
     page = (ROOT / "docs" / "job-files.md").read_text()
     text, command = re.search(r"```csv\n(.*?)```\s*```sh\n(.*?)\n", page, re.DOTALL).groups()

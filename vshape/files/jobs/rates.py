@@ -84,7 +84,10 @@ def weights(table: Table) -> list[mpq] | None:
     for column in columns:
         if _MASS.fullmatch(table.header.units[column].other):
             table.doubt(column, f"{table.label(column)} looks like a mass, but was read as importance.")
-    return table.agreed({column: numbers_in(table, column, 0, gaps=False) for column in columns})
+    # A row added to a plan may leave the cell empty if all the plan's own hold 1.
+    gaps = bool(table.header.written) and {*table.texts_of("weight")} == {"", "1"}
+    found = table.agreed({column: numbers_in(table, column, 0, gaps=gaps) for column in columns})
+    return found and [mpq(1) if weight is None else weight for weight in found]
 
 
 def _weights_of_priorities(table: Table) -> list[mpq]:

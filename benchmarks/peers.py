@@ -5,13 +5,16 @@ Those in `PEERS` take an instance, seconds and one tuning knob, and return a sch
 
 import math
 import random
+import runpy
 import time
 from collections.abc import Callable
+from functools import partial
 from itertools import permutations
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from benchmarks.trials import CHECKOUT
 from heuristics import PartialSchedule, start_schedule
 from heuristics.roar import Problem
 from vshape import Instance, Schedule
@@ -171,7 +174,7 @@ def with_didppy(instance: Instance, seconds: float) -> tuple[Schedule, bool]:
 
 
 def with_alns_on_a_shop(instance: Instance, seconds: float) -> Schedule:
-    """The package's loop around operators like the example's, which are made of our blocks."""
+    """The package's loop around the example's own operators. It has no descent after each of them."""
     from alns import ALNS
     from alns.accept import RecordToRecordTravel
     from alns.select import RouletteWheel
@@ -183,30 +186,24 @@ def with_alns_on_a_shop(instance: Instance, seconds: float) -> Schedule:
         def objective(self) -> float:
             return float(self.schedule)
 
-    def removal(choose: Callable[..., Any]) -> Callable[..., PartialSchedule]:
-        def destroy(state: Solution, rng: np.random.Generator) -> PartialSchedule:
-            partial = PartialSchedule(state.schedule)
-            for job in choose(state.schedule, rng)[: rng.integers(2, 11)]:
-                partial.remove(int(job))
-            return partial
+    def destroy(choose: Callable[..., Any], state: Solution, rng: np.random.Generator) -> PartialSchedule:
+        some = PartialSchedule(state.schedule)
+        for job in choose(some, rng.integers(2, 9), rng):
+            some.remove(job)
+        return some
 
-        return destroy
-
-    def greedy(partial: PartialSchedule, rng: np.random.Generator) -> Solution:
-        for job in rng.permutation(list(partial.missing)):
-            partial.insert(int(job))
-        return Solution(partial.schedule)
+    def repair(insert: Callable[..., Any], some: PartialSchedule, rng: np.random.Generator) -> Solution:
+        insert(some, rng)
+        return Solution(some.schedule)
 
     search, start = ALNS(np.random.default_rng(0)), Solution(start_schedule(instance))
-    removals: dict[str, Callable[..., Any]] = {
-        "random": lambda _, rng: rng.permutation(len(instance)),
-        "related": lambda schedule, rng: schedule.order[rng.integers(len(instance) - 1) :],
-    }
-    for name, choose in removals.items():
-        search.add_destroy_operator(removal(choose), name)
-    search.add_repair_operator(greedy)
+    for name, operator in runpy.run_path(str(CHECKOUT / "examples" / "alns.py")).items():
+        if name.endswith("_removal"):
+            search.add_destroy_operator(partial(destroy, operator), name)
+        elif name.endswith("_insertion"):
+            search.add_repair_operator(partial(repair, operator), name)
     accept = RecordToRecordTravel.autofit(start.objective(), 0.002, 0, 2000)
-    select = RouletteWheel([5, 2, 1, 0.5], 0.8, len(removals), 1)
+    select = RouletteWheel([5, 2, 1, 0.5], 0.8, len(search.destroy_operators), len(search.repair_operators))
     return search.iterate(start, select, accept, MaxRuntime(seconds)).best_state.schedule
 
 

@@ -165,8 +165,8 @@ def _curve(record: dict[str, Any], final: float, best: mpq) -> tuple[Point, ...]
     if "history" not in record:
         return ()
     scale, ten = log10(abs(best) or mpq(1)), math.log(10)
-    earlier = [  # Folders of earlier formats have no evaluations.
-        Point(seconds, float(np.logaddexp(ten * (excess - scale), ten * final)) / ten, *evaluations)
-        for seconds, excess, *evaluations in record["history"]
-    ]
+    earlier = []
+    for seconds, excess, *evaluations in record["history"]:  # Earlier formats have no evaluations.
+        level = math.inf if excess is None else np.logaddexp(ten * (excess - scale), ten * final) / ten
+        earlier.append(Point(seconds, float(level), *evaluations))
     return (*earlier, Point(record["seconds_to_best"], final, record["evaluations_to_best"]))

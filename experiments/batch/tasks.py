@@ -84,14 +84,17 @@ def _schedule_record(schedule: Schedule) -> Record:
     return record
 
 
-def _history(result: Result) -> list[tuple[float, float, int]]:
-    """For earlier bests: the seconds, log10 of the excess over the final one, and the evaluations."""
+def _history(result: Result) -> list[tuple[float, float | None, int]]:
+    """For earlier bests: the seconds, log10 of the excess over the final one, and the evaluations.
+
+    A plan that broke a hard limit has None for its excess.
+    """
     instance, points = result.schedule.instance, result.history[:-1]
     score, history = result.schedule.score, []
     for point in points[:: len(points) // _MOST_POINTS + 1]:
         excess = point.excess
-        if result.objective != score:  # A norm is a root of its score.
+        if excess < math.inf and result.objective != score:  # A norm is a root of its score.
             excess = instance.objective.value(instance, score + excess) - result.objective
-        level = round(max(log10(max(excess, 0)), -1e9), 3)
+        level = round(max(log10(max(excess, 0)), -1e9), 3) if excess < math.inf else None
         history.append((round(point.seconds, 6), level, point.evaluations))
     return history

@@ -2,6 +2,7 @@
 
 import csv
 import math
+from dataclasses import replace
 
 import pytest
 
@@ -74,3 +75,9 @@ def test_a_written_front_keeps_its_columns_when_jobs_are_left_out(tmp_path):
     pareto_front(instance).write(tmp_path / "front.csv")
     rows = csv.DictReader((tmp_path / "front.csv").read_text().splitlines())
     assert [(row["job_2"], row["machine_1"]) for row in rows] == [("", "Ash"), ("2", "Ash")]
+
+
+def test_a_run_has_no_gap_until_it_keeps_the_limits(tmp_path):
+    mending = Configuration("hill-climbing", start=[0, 1])
+    (run,) = run_experiment(replace(both_orders([None, 10]), heuristics=[mending]), tmp_path, **QUIET).runs
+    assert [point.log10_gap for point in run.curve] == [math.inf, -math.inf]

@@ -20,15 +20,15 @@ _DISTRICTS = ("north", "east", "south", "west", "centre")
 _URGENT = {"job": "Burst main", "base_time": 4, "weight": 10, "due_date": "2027-03-02", "family": "south"}
 
 
-def week(seed: int, objective: str, jobs: int = 60) -> Any:
-    """Repairs that fill about a week of three crews. Most grow, and they are due from Monday to Friday."""
+def week(seed: int, objective: str, longest: int, jobs: int = 60) -> Any:
+    """Repairs for three crews, due from Monday to Friday. They fit if the `longest` takes 2 h, but not 3."""
     rng = np.random.default_rng(seed)
     rows = [
         {
             "job": f"Repair {job + 1}",
             "family": _DISTRICTS[rng.integers(5)],
             "reported": f"{_MONDAY - timedelta(days=int(rng.integers(8))):%F %R}",
-            "duration (h)": int(rng.integers(2, 9)) / 4,
+            "duration (h)": int(rng.integers(2, 4 * longest + 1)) / 4,
             "extra minutes per day": int(rng.integers(6)),
             "weight": int(rng.integers(1, 11)),
             "due": f"{_MONDAY + timedelta(days=int(rng.integers(5))):%F}",
@@ -58,11 +58,12 @@ def after_monday(plan: Schedule, path: Path, *added: dict[str, Any]) -> None:
         writer.writerows([*rows, *added])
 
 
-def stability(weeks: int = 8, seconds: float = 3) -> Iterator[Line]:
-    for objective in ("tardiness", "total"):
+def stability(weeks: int = 6, seconds: float = 3) -> Iterator[Line]:
+    for objective, longest in (("tardiness", 2), ("tardiness", 3), ("total", 2)):
+        case = f"{objective}, {'full' if longest == 2 else 'overloaded'} week"
         changed, urgent, free_changed, above = [], [], [], []
         for seed in range(FIRST_SEED, FIRST_SEED + weeks):
-            monday = solve(week(seed, objective), time_limit=seconds).schedule
+            monday = solve(week(seed, objective, longest), time_limit=seconds).schedule
             with tempfile.TemporaryDirectory() as folder:
                 after_monday(monday, path := Path(folder, "monday.csv"))
                 stable, free = _replanned(path, seconds), _replanned(path, seconds, change_cost=0)
@@ -78,8 +79,8 @@ def stability(weeks: int = 8, seconds: float = 3) -> Iterator[Line]:
             ("jobs changed by an urgent one", urgent, 0.2),
         ):
             measured = f"mean {mean(shares):.1%}, at most {max(shares):.1%}"
-            yield Line(f"{objective}: {what}", measured, f"at most {most:.0%}", max(shares) <= most)
-        yield Line(f"{objective}: jobs changed by a free re-plan", f"mean {mean(free_changed):.1%}")
+            yield Line(f"{case}: {what}", measured, f"at most {most:.0%}", max(shares) <= most)
+        yield Line(f"{case}: jobs changed by a free re-plan", f"mean {mean(free_changed):.1%}")
 
 
 def _replanned(path: Path, seconds: float, **options: Any) -> Schedule:

@@ -22,7 +22,7 @@ _SHOWN_WHOLE, _SHOWN_ENDS = 40, 6  # Jobs of one machine.
 _MOST_MACHINES, _MOST_SUMMED_UP = 12, 15
 _LONGEST_NAME = 28
 # On a narrow screen, the last of these gives way first.
-_OPTIONAL = ("due", "takes", "start by", "end by", "base", "release", "weight", "rate")
+_OPTIONAL = ("start by", "end by", "due", "takes", "base", "release", "weight", "rate")
 _BARS, _WIDEST_PROFILE = "▁▂▃▄▅▆▇█", 56
 
 Columns = dict[str, Callable[[Placement], str]]
@@ -33,7 +33,7 @@ def print_schedule(
 ) -> None:
     """`work` has the figures of the search or the proof, if there was one, as in the JSON."""
     schedule, instance, times = verdict.schedule, verdict.schedule.instance, verdict.times
-    display.print_notes([_opening(instance), *jobs.notes, *notices])
+    display.print_notes([_opening(instance, in_full=verdict.is_in_full), *jobs.notes, *notices])
     _print_machines(verdict, times)
     if is_a_shop := bool(instance.origin.epoch or instance.has_machines):
         _print_summary("Working time", summary.hours_table(schedule, times))
@@ -79,16 +79,16 @@ def _changed_jobs(schedule: Schedule) -> str:
     return f"{moved:,} of {_jobs(len(schedule.instance))}" if moved else "no job's crew or day"
 
 
-def _opening(instance: Instance) -> str:
+def _opening(instance: Instance, *, in_full: bool) -> str:
     """Which problem was solved."""
-    if instance.is_affine:
+    if instance.is_affine and in_full:
         return f"{_jobs(len(instance))}: {describe(instance)}."
     count = len(instance.machines)
     features = [
         text.removeprefix("there are ") for name, text in instance.features.items() if name != "machines"
     ]
     shop = f"{_jobs(len(instance))} on {f'{count:,} machines' if count > 1 else 'one machine'}"
-    return f"{shop}: {'; '.join(features)}." if features else f"{shop}."
+    return f"{shop}: {'; '.join(features)}." if features and in_full else f"{shop}."
 
 
 def _print_machines(verdict: Verdict, times: TimeFormat) -> None:

@@ -1,17 +1,14 @@
-"""The tutorial, followed as a planner would, and the command-line page's first example."""
+"""The tutorial, followed as a planner would, and the command-line page's examples."""
 
 import re
 import shlex
 import shutil
-from datetime import date, datetime
+from datetime import datetime
 
+import openpyxl
 import pytest
-import xlsxwriter
-from python_calamine import CalamineWorkbook
 
 from tests.oracle import EXAMPLES, ROOT
-
-DONE = ("Crash barrier Bypass", "Loose cover Market Place", "Blocked gully Ford Road")
 
 
 @pytest.fixture(autouse=True)
@@ -27,56 +24,53 @@ def sessions(page):
         yield shlex.split(command), [line for line in lines if line != "…"]
 
 
-def follow(cli, arguments, shown):
-    """The search ends at the figure that is shown, not by the clock."""
-    figures = [line for line in shown if line.startswith(("Tardiness", "Late"))]
-    target = re.search(r"(?:\(|  )([\d.]+)(?: h\)|$)", figures[0])[1]
-    limits = [] if arguments[0] == "evaluate" else ["--target", target, "--time-limit", 60]
-    code, out, _ = cli(*arguments, *limits)
-    printed = [line.rstrip() for line in out.splitlines()]
-    assert code == 0 and "WARNING" not in out
-    assert [line for line in shown if line not in printed] == []
+def printed(cli, arguments):
+    code, out, _ = cli(*arguments, *([] if arguments[0] in ("evaluate", "exact") else ["--iterations", 2000]))
+    assert code == 0
+    assert "WARNING" not in out
+    return [line.rstrip() for line in out.splitlines()]
 
 
-def edit_as_told(path, page):
-    sheets = read_workbook(path)
-    header, *rows = sheets["schedule"]
-    jobs = {row[1]: dict(zip(header, row, strict=True)) for row in rows}
-    for name in DONE:
-        jobs[name]["status"] = "done"
-    jobs["Sinkhole Mill Lane"] |= {"base_time": 2, "rate": 0}
-    labels, _, cells = (line[2:-2].split(" | ") for line in re.findall(r"^\|.*", page, re.MULTILINE)[-3:])
-    new = dict(zip(labels, cells, strict=True))
-    new["release_time"] = datetime.fromisoformat(new["release_time"])
-    new["due_date"] = date.fromisoformat(new["due_date"])
-    header.append("status")
-    sheets["schedule"] = [header, *([job.get(label) for label in header] for job in (*jobs.values(), new))]
-    with xlsxwriter.Workbook(path, {"default_date_format": "yyyy-mm-dd hh:mm"}) as book:
-        for name, rows in sheets.items():
-            sheet = book.add_worksheet(name)
-            for number, row in enumerate(rows):
-                sheet.write_row(number, 0, row)
+def type_in(path, job, label, value):
+    sheet = (book := openpyxl.load_workbook(path))["schedule"]
+    labels = [cell.value for cell in sheet[1]]
+    column = labels.index(label) + 1 if label in labels else len(labels) + 1
+    sheet.cell(1, column, label)
+    sheet.cell([cell.value for cell in sheet["B"]].index(job) + 1, column, value)
+    book.save(path)
 
 
-def read_workbook(path):
-    with CalamineWorkbook.from_path(path) as book:
-        return {name: book.get_sheet_by_name(name).to_python() for name in book.sheet_names}
+def jobs_in(path):
+    labels, *rows = openpyxl.load_workbook(path)["schedule"].values
+    return {row[1]: dict(zip(labels, row, strict=True)) for row in rows}
 
 
-def test_the_tutorial_leads_from_the_sheet_to_the_next_days_plan(cli, tmp_path):
+def test_the_tutorial_leads_from_monday_to_wednesday(cli, tmp_path):
+    """Several plans are equally good, so this holds to what the page says of any of them."""
     page = (ROOT / "docs" / "tutorial.md").read_text()
-    monday, *later = sessions(page)
-    follow(cli, *monday)
+    (monday, shown), (tuesday, _), (wednesday, _), *what_if = sessions(page)
+    for_tuesday, for_wednesday = (row.split(" | ") for row in re.findall(r"^\| (.* \| `.*) \|$", page, re.M))
+
+    assert {line for line in shown if line.startswith(("Tardiness", "Late"))} <= {*printed(cli, monday)}
     assert (tmp_path / "monday.png").read_bytes().startswith(b"\x89PNG")
-    edit_as_told("monday.xlsx", page)
-    for session in later:
-        follow(cli, *session)
-    sheets = read_workbook("tuesday.xlsx")
-    jobs = {row[1] for crew in ("Ash", "Birch", "Cedar") for row in sheets[crew][1:]}
-    assert len(jobs) == 13 and "Burst main Ford Road" in jobs and jobs.isdisjoint(DONE)
+
+    type_in("monday.xlsx", *(cell.strip("`") for cell in for_tuesday))
+    printed(cli, tuesday)
+    jobs, half_done = jobs_in("tuesday.xlsx"), jobs_in("monday.xlsx")[for_tuesday[0]]
+    assert len(jobs) < 15
+    assert [jobs[for_tuesday[0]][label] for label in ("machine", "processing_time")] == [half_done["machine"], 4]
+    assert all(job["starts_at"].day > 2 for job in jobs.values() if job["machine"] == "Birch")
+
+    type_in("tuesday.xlsx", *(cell.strip("`") for cell in for_wednesday))
+    printed(cli, wednesday)
+    start = jobs_in("wednesday.xlsx")[for_wednesday[0]]["starts_at"]
+    assert datetime(2027, 3, 4, 9) <= start <= datetime(2027, 3, 4, 10)
+    for arguments, _ in what_if:
+        printed(cli, arguments)
 
 
-def test_the_leaks_are_solved_as_shown(cli):
-    ((arguments, shown),) = sessions((ROOT / "docs" / "cli.md").read_text())
-    out = cli(*arguments, "--target", "126.325", "--time-limit", 60).out
-    assert [line.rstrip() for line in out.splitlines()][: len(shown)] == shown
+@pytest.mark.parametrize("example", range(2))
+def test_the_command_lines_examples_are_solved_as_shown(cli, example):
+    arguments, shown = list(sessions((ROOT / "docs" / "cli.md").read_text()))[example]
+    lines = printed(cli, arguments)
+    assert [line for line in shown if line not in lines] == []

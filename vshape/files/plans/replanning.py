@@ -20,8 +20,10 @@ from vshape.model.open_time import open_time
 from vshape.model.setups import Travel
 from vshape.model.shop import Machine
 
-_SHARE_OF_A_JOB = mpq(1, 5)  # Of its mean cost: the default cost of a change. `make bench` measures it.
-_LEAST_SHARE = mpq(1, 20)  # Of its length times its weight, for a plan that costs next to nothing.
+# The default cost of a change, in what one job costs on average. `make bench` measures its effect. Only a few
+# jobs are late, and each by a night at least, so the mean says less for the tardiness than for the total.
+_SHARE, _SHARE_IF_LATE = mpq(1, 5), mpq(3, 2)
+_LEAST_SHARE = mpq(1, 2)  # Of a job's length times its weight, for a plan that costs next to nothing.
 _NOT_DONE = "Not marked as done, and so planned again: {}. --went-to-plan takes such jobs as done."
 _OVERDUE = "By the plan, {} should be over, so no work is left. Fill in 'remaining'."
 _NO_CREW = "The crew that started {} is not in the shop, so any other may finish that."
@@ -131,7 +133,7 @@ class Replanning:
 
 
 def default_change_cost(instance: Instance, planned: Planned) -> mpq:
-    """A share of what one job costs, on average, in the written plan. It has two digits."""
+    """In proportion to what one job costs, on average, in the written plan. It has two digits."""
     aim, ends = (
         instance.objective,
         {job: max(times.end, instance.start_time) for job, times in planned.items()},
@@ -139,6 +141,9 @@ def default_change_cost(instance: Instance, planned: Planned) -> mpq:
     if not (ends and aim.takes_costs):
         return mpq(0)
     value = abs(aim.value(instance, aim.score_of_ends(instance, ends.items())))
-    sizes = [instance.weights[job] * (1 if aim.name == "late-jobs" else planned[job].work) for job in ends]
+    sizes = [
+        instance.weights[job] * (_SHARE if aim.name == "late-jobs" else planned[job].work) for job in ends
+    ]
     least = _LEAST_SHARE * sum(sizes) / (len(ends) if aim.worst else 1)
-    return mpq(decimal_string(max(_SHARE_OF_A_JOB * value, least) / len(ends), 2))
+    share = _SHARE_IF_LATE if aim.needs_due_dates and not aim.worst else _SHARE
+    return mpq(decimal_string(max(share * value, least) / len(ends), 2))

@@ -232,7 +232,7 @@ def test_progress_on_a_terminal_and_ctrl_c(workers):
     os.close(terminal)
     out = process.communicate()[0].decode()
     assert process.returncode == 130 and "802256260296011006014" in out and "stopped by Ctrl-C" in out
-    assert b"Traceback" not in shown
+    assert b"Traceback" not in shown, shown.decode().partition("Traceback")[2]
 
 
 def test_help_and_the_problem_package_do_not_load_numba():

@@ -170,19 +170,29 @@ def test_other_settings_and_other_folders_are_refused(finished, tmp_path):
         run_experiment(SMALL, tmp_path)
 
 
-def test_report_rebuilds_the_tables_and_draws_figures_for_a_column(finished, tmp_path, cli):
+@pytest.fixture(scope="module")
+def cut_short(tmp_path_factory):
+    """Most of these runs miss."""
+    chosen = [Configuration(each.name, start="random") for each in SMALL.heuristics]
+    run_experiment(
+        replace(SMALL, heuristics=chosen, iterations=1), out := tmp_path_factory.mktemp("short"), **QUIET
+    )
+    return out
+
+
+def test_report_rebuilds_the_tables_and_draws_figures_for_a_column(cut_short, tmp_path, cli):
     shutil.copytree(
-        finished, tmp_path, dirs_exist_ok=True, ignore=shutil.ignore_patterns("runs.csv", "summary.*")
+        cut_short, tmp_path, dirs_exist_ok=True, ignore=shutil.ignore_patterns("runs.csv", "summary.*")
     )
     assert "Paired comparisons" in cli("report", tmp_path, "--plot-format", "svg").out
     for name in ("runs.csv", "summary.md", "summary.tex"):
-        assert (tmp_path / name).read_text() == (finished / name).read_text()
+        assert (tmp_path / name).read_text() == (cut_short / name).read_text()
     for name in ("hit-rates", "gaps-by-size", "convergence-by-evaluations", "family-general/hit-rates"):
         assert 'width="237.6pt"' in (tmp_path / f"{name}.svg").read_text()
 
 
-def test_the_plots_against_size_show_the_summaries(finished):
-    found = report(finished, plot_formats=())
+def test_the_plots_against_size_show_the_summaries(cut_short):
+    found = report(cut_short, plot_formats=())
     summaries = [found.by_group["general", 9, name] for name in found.names]
     hits = plot_hit_rates(found, Figure().add_subplot(), family="general").get_lines()
     assert [line.get_ydata()[0] for line in hits] == [100 * each.hits / 6 for each in summaries]

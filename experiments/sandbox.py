@@ -55,6 +55,7 @@ class Sandbox:
         self._process: subprocess.Popen[bytes] | None = None
         self._messages: queue.Queue[tuple[str, Any]] = queue.Queue()
         self._is_closed = False
+        self._listening: subprocess.Popen[bytes] | None = None  # Until it speaks, a signal would end it.
 
     def call(self, task: Callable[[], Any], seconds: float = float("inf")) -> Any:
         """Return or raise what `task` does. `seconds` count from its `start_clock`, without compiling."""
@@ -63,6 +64,7 @@ class Sandbox:
             _send(self._started().stdin, packed)
         while True:
             kind, content = self._next_message(seconds + SET_UP_SECONDS)
+            self._listening = self._process
             beats[kind] += 1
             if kind == "returned":
                 return pickle.loads(content)
@@ -82,7 +84,7 @@ class Sandbox:
 
     def interrupt(self) -> None:
         """As Ctrl-C would. It is safe to repeat."""
-        if process := self._process:
+        if process := self._listening:
             with suppress(OSError, ValueError):
                 process.send_signal(signal.SIGINT)
 

@@ -31,14 +31,17 @@ def test_json_is_one_object_with_the_documented_keys(cli):
     found = cli(REPAIRS, "--json", "--seed", 3, "--iterations", 50).json
     instance = read_jobs(REPAIRS).instance
     total = oracle.total(instance, map(instance.names.index, found["order"]))
-    assert Decimal(found["objective"]) == total and found["proven_optimal"] and found["problem"] == "general"
+    assert Decimal(found["objective"]) == total
+    assert found["proven_optimal"]
+    assert found["problem"] == "general"
     assert (found["format_version"], found["seed"], found["iterations"], found["stopped_by"]) == (
         1,
         3,
         50,
         "iterations",
     )
-    assert found["evaluations"] > 0 and found["seconds"] > 0
+    assert found["evaluations"] > 0
+    assert found["seconds"] > 0
 
 
 def test_a_miss_shows_its_exact_gap_and_no_proof_is_claimed_without_one(cli):
@@ -46,13 +49,16 @@ def test_a_miss_shows_its_exact_gap_and_no_proof_is_claimed_without_one(cli):
     assert "a gap of 0.343 to the optimum, 802256260296011006014" in cli(*missed).out
     assert cli(*missed, "--json").json["gap"] == "0.342768"
     unproven = cli(PAPER, "--no-compare-exact", "--json").json
-    assert not unproven["proven_optimal"] and unproven["optimum"] is None
+    assert not unproven["proven_optimal"]
+    assert unproven["optimum"] is None
     assert Decimal(unproven["lower_bound"]) < Decimal(unproven["objective"])
 
 
 def test_a_long_schedule_is_shortened(cli, job_file):
     out = cli(job_file(" ".join(map(str, range(3000)))), "--iterations", 5).out
-    assert "2,988 more" in out and "e+9127" in out and "a gap of at most" in out
+    assert "2,988 more" in out
+    assert "e+9127" in out
+    assert "a gap of at most" in out
 
 
 @pytest.mark.parametrize(
@@ -82,7 +88,8 @@ def test_a_long_schedule_is_shortened(cli, job_file):
 )
 def test_bad_input_gets_one_line_and_exit_2(cli, arguments, message):
     code, out, err = cli(*arguments)
-    assert (code, out, err.count("\n")) == (2, "", 1) and message in err
+    assert (code, out, err.count("\n")) == (2, "", 1)
+    assert message in err
 
 
 @pytest.mark.parametrize("suffix", ["csv", "json", "xlsx"])
@@ -99,7 +106,8 @@ def test_a_run_can_be_continued_from_its_output(cli, tmp_path, suffix):
 def test_names_stay_text_on_the_screen_and_in_pictures(cli, job_file, tmp_path):
     jobs = job_file('job,rate\n[red]x[/],1\n$a^$,2\n"a\x1b[2Jb",3\n:smile:,4\n屋,5\n')
     out = cli(jobs, "--start", "given", "--plot", tmp_path / "p.svg").out
-    assert all(text in out for text in ("[red]x[/]", "$a^$", r"a\x1b[2Jb", ":smile:")) and "\x1b" not in out
+    assert all(text in out for text in ("[red]x[/]", "$a^$", r"a\x1b[2Jb", ":smile:"))
+    assert "\x1b" not in out
     assert ElementTree.parse(tmp_path / "p.svg").getroot().tag.endswith("svg")
 
 
@@ -120,7 +128,8 @@ def test_pictures_of_huge_totals(cli, job_file, tmp_path, rates, suffix, mark):
 def test_exact(cli, job_file):
     jobs = job_file(cli("generate", "--family", "u0.1", "--jobs", 60).out)
     proven, cut = cli("exact", jobs, "--json").json, cli("exact", jobs, "--json", "--time-limit", 0).json
-    assert proven["proven_optimal"] and (cut["proven_optimal"], cut["stopped_by"]) == (False, "time_limit")
+    assert proven["proven_optimal"]
+    assert (cut["proven_optimal"], cut["stopped_by"]) == (False, "time_limit")
     assert Decimal(cut["lower_bound"]) < Decimal(proven["lower_bound"]) <= Decimal(proven["objective"])
     assert "optimal (proven)" in cli("exact", REPAIRS).out
 
@@ -134,7 +143,8 @@ def test_analyze(cli, job_file):
         True,
     )
     large = job_file(" ".join(map(str, range(1, 15_000))))
-    assert cli("analyze", large, "--json").json["v2"] is None and "Out of reach" in cli("analyze", large).out
+    assert cli("analyze", large, "--json").json["v2"] is None
+    assert "Out of reach" in cli("analyze", large).out
     assert "more than 2 jobs" in cli("analyze", job_file("1 2")).out
 
 
@@ -142,9 +152,8 @@ def test_paper(cli, tmp_path):
     found = cli("paper", "--json", "--plot", tmp_path / "figure.png").json
     assert [example["v2"] for example in found["examples"]] == [20, 1066, 2060, 1214, 3380]
     assert all(all(example["agrees"].values()) for example in found["examples"])
-    assert [row["jobs"] for row in found["table_1"]] == list(range(6, 17)) and (
-        tmp_path / "figure.png"
-    ).exists()
+    assert [row["jobs"] for row in found["table_1"]] == list(range(6, 17))
+    assert (tmp_path / "figure.png").exists()
 
 
 @pytest.mark.parametrize("family", [name for name in FAMILIES if not is_shop(name)])
@@ -195,7 +204,8 @@ def test_workers_add_up_and_are_reproducible(cli, job_file):
 def test_a_failing_plug_in_still_gives_the_best_so_far(cli, job_file):
     plugin = job_file("def broken(search):\n    print('noise')\n    1 / 0\n", "plugin.py")
     outcome = cli(PAPER, "--heuristic", f"{plugin}:broken", "--json")
-    assert (outcome.code, outcome.json["stopped_by"]) == (1, "error") and "ZeroDivisionError" in outcome.err
+    assert (outcome.code, outcome.json["stopped_by"]) == (1, "error")
+    assert "ZeroDivisionError" in outcome.err
 
 
 def test_standard_input_and_a_closed_pipe():
@@ -231,7 +241,9 @@ def test_progress_on_a_terminal_and_ctrl_c(workers):
             shown += chunk
     os.close(terminal)
     out = process.communicate()[0].decode()
-    assert process.returncode == 130 and "802256260296011006014" in out and "stopped by Ctrl-C" in out
+    assert process.returncode == 130
+    assert "802256260296011006014" in out
+    assert "stopped by Ctrl-C" in out
     assert b"Traceback" not in shown, shown.decode().partition("Traceback")[2]
 
 
@@ -270,7 +282,8 @@ def test_warnings_stand_out_and_options_settle_them(cli, job_file):
 def test_a_loose_bound_is_called_loose(cli, job_file):
     jobs = job_file(cli("generate", "--family", "due", "--jobs", 60).out)
     out = cli(jobs, "--objective", "tardiness", "--start", "random", "--iterations", 0).out
-    assert "says nothing against this schedule" in out and "a gap of" not in out
+    assert "says nothing against this schedule" in out
+    assert "a gap of" not in out
 
 
 @pytest.mark.parametrize("suffix", ["csv", "json", "xlsx"])
@@ -278,7 +291,8 @@ def test_front(cli, tmp_path, suffix):
     found = cli(
         "front", REPAIRS, "--json", "--output", tmp_path / f"f.{suffix}", "--plot", tmp_path / "f.png"
     ).json
-    assert found["complete"] and set(found["front"][0]) == {"order", "objective", "makespan"}
+    assert found["complete"]
+    assert set(found["front"][0]) == {"order", "objective", "makespan"}
     assert found["front"][-1]["objective"] == cli("exact", REPAIRS, "--json").json["objective"]
     assert (tmp_path / f"f.{suffix}").stat().st_size > 500 < (tmp_path / "f.png").stat().st_size
     assert "approximate" in cli("front", REPAIRS, "--time-limit", 0).out

@@ -82,12 +82,15 @@ def test_a_signal_ends_a_search_with_its_output(number, workers, plugins, tmp_pa
 )
 def test_a_plug_in_that_hangs_or_exits_still_gives_a_schedule(name, message, plugins, cli):
     outcome = cli(REPAIRS, "--heuristic", f"{plugins}:{name}", "--time-limit", 0.1, "--json")
-    assert (outcome.code, outcome.json["stopped_by"]) == (1, "error") and message in outcome.err
+    assert (outcome.code, outcome.json["stopped_by"]) == (1, "error")
+    assert message in outcome.err
 
 
 def test_a_dead_worker_leaves_the_others_result(plugins, cli):
     outcome = cli(REPAIRS, "--heuristic", f"{plugins}:dying", "--workers", 2, "--json")
-    assert outcome.code == 1 and outcome.json["evaluations"] > 0 and "seed 0 failed" in outcome.err
+    assert outcome.code == 1
+    assert outcome.json["evaluations"] > 0
+    assert "seed 0 failed" in outcome.err
 
 
 def test_threads_never_see_half_a_plug_in(job_file):
@@ -136,7 +139,8 @@ def test_an_input_is_never_replaced_by_less(cli, tmp_path, job_file):
     ):
         before = book.read_bytes()
         code, out, err = cli(*arguments)
-        assert (code, out, book.read_bytes()) == (2, "", before) and "would replace the input" in err
+        assert (code, out, book.read_bytes()) == (2, "", before)
+        assert "would replace the input" in err
     for suffix in ("csv", "json", "xlsx"):
         own = tmp_path / f"best.{suffix}"
         assert cli(book, "--output", own).code == cli(own, "--start", "given", "--output", own).code == 0
@@ -152,7 +156,8 @@ def test_a_full_disk_and_little_memory_end_in_words(tmp_path, cli, job_file):
             stderr=-1,
             cwd=ROOT,
         )
-    assert (done.returncode, done.stderr.count(b"\n")) == (1, 1) and b"No space left" in done.stderr
+    assert (done.returncode, done.stderr.count(b"\n")) == (1, 1)
+    assert b"No space left" in done.stderr
     assert (tmp_path / "out.csv").exists()
 
     def limited(kind, size, *arguments):
@@ -164,10 +169,13 @@ def test_a_full_disk_and_little_memory_end_in_words(tmp_path, cli, job_file):
         )
 
     done = limited(resource.RLIMIT_FSIZE, 1000, "evaluate", REPAIRS, "--output", tmp_path / "out.xlsx")
-    assert done.returncode == 2 and b"cannot write" in done.stderr and b"Traceback" not in done.stderr
+    assert done.returncode == 2
+    assert b"cannot write" in done.stderr
+    assert b"Traceback" not in done.stderr
     huge = job_file("rate,base_time\n" + "".join(f"{job}e900,{job * 7 % 31 + 1}\n" for job in range(1, 41)))
     done = limited(resource.RLIMIT_AS, 650_000 << 10, "exact", huge, "--json")
-    assert done.returncode == 0 and json.loads(done.stdout)["stopped_by"] == "memory_limit"
+    assert done.returncode == 0
+    assert json.loads(done.stdout)["stopped_by"] == "memory_limit"
 
 
 KERNELS = {
@@ -207,4 +215,5 @@ def test_a_missing_font_is_said(cli, job_file, tmp_path):
     outcome = cli(
         "evaluate", job_file("job,rate\n\U00020bb7\U000f0000,1\nB,2\n"), "--plot", tmp_path / "p.png"
     )
-    assert outcome.code == 0 and "No installed font has" in outcome.err
+    assert outcome.code == 0
+    assert "No installed font has" in outcome.err

@@ -42,7 +42,8 @@ def test_a_generated_shop_reads_back_as_it_is(family, written, cli, monkeypatch)
     monkeypatch.setattr(Source, "read", lambda *args, **more: read.append(original(*args, **more)) or read[0])
     found = cli("evaluate", *written(family, 12, 4), "--json").json
     instance = generate(family, 12, 4)
-    assert read[0].instance == instance != generate(family, 12, 5) and found["warnings"] == []
+    assert read[0].instance == instance != generate(family, 12, 5)
+    assert found["warnings"] == []
     assert is_close(found["objective"], shops.score(instance, plan_in(found, instance)))
 
 
@@ -69,7 +70,9 @@ def test_evaluate_takes_the_machine_column_as_the_plan_and_lists_jobs_by_start(c
     assert (found["order"], found["objective"]) == (["A", "B", "C", "D"], "18")
     jobs = job_file("job,rate,base_time,machine,after\nB,0,1,South,A\nA,0,3,South,\n")
     code, _, err = cli("evaluate", jobs, "--machines", "North,South")
-    assert code == 2 and "'A'" in err and "'B'" in err
+    assert code == 2
+    assert "'A'" in err
+    assert "'B'" in err
 
 
 @pytest.mark.parametrize(
@@ -80,15 +83,15 @@ def test_solving_gives_the_best_of_all_plans(command, family, written, cli):
     found = cli(*command, *written(family, 4), "--objective", "tardiness", "--json").json
     instance = generate(family, 4).with_objective("tardiness")
     least = shops.least_score(instance)
-    assert shops.score(instance, plan_in(found, instance)) == least > 0 and is_close(
-        found["objective"], least
-    )
+    assert shops.score(instance, plan_in(found, instance)) == least > 0
+    assert is_close(found["objective"], least)
 
 
 def test_each_point_of_a_front_has_its_plan(written, cli, tmp_path):
     found = cli("front", *written("shop:2", 6), "--json", "--output", tmp_path / "front.csv").json
     instance, rows = generate("shop:2", 6), csv.DictReader((tmp_path / "front.csv").read_text().splitlines())
-    assert found["complete"] and len(found["front"]) > 1
+    assert found["complete"]
+    assert len(found["front"]) > 1
     for point, row in zip(found["front"], rows, strict=True):
         assert is_close(point["objective"], shops.score(instance, plan_in(point, instance)))
         machines = {row[f"job_{position}"]: row[f"machine_{position}"] for position in range(1, 7)}

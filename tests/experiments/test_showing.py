@@ -90,7 +90,8 @@ def test_each_machine_has_a_table_with_its_setups_and_waits(screen):
     assert (
         lines[south + 3] == "1 Pour 7h 30m 30m 2h Mon 1 Mar 10:30 Tue 2 Mar 10:00 7h 30m Mon 1 Mar 17:00 17h"
     )
-    assert "Spare: 0 jobs" in lines and "Late 1 of 3 jobs; the latest is Pour, by 17h" in lines
+    assert "Spare: 0 jobs" in lines
+    assert "Late 1 of 3 jobs; the latest is Pour, by 17h" in lines
 
 
 def test_a_planners_screen_has_the_crews_hours_and_no_figures_that_they_cannot_use(screen):
@@ -117,7 +118,8 @@ def test_the_chart_shows_windows_maintenance_and_broken_limits():
 def test_a_plan_past_the_last_date_says_so_and_why(screen, tmp_path):
     steep = Schedule(dated(Instance([9] * 40, calendar=Calendar(WEEKDAYS, known_until=1000))))
     text = " ".join(screen(steep))
-    assert "runs past the year 9999" in text and "max_time" in text
+    assert "runs past the year 9999" in text
+    assert "max_time" in text
     assert "known until Sun 11 Apr 2027 16:00" in text
     save(plot_gantt(steep).figure, tmp_path / "steep.png")
     assert "WARNING" not in " ".join(screen(two_crews()))

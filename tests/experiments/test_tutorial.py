@@ -58,7 +58,10 @@ def test_the_tutorial_leads_from_monday_to_wednesday(cli, tmp_path):
     printed(cli, tuesday)
     jobs, half_done = jobs_in("tuesday.xlsx"), jobs_in("monday.xlsx")[for_tuesday[0]]
     assert len(jobs) < 15
-    assert [jobs[for_tuesday[0]][label] for label in ("machine", "processing_time")] == [half_done["machine"], 4]
+    assert [jobs[for_tuesday[0]][label] for label in ("machine", "processing_time")] == [
+        half_done["machine"],
+        4,
+    ]
     assert all(job["starts_at"].day > 2 for job in jobs.values() if job["machine"] == "Birch")
 
     type_in("tuesday.xlsx", *(cell.strip("`") for cell in for_wednesday))

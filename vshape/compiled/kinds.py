@@ -52,9 +52,19 @@ class Call(NamedTuple):
 class Layout:
     """A struct. `members` maps a name to its first word and its kind."""
 
-    def __init__(self, label: str, members: dict[str, tuple[int, Any]]) -> None:
-        self.members = members
+    def __init__(self, label: str, members: dict[str, tuple[int, Any]], known: Any = None) -> None:
+        self.members, self.known = members, known or {}
         self.name = f"{label}_{hashlib.sha256(repr(members).encode()).hexdigest()[:10]}"
+
+    def knowing(self, label: str, **known: Any) -> "Layout":
+        """The same struct, with some members known when compiling, so that their branches fall away.
+
+        A member is known by its value, or if it is a struct by its layout. The label must tell these apart.
+        """
+        inner = {name: (self.members[name][0], each) for name, each in known.items() if type(each) is Layout}
+        return Layout(
+            label, self.members | inner, {name: known[name] for name in known.keys() - inner.keys()}
+        )
 
     def __repr__(self) -> str:
         return self.name

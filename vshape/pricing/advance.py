@@ -60,6 +60,23 @@ def cost_if_left_out(shop: Any, job: int) -> Any:
     return load(own.skip_cost) + shop.change_cost * float(int(own.previous_machine >= 0))
 
 
+def run_next(
+    shop: Any,
+    machine: int,
+    previous: int,
+    job: int,
+    free: float,
+    ready: float,
+    wear: float,
+    is_maintained: bool,
+) -> Any:
+    """`shop.advance`, which a kernel takes in if it is known when compiling."""
+    return shop.advance(machine, previous, job, free, ready, wear, is_maintained)
+
+
+compile_as(run_next, lambda shop, *_: shop.known.get("advance", run_next))
+
+
 @cache
 def advance_with(time_of: Any, worn: Any, cost_of: Any, calendar: tuple[Any, ...]) -> Callable[..., Any]:
     """`advance` for one kind of number, given the formulas and the calendar's functions for it."""
@@ -87,12 +104,12 @@ def advance_with(time_of: Any, worn: Any, cost_of: Any, calendar: tuple[Any, ...
         own, on = at(shop.jobs, job), at(shop.machines, machine)
         setup, overrun = setup_between(shop, machine, previous, job), 0.0
         value = shop.setup_cost * setup
-        if is_maintained:
+        if shop.wears and is_maintained:
             setup, wear = setup + load(on.maintenance_time), 0.0
 
         worker, cap, speed = (machine, job, wear), load(own.cap), load(on.speed)
         ready = max(ready, load(own.release))
-        if not on.hours:
+        if not (shop.has_hours and on.hours):
             start, work, end = step(shop, worker, cap, speed, None, setup, free, ready)
         elif shop.has_limits and own.max_pause >= 0:
             start, work, end, overrun = step_with_pauses(

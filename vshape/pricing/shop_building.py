@@ -59,6 +59,7 @@ def interval_tables(instance: Instance) -> IntervalTables:
         worst=objective.worst,
         has_peak=objective.worst or objective.end_share > 0,
         has_setups=any(instance.setups_on),
+        has_hours=any(instance.calendars),
         has_precedences=instance.has_precedences,
         has_restrictions=instance.has_restrictions or any(instance.kept),
         has_limits=instance.has_limits,

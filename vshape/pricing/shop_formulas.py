@@ -58,7 +58,8 @@ def attach_in_floats(shop: ShopTables, instance: Instance, tick: mpq) -> None:
 
 
 def _attach(shop: ShopTables, time: Any, worn: Any, cost: Any, slope: Any) -> None:
-    shop.advance = _float_advance(time, worn, cost)
+    shop.inlined_advance = advance_with(time, worn, cost, calendars.IN_FLOATS)
+    shop.advance = _float_advance(shop.inlined_advance)
     shop.cost, shop.slope = _float_routine(cost), _float_routine(slope)
 
 
@@ -131,9 +132,7 @@ def _by_ticks(formula: Any) -> Any:
 
 
 @cache
-def _float_advance(time: Any, worn: Any, cost: Any) -> Any:
-    advance = advance_with(time, worn, cost, calendars.IN_FLOATS)
-
+def _float_advance(advance: Any) -> Any:
     @routine
     def in_floats(
         shop: ShopTables,

@@ -97,6 +97,7 @@ class ShopTables(Struct):
     worst: bool
     has_peak: bool
     has_setups: bool
+    has_hours: bool
     has_precedences: bool
     has_restrictions: bool
     has_limits: bool
@@ -111,6 +112,7 @@ class ShopTables(Struct):
     def __init__(self, **fields: Any) -> None:
         super().__init__(**fields)
         self.owned: list[Any] = []  # Whatever it holds the bare address of.
+        self.inlined_advance: Any = None
         self.failure = ""  # Why the search is slow, if it is.
 
 

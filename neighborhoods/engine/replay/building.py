@@ -41,6 +41,7 @@ def copy_plan(plan: Plan) -> Plan:
     twin.criteria = trial.criteria = copy(plan.criteria)
     twin.walk = trial.walk = own_copy(plan.walk, "items", "cursors", "is_pending")
     for each in (twin, trial):
+        each.location = each.address
         each.lineup = own_copy(plan.lineup, "order", "begins", "machine_at")
     twin.trial, twin.tried, trial.trial, trial.tried = trial.address, trial, 0, None  # type: ignore[attr-defined]
     return twin
@@ -50,7 +51,11 @@ def _blank_plan(instance: Instance) -> Plan:
     shop, size, machines = instance.derived(float_tables), instance.sequence_size, len(instance.machines)
     objective, lists = instance.objective, instance.separators + 2
     plan = Plan(shop=shop, lineup=new_lineup(instance), criteria=Criteria(), load=retiming.load)
-    plan.retime, plan.price, plan.walk = retiming.retime, pricing.price, PrecedenceWalk(size, lists)
+    plan.retime, plan.price, plan.walk = (
+        retiming.retime,
+        pricing.price_for(instance, shop),
+        PrecedenceWalk(size, lists),
+    )
     if instance.has_precedences:
         plan.retime_network = retiming.retime_network
     plan.heads = np.array([size + 1, *range(len(instance), len(instance) + instance.separators), size])
@@ -71,7 +76,7 @@ def _blank_plan(instance: Instance) -> Plan:
     plan.is_convex = objective.convex and not (shop.failure or shop.has_changes)
     plan.has_tangents &= is_rising or plan.is_convex
     plan.has_waits = instance.has_release_times or instance.has_precedences
-    plan.has_hours, plan.slowness = any(instance.calendars), 256 if shop.failure else 1
+    plan.slowness = 256 if shop.failure else 1
     _add_growth(plan, instance)
     _add_heads(plan, instance)
 

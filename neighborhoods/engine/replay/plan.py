@@ -76,6 +76,7 @@ class Criteria(Struct):
 
 
 class Plan(Struct):
+    location: int  # Its own address.
     lineup: Lineup
     shop: ShopTables
     criteria: Criteria
@@ -109,7 +110,6 @@ class Plan(Struct):
     has_tangents: bool  # Whether a later start is never better, so that slides give estimates.
     is_convex: bool
     has_waits: bool
-    has_hours: bool
     load: Callable[[Integers, int, int], None]
     retime: Callable[[], None]
     retime_network: Callable[[], bool]

@@ -5,6 +5,7 @@ along the tangents of its jobs' costs. docs/mathematics.md has the argument.
 """
 
 import math
+from functools import cache
 from typing import Any, NamedTuple
 
 from neighborhoods.engine.replay.plan import NO_PEAK, PLAN, Plan
@@ -20,9 +21,12 @@ from neighborhoods.engine.replay.retiming import (
 )
 from neighborhoods.engine.segments import GOES_ON, Segments, copy_stretch, write_move
 from vshape.compiled.decorators import inlined, routine, subroutine
+from vshape.compiled.fingerprint import fingerprint
 from vshape.compiled.intrinsics import at, struct_at
-from vshape.pricing.advance import may_follow, setup_between
-from vshape.pricing.shop_tables import NO_JOB
+from vshape.durations import Linear
+from vshape.instance import Instance
+from vshape.pricing.advance import may_follow, run_next, setup_between
+from vshape.pricing.shop_tables import NO_JOB, ShopTables
 
 
 class Cursor(NamedTuple):
@@ -61,13 +65,13 @@ def _run(plan: Plan, cursor: Cursor, position: int, is_alone: bool) -> Cursor:
         return Cursor(
             machine, NO_JOB, 0, 0.0, 0.0, cost + cost_unplanned(plan, item, machine), guide, cursor.peak
         )
-    if item >= shop.job_count:
+    if shop.wears and item >= shop.job_count:
         cost = cost if at(shop.machines, machine).is_maintained and not cursor.is_marked else math.inf
         return Cursor(machine, cursor.last_job, 1, cursor.free, 0.0, cost, guide, cursor.peak)
 
     ready = ready_time(plan, item, -1 if is_alone else machine) if shop.has_precedences else 0.0
-    _, _, end, wear, value, overrun, peak = shop.advance(
-        machine, cursor.last_job, item, cursor.free, ready, cursor.wear, cursor.is_marked != 0
+    _, _, end, wear, value, overrun, peak = run_next(
+        shop, machine, cursor.last_job, item, cursor.free, ready, cursor.wear, cursor.is_marked != 0
     )
     cost += (
         value + plan.criteria.penalty * overrun
@@ -124,7 +128,7 @@ def _slide(plan: Plan, cursor: Cursor, begin: int, stop: int) -> Cursor:
     setup = setup_between(shop, machine, cursor.last_job, job)
     cost = cursor.cost + shop.setup_cost * (setup - first.setup)
     cost = cost if may_follow(shop, machine, cursor.last_job, job) else math.inf
-    if cursor.is_marked:
+    if shop.wears and cursor.is_marked:
         setup += at(shop.machines, machine).maintenance_time
     delay = (max(to_worked(plan, machine, cursor.free) + setup, first.ready) - first.start) * before.shrinkage
 
@@ -227,8 +231,8 @@ def _replay(plan: Plan, move: Segments, allowance: float) -> Cursor:
     return cursor
 
 
-@routine
-def price(plan: Plan, move: Segments, cutoff: float) -> float:
+@inlined
+def _price(plan: Plan, move: Segments, cutoff: float) -> float:
     """What the move adds to the cost. For one that adds `cutoff` or more, it may be any such number.
 
     An unlawful move costs infinitely much.
@@ -254,3 +258,31 @@ def price(plan: Plan, move: Segments, cutoff: float) -> float:
         plan.work += 2 * len(plan.sequence)
         return combined(plan, trial.cost - plan.cost, trial.guide - plan.guide)
     return found
+
+
+def price_for(instance: Instance, shop: ShopTables) -> Any:
+    """`Plan.price`. For the commonest shops it is compiled without the features that they lack."""
+    rare = ("has_hours", "has_precedences", "has_limits", "has_changes", "wears")
+    if type(instance.duration) is not Linear or shop.failure or any(getattr(shop, name) for name in rare):
+        return _price_in(PLAN)
+    return _price_without(
+        (*rare, *["has_setups"] * (not shop.has_setups)), shop.inlined_advance, shop.has_peak, shop.worst
+    )
+
+
+@cache
+def _price_without(features: tuple[str, ...], advance: Any, has_peak: bool, worst: bool) -> Any:
+    label, known = fingerprint(features, advance, has_peak, worst)[:16], dict.fromkeys(features, False)
+    shop = ShopTables.compiled_type().knowing(
+        f"Shop{label}", advance=advance, has_peak=has_peak, worst=worst, **known
+    )
+    return _price_in(PLAN.knowing("Plan", shop=shop))
+
+
+@cache
+def _price_in(layout: Any) -> Any:
+    @routine
+    def price(plan: Plan, move: Segments, cutoff: float) -> float:
+        return _price(struct_at(layout, plan.location), move, cutoff)
+
+    return price

@@ -27,13 +27,13 @@ def node_before(plan: Plan, position: int) -> Any:
 
 @inlined
 def to_worked(plan: Plan, machine: int, time: float) -> float:
-    hours = at(plan.shop.machines, machine).hours if plan.has_hours else 0
+    hours = at(plan.shop.machines, machine).hours if plan.shop.has_hours else 0
     return calendars.worked_by(struct_at(calendars.HOURS, hours), time) if hours else time
 
 
 @inlined
 def to_clock(plan: Plan, machine: int, worked: float) -> float:
-    hours = at(plan.shop.machines, machine).hours if plan.has_hours else 0
+    hours = at(plan.shop.machines, machine).hours if plan.shop.has_hours else 0
     return calendars.first_reaching(struct_at(calendars.HOURS, hours), worked) if hours else worked
 
 

@@ -34,6 +34,7 @@ class StructType(types.Type):
 
     def __init__(self, layout: Layout) -> None:
         self.members = {name: (word, numba_type(kind)) for name, (word, kind) in layout.members.items()}
+        self.known = layout.known
         super().__init__(layout.name)
 
 
@@ -162,6 +163,8 @@ def _slot(builder: Any, struct: Any, word: int, held: Any) -> Any:
 @lower_getattr_generic(StructType)
 def _get(context: Any, builder: Any, struct: StructType, value: Any, name: str) -> Any:
     word, member = struct.members[name]
+    if name in struct.known:
+        return context.get_constant(member, struct.known[name])
     if not isinstance(member, types.Array):
         return context.unpack_value(
             builder, member, _slot(builder, value, word, context.get_data_type(member))

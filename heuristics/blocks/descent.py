@@ -1,5 +1,6 @@
 """Going downhill until no move improves."""
 
+import math
 from collections.abc import Sequence
 from numbers import Integral
 from typing import Any
@@ -8,21 +9,25 @@ import numpy as np
 
 from heuristics.blocks.compound import descend_by_compounds
 from heuristics.blocks.setting import Setting, setting_of
+from neighborhoods.engine.exchanges import block_lengths
 from neighborhoods.engine.linear.v_layers import is_v
 from neighborhoods.engine.move_making import select_entry, step
 from neighborhoods.engine.nearby import FAR, NEAR, next_disturbed, offer_nearby, reach_for
 from neighborhoods.engine.replay import leading
+from neighborhoods.engine.replay.added_work import added_by, learn
 from neighborhoods.engine.replay.retiming import enqueue
+from neighborhoods.engine.rng import uniform
 from neighborhoods.engine.search_data import BEST, BoundNeighborhood, SearchData
 from neighborhoods.engine.sheet import clear
 from neighborhoods.protocol import Neighborhood
 from vshape.arithmetic.ball import ZERO
-from vshape.compiled.decorators import routine
+from vshape.compiled.decorators import inlined, routine
 from vshape.schedule import Schedule, as_schedule, nearest_lawful
 
 _QUICK_SCAN = 65_536  # Moves.
 _WINDOW = 32  # Rows.
 _PASS = 16_384  # Evaluations, from which a descent by jobs begins another iteration.
+_UNSIFTED_SHARE = 0.05  # Of the repairs. They show how much work improving moves add.
 _STOPPED = -1
 
 
@@ -140,7 +145,8 @@ def _repair(data: SearchData, moves: BoundNeighborhood, start: int, stop: int, r
     """Make and count the best move of each queued job in these rows. A negative reach is the kick's."""
     if reach < 0:
         reach, data.reach = data.reach or reach_for(data, FAR if data.plan.slowness == 1 else NEAR), 0
-    made = 0
+    made, plan = 0, data.plan
+    is_sifted = plan.work_step > 0 and reach > 0 and uniform(data.rng) > _UNSIFTED_SHARE
     while step(data):
         until = data.evaluations + _PASS // data.plan.slowness
         while data.evaluations < until:
@@ -149,12 +155,25 @@ def _repair(data: SearchData, moves: BoundNeighborhood, start: int, stop: int, r
                 return made
             row = next_disturbed(data)
             clear(data, BEST, ZERO)
+            data.sheet.most_work = plan.usual_work if is_sifted else math.inf
             if start <= row < stop and offer_nearby(data, moves, row, reach):
                 select_entry(data, 0)
                 data.settle()
+                if plan.work_step and not is_sifted:
+                    _learn_from_move(data)
                 data.apply()
                 made += 1
     return _STOPPED
+
+
+@inlined
+def _learn_from_move(data: SearchData) -> None:
+    move, plan = data.move, data.plan
+    (front, back), stop = block_lengths(move.detail), move.last + 1
+    is_planned = data.lineup.machine_at[stop] < data.lineup.machine_count
+    if move.member.ways and is_planned and move.first + front < stop - back:
+        first, middle, end = move.first, move.first + front, stop - back
+        learn(plan, added_by(plan, first, middle, end, stop) + added_by(plan, end, stop, first, middle))
 
 
 def improve(search: Any, order: Any) -> Schedule:

@@ -55,9 +55,14 @@ class Bindings:
             if neighborhood.needs_v_shape:
                 require_v_shaped(self._instance, "a V-shaped neighbourhood")
             members = [member_of(each, self._instance) for each in neighborhood.members]
-            for member, moves, share in zip(members, shares, accumulate(shares), strict=True):
+            # All lengths of a block together are drawn as often as a single job.
+            draws = [
+                moves / (each.longest - each.shortest + 1)
+                for each, moves in zip(members, shares, strict=True)
+            ]
+            for member, moves, share in zip(members, shares, accumulate(draws), strict=True):
                 batch = member.neighborhood.batch_size
-                member.share, member.rows_per_batch = share / sum(shares), max(batch // moves, 1)
+                member.share, member.rows_per_batch = share / sum(draws), max(batch // moves, 1)
             known = neighborhood, BoundNeighborhood(members), [signatures, shares]
             self._known = dict([*list(self._known.items())[-_REMEMBERED:], (id(neighborhood), known)])
         return known[1]

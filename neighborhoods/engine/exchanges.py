@@ -1,5 +1,8 @@
 """Listing and drawing the built-in moves, each of which exchanges two blocks. One of them may be empty."""
 
+import math
+
+from neighborhoods.engine.replay.added_work import added_by, added_work, base_time_on
 from neighborhoods.engine.replay.retiming import node_before
 from neighborhoods.engine.rng import random_below, split, uniform
 from neighborhoods.engine.search_data import (
@@ -18,6 +21,9 @@ from vshape.compiled.intrinsics import at
 
 BLOCK_BITS = 32
 MOST_MACHINES = 6  # That one job's nearby moves go to.
+_TRIED_PLACES = 8  # Side by side, of which a proposal takes the one that adds the least work.
+_TRIED_MACHINES = 2  # Besides the one that was drawn, where machines are unlike.
+_SIFTED = 0.8  # The share of the proposals that look for the least work.
 _UNPLANNED_REACH = 48  # A job that is left out has no time to be near to.
 
 
@@ -148,7 +154,13 @@ def _list_partners(data: SearchData, member: Member, row: int, machine: int, beg
     elif is_aside and ways < SWAPPING:  # A nearby move may also fetch an unplanned item to this place.
         lengths = range(0 if data.sheet.reach and member.shortest == 1 else member.shortest, longest + 1)
 
+    most_work = (
+        data.sheet.most_work
+        if ways != TAIL_SWAPPING and max(machine, own) < lineup.machine_count
+        else math.inf
+    )
     for length in lengths:
+        removal = added_by(data.plan, 0, 0, row, row + length) if most_work < math.inf else 0.0
         for other_length in other_lengths:
             low, high = begin, end
             if is_aside and ways < SWAPPING and length:  # The order of unplanned items means nothing.
@@ -163,6 +175,12 @@ def _list_partners(data: SearchData, member: Member, row: int, machine: int, beg
                     if ways == TAIL_SWAPPING
                     else other_length + (length == 0)
                 )
+                if (
+                    most_work < math.inf
+                    and other + size <= stop_of(lineup, machine)
+                    and added_work(data.plan, row, length, other, size, removal) > most_work
+                ):
+                    continue
                 if not (is_aside and _repeats(lineup, other)) and choose_exchange(
                     data, row, length, other, size
                 ):
@@ -171,43 +189,67 @@ def _list_partners(data: SearchData, member: Member, row: int, machine: int, beg
 
 @routine
 def draw_exchange(data: SearchData, member: Member, row: int, prefers_short: bool) -> bool:
-    """If short moves are preferred, each doubling of the distance in time is as likely as the last."""
+    """If short moves are preferred, most go to a place near in time, where they add little work."""
     lineup, ways, lists = data.lineup, member.ways, len(data.lineup.begins) - 2
     own, luck = at(lineup.machine_at, row), uniform(data.rng)
     room = stop_of(lineup, own) - row
-    if _repeats(lineup, row) and uniform(data.rng) < 0.9:
-        return False
     length, luck = split(luck, member.longest - member.shortest + 1)
     other_length, luck = split(luck, member.longest if ways == BLOCK_SWAPPING else 1)
     machine, luck = split(luck, lists + lists // 4)
-    is_later, luck = split(luck, 2)
     length, other_length = length + member.shortest, other_length + (ways >= SWAPPING)
+    if (length > room and ways != TAIL_SWAPPING) or (_repeats(lineup, row) and uniform(data.rng) < 0.9):
+        return False
     machine = machine if machine < lists else own
+    is_near = prefers_short and max(machine, own) < lineup.machine_count
+    if is_near and machine != own and room and len(data.plan.shop.law_jobs) > data.plan.shop.job_count:
+        machine = _quicker_machine(data, at(lineup.order, row), machine)
     begin, end = lineup.begins[machine], lineup.begins[machine + 1]
 
-    if not prefers_short or max(machine, own) >= lineup.machine_count:
+    if not is_near:
         other = begin + int(luck * (end - begin))
+    elif ways == TAIL_SWAPPING:
+        other = _place_near(data, row, machine) - int(luck < 0.5)
     else:
-        near, distance = (
+        distance, near = (
+            int((end - begin) * (2 * luck - 1) ** 3 / 2 + end) - end,
             _place_near(data, row, machine),
-            1 if ways == TAIL_SWAPPING else int((end - begin) ** luck),
         )
-        if machine == own:
-            other = (
-                row + length + distance - (ways >= SWAPPING)
-                if is_later
-                else row - distance - max(other_length - 1, 0)
-            )
-        else:
-            other = near + distance - 1 if is_later else near - distance
+        past = (
+            0
+            if machine != own
+            else length + (not other_length)
+            if distance >= 0
+            else min(1 - other_length, 0)
+        )
+        other = near + distance + past
+        if not data.tables.linear and data.plan.work_step and uniform(data.rng) < _SIFTED:
+            other = _least_work_near(data, row, length, other, other_length, begin, end - other_length)
     if ways == TAIL_SWAPPING:
         length, other_length = room, end - 1 - other
         if machine == own or max(machine, own) >= lineup.machine_count:
             return False
     is_its_way = ways >= SWAPPING or ways & (RIGHTWARD if other > row else LEFTWARD) > 0
-    return (
-        is_its_way
-        and begin <= other < end
-        and length <= room
-        and choose_exchange(data, row, length, other, other_length)
-    )
+    return is_its_way and begin <= other < end and choose_exchange(data, row, length, other, other_length)
+
+
+@inlined
+def _quicker_machine(data: SearchData, item: int, machine: int) -> int:
+    """Of this machine and a few random ones, that on which the job is shortest."""
+    luck = uniform(data.rng)
+    for _ in range(_TRIED_MACHINES if item < data.plan.shop.job_count else 0):
+        rival, luck = split(luck, data.lineup.machine_count)
+        if base_time_on(data.plan, rival, item) < base_time_on(data.plan, machine, item):
+            machine = rival
+    return machine
+
+
+@inlined
+def _least_work_near(
+    data: SearchData, row: int, length: int, place: int, other_length: int, begin: int, end: int
+) -> int:
+    first, least = max(min(place - _TRIED_PLACES // 2, end - _TRIED_PLACES), begin), math.inf
+    for other in range(first, min(first + _TRIED_PLACES, end)):
+        if other + other_length < row or row + length < other:
+            added = added_work(data.plan, row, length, other, other_length, 0.0)
+            place, least = (other, added) if added < least else (place, least)
+    return place

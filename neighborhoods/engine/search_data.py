@@ -111,6 +111,7 @@ class Sheet(Struct):
     min_span: int
     max_span: int
     reach: int  # If not 0, a row stands for its job's moves to so many places either side of its time.
+    most_work: float  # That a built-in move may add in setups, if it is to be priced.
     pricing: Member  # The one that is making offers.
     reprices: bool
     is_careful: bool  # Whether no offer is kept on its neighbourhood's word, or unpriced.

@@ -75,7 +75,7 @@ def clear(data: SearchData, keeps: int, cutoff: Ball) -> None:
     sheet = data.sheet
     sheet.keeps, sheet.count, sheet.cutoff, sheet.is_careful = keeps, 0, cutoff, False
     sheet.uses_tabu, sheet.min_span, sheet.max_span, sheet.reach = False, 0, data.size, 0
-    sheet.runner_up, sheet.aspiration = NO_CUTOFF, least(-data.excess)
+    sheet.runner_up, sheet.aspiration, sheet.most_work = NO_CUTOFF, least(-data.excess), math.inf
 
 
 @inlined

@@ -54,6 +54,11 @@ class State:
         )
 
     @property
+    def is_linear(self) -> bool:
+        """Whether Lemma 2 prices its moves. If not, a change disturbs only the jobs near it."""
+        return bool(self.engine.tables.linear)
+
+    @property
     def schedule(self) -> Schedule:
         return self._handed_out(self.order)
 

@@ -15,6 +15,18 @@ from vshape.pricing.blocks import Block, load_block
 
 @inlined
 def job_count(profile: np.ndarray) -> int:
+    """Count the jobs of a profile.
+
+    Parameters
+    ----------
+    profile
+        The sums that a kernel is given.
+
+    Returns
+    -------
+    int
+        How many positions the order has.
+    """
     return len(profile) - 1
 
 

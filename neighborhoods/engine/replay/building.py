@@ -77,6 +77,9 @@ def _blank_plan(instance: Instance) -> Plan:
     plan.has_tangents &= is_rising or plan.is_convex
     plan.has_waits = instance.has_release_times or instance.has_precedences
     plan.slowness = 256 if shop.failure else 1
+    if shop.has_setups and not instance.has_maintenance:
+        plan.usual_work = _mean_setup(instance) / tick_of(instance)
+        plan.work_step = plan.usual_work / 10
     _add_growth(plan, instance)
     _add_heads(plan, instance)
 
@@ -85,6 +88,12 @@ def _blank_plan(instance: Instance) -> Plan:
     if is_rising and plan.has_tangents and not shop.worst:
         _draw_floors(plan, np.unique(shop.machines["kind"]))
     return plan
+
+
+def _mean_setup(instance: Instance) -> Any:
+    """From a sample."""
+    size, machines = len(instance), len(instance.machines)
+    return sum(instance.setup(turn % machines, turn * 7 % size, turn * 11 % size) for turn in range(64)) / 64
 
 
 def _add_growth(plan: Plan, instance: Instance) -> None:

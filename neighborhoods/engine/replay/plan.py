@@ -61,8 +61,8 @@ FLOOR = np.dtype([("least", "f8"), ("far_cost", "f8"), ("far_slope", "f8")])
 class Criteria(Struct):
     """What the loops lower: the score, the overrun at a price, and a second criterion.
 
-    The second criterion is the total. Where a maximum counts, which few moves change, each job also pays for
-    the square of its excess over a target just below the best maximum.
+    The second criterion is the total. Where a maximum counts, which few moves change, each job or machine
+    also pays for the square of its excess over a target just below the best maximum.
     """
 
     penalty: float  # For a tick of overrun.
@@ -107,6 +107,8 @@ class Plan(Struct):
     growth: float  # The largest of its machines'.
     work: int  # Jobs run, since it was last reset.
     slowness: int  # How many times longer that takes, if a formula runs in Python.
+    usual_work: float  # This and the next are for `added_work`. The step is 0 where that does not apply.
+    work_step: float
     has_tangents: bool  # Whether a later start is never better, so that slides give estimates.
     is_convex: bool
     has_waits: bool

@@ -12,6 +12,7 @@ from neighborhoods.engine.replay.plan import NO_PEAK, PLAN, Plan
 from neighborhoods.engine.replay.retiming import (
     cost_unplanned,
     guide_of,
+    guide_of_end,
     node_at,
     node_before,
     peak_on,
@@ -19,7 +20,7 @@ from neighborhoods.engine.replay.retiming import (
     to_clock,
     to_worked,
 )
-from neighborhoods.engine.segments import GOES_ON, Segments, copy_stretch, write_move
+from neighborhoods.engine.segments import GOES_ON, Segments, copy_stretch, stop_of, write_move
 from vshape.compiled.decorators import inlined, routine, subroutine
 from vshape.compiled.fingerprint import fingerprint
 from vshape.compiled.intrinsics import at, struct_at
@@ -48,10 +49,20 @@ def _after(node: Any, machine: int, cost: float, guide: float, peak: float) -> C
 
 
 @inlined
+def _closed(plan: Plan, cursor: Cursor) -> tuple[float, float]:
+    """The changes in cost and guide, if the cursor's machine ends here. It must not end with a mark."""
+    guide = cursor.guide
+    if plan.shop.has_peak and 0 <= cursor.machine < plan.shop.machine_count:
+        was = node_before(plan, stop_of(plan.lineup, cursor.machine)).free
+        guide += guide_of_end(plan, cursor.free) - guide_of_end(plan, was)
+    return math.inf if cursor.is_marked else cursor.cost, guide
+
+
+@inlined
 def _opened(plan: Plan, cursor: Cursor, position: int) -> Cursor:
-    """Go on to the machine of this position. A mark with no job after it is unlawful."""
-    node, cost = node_before(plan, position), math.inf if cursor.is_marked else cursor.cost
-    return _after(node, node.machine, cost, cursor.guide, max(cursor.peak, node.peak))
+    """Go on to the machine of this position."""
+    node, (cost, guide) = node_before(plan, position), _closed(plan, cursor)
+    return _after(node, node.machine, cost, guide, max(cursor.peak, node.peak))
 
 
 @inlined
@@ -188,7 +199,7 @@ def combined(plan: Plan, cost: float, guide: float) -> float:
 @inlined
 def _estimate(plan: Plan, move: Segments) -> tuple[Cursor, bool]:
     """Slide what can slide, and say whether anything did."""
-    cursor, has_slid = Cursor(0, 0, 0, 0.0, 0.0, 0.0, 0.0, NO_PEAK), False
+    cursor, has_slid = Cursor(-1, 0, 0, 0.0, 0.0, 0.0, 0.0, NO_PEAK), False
     for index in range(move.count):
         part = at(move.parts, index)
         if part.opens != GOES_ON:
@@ -206,7 +217,7 @@ def _estimate(plan: Plan, move: Segments) -> tuple[Cursor, bool]:
 @inlined
 def _replay(plan: Plan, move: Segments, allowance: float) -> Cursor:
     """Run each segment until it runs as before. Give up once it passes its estimate by the `allowance`."""
-    cursor = Cursor(0, 0, 0, 0.0, 0.0, 0.0, 0.0, NO_PEAK)
+    cursor = Cursor(-1, 0, 0, 0.0, 0.0, 0.0, 0.0, NO_PEAK)
     for index in range(move.count):
         part = at(move.parts, index)
         if part.opens != GOES_ON:
@@ -242,11 +253,11 @@ def _price(plan: Plan, move: Segments, cutoff: float) -> float:
         if is_estimate and not (plan.has_tangents and cutoff < math.inf):
             continue
         cursor, is_bound = _estimate(plan, move) if is_estimate else (_replay(plan, move, allowance), False)
-        cost = math.inf if cursor.is_marked else cursor.cost
+        cost, guide = _closed(plan, cursor)
         if plan.shop.has_peak:  # The maximum over no jobs counts as 0.
             change = _peak_change(plan, move, cursor.peak)
             cost += change if is_bound or change > NO_PEAK else -plan.shop.peak_share * plan.peak
-        found = combined(plan, cost, cursor.guide)
+        found = combined(plan, cost, guide)
         if found >= cutoff or not is_bound:
             break
         allowance = cutoff + 2 * plan.noise - found

@@ -38,11 +38,22 @@ def to_clock(plan: Plan, machine: int, worked: float) -> float:
 
 
 @inlined
+def _excess_charge(plan: Plan, peak: float) -> float:
+    excess = max(peak - plan.criteria.target, 0.0)
+    return plan.criteria.sharpness * excess * excess
+
+
+@inlined
 def guide_of(plan: Plan, job: int, end: float, peak: float) -> float:
-    """The job's part in the second criterion."""
-    criteria = plan.criteria
-    excess = max(peak - criteria.target, 0.0)
-    return criteria.total_share * at(plan.shop.jobs, job).weight * end + criteria.sharpness * excess * excess
+    """A job's part in the second criterion."""
+    share = plan.criteria.total_share * at(plan.shop.jobs, job).weight * end
+    return share + _excess_charge(plan, peak) if plan.shop.worst else share
+
+
+@inlined
+def guide_of_end(plan: Plan, end: float) -> float:
+    """A machine's part in the second criterion."""
+    return _excess_charge(plan, end) if plan.shop.has_peak and not plan.shop.worst else 0.0
 
 
 @subroutine
@@ -200,7 +211,7 @@ def _add_tangents(plan: Plan, item: int) -> None:
     if item < shop.job_count:
         own, floor, paid = at(shop.jobs, item), at(plan.floors, item), node.cost - before.cost
         slope = shop.slope(item, node.free) * shop.tick if plan.is_convex and own.is_charged else 0.0
-        node.own_slope, rise = (slope, 0.0) if shop.worst else (1.0, slope)
+        node.own_slope, rise = (slope, 0.0) if shop.worst else (0.0, slope)
         if shop.has_limits:
             rise += criteria.penalty * (int(node.begins > own.latest_start) + int(node.free > own.latest_end))
         excess = max(node.own_peak - criteria.target, 0.0)
@@ -252,7 +263,7 @@ def _add_up(plan: Plan) -> None:
         value, cost, guide = value + last.value, cost + last.cost, guide + last.guide
         overrun, total, last_end = overrun + last.overrun, total + last.total, max(last_end, last.free)
         if machine < shop.machine_count:
-            cost = math.inf if last.is_marked else cost
+            cost, guide = math.inf if last.is_marked else cost, guide + guide_of_end(plan, last.free)
             scale, growth = scale + abs(last.slope) * last.shrinkage * last.free, max(growth, last.growth)
         scale += abs(last.cost)
     plan.peak = 0.0

@@ -9,6 +9,7 @@ from heuristics.blocks.acceptance.late import LateAcceptance
 from heuristics.blocks.acceptance.metropolis import Metropolis
 from heuristics.blocks.acceptance.plain import improving, sideways
 from heuristics.blocks.acceptance.protocol import AcceptanceRule, Proposal
+from heuristics.blocks.acceptance.rises import RiseAcceptance
 from heuristics.blocks.acceptance.second_condition import SecondCondition
 from heuristics.blocks.acceptance.threshold import Threshold
 from heuristics.blocks.construction import construct
@@ -16,9 +17,9 @@ from heuristics.blocks.criteria import Snapshot, second_criterion
 from heuristics.blocks.crossover import order_crossover, position_crossover, v_crossover
 from heuristics.blocks.descent import descend, improve, repair
 from heuristics.blocks.insertion import PartialSchedule
-from heuristics.blocks.kicks import kick, scramble
+from heuristics.blocks.kicks import jobs_near, kick, scramble
 from heuristics.blocks.perturbation import diversify, reinsertion_of, slacken
-from heuristics.blocks.phases import anneal, break_ties, iterate
+from heuristics.blocks.phases import anneal, break_ties, iterate, rounds
 from heuristics.blocks.population import Population
 from heuristics.blocks.relinking import distance, relink, relinking_path
 from heuristics.blocks.starts import start_schedule
@@ -64,6 +65,7 @@ __all__ = [
     "Population",
     "Proposal",
     "Result",
+    "RiseAcceptance",
     "Search",
     "SecondCondition",
     "Snapshot",
@@ -88,6 +90,7 @@ __all__ = [
     "improving",
     "iterate",
     "iterated_greedy",
+    "jobs_near",
     "kick",
     "late_acceptance",
     "memetic",
@@ -100,6 +103,7 @@ __all__ = [
     "relinking_path",
     "repair",
     "require_count",
+    "rounds",
     "scramble",
     "second_criterion",
     "sideways",

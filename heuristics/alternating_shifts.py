@@ -7,7 +7,18 @@ from neighborhoods import best_move
 
 
 def alternating(search: Search) -> str:
-    """Take the best ← shift and the best → shift in turn, as the paper's last paragraph proposes."""
+    """Take the best ← shift and the best → shift in turn, as the paper's last paragraph proposes.
+
+    Parameters
+    ----------
+    search
+        The search to run.
+
+    Returns
+    -------
+    str
+        Why it ended.
+    """
     turns = cycle([search.neighborhood.one_way("left"), search.neighborhood.one_way("right")])
     fruitless = 0
     while fruitless < 2 and search.step():

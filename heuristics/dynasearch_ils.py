@@ -13,12 +13,19 @@ _TIES = 0.03  # The share of the work that goes to breaking ties.
 _REINSERTING = 0.8  # The share of the kicks, where they suit.
 
 
-def dynasearch(search: Search, *, strength: int = 6, thorough: float = 0.3, retreat: float = 0.5) -> None:
+def dynasearch(search: Search, *, strength: int = 6, thorough: float = 0.05, retreat: float = 0.5) -> None:
     """Iterated dynasearch: swap a few jobs at random, and descend by many moves at once.
 
-    A kick makes up to `strength` swaps within a stretch, or is a reinsertion where that suits. A `thorough`
-    share of the kicks is followed by a full descent on that stretch, and the others by a quick repair. From a
-    worse schedule than the best, the search returns to the best with probability `retreat`.
+    Parameters
+    ----------
+    search
+        The search to run.
+    strength
+        The most swaps in a kick, all within one stretch. Where it suits, a reinsertion takes their place.
+    thorough
+        The share of the kicks that a full descent on that stretch follows. The others get a quick repair.
+    retreat
+        The chance of going back to the best schedule from a worse one.
     """
     require_count("strength", strength, 1)
     state, rng, due = search.state, search.rng, 1000 * len(search.instance)
@@ -42,7 +49,7 @@ def dynasearch(search: Search, *, strength: int = 6, thorough: float = 0.3, retr
 
 def _kick(search: Search, strength: int, thorough: float) -> None:
     rng = search.rng
-    if rng.random() < 0.3:
+    if rng.random() < 0.4:
         slacken(search)
     swaps = 1 + int(strength * rng.random() ** 2)
     length = int(_SHORTEST * (4 * search.state.size / _SHORTEST) ** rng.random())

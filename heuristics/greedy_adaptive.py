@@ -10,7 +10,14 @@ from heuristics.driver.search import Search
 def grasp(search: Search, *, alpha: float = 1.0, elite: int = 10) -> None:
     """GRASP: build a schedule greedily but at random, descend, and relink it with an elite one.
 
-    Each construction draws its own greediness, up to `alpha`. The pool holds `elite` schedules.
+    Parameters
+    ----------
+    search
+        The search to run.
+    alpha
+        Each construction draws its own share of randomness, up to this.
+    elite
+        How many schedules the pool holds.
     """
     pool, rng = Population(elite), search.rng
     pool.add(improve(search, search.state.schedule))

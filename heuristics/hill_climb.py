@@ -7,7 +7,20 @@ from neighborhoods import best_move, moves
 
 
 def hill_climbing(search: Search, *, strategy: Literal["best", "first"] = "best") -> str:
-    """Take the best, or the first, improving move until there is none."""
+    """Make improving moves until there is none.
+
+    Parameters
+    ----------
+    search
+        The search to run.
+    strategy
+        Whether to take the best one, or the first that is found.
+
+    Returns
+    -------
+    str
+        Why it ended.
+    """
     state, neighborhood, row = search.state, search.neighborhood, 0
     while search.step():
         if strategy == "best":

@@ -9,8 +9,14 @@ from heuristics.driver.stopping import require_count
 def ils(search: Search, *, strength: int = 6, patience: int = 8) -> None:
     """Iterated local search: kick, descend, and go on from there.
 
-    A kick makes 2 to `strength` moves. After `patience` local optima without a new best, the search
-    returns to the best.
+    Parameters
+    ----------
+    search
+        The search to run.
+    strength
+        A kick makes from 2 to so many moves.
+    patience
+        After so many local optima without a new best, it returns to the best.
     """
     require_count("strength", strength, 2)
     require_count("patience", patience, 1)

@@ -8,7 +8,22 @@ from heuristics.driver.stopping import require_count
 
 
 def late_acceptance(search: Search, *, length: int = 20, patience: int = 300) -> str:
-    """Late acceptance over `length` proposals, kicked from the best after `patience` refusals in a row."""
+    """Late acceptance: make a random move if it leaves the schedule no worse than it was a while ago.
+
+    Parameters
+    ----------
+    search
+        The search to run.
+    length
+        How many proposals ago.
+    patience
+        After so many refusals in a row, it kicks the best schedule and begins anew.
+
+    Returns
+    -------
+    str
+        Why it ended.
+    """
     require_count("patience", patience, 1)
     while walk(search, LateAcceptance(search.state, length), patience=patience):
         if search.stopped_by:

@@ -12,8 +12,16 @@ from heuristics.driver.stopping import require_count
 def memetic(search: Search, *, size: int = 12, mutation: float = 0.5, patience: int = 60) -> None:
     """A memetic algorithm: cross two local optima, perhaps kick the child, descend, and let it compete.
 
-    The first `size` members come from the start and from random schedules. After `patience` children in a
-    row that the population refuses, all but its best member are drawn anew.
+    Parameters
+    ----------
+    search
+        The search to run.
+    size
+        Of the population. Its first members come from the start and from random schedules.
+    mutation
+        The chance that a child is kicked.
+    patience
+        After so many children in a row that are refused, all but the best member are drawn anew.
     """
     require_count("patience", patience, 1)
     state, rng = search.state, search.rng

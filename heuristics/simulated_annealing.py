@@ -1,6 +1,7 @@
 """Simulated annealing."""
 
 from heuristics.blocks.acceptance.metropolis import Metropolis
+from heuristics.blocks.phases import anneal, rounds
 from heuristics.blocks.walking import walk
 from heuristics.driver.search import Search
 from heuristics.driver.stopping import require_count
@@ -12,11 +13,30 @@ _SAMPLE = 64
 def annealing(search: Search, *, steps: int = 2000, growth: float = 1.2) -> str:
     """Simulated annealing, reheated from the best schedule in ever longer rounds.
 
-    The first round has `steps` iterations, and each is `growth` times as long as the one before.
-    Temperatures come from the sizes of sampled moves, so they need no tuning.
+    Temperatures come from the sizes of sampled moves, or from how many go uphill, so they need no tuning.
+
+    Parameters
+    ----------
+    search
+        The search to run.
+    steps
+        The iterations of the first round.
+    growth
+        How many times as long each round is as the one before, on a linear problem. Others need slow
+        cooling: see `rounds`.
+
+    Returns
+    -------
+    str
+        Why it ended.
     """
     require_count("steps", steps, 1)
     state, rng = search.state, search.rng
+    if not state.is_linear:
+        for work, seconds, _ in rounds(search, steps):
+            state.restore_best()
+            if not anneal(search, work, seconds, proposals=1):
+                return "no_moves"
     while not search.stopped_by:
         state.restore_best()
         sample = [random_move(state, search.neighborhood, rng) for _ in range(_SAMPLE)]

@@ -1,5 +1,7 @@
 """Tabu search, the default for the total and wherever optima are V-shaped."""
 
+from functools import partial
+
 from heuristics.blocks.acceptance.second_condition import SecondCondition
 from heuristics.blocks.perturbation import diversify
 from heuristics.blocks.tabu_run import tabu_run
@@ -20,28 +22,33 @@ def tabu(
 ) -> str:
     """Take the best move that is not tabu, even uphill, and diversify when that stops paying.
 
-    A moved job is tabu for `tenure` iterations, unless moving it gives a new best (aspiration). After
-    `patience` iterations without a new best, the search goes on from a fresh start: see `diversify`. With
-    `patience=None` it is textbook tabu search, which scans every move and never diversifies.
-    With `second_condition`, uphill moves out of the paper's set V_II are passed over.
+    Parameters
+    ----------
+    search
+        The search to run.
+    tenure
+        For how many iterations a moved job is tabu, unless moving it gives a new best (aspiration).
+    patience
+        After so many iterations without a new best, it goes on from a fresh start. With None it is textbook
+        tabu search, which scans every move and never diversifies.
+    rebuild
+        As for `diversify`.
+    second_condition
+        Whether uphill moves out of the paper's set V_II are passed over.
+
+    Returns
+    -------
+    str
+        Why it ended.
     """
     require_count("tenure", tenure)
     memory, accept = TabuMemory(search.state), SecondCondition(search.state) if second_condition else None
+    run = partial(tabu_run, search, memory, tenure=tenure, patience=patience, accept=accept)
     if patience is None:
-        tabu_run(search, memory, tenure=tenure, patience=None, accept=accept)
+        run()
         return "no_moves"
     require_count("patience", patience, 1)
-    steps = _LONGEST_EPISODE * patience
     for rows in diversify(search, rebuild=rebuild):
         memory.clear()
-        tabu_run(
-            search,
-            memory,
-            tenure=tenure,
-            patience=patience,
-            steps=steps,
-            rows=rows,
-            accept=accept,
-            nearby=True,
-        )
+        run(steps=_LONGEST_EPISODE * patience, rows=rows, nearby=True)
     return "no_moves"

@@ -7,7 +7,15 @@ from heuristics.driver.stopping import require_count
 
 
 def vns(search: Search, *, strength: int = 12) -> None:
-    """Variable neighbourhood search: shake the best by 1, 2, … `strength` moves until a descent beats it."""
+    """Variable neighbourhood search: shake the best by ever more moves, until a descent beats it.
+
+    Parameters
+    ----------
+    search
+        The search to run.
+    strength
+        The most moves in a shake. After that it begins again with one.
+    """
     require_count("strength", strength, 1)
     state, shake = search.state, 1
     descend(search)

@@ -12,8 +12,9 @@ from vshape.arithmetic.ball import to_float
 def second_criterion(search: Any, *, weight: float = 0.0, width: float | None = 1.0) -> None:
     """Choose how the loops tell plans apart that the objective cannot, unless the problem is linear.
 
-    It is the total. For a maximum, such as the makespan, each job also pays for the square of its excess over
-    a target below the best maximum so far. The best plan is always chosen by the objective itself.
+    It is the total. For the lateness each job, and for the makespan each machine, also pays for the square of
+    its excess over a target below the best maximum so far. The best plan is always chosen by the objective
+    itself.
 
     Parameters
     ----------

@@ -2,12 +2,15 @@
 
 from typing import Any
 
+import numpy as np
+
 from heuristics.blocks.descent import is_quick_to_scan
 from heuristics.blocks.setting import Setting, setting_of
 from heuristics.driver.stopping import require_count
 from neighborhoods.engine.exchanges import choose_exchange, position_near
 from neighborhoods.engine.move_making import is_lawful, price
 from neighborhoods.engine.nearby import FAR, NEAR, reach_for
+from neighborhoods.engine.queries import as_state
 from neighborhoods.engine.replay.retiming import node_before
 from neighborhoods.engine.rng import random_below, uniform
 from neighborhoods.engine.search_data import NO_CUTOFF, BoundNeighborhood, SearchData
@@ -84,6 +87,27 @@ def scramble(search: Any, swaps: int, length: int | None = None) -> range:
     return range(start, start + length)
 
 
+def jobs_near(search: Any, job: int) -> np.ndarray:
+    """Sort the jobs by how near to one of them they end, for removing related jobs.
+
+    Parameters
+    ----------
+    search
+        A search, or any state.
+    job
+        Its index.
+
+    Returns
+    -------
+    numpy.ndarray
+        All jobs, the nearest first. On a linear problem they are near in position.
+    """
+    state = as_state(search)
+    count = len(state.instance)
+    places = np.argsort(state.order) if state.is_linear else state.engine.plan.nodes["free"]
+    return np.argsort(abs(places[:count] - places[job]), kind="stable")
+
+
 def _by_moves(here: Setting, length: int, count: int) -> int:
     here.engine.use_rng(here.engine.generator)
     return here.run(_kick_by_moves, here.moves, length, count)
@@ -140,7 +164,11 @@ def _kick_nearby(data: SearchData, count: int, span: int) -> None:
     if uniform(rng) < _FAR_SHARE or (has_setups and data.lineup.machine_count == 1):
         reach = int(reach * (far / reach) ** min(2 * uniform(rng) + has_setups / 2, 1.0))
     span = span or 2 + int((1.0 if has_setups else 0.3) * reach * uniform(rng) ** 2)
-    data.reach, longest = max(reach, min(2 * span, far)), _LONGEST_KICKED if has_setups else 1
+    is_unlike = len(plan.shop.law_jobs) > plan.shop.job_count
+    data.reach, longest = (
+        max(reach, min(2 * span, far)),
+        _LONGEST_KICKED if has_setups and not is_unlike else 1,
+    )
 
     time = node_before(plan, random_below(rng, stop_of(data.lineup, data.lineup.machine_count - 1) + 1)).free
     for _ in range(8 * count):

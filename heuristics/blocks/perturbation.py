@@ -4,6 +4,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from heuristics.blocks.acceptance.rises import RiseAcceptance
+from heuristics.blocks.criteria import Snapshot
 from heuristics.blocks.descent import descend, is_quick_to_scan, repair
 from heuristics.blocks.kicks import kick
 from heuristics.blocks.setting import setting_of
@@ -24,6 +26,11 @@ def slacken(search: Search) -> None:
     """Sort each run of jobs that cost nothing by due date, or put them all first, if that is no worse.
 
     It gains nothing itself, but on such a plateau it makes room for the moves that do.
+
+    Parameters
+    ----------
+    search
+        The search whose state is changed.
     """
     state, instance = search.state, search.instance
     if instance.objective.needs_due_dates and instance.is_affine:
@@ -39,9 +46,17 @@ def slacken(search: Search) -> None:
 
 
 def reinsertion_of(search: Search) -> Reinsertion | None:
-    """None unless this is the tardiness of many jobs with constant times, of which some are late.
+    """Prepare the rebuilding of orders by prices on the machine's time.
 
-    The machine's time is priced by the state's score, so descend first. The state stays where it is.
+    Parameters
+    ----------
+    search
+        Its state's score sets the prices, so descend first. The state stays where it is.
+
+    Returns
+    -------
+    Reinsertion or None
+        None unless this is the tardiness of many jobs with constant times, of which some are late.
     """
     state = search.state
     suits = state.size in _REINSERTED and suits_reinsertion(search.instance) and suits_floats(state.engine)
@@ -71,12 +86,23 @@ def _leap(search: Search) -> None:
 
 
 def diversify(search: Search, *, rebuild: bool = True) -> Iterator[range]:
-    """Move the state to one fresh start after another, and yield the rows to search from each.
+    """Move the state to one fresh start after another. It ends at once if the neighbourhood has no move.
 
-    The first start is the present order, and the later ones come from the best. With `rebuild`, on the
-    paper's problem and V-shaped moves, they are first rebuilt from the outside in, by ever wider beams. After
-    that they are kicks at random depths, with long moves between them where any order is allowed. It ends at
-    once if the neighbourhood has no move.
+    The first start is the present order. The later ones are kicks of the best, with long moves between them
+    where any order is allowed. In a shop they are kicks of the last result that `RiseAcceptance` took.
+
+    Parameters
+    ----------
+    search
+        The search whose state is changed.
+    rebuild
+        Whether, on the paper's problem and V-shaped moves, the first starts are rebuilt from the outside in,
+        by ever wider beams.
+
+    Yields
+    ------
+    range
+        The rows to search from this start.
     """
     state, neighborhood = search.state, search.neighborhood
     if random_move(state, neighborhood, search.rng) is None:
@@ -84,13 +110,13 @@ def diversify(search: Search, *, rebuild: bool = True) -> Iterator[range]:
     rebuild = rebuild and neighborhood.needs_v_shape and problem_of(search.instance) is PAPER
     beam = Beam(search.instance) if rebuild and state.size >= BEAMS_FROM else None
     everything = range(state.size)
-    if by_jobs := setting_of(search).by_jobs:
-        repair(search)
+    if setting_of(search).by_jobs:
+        yield from _kick_and_judge(search)
     elif is_quick_to_scan(neighborhood, state.size, state.size):
         yield everything
     else:
         descend(search)
-    width, leaps = _NARROWEST, state.size >= _LEAPS_FROM and not (neighborhood.needs_v_shape or by_jobs)
+    width, leaps = _NARROWEST, state.size >= _LEAPS_FROM and not neighborhood.needs_v_shape
     while not search.stopped_by:
         if beam and beam.usable and _is_affordable(width, state.size, search.evaluations):
             state.jump_to(beam.rebuild(state.best_order, width, search.checkpoint))
@@ -102,6 +128,17 @@ def diversify(search: Search, *, rebuild: bool = True) -> Iterator[range]:
         if leaps:
             state.restore_best()
             _leap(search)
+
+
+def _kick_and_judge(search: Search) -> Iterator[range]:
+    here, accepts = setting_of(search), RiseAcceptance(search.rng)
+    repair(here)
+    while not search.stopped_by:
+        before = Snapshot(here.state)
+        yield kick(here, 1 + int(4 * search.rng.random()))
+        repair(here)
+        if not accepts(before.rise):
+            before.restore()
 
 
 def _is_affordable(width: int, size: int, evaluations: int) -> bool:

@@ -6,6 +6,7 @@ from copy import copy
 
 from heuristics.blocks.acceptance.metropolis import Metropolis
 from heuristics.blocks.acceptance.protocol import checked_setting
+from heuristics.blocks.acceptance.rises import RiseAcceptance
 from heuristics.blocks.criteria import Snapshot, second_criterion
 from heuristics.blocks.descent import enqueue_rows, repair
 from heuristics.blocks.kicks import kick
@@ -17,11 +18,11 @@ from heuristics.driver.stopping import require_count
 from neighborhoods.engine.replay.leading import reprice
 
 _THOROUGH = 20_000  # Evaluations a job, from which annealing can afford to melt a plan.
-_MELTING, _COOLING = 0.06, 40  # The share of uphill moves at first, and the factor by which it cools.
+_MELTING, _COOLING = 0.05, 12  # The share of uphill moves at first, and the factor by which it cools.
 _WARM, _COLD = 0.2, 0.03  # For the kicks, in units of their median rise.
 _WIDE_SHARE = 0.7  # Of the kicks span up to half a machine, where a new deal can restore the balance.
 _PROMISING = 0.6  # A plan that costs less than so many median rises more is worth dealing anew.
-_STEP = 1.03  # The factor by which each rise moves the estimate of their median.
+_GROWTH = 3  # From one round to the next.
 
 
 def anneal(search: Search, evaluations: float, seconds: float = math.inf, *, proposals: int = 256) -> bool:
@@ -96,35 +97,52 @@ def break_ties(search: Search, evaluations: float, seconds: float = math.inf) ->
     reprice(engine.plan)
 
 
+def rounds(
+    search: Search, first: float, longest: float = math.inf, *, spare: float = 0.0
+) -> Iterator[tuple[float, float, bool]]:
+    """Ever longer rounds, of which the last is fitted to the time that is left.
+
+    Parameters
+    ----------
+    search
+        The search, for its clock.
+    first, longest
+        The evaluations of the first round, and of the longest.
+    spare
+        The share of the time that the last round leaves over.
+
+    Yields
+    ------
+    tuple
+        The round's evaluations and seconds, as `anneal` takes them, and whether the last one was as long.
+    """
+    work, is_repeated = min(first, longest), False
+    while not search.stopped_by:
+        seconds = (1 - spare) * search.seconds_left
+        affordable = seconds * (search.evaluations + 1) / search.seconds
+        if affordable < (2 if work == longest else 1 + _GROWTH) * work:
+            yield affordable, seconds, False
+        else:
+            yield work, math.inf, is_repeated
+        work, is_repeated = min(_GROWTH * work, longest), work == longest
+
+
 def _iterate(search: Search, evaluations: float, seconds: float, strength: int, *, keeps_score: bool) -> None:
-    here, luck, usual = setting_of(search), search.rng.random, 0.0
-    redeals, machines = suits_redealing(search.instance), len(search.instance.machines)
+    here, luck, rule = setting_of(search), search.rng.random, RiseAcceptance(search.rng)
+    redeals, share = suits_redealing(search.instance), len(search.instance) / len(search.instance.machines)
     repair(here)
     for done in _progress(search, evaluations, seconds):
+        rule.warmth = _WARM * (_COLD / _WARM) ** done
         for _ in range(8):
             before = Snapshot(here.state)
-            span = (
-                2 + int(len(search.instance) / machines / 2 * luck())
-                if redeals and luck() < _WIDE_SHARE
-                else None
-            )
+            span = 2 + int(share / 2 * luck()) if redeals and luck() < _WIDE_SHARE else None
             repair(here, kick(here, 1 + int(strength * luck()), span=span))
-            if redeals and 1e-9 * usual < abs(before.rise) and before.rise < _PROMISING * usual:
+            if redeals and 1e-9 * rule.usual < abs(rise := before.rise) and rise < _PROMISING * rule.usual:
                 while redeal(here):
                     repair(here)
-            if (rise := before.rise) > 0 and keeps_score and rise > here.engine.plan.noise:
+            rise = before.rise
+            if (keeps_score and rise > here.engine.plan.noise) or not rule(rise):
                 before.restore()
-            elif rise > 0:
-                usual = (
-                    usual * _STEP
-                    if rise > usual > 0
-                    else usual / _STEP
-                    if rise > 1e-6 * usual > 0
-                    else usual or rise
-                )
-                temperature = usual * _WARM * (_COLD / _WARM) ** done
-                if rise > -temperature * math.log(1 - luck()):
-                    before.restore()
             if search.stopped_by:
                 return
 

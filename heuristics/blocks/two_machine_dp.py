@@ -10,7 +10,7 @@ import numpy as np
 
 from heuristics.blocks.setting import setting_of
 from neighborhoods.engine.move_making import count_work, price
-from neighborhoods.engine.replay.retiming import guide_of, node_at, node_before
+from neighborhoods.engine.replay.retiming import guide_of, guide_of_end, node_at, node_before
 from neighborhoods.engine.rng import random_below, uniform
 from neighborhoods.engine.search_data import SearchData
 from neighborhoods.engine.segments import GOES_ON, stop_of
@@ -82,19 +82,25 @@ def _redeal(data: SearchData, deals: np.ndarray) -> bool:
             _extend(data, deals, level, side, pair[side], _CLASSES_PER_JOB / (longest or 1.0))
     count_work(data, count * _LEADS)
 
-    finals, best = deals[count * _LEADS : (count + 1) * _LEADS], 0
+    best, least = -1, math.inf
     for lead in range(_LEADS):
-        if finals[lead].merit < math.inf and (
-            finals[best].merit == math.inf or finals[lead].cost < finals[best].cost
-        ):
-            best = lead
-    if finals[best].merit == math.inf:
+        deal = deals[count * _LEADS + lead]
+        ending = guide_of_end(data.plan, deal.free[0]) + guide_of_end(data.plan, deal.free[1])
+        if deal.merit < math.inf and deal.cost + _weight(data) * ending < least:
+            best, least = lead, deal.cost + _weight(data) * ending
+    if best < 0:
         return False
     _write_deal(data, deals, pair, count, best)
     data.move.delta = price(data, ZERO)
     if data.move.delta.value < 0:
         data.apply()
     return data.move.delta.value < 0
+
+
+@inlined
+def _weight(data: SearchData) -> float:
+    """Of the second criterion, through which alone a deal feels a maximum."""
+    return data.plan.criteria.emphasis or 1.0 * data.plan.shop.has_peak
 
 
 @inlined
@@ -119,9 +125,9 @@ def _extend(data: SearchData, deals: np.ndarray, level: int, side: int, machine:
     """Give the level's job to this machine, in each deal so far."""
     plan, shop, position, row = data.plan, data.plan.shop, data.segments.ranges[level], level * _LEADS
     job, node = data.order[position], node_at(plan, position)
-    weight = plan.criteria.emphasis or 1.0 * shop.has_peak  # A maximum is felt through the second criterion.
-    last = node_before(plan, stop_of(data.lineup, node.machine))
+    weight, last = _weight(data), node_before(plan, stop_of(data.lineup, node.machine))
     rent = (last.slope - node.slope + weight * (last.guide_slope - node.guide_slope)) * node.shrinkage
+    rent += 0.0 if shop.worst else weight * shop.peak_share
     for lead in range(_LEADS if shop.allows[shop.jobs[job].allowed + machine] else 0):
         deal = at(deals, row + lead)
         if deal.merit == math.inf:

@@ -38,6 +38,7 @@ PRINTED = {
     "compiled_neighborhood": "moves checked",
     "own_objective": "71.7341",
     "roar_adapter": "89.363336",
+    "alns": "regret_insertion",
 }
 
 

@@ -53,7 +53,7 @@ PAPER = replace(
 def problem_of(instance: Instance) -> Problem:
     if not instance.is_affine:
         if any(instance.setups_on):
-            return SHOP_WITH_SETUPS
+            return SHOP_WITH_PRECEDENCES if instance.by_machine else SHOP_WITH_SETUPS
         return SHOP_WITH_PRECEDENCES if instance.has_precedences else SHOP
     objective = instance.objective
     linear = objective.total_share is not None and not instance.has_release_times

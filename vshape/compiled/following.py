@@ -11,8 +11,16 @@ from vshape.compiled.deferring import load_backend
 def kernel(function: Function) -> Function:
     """Compile with numba on first call, release the GIL, and cache the result on disk.
 
-    If a global, closure or array that it reads changes, it is compiled again when the next search or
-    `State` begins.
+    Parameters
+    ----------
+    function
+        If a global, closure or array that it reads changes, it is compiled again when the next search or
+        `State` begins.
+
+    Returns
+    -------
+    Callable
+        The compiled function.
     """
     if interpreting.IS_ON:
         return cast(Function, interpreting.Interpreted(function))

@@ -8,7 +8,7 @@ import random
 import runpy
 import time
 from collections.abc import Callable
-from functools import partial
+from functools import partial, update_wrapper
 from itertools import permutations
 from typing import Any, NamedTuple
 
@@ -199,9 +199,9 @@ def with_alns_on_a_shop(instance: Instance, seconds: float) -> Schedule:
     search, start = ALNS(np.random.default_rng(0)), Solution(start_schedule(instance))
     for name, operator in runpy.run_path(str(CHECKOUT / "examples" / "alns.py")).items():
         if name.endswith("_removal"):
-            search.add_destroy_operator(partial(destroy, operator), name)
+            search.add_destroy_operator(update_wrapper(partial(destroy, operator), operator))
         elif name.endswith("_insertion"):
-            search.add_repair_operator(partial(repair, operator), name)
+            search.add_repair_operator(update_wrapper(partial(repair, operator), operator))
     accept = RecordToRecordTravel.autofit(start.objective(), 0.002, 0, 2000)
     select = RouletteWheel([5, 2, 1, 0.5], 0.8, len(search.destroy_operators), len(search.repair_operators))
     return search.iterate(start, select, accept, MaxRuntime(seconds)).best_state.schedule

@@ -88,6 +88,20 @@ def test_public_names_exist_and_are_in_the_reference(name):
         assert hasattr(module, public) and re.search(rf"`{public}\b", reference), public
 
 
+@pytest.mark.parametrize("name", PUBLIC)
+def test_public_functions_explain_their_parameters(name):
+    module, unexplained = importlib.import_module(name), []
+    for public in module.__all__:
+        if inspect.isfunction(
+            function := getattr(getattr(module, public), "py_func", getattr(module, public))
+        ):
+            explained = re.findall(r"\w+", inspect.getdoc(function).partition("Parameters\n")[2])
+            unexplained += [
+                (public, each) for each in inspect.signature(function).parameters if each not in explained
+            ]
+    assert unexplained == []
+
+
 @pytest.mark.parametrize("name", HEURISTICS.built_in)
 def test_heuristics_are_short_and_built_from_public_blocks_alone(name):
     source = inspect.getsource(inspect.getmodule(HEURISTICS.find(name)))

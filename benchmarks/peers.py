@@ -15,7 +15,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from benchmarks.trials import CHECKOUT
-from heuristics import PartialSchedule, start_schedule
+from heuristics import PartialSchedule, Search, repair, start_schedule
 from heuristics.roar import Problem
 from vshape import Instance, Schedule
 
@@ -173,8 +173,8 @@ def with_didppy(instance: Instance, seconds: float) -> tuple[Schedule, bool]:
     return Schedule(instance, order) if order else start, found.is_optimal
 
 
-def with_alns_on_a_shop(instance: Instance, seconds: float) -> Schedule:
-    """The package's loop around the example's own operators. It has no descent after each of them."""
+def alns_package(search: Search, *, descends: bool = False) -> None:
+    """The package's loop around the example's own operators, and if it `descends`, the example's `repair`."""
     from alns import ALNS
     from alns.accept import RecordToRecordTravel
     from alns.select import RouletteWheel
@@ -187,24 +187,28 @@ def with_alns_on_a_shop(instance: Instance, seconds: float) -> Schedule:
             return float(self.schedule)
 
     def destroy(choose: Callable[..., Any], state: Solution, rng: np.random.Generator) -> PartialSchedule:
-        some = PartialSchedule(state.schedule)
-        for job in choose(some, rng.integers(2, 9), rng):
+        search.state.jump_to(state.schedule)
+        some = PartialSchedule(search)
+        for job in choose(search, some, rng.integers(2, 9)):
             some.remove(job)
         return some
 
-    def repair(insert: Callable[..., Any], some: PartialSchedule, rng: np.random.Generator) -> Solution:
-        insert(some, rng)
-        return Solution(some.schedule)
+    def rebuild(insert: Callable[..., Any], some: PartialSchedule, _: np.random.Generator) -> Solution:
+        insert(search, some)
+        search.state.jump_to(some.schedule)
+        if descends:
+            repair(search)
+        return Solution(search.state.schedule)
 
-    search, start = ALNS(np.random.default_rng(0)), Solution(start_schedule(instance))
+    loop, start = ALNS(search.rng), Solution(search.state.schedule)
     for name, operator in runpy.run_path(str(CHECKOUT / "examples" / "alns.py")).items():
         if name.endswith("_removal"):
-            search.add_destroy_operator(update_wrapper(partial(destroy, operator), operator))
+            loop.add_destroy_operator(update_wrapper(partial(destroy, operator), operator))
         elif name.endswith("_insertion"):
-            search.add_repair_operator(update_wrapper(partial(repair, operator), operator))
+            loop.add_repair_operator(update_wrapper(partial(rebuild, operator), operator))
+    select = RouletteWheel([5, 2, 1, 0.5], 0.8, len(loop.destroy_operators), len(loop.repair_operators))
     accept = RecordToRecordTravel.autofit(start.objective(), 0.002, 0, 2000)
-    select = RouletteWheel([5, 2, 1, 0.5], 0.8, len(search.destroy_operators), len(search.repair_operators))
-    return search.iterate(start, select, accept, MaxRuntime(seconds)).best_state.schedule
+    loop.iterate(start, select, accept, MaxRuntime(search.seconds_left))
 
 
 def with_pyjobshop(instance: Instance, seconds: float) -> Schedule | None:

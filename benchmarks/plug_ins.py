@@ -6,7 +6,7 @@ from statistics import mean
 from typing import Any
 
 from benchmarks.measuring import FIRST_SEED, Given, Line, at_least, at_most, title_of
-from benchmarks.peers import with_alns_on_a_shop
+from benchmarks.peers import alns_package
 from benchmarks.shops import Row, instance_of
 from benchmarks.trials import CHECKOUT, trial
 from experiments import generate
@@ -79,11 +79,13 @@ def other_methods(given: Given) -> Iterator[Line]:
 def alns(given: Given) -> Iterator[Line]:
     rivals: Any = {
         "example": partial(solve, heuristic=f"{CHECKOUT}/examples/alns.py:alns", time_limit=_SECONDS),
-        "package": partial(with_alns_on_a_shop, seconds=_SECONDS),
+        "package": partial(solve, heuristic=alns_package, time_limit=_SECONDS),
+        "descending": partial(solve, heuristic=partial(alns_package, descends=True), time_limit=_SECONDS),
     }
     gaps = yield from _above_default(given, rivals)
     yield at_most("the ALNS example: mean above the default", gaps["example"], 0.05, "+.1%")
     yield at_least("the alns package: mean above the default", gaps["package"], gaps["example"], "+.1%")
+    yield Line("the same with the example's descent", f"{gaps['descending']:+.1%}")
 
 
 def described_swap(_: Given) -> Iterator[Line]:

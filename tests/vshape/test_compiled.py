@@ -27,10 +27,6 @@ import numpy as np
 from vshape.compiled.decorators import inlined, routine
 from vshape.compiled.structs import Integers, Struct
 
-if "unsupported" in sys.argv:
-    from vshape.compiled.backend import libraries
-    libraries._OF_LIBRARIES += ("_dropped_by_a_later_numba",)
-
 class Counter(Struct):
     values: Integers
     weigh: Callable[[int], int]
@@ -73,11 +69,10 @@ def python(*arguments, **variables):
     return done
 
 
-@pytest.mark.parametrize(("mode", "needs_numba"), [("supported", False), ("unsupported", True)])
-def test_routines_are_compiled_once_with_or_without_numbas_private_methods(mode, needs_numba, job_file):
+def test_routines_are_compiled_once_and_then_run_without_numba(job_file):
     script = job_file(COUNTER, "counter.py")
-    first, second = (python(script, mode).stdout.split() for _ in range(2))
-    assert (first, second) == (["14", "2", "True"], ["14", "0", str(needs_numba)])
+    first, second = (python(script).stdout.split() for _ in range(2))
+    assert (first, second) == (["14", "2", "True"], ["14", "0", "False"])
 
 
 @pytest.mark.parametrize("command", ["", "evaluate", "exact"])
@@ -85,7 +80,8 @@ def test_a_warm_run_on_a_few_jobs_does_not_load_numba(command, cli):
     arguments = [*command.split(), EXAMPLES / "repairs.csv"]
     assert cli(*arguments).code == 0
     imports = python("-X", "importtime", "-m", "run_heuristic", *arguments).stderr.split()
-    assert "numpy" in imports and "numba" not in imports
+    assert "numpy" in imports
+    assert "numba" not in imports
 
 
 def test_a_read_only_cache_is_read_and_what_it_lacks_goes_to_the_users_own(job_file, tmp_path, monkeypatch):
@@ -211,7 +207,8 @@ def test_compiling_ahead_leaves_nothing_for_a_search_to_compile():
 def test_compiling_ahead_needs_a_place_to_write(cli, monkeypatch):
     monkeypatch.setattr(storage, "_is_writable", lambda _: False)
     outcome = cli("compile")
-    assert outcome.code == 2 and "NUMBA_CACHE_DIR" in outcome.err
+    assert outcome.code == 2
+    assert "NUMBA_CACHE_DIR" in outcome.err
 
 
 @pytest.mark.parametrize("family", ["u1", "due", "due-released", "shop"])
@@ -221,4 +218,5 @@ def test_the_helper_of_a_first_run_finds_the_kernels_that_it_names(family, monke
     for module in (precompile,):
         monkeypatch.setattr(module, "address_of", named.append)
     warming.compile_later_kernels(generate(family, 30))
-    assert len(named) > 2 and all(isinstance(each, Routine) for each in named)
+    assert len(named) > 2
+    assert all(isinstance(each, Routine) for each in named)

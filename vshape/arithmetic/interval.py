@@ -76,10 +76,6 @@ def as_ball(x: Interval) -> Ball:
     return normalised(x.low + (x.high - x.low) / 2, error, 0)
 
 
-def point(number: float) -> Interval:
-    return Interval(float(number), float(number))
-
-
 @inlined
 def around(number: float) -> Interval:
     """An interval around what a plain number stands for, such as one tenth for 0.1. See `values.meant`."""

@@ -26,10 +26,8 @@ def meant(number: float) -> mpq:
     if len(Decimal(written).normalize().as_tuple().digits) > 15 and not float(number * 1024).is_integer():
         with gmpy2.context():
             simplest = mpq(gmpy2.f2q(mpfr(number), mpfr(abs(exact) * _NEAR)))
-        if (
-            0 < abs(simplest.numerator) * simplest.denominator < _SIMPLE
-            and abs(simplest / exact - 1) <= _NEAR
-        ):
+        is_simple = 0 < abs(simplest.numerator) * simplest.denominator < _SIMPLE
+        if is_simple and abs(simplest / exact - 1) <= _NEAR:
             return simplest
     return exact if abs(number) < 2**53 and float(number * 1024).is_integer() else mpq(written)
 

@@ -17,6 +17,7 @@ from vshape.compiled.kinds import Layout
 
 _VERSIONED = {*sys.stdlib_module_names, "numba", "numpy", "llvmlite", "gmpy2"}
 _OWN = {"vshape", "neighborhoods", "heuristics", "experiments", "run_heuristic"}
+_PLAIN = (int, float, complex, str, bytes, range, Enum, np.generic, np.dtype, Layout)  # Told apart as text.
 
 
 def fingerprint(*roots: Any, own_code: bool = True) -> str:
@@ -43,10 +44,8 @@ def ingredients(*roots: Any, own_code: bool = True) -> Iterator[Any]:
         source = source_of(item)
         parts: Any = ()
         if isinstance(source, FunctionType):
-            is_fixed = _package(source) in _VERSIONED or not (
-                own_code or source.__closure__ or is_users(source)
-            )
-            if is_fixed or id(item) in seen:
+            is_followed = own_code or source.__closure__ or is_users(source)
+            if _package(source) in _VERSIONED or not is_followed or id(item) in seen:
                 return
             seen.add(id(item))
             parts = _named_by(source)
@@ -113,12 +112,8 @@ def _spelling(item: Any) -> bytes:
         return f"{item.__name__} {layout} {members}".encode()
     if isinstance(item, frozenset):
         return repr(sorted(map(repr, item))).encode()
-    is_plain = isinstance(
-        item, int | float | complex | str | bytes | range | Enum | np.generic | np.dtype | Layout
-    )
-    return ascii(
-        item if is_plain or type(item).__module__.startswith("numba.core.types") else type(item)
-    ).encode()
+    is_plain = isinstance(item, _PLAIN) or type(item).__module__.startswith("numba.core.types")
+    return ascii(item if is_plain else type(item)).encode()
 
 
 @cache

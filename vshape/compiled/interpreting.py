@@ -51,9 +51,8 @@ def member(struct: Any, kind: Any, word: int, held: Any) -> Any:
     if isinstance(kind, Array):
         return _with_attributes(held)
     if isinstance(kind, Call):
-        return partial(
-            _by_address[word] if kind.may_raise else partial(_forgiving, _by_address[word]), struct
-        )
+        routine = _by_address[word]
+        return partial(routine, struct) if kind.may_raise else partial(_forgiving, routine, struct)
     return struct_at(kind, word)
 
 

@@ -13,16 +13,8 @@ import numpy as np
 
 FORGIVING = "returns its last argument if it raises"
 
-_PLAIN: dict[Any, Any] = {
-    int: int,
-    np.int64: int,
-    float: float,
-    np.float64: float,
-    bool: bool,
-    np.bool_: bool,
-    None: NoneType,
-    NoneType: NoneType,
-}
+_PLAIN: dict[Any, Any] = {kind: kind for kind in (int, float, bool, NoneType)}
+_PLAIN |= {np.int64: int, np.float64: float, np.bool_: bool, None: NoneType}
 
 
 class Array(NamedTuple):
@@ -62,9 +54,8 @@ class Layout:
         A member is known by its value, or if it is a struct by its layout. The label must tell these apart.
         """
         inner = {name: (self.members[name][0], each) for name, each in known.items() if type(each) is Layout}
-        return Layout(
-            label, self.members | inner, {name: known[name] for name in known.keys() - inner.keys()}
-        )
+        values = {name: each for name, each in known.items() if name not in inner}
+        return Layout(label, self.members | inner, values)
 
     def __repr__(self) -> str:
         return self.name

@@ -39,21 +39,17 @@ class MachineCode(NamedTuple):
 
 
 def link(stored: MachineCode, name: str) -> Linked | None:
-    """None if this installation of numba cannot run it in this way."""
+    """None if it needs a symbol that only importing numba provides."""
     with _lock:
-        try:
-            engine, functions = _runtime()
-            environment = functions.Environment({})
-        except (ImportError, AttributeError, TypeError):
-            return None
+        engine, functions = _runtime()
+        environment = functions.Environment({})
         if not all(map(llvm.address_of_symbol, stored.needs)):  # LLVM would end the process.
             return None
         engine.add_object_file(llvm.ObjectFileRef.from_data(stored.code))
         engine.finalize_object()
         address, wrapper = map(engine.get_function_address, (stored.function, stored.wrapper))
-        ctypes.c_void_p.from_address(engine.get_global_value_address(stored.environment)).value = id(
-            environment
-        )
+        slot = ctypes.c_void_p.from_address(engine.get_global_value_address(stored.environment))
+        slot.value = id(environment)
     ctypes.pythonapi.Py_IncRef(ctypes.py_object(environment))  # The code is never unloaded.
     call = functions.make_function(sys.modules[__name__], name, "", wrapper, environment, ())
     return Linked(call, address, stored.returns_as_annotated)
@@ -74,8 +70,7 @@ def _extension(name: str) -> Any:
     if module := sys.modules.get(f"numba.{name}"):
         return module
     spec = PathFinder.find_spec(f"numba.{name}", [str(numba_folder())])
-    if spec is None or spec.loader is None:
-        raise ImportError(name)
+    assert spec is not None and spec.loader is not None
     spec.loader.exec_module(module := module_from_spec(spec))
     sys.modules.pop(spec.name, None)  # numba may yet be imported, and must then find it in the usual way.
     return module

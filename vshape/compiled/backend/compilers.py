@@ -31,8 +31,8 @@ class KernelCompiler(Compiler):
 
     def compile_extra(self, function: Any) -> Any:
         state = self.state
-        if libraries.are_supported(codegen := state.targetctx.codegen()):
-            state.library = self.library_class(codegen, function.__qualname__, allocates=state.flags.nrt)
+        codegen = state.targetctx.codegen()
+        state.library = self.library_class(codegen, function.__qualname__, allocates=state.flags.nrt)
         has_closures = any(isinstance(constant, CodeType) for constant in function.__code__.co_consts)
         self._is_plain = not (state.flags.nrt or has_closures or is_users(function))
         if self._is_plain:

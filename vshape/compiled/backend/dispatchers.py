@@ -6,11 +6,9 @@ from typing import Any
 
 import numba
 from numba import types
-from numba.core.registry import cpu_target
 
 from vshape.compiled.backend.cache import ContentCache, prepare_to_compile
 from vshape.compiled.backend.compilers import KernelCompiler
-from vshape.compiled.backend.libraries import are_supported
 from vshape.compiled.backend.lowering import numba_type
 from vshape.compiled.backend.overloads import FAILURES
 from vshape.compiled.backend.renewing import followed
@@ -36,7 +34,7 @@ def compile_routine(
     function: Callable[..., Any], kinds: tuple[Any, ...], *, can_link: bool
 ) -> tuple[Linked, MachineCode | None]:
     """Also give its machine code, if that could be linked without numba. Otherwise numba's form is cached."""
-    can_link = can_link and are_supported(cpu_target.target_context.codegen()) and not numba.config.USING_SVML
+    can_link = can_link and not numba.config.USING_SVML
     if can_link:
         prepare_to_compile(function)
         dispatcher = numba.njit(_nrt=False, **_OPTIONS)(function)

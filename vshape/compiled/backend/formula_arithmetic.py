@@ -7,15 +7,8 @@ from numba.core import ir
 from numba.core.errors import TypingError
 from numba.core.rewrites import Rewrite, register_rewrite
 
-_WHOLE = (
-    operator.floordiv,
-    operator.mod,
-    operator.and_,
-    operator.or_,
-    operator.xor,
-    operator.lshift,
-    operator.rshift,
-)
+_BITWISE = (operator.and_, operator.or_, operator.xor, operator.lshift, operator.rshift)
+_WHOLE = (operator.floordiv, operator.mod, *_BITWISE)
 _GROWING = (operator.mul, operator.pow, operator.lshift)
 
 
@@ -43,15 +36,8 @@ class ReplaceOperators(Rewrite):
             if isinstance(old, ir.Global):
                 step.value = ir.Global(old.name, own, old.loc)
             else:
-                step.value = ir.Expr(
-                    "binop",
-                    old.loc,
-                    fn=own,
-                    lhs=old.lhs,
-                    rhs=old.rhs,
-                    static_lhs=ir.UNDEFINED,
-                    static_rhs=ir.UNDEFINED,
-                )
+                operands = {name: getattr(old, name) for name in ("lhs", "rhs", "static_lhs", "static_rhs")}
+                step.value = ir.Expr("binop", old.loc, fn=own, **operands)
         return self._block
 
 
@@ -71,13 +57,9 @@ def _indices(step: Any, ranges: set[str]) -> list[Any]:
     kind = getattr(step.value, "op", None)
     if kind == "call" and step.value.func.name in ranges:
         return list(step.value.args)
-    return (
-        [step.value.index]
-        if kind == "getitem"
-        else [step.value.index_var]
-        if kind == "static_getitem"
-        else []
-    )
+    if kind == "getitem":
+        return [step.value.index]
+    return [step.value.index_var] if kind == "static_getitem" else []
 
 
 def _whole_operands(step: Any, _ranges: set[str]) -> list[Any]:

@@ -1,36 +1,15 @@
 """Give LLVM less to do than numba would.
 
 numba optimises each helper and turns it into machine code, only to do both again inside every caller.
-This overrides private methods of numba's, so it is used only where they all exist.
+This overrides private methods of numba's, so `pyproject.toml` allows only the versions that were tested.
 """
 
-from functools import cache
 from types import SimpleNamespace
 from typing import Any
 
 import llvmlite.binding as llvm
 from numba.core.codegen import JITCodeLibrary
 from numba.core.runtime import rtsys
-
-_OF_LIBRARIES = (
-    "_optimize_functions",
-    "_optimize_final_module",
-    "_finalize_final_module",
-    "_final_module",
-    "_finalized",
-    "_get_compiled_object",
-)
-_OF_CODEGEN = ("_data_layout", "_module_pass_manager")
-
-
-@cache
-def are_supported(codegen: Any) -> bool:
-    library = codegen.create_library("probe")
-    return (
-        isinstance(library, JITCodeLibrary)
-        and all(hasattr(library, name) for name in _OF_LIBRARIES)
-        and all(hasattr(codegen, name) for name in _OF_CODEGEN)
-    )
 
 
 class KernelLibrary(JITCodeLibrary):

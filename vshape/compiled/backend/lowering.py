@@ -47,9 +47,8 @@ def numba_type(kind: Any) -> Any:
         case Tuple():
             return types.BaseTuple.from_types(list(map(numba_type, kind.items)), kind.form)
         case Call():
-            return kind._replace(
-                arguments=tuple(map(numba_type, kind.arguments)), result=numba_type(kind.result)
-            )
+            arguments = tuple(map(numba_type, kind.arguments))
+            return kind._replace(arguments=arguments, result=numba_type(kind.result))
     return _PLAIN[kind]
 
 
@@ -80,19 +79,16 @@ def _unbox(_struct: StructType, instance: Any, c: Any) -> NativeValue:
     return NativeValue(pointer)
 
 
-@type_callable(struct_at)
-def _type_struct_at(_context: Any) -> Any:
-    return lambda layout, address: layout.instance_type
+# The type of each intrinsic's result, from those of its arguments.
+type_callable(struct_at)(lambda _: lambda layout, address: layout.instance_type)
+type_callable(at)(lambda _: lambda array, index: array.dtype)
+type_callable(call_c)(lambda _: lambda function, argument: types.float64)
+type_callable(fused_multiply_add)(lambda _: lambda x, y, z: types.float64)
 
 
 @lower_builtin(struct_at, types.TypeRef, types.Integer)
 def _struct_at(_context: Any, builder: Any, _called: Any, arguments: Any) -> Any:
     return builder.inttoptr(arguments[1], _WORD.as_pointer())
-
-
-@type_callable(at)
-def _type_at(_context: Any) -> Any:
-    return lambda array, index: array.dtype
 
 
 @lower_builtin(at, types.Array, types.Integer)
@@ -103,20 +99,10 @@ def _at(context: Any, builder: Any, called: Any, arguments: Any) -> Any:
     return context.unpack_value(builder, kind.dtype, builder.gep(data, [index], inbounds=True))
 
 
-@type_callable(call_c)
-def _type_call_c(_context: Any) -> Any:
-    return lambda function, argument: types.float64
-
-
 @lower_builtin(call_c, types.int64, types.int64)
 def _call_c(_context: Any, builder: Any, _called: Any, arguments: Any) -> Any:
     function = builder.inttoptr(arguments[0], ir.FunctionType(ir.DoubleType(), [_WORD]).as_pointer())
     return builder.call(function, [arguments[1]])
-
-
-@type_callable(fused_multiply_add)
-def _type_fused_multiply_add(_context: Any) -> Any:
-    return lambda x, y, z: types.float64
 
 
 @lower_builtin(fused_multiply_add, types.float64, types.float64, types.float64)
@@ -166,9 +152,8 @@ def _get(context: Any, builder: Any, struct: StructType, value: Any, name: str) 
     if name in struct.known:
         return context.get_constant(member, struct.known[name])
     if not isinstance(member, types.Array):
-        return context.unpack_value(
-            builder, member, _slot(builder, value, word, context.get_data_type(member))
-        )
+        slot = _slot(builder, value, word, context.get_data_type(member))
+        return context.unpack_value(builder, member, slot)
     item = context.get_data_type(member.dtype)
     data = builder.load(_slot(builder, value, word, item.as_pointer()))
     length, stride = builder.load(_slot(builder, value, word + 1, _WORD)), _WORD(context.get_abi_sizeof(item))
@@ -185,9 +170,8 @@ def _get(context: Any, builder: Any, struct: StructType, value: Any, name: str) 
 def _set(context: Any, builder: Any, called: Any, arguments: Any, name: str) -> None:
     word, member = called.args[0].members[name]
     value = context.cast(builder, arguments[1], called.args[1], member)
-    context.pack_value(
-        builder, member, value, _slot(builder, arguments[0], word, context.get_data_type(member))
-    )
+    slot = _slot(builder, arguments[0], word, context.get_data_type(member))
+    context.pack_value(builder, member, value, slot)
 
 
 def _call_kernel(context: Any, builder: Any, word: int, call: Call, called: Any, arguments: Any) -> Any:

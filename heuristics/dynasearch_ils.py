@@ -44,7 +44,7 @@ def dynasearch(search: Search, *, strength: int = 6, thorough: float = 0.05, ret
             state.restore_best()
         if search.evaluations > due or search.seconds_left < _TIES * search.seconds:
             break_ties(search, _TIES * due)
-            due *= 2
+            due = 2 * search.evaluations
 
 
 def _kick(search: Search, strength: int, thorough: float) -> None:

@@ -33,7 +33,7 @@ def annealing(search: Search, *, steps: int = 2000, growth: float = 1.2) -> str:
     require_count("steps", steps, 1)
     state, rng = search.state, search.rng
     if not state.is_linear:
-        for work, seconds, _ in rounds(search, steps):
+        for work, seconds, _ in rounds(search, max(steps, 500 * state.size)):
             state.restore_best()
             if not anneal(search, work, seconds, proposals=1):
                 return "no_moves"

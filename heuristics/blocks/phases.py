@@ -18,7 +18,7 @@ from heuristics.driver.stopping import require_count
 from neighborhoods.engine.replay.leading import reprice
 
 _THOROUGH = 20_000  # Evaluations a job, from which annealing can afford to melt a plan.
-_MELTING, _COOLING = 0.05, 12  # The share of uphill moves at first, and the factor by which it cools.
+_MELTING, _COOLING = 0.08, 20  # The share of uphill moves at first, and the factor by which it cools.
 _WARM, _COLD = 0.2, 0.03  # For the kicks, in units of their median rise.
 _WIDE_SHARE = 0.7  # Of the kicks span up to half a machine, where a new deal can restore the balance.
 _PROMISING = 0.6  # A plan that costs less than so many median rises more is worth dealing anew.
@@ -26,7 +26,7 @@ _GROWTH = 3  # From one round to the next.
 
 
 def anneal(search: Search, evaluations: float, seconds: float = math.inf, *, proposals: int = 256) -> bool:
-    """Cool once. The first tenth of the phase finds a temperature at which enough moves go uphill.
+    """Cool once. The temperature is steered so that ever fewer of the proposals are made although they cost.
 
     Parameters
     ----------
@@ -43,16 +43,15 @@ def anneal(search: Search, evaluations: float, seconds: float = math.inf, *, pro
         False if there was no move to propose.
     """
     here, size = setting_of(search), len(search.instance)
-    uphill = _MELTING * min(math.sqrt(max(evaluations, 1) / size / _THOROUGH), 1)
-    rule, hot = Metropolis(search.rng, 0), 1e-3 / size
+    melting = _MELTING * min(math.sqrt(max(evaluations, 1) / size / _THOROUGH), 1)
+    rule = Metropolis(search.rng, 1e-3 / size)
+    steps = math.ceil((min(evaluations / 100, 20 * min(size, 1000)) + 256) / proposals)
     for done in _progress(search, evaluations, seconds):
-        count, rises = min(evaluations / 100, 20 * min(size, 1000)) + 64, here.engine.rises
-        rule.temperature = hot / _COOLING ** max((done - 0.1) / 0.9, 0)
-        if not walk(here, rule, math.ceil(count / proposals), proposals=proposals):
+        wanted, rises = steps * proposals * melting / _COOLING**done * (1 - done**4), here.engine.rises
+        if not walk(here, rule, steps, proposals=proposals):
             return False
-        if done < 0.1:
-            rate = (here.engine.rises - rises) / max(count, proposals)
-            hot = min(hot * min(max(math.sqrt(uphill / (rate + 1e-9)), 0.4), 2.5), 10)
+        shortfall = (wanted + 3) / (here.engine.rises - rises + 3)
+        rule.temperature = min(rule.temperature * min(max(math.sqrt(shortfall), 0.4), 2.5), 10)
     return True
 
 
@@ -119,7 +118,7 @@ def rounds(
     work, is_repeated = min(first, longest), False
     while not search.stopped_by:
         seconds = (1 - spare) * search.seconds_left
-        affordable = seconds * (search.evaluations + 1) / search.seconds
+        affordable = seconds * search.evaluations / search.seconds if search.evaluations else math.inf
         if affordable < (2 if work == longest else 1 + _GROWTH) * work:
             yield affordable, seconds, False
         else:

@@ -211,7 +211,7 @@ def draw_exchange(data: SearchData, member: Member, row: int, prefers_short: boo
         other = _place_near(data, row, machine) - int(luck < 0.5)
     else:
         distance, near = (
-            int((end - begin) * (2 * luck - 1) ** 3 / 2 + end) - end,
+            int((end - begin) * (2 * luck - 1) ** 3 + end) - end,
             _place_near(data, row, machine),
         )
         past = (

@@ -61,6 +61,65 @@ def test_an_appointment_is_the_window_of_the_start(cell, window):
     assert list(zip(instance.release_times, instance.latest_starts, strict=True)) == [window, (0, None)]
 
 
+@pytest.mark.parametrize(
+    ("cell", "window"),
+    [
+        ("2027-03-02 9-10", (25, 26)),
+        ("2 Mar 0900-1000", (25, 26)),
+        ("2027-03-02 9.00 to 10.00 Uhr", (25, 26)),
+        ("2027-03-02 1:00-2:00 PM", (29, 30)),
+        ("2027-03-02 11-1pm", (27, 29)),
+        ("12-1 p.m.", (4, 5)),
+    ],
+)
+def test_two_clock_times_share_their_date_and_their_half_of_the_day(cell, window):
+    instance = read(sheet("appointment", cell)).instance
+    assert (instance.release_times[0], instance.latest_starts[0]) == window
+
+
+@pytest.mark.parametrize(
+    "cell",
+    ["15.03.2027 0930", "15.03.2027 9.30", "2027-03-15 930", "15 Mar 2027, 0930 hrs", "15-Mar-27 0930"],
+)
+def test_bare_digits_after_a_date_are_a_clock_time(cell):
+    assert read(sheet("due", cell)).instance.due_dates == (14 * 24 + 1.5,)
+
+
+def test_a_slip_in_a_due_date_is_refused():
+    with pytest.raises(InputError, match=r"row 2, column 'due': '31\.02\.2027' is not a date"):
+        read(sheet("due", "31.02.2027", "15.03.2027"))
+
+
+def test_a_slip_in_a_due_date_does_not_stop_an_objective_that_needs_none():
+    assert read(sheet("due", "31.02.2027", "2027-03-01"), objective="total").instance.due_dates == (None, 16)
+
+
+@pytest.mark.parametrize(("share", "left"), [("", 3), ("50", 1.5)])
+def test_the_work_left_of_a_started_job_is_that_on_its_own_machine(share, left):
+    text = sheet("base_time:B;machine;status;% complete", f"6;B;started;{share}")
+    jobs = read(text, machines="machine,speed\nA,1\nB,2\n", started_status="started")
+    assert jobs.instance.remaining == (left,)
+
+
+def test_the_law_wear_without_its_column_gets_a_warning():
+    assert "No column holds the jobs' wear" in read("job,hours\nA,1\n", duration="wear").warnings[0]
+
+
+def test_a_maintenance_time_is_listed_as_unused_if_nothing_wears():
+    jobs = read(sheet("weight", "1"), machines="machine,maintenance_time\nA,1\n")
+    assert "'maintenance_time'" in jobs.warnings[0]
+
+
+def test_one_word_for_the_machines_may_be_a_mistyped_sheet():
+    with pytest.raises(InputError, match=r"no machine 'Ada' .* 'Crew', which names no file or sheet"):
+        read(sheet("crew", "Ada"), machines="Crew")
+
+
+def test_a_missing_setup_names_its_machine():
+    with pytest.raises(InputError, match=r"for machine 'B': .* from 'J0' to 'J1' is missing"):
+        read(sheet("weight", "1", "1"), machines="A,B", setups="machine,from,to,time\nA,J0,J1,1\n,J1,J0,1\n")
+
+
 def test_an_appointment_does_not_move_the_start_of_growth():
     text = "job,hours,rate,release,appointment\nA,4,0.1,2027-03-01 10:00,2027-03-02 09:00\n"
     assert read(text, growth_from="release").instance.job_columns["grows_from"][0] == 2

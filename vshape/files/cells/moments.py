@@ -23,6 +23,8 @@ _CLOCK = rf"(?:(?<=\d)t|\bat |(?<![\d:.]))({_PLAIN_CLOCK}|\d\d?h(?:\d\d)?\b)"
 _CLOCK_IN_TEXT = re.compile(rf"{_CLOCK}(?: ?\(?({_ZONE})(?:\)| \(.*\))?)?", re.I)
 _MINUTES = r"([0-5]\d)(?::?([0-5]\d(?:[.,]\d+)?))?"
 _CLOCK_PARTS = re.compile(rf"(\d\d?)(?: ?[:.h]? ?{_MINUTES})? ?(?:({_HALF})|uhr|hrs?|h)?")
+# After a date with its year, bare digits are a clock time: 0930, 9.30 or 17.
+_BARE_CLOCK = re.compile(r"(\d+[./-]\w+[./-]\d+|[ .]\d{4}),? (\d\d??)\.?([0-5]\d)?(?: ?hrs| uhr)?$", re.I)
 _NAMED_CLOCKS = {"noon": "12:00", "midday": "12:00", "midnight": "24:00", "eod": "24:00"}
 _DAYS_LATER = re.compile(r" ?([+-]\d{1,6}) ?d(?:ays?)?$")
 _ISO = re.compile(r"\d{4}-\d\d-\d\d(?:[T ]\d\d:\d\d(?::\d\d)?)?|\d{8}T\d{4,6}Z?")
@@ -122,6 +124,7 @@ class Moments:
     def _read_text(self, text: str, near: date | None) -> Stamp:
         later = _DAYS_LATER.search(text)
         rest, clock, zone = _DAYS_LATER.sub("", text), None, None
+        rest = _BARE_CLOCK.sub(lambda found: f"{found[1]} {found[2]}:{found[3] or '00'}", rest)
         if found := _CLOCK_IN_TEXT.search(rest):
             rest = f"{rest[: found.start()]} {rest[found.end() :]}".strip(" ,-@")
             clock, zone = clock_of(found[1]), found[2] and zone_named(found[2])

@@ -90,6 +90,9 @@ def _jobs(table: Table, scale: Timescale, machines: list[str]) -> tuple[dict[str
     jobs.update(start_time=scale.start, duration=options.law, growth_from=options.growth_from or "zero")
     if not options.law.uses_rates and any(jobs["rates"]) and not table.header.written:
         table.report.unused.append(f"the rates, since the law {quoted(options.law.name)} has none")
+    has_wear = table.header.written or any(role.startswith("wear") for role in table.header.roles)
+    if options.law.name == "wear" and not has_wear:
+        table.warn("No column holds the jobs' wear, so no machine wears. Name it with --column wear=LABEL.")
     return jobs, fault
 
 
@@ -101,7 +104,9 @@ def _by_machine(
     for role in sorted(role for role in table.header.roles if ":" in role):  # Rates may need the base times.
         (kind, _, name), columns = role.partition(":"), table.columns(role)
         if (machine := Names(machines).find(name)) is None:
-            raise InputError(f"column {table.label(columns[0])}: {no_such_machine(name, machines)}")
+            cause = no_such_machine(name, machines, table.options.machines)
+            way = "; a unit goes before the colon" * name.endswith((")", "]"))
+            raise InputError(f"column {table.label(columns[0])}: {cause}{way}")
         own = found.setdefault(machine, {})
         if kind == "rate":
             own_rates = rates.Rates(table, scale, columns).for_times(_or(own.get("base_times"), bases))

@@ -39,9 +39,7 @@ def remaining_times(table: Table, scale: Timescale, base_times: list[Any]) -> li
     words = table.options.started_statuses | (STARTED if written else set())
     table.shares_done = _shares(table)
     for job, (status, share) in enumerate(zip(_statuses(table), table.shares_done, strict=True)):
-        if share and left[job] is None and table.is_new[job]:  # A plan knows its own jobs' work.
-            left[job] = (1 - share) * (base_times[job] or 0)
-        elif left[job] and left[job] == base_times[job] and not (written or share or status in words):
+        if left[job] and left[job] == base_times[job] and not (written or share or status in words):
             left[job] = None  # Project tools say that all is left of a job that has not begun.
         table.started[job] = status in words or left[job] is not None or bool(share)
     return left
@@ -57,10 +55,18 @@ def keep_started_jobs(table: Table, jobs: dict[str, Any], positions: list[int | 
             raise table.fault(job, column, "it has started, so name its one machine in a column 'machine'")
         kept[machine].append(job)
         if jobs["remaining"][job] is None:
-            jobs["remaining"][job] = jobs["base_times"][job]
+            jobs["remaining"][job] = work_left(table, jobs, job, machine)
         if jobs["after"]:  # It has begun, whatever it was to wait for.
             jobs["after"][job] = ()
     jobs["kept"] = kept
+
+
+def work_left(table: Table, jobs: dict[str, Any], job: int, machine: int | None) -> mpq:
+    """The working time that a started job still takes on a machine, by its base time and its share done."""
+    own = jobs["machines"][machine] if jobs["machines"] and machine is not None else None
+    times = jobs["by_machine"].get(own and own.name, {}).get("base_times")
+    base = jobs["base_times"][job] if not times or times[job] is None else times[job]
+    return (1 - (table.shares_done[job] or 0)) * (base or mpq(0)) / (own.speed if own else 1)
 
 
 def _statuses(table: Table) -> list[str]:

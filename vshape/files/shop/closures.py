@@ -22,6 +22,8 @@ _TIGHT = re.compile(
     r"|(?<=[-:]\d\d)[-/](?=\d{4}-)",
     re.IGNORECASE,
 )
+_CLOCK = r"(\d\d??)[:.]?([0-5]\d)? ?"
+_TWO_CLOCKS = re.compile(rf"(.+ |){_CLOCK}(?:[-–]|to) ?{_CLOCK}(?:([ap])\.?m\.?|uhr)?", re.IGNORECASE)
 _NEXT_DATE = re.compile(r"(?<=[\d.]),\s*(?=\d{1,4}([-./])\d\d?\1\d)")
 
 
@@ -46,8 +48,18 @@ def _closures(item: Any) -> Iterator[Closure]:
     else:
         for part in re.split(r"[;\r\n]", item):
             several = re.split(r",\s+", part) if part.count("..") > 1 else _NEXT_DATE.split(part)[::2]
-            for text in filter(None, map(str.strip, several)):
+            for text in map(_in_full, filter(None, map(str.strip, several))):
                 yield Closure(tuple((_BETWEEN if _BETWEEN.search(text) else _TIGHT).split(text)))
+
+
+def _in_full(text: str) -> str:
+    """Two clock times that share their date or their "pm", as in "2 Mar 9-10" and "1:00-2:00 pm"."""
+    if not (found := _TWO_CLOCKS.fullmatch(text)) or not (found[6] or is_moment(found[1].strip(" ,"))):
+        return text
+    day, hour, minute, last_hour, last_minute, half = found.groups("")
+    is_am = (half.lower() == "a") == (int(hour) % 12 <= int(last_hour) % 12)
+    own_half = ("am" if is_am else "pm") if half and 0 < int(hour) <= 12 else ""
+    return f"{day}{hour}:{minute or '00'}{own_half}..{last_hour}:{last_minute or '00'}{half and f'{half}m'}"
 
 
 def stretch_of(
@@ -62,7 +74,8 @@ def stretch_of(
     is_mixed = closure.is_typed and len(set(are_moments)) > 1
     is_whole = len(ends) == 2 or (len(ends) == 1 and (is_window or are_moments[0]))
     if is_mixed or not (is_whole and all(map(text_of, ends))):
-        raise InputError(f"{shown} is not a {'window' if is_window else 'closed time'}; {_FORMS}")
+        what = "window such as '2027-03-02 09:00-10:00'" if is_window else f"closed time; {_FORMS}"
+        raise InputError(f"{shown} is not a {what}")
     begin, end = (scale.stamp(each) if is_moment(each) else each for each in (ends[0], ends[-1]))
     if closure.is_typed and are_moments[0]:
         if len(ends) == 1 and begin.clock is not None and not is_window:

@@ -12,7 +12,7 @@ from vshape.files.cells.labels import plain
 from vshape.files.cells.timescale import ASK_FOR_UNIT, Timescale
 from vshape.files.cells.units import SECONDS
 from vshape.files.shop.setup_table import ANY, SetupTable, Times
-from vshape.files.tables.table import Table
+from vshape.files.tables.table import Table, placed
 from vshape.files.tables.values import coordinates_of
 from vshape.model.setups import Setups, Travel
 
@@ -43,8 +43,12 @@ class JobSetups:
         common, found = times[None], dict[str | None, Setups]()
         for name in filter(times.__contains__, machines):
             own = {before: common.get(before, {}) | row for before, row in times[name].items()}
-            found[name] = self._setups(common | own)
-        return found if found and len(found) == len(machines) else {None: self._setups(common), **found}
+            with placed(f"for machine {quoted(name)}"):
+                found[name] = self._setups(common | own)
+        if found and len(found) == len(machines):
+            return found
+        with placed(f"for machine {quoted(min(set(machines) - found.keys()))}" if found else ""):
+            return {None: self._setups(common), **found}
 
     def _setups(self, times: Times) -> Setups:
         needed = [*dict.fromkeys([*self._used, *self._homes])]

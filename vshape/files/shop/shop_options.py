@@ -67,7 +67,7 @@ class StatedShop:
             own["hours"] = dates.weekly(hours, calendars.dated(scale)) if isinstance(hours, Hours) else hours
             own["closed"] = [*own.get("closed", ()), *closed.get(name, ())]
             own.update(name=name, setups=setups.get(name, own.get("setups")))
-        self._check_homes(table, any(setups.values()))
+        self._check_needs(table, any(setups.values()))
         machines = tuple(Machine(**own) for own in stated) or None
         self.names["skills"] = Names(skill for each in machines or () for skill in each.skills)
         self._note_hours()
@@ -96,9 +96,12 @@ class StatedShop:
             applied = JobSetups(self._table, jobs, homes, is_partial=is_partial)
             return applied.by_machine(times, self.machine_names)
 
-    def _check_homes(self, jobs: Table, has_setups: bool) -> None:
-        """Homes need setups, and for travel the same coordinates as the jobs."""
+    def _check_needs(self, jobs: Table, has_setups: bool) -> None:
+        """Maintenance needs wear. Homes need setups, and for travel the same coordinates as the jobs."""
+        has_wear = self._options.law.uses_wear or self._options.growth_from == "maintenance"
         for table in (table for table in self._tables if table.layout.is_typed_in):
+            if any(table.texts_of("maintenance_time")) and not has_wear:
+                table.set_aside("maintenance_time", "which needs a law with wear, such as --duration wear")
             for role in filter(table.columns, ("home", "location", "x", "latitude")):
                 if not has_setups:
                     table.set_aside(role, "which needs --setups or --travel-speed")

@@ -127,11 +127,13 @@ class MomentColumn:
             meant = cell if is_length or not scale.epoch else self._stamp(cell)
             return scale.moment(meant, self._numerals, self._unit)
         except InputError as error:
-            is_lone = isinstance(error, NotATime) or (is_length and not isinstance(error, Unsettled))
             if scale.epoch and str(error).endswith("is not a number"):
                 error = NotATime(f"{quoted(cell)} is not a date, a time or a number")
+            is_lone = isinstance(error, NotATime) or (is_length and not isinstance(error, Unsettled))
             if not (self._is_due and is_lone) or isinstance(cell, BadTime):
                 raise error from None
+            if not is_length and getattr(scale.options.objective, "needs_due_dates", True):
+                raise InputError(str(error)) from None  # A slip in a date does not mean that there is none.
             self._faults[cell] = error
             return None
 

@@ -125,15 +125,17 @@ def machines_in(table: Table, role: str, names: Sequence[str], is_lenient: bool 
         may_be_gone = table.source or present.intersection(items)
         for item in items:
             if not (is_lenient or item in present or (may_be_gone and known.find(item))):
-                raise no_such_machine(item, names)
+                raise InputError(no_such_machine(item, names, table.options.machines))
         return [item for item in dict.fromkeys(items) if item in present or table.source]
 
     return table.read(role, convert)
 
 
-def no_such_machine(name: str, names: Sequence[str]) -> InputError:
+def no_such_machine(name: str, names: Sequence[str], given: Any) -> str:
+    """The message. `given` is the option --machines, in which one word alone may be a mistyped sheet."""
     among = f"among those of --machines: {listing([*map(quoted, names)])}" if names else "without --machines"
-    return InputError(f"there is no machine {quoted(name)} {among}")
+    is_one_word = isinstance(given, str) and [given.strip()] == list(names) and not given.isdecimal()
+    return f"there is no machine {quoted(name)} {among}" + ", which names no file or sheet" * is_one_word
 
 
 def coordinates_of(table: Table, scale: Timescale) -> tuple[list[Any], bool] | None:

@@ -27,6 +27,7 @@ Heuristic: TypeAlias = Callable[..., Any]
 """Called with a `Search` and its own keyword parameters. It may return why it ended, or a schedule."""
 Callback: TypeAlias = Callable[["Search"], bool | None]
 """Called after each iteration. Returning True stops the search."""
+_BOUND_SHARE = 0.2  # Of the time limit, for working out the lower bound.
 
 
 class _Stopped(BaseException):
@@ -54,7 +55,7 @@ class Search:
         Called with the search as it begins, and whenever the stopping rule is asked. So unlike a
         callback, it costs compiled loops nothing.
     began
-        The reading of the working clock from which time counts. By default, now.
+        The readings of the working clock and of the processor's from which time counts. By default, now.
     """
 
     def __init__(
@@ -67,13 +68,12 @@ class Search:
         callbacks: Iterable[Callback] = (),
         check: bool = False,
         progress: Callable[["Search"], object] | None = None,
-        began: float | None = None,
+        began: tuple[float, float] | None = None,
     ) -> None:
         require_count("the seed", seed)
         if not isinstance(start, Schedule):
             raise InputError("a Search starts from a Schedule: use Schedule(instance, order)")
-        self._began = working_time() if began is None else began
-        self._cpu_began = working_cpu_time()
+        self._began, self._cpu_began = began or (working_time(), working_cpu_time())
         self.instance, self.neighborhood = start.instance, as_neighborhood(neighborhood)
         self._notices: dict[str, None] = {}
         unfolded = None
@@ -108,16 +108,12 @@ class Search:
 
     @property
     def seconds_left(self) -> float:
-        """Until the time limit, or infinite if there is none."""
-        return max(seconds_of(self._stop) - self.seconds, 0.0)
+        """Until the limit on time or on processor time, or infinite if there is none."""
+        return max(leeway_of(self._stop, self).seconds, 0.0)
 
     @property
     def iterations(self) -> int:
         return self._counters.iterations
-
-    @iterations.setter
-    def iterations(self, count: int) -> None:
-        self._counters.iterations, self._counters.granted = count, 0
 
     @property
     def in_iteration(self) -> bool:
@@ -234,6 +230,7 @@ class Search:
 
     def result(self) -> Result:
         """The best schedule and the statistics so far."""
+        limit = seconds_of(self._stop)
         return Result(
             seconds=self.seconds,
             schedule=self.state.best,
@@ -246,21 +243,16 @@ class Search:
             notices=tuple(self._notices),
             counts=dict(self._counts),
             history=self._history.improvements(self.state.engine.tables.scale),
-            bound_seconds=bound_seconds(self._stop),
+            bound_seconds=_BOUND_SHARE * (limit if limit < np.inf else DEFAULT_SECONDS),
         )
 
     def _unsuited(self, error: BaseException) -> InputError | None:
         """For a plug-in that has taken a separator for a job."""
-        if not isinstance(error, IndexError) or len(self.instance.machines) == 1:
+        calls = walk_tb(error.__traceback__)
+        own = [(frame, line) for frame, line in calls if is_users_module(frame.f_globals.get("__name__"))]
+        if not (own and isinstance(error, IndexError) and len(self.instance.machines) > 1):
             return None
-        steps = [
-            step
-            for step in walk_tb(error.__traceback__)
-            if is_users_module(step[0].f_globals.get("__name__"))
-        ]
-        if not steps:
-            return None
-        frame, line = steps[-1]
+        frame, line = own[-1]
         return InputError(
             f"{frame.f_code.co_qualname} ({frame.f_code.co_filename}, line {line}) failed with IndexError: "
             f"{error}. It may be written for one machine. With several, state.order also holds a separator "
@@ -285,7 +277,7 @@ class Search:
 
     def _grant(self) -> None:
         if not self._callbacks:
-            iterations, evaluations = leeway_of(self._stop, self)
+            iterations, evaluations, _ = leeway_of(self._stop, self)
             self._counters.granted, self._counters.granted_until = iterations, self.evaluations + evaluations
 
     def _end_iteration(self) -> None:
@@ -337,9 +329,3 @@ class Link(Observer):
 
     def offered(self, state: State, move: Move) -> None:
         check_move(state, move, f"this instance in iteration {self.search.iterations + 1}")
-
-
-def bound_seconds(stop: Any) -> float:
-    """A fifth of the time limit, or of the default one."""
-    seconds = seconds_of(stop)
-    return (seconds if seconds < np.inf else DEFAULT_SECONDS) / 5

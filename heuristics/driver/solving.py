@@ -25,7 +25,7 @@ from heuristics.driver.stopping import (
 )
 from neighborhoods.engine.engine import Observer
 from vshape.arithmetic.rational import Number
-from vshape.compiled.clock import working_time
+from vshape.compiled.clock import working_cpu_time, working_time
 from vshape.files.reading import as_instance
 from vshape.instance import Instance
 from vshape.objectives import Objective
@@ -95,25 +95,21 @@ def solve(
         The best schedule, what is known of its quality, and how the search went.
     """
     instance = as_instance(instance).with_objective(objective)
-    began = working_time()
+    began = working_time(), working_cpu_time()
     require_count("the seed", seed)
     rule = stopping_rule(instance, iterations, time_limit, idle_iterations, target, stop, evaluations)
     if heuristic is None and not (params or instance.is_built_in) and instance.derived(float_tables).failure:
         heuristic = "annealing"  # In Python, it makes moves far sooner than a descent.
     method = assemble(heuristic, neighborhood, params or {}, instance)
-    first, deadline = None, began + max(seconds_of(rule), 1) / 2
+    watching: dict[str, Any] = {"callbacks": callbacks, "check": check}
+    first, deadline = None, began[0] + max(seconds_of(rule), 1) / 2
     with instance.steady_formulas(), shown(progress) as watcher:
         try:
             rng = np.random.default_rng([seed, 1])
             first = start_schedule(instance, start, rng, lambda: working_time() > deadline)
-            options = {
-                "seed": seed,
-                "callbacks": callbacks,
-                "check": check,
-                "progress": watcher,
-                "began": began,
-            }
-            search = Search(first, method.neighborhood, stop=rule, **options)  # type: ignore[arg-type]
+            search = Search(
+                first, method.neighborhood, stop=rule, seed=seed, progress=watcher, began=began, **watching
+            )
         except KeyboardInterrupt:
             schedule = first or Schedule(instance)
             return Result(schedule=schedule, stopped_by="interrupt", seed=seed, heuristic=method.name)

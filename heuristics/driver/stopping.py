@@ -15,14 +15,16 @@ from vshape.arithmetic.rational import Number, checked_number, decimal_string
 from vshape.errors import InputError, quoted
 
 _MANY = 2**62
+_ITERATIONS_PER_EVALUATION = 1000  # A search that prices less often than this has run out of moves.
 _PRINTED_DIGITS, _FLOAT_DIGITS = 30, 15
 
 
 class Leeway(NamedTuple):
-    """How many more iterations and evaluations there can be before a rule has to be asked again."""
+    """The iterations and evaluations until a rule has to be asked again, and the seconds that it leaves."""
 
     iterations: int = _MANY
     evaluations: int = _MANY
+    seconds: float = math.inf
 
 
 class StoppingRule(ABC):
@@ -82,7 +84,9 @@ class _Both(_Either):
     def __call__(self, search: Any) -> str | None:
         return self.first(search) and self.second(search)
 
-    leeway = _Either.leeway
+    def leeway(self, search: Any) -> Leeway:
+        seconds = max(leeway_of(rule, search).seconds for rule in (self.first, self.second))
+        return super().leeway(search)._replace(seconds=seconds)
 
     @property
     def most_seconds(self) -> float:
@@ -103,27 +107,21 @@ class TimeLimit(StoppingRule):
         return "time_limit" if search.seconds >= self.seconds else None
 
     def leeway(self, search: Any) -> Leeway:
-        return Leeway()
+        return Leeway(seconds=self.seconds - search.seconds)
 
     @property
     def most_seconds(self) -> float:
         return self.seconds
 
 
-@dataclass(frozen=True)
-class CpuLimit(StoppingRule):
+class CpuLimit(TimeLimit):
     """Stop after this many seconds of the search's processor time, which is fair on a busy machine."""
-
-    seconds: float
-
-    def __post_init__(self) -> None:
-        TimeLimit(self.seconds)
 
     def __call__(self, search: Any) -> str | None:
         return "cpu_limit" if search.cpu_seconds >= self.seconds else None
 
     def leeway(self, search: Any) -> Leeway:
-        return Leeway()
+        return Leeway(seconds=self.seconds - search.cpu_seconds)
 
 
 @dataclass(frozen=True)
@@ -154,7 +152,7 @@ class NoImprovement(MaxIterations):
 
 @dataclass(frozen=True)
 class MaxEvaluations(StoppingRule):
-    """Begin no iteration once this many moves have been priced."""
+    """Begin no iteration once this many moves have been priced, or if the search finds none to price."""
 
     count: int
 
@@ -162,10 +160,13 @@ class MaxEvaluations(StoppingRule):
         require_count("the evaluation limit", self.count)
 
     def __call__(self, search: Any) -> str | None:
-        return "evaluations" if search.evaluations >= self.count and not search.in_iteration else None
+        if search.evaluations >= self.count and not search.in_iteration:
+            return "evaluations"
+        return "no_moves" if self.leeway(search).iterations < 0 else None
 
     def leeway(self, search: Any) -> Leeway:
-        return Leeway(evaluations=min(self.count - search.evaluations, _MANY))
+        iterations = _ITERATIONS_PER_EVALUATION * (search.evaluations + 1) - search.iterations - 1
+        return Leeway(iterations, min(self.count - search.evaluations, _MANY))
 
 
 @dataclass

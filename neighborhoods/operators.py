@@ -13,6 +13,7 @@ from neighborhoods.engine.replay.retiming import node_before
 from neighborhoods.engine.search_data import Member, SearchData
 from neighborhoods.engine.segments import changes_anything, from_ranges, stop_of
 from neighborhoods.engine.sheet import offer_segments
+from neighborhoods.protocol import NeighborhoodError
 from vshape.compiled.decorators import inlined, routine, subroutine
 from vshape.compiled.failures import CompileError
 from vshape.compiled.intrinsics import struct_at
@@ -109,9 +110,7 @@ class Operator(Compiled):
         """
 
     def apply(self, order: np.ndarray, first: int, last: int, detail: int) -> None:
-        raise TypeError(
-            "an operator's move depends on the plan: use state.apply(move) or state.preview(move)"
-        )
+        raise TypeError("an operator's move depends on the plan: use state.apply or state.preview")
 
     def signature(self) -> object:
         return snapshot(self, "moves")
@@ -123,24 +122,19 @@ class Operator(Compiled):
         view.shift, view.insert, view.swap = _shift, _insert, _swap
         view.ranges, view.parameters = np.zeros(2 * size + 8, np.int64), numbers.address
         view.operator, view.numbers = self, numbers
-        member = Member(
-            self, view, lister=address_of(_list), describer=address_of(_describe), reads_plan=True
-        )
+        member = Member(self, view, reads_plan=True)
+        member.lister, member.describer = address_of(_list), address_of(_describe)
         try:
             view.list_row = _row_lister(compiled_method(self, "moves"), numbers.compiled_type())
         except CompileError as error:
-            view.list_row, member.failure = (
-                _list_row_in_python,
-                f"The neighbourhood {self.name} ran in Python: {error}.",
-            )
+            view.list_row = _list_row_in_python
+            member.failure = f"The neighbourhood {self.name} ran in Python: {error}."
         return member
 
 
 def _job_rows(instance: Instance) -> np.ndarray:
-    rows, ranks = (
-        np.zeros(len(instance), _JOB),
-        {rate: rank for rank, rate in enumerate(sorted(set(instance.rates)))},
-    )
+    rows = np.zeros(len(instance), _JOB)
+    ranks = {rate: rank for rank, rate in enumerate(sorted(set(instance.rates)))}
     rows["rank"] = [ranks[rate] for rate in instance.rates]
     for name, column in zip(_NUMBERS, instance.floats, strict=True):
         rows[name] = column
@@ -180,7 +174,7 @@ def _list(data: SearchData, member: Member, start: int, stop: int) -> None:
 def _describe(data: SearchData, member: Member, first: int, last: int, detail: int) -> None:
     _run_row(data, member, detail >> _ROW_BITS, detail)
     if struct_at(_VIEW, member.payload).detail <= detail:
-        raise ValueError("an operator gave other moves for the same plan")
+        raise NeighborhoodError("an operator gave other moves for the same plan")
 
 
 @inlined
@@ -191,7 +185,7 @@ def _begin_move(view: PlanView) -> None:
 @inlined
 def _within(position: int, count: int) -> int:
     if not 0 <= position < count:
-        raise IndexError("an operator asked for a position or a machine outside the plan")
+        raise NeighborhoodError("an operator asked for a position or a machine outside the plan")
     return position
 
 
@@ -237,6 +231,7 @@ def _cut(view: PlanView, position: int) -> int:
 
 @routine
 def _shift(view: PlanView, source: int, target: int) -> None:
+    """Cut out the stretch, so that the job is a range of its own at one end, and take that to the other."""
     first, last = min(_within(source, view.size), _within(target, view.size)), max(source, target)
     low, middle = _cut(view, first), _cut(view, first + 1 if source < target else last)
     high, ranges = _cut(view, last + 1), view.ranges
@@ -254,13 +249,14 @@ def _insert(view: PlanView, source: int, before: int) -> None:
 
 @routine
 def _swap(view: PlanView, one: int, other: int) -> None:
-    if one != other:
+    if _within(one, view.size) != other:
         view.shift(min(one, other), max(one, other))
         view.shift(max(one, other) - 1, min(one, other))
 
 
 @routine
 def _offer(view: PlanView) -> None:
+    """The move is what remains of the ranges once those that stay in place at either end are trimmed."""
     ranges, low, high, first, stop = view.ranges, 0, view.count, 0, view.size
     while low < high and ranges[low] == first:
         first, low = ranges[low + 1], low + 2

@@ -8,7 +8,7 @@ from vshape.construction.beam import sides_of
 from vshape.errors import InputError
 from vshape.instance import Instance
 from vshape.problems import PAPER, problem_of
-from vshape.schedule import Schedule, as_order, nearest_lawful
+from vshape.schedule import Schedule, as_order, nearest_lawful, v_shape
 
 
 def order_crossover(first: Any, second: Any, rng: np.random.Generator) -> Any:
@@ -79,7 +79,7 @@ def v_crossover(first: Any, second: Any, rng: np.random.Generator) -> Schedule:
     sides, others = aligned_sides(instance, one, other)
     start, stop = sorted(rng.integers(len(one), size=2).tolist())
     sides[start:stop] = others[start:stop]
-    return with_sides(instance, sides)
+    return v_shape(instance, sides)
 
 
 def parents(first: Any, second: Any) -> tuple[Instance | None, np.ndarray, np.ndarray]:
@@ -101,13 +101,6 @@ def aligned_sides(instance: Instance, one: np.ndarray, other: np.ndarray) -> tup
     if problem_of(instance) is PAPER and 2 * np.count_nonzero(sides != others) > len(sides):
         others = ~others
     return sides, others
-
-
-def with_sides(instance: Instance, sides: np.ndarray) -> Schedule:
-    ranked = instance.derived(_ranked)
-    return Schedule.trusted(
-        instance, np.concatenate([ranked[:1], ranked[1:][sides], ranked[1:][~sides][::-1]])
-    )
 
 
 def _ranked(instance: Instance) -> np.ndarray:

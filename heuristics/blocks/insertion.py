@@ -35,12 +35,8 @@ class PartialSchedule:
     """
 
     def __init__(self, source: Any, order: Iterable[int] | None = None) -> None:
-        is_plain = isinstance(source, Instance | Schedule)
-        state = (
-            State(source if isinstance(source, Schedule) else Schedule(source))
-            if is_plain
-            else as_state(source)
-        )
+        start = Schedule(source) if isinstance(source, Instance) else source
+        state = State(start) if isinstance(start, Schedule) else as_state(start)
         self.instance, self._engine, self._size = state.instance, state.engine, state.size
         given = [] if isinstance(source, Instance) else state.order.tolist()
         if order is not None or not given:
@@ -197,7 +193,7 @@ class PartialSchedule:
             position = self._best_or_none(job)
         elif not 0 <= operator.index(position) <= count:
             raise InputError(f"the position must be from 0 to {count}, not {position}")
-        elif instance.has_unlawful_plans and not self._is_lawful(job, position):
+        elif instance.has_unlawful_plans and not _is_lawful(self._loaded(), self._move, job, position):
             require_lawful(instance, plan_of(instance, np.insert(items[:count], position, job).tolist()))
         must_mend, position = position < 0, max(position, 0)
         source = count + int((items[count:] == job).argmax())
@@ -207,9 +203,6 @@ class PartialSchedule:
             self._mend()
             position = int((items == job).argmax())
         return position
-
-    def _is_lawful(self, job: int, position: int) -> bool:
-        return _insertion_cost(self._loaded(), self._move, job, position, math.inf) < math.inf
 
     def _mend(self) -> None:
         instance, items = self.instance, self._items[: self._count].tolist()
@@ -256,8 +249,8 @@ def _cost_at(plan: Plan, move: Segments, job: int, position: int, cutoff: float)
 
 
 @routine
-def _insertion_cost(plan: Plan, move: Segments, job: int, position: int, cutoff: float) -> float:
-    return _cost_at(plan, move, job, position, cutoff)
+def _is_lawful(plan: Plan, move: Segments, job: int, position: int) -> bool:
+    return _cost_at(plan, move, job, position, math.inf) < math.inf
 
 
 @routine
@@ -284,7 +277,6 @@ def _removal_costs(plan: Plan, move: Segments, costs: np.ndarray) -> None:
     for position in range(stop_of(lineup, len(plan.heads) - 2)):
         job = lineup.order[position]
         if job < len(costs):
-            exchange(
-                move, lineup, position - plan.nodes[plan.nodes[job].follows].is_marked, position + 1, end, end
-            )
+            first = position - plan.nodes[plan.nodes[job].follows].is_marked
+            exchange(move, lineup, first, position + 1, end, end)
             costs[job] = -plan.price(move, math.inf)

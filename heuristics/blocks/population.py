@@ -56,17 +56,13 @@ class Population:
         bool
             Whether it was admitted.
         """
-        schedule = (
-            as_schedule(self[0].instance, schedule)
-            if self._members
-            else getattr(schedule, "schedule", schedule)
-        )
+        schedule = getattr(schedule, "schedule", schedule)
+        if self._members:
+            schedule = as_schedule(self[0].instance, schedule)
         if not isinstance(schedule, Schedule):
             raise InputError("a population's first member must be a Schedule: use Schedule(instance, order)")
         own = places(schedule.instance, schedule.array)
-        others = np.array([position for _, position in self._members], int).reshape(
-            -1, 1, len(schedule.array)
-        )
+        others = np.array([held for _, held in self._members], int).reshape(-1, 1, own.shape[1])
         near = np.flatnonzero(np.abs(others - own).sum(axis=2).min(axis=1) < self.min_distance).tolist()
         if near and self[near[0]] <= schedule:
             return False

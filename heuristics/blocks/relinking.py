@@ -5,12 +5,12 @@ from typing import Any
 
 import numpy as np
 
-from heuristics.blocks.crossover import aligned_sides, parents, with_sides
+from heuristics.blocks.crossover import aligned_sides, parents
 from vshape.errors import InputError
 from vshape.instance import Instance
 from vshape.pricing.pricer import tables_of
 from vshape.problems import problem_of
-from vshape.schedule import Schedule, nearest_lawful
+from vshape.schedule import Schedule, nearest_lawful, v_shape
 
 
 def distance(first: Any, second: Any) -> int:
@@ -68,7 +68,7 @@ def relinking_path(first: Any, second: Any, rng: np.random.Generator, steps: int
     movers = rng.permutation(np.flatnonzero(here != there))
     for group in np.array_split(movers, max(min(steps + 1, len(movers)), 1))[:-1]:
         here[group] = there[group]
-        yield with_sides(instance, here) if is_v else nearest_lawful(instance, np.lexsort((there, here)))
+        yield v_shape(instance, here) if is_v else nearest_lawful(instance, np.lexsort((there, here)))
 
 
 def relink(first: Any, second: Any, rng: np.random.Generator, steps: int = 16) -> Schedule | None:

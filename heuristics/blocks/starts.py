@@ -49,13 +49,11 @@ def start_schedule(
     Schedule
         A lawful schedule.
     """
-    problem = problem_of(instance)
+    problem, rng = problem_of(instance), np.random.default_rng(rng)
     if isinstance(start, str) and start not in STARTS:
         start = _OWN_STARTS.find(start)
     if not isinstance(start, str):
-        return as_schedule(
-            instance, start(instance, np.random.default_rng(rng)) if callable(start) else start, "the start"
-        )
+        return as_schedule(instance, start(instance, rng) if callable(start) else start, "the start")
     if start == "greedy" and instance.origin.is_schedule:
         start = "given"
     elif start == "greedy":
@@ -64,20 +62,17 @@ def start_schedule(
         instance.require_unit(f"the {start} start")
         return _V_SHAPED[start](instance)
     if start == "random":
-        rng = np.random.default_rng(rng)
-        if problem.v_shaped:
-            return v_shape(instance, rng.random(len(instance)) < 0.5)
         return _random_schedule(instance, rng)
     return dispatch(instance, is_late) if start == "dispatch" else Schedule(instance)
 
 
 def _random_schedule(instance: Instance, rng: np.random.Generator) -> Schedule:
+    if problem_of(instance).v_shaped:
+        return v_shape(instance, rng.random(len(instance)) < 0.5)
     order = rng.permutation(len(instance))
-    return (
-        Schedule.trusted(instance, order)
-        if instance.is_affine
-        else Schedule(instance, in_precedence(instance, order.tolist()))
-    )
+    if instance.is_affine:
+        return Schedule.trusted(instance, order)
+    return Schedule(instance, in_precedence(instance, order.tolist()))
 
 
 def check_start(start: Any, instance: Instance | None = None) -> None:

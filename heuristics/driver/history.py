@@ -31,13 +31,8 @@ class History:
 
     def record(self, iteration: int, evaluations: int, seconds: float, gain: Ball) -> None:
         if len(self._points) == _CAPACITY:
-            points = self._points
-            pairs = zip(points[1::2], points[2::2], strict=False)
-            self._points = [
-                points[0],
-                *((*kept[:3], dropped[3] + kept[3]) for dropped, kept in pairs),
-                points[-1],
-            ]
+            pairs = zip(self._points[1::2], self._points[2::2], strict=False)
+            self._points[1:-1] = [(*kept[:3], dropped[3] + kept[3]) for dropped, kept in pairs]
         self._points.append((iteration, evaluations, seconds, gain))
 
     def improvements(self, scale: mpq) -> tuple[Improvement, ...]:

@@ -41,9 +41,8 @@ def bind(target: Callable[..., Any], name: str, given: Mapping[str, Any]) -> dic
         key = key.replace("-", "_")
         parameter = declared.get(key, catch_all)
         if parameter is None:
-            raise InputError(
-                f"{name} has no parameter {quoted(key)}; it takes {', '.join(declared) or 'none'}"
-            )
+            known = ", ".join(declared) or "none"
+            raise InputError(f"{name} has no parameter {quoted(key)}; it takes {known}")
         bound[key] = _converted(value, parameter, f"the parameter {key} of {name}")
     for key, parameter in declared.items():
         if parameter.default is Parameter.empty and parameter is not catch_all and key not in bound:

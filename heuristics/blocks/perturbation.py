@@ -36,7 +36,7 @@ def slacken(search: Search) -> None:
     if instance.objective.needs_due_dates and instance.is_affine:
         plan = state.engine.plan
         peaks, costs = (plan.nodes[name][state.order] for name in ("own_peak", "value"))
-        costly = peaks == plan.peak if instance.objective.worst else np.diff(costs, prepend=0) > 0
+        costly = peaks == plan.peak if instance.objective.worst else costs > np.append(0, costs[:-1])
         dues = instance.floats.due_dates[state.order]
         for groups in (costly, 2 * costly.cumsum() - costly):
             order = state.order[np.lexsort((np.where(costly, 0, dues), groups))]

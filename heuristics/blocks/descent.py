@@ -144,7 +144,7 @@ def enqueue_rows(data: SearchData, start: int, stop: int) -> None:
 def _repair(data: SearchData, moves: BoundNeighborhood, start: int, stop: int, reach: int) -> int:
     """Make and count the best move of each queued job in these rows. A negative reach is the kick's."""
     if reach < 0:
-        reach, data.reach = data.reach or reach_for(data, 2 * FAR if data.plan.slowness == 1 else NEAR), 0
+        reach, data.reach = data.reach or reach_for(data, 5 * FAR if data.plan.slowness == 1 else NEAR), 0
     made, plan = 0, data.plan
     is_sifted = plan.work_step > 0 and reach > 0 and uniform(data.rng) > _UNSIFTED_SHARE
     while step(data):

@@ -1,5 +1,6 @@
 """Neighbourhoods that look at the present plan, and build their moves from shifts and swaps."""
 
+import inspect
 from abc import abstractmethod
 from collections.abc import Callable
 from functools import cache
@@ -79,6 +80,8 @@ class PlanView(Struct):
     count: int
     detail: int  # Of the move that is being built: its row, and its index in the row.
     wanted: int  # The `detail` of the one move to describe, or −1 to offer all.
+    first: int  # The ends of that move, once it has been described.
+    last: int
 
     @from_kernels
     def list_in_python(self, row: int) -> None:
@@ -116,6 +119,8 @@ class Operator(Compiled):
         return snapshot(self, "moves")
 
     def member(self, instance: Instance) -> Member:
+        if inspect.isgeneratorfunction(self.moves):
+            raise NeighborhoodError(f"{self.name}.moves must hand over each move by plan.offer(), not yield")
         size, numbers = instance.sequence_size, own_numbers(self, FLOATS)  # type: ignore[arg-type]
         view: Any = PlanView(size=size, machines=len(instance.machines), jobs=instance.derived(_job_rows))
         view.at, view.span, view.near, view.offer = _at, _span, _near, _offer
@@ -172,9 +177,10 @@ def _list(data: SearchData, member: Member, start: int, stop: int) -> None:
 
 @routine
 def _describe(data: SearchData, member: Member, first: int, last: int, detail: int) -> None:
+    view = struct_at(_VIEW, member.payload)
     _run_row(data, member, detail >> _ROW_BITS, detail)
-    if struct_at(_VIEW, member.payload).detail <= detail:
-        raise NeighborhoodError("an operator gave other moves for the same plan")
+    if view.detail <= detail or view.first != first or view.last != last:
+        raise NeighborhoodError("an operator gave other moves for the same plan: it must not draw at random")
 
 
 @inlined
@@ -265,6 +271,7 @@ def _offer(view: PlanView) -> None:
     data, detail = view.data, view.detail
     if (view.wanted < 0 and changes_anything(data.lineup, first, ranges[low:high])) or view.wanted == detail:
         from_ranges(data.segments, data.lineup, first, stop, ranges[low:high])
+        view.first, view.last = first, stop - 1
         if view.wanted < 0:
             offer_segments(data, first, stop - 1, detail)
     view.detail = detail + 1

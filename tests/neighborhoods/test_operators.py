@@ -171,16 +171,26 @@ def test_a_compiled_operator_cannot_leave_the_plan_either():
         solve(TWO_CREWS, neighborhood=ShiftAndSwap(target=5), iterations=5)
 
 
-def test_an_operator_must_give_the_same_moves_for_the_same_plan():
-    targets = [1]
+def test_an_operator_that_yields_is_told_to_offer():
+    class Yielding(Operator):
+        def moves(self, plan, row):
+            yield plan.shift(row, 0)
 
-    def only_once(plan):
-        while targets:
-            plan.shift(0, targets.pop())
+    with pytest.raises(NeighborhoodError, match="not yield"):
+        solve(TWO_CREWS, neighborhood=Yielding(), iterations=5)
+
+
+@pytest.mark.parametrize("targets", [[1], [1, 3]], ids=["none", "another"])
+def test_an_operator_must_give_the_same_moves_for_the_same_plan(targets):
+    remaining = list(targets)
+
+    def next_target(plan):
+        if remaining:
+            plan.shift(0, remaining.pop())
             plan.offer()
 
     with pytest.raises(NeighborhoodError, match="other moves for the same plan"):
-        first_row(Schedule(TWO_CREWS), only_once)
+        first_row(Schedule(TWO_CREWS), next_target)
 
 
 def test_a_changed_attribute_changes_the_moves():

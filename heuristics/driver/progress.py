@@ -68,5 +68,5 @@ def shown(progress: bool | Callable[[Search], object] | None) -> Iterator[Callab
                 bar.bar_format = "{percentage:3.0f}%|{bar:10}| {elapsed} {desc}"
             bar.set_description_str(line)
 
-    with tqdm(desc="searching", bar_format="{elapsed} {desc}") as bar:
+    with tqdm(desc="searching", bar_format="{elapsed} {desc}", leave=False) as bar:
         yield update

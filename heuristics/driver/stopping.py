@@ -73,7 +73,7 @@ class _Either(StoppingRule):
         return self.first(search) or self.second(search)
 
     def leeway(self, search: Any) -> Leeway:
-        return Leeway(*map(min, leeway_of(self.first, search), leeway_of(self.second, search)))
+        return Leeway._make(map(min, leeway_of(self.first, search), leeway_of(self.second, search)))
 
     @property
     def most_seconds(self) -> float:

@@ -152,6 +152,7 @@ class PartialSchedule:
         numpy.ndarray
             By position, what it would add to the score and to the price of any overrun, in floats. It is
             infinite where the job is not allowed, and at all but the first place among the jobs left out.
+            It is NaN where times pass the range of floats.
         """
         job, costs = self._counted(job), np.full(self._count + 1, math.inf)
         _insertion_costs(self._loaded(), self._move, job, costs)
@@ -163,7 +164,8 @@ class PartialSchedule:
         Returns
         -------
         numpy.ndarray
-            By job, what the score would fall by, in floats. It is −∞ for a job that is missing or must stay.
+            By job, what the score would fall by, in floats. It is −∞ for a job that is missing or must stay,
+            and NaN where times pass the range of floats.
         """
         costs = np.full(len(self.instance), -math.inf)
         self._engine.counters.evaluations += len(self)

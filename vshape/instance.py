@@ -142,18 +142,16 @@ class Instance(Jobs):
     def _require_columns(self, formula: Formula, kind: str) -> None:
         """A column that a file held but nothing had asked for is taken up now."""
         unused = {"_".join(label.casefold().split()): cells for label, cells in self.origin.extras.items()}
-        unused |= {row.column: self.stated(row.name) for row in JOB_FIELDS if self._is_read(row, formula)}
+        stated = {row.column: self.stated(row.name) for row in JOB_FIELDS if row.column in formula.columns}
+        unused |= {name: column for name, column in stated.items() if column}
         for name in formula.columns:
             if name not in (self.job_columns if formula is self.duration else (*Job._fields, *self.columns)):
                 if name.casefold() not in unused:
                     raise InputError(f"the {kind} {formula.name} needs the column {quoted(name)}")
                 column = further_column(name, unused[name.casefold()], formula)
                 self.__dict__["columns"] = {**self.columns, name: column}
-                for stale in ("job_columns", "law_jobs", "_unlike_law_jobs"):
+                for stale in ("job_columns", "_law_jobs"):
                     self.__dict__.pop(stale, None)
-
-    def _is_read(self, row: Field, formula: Formula) -> bool:
-        return row.column in formula.columns and self.stated(row.name) is not None
 
     @classmethod
     def from_coefficients(cls, coefficients: Iterable[Number], **others: Any) -> Self:
@@ -190,7 +188,7 @@ class Instance(Jobs):
         self.follow_formulas()
         if objective is None or objective is self.objective or objective == self.objective.name == "total":
             return self
-        twin = self._twin()
+        twin = self.with_origin(self.origin)
         twin._aim_at(objective)
         return twin
 
@@ -269,17 +267,15 @@ class Instance(Jobs):
             if not self.has_built_in_law:
                 check_law(self)
             self.objective.check(self)
-            self.__dict__["_snapshot"] = (
-                self._snapshot_now()
-            )  # Running a formula may fill a cache of its own.
+            self.__dict__["_snapshot"] = self._snapshot_now()  # A formula may have filled a cache.
         return self.derived(_token)
 
     @contextmanager
     def steady_formulas(self) -> Iterator[None]:
         """Raise an `InputError` if a user's formula answers otherwise after this block than before it."""
-        asked: dict[str, Any] = (
-            {} if self.has_built_in_law else {f"duration law {self.duration.name}": law_answers}
-        )
+        asked: dict[str, Any] = {}
+        if not self.has_built_in_law:
+            asked[f"duration law {self.duration.name}"] = law_answers
         if not self.objective.is_built_in:
             asked[f"objective {self.objective.name}"] = self.objective.answers
         before = {name: answers(self) for name, answers in asked.items()}
@@ -296,26 +292,19 @@ class Instance(Jobs):
         return [snapshot(each, *each.formula_names) for each in formulas if not each.is_built_in]
 
     def with_origin(self, origin: Origin) -> Self:
-        twin = self._twin()
-        twin.__dict__["origin"] = origin
-        return twin
-
-    def _twin(self) -> Self:
+        """A twin that shares its jobs with this one."""
         twin = object.__new__(type(self))
-        twin.__dict__.update(self.__dict__, _derived={})
+        twin.__dict__.update(self.__dict__, origin=origin, _derived={})
         return twin
 
     def _aim_at(self, objective: str | Objective) -> None:
         found = self.__dict__["objective"] = find_objective(objective)
+        what = f"the objective {found.name}"
         if found.needs_due_dates and not self.has_due_dates:
-            cause = (
-                self.origin.due_date_fault or "no job has one; name their column with --column due_date=LABEL"
-            )
-            raise InputError(f"the objective {found.name} needs due dates, but {cause}")
+            usual = "no job has one; name their column with --column due_date=LABEL"
+            raise InputError(f"{what} needs due dates, but {self.origin.due_date_fault or usual}")
         if not found.takes_costs and (costs := self.added_costs):
-            raise InputError(
-                f"the objective {found.name} is a norm, which takes no {costs[0].replace('_', ' ')}"
-            )
+            raise InputError(f"{what} is a norm, which takes no {costs[0].replace('_', ' ')}")
         self._require_columns(found, "objective")
         self.__dict__.pop("_snapshot", None)
         self.follow_formulas()
@@ -323,9 +312,8 @@ class Instance(Jobs):
             found.check(self)
 
     def __repr__(self) -> str:
-        return (
-            f"<Instance of {len(self)} jobs{f', {self.objective.name}' * (self.objective.name != 'total')}>"
-        )
+        name = self.objective.name
+        return f"<Instance of {len(self)} jobs{f', {name}' * (name != 'total')}>"
 
 
 def _score_step(instance: Instance) -> mpq:

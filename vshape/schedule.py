@@ -16,20 +16,11 @@ from vshape.errors import InputError, quoted
 from vshape.formatting import FormatsAsObjective
 from vshape.instance import Instance
 from vshape.model.affine_timeline import AffineTimeline
-from vshape.model.certified_timeline import by_start
-from vshape.model.list_scheduling import deal
+from vshape.model.list_scheduling import dealt_as_listed
 from vshape.model.penalties import BrokenLimit, Change, broken_limits, changes_in
-from vshape.model.sequences import (
-    Plan,
-    kept_first,
-    made_lawful,
-    maintained_in,
-    plan_of,
-    require_lawful,
-    sequence_of,
-)
+from vshape.model.sequences import Plan, made_lawful, maintained_in, plan_of, require_lawful, sequence_of
 from vshape.model.statement import by_machine_name
-from vshape.model.timeline import Placement, Slot, walk
+from vshape.model.timeline import Placement, Slot, rounded, walk
 from vshape.objectives.linear import Total
 from vshape.objectives.valuation import Valuation
 
@@ -73,20 +64,20 @@ class Schedule(FormatsAsObjective):
             _require_each_once(instance, list(chain(*plan)), "a plan")
         elif order is None:
             plan = made_lawful(instance, _given_plan(instance), whole=True)
-            marked = marked or maintained_in(
-                instance, sequence_of(instance, plan, instance.origin.maintained)
-            )
-        elif len(order := _indices(order)) > len(instance) and sorted(order) == list(
-            range(instance.sequence_size)
-        ):
+            as_stated = sequence_of(instance, plan, instance.origin.maintained)
+            marked = marked or maintained_in(instance, as_stated)
+        elif len(order := _indices(order)) > len(instance) and _is_sequence(instance, np.array(order)):
             plan, marked = plan_of(instance, order), marked | maintained_in(instance, order)
         else:
             _require_each_once(instance, order, "an order")
-            plan = [kept_first(instance, order)] if len(instance.machines) == 1 else deal(instance, order)
+            plan = dealt_as_listed(instance, order)
         require_lawful(instance, plan, whole=True)
         self.__dict__.update(instance=instance, sequence=tuple(sequence_of(instance, plan, marked)))
-        if marked:
-            _require_maintained(self, marked)
+        for job in sorted(marked and marked.difference(self.maintained)):
+            name = quoted(instance.names[job]) if 0 <= job < len(instance) else job
+            cause = "it is on no machine with a maintenance_time"
+            cause = cause if instance.duration.uses_wear else "the duration law has no wear"
+            raise InputError(f"job {name} cannot follow a maintenance, since {cause}")
         self.settled()
 
     @classmethod
@@ -195,9 +186,7 @@ class Schedule(FormatsAsObjective):
         """The time at which the last job ends."""
         if self.instance.is_affine:
             return Exact(AffineTimeline(self.instance, self.order).completion(len(self) - 1))
-        return self._valuation.measure(
-            lambda placed: max((each.completion for each in placed), default=mpq(0))
-        )
+        return self._valuation.measure(lambda placed: max((each.completion for each in placed), default=0))
 
     @cached_property
     def objective(self) -> Exact:
@@ -241,12 +230,8 @@ class Schedule(FormatsAsObjective):
         if not instance.has_due_dates:
             return ()
         if instance.is_affine:
-            return tuple(
-                self.order[position] for position in AffineTimeline(instance, self.order).late_positions()
-            )
-        late = self._valuation.decide(
-            lambda each: dues[each.job] is not None and each.completion > dues[each.job]
-        )
+            return tuple(AffineTimeline(instance, self.order).late_jobs())
+        late = self._valuation.decide(lambda on: dues[on.job] is not None and on.completion > dues[on.job])
         return tuple(job for job in self.order if late[job])
 
     def to_frame(self) -> Any:
@@ -278,7 +263,8 @@ class Schedule(FormatsAsObjective):
             return iter(self._valuation.rounded)
         if self.instance.is_affine:
             return walk(self.instance, self.sequence)
-        return iter(sorted(self._valuation.exact(), key=by_start))
+        # Long fractions are slow to compare, and the rounded start mostly settles it.
+        return iter(sorted(self._valuation.exact(), key=lambda each: (rounded(each.start), each.start)))
 
     @property
     def is_v_shaped(self) -> bool:
@@ -307,33 +293,15 @@ def _indices(order: Any) -> list[int]:
 
 def _require_each_once(instance: Instance, jobs: list[int], what: str) -> None:
     size, may_lack = len(instance), "skip_cost" in instance.added_costs
-    if (
-        len(set(jobs)) < (len(jobs) if may_lack else size)
-        or len(jobs) > size
-        or not 0 <= min(jobs, default=0) <= max(jobs, default=0) < size
-    ):
+    are_known = 0 <= min(jobs, default=0) <= max(jobs, default=0) < size
+    if not (are_known and len(set(jobs)) == len(jobs) and (may_lack or len(jobs) == size)):
         how = "at most" if may_lack else "exactly"
         raise InputError(f"{what} must hold each job index from 0 to {size - 1} {how} once")
 
 
-def _require_maintained(schedule: Schedule, wanted: set[int]) -> None:
-    instance = schedule.instance
-    for job in sorted(wanted.difference(schedule.maintained)):
-        cause = (
-            "it is on no machine with a maintenance_time"
-            if instance.duration.uses_wear
-            else "the duration law has no wear"
-        )
-        name = quoted(instance.names[job]) if 0 <= job < len(instance) else job
-        raise InputError(f"job {name} cannot follow a maintenance, since {cause}")
-
-
 def _given_plan(instance: Instance) -> Plan:
-    origin = instance.origin
-    jobs = [job for job in range(len(instance)) if job not in origin.left_out]
-    return (
-        [kept_first(instance, jobs)] if len(instance.machines) == 1 else deal(instance, jobs, origin.machines)
-    )
+    jobs = [job for job in range(len(instance)) if job not in instance.origin.left_out]
+    return dealt_as_listed(instance, jobs, instance.origin.machines)
 
 
 def as_schedule(instance: Instance, order: Any, what: str = "this") -> Schedule:
@@ -350,9 +318,7 @@ def as_schedule(instance: Instance, order: Any, what: str = "this") -> Schedule:
 
 def as_order(instance: Instance, order: Any) -> np.ndarray:
     """The same as a sequence for kernels."""
-    identity = instance.derived(_identity)
-    is_array = isinstance(order, np.ndarray) and order.dtype.kind in "iu" and order.shape == identity.shape
-    if is_array and (np.sort(order) == identity).all():
+    if isinstance(order, np.ndarray) and order.dtype.kind in "iu" and _is_sequence(instance, order):
         if instance.has_unlawful_plans:
             require_lawful(instance, plan_of(instance, order.tolist()), whole=True)
         return np.require(order, np.int64, ["C", "W"])
@@ -368,8 +334,8 @@ def nearest_lawful(instance: Instance, sequence: np.ndarray) -> Schedule:
     return Schedule.trusted(instance, sequence)
 
 
-def _identity(instance: Instance) -> np.ndarray:
-    return np.arange(instance.sequence_size)
+def _is_sequence(instance: Instance, items: np.ndarray) -> bool:
+    return items.ndim == 1 and np.array_equal(np.sort(items), np.arange(instance.sequence_size))
 
 
 def undominated(schedules: Iterable[Schedule]) -> list[Schedule]:
@@ -387,9 +353,7 @@ def undominated(schedules: Iterable[Schedule]) -> list[Schedule]:
 def v_shape(instance: Instance, on_left: Iterable[bool]) -> Schedule:
     """The V shape that puts the jobs after the largest, taken by falling rate, on the given sides."""
     first, *others = instance.by_rate
-    sides = iter(on_left)
-    left: list[int] = [first]
-    right: list[int] = []
+    sides, left, right = iter(on_left), [first], list[int]()
     for job in others:
         (left if next(sides, True) else right).append(job)
     return Schedule(instance, left + right[::-1])

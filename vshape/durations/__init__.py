@@ -10,15 +10,7 @@ from vshape.plugins import Catalogue
 
 __all__ = ["DURATIONS", "Duration", "Linear", "SinceMaintenance", "Wear", "find_duration"]
 
-DURATIONS = Catalogue(
-    "duration law",
-    "vshape.durations",
-    {
-        "linear": Linear,
-        "step": Step,
-        "wear": Wear,
-    },
-)
+DURATIONS = Catalogue("duration law", "vshape.durations", {"linear": Linear, "step": Step, "wear": Wear})
 
 
 def find_duration(choice: Any) -> Duration:

@@ -49,11 +49,9 @@ class Duration(Formula):
     @cached_property
     def uses_wear(self) -> bool:
         """Whether `time` takes the wear. A third parameter with a default counts only if so named."""
-        third = list(inspect.signature(self.time).parameters.values())[2:3]
-        return any(
-            each.name == "wear" or (each.default is each.empty and each.kind < each.VAR_POSITIONAL)
-            for each in third
-        )
+        for own in list(inspect.signature(self.time).parameters.values())[2:3]:
+            return own.name == "wear" or (own.default is own.empty and own.kind < own.VAR_POSITIONAL)
+        return False
 
     @property
     def uses_rates(self) -> bool:
@@ -75,6 +73,4 @@ class Duration(Formula):
 
 
 def _settings(law: object) -> str:
-    return repr(
-        {name: value for name, value in vars(law).items() if name not in ("name", "source", "uses_wear")}
-    )
+    return repr({key: own for key, own in vars(law).items() if key not in ("name", "source", "uses_wear")})

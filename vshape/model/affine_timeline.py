@@ -55,26 +55,20 @@ class AffineTimeline:
             time = self.completion(count - 1)
         return int(time > value) - int(time < value)
 
-    def late_positions(self) -> list[int]:
+    def late_jobs(self) -> list[int]:
+        """The jobs that end after their due dates, in run order."""
         dues = self._jobs.due_dates
         with gmpy2.context(precision=_ROUNDED_BITS):
-            return [
-                position
-                for position, job in enumerate(self._order)
-                if dues[job] is not None and self._compare(position + 1, dues[job]) > 0
-            ]
+            dated = ((count, job) for count, job in enumerate(self._order, 1) if dues[job] is not None)
+            return [job for count, job in dated if self._compare(count, dues[job]) > 0]
 
     def greatest_lateness(self) -> mpq:
         dues, times = [self._jobs.due_dates[job] for job in self._order], self._walk[0]
         with gmpy2.context(precision=_ROUNDED_BITS):
-            rough = {
-                position: times[position + 1] - due for position, due in enumerate(dues) if due is not None
-            }
+            rough = {at: times[at + 1] - due for at, due in enumerate(dues) if due is not None}
             least_worst = max(rough.values())
             least_worst -= (abs(least_worst) + times[-1]) * _CLEAR
-        return max(
-            self.completion(position) - dues[position] for position in rough if rough[position] >= least_worst
-        )
+        return max(self.completion(at) - dues[at] for at in rough if rough[at] >= least_worst)
 
     def completion(self, position: int) -> mpq:
         if "_walk" in self.__dict__ and type(time := self._walk[0][position + 1]) is mpq:

@@ -1,8 +1,9 @@
 """When a machine is open, and the working time that has passed by any moment."""
 
-from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import KW_ONLY, dataclass, replace
 from functools import cached_property
+from itertools import accumulate
 from typing import Any, NamedTuple, TypeAlias
 
 from gmpy2 import mpq
@@ -32,7 +33,7 @@ class WorkingTime(NamedTuple):
     era_offsets: Any  # The working time that has passed, less what the hours alone would give.
 
 
-@dataclass(frozen=True, init=False)
+@dataclass(frozen=True)
 class Calendar:
     """When a shop is open: during the hours of each period, except while it is closed.
 
@@ -50,43 +51,30 @@ class Calendar:
         How far the closures and clock changes have been listed, if they go on beyond it.
     """
 
-    hours: tuple[Stretch, ...]
-    period: mpq
-    closed: tuple[Stretch, ...]
-    clock_changes: tuple[tuple[mpq, mpq], ...]
-    known_until: mpq | None
+    hours: Sequence[Stretch] = ()
+    _: KW_ONLY
+    period: mpq = 168
+    closed: Sequence[Stretch] = ()
+    clock_changes: Sequence[tuple[mpq, mpq]] = ()
+    known_until: mpq | None = None
 
-    def __init__(
-        self,
-        hours: Iterable[tuple[Number, Number]] = (),
-        *,
-        period: Number = 168,
-        closed: Iterable[tuple[Number, Number]] = (),
-        clock_changes: Iterable[tuple[Number, Number]] = (),
-        known_until: Number | None = None,
-    ) -> None:
-        if not (period := checked_number(period, "the calendar's period")):
+    def __post_init__(self) -> None:
+        if not (period := checked_number(self.period, "the calendar's period")):
             raise InputError("the calendar's period must be above 0")
-        given = checked_stretches(hours, "hours")
+        given, until = checked_stretches(self.hours, "hours"), self.known_until
         if not (folded := _folded(given, period)) and given:
             raise InputError("the hours hold no open time")
         self.__dict__.update(
             hours=folded,
             period=period,
-            closed=_merged(checked_stretches(closed, "closures")),
-            clock_changes=tuple(sorted(_pairs(clock_changes, "clock changes"))),
-            known_until=None if known_until is None else checked_number(known_until, "known_until", None),
+            closed=_merged(checked_stretches(self.closed, "closures")),
+            clock_changes=tuple(sorted(_pairs(self.clock_changes, "clock changes"))),
+            known_until=None if until is None else checked_number(until, "known_until", None),
         )
 
-    def amended(self, hours: Iterable[Stretch] | None, closed: Iterable[Stretch]) -> "Calendar":
+    def amended(self, hours: Sequence[Stretch] | None, closed: Iterable[Stretch]) -> "Calendar":
         """This calendar with other hours, unless they are None, and with further closures."""
-        return Calendar(
-            self.hours if hours is None else hours,
-            period=self.period,
-            closed=(*self.closed, *closed),
-            clock_changes=self.clock_changes,
-            known_until=self.known_until,
-        )
+        return replace(self, hours=self.hours if hours is None else hours, closed=(*self.closed, *closed))
 
     @property
     def is_always_open(self) -> bool:
@@ -99,34 +87,23 @@ class Calendar:
             done = worked_by(table, time)
             if (reopens := first_open(table, done)) > time:
                 yield time, min(reopens, end)
-            time = self._next_break(reopens)
-
-    def _next_break(self, time: mpq) -> mpq:
-        """The end of an open moment's stretch of the hours, or of its era if that comes first."""
-        table = self.working_time
-        era = last_at_most(table.era_begins, time)
-        era_end = first_reaching(table, table.era_worked[era] + table.era_lengths[era])
-        if not self.hours:
-            return era_end
-        phase = (time - table.era_shifts[era]) % self.period
-        return min(time - phase + self.hours[last_at_most(table.opens, phase)][1], era_end)
+            era = last_at_most(table.era_worked, done)
+            stops = table.era_worked[era] + table.era_lengths[era]
+            time = first_reaching(table, min(next_break(table, era, done), stops) if self.hours else stops)
 
     @cached_property
     def working_time(self) -> WorkingTime:
-        opens, lengths, before = [], [], [mpq(0)]
-        for begin, end in self.hours or [(mpq(0), self.period)]:
-            opens.append(begin)
-            lengths.append(end - begin)
-            before.append(before[-1] + end - begin)
-        table = WorkingTime(self.period, opens, lengths, before[:-1], before[-1], [], [], [], [], [])
+        hours = self.hours or [(mpq(0), self.period)]
+        opens, lengths = [begin for begin, _ in hours], [end - begin for begin, end in hours]
+        *before, per_period = accumulate(lengths, initial=mpq(0))
+        table = WorkingTime(self.period, opens, lengths, before, per_period, [], [], [], [], [])
         worked = mpq(0)
         for begin, end, shift in self._eras():
             at_begin = worked_in_hours(table, begin - shift)
             length = _FOREVER if end is None else worked_in_hours(table, end - shift) - at_begin
             if length:
-                for column, value in zip(
-                    table[-5:], (begin, length, worked, shift, worked - at_begin), strict=True
-                ):
+                era = begin, length, worked, shift, worked - at_begin
+                for column, value in zip(table[-len(era) :], era, strict=True):
                     column.append(value)
                 worked += length
         return table
@@ -137,10 +114,8 @@ class Calendar:
         cuts = sorted({mpq(0), *closing, *reopening, *shifts})
         is_open, shift = True, mpq(0)
         for begin, end in zip(cuts, [*cuts[1:], None], strict=True):
-            is_open, shift = (
-                (is_open or begin in reopening) and begin not in closing,
-                shifts.get(begin, shift),
-            )
+            is_open = (is_open or begin in reopening) and begin not in closing
+            shift = shifts.get(begin, shift)
             if is_open and begin >= 0:
                 yield begin, end, shift
 
@@ -149,9 +124,8 @@ def checked_stretches(given: Iterable[tuple[Number, Number]], what: str) -> tupl
     stretches = _pairs(given, what)
     for begin, end in stretches:
         if end < begin:
-            raise InputError(
-                f"the {what} hold {exact_string(begin)} to {exact_string(end)}, which runs backwards"
-            )
+            shown = f"{exact_string(begin)} to {exact_string(end)}"
+            raise InputError(f"the {what} hold {shown}, which runs backwards")
     return stretches
 
 
@@ -234,6 +208,14 @@ def moment_of(table: WorkingTime, worked: Any, is_earliest: bool) -> Any:
         stretch -= 1
     opens = periods * table.period + table.opens[stretch] + table.era_shifts[era]
     return opens + (rest - table.worked_before[stretch])
+
+
+def next_break(table: WorkingTime, era: int, worked: Any) -> Any:
+    """The working time at which the open stretch that goes on from `worked` would end by the hours alone."""
+    in_hours = worked - table.era_offsets[era]
+    begun = whole_times(in_hours, table.worked_per_period) * table.worked_per_period
+    stretch = last_at_most(table.worked_before, in_hours - begun)
+    return table.era_offsets[era] + begun + table.worked_before[stretch] + table.lengths[stretch]
 
 
 def first_open(table: WorkingTime, worked: Any) -> Any:

@@ -86,31 +86,16 @@ class CertifiedTimeline:
         placements, bits = [], 0
         for each in walk(self._jobs, self.sequence, shorten):
             placements.append(each)
-            if (
-                bits := bits + max(each.completion.numerator.bit_length() - 2 * _EXACT_BITS, 0)
-            ) > _MOST_HELD_BITS:
+            bits += max(each.completion.numerator.bit_length() - 2 * _EXACT_BITS, 0)
+            if bits > _MOST_HELD_BITS:
                 return None, False
         return placements, is_exact
 
 
-def by_start(placement: Placement) -> tuple[mpfr, mpq | mpfr]:
-    """A sorting key. Long fractions are slow to compare, and the rounded start mostly settles it."""
-    return rounded(placement.start), placement.start
-
-
 def _rounded(placement: Placement) -> Placement:
     job, machine, free, setup, start, work, end, maintenance, wear, excess = placement
-    times = rounded(start), rounded(work), rounded(end)
-    return Placement(
-        job,
-        machine,
-        rounded(free),
-        setup,
-        *times,
-        maintenance,
-        wear and rounded(wear),
-        excess and rounded(excess),
-    )
+    times = rounded(free), setup, rounded(start), rounded(work), rounded(end)
+    return Placement(job, machine, *times, maintenance, wear and rounded(wear), excess and rounded(excess))
 
 
 def _are_close(low: Any, high: Any) -> bool:

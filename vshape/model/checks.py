@@ -48,13 +48,10 @@ def checked_column(
     row: Field, values: Any, names: Sequence[str] = (), known: Mapping[str, int] | None = None
 ) -> tuple[Any, ...]:
     """A field's value for each job. Given the jobs' `names`, there must be as many."""
-    plural = row.name.replace("_", " ") if row.kind.is_number else row.name
-    if row.kind.is_number:
-        demand = f"the {plural} must be a sequence of numbers"
-    else:
-        demand = (
-            f"{plural} must be a sequence with {'a text' if row.kind is Kind.TEXT else 'a list'} for each job"
-        )
+    is_number = row.kind.is_number
+    plural = row.name.replace("_", " ") if is_number else row.name
+    what = "of numbers" if is_number else f"with a {'text' if row.kind is Kind.TEXT else 'list'} for each job"
+    demand = f"{'the ' * is_number}{plural} must be a sequence {what}"
     if hasattr(values, "columns"):
         raise InputError(f"{demand}, not a table; use as_instance(table)")
     if isinstance(values, str | bytes | Mapping | Set) or not isinstance(values, Iterable):
@@ -64,13 +61,10 @@ def checked_column(
         raise InputError(f"there are more than {MAX_JOBS:,} jobs")
     if names and len(column) != len(names):
         raise InputError(f"there are {len(names)} rates but {len(column)} {plural}")
-    is_number = row.kind.is_number
     for job, value in enumerate(column):
         if not (is_number and type(value) is mpq and (row.least is None or value >= row.least)):
-            place = (
-                f"{row.words} of job {job + 1}" if known is None else f"{plural} of job {quoted(names[job])}"
-            )
-            column[job] = checked_value(row, value, place, known)
+            name = job + 1 if known is None else quoted(names[job])
+            column[job] = checked_value(row, value, f"{row.words} of job {name}", known)
     return tuple(column)
 
 

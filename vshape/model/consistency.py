@@ -1,13 +1,14 @@
 """The faults of an instance that no field shows by itself."""
 
 from collections import Counter
-from itertools import chain, pairwise
+from itertools import chain, compress, count, pairwise
 
 from vshape.arithmetic.rational import exact_string
 from vshape.errors import InputError, quoted
 from vshape.model.calendar import Calendar
 from vshape.model.checks import refuse_circles
 from vshape.model.jobs import Jobs
+from vshape.model.sequences import waits_in
 from vshape.model.setups import Setups, Travel
 
 MAX_TOTAL_BITS = 2**28
@@ -48,9 +49,8 @@ def _check_machines(jobs: Jobs) -> None:
         needs = [f"the skills {quoted(', '.join(jobs.skills[job]))}"] * bool(jobs.skills[job])
         needs += ["a base time for it"] * (job in jobs.timed_by_machine)
         which = "none that it allows" if jobs.allowed_machines[job] else "none"
-        raise InputError(
-            f"no machine can run job {quoted(jobs.names[job])}: {which} has {' and '.join(needs)}"
-        )
+        name = quoted(jobs.names[job])
+        raise InputError(f"no machine can run job {name}: {which} has {' and '.join(needs)}")
 
 
 def _check_windows(jobs: Jobs) -> None:
@@ -66,23 +66,18 @@ def _check_windows(jobs: Jobs) -> None:
 
 
 def _check_wear(jobs: Jobs) -> None:
-    if jobs.duration.is_built_in:  # A user's law may mean anything by it.
-        columns = {f"wear:{name}": own.get("wear", ()) for name, own in jobs.by_machine.items()}
-        for label, column in {"wear": jobs.wear * jobs.duration.uses_wear, **columns}.items():
-            for job, wear in enumerate(column):
-                if wear is not None and wear <= -1:
-                    name = quoted(jobs.names[job])
-                    raise InputError(f"{label} of job {name}: {exact_string(wear)} is not above −1")
+    """Only for a built-in law. A user's may mean anything by the wear."""
+    columns = {f"wear:{name}": own.get("wear", ()) for name, own in jobs.by_machine.items()}
+    for label, column in {"wear": jobs.wear * jobs.duration.uses_wear, **columns}.items():
+        for name, wear in zip(jobs.names, column, strict=False):
+            if wear is not None and wear <= -1 and jobs.has_built_in_law:
+                raise InputError(f"{label} of job {quoted(name)}: {exact_string(wear)} is not above −1")
 
 
 def _check_kept(jobs: Jobs) -> None:
     counts, started = Counter(chain(*jobs.kept)), [left is not None for left in jobs.remaining]
-    faults = {
-        job: "has started, so it must be kept on a machine"
-        for job, on in enumerate(started)
-        if on and job not in counts
-    }
-    waits = {job: list(jobs.after[job]) for job in counts}
+    unkept = (job for job in compress(count(), started) if job not in counts)
+    faults = dict.fromkeys(unkept, "has started, so it must be kept on a machine")
     for machine, own in enumerate(jobs.kept):
         for job in own:
             if machine not in (jobs.able_machines[job] or [machine]):
@@ -92,9 +87,8 @@ def _check_kept(jobs: Jobs) -> None:
             if counts[job] > 1:
                 faults[job] = "is kept twice"
         for previous, job in pairwise(own):
-            waits[job].append(previous)
             if started[job] and not started[previous]:
                 faults[job] = f"has started, so it cannot be kept behind job {quoted(jobs.names[previous])}"
     for job, fault in faults.items():
         raise InputError(f"job {quoted(jobs.names[job])} {fault}")
-    refuse_circles(waits, jobs.names, "the kept order and the precedences need")
+    refuse_circles(waits_in(jobs, jobs.kept), jobs.names, "the kept order and the precedences need")

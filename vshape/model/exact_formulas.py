@@ -29,10 +29,8 @@ def exact_answer(owner: Formula, name: str, job: Any, *given: Any) -> mpq:
     if isinstance(answer, numbers.Rational):
         return mpq(answer)
     if isinstance(answer, float | mpfr) and gmpy2.is_infinite(answer):
-        raise OverflowError(
-            "it is infinite; give a large finite number instead, or state a hard limit with latest_start, "
-            "latest_end or allowed_machines"
-        )
+        limit = "a hard limit with latest_start, latest_end or allowed_machines"
+        raise OverflowError(f"it is infinite; give a large finite number instead, or state {limit}")
     return mpq(*answer.as_integer_ratio())
 
 
@@ -49,11 +47,8 @@ def _with_exact_numbers(function: FunctionType) -> FunctionType:
     code, stores_outside = _exact_code(function.__code__, id(function.__code__))
     known, cells = function.__globals__, function.__closure__
     if not stores_outside:  # Otherwise it has to have the true ones.
-        known = {
-            name: _exactly(known[name])
-            for name in (*names_in(code), "__name__", "__package__")
-            if name in known
-        }
+        read = known.keys() & {*names_in(code), "__name__", "__package__"}
+        known = {name: _exactly(known[name]) for name in read}
         cells = cells and tuple(map(_exact_cell, cells))
     defaults = function.__defaults__ and tuple(map(as_exact, function.__defaults__))
     twin = FunctionType(code, known, function.__name__, defaults, cells)

@@ -12,6 +12,7 @@ _WORDS = {
     "by_machine": "jobs differ by machine",
     "calendar": "there are working hours or closures",
     "change_cost": "changes have a cost",
+    "growth_from": "jobs grow from their own dates",
     "kept": "some jobs are kept in place",
     "machine_setups": "there are setups by machine",
     "machines": "the machine has its own speed or start",
@@ -43,9 +44,8 @@ def features_of(jobs: Any) -> dict[str, str]:
     has_ages = type(law) is Linear and any(map(operator.mul, jobs.rates, jobs.job_columns["grows_from"]))
     is_fouling = jobs.growth_from == "maintenance"
     words["duration"] = "jobs grow from maintenance" if is_fouling else f"the duration law is {law.name}"
-    words["growth_from"] = (
-        f"jobs grow from their {'releases' if jobs.growth_from == 'release' else 'own dates'}"
-    )
+    if jobs.growth_from == "release":
+        words["growth_from"] = "jobs grow from their releases"
     judged = {
         "machines": len(jobs.machines) > 1,
         "available_from": max(jobs.first_free) != jobs.start_time,

@@ -2,7 +2,7 @@
 
 import math
 from collections import namedtuple
-from collections.abc import Callable, Mapping, Sequence, Set
+from collections.abc import Callable, Iterable, Mapping, Sequence, Set
 from dataclasses import dataclass, field, fields
 from functools import cache, cached_property
 from graphlib import TopologicalSorter
@@ -94,42 +94,35 @@ class Jobs:
         return {each.name: getattr(self, each.name) for each in fields(self)}
 
     def job(self, number: int) -> Job:
-        columns = (self.rates, self.base_times, self.weights, self.release_times, self.due_dates)
-        own = (column[number] for column in (*columns, *self.columns.values()))
-        return job_type(tuple(self.columns))(number, *own)
+        own = (self.job_columns[name][number] for name in (*Job._fields, *self.columns))
+        return job_type(tuple(self.columns))(*own)
 
     @cached_property
     def job_columns(self) -> dict[str, Sequence[Any]]:
         """Everything that a formula may read of a job, by name."""
-        numbers = (self.rates, self.base_times, self.weights, self.release_times, self.due_dates)
+        own = {"number": range(len(self))} | {name: getattr(self, f"{name}s") for name in Job._fields[1:]}
         usual = self.release_times if self.growth_from == "release" else (_ZERO,) * len(self)
-        own = dict(zip(Job._fields, (range(len(self)), *numbers), strict=True))
-        own |= {**self.columns, "grows_from": _filled(self.grows_from, usual)}
+        own |= {**self.columns, "grows_from": filled(self.grows_from, usual)}
         return own | {"wear": self.wear} if self.duration.uses_wear and "wear" not in own else own
 
     def columns_on(self, machine: int) -> dict[str, Sequence[Any]]:
         """`job_columns`, with the numbers that the jobs have on this machine."""
-        if not (own := self.by_machine.get(self.machines[machine].name)):
-            return self.job_columns
-        return self.job_columns | {
-            row.column: _filled(own[row.name], getattr(self, row.name))
-            for row in JOB_FIELDS
-            if row.name in own and row.column in self.job_columns
-        }
-
-    @cached_property
-    def law_jobs(self) -> list[Any]:
-        """Each job as the duration law sees it, on a machine that gives it no numbers of its own."""
-        return _records(self.job_columns)
+        own, common = self.by_machine.get(self.machines[machine].name, {}), self.job_columns
+        rows = [row for row in JOB_FIELDS if row.name in own and row.column in common]
+        return common | {row.column: filled(own[row.name], getattr(self, row.name)) for row in rows}
 
     def law_jobs_on(self, machine: int) -> list[Any]:
         """Each job as the duration law sees it on this machine."""
-        return self._unlike_law_jobs.get(machine) or self.law_jobs
+        return self._law_jobs[machine]
 
     @cached_property
-    def _unlike_law_jobs(self) -> dict[int, list[Any]]:
-        unlike = (index for index, machine in enumerate(self.machines) if machine.name in self.by_machine)
-        return {machine: _records(self.columns_on(machine)) for machine in unlike}
+    def _law_jobs(self) -> list[list[Any]]:
+        common = cache(lambda: _records(self.job_columns))
+        are_unlike = enumerate(machine.name in self.by_machine for machine in self.machines)
+        return [_records(self.columns_on(at)) if is_unlike else common() for at, is_unlike in are_unlike]
+
+    def _distinct_law_jobs(self) -> Iterable[list[Any]]:
+        return {id(own): own for own in self._law_jobs}.values()
 
     @cached_property
     def able_machines(self) -> tuple[tuple[int, ...] | None, ...]:
@@ -357,8 +350,8 @@ class Jobs:
         law = self.duration
         if not self.is_fifo or (law.uses_wear and not law.wear_slows):
             return None
-        machines = (self.job_columns, *map(self.columns_on, self._unlike_law_jobs))
-        shares = map(min, zip(*(each["wear"] for each in machines), strict=True)) if type(law) is Wear else ()
+        by_job = zip(*self._distinct_law_jobs(), strict=True) if type(law) is Wear else ()
+        shares = (min(each.wear for each in own) for own in by_job)
         with gmpy2.context(round=gmpy2.RoundDown):
             return mpq(math.prod((1 + share for share in shares if share < 0), start=gmpy2.mpfr(1))) - 1
 
@@ -369,10 +362,8 @@ class Jobs:
         works = [*self.base_times, *filter(None, (*own, *self.max_times))]
         works += [value for name in self.duration.columns for value in self.job_columns[name] if value]
         times = [*self.first_free, *self.release_times, *(each.grain for each in self.setups_on if each)]
-        times += filter(
-            None, chain(self.latest_starts, self.latest_ends, self.max_pauses, self.postponed_from)
-        )
-        times += filter(None, (*self.remaining, *(each.maintenance_time for each in self.machines)))
+        limits = self.latest_starts, self.latest_ends, self.max_pauses, self.postponed_from
+        times += filter(None, chain(*limits, self.remaining, (own.maintenance_time for own in self.machines)))
         for calendar in set(filter(None, self.calendars)):
             times += [calendar.period, *chain(*calendar.hours, *calendar.closed, *calendar.clock_changes)]
         grain = common_step(works)
@@ -384,7 +375,7 @@ class Jobs:
         if self.is_affine:
             is_steady = all(rate.denominator == 1 for rate in self.rates)
         else:
-            law, jobs = self.duration, chain(self.law_jobs, *self._unlike_law_jobs.values())
+            law, jobs = self.duration, chain(*self._distinct_law_jobs())
             is_steady = law.is_built_in and self.is_within(KNOWN_FEATURES) and all(map(law.is_steady, jobs))
         return common_step([self.time_grain, *filter(None, self.due_dates)]) if is_steady else mpq(0)
 
@@ -432,9 +423,7 @@ class Jobs:
     @cached_property
     def by_rate(self) -> tuple[int, ...]:
         """Job indices from the largest rate to the smallest. Equal rates keep their given order."""
-        roughly = np.argsort(
-            -self.floats.rates, kind="stable"
-        ).tolist()  # It leaves the exact sort little to do.
+        roughly = np.argsort(-self.floats.rates, kind="stable").tolist()  # It spares the exact sort.
         return tuple(sorted(roughly, key=self.rates.__getitem__, reverse=True))
 
 
@@ -448,7 +437,8 @@ def is_constant(column: tuple[Any, ...]) -> bool:
     return column[0] == column[-1] and column.count(column[0]) == len(column)
 
 
-def _filled(column: Sequence[Any], fallback: Sequence[Any]) -> Sequence[Any]:
+def filled(column: Sequence[Any], fallback: Sequence[Any]) -> Sequence[Any]:
+    """The column, with each gap taken from the fallback."""
     if column.count(None) == len(column):
         return fallback
     return tuple(other if value is None else value for value, other in zip(column, fallback, strict=True))

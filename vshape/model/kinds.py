@@ -12,11 +12,8 @@ from vshape.model.fields import JOB_FIELDS
 def identical_jobs(instance: Any) -> list[int]:
     """For each job of an instance, the first job that the objective and the model cannot tell from it."""
     objective, size = instance.objective, len(instance)
-    if (
-        objective.may_read("number")
-        or instance.duration.may_read("number")
-        or not instance.is_within(KNOWN_FEATURES)
-    ):
+    reads_numbers = objective.may_read("number") or instance.duration.may_read("number")
+    if reads_numbers or not instance.is_within(KNOWN_FEATURES):
         return list(range(size))
     unread = {"names", "due_dates"} if instance.is_built_in and not objective.needs_due_dates else {"names"}
     floats = [column.tolist() for name, column in instance.floats._asdict().items() if name not in unread]

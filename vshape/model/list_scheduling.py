@@ -7,7 +7,7 @@ from itertools import chain
 from gmpy2 import mpfr, mpq
 
 from vshape.model.jobs import Jobs
-from vshape.model.sequences import in_precedence, kept_first
+from vshape.model.sequences import Plan, in_precedence, kept_first
 from vshape.model.timeline import place
 
 
@@ -35,6 +35,11 @@ def deal(jobs: Jobs, order: Iterable[int], stated: Sequence[int | None] | None =
         heapq.heappush(by_free, (free[machine], machine))
         plan[machine].append(job)
     return plan
+
+
+def dealt_as_listed(jobs: Jobs, order: Iterable[int], stated: Sequence[int | None] | None = None) -> Plan:
+    """As `deal`, but one machine holds back no job, so that an unlawful order can be refused."""
+    return [kept_first(jobs, order)] if len(jobs.machines) == 1 else deal(jobs, order, stated)
 
 
 def _shortened(number: mpq) -> mpq:

@@ -3,24 +3,9 @@
 from collections.abc import Callable
 from typing import Any
 
-from vshape.model.calendar import (
-    WorkingTime,
-    first_open,
-    first_reaching,
-    last_at_most,
-    whole_times,
-    worked_by,
-)
+from vshape.model.calendar import WorkingTime, first_open, first_reaching, last_at_most, next_break, worked_by
 
 _MOST_STARTS = 1000
-
-
-def next_break(table: WorkingTime, era: int, worked: Any) -> Any:
-    """The working time at which the open stretch that goes on from `worked` would end by the hours alone."""
-    in_hours = worked - table.era_offsets[era]
-    begun = whole_times(in_hours, table.worked_per_period) * table.worked_per_period
-    stretch = last_at_most(table.worked_before, in_hours - begun)
-    return table.era_offsets[era] + begun + table.worked_before[stretch] + table.lengths[stretch]
 
 
 def end_of_long_pause(table: WorkingTime, start: Any, end: Any, longest: Any) -> Any:

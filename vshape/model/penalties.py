@@ -1,6 +1,7 @@
 """What counts against a job besides the objective: passing a hard limit, and leaving the previous plan."""
 
 from collections.abc import Iterable, Iterator
+from itertools import compress
 from typing import Any, NamedTuple
 
 from gmpy2 import mpq
@@ -34,16 +35,15 @@ class Change(NamedTuple):
     count: int  # type: ignore[assignment]
 
 
-def limited_times(jobs: Jobs, placed: Placement) -> Iterator[tuple[str, Any, mpq]]:
+def limited_times(jobs: Jobs, placed: Placement) -> list[tuple[str, Any, Any]]:
     """Each hard limit of a job: its name, the time that it limits, and the most that this may be."""
     job = placed.job
-    for name, time, most in (
+    limits = [
         ("latest_start", placed.start, jobs.start_limits[job]),
         ("latest_end", placed.completion, jobs.latest_ends[job]),
         ("max_pause", placed.excess_pause, None if jobs.max_pauses[job] is None else mpq(0)),
-    ):
-        if most is not None:
-            yield name, time, most
+    ]
+    return [limit for limit in limits if limit[2] is not None]
 
 
 def overrun_of(jobs: Jobs, placed: Placement) -> mpq:
@@ -53,13 +53,10 @@ def overrun_of(jobs: Jobs, placed: Placement) -> mpq:
 
 def broken_limits(jobs: Jobs, timeline: CertifiedTimeline) -> Iterator[BrokenLimit]:
     """Each hard limit that a plan passes, in run order."""
-    broken = timeline.decide(
-        lambda each: [name for name, time, most in limited_times(jobs, each) if time > most]
-    )
+    broken = timeline.decide(lambda each: [time > most for _, time, most in limited_times(jobs, each)])
     for each in timeline.rounded:
-        for name, time, most in limited_times(jobs, each):
-            if name in broken[each.job]:
-                yield BrokenLimit(each.job, name, SHOWN.sub(time, most))
+        for name, time, most in compress(limited_times(jobs, each), broken[each.job]):
+            yield BrokenLimit(each.job, name, SHOWN.sub(time, most))
 
 
 def changes_of(jobs: Jobs, job: int, placed: Placement | None) -> int:
@@ -69,12 +66,6 @@ def changes_of(jobs: Jobs, job: int, placed: Placement | None) -> int:
         return int(machine is not None)
     is_later = postponed_from is not None and placed.start >= postponed_from
     return (machine not in (None, placed.machine)) + is_later
-
-
-def change_count(jobs: Jobs, placements: Iterable[Placement], left_out: Iterable[int]) -> int:
-    """The changes that a plan is charged for."""
-    planned = sum(changes_of(jobs, each.job, each) for each in placements)
-    return planned + sum(changes_of(jobs, job, None) for job in left_out)
 
 
 def changes_in(jobs: Jobs, timeline: CertifiedTimeline, left_out: Iterable[int]) -> Iterator[Change]:
@@ -87,11 +78,8 @@ def changes_in(jobs: Jobs, timeline: CertifiedTimeline, left_out: Iterable[int])
         job, before = each.job, starts[each.job]
         is_earlier = before is not None and each.start < before - abs(before) * _SAME_START
         if counts[job] or (is_earlier and jobs.remaining[job] is None):
-            yield Change(
-                job, machines[job], jobs.machines[each.machine].name, before, each.start, counts[job]
-            )
-    yield from (
-        Change(job, machines[job], None, starts[job], None, 1)
-        for job in left_out
-        if machines[job] is not None
-    )
+            machine = jobs.machines[each.machine].name
+            yield Change(job, machines[job], machine, before, each.start, counts[job])
+    for job in left_out:
+        if machines[job] is not None:
+            yield Change(job, machines[job], None, starts[job], None, 1)

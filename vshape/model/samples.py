@@ -1,5 +1,7 @@
 """The jobs and the times on which a user's formula is tried."""
 
+from collections.abc import Iterator
+
 from gmpy2 import mpfr, mpq
 
 from vshape.model.affine_timeline import rounded_walk
@@ -12,13 +14,16 @@ _JOBS, _TIMES = 8, 12
 _WALKED_JOBS = {True: 500, False: 24}  # By whether the law is built in.
 
 
-def sampled_jobs(jobs: Jobs) -> list[tuple[int, int]]:
-    """A few jobs, each with a machine that may do it."""
-    chosen = range(0, len(jobs), len(jobs) // _JOBS + 1)
-    return [(job, min(jobs.eligible_machines[job], default=0)) for job in chosen]
+def sample(jobs: Jobs) -> Iterator[tuple[int, int, list[mpq]]]:
+    """A few jobs, each with a machine that may do it, and starts that it can have there."""
+    times = jobs.derived(_spread_times)
+    for job in range(0, len(jobs), len(jobs) // _JOBS + 1):
+        machine = min(jobs.eligible_machines[job], default=0)
+        soonest = max(jobs.release_times[job], jobs.first_free[machine])
+        yield job, machine, sorted({max(time, soonest) for time in times})
 
 
-def sampled_times(jobs: Jobs) -> list[mpq]:
+def _spread_times(jobs: Jobs) -> list[mpq]:
     """A few times that are spread over a plan."""
     if jobs.is_affine:
         placements = rounded_walk(jobs, range(len(jobs)))

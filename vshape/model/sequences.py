@@ -70,11 +70,13 @@ def require_lawful(jobs: Jobs, plan: Plan, *, whole: bool = False) -> None:
     if fault := next(chain(_misplaced(jobs, plan, whole), _missing(jobs, plan) if whole else ()), None):
         raise InputError(f"the plan is unlawful: job {quoted(jobs.names[fault[0]])} {fault[1]}")
     if jobs.has_precedences:
-        waits = {job: list(jobs.after[job]) for own in plan for job in own}
-        for own in plan:
-            for previous, job in pairwise(own):
-                waits[job].append(previous)
-        refuse_circles(waits, jobs.names, "the plan is unlawful, since its order and the precedences need")
+        what = "the plan is unlawful, since its order and the precedences need"
+        refuse_circles(waits_in(jobs, plan), jobs.names, what)
+
+
+def waits_in(jobs: Jobs, plan: Plan) -> dict[int, list[int]]:
+    """For each job of a plan, those that it comes after, and the one before it on its machine."""
+    return {job: [*jobs.after[job], *own[at - 1 : at]] for own in plan for at, job in enumerate(own)}
 
 
 def _misplaced(jobs: Jobs, plan: Plan, whole: bool) -> Iterable[tuple[int, str]]:
@@ -84,9 +86,9 @@ def _misplaced(jobs: Jobs, plan: Plan, whole: bool) -> Iterable[tuple[int, str]]
         for position, job in enumerate(planned):
             if list(own[position : position + 1]) != [job]:
                 yield job, f"is kept in position {position + 1} on machine {name}"
-        yield from (
-            (job, f"is not allowed on machine {name}") for job in own if not jobs.allows(job, machine)
-        )
+        for job in own:
+            if not jobs.allows(job, machine):
+                yield job, f"is not allowed on machine {name}"
 
 
 def _missing(jobs: Jobs, plan: Plan) -> Iterable[tuple[int, str]]:
@@ -103,12 +105,8 @@ def made_lawful(jobs: Jobs, plan: Plan, *, whole: bool = False) -> Plan:
     try:
         require_lawful(jobs, plan, whole=whole)
     except InputError:
-        places = sorted(
-            (rank / len(own), machine, job)
-            for machine, own in enumerate(plan)
-            for rank, job in enumerate(own)
-        )
-        machine_of = {job: machine for _, machine, job in places}
+        places = [(at / len(own), on, job) for on, own in enumerate(plan) for at, job in enumerate(own)]
+        machine_of = {job: machine for _, machine, job in sorted(places)}
         for job in reversed(in_precedence(jobs, left_out_of(jobs, plan)) if whole else ()):
             if not jobs.optional[job] or any(follower in machine_of for follower in jobs.followers[job]):
                 machine_of[job] = job % len(plan)
@@ -122,10 +120,7 @@ def made_lawful(jobs: Jobs, plan: Plan, *, whole: bool = False) -> Plan:
 
 def kept_first(jobs: Jobs, order: Iterable[int]) -> list[int]:
     """The order, with its kept jobs moved to the front in an order in which they can run."""
-    waits = {
-        job: {*jobs.after[job], *own[rank - 1 : rank]} for own in jobs.kept for rank, job in enumerate(own)
-    }
-    ranks = {job: rank for rank, job in enumerate(TopologicalSorter(waits).static_order())}
+    ranks = {job: at for at, job in enumerate(TopologicalSorter(waits_in(jobs, jobs.kept)).static_order())}
     return sorted(order, key=lambda job: ranks.get(job, len(ranks))) if ranks else list(order)
 
 

@@ -72,9 +72,8 @@ class Setups:
 
     def place(self, label: Any, job_names: Sequence[str]) -> int:
         """The row that has this label. In a table by job without labels, the jobs' names serve."""
-        rows = dict(zip(job_names, self.families, strict=True))
-        if self.labels is not None:
-            rows = {each: row for row, each in enumerate(self.labels)}
+        labels, indices = (self.labels, range(len(self.times))) if self.labels else (job_names, self.families)
+        rows = dict(zip(labels, indices, strict=True))
         if label not in rows:
             raise InputError(f"{quoted(label)} is no label of the setups")
         return rows[label]
@@ -99,15 +98,12 @@ def _setup_row(row: Iterable[Number], place: str, size: int) -> tuple[mpq, ...]:
     cells = as_list(row, f"{place} of the setups must be a list of times")
     if len(cells) != size:
         raise InputError(f"{place} of the setups has {len(cells)} times, but the table has {size} rows")
-    return tuple(
-        cell
-        if type(cell) is mpq and cell >= 0
-        else checked_number(cell, f"setup in {place}, column {column}")
-        for column, cell in enumerate(cells, 1)
-    )
+    if all(type(cell) is mpq and cell >= 0 for cell in cells):
+        return tuple(cells)
+    return tuple(checked_number(cell, f"setup in {place}, column {at}") for at, cell in enumerate(cells, 1))
 
 
-@dataclass(frozen=True, init=False, repr=False)
+@dataclass(frozen=True, repr=False)
 class Travel:
     """Setups as straight lines, to the metre. It holds no table of pairs.
 
@@ -123,22 +119,18 @@ class Travel:
         Whether the places are latitudes and longitudes.
     """
 
-    places: tuple[tuple[mpq, mpq], ...]
+    places: Sequence[Any]
     speed: mpq
-    geographic: bool
-    _points: list[Point] = field(compare=False)
+    geographic: bool = field(default=False, kw_only=True)
+    _points: list[Point] = field(init=False, compare=False)
 
-    def __init__(self, places: Iterable[Any], speed: Number, *, geographic: bool = False) -> None:
-        rows = enumerate(as_list(places, "the places must be a list of pairs"), 1)
-        self.__dict__.update(
-            places=tuple(checked_pair(row, f"place of job {job}") for job, row in rows),
-            speed=checked_number(speed, "travel speed"),
-            geographic=bool(geographic),
-        )
-        if not self.speed:
+    def __post_init__(self) -> None:
+        if not (speed := checked_number(self.speed, "travel speed")):
             raise InputError("travel speed: a speed of 0 would never arrive")
-        points = [self.point(place, f"place of job {job}: ") for job, place in enumerate(self.places, 1)]
-        self.__dict__["_points"] = points
+        rows = enumerate(as_list(self.places, "the places must be a list of pairs"), 1)
+        places = tuple(checked_pair(row, f"place of job {job}") for job, row in rows)
+        points = [self.point(place, f"place of job {job}: ") for job, place in enumerate(places, 1)]
+        self.__dict__.update(places=places, speed=speed, _points=points)
 
     @cached_property
     def pace(self) -> mpq:

@@ -1,13 +1,12 @@
 """Machines as users state them."""
 
 import numbers
-from collections.abc import Iterable
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
 from gmpy2 import mpq
 
-from vshape.arithmetic.rational import Number
 from vshape.errors import InputError, quoted
 from vshape.model.calendar import Stretch
 from vshape.model.checks import as_list, checked_value
@@ -17,7 +16,7 @@ from vshape.model.setups import Setups, Travel
 MAX_MACHINES = 1000
 
 
-@dataclass(frozen=True, init=False)
+@dataclass(frozen=True)
 class Machine:
     """A machine or crew, which does one job at a time.
 
@@ -46,35 +45,22 @@ class Machine:
     """
 
     name: str
-    speed: mpq
-    available_from: mpq
-    hours: tuple[Stretch, ...] | None
-    closed: tuple[Stretch, ...]
-    maintenance_time: mpq | None
-    skills: tuple[str, ...]
-    home: Any
-    location: Any
-    setups: Setups | Travel | None
+    speed: mpq = 1
+    available_from: mpq = 0
+    hours: Sequence[Stretch] | None = None
+    closed: Sequence[Stretch] = ()
+    maintenance_time: mpq | None = None
+    skills: Sequence[str] = ()
+    home: Any = None
+    location: Any = None
+    setups: Setups | Travel | None = None
 
-    def __init__(
-        self,
-        name: object,
-        speed: Number = 1,
-        available_from: Number = 0,
-        hours: Iterable[tuple[Number, Number]] | None = None,
-        closed: Iterable[tuple[Number, Number]] = (),
-        maintenance_time: Number | None = None,
-        skills: Iterable[str] = (),
-        home: Any = None,
-        location: Any = None,
-        setups: Setups | Travel | None = None,
-    ) -> None:
-        given = locals()
+    def __post_init__(self) -> None:
+        name, own = self.name, f"of machine {quoted(self.name)}"
         if not (isinstance(name, str | numbers.Number) and str(name).strip()):
             raise InputError(f"{quoted(name)} cannot name a machine; for a speed, write Machine(name, speed)")
-        own = f"of machine {quoted(name)}"
         for row in MACHINE_FIELDS:
-            self.__dict__[row.name] = checked_value(row, given.get(row.name), f"{row.name} {own}")
+            self.__dict__[row.name] = checked_value(row, vars(self).get(row.name), f"{row.name} {own}")
         if not self.speed:
             raise InputError(f"speed {own}: a speed of 0 would never finish a job")
 
@@ -91,7 +77,7 @@ def checked_machines(given: Any) -> tuple[Machine, ...]:
     count = int(given) if is_count else len(given)
     if not 1 <= count <= MAX_MACHINES:
         raise InputError(f"a shop has 1 to {MAX_MACHINES:,} machines, not {count:,}")
-    listed = range(1, count + 1) if is_count else given
+    listed: Any = range(1, count + 1) if is_count else given
     machines = tuple(each if isinstance(each, Machine) else Machine(each) for each in listed)
     names = [machine.name for machine in machines]
     if len(set(names)) < count:

@@ -12,17 +12,8 @@ from typing import Any
 
 import numpy as np
 
-_LIBRARIES = {
-    *sys.stdlib_module_names,
-    "gmpy2",
-    "numba",
-    "numpy",
-    "scipy",
-    "pandas",
-    "vshape",
-    "neighborhoods",
-    "heuristics",
-}
+_OWN_PACKAGES = ("vshape", "neighborhoods", "heuristics")
+_LIBRARIES = {*sys.stdlib_module_names, *_OWN_PACKAGES, "gmpy2", "numba", "numpy", "scipy", "pandas"}
 _BY_ANY_NAME = ("getattr", "vars", "__dict__")
 _WRAPPED = ("__func__", "__self__", "py_func", "__wrapped__", "func", "args", "keywords")
 

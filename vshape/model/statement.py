@@ -39,19 +39,15 @@ def checked_fields(given: Mapping[str, Any]) -> dict[str, Any]:
         if name != "names" and (values := given.get(name)) is not None:
             own[name] = checked_column(row, values, names, known.get(row.kind))
         own.setdefault(name, (row.default,) * len(names))
-    own["timed_by_machine"] = (
-        frozenset(job for job, time in enumerate(own["base_times"]) if time is None)
-        if own_times
-        else frozenset()
-    )
+    untimed = (job for job, time in enumerate(own["base_times"] if own_times else ()) if time is None)
+    own["timed_by_machine"] = frozenset(untimed)
     if own["timed_by_machine"]:
         own["base_times"] = tuple(map(_plain_or_least, own["base_times"], *own_times))
     if given["grows_from"] is not None:
         pairs = zip(own["release_times"], own["grows_from"], strict=True)
         own["release_times"] = tuple(release if age is None else max(release, age) for release, age in pairs)
-    own["columns"] = {
-        name: further_column(name, values, own["duration"], names) for name, values in own["columns"].items()
-    }
+    further = own["columns"].items()
+    own["columns"] = {name: further_column(name, values, own["duration"], names) for name, values in further}
     own["kept"] = _kept(own["kept"], known[Kind.MACHINES], known[Kind.JOBS])
     return own | {"rates": rates, "names": names}
 
@@ -117,7 +113,6 @@ def _plain_or_least(plain: mpq | None, *own: mpq | None) -> mpq:
 
 
 def _kept(given: Any, machines: Mapping[str, int], jobs: Mapping[str, int]) -> tuple[tuple[int, ...], ...]:
-    is_empty = isinstance(given, Sized) and not len(given)
-    lists = [] if is_empty else by_machine_name(given, machines, "kept")
+    lists = [] if isinstance(given, Sized) and not len(given) else by_machine_name(given, machines, "kept")
     kept = tuple(tuple(checked_indices(own, jobs, "kept", "job")) for own in lists)
     return kept if any(kept) else ()

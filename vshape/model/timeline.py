@@ -54,18 +54,14 @@ def time_of(jobs: Jobs, machine: int, job: int, start: Any, wear: Any = _ZERO) -
         return remaining * jobs.machines[machine].speed
     law, record, cap = jobs.duration, jobs.law_jobs_on(machine)[job], jobs.max_times[job]
     given = (start, wear) if law.uses_wear else (start,)
-    time = law.time(record, *given) if jobs.has_built_in_law else _answer(jobs, "time", record, given, start)
+    time = _answer(jobs, "time", record, given, start)
     return time if cap is None or time <= cap else cap
 
 
-def _worn(jobs: Jobs, machine: int, job: int, start: Any, *wear_and_work: Any) -> Any:
-    record = jobs.law_jobs_on(machine)[job]
+def _answer(jobs: Jobs, name: str, record: Any, given: tuple[Any, ...], start: Any) -> Any:
+    """What the law's method `name` gives for a job."""
     if jobs.has_built_in_law:
-        return jobs.duration.worn(record, *wear_and_work)
-    return _answer(jobs, "worn", record, wear_and_work, start)
-
-
-def _answer(jobs: Jobs, name: str, record: Any, given: tuple[Any, ...], start: Any) -> mpq:
+        return getattr(jobs.duration, name)(record, *given)
     try:
         answer = exact_answer(jobs.duration, name, record, *given)
         if answer >= 0 or name == "worn":
@@ -73,50 +69,33 @@ def _answer(jobs: Jobs, name: str, record: Any, given: tuple[Any, ...], start: A
         fault, cause = f"gives a negative time, {decimal_string(answer, 6)},", ""
     except Exception as error:
         fault, cause = "fails", f": {type(error).__name__}: {error}"
-    raise InputError(
-        f"the duration law {jobs.duration.name} {fault} for job {quoted(jobs.names[record.number])} "
-        f"started at {decimal_string(start, 6)}{cause}"
-    )
+    job = f"job {quoted(jobs.names[record.number])} started at {decimal_string(start, 6)}"
+    raise InputError(f"the duration law {jobs.duration.name} {fault} for {job}{cause}")
 
 
-def _time(jobs: Jobs, question: tuple[int, int, Any], start: Any) -> Any:
-    machine, job, wear = question
-    return time_of(jobs, machine, job, start, wear)
-
-
-def _time_with_slope(jobs: Jobs, question: tuple[int, int, Any], start: Any) -> Any:
-    machine, job, wear = question
+def _time(jobs: Jobs, question: tuple[int, int, Any, bool], start: Any) -> Any:
+    machine, job, wear, may_slope = question
     time = time_of(jobs, machine, job, start, wear)
-    return Sloped(time, jobs.rates[job]) if is_long(time) else time
+    return Sloped(time, jobs.rates[job]) if may_slope and is_long(time) else time
 
 
 def _worked_by(table: WorkingTime, time: Any) -> Any:
     return worked_by(table, time) if time else _ZERO  # Most jobs are ready at time zero.
 
 
-def _step_with(time: Callable[..., Any]) -> Callable[..., tuple[Any, Any, Any]]:
-    return step_with(time, _worked_by, first_open, first_reaching)
-
-
-_step, _step_with_pauses = _step_with(_time_with_slope), pausing_with(_step_with(_time), end_of_long_pause)
+_step = step_with(_time, _worked_by, first_open, first_reaching)
+_step_with_pauses = pausing_with(_step, end_of_long_pause)
 
 
 def run(
-    jobs: Jobs,
-    machine: int,
-    job: int,
-    setup: mpq,
-    free: Any,
-    ready: Any,
-    wear: Any = _ZERO,
-    longest_pause: mpq | None = None,
+    jobs: Jobs, machine: int, job: int, setup: mpq, free: Any, ready: Any, wear: Any = _ZERO, gap: Any = None
 ) -> tuple[Any, Any, Any, Any]:
-    """A job's start, work, end and excess pause, after a given setup."""
+    """A job's start, work, end and excess pause, after a given setup. `gap` is the longest pause allowed."""
     calendar, speed = jobs.calendars[machine], jobs.machines[machine].speed
     hours, ready = calendar and calendar.working_time, max(jobs.release_times[job], ready)
-    given = jobs, (machine, job, wear), NO_CAP, speed, hours, setup, free, ready
-    if hours and longest_pause is not None:
-        return _step_with_pauses(*given, longest_pause)
+    given = jobs, (machine, job, wear, gap is None), NO_CAP, speed, hours, setup, free, ready
+    if hours and gap is not None:
+        return _step_with_pauses(*given, gap)
     start, work, end = _step(*given)
     return start, work.value if type(work) is Sloped else work, end, _ZERO
 
@@ -138,7 +117,7 @@ def place(
         before, wear = maintenance + setup, _ZERO
     start, work, end, excess = run(jobs, machine, job, before, free, ready, wear, jobs.max_pauses[job])
     if jobs.duration.uses_wear:
-        wear = _worn(jobs, machine, job, start, wear, work)
+        wear = _answer(jobs, "worn", jobs.law_jobs_on(machine)[job], (wear, work), start)
     return Placement(job, machine, free, setup, start, work, end, maintenance, wear, excess or _ZERO)
 
 

@@ -25,10 +25,7 @@ class LateJobs(Objective):
         return job.weight if completion > job.due_date else 0
 
     def affine_score(self, jobs: Jobs, order: Sequence[int]) -> mpq:
-        return sum(
-            (jobs.weights[order[position]] for position in AffineTimeline(jobs, order).late_positions()),
-            mpq(0),
-        )
+        return sum((jobs.weights[job] for job in AffineTimeline(jobs, order).late_jobs()), mpq(0))
 
     def sorted_optimum(self, jobs: Jobs) -> Sequence[int] | None:
         if jobs.commute and is_constant(jobs.weights) and not jobs.has_release_times:
@@ -46,9 +43,6 @@ class LateJobs(Objective):
         """Half a step later no job can end on its due date, which floats could not tell from being late."""
         half = jobs.time_step / 2
         return [None if due is None else due + half for due in jobs.due_dates]
-
-    def fits_floats(self, decades: float) -> bool:
-        return decades < 200
 
 
 def _dropping_the_longest(jobs: Jobs, time: mpq | mpfr) -> list[int]:

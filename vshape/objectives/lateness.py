@@ -50,6 +50,3 @@ class Lateness(Objective):
 
     def score_step(self, jobs: Jobs) -> mpq:
         return jobs.time_step
-
-    def fits_floats(self, decades: float) -> bool:
-        return decades < 200

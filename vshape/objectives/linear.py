@@ -57,9 +57,6 @@ class Mix(Objective):
         end = self.end_share and self.end_share * floors.makespan
         return end + (self.total_share and self.total_share * floors.total)
 
-    def fits_floats(self, decades: float) -> bool:
-        return decades < 200
-
 
 class Total(Mix):
     """The sum of weight · completion time."""

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterable, Sequence
+from functools import partial
 from typing import Any
 
 import gmpy2
@@ -53,9 +54,8 @@ class Norm(Objective):
     def score(self, jobs: Jobs, sequence: Sequence[int]) -> mpq:
         if self._is_exact(jobs) or not jobs.is_affine:
             return super().score(jobs, sequence)
-        return self._rounded_sum(
-            jobs, lambda: ((each.job, each.completion) for each in walk(jobs, sequence, shortened))
-        )
+        placed = partial(walk, jobs, sequence, shortened)
+        return self._rounded_sum(jobs, lambda: ((each.job, each.completion) for each in placed()))
 
     def exact_cost(self, jobs: Jobs, job: int, completion: mpq) -> mpq:
         """A job's cost. Where the score is rounded, so is the cost, but more finely."""
@@ -84,12 +84,9 @@ class Norm(Objective):
 
     def _sum(self, jobs: Jobs, ends: Callable[[], Iterable[tuple[int, Any]]], bits: int, way: int) -> mpfr:
         """Every step rises with its operands, so rounding them all one way gives a bound."""
-        with gmpy2.context(
-            precision=bits, round=gmpy2.RoundUp if way == gmpy2.RoundDown else gmpy2.RoundDown
-        ):
-            below_one = mpfr(self.power)
+        opposite = gmpy2.context(round=gmpy2.RoundUp if way == gmpy2.RoundDown else gmpy2.RoundDown)
         with gmpy2.context(precision=bits, round=way):
-            powers = below_one, mpfr(self.power)
+            powers = mpfr(self.power, bits, opposite), mpfr(self.power)  # Up to 1, and above it.
             return sum((jobs.weights[job] * mpfr(end) ** powers[end > 1] for job, end in ends()), mpfr(0))
 
     def value(self, jobs: Jobs, score: mpq) -> mpq:
@@ -108,15 +105,12 @@ class Norm(Objective):
         return not self._is_exact(jobs)
 
     def _is_exact(self, jobs: Jobs) -> bool:
-        return (
-            self.power.denominator == 1
-            and self.power * len(jobs) * jobs.derived(_time_bits) <= _MOST_EXACT_BITS
-        )
+        is_whole = self.power.denominator == 1
+        return is_whole and self.power * len(jobs) * jobs.derived(_time_bits) <= _MOST_EXACT_BITS
 
     def _bits(self, jobs: Jobs) -> int:
         """The deepest decision is worth about the total over the product of the coefficients."""
-        growth = float(np.log2(1 + np.minimum(jobs.floats.rates, 1e300)).sum())
-        return _FEWEST_BITS + min(math.ceil(growth), _MOST_ROUNDED_BITS // len(jobs))
+        return _FEWEST_BITS + min(math.ceil(_growth_bits(jobs)), _MOST_ROUNDED_BITS // len(jobs))
 
     def sorted_optimum(self, jobs: Jobs) -> Sequence[int] | None:
         return agreeable(jobs)
@@ -136,15 +130,18 @@ class Norm(Objective):
         return bool(decades * self.power < 220)
 
     def check(self, jobs: Jobs) -> None:
-        growth = float(np.log2(1 + np.minimum(jobs.floats.rates, 1e300)).sum()) + 64
+        growth = _growth_bits(jobs) + 64
         times = {*jobs.base_times, *jobs.release_times, jobs.start_time} - {0}
         extremes = (min(times, default=mpq(1)), max(times, default=mpq(1)))
         size = max(abs(time.numerator.bit_length() - time.denominator.bit_length()) for time in extremes)
         if self.power > _LARGEST_POWER or self.power * (growth + size) > _MOST_EXACT_BITS:
-            hint = "try norm:inf" + (
-                ", or a unit of time that is nearer to the jobs" if size > growth else ""
-            )
+            hint = "try norm:inf" + ", or a unit of time that is nearer to the jobs" * (size > growth)
             raise InputError(f"the sums of {self.name} would have over 80 million digits; {hint}")
+
+
+def _growth_bits(jobs: Jobs) -> float:
+    """The length of the product of the coefficients."""
+    return float(np.log2(1 + np.minimum(jobs.floats.rates, 1e300)).sum())
 
 
 def _time_bits(jobs: Jobs) -> int:

@@ -12,7 +12,7 @@ from vshape.arithmetic.rational import decimal_string
 from vshape.errors import InputError, quoted
 from vshape.model.exact_formulas import exact_answer
 from vshape.model.jobs import Job, Jobs
-from vshape.model.samples import sampled_jobs, sampled_times
+from vshape.model.samples import sample
 from vshape.model.timeline import run, soonest_end, walk
 from vshape.plugins import Formula
 from vshape.rules.floors import Floors
@@ -121,8 +121,7 @@ class Objective(Formula):
 
     def bound(self, jobs: Jobs, floors: Floors) -> mpq:
         """A number that no plan's score is below, if the cost is rising."""
-        charged = (job for job in range(len(jobs)) if self.charges(jobs, job))
-        costs = [self.exact_cost(jobs, job, floors.earliest[job]) for job in charged]
+        costs = [self.exact_cost(jobs, job, floors.earliest[job]) for job in self._charged(jobs)]
         return max(costs) if self.worst else sum(costs, mpq(0))
 
     def score_step(self, jobs: Jobs) -> mpq:
@@ -135,7 +134,7 @@ class Objective(Formula):
 
     def fits_floats(self, decades: float) -> bool:
         """Whether floats hold the costs of times within this many powers of ten of 1."""
-        return decades < 60
+        return decades < (200 if self.is_built_in else 60)
 
     def check(self, jobs: Jobs) -> None:
         """Try the formula on a sample, and refuse it if it fails or belies what the class declares."""
@@ -152,11 +151,9 @@ class Objective(Formula):
 
     def _sample(self, jobs: Jobs) -> Iterator[tuple[int, list[mpq]]]:
         """Some jobs, each with ends that it can have."""
-        times = jobs.derived(sampled_times)
-        for job, machine in sampled_jobs(jobs):
+        for job, machine, starts in sample(jobs):
             if self.charges(jobs, job):
-                first = jobs.first_free[machine]
-                yield job, sorted({run(jobs, machine, job, mpq(0), first, time)[2] for time in times})
+                yield job, sorted({run(jobs, machine, job, mpq(0), start, 0)[2] for start in starts})
 
     def _check_job(self, jobs: Jobs, job: int, times: list[mpq]) -> None:
         points = [(time, self.exact_cost(jobs, job, time)) for time in times]
@@ -171,16 +168,16 @@ class Objective(Formula):
                     fault = "is declared convex, but its slope does not match a convex cost"
             if fault:
                 span = f"between times {decimal_string(early, 6)} and {decimal_string(late, 6)}"
-                raise InputError(
-                    f"the objective {self.name} {fault} for job {quoted(jobs.names[job])} {span}"
-                )
+                name = quoted(jobs.names[job])
+                raise InputError(f"the objective {self.name} {fault} for job {name} {span}")
 
     def _starts_uphill(self, jobs: Jobs) -> bool:
         """A convex cost that does not fall at a job's soonest end falls at no later one."""
-        charged = (job for job in range(len(jobs)) if self.charges(jobs, job))
-        return jobs.least_wear is not None and all(
-            self._exactly("slope", jobs, job, soonest_end(jobs, job)) >= 0 for job in charged
-        )
+        slopes = (self._exactly("slope", jobs, job, soonest_end(jobs, job)) for job in self._charged(jobs))
+        return jobs.least_wear is not None and all(slope >= 0 for slope in slopes)
+
+    def _charged(self, jobs: Jobs) -> list[int]:
+        return [job for job in range(len(jobs)) if self.charges(jobs, job)]
 
     def _exactly(self, formula: str, jobs: Jobs, job: int, completion: mpq) -> mpq:
         try:

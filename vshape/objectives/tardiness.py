@@ -28,15 +28,11 @@ class Tardiness(Objective):
 
     def affine_score(self, jobs: Jobs, order: Sequence[int]) -> mpq:
         timeline = AffineTimeline(jobs, order)
-        if not (late := timeline.late_positions()):
+        if not (late := {job: jobs.weights[job] for job in timeline.late_jobs()}):
             return mpq(0)
-        weights = [mpq(0)] * (late[-1] + 1)
-        for position in late:
-            weights[position] = jobs.weights[order[position]]
-        total, _, denominator = timeline.sums(weights)
-        return mpq(total, denominator) - sum(
-            weights[position] * jobs.due_dates[order[position]] for position in late
-        )
+        up_to_the_last = order[: list(order).index(next(reversed(late))) + 1]
+        total, _, denominator = timeline.sums(late.get(job, mpq(0)) for job in up_to_the_last)
+        return mpq(total, denominator) - sum(weight * jobs.due_dates[job] for job, weight in late.items())
 
     def sorted_optimum(self, jobs: Jobs) -> Sequence[int] | None:
         if None in jobs.due_dates or jobs.has_release_times or not jobs.commute:
@@ -53,13 +49,9 @@ class Tardiness(Objective):
         if None in jobs.due_dates:
             return alone
         allowed = sum(weight * due for weight, due in zip(jobs.weights, jobs.due_dates, strict=True))
-        by_position = sum(
-            max(end - due, 0) for end, due in zip(floors.completions, sorted(jobs.due_dates), strict=True)
-        )
+        pairs = zip(floors.completions, sorted(jobs.due_dates), strict=True)
+        by_position = sum(max(end - due, 0) for end, due in pairs)
         return max(alone, floors.total - allowed, min(jobs.weights) * by_position)
 
     def score_step(self, jobs: Jobs) -> mpq:
         return jobs.time_step * common_step(jobs.weights)
-
-    def fits_floats(self, decades: float) -> bool:
-        return decades < 200

@@ -8,7 +8,7 @@ from gmpy2 import mpq
 
 from vshape.arithmetic.values import Exact
 from vshape.model.certified_timeline import CertifiedTimeline
-from vshape.model.penalties import change_count, overrun_of
+from vshape.model.penalties import changes_of, overrun_of
 from vshape.model.sequences import left_out_of, plan_of
 from vshape.model.timeline import Placement
 from vshape.objectives.protocol import Objective
@@ -19,10 +19,8 @@ class Valuation(CertifiedTimeline):
 
     def __init__(self, instance: Any, sequence: Sequence[int]) -> None:
         super().__init__(instance, sequence)
-        self._instance = instance
-        self.left_out = tuple(
-            left_out_of(instance, plan_of(instance, sequence)) if instance.has_optional_jobs else ()
-        )
+        self._instance, may_lack = instance, instance.has_optional_jobs
+        self.left_out = tuple(left_out_of(instance, plan_of(instance, sequence))) if may_lack else ()
 
     @cached_property
     def overrun(self) -> Exact:
@@ -44,12 +42,14 @@ class Valuation(CertifiedTimeline):
         costs: dict[str, Callable[[Iterable[Placement]], Any]] = {
             "skip_cost": lambda _: sum(instance.skip_costs[job] for job in self.left_out),
             "setup_cost": lambda placed: instance.setup_cost * sum(each.setup for each in placed),
-            "change_cost": lambda placed: (
-                instance.change_cost * change_count(instance, placed, self.left_out)
-            ),
+            "change_cost": lambda placed: instance.change_cost * self._change_count(placed),
         }
         added = {name: self.measure(costs[name]) for name in instance.added_costs}
         return {"objective": self.score_under(instance.objective), **added}
+
+    def _change_count(self, placed: Iterable[Placement]) -> int:
+        places = {each.job: each for each in placed} | dict.fromkeys(self.left_out)
+        return sum(changes_of(self._instance, job, place) for job, place in places.items())
 
     def score_under(self, objective: Objective) -> Exact:
         """The score of any objective alone."""

@@ -30,7 +30,14 @@ class Floors:
 
     @cached_property
     def makespan(self) -> mpq:
-        return mpq(self._last_end) * SAFETY
+        jobs = self._jobs
+        with gmpy2.context(precision=BITS):
+            fresh = mpfr(self._start)
+            # With no more deterioration than at its earliest start, each job does best in order of release.
+            for job in by_release(jobs) if jobs.has_release_times else ():
+                start = max(jobs.release_times[job], self._start)
+                fresh = max(fresh, mpfr(start)) + (self.earliest[job] - start)
+        return mpq(max(self._end_without_waits, fresh)) * SAFETY
 
     @cached_property
     def completions(self) -> list[mpq]:
@@ -48,9 +55,8 @@ class Floors:
             return unit_bound(jobs)
         with gmpy2.context(precision=BITS):
             by_position, by_delay, time = mpfr(0), mpfr(0), mpfr(self._start)
-            for weight, (completion, delay) in zip(
-                sorted(jobs.weights, reverse=True), self._positions, strict=True
-            ):
+            weights = sorted(jobs.weights, reverse=True)
+            for weight, (completion, delay) in zip(weights, self._positions, strict=True):
                 by_position += weight * completion
                 by_delay += weight * delay
             for job in by_ratio(jobs.base_times, jobs.weights):  # The optimum without deterioration.
@@ -60,17 +66,14 @@ class Floors:
             return mpq(max(by_position, by_delay, sum(mpfr(weight * end) for weight, end in alone))) * SAFETY
 
     @cached_property
-    def _last_end(self) -> mpfr:
+    def _end_without_waits(self) -> mpfr:
+        """The least last end, if no job had to wait for its release."""
         jobs = self._jobs
         with gmpy2.context(precision=BITS):
-            end = fresh = mpfr(self._start)
+            end = mpfr(self._start)
             for job in jobs.derived(soonest_end):
                 end = jobs.base_times[job] + jobs.coefficients[job] * end
-            # With no more deterioration than at its earliest start, each job does best in order of release.
-            for job in by_release(jobs) if jobs.has_release_times else ():
-                start = max(jobs.release_times[job], self._start)
-                fresh = max(fresh, mpfr(start)) + (self.earliest[job] - start)
-            return max(end, fresh)
+            return end
 
     @cached_property
     def _positions(self) -> list[tuple[mpfr, mpfr]]:
@@ -90,9 +93,7 @@ class Floors:
 
     def _from_the_end(self) -> list[mpfr]:
         """Take the least end there could be with no waiting, and undo the costliest job again and again."""
-        jobs, end, found = self._jobs, mpfr(self._start), []
-        for job in jobs.derived(soonest_end):
-            end = jobs.base_times[job] + jobs.coefficients[job] * end
+        jobs, end, found = self._jobs, self._end_without_waits, []
         longest, safety, zero = mpfr(max(jobs.base_times)), mpfr(SAFETY), mpfr(0)
         for job in jobs.by_rate:
             found.append(end)

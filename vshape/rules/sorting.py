@@ -15,9 +15,8 @@ def by_ratio(numerators: Sequence[mpq], denominators: Sequence[mpq]) -> list[int
     """Indices by rising ratio. Zero denominators come last."""
     ratios = {job: numerators[job] / below for job, below in enumerate(denominators) if below}
     roughly = np.array(list(ratios), int)[np.argsort(to_floats(ratios.values()), kind="stable")].tolist()
-    return sorted(roughly, key=ratios.__getitem__) + [
-        job for job, below in enumerate(denominators) if not below
-    ]
+    last = [job for job, below in enumerate(denominators) if not below]
+    return sorted(roughly, key=ratios.__getitem__) + last
 
 
 def loads(jobs: Jobs) -> list[mpq]:
@@ -47,10 +46,8 @@ def soonest_end(jobs: Jobs) -> list[int]:
 def soonest_end_then_total(jobs: Jobs) -> list[int]:
     """Of the orders that end first, the one with the least total. The jobs that tie for a place commute."""
     order = by_ratio(sizes(jobs), loads(jobs))
-    bases, rates = [jobs.base_times[job] for job in order], [jobs.rates[job] for job in order]
-    rates = [
-        rate if base or rate else mpq(1) for base, rate in zip(bases, rates, strict=True)
-    ]  # These go first.
+    bases = [jobs.base_times[job] for job in order]
+    rates = [jobs.rates[job] or mpq(not jobs.base_times[job]) for job in order]  # Empty jobs go first.
     return [order[rank] for rank in by_ratio(bases, rates)]
 
 
@@ -60,7 +57,5 @@ def agreeable(jobs: Jobs, *columns: Sequence[Any]) -> list[int] | None:
         return None
     keys = list(zip(sizes(jobs), (-weight for weight in jobs.weights), *columns, strict=True))
     order = sorted(range(len(jobs)), key=keys.__getitem__)
-    rising = all(
-        x <= y for one, other in pairwise(order) for x, y in zip(keys[one], keys[other], strict=True)
-    )
-    return order if rising else None
+    steps = (zip(keys[one], keys[other], strict=True) for one, other in pairwise(order))
+    return order if all(x <= y for step in steps for x, y in step) else None

@@ -30,9 +30,7 @@ def _dispatch(jobs: Jobs, lookahead: float) -> list[int]:
         slack = np.clip(dues - starts - durations, 0, 1e9 * scale)
         calm = slack / scale / lookahead + 4 * (starts - time) / scale - np.log(weights / durations)
         chosen = np.argsort(calm, kind="stable")[:at_once] if at_once > 1 else [int(np.argmin(calm))]
-        for base, rate, release in zip(
-            *(column[chosen].tolist() for column in (bases, rates, releases)), strict=True
-        ):
+        for base, rate, release in np.stack([bases[chosen], rates[chosen], releases[chosen]], 1).tolist():
             time = max(time, release)
             time += (base + rate * time) / len(jobs.machines)
         order += waiting[chosen].tolist()

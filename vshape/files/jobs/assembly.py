@@ -26,6 +26,7 @@ from vshape.files.tables.row_filter import table_of
 from vshape.files.tables.table import Table
 from vshape.files.tables.values import no_such_machine, values_of
 from vshape.instance import Instance
+from vshape.model.jobs import filled
 from vshape.model.origin import Origin
 
 # The fields that depend on other columns. Any other is read by its kind alone.
@@ -109,21 +110,17 @@ def _by_machine(
             raise InputError(f"column {table.label(columns[0])}: {cause}{way}")
         own = found.setdefault(machine, {})
         if kind == "rate":
-            own_rates = rates.Rates(table, scale, columns).for_times(_or(own.get("base_times"), bases))
-            own["rates"] = _or(own_rates, own.get("rates", own_rates))
+            typed = rates.Rates(table, scale, columns).for_times(filled(own.get("base_times", ()), bases))
+            own["rates"] = filled(typed, own.get("rates", typed))
         else:
             own[JOBS.field(kind).name] = values_of(table, scale, role)
         if kind == "base_time" and common.are_shares:
-            own["rates"] = common.for_times(_or(own["base_times"], bases))
+            own["rates"] = common.for_times(filled(own["base_times"], bases))
     if any("base_times" in own for own in found.values()):
         times = zip(bases, *(own["base_times"] for own in found.values() if "base_times" in own), strict=True)
         column = min(at for at, role in table.header.used.items() if role.startswith("base_time"))
         table.refuse(column, (set(own) == {None} for own in times), "no machine can run it without a time")
     return found
-
-
-def _or(own: list[Any] | None, common: list[Any]) -> list[Any]:
-    return [other if value is None else value for value, other in zip(own or common, common, strict=True)]
 
 
 def _days_of_work(scale: Timescale) -> list[str]:

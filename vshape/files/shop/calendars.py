@@ -1,5 +1,6 @@
 """From the options --hours, --closed and --holidays to a calendar."""
 
+from dataclasses import asdict
 from datetime import date
 from typing import Any
 
@@ -17,8 +18,6 @@ from vshape.files.tables.table import listing, placed
 from vshape.instance import Instance
 from vshape.model.calendar import Calendar, Stretch
 from vshape.model.origin import Epoch
-
-_PARTS = ("hours", "period", "closed", "clock_changes", "known_until")
 
 
 def common_hours(given: Any) -> Hours | Calendar | None:
@@ -46,7 +45,7 @@ def calendar_of(scale: Timescale, hours: Any, closed: list[Stretch], holidays: l
         raise InputError("the hours are numbers, which hold for one unit and time zero only; give --hours")
     if not (given or scale.has_hours or holidays or closed):
         return None
-    parts: dict[str, Any] = {name: getattr(given or Calendar(), name) for name in _PARTS}
+    parts: dict[str, Any] = asdict(given or Calendar())
     parts["closed"] = [*parts["closed"], *closed]
     if scale.has_hours:
         parts["period"] = dates.week(epoch := dated(scale))

@@ -8,7 +8,7 @@ from pathlib import Path
 import openpyxl
 import pytest
 
-from vshape import InputError, Instance, Schedule, read_jobs, write_schedule
+from vshape import InputError, InputWarning, Instance, Schedule, read_jobs, write_schedule
 
 CASES = Path(__file__).parents[1] / "data" / "edited-plans"
 JOBS = """job,duration (h),rate,due,family,after,Priority
@@ -285,6 +285,24 @@ def test_a_day_that_went_to_plan_needs_no_status(edited):
 def test_a_job_that_fell_behind_holds_up_what_was_to_follow_it(edited, edits, left):
     instance = read_jobs(edited(edits), start_time=TUESDAY, went_to_plan=True).instance
     assert by_name(instance, instance.remaining) == left
+
+
+def test_an_unknown_status_of_a_job_that_was_to_have_begun_is_warned_of(edited):
+    with pytest.warns(InputWarning, match="status of 'Pipe' means neither done nor started"):
+        read_jobs(edited(MONDAY_DONE | {"Pipe": {"status": "begun?"}}), start_time=TUESDAY)
+
+
+@pytest.mark.parametrize("suffix", ["csv", "xlsx"])
+def test_a_long_plan_that_is_read_back_lists_no_change(tmp_path, suffix):
+    written = Schedule(Instance(["1/977"] * 200, base_times=["7.3"] * 200))
+    write_schedule(written, path := tmp_path / f"plan.{suffix}")
+    assert not plan_in(path).changes
+
+
+def test_an_added_job_that_has_started_takes_its_own_crews_time(edited):
+    added = {"base_time:Ash": "4", "machine": "Ash", "status": "started", "family": "north", "weight": "1"}
+    instance = read_jobs(edited(MONDAY_DONE | {"Leak": added}), start_time=TUESDAY).instance
+    assert by_name(instance, instance.remaining)["Leak"] == 4
 
 
 def test_a_job_that_is_added_to_a_plan_without_weights_needs_none(tmp_path):

@@ -19,7 +19,6 @@ from vshape.instance import Instance
 from vshape.model.timeline import SHOWN, Placement, rounded
 
 _FIRST = ("position", "job", "rate", "base_time", "weight", *TIMES)
-_REMEMBERED_DIGITS = 15
 
 
 def span(later: mpq | mpfr, earlier: mpq | mpfr) -> mpfr:
@@ -53,10 +52,8 @@ class PlanTable:
     def __init__(self, schedule: Any, digits: int) -> None:
         self._schedule, self._shown = schedule, partial(decimal_string, digits=digits)
         instance = self._instance = with_common_labels(schedule.instance)
-        self.metadata, self._placed = (
-            _metadata(instance),
-            {p.job: p for p in schedule.placements(exact=False)},
-        )
+        self.metadata = _metadata(instance)
+        self._placed = {each.job: each for each in schedule.placements(exact=False)}
         self.jobs = [*self._placed, *schedule.left_out]
         columns = job_columns(instance) | dict(self._times()) | dict(self._decisions())
         first = {column.label: column for column in columns}
@@ -125,22 +122,16 @@ class PlanTable:
     def _as_written(self) -> list[str]:
         instance, place, origin = self._instance, place_of(self._instance), self._instance.origin
         before = {later: earlier for own in self._schedule.plan for earlier, later in pairwise(own)}
-        shown = partial(decimal_string, digits=_REMEMBERED_DIGITS)
+        times = [self.columns[Column(label)] for label in TIMES]
         carried = {role: origin.extras.get(origin.columns.get(role, "")) for role in ("priority", "status")}
 
         def cell(job: int) -> str:
             own: dict[str, Any] = {role: cells[job] for role, cells in carried.items() if cells}
-            if times := self._placed.get(job):
-                own |= {
-                    "start": shown(times.start),
-                    "work": shown(times.processing),
-                    "end": shown(times.completion),
-                }
             if job in before:
                 own |= {"before": instance.names[before[job]], "came_from": place(before[job])}
             if instance.remaining[job] is not None:
                 own["remaining"] = exact_string(instance.remaining[job])
-            return json.dumps(AsWritten(instance.names[job], **own))
+            return json.dumps(AsWritten(instance.names[job], *(cells[job] for cells in times), **own))
 
         return list(map(cell, range(len(instance))))
 

@@ -1,7 +1,7 @@
 """The columns and sheets that `write_schedule` adds to the jobs, by which a written plan is known."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from datetime import timedelta
 from typing import Any, NamedTuple
 
@@ -27,7 +27,7 @@ class AsWritten(NamedTuple):
     """A row's cell `as_written`, as a JSON list. Against it, the reader sees what a person has edited."""
 
     job: str
-    start: Any = None  # These are counted from time zero, and are None for a job that is left out.
+    start: Any = None  # These are counted from time zero. A job that is left out has none.
     work: Any = None
     end: Any = None
     before: Any = None  # The job before it on its machine,
@@ -35,6 +35,9 @@ class AsWritten(NamedTuple):
     remaining: str = ""
     priority: str | None = None
     status: str = ""
+
+
+Planned = Mapping[int, AsWritten]  # By job, the times of those that the written plan ran.
 
 
 def written_columns(labels: Sequence[str]) -> dict[str, int]:

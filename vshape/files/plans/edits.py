@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 from gmpy2 import mpq
@@ -12,7 +12,7 @@ from vshape.files.cells.names import Names
 from vshape.files.cells.timescale import Timescale
 from vshape.files.cells.units import SECONDS
 from vshape.files.options import Report
-from vshape.files.plans.columns import TIMES, AsWritten
+from vshape.files.plans.columns import TIMES, Planned
 from vshape.files.plans.plan_rows import PlanRow, is_close, rough
 from vshape.files.tables.table import Table, listing
 from vshape.files.tables.values import numbers_in
@@ -67,9 +67,8 @@ def follow_positions(rows: list[PlanRow], report: Report) -> None:
 
 def follow_priorities(rows: Sequence[PlanRow], table: Table, weights: list[Any]) -> None:
     """The `weights` were read from the priorities. Where one is as written, the weight's cell holds."""
-    for priorities, column in zip(
-        map(table.texts, table.columns("priority")), table.columns("weight"), strict=False
-    ):
+    priorities = table.texts_of("priority")
+    for column in table.columns("weight") if priorities else ():
         for job, weight in enumerate(numbers_in(table, column, 0, gaps=True)):
             if weight is not None and (own := rows[job].written) and own.priority == priorities[job]:
                 weights[job] = weight
@@ -90,9 +89,7 @@ def warn_of_edited_priorities(rows: Sequence[PlanRow], report: Report) -> None:
         )
 
 
-def warn_of_edited_times(
-    rows: Sequence[PlanRow], planned: Mapping[int, AsWritten], table: Table, scale: Timescale
-) -> None:
+def warn_of_edited_times(rows: Sequence[PlanRow], planned: Planned, table: Table, scale: Timescale) -> None:
     """`planned` has the written times by job, on this `scale`."""
     edited = defaultdict[str, list[PlanRow]](list)
     for job, times in planned.items():

@@ -33,11 +33,9 @@ def meanings_of(options: ReadOptions) -> dict[str, Any]:
     """The options in force that say what a cell means, as a plan keeps them."""
     given = {name: getattr(options, name) for name in _MEANINGS}
     given |= {"due_at": "24:00"} if options.due_clock == timedelta(days=1) else {}
-    texts = {
-        name: ",".join(each) if isinstance(each, list | tuple | set) else each for name, each in given.items()
-    }
+    given |= {name: ",".join(each) for name, each in given.items() if isinstance(each, list | tuple | set)}
     weights = {key: exact_string(weight) for key, weight in (options.priority_weights or {}).items()}
-    return {name: str(text) for name, text in texts.items() if text is not None} | {"priorities": weights}
+    return {name: str(text) for name, text in given.items() if text is not None} | {"priorities": weights}
 
 
 def metadata_cells(metadata: dict[str, Any], rows: int) -> tuple[str, str]:
@@ -68,9 +66,7 @@ def read_metadata(cells: Iterable[Any], options: ReadOptions, *, is_workbook: bo
     """The fullest of a plan's cells `made_with`. It fills in the `options` that were not given."""
     texts = dict.fromkeys(filter(None, map(text_of, cells)))
     if not (text := max(texts, key=lambda text: (-text.count(NOT_HELD), len(text)), default="")):
-        raise InputError(
-            "the column 'made_with' is empty; keep one of the plan's own rows, even if it is done"
-        )
+        raise InputError("the column 'made_with' is empty; keep one of the plan's own rows, even a done one")
     try:
         stored = json.loads(text, object_hook=_with_exact_start)
         stored["version"] = int(stored["version"])

@@ -10,7 +10,7 @@ from vshape.files.cells.labels import meaning_of
 from vshape.files.cells.timescale import Timescale
 from vshape.files.options import RawTable, ReadOptions, Row, flag
 from vshape.files.plans import edits, progress
-from vshape.files.plans.columns import SHEETS, AsWritten, sheet_names, written_columns
+from vshape.files.plans.columns import SHEETS, Planned, sheet_names, written_columns
 from vshape.files.plans.metadata import VERSION, Metadata, meanings_of, read_metadata
 from vshape.files.plans.plan_rows import PlanRow, plan_rows
 from vshape.files.plans.plan_times import PlanTimes, plan_times
@@ -20,6 +20,7 @@ from vshape.files.tables.table import Table
 from vshape.instance import Instance
 
 _CARRIED_ROLES = ("status", "priority")
+_STABLE = "Moving a job to another crew or a later date costs {}. Set that with --change-cost: 0 is free."
 _LATEST = 1e15  # Steep growth gives later times, whose exact numbers would fill the memory.
 
 
@@ -32,7 +33,7 @@ class PlanReader:
         self._said = Metadata()
         self._grows_from_zero = options.growth_from == "zero"
         if not self.columns:
-            for name in ("change_cost", "went_to_plan"):
+            for name in ("change_cost", "went_to_plan", "keep_until"):
                 if getattr(options, name):
                     raise InputError(f"{flag(name)} needs a plan that --output has written")
             return
@@ -73,10 +74,9 @@ class PlanReader:
         if len(numbers := {row.number for row in done}) == len(table.rows):
             raise InputError("by the plan, every job is over at the new start")
         table.report.left_out(f"Taken as done: {edits.jobs_in(done)}.")
-        left, over = (
-            [row for row in table.rows if (row.number in numbers) == side] for side in (False, True)
-        )
-        return table.with_rows(left), table.with_rows(skipped.rows + over)
+        over = skipped.rows + [row for row in table.rows if row.number in numbers]
+        left = [row for row in table.rows if row.number not in numbers]
+        return table.with_rows(left), table.with_rows(over)
 
     def amend(self, table: Table, skipped: Table, scale: Timescale, arguments: dict[str, Any]) -> None:
         """Change the arguments of the instance, once every cell has been read."""
@@ -114,21 +114,15 @@ class PlanReader:
         origin = replace(origin, hidden=hidden, inputs=tuple(table.report.inputs))
         if not self.columns:
             return instance.with_origin(origin)
-        left_out, maintained = (
-            frozenset(job for job, row in enumerate(table.rows) if self._rows[row.number].is_marked(role))
-            for role in ("left_out", "maintained")
-        )
-        left_out = frozenset(filter(instance.optional.__getitem__, left_out))
+        rows = list(enumerate(self._rows[row.number] for row in table.rows))
+        left_out = frozenset(job for job, row in rows if instance.optional[job] and row.is_marked("left_out"))
+        maintained = frozenset(job for job, row in rows if row.is_marked("maintained"))
         remarks = remarks_in(self.raw.book, self.sheets(), self._renamed) if self.raw.book else []
         table.report.is_whole &= not self.raw.book or set(self.raw.book.names) <= set(self.sheets())
         origin = replace(origin, left_out=left_out, maintained=maintained, remarks=remarks)
-        return (
-            self._made_stable(instance.with_origin(origin))
-            if self._is_later
-            else instance.with_origin(origin)
-        )
+        return (self._made_stable(instance) if self._is_later else instance).with_origin(origin)
 
-    def _planned_in(self, table: Table, scale: Timescale) -> tuple[list[PlanRow], dict[int, AsWritten]]:
+    def _planned_in(self, table: Table, scale: Timescale) -> tuple[list[PlanRow], Planned]:
         """By job, its row, and its written times on this scale if it had any."""
         rows = [self._rows[row.number] for row in table.rows]
         own = {job: row.written for job, row in enumerate(rows) if row.written and row.start is not None}
@@ -139,13 +133,8 @@ class PlanReader:
         if instance.duration.uses_wear:
             report.warnings.append("Every machine begins the new plan without wear, as after a maintenance.")
         aim = options.objective or ("tardiness" if instance.has_due_dates else None)
-        cost = options.change_cost is None and default_change_cost(
-            instance.with_objective(aim), self._planned
-        )
-        if not cost:
+        aimed = instance.with_objective(aim)
+        if options.change_cost is not None or not (cost := default_change_cost(aimed, self._planned)):
             return instance
-        report.notes.append(
-            f"Moving a job to another crew or a later date costs {exact_string(cost)}. "
-            "Set that with --change-cost: 0 is free."
-        )
+        report.notes.append(_STABLE.format(exact_string(cost)))
         return instance.replace(change_cost=cost)

@@ -1,6 +1,7 @@
 """A written plan's rows, each with what the writer put there, and with its cells mended for the reader."""
 
 import json
+import math
 import re
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
@@ -21,10 +22,13 @@ _CLOSE = 1e-7  # A spreadsheet saves about ten digits as text.
 
 
 def rough(cell: Any) -> Any:
-    """The number in a cell, at any size, or None."""
+    """The number in a cell, or None. It is a float, unless it is too large for one."""
     above, _, below = str(cell).strip().replace(",", ".").partition("/")
-    with suppress(ValueError):
-        return value if is_finite(value := mpfr(above or "nan", 80) / mpfr(below or 1, 80)) else None
+    with suppress(ValueError, ZeroDivisionError):
+        if math.isfinite(value := float(above) / float(below or 1)):
+            return value
+        return value if is_finite(value := mpfr(above) / mpfr(below or 1)) else None
+    return None
 
 
 def is_close(one: Any, other: Any) -> bool:
@@ -41,14 +45,14 @@ class PlanRow:
         self._labels, self._columns, self._restore = labels, columns, restore
         self.written: AsWritten | None = None
         self.is_going_on = False  # Whether it has started, though no cell says so.
-        found = AsWritten(self["job"], *map(self.cell, TIMES))  # Up to version 3, the row has no more.
-        with suppress(ValueError, TypeError, RecursionError):
-            found = AsWritten(*json.loads(self["as_written"]))
-        start, work, end = map(rough, (found.start, found.work, found.end))
-        if None not in (start, work, end):
-            self.written = found._replace(job=str(found.job), start=start, work=work, end=end)
-        elif self["as_written"]:
-            self.written = found._replace(job=str(found.job), start=None, work=None, end=None)
+        try:
+            found, is_ours = AsWritten(*json.loads(self["as_written"])), True
+        except (ValueError, TypeError, RecursionError):  # Up to version 3, the row has no more than this.
+            found, is_ours = AsWritten(self["job"], *map(self.cell, TIMES)), bool(self["as_written"])
+        if None not in (times := list(map(rough, found[1:4]))):
+            self.written = AsWritten._make([str(found.job), *times, *found[4:]])
+        elif is_ours:
+            self.written = AsWritten._make([str(found.job), None, None, None, *found[4:]])
 
     def label(self, role: str) -> str:
         return self._labels[self._columns[role]]
@@ -67,6 +71,10 @@ class PlanRow:
     def start(self) -> Any:
         """As it was written, if the job was planned."""
         return self.written and self.written.start
+
+    @property
+    def has_new_status(self) -> bool:
+        return self["status"] not in ("", self.written and self.written.status)
 
     def is_marked(self, role: str) -> bool:
         return not is_blank(self.cell(role)) and self[role].casefold() not in ("no", "false", "0")

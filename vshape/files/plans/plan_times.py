@@ -7,7 +7,6 @@ from typing import Any, NamedTuple
 
 from gmpy2 import f2q, mpfr, mpq
 
-from vshape.arithmetic.rational import decimal_string
 from vshape.errors import InputError
 from vshape.files.cells.content import text_of
 from vshape.files.cells.moments import Moments
@@ -17,9 +16,10 @@ from vshape.files.cells.units import SECONDS, unit_named
 from vshape.files.options import Row
 from vshape.files.plans.columns import AsWritten
 from vshape.files.plans.plan_rows import rough
-from vshape.files.tables.table import Table
+from vshape.files.tables.table import Table, placed
 
 _MINUTE = timedelta(minutes=1)
+_WRITTEN_ERROR = 1e-14  # As a share of the number.
 
 
 class PlanTimes(NamedTuple):
@@ -29,13 +29,13 @@ class PlanTimes(NamedTuple):
     zero: Any = None
     start: mpq = mpq(0)
 
-    def moment(self, time: Any, scale: Timescale) -> mpq:
+    def moment(self, time: mpq, scale: Timescale) -> mpq:
         """One of the plan's own times, on the scale of the new one."""
         return self._length(time, scale) + scale.written_zero
 
     def rescaled(self, written: AsWritten, scale: Timescale) -> AsWritten:
-        start, end = (self.moment(simplest(time), scale) for time in (written.start, written.end))
-        return written._replace(start=start, work=self._length(simplest(written.work), scale), end=end)
+        start, work, end = (self._length(simplest(time), scale) for time in written[1:4])
+        return written._replace(start=start + scale.written_zero, work=work, end=end + scale.written_zero)
 
     def _length(self, length: mpq, scale: Timescale) -> mpq:
         return length * SECONDS[self.unit] / SECONDS[scale.unit] if self.unit and scale.unit else length
@@ -43,8 +43,8 @@ class PlanTimes(NamedTuple):
 
 def simplest(number: Any) -> mpq:
     """A number that was written to 15 digits. 20 minutes are a third of an hour again."""
-    near = f2q(mpfr(number), 1e-11)
-    return mpq(near if near.denominator <= 3600 else decimal_string(number, 15))
+    near = f2q(mpfr(number), _WRITTEN_ERROR)
+    return mpq(near if near.denominator <= 3600 else f"{float(number):.15g}")
 
 
 def _first_filled(rows: Iterable[Row], column: int | None) -> Any:
@@ -93,12 +93,7 @@ def _first_start(table: Table) -> mpq:
     if not filled:
         return mpq(0)
     row = min(filled, key=lambda row: rough(row.cells[written["start_time"]]) or 0)
-    try:
-        start, *idle = (
-            number(row.cells[written[name]], table.numerals)
-            for name in ("start_time", "idle_time")
-            if name in written
-        )
-    except InputError as error:
-        raise InputError(f"{table.place(row, written['start_time'])}: {error}") from None
+    columns = [written[name] for name in ("start_time", "idle_time") if name in written]
+    with placed(table.place(row, columns[0])):
+        start, *idle = (number(row.cells[column], table.numerals) for column in columns)
     return max(start - sum(idle), mpq(0))

@@ -1,13 +1,13 @@
 """What has happened since a plan was written: which jobs are done or started, and where the crews are."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 from gmpy2 import mpq
 
 from vshape.files.cells.names import Names
 from vshape.files.cells.timescale import Timescale
-from vshape.files.plans.columns import AsWritten
+from vshape.files.plans.columns import Planned
 from vshape.files.plans.plan_rows import PlanRow
 from vshape.files.tables.table import Table
 from vshape.files.tables.values import coordinates_of
@@ -15,7 +15,7 @@ from vshape.files.tables.values import coordinates_of
 _NEVER_VISITED = ("cancel", "abgesagt", "storniert", "reject", "duplicate", "withdrawn")  # Statuses.
 
 
-def done_as_planned(rows: Sequence[PlanRow], planned: Mapping[int, AsWritten], now: mpq) -> list[PlanRow]:
+def done_as_planned(rows: Sequence[PlanRow], planned: Planned, now: mpq) -> list[PlanRow]:
     """The rows that were to be over by `now`. It marks those that were to have started.
 
     A row with news of its own has fallen behind, and so has each that was to follow it.
@@ -23,7 +23,7 @@ def done_as_planned(rows: Sequence[PlanRow], planned: Mapping[int, AsWritten], n
     done, names, behind, held_up = [], Names(row["job"] for row in rows), set[str](), set[str]()
     for job, times in planned.items():
         row = rows[job]
-        has_news = row["status"] not in ("", times.status) or row["remaining"] or row["complete"]
+        has_news = row.has_new_status or row["remaining"] or row["complete"]
         if has_news or row["machine"] in held_up or not behind.isdisjoint(names.listed(row["after"])):
             behind.add(row["job"])
             held_up.add(row["machine"])
@@ -36,10 +36,8 @@ def done_as_planned(rows: Sequence[PlanRow], planned: Mapping[int, AsWritten], n
 def last_places(rows: Sequence[PlanRow], skipped: Table, scale: Timescale) -> dict[str, Any]:
     """By its name, where each machine did its last job that is done, or whose row was deleted."""
     places, listed = dict[str, Any](), {row.written.job for row in rows if row.written}
-    coordinates, indices = (
-        coordinates_of(skipped, scale),
-        {row.number: at for at, row in enumerate(skipped.rows)},
-    )
+    coordinates = coordinates_of(skipped, scale)
+    indices = {row.number: at for at, row in enumerate(skipped.rows)}
     for row in rows:
         if row.written and row.written.came_from and str(row.written.before) not in listed:
             places.setdefault(row["machine"], row.written.came_from)

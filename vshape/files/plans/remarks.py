@@ -44,10 +44,8 @@ def _typed(rows: list[list[str]], ours: set[str]) -> Iterator[tuple[str, list[st
     labels = {column: f"{label}: " for column, label in enumerate(header) if label not in ("", NOTES)}
     for row in rows:
         job = row[JOB_COLUMN] if row[JOB_COLUMN:] and checksum(*[row[JOB_COLUMN]] * 2) in ours else ""
-        typed = [
-            (column, text) for column, text in enumerate(row) if text and checksum(job, text) not in ours
-        ]
-        yield job, [(labels.get(column, "") if job else "") + text for column, text in typed]
+        typed = {at: text for at, text in enumerate(row) if text and checksum(job, text) not in ours}
+        yield job, [(labels.get(column, "") if job else "") + text for column, text in typed.items()]
 
 
 def _typed_beside(rows: list[list[str]], book: Any) -> Iterator[tuple[str, list[str]]]:

@@ -9,7 +9,8 @@ from gmpy2 import mpq
 from vshape.arithmetic.rational import decimal_string
 from vshape.files.cells.names import Names
 from vshape.files.cells.timescale import Timescale
-from vshape.files.plans.columns import AsWritten
+from vshape.files.jobs.status import work_left
+from vshape.files.plans.columns import Planned
 from vshape.files.plans.edits import jobs_in
 from vshape.files.plans.plan_rows import PlanRow
 from vshape.files.plans.plan_times import simplest
@@ -25,24 +26,18 @@ from vshape.model.shop import Machine
 _SHARE, _SHARE_IF_LATE = mpq(1, 5), mpq(3, 2)
 _LEAST_SHARE = mpq(1, 2)  # Of a job's length times its weight, for a plan that costs next to nothing.
 _NOT_DONE = "Not marked as done, and so planned again: {}. --went-to-plan takes such jobs as done."
+_UNKNOWN = "The status of {} means neither done nor started. See --skip-status and --started-status."
 _OVERDUE = "By the plan, {} should be over, so no work is left. Fill in 'remaining'."
 _NO_CREW = "The crew that started {} is not in the shop, so any other may finish that."
 _EARLY = "Having started, {} no longer waits for a job that is not marked as done."
 _NOT_HELD = "--keep-until cannot hold {}, whose crew is gone or which waits for a job that may move."
-
-Planned = Mapping[int, AsWritten]  # By job, the times of those that the written plan ran.
 
 
 class Replanning:
     """It changes the `arguments` of an instance, and begins by giving each job its previous place."""
 
     def __init__(
-        self,
-        arguments: dict[str, Any],
-        rows: Sequence[PlanRow],
-        planned: Planned,
-        table: Table,
-        scale: Timescale,
+        self, arguments: dict[str, Any], rows: list[PlanRow], planned: Planned, table: Table, scale: Timescale
     ) -> None:
         self._arguments, self._rows, self._planned = arguments, rows, planned
         self._table, self._scale, self._shop = table, scale, arguments["machines"] or [Machine("1")]
@@ -67,8 +62,10 @@ class Replanning:
         """Work out what is left of each. It returns those whose machine is still there."""
         remaining, table, now = self._column("remaining"), self._table, self._scale.start
         started = [job for job, row in enumerate(self._rows) if table.started[job] or row.is_going_on]
-        due = {job for job, times in self._planned.items() if times.start < now and times.end <= now}
-        self._say(table.report.notes, _NOT_DONE, sorted(due.difference(started)))
+        behind = sorted({job for job, times in self._planned.items() if times.start < now} - {*started})
+        self._say(table.report.notes, _NOT_DONE, (job for job in behind if self._planned[job].end <= now))
+        said = table.report.notes if table.options.went_to_plan else table.report.warnings  # It is expected.
+        self._say(said, _UNKNOWN, (job for job in behind if self._rows[job].has_new_status))
         for job in (unstated := [job for job in started if remaining[job] is None]):
             remaining[job] = self._work_left(job)
         self._say(table.report.warnings, _OVERDUE, (job for job in unstated if not remaining[job]))
@@ -116,7 +113,7 @@ class Replanning:
     def _work_left(self, job: int) -> mpq:
         times, share, index = self._planned.get(job), self._table.shares_done[job], self._machine_of[job]
         if times is None:
-            return (1 - (share or 0)) * (self._arguments["base_times"][job] or mpq(0))
+            return work_left(self._table, self._arguments, job, index)
         machine = Machine("gone") if index is None else self._shop[index]
         calendar = (self._arguments["calendar"] or Calendar()).amended(machine.hours, machine.closed)
         done = share * times.work if share else open_time(calendar, times.start, self._scale.start)
@@ -134,16 +131,13 @@ class Replanning:
 
 def default_change_cost(instance: Instance, planned: Planned) -> mpq:
     """In proportion to what one job costs, on average, in the written plan. It has two digits."""
-    aim, ends = (
-        instance.objective,
-        {job: max(times.end, instance.start_time) for job, times in planned.items()},
-    )
+    aim = instance.objective
+    ends = {job: max(times.end, instance.start_time) for job, times in planned.items()}
     if not (ends and aim.takes_costs):
         return mpq(0)
     value = abs(aim.value(instance, aim.score_of_ends(instance, ends.items())))
-    sizes = [
-        instance.weights[job] * (_SHARE if aim.name == "late-jobs" else planned[job].work) for job in ends
-    ]
-    least = _LEAST_SHARE * sum(sizes) / (len(ends) if aim.worst else 1)
+    lengths = {job: _SHARE if aim.name == "late-jobs" else times.work for job, times in planned.items()}
+    size = sum(instance.weights[job] * length for job, length in lengths.items())
+    least = _LEAST_SHARE * size / (len(ends) if aim.worst else 1)
     share = _SHARE_IF_LATE if aim.needs_due_dates and not aim.worst else _SHARE
     return mpq(decimal_string(max(share * value, least) / len(ends), 2))

@@ -11,7 +11,7 @@ import numpy as np
 
 from experiments.plots.figures import label, new_figure, prepared
 from experiments.plots.time_axis import Stretch, TimeAxis, gaps
-from vshape import Placement, Schedule
+from vshape import Instance, Placement, Schedule
 from vshape.files.output.summary import period_in_words, plan_end
 from vshape.files.output.time_format import TimeFormat, machine_title
 from vshape.model.open_time import working_span
@@ -28,6 +28,10 @@ _MOST_CLOSURES = 1000  # Of one machine. More would be finer than a pixel.
 _MOST_NAMED = 1000  # Jobs.
 _MOST_JOINED = 15  # Jobs that a line joins to their due dates. More would be a tangle.
 _LETTER, _LINE = 0.6 / 72, 1.2 / 72  # Inches for each point of a font's size.
+_BOX: dict[str, Any] = {"linewidth": 0, "clip_on": False}
+_NAME: dict[str, Any] = {"ha": "center", "va": "center", "linespacing": 1.1, "in_layout": False}
+
+_Boxes = Sequence[tuple[int, Stretch]]  # Each with its lane.
 
 
 class _Bar(NamedTuple):
@@ -73,10 +77,10 @@ def plot_gantt(schedule: Schedule, ax: Axes | None = None) -> Axes:
     all_closed = list(gaps(is_open, *axis.limits))
     note = " (nights drawn narrow)" if axis.narrow(all_closed) else ""
     late = set(schedule.late_jobs)
-    bars = [_bar(schedule, each, closed[each.machine], axis, is_late=each.job in late) for each in placements]
+    bars = [_bar(instance, each, closed[each.machine], axis, each.job in late) for each in placements]
 
     shaded = [(lane, stretch) for lane in range(lanes) for stretch in closed[lane]]
-    _boxes(ax, shaded, 0.5, f"closed{note}", color=_CLOSED, linewidth=0, antialiased=False, shift=0.05)
+    _boxes(ax, shaded, 0.5, f"closed{note}", color=_CLOSED, antialiased=False, shift=0.05)
     _draw_jobs(ax, bars)
     _draw_due_dates(ax, bars, axis.limits)
     _draw_limits(ax, schedule, dict(zip(schedule.order, bars, strict=True)), axis)
@@ -108,10 +112,9 @@ def _size(schedule: Schedule) -> tuple[float, float]:
 def _title(schedule: Schedule) -> str:
     instance, period = schedule.instance, period_in_words(schedule, TimeFormat(schedule.instance))
     late = f", {len(schedule.late_jobs) or 'none'} late" if instance.has_due_dates else ""
-    rest = f", {len(schedule.left_out):,} left out" * bool(schedule.left_out) + ". BROKEN LIMITS" * bool(
-        schedule.overrun
-    )
-    return f"{period}\n{len(schedule):,} {'job' if len(schedule) == 1 else 'jobs'}{late}{rest}"
+    left_out = f", {len(schedule.left_out):,} left out" if schedule.left_out else ""
+    broken = ". BROKEN LIMITS" if schedule.overrun else ""
+    return f"{period}\n{len(schedule):,} {'job' if len(schedule) == 1 else 'jobs'}{late}{left_out}{broken}"
 
 
 def _closed(schedule: Schedule, machine: int, end: Any, axis: TimeAxis) -> list[Stretch]:
@@ -123,25 +126,15 @@ def _closed(schedule: Schedule, machine: int, end: Any, axis: TimeAxis) -> list[
     return [(axis.x(first), axis.x(last)) for first, last in stretches if first < last]
 
 
-def _bar(
-    schedule: Schedule, placed: Placement, closed: list[Stretch], axis: TimeAxis, *, is_late: bool
-) -> _Bar:
-    instance = schedule.instance
+def _bar(instance: Instance, placed: Placement, closed: list[Stretch], axis: TimeAxis, is_late: bool) -> _Bar:
     calendar, due = instance.calendars[placed.machine], instance.due_dates[placed.job]
-    maintained = (
-        working_span(calendar, placed.free, placed.maintenance)[1] if placed.maintenance else placed.free
-    )
-    set_up = working_span(calendar, maintained, placed.setup)[1] if placed.setup else maintained
+    free, before = placed.free, []
+    for length in (placed.maintenance, placed.setup):
+        begin, free = free, working_span(calendar, free, length)[1] if length else free
+        before.append(list(gaps(closed, axis.x(begin), axis.x(free))))
     start, end = axis.x(placed.start), axis.x(placed.completion)
-    return _Bar(
-        instance.names[placed.job],
-        placed.machine,
-        list(gaps(closed, axis.x(placed.free), axis.x(maintained))) if placed.maintenance else [],
-        list(gaps(closed, axis.x(maintained), axis.x(set_up))) if placed.setup else [],
-        list(gaps(closed, start, end)) or [(start, end)],
-        None if due is None else axis.x(due),
-        is_late,
-    )
+    work, due_at = list(gaps(closed, start, end)) or [(start, end)], None if due is None else axis.x(due)
+    return _Bar(instance.names[placed.job], placed.machine, before[0], before[1], work, due_at, is_late)
 
 
 def _draw_jobs(ax: Axes, bars: Sequence[_Bar]) -> None:
@@ -150,17 +143,15 @@ def _draw_jobs(ax: Axes, bars: Sequence[_Bar]) -> None:
     for name, is_late, face, line in (("job", False, _ON_TIME, _DARK_BLUE), ("late", True, _LATE, _DARK_RED)):
         own = [bar for bar in bars if bar.is_late == is_late]
         work = [(bar.lane, piece) for bar in own for piece in bar.work]
-        _boxes(ax, work, _BAR, name, color=face, linewidth=0, zorder=2)
+        _boxes(ax, work, _BAR, name, color=face, zorder=2)
         outlines = [(bar.lane, bar.span) for bar in own]
         _boxes(ax, outlines, _BAR, None, facecolor="none", edgecolor=line, linewidth=edge, zorder=2.5)
     pauses = [(bar.lane, pause) for bar in bars for pause in gaps(bar.work, *bar.span)]
-    _boxes(
-        ax, pauses, _BAR, "paused", facecolor=_PAUSED, edgecolor=_HATCH, hatch="////", linewidth=0, zorder=2
-    )
+    _boxes(ax, pauses, _BAR, "paused", facecolor=_PAUSED, edgecolor=_HATCH, hatch="////", zorder=2)
     setups = [(bar.lane, piece) for bar in bars for piece in bar.setup]
-    _boxes(ax, setups, _BAR / 2, "setup", color=_SETUP, linewidth=0, zorder=1.5)
+    _boxes(ax, setups, _BAR / 2, "setup", color=_SETUP, zorder=1.5)
     maintenance = [(bar.lane, piece) for bar in bars for piece in bar.maintenance]
-    _boxes(ax, maintenance, _BAR, "maintenance", color=_MAINTENANCE, linewidth=0, zorder=1.5)
+    _boxes(ax, maintenance, _BAR, "maintenance", color=_MAINTENANCE, zorder=1.5)
 
 
 def _draw_due_dates(ax: Axes, bars: Sequence[_Bar], limits: Stretch) -> None:
@@ -171,10 +162,8 @@ def _draw_due_dates(ax: Axes, bars: Sequence[_Bar], limits: Stretch) -> None:
     for is_late, color, name in ((False, _DARK_BLUE, "due"), (True, _DARK_RED, "due, and missed")):
         dues = [(bar.due, bar) for bar in bars if bar.due is not None and bar.is_late == is_late]
         shown = [(due, bar) for due, bar in dues if limits[0] <= due <= limits[1]]
-        if shown:
-            places = np.array([(due, bar.lane + _DUE) for due, bar in shown])
-            size = 5 if len(bars) <= _MOST_NAMED else 1.5
-            ax.plot(*places.T, "^", color=color, markersize=size, label=name, scalex=False, clip_on=False)
+        size = 5 if len(bars) <= _MOST_NAMED else 1.5
+        _marks(ax, [(due, bar.lane + _DUE) for due, bar in shown], "^", name, color=color, markersize=size)
         if few or is_late:
             joined = sorted(shown, key=lambda each: each[0] - each[1].span[1])[:_MOST_JOINED]
             lines = [[(due, bar.lane + _DUE), (bar.span[1], bar.lane + _BAR)] for due, bar in joined]
@@ -186,37 +175,23 @@ def _draw_limits(ax: Axes, schedule: Schedule, bars: dict[int, _Bar], axis: Time
     instance, windows, ends = schedule.instance, [], []
     for job, bar in bars.items():
         if (latest := instance.start_limits[job]) is not None:
-            opens = (
-                axis.x(instance.release_times[job])
-                if instance.release_times[job] > instance.start_time
-                else bar.span[0]
-            )
+            release = instance.release_times[job]
+            opens = axis.x(release) if release > instance.start_time else bar.span[0]
             windows.append((bar.lane, tuple(np.clip(sorted([opens, axis.x(latest)]), *axis.limits))))
         if (latest := instance.latest_ends[job]) is not None and axis.x(latest) <= axis.limits[1]:
             ends.append((max(axis.x(latest), axis.limits[0]), bar.lane + _LIMIT))
     _boxes(ax, windows, 0.02, "window to start in", _LIMIT, color=_WINDOW, alpha=0.6, linewidth=1)
-    if ends:
-        ax.plot(
-            *np.array(ends).T,
-            "v",
-            color=_WINDOW,
-            markersize=5,
-            label="latest end",
-            scalex=False,
-            clip_on=False,
-        )
+    _marks(ax, ends, "v", "latest end", color=_WINDOW, markersize=5)
     broken = [(bars[each.job].lane, bars[each.job].span) for each in schedule.broken_limits]
     _boxes(ax, broken, _BAR, "breaks a limit", facecolor="none", edgecolor=_WINDOW, linewidth=3, zorder=2.6)
 
 
-def _boxes(
-    ax: Axes,
-    boxes: Sequence[tuple[int, Stretch]],
-    half: float,
-    name: str | None,
-    shift: float = 0,
-    **style: Any,
-) -> None:
+def _marks(ax: Axes, points: Sequence[tuple[float, float]], marker: str, name: str, **style: Any) -> None:
+    if points:
+        ax.plot(*np.array(points).T, marker, label=name, scalex=False, clip_on=False, **style)
+
+
+def _boxes(ax: Axes, boxes: _Boxes, half: float, name: str | None, shift: float = 0, **style: Any) -> None:
     from matplotlib.collections import PolyCollection
 
     corners = [
@@ -224,7 +199,7 @@ def _boxes(
         for lane, (begin, end) in boxes
     ]
     if corners:
-        ax.add_collection(PolyCollection(corners, label=name, clip_on=False, **style), autolim=False)
+        ax.add_collection(PolyCollection(corners, label=name, **_BOX | style), autolim=False)
 
 
 def _name(ax: Axes, bar: _Bar, axis: TimeAxis, height: float) -> None:
@@ -241,14 +216,4 @@ def _name(ax: Axes, bar: _Bar, axis: TimeAxis, height: float) -> None:
         if most < 1 or letters < 3:
             return
         lines = [label(bar.name, letters)]
-    ax.text(
-        axis.middle(begin, end),
-        bar.lane,
-        "\n".join(lines),
-        size=size,
-        rotation=90 if is_upright else 0,
-        ha="center",
-        va="center",
-        linespacing=1.1,
-        in_layout=False,
-    )
+    ax.text(axis.middle(begin, end), bar.lane, "\n".join(lines), size=size, rotation=90 * is_upright, **_NAME)

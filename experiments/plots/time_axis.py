@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
 from datetime import UTC, datetime, time, timedelta
+from functools import partial
 from itertools import chain
 from typing import TYPE_CHECKING, Any, TypeAlias
 
@@ -11,6 +12,7 @@ import numpy as np
 
 from experiments.plots.figures import as_powers_of_ten, time_label
 from vshape.arithmetic.rational import log10
+from vshape.errors import import_extra
 from vshape.files.output.time_format import TimeFormat, day_name
 from vshape.instance import Instance
 
@@ -18,6 +20,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 Stretch: TypeAlias = tuple[float, float]
+Ticks: TypeAlias = dict[float, str]
 
 _DAY = 86_400
 _MOST_DAYS = 100  # Beyond, the axis names months and years.
@@ -31,19 +34,16 @@ class TimeAxis:
 
     def __init__(self, ax: Axes, instance: Instance, ends: Sequence[Any]) -> None:
         self._ax, self._instance, self._epoch = ax, instance, instance.origin.epoch
+        self._dates = import_extra("matplotlib.dates", "plot", "plotting")
         begin, end = instance.start_time, max(ends)
         lengths = sorted(each - begin for each in ends if each > begin) or [1]
         has_dates = self._epoch is not None and self._epoch.moment(end * 1.1 + 1) is not None
-        self.is_linear = has_dates or (
-            lengths[-1] <= _STEEP * lengths[len(lengths) // 2] and abs(log10(end or 1)) < 200
-        )
+        is_gentle = lengths[-1] <= _STEEP * lengths[len(lengths) // 2] and abs(log10(end or 1)) < 200
+        self.is_linear = has_dates or is_gentle
         self._epoch = self._epoch if has_dates else None
         self._least = begin or lengths[0] / 3
-        self._zero, self._unit = 0.0, 1.0
-        if self._epoch:
-            from matplotlib.dates import date2num
-
-            self._zero, self._unit = float(date2num(self._epoch.start)), self._epoch.unit_seconds / _DAY
+        self._zero = float(self._dates.date2num(self._epoch.start)) if self._epoch else 0.0
+        self._unit = self._epoch.unit_seconds / _DAY if self._epoch else 1.0
         self.limits = self.x(begin), self.x(end if end > begin else begin + 1)
         ax.set_xlim(self.limits)
 
@@ -61,9 +61,8 @@ class TimeAxis:
         widths = np.diff(true)
         widths[1::2] = 1 / 24 + widths[1::2] / 30
         drawn = np.concatenate([[0], widths.cumsum()])
-        self._ax.set_xscale(
-            "function", functions=(lambda x: np.interp(x, true, drawn), lambda x: np.interp(x, drawn, true))
-        )
+        there_and_back = partial(np.interp, xp=true, fp=drawn), partial(np.interp, xp=drawn, fp=true)
+        self._ax.set_xscale("function", functions=there_and_back)
         self._ax.set_xlim(self.limits)
         return True
 
@@ -79,9 +78,7 @@ class TimeAxis:
 
     def label(self, closed: Sequence[Stretch]) -> None:
         """Put in the ticks. The chart must have its final size."""
-        from matplotlib import dates
-
-        ax, epoch = self._ax, self._epoch
+        ax, epoch, dates = self._ax, self._epoch, self._dates
         if epoch is None:
             ax.set_xlabel(time_label(self._instance))
             if not self.is_linear:
@@ -94,10 +91,8 @@ class TimeAxis:
             ax.xaxis.set_major_formatter(dates.ConciseDateFormatter(locator, epoch.zone))
             return
         first, last = (dates.num2date(limit, epoch.zone).date() for limit in self.limits)
-        days = [
-            datetime.combine(first + timedelta(count), time(), epoch.zone)
-            for count in range((last - first).days + 2)
-        ]
+        midnight = datetime.combine(first, time(), epoch.zone)
+        days = [midnight + timedelta(count) for count in range((last - first).days + 2)]
         clocks = self._clock_ticks(days, closed)
         ax.xaxis.remove_overlapping_locs = False
         ax.set_xticks(list(clocks), list(clocks.values()), fontsize="x-small")
@@ -106,53 +101,37 @@ class TimeAxis:
         ax.set_xticks(list(names), list(names.values()), minor=True, fontsize="small")
         ax.tick_params(axis="x", which="minor", length=0, pad=19 if clocks else 5)
 
-    def _clock_ticks(self, days: Sequence[datetime], closed: Sequence[Stretch]) -> dict[float, str]:
+    def _clock_ticks(self, days: Sequence[datetime], closed: Sequence[Stretch]) -> Ticks:
         """Clock times at the finest step that has room, or none."""
-        from matplotlib.dates import date2num
-
-        opened = max(gaps(closed, *self.limits), key=np.ptp, default=self.limits)
-        inches_a_minute = np.ptp(self.inches(*opened)) / np.ptp(opened) / 1440
+        opened = list(gaps(closed, *self.limits)) or [self.limits]
+        inches_a_minute = np.ptp(self.inches(*max(opened, key=np.ptp))) / max(map(np.ptp, opened)) / 1440
         step = next((step for step in _CLOCK_STEPS if step * inches_a_minute >= _CLOCK_ROOM), None)
         if step is None:
             return {}
         moments = [day + timedelta(minutes=minutes) for day in days for minutes in range(0, 1440, step)]
-        ticks = [(float(date2num(moment)), f"{moment:%H:%M}") for moment in moments if _exists(moment)]
-        first, last = self.limits
-        hidden = [
-            (begin + 1e-6 if begin > first else -np.inf, end - 1e-6 if end < last else np.inf)
-            for begin, end in closed
-        ]
-        return self._spaced(
-            ((x, text) for x, text in ticks if not any(begin < x < end for begin, end in hidden)), _CLOCK_ROOM
-        )
+        ticks = {float(self._dates.date2num(each)): f"{each:%H:%M}" for each in moments if _exists(each)}
+        return self._spaced(ticks, _CLOCK_ROOM, opened)
 
-    def _day_ticks(self, days: Sequence[datetime], closed: Sequence[Stretch]) -> dict[float, str]:
+    def _day_ticks(self, days: Sequence[datetime], closed: Sequence[Stretch]) -> Ticks:
         """Each working day's name under its middle. If they crowd, the names are short, and then fewer."""
-        from matplotlib.dates import date2num
-
         assert self._epoch
-        edges, middles = np.clip(date2num(days), *self.limits), {}
+        edges, middles = np.clip(self._dates.date2num(days), *self.limits), {}
         for day, begin, end in zip(days, edges, edges[1:], strict=False):
             if opened := list(gaps(closed, begin, end)):
                 middles[self.middle(opened[0][0], opened[-1][1])] = day
         if not self._epoch.dated:
             counts = {x: (day.date() - self._epoch.start.date()).days for x, day in middles.items()}
-            return self._spaced(
-                ((x, f"{count:+d}d") for x, count in counts.items() if count), _SHORT_DAY_ROOM
-            )
-        names = self._spaced(((x, day_name(day)) for x, day in middles.items()), _DAY_ROOM)
-        if len(names) >= len(middles) - 1:
-            return names
-        short = ((x, day_name(day).replace(" ", "\n", 1)) for x, day in middles.items())
-        return self._spaced(short, _SHORT_DAY_ROOM)
+            return self._spaced({x: f"{count:+d}d" for x, count in counts.items() if count}, _SHORT_DAY_ROOM)
+        names = {x: day_name(day) for x, day in middles.items()}
+        if len(in_full := self._spaced(names, _DAY_ROOM)) >= len(names) - 1:
+            return in_full
+        return self._spaced({x: name.replace(" ", "\n", 1) for x, name in names.items()}, _SHORT_DAY_ROOM)
 
-    def _spaced(self, ticks: Iterable[tuple[float, str]], room: float) -> dict[float, str]:
+    def _spaced(self, ticks: Ticks, room: float, within: Sequence[Stretch] = ()) -> Ticks:
         kept, last = {}, -np.inf
-        for x, text in ticks:
-            if (
-                self.limits[0] - 1e-6 <= x <= self.limits[1]
-                and (place := self.inches(x)[0]) - last >= 0.99 * room
-            ):
+        for x, text in ticks.items():
+            is_shown = any(begin - 1e-6 <= x <= end + 1e-6 for begin, end in within or [self.limits])
+            if is_shown and (place := self.inches(x)[0]) - last >= 0.99 * room:
                 kept[x], last = text, place
         return kept
 

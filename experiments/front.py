@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from experiments.records import by_name, format_version
+from experiments.records import FORMAT_VERSION, by_name
 from heuristics.driver.stopping import TimeLimit, require_count
 from heuristics.pareto_search import search_front
 from vshape import InputError, Objective, Schedule, as_instance, decimal_string
@@ -65,15 +65,14 @@ class Front:
             A .csv, .json or .xlsx file.
         """
         instance, suffix = self.schedules[0].instance, Path(path).suffix.lower()
-        head = {"format_version": format_version(instance), "objective_name": instance.objective.name}
+        head = {"format_version": FORMAT_VERSION, "objective_name": instance.objective.name}
         rows: list[dict[str, Any]] = self.records()
         if suffix != ".json":
             marks, digits = {"complete": str(self.complete)}, 15 if suffix == ".xlsx" else 30
             rows = [_values(each, digits) | marks | _cells(each) for each in self]
         columns = [Column(key, key not in ("point", "objective", "makespan")) for key in ("point", *rows[0])]
         cells = ([str(point), *row.values()] for point, row in enumerate(rows, 1))
-        is_ascii = "".join([*instance.names, *(machine.name for machine in instance.machines)]).isascii()
-        write_sheet(Sheet(columns, cells, head | {"complete": self.complete}, "front", is_ascii), path)
+        write_sheet(Sheet(columns, cells, head | {"complete": self.complete}, "front"), path)
 
 
 def _values(schedule: Schedule, digits: int = 30) -> dict[str, str]:

@@ -5,6 +5,8 @@ from typing import Any
 
 from vshape import Instance, Schedule
 
+FORMAT_VERSION = 3  # Of a command's JSON, and of a written front.
+
 
 def by_name(schedule: Schedule) -> dict[str, Any]:
     """`order`, with the planned jobs by start, and where they apply `plan` and `maintained`."""
@@ -29,12 +31,3 @@ def from_names(instance: Instance, record: Mapping[str, Any]) -> Schedule:
     return Schedule(
         instance, plan=plan, maintained=[job_named[name] for name in record.get("maintained", ())]
     )
-
-
-def format_version(instance: Instance) -> int:
-    """Of a command's JSON, or a written front. It tells which keys say what the schedule is.
-
-    In version 1 that is `order` alone, and in version 2 `plan`. In version 3, jobs may also be left out or
-    follow a maintenance.
-    """
-    return 3 if instance.has_optional_jobs or instance.has_maintenance else 2 if instance.has_machines else 1

@@ -59,22 +59,16 @@ def main() -> None:
 
 def run(arguments: Sequence[str]) -> None:
     """Run the command named by the first argument, or else the search, and exit."""
-    arguments = list(arguments)
+    first = [name for name in arguments[:1] if name in COMMANDS]
     app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
     settings = {"help_option_names": ["-h", "--help"], "max_content_width": 100}
-    if arguments and arguments[0] in COMMANDS:
-        name = f"run_heuristic {arguments[0]}"
-        app.command(cls=GroupedCommand, context_settings=settings)(COMMANDS[arguments.pop(0)])
-    else:
-        name = "run_heuristic"
-        command = app.command(
-            cls=GroupedCommand, context_settings=settings, epilog=_overview(), no_args_is_help=True
-        )
-        command(search.search)
+    overview: Any = {} if first else {"epilog": _overview(), "no_args_is_help": True}
+    register = app.command(cls=GroupedCommand, context_settings=settings, **overview)
+    register(COMMANDS[first[0]] if first else search.search)
     try:
         with signals.handled():
             try:
-                app(arguments, prog_name=name)
+                app(list(arguments[len(first) :]), prog_name=" ".join(["run_heuristic", *first]))
             finally:
                 sys.stdout.flush()
     except KeyboardInterrupt:
@@ -102,7 +96,5 @@ def run(arguments: Sequence[str]) -> None:
 
 
 def _overview() -> str:
-    lines = [
-        f"  {name:<11} {(command.__doc__ or '').partition(chr(10))[0]}" for name, command in COMMANDS.items()
-    ]
+    lines = [f"  {name:<11} {str(command.__doc__).splitlines()[0]}" for name, command in COMMANDS.items()]
     return "\b\nOther commands (run_heuristic COMMAND --help):\n" + "\n".join(lines)

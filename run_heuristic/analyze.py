@@ -1,5 +1,6 @@
 """The `analyze` command."""
 
+from collections.abc import Iterator
 from dataclasses import asdict
 from typing import TYPE_CHECKING, Any
 
@@ -10,19 +11,27 @@ if TYPE_CHECKING:
     from vshape import Instance
 
 _LONGEST_JSON_INTEGER = 4000  # Digits. Python's json module refuses more than 4,300.
+_SETS = {"v1": "|V_I|", "vd": "|V_D|", "v2": "|V_II|"}
+_THEOREMS = {
+    "Theorem 3": "{d:.6g} < m < {g:.6g}, so m is {first} to {last}",
+    "Equation (27)": "|V_D| ≈ {equation_27}",
+    "Theorem 4": "{theorem_4_lower} ≤ |V_D| < {theorem_4_upper}, up to a factor 1 + O(1/n)",
+    "Theorem 5": "|V_II| ≤ {theorem_5_upper}; what it takes off V_I is only an order of magnitude",
+}
+_CONDITIONS = {
+    "largest_first": "largest rate first (Property 1)",
+    "first_condition": "V-shaped (first condition)",
+    "second_condition": "second condition",
+}
+_TIES = "The paper assumes distinct, positive rates. Jobs with equal rates count as different."
 
 
 @shared.with_groups
-def analyze(
-    source: Source,
-    file: shared.File,
-    json: shared.Json = False,
-) -> None:
+def analyze(source: Source, file: shared.File, json: shared.Json = False) -> None:
     """Apply the paper's conditions and counts to an instance."""
-    from gmpy2 import mpfr, mpz
+    from gmpy2 import mpz
 
     from run_heuristic import display
-    from vshape import decimal_string
 
     jobs = source.read(file)
     jobs.instance.require_unit("analyze")
@@ -33,51 +42,31 @@ def analyze(
             if found[key] and found[key] >= 10**_LONGEST_JSON_INTEGER:
                 found[key] = str(mpz(found[key]))
         display.print_json(**found, warnings=jobs.warnings)
-        return
+    else:
+        display.print_notes(found["notes"])
+        display.print_facts(_facts(found))
+        display.print_warnings(jobs.warnings)
 
-    def size(key: str) -> str:
-        if found[key] is None:
-            return "not counted"
-        share = f" ({100 * found[key] / found['v1']:.4g}% of V_I)" * (key != "v1")
-        return (
-            f"{found[key]:,}" if found[key] < 10**24 else f"about {decimal_string(found[key], 6)}"
-        ) + share
 
-    facts = [
-        ("Jobs", f"{found['jobs']:,}"),
-        ("|V_I|", size("v1")),
-        ("|V_D|", size("vd")),
-        ("|V_II|", size("v2")),
-    ]
-    if (estimates := found["estimates"]) and (where := found["minimum_range"]):
-        short = {key: decimal_string(mpfr(text), 6) for key, text in estimates.items()}
-        facts += [
-            (
-                "Theorem 3",
-                f"{where['d']:.6g} < m < {where['g']:.6g}, so m is {where['first']} to {where['last']}",
-            ),
-            ("Equation (27)", f"|V_D| ≈ {short['equation_27']}"),
-            (
-                "Theorem 4",
-                f"{short['theorem_4_lower']} ≤ |V_D| < {short['theorem_4_upper']}, up to a factor 1 + O(1/n)",
-            ),
-            (
-                "Theorem 5",
-                f"|V_II| ≤ {short['theorem_5_upper']}; what it takes off V_I is only an order of magnitude",
-            ),
-        ]
+def _facts(found: dict[str, Any]) -> Iterator[tuple[str, str]]:
+    from gmpy2 import mpfr
+
+    from vshape import decimal_string
+
+    yield "Jobs", f"{found['jobs']:,}"
+    for key, label in _SETS.items():
+        if (size := found[key]) is None:
+            yield label, "not counted"
+        else:
+            share = f" ({100 * size / found['v1']:.4g}% of V_I)" * (key != "v1")
+            yield label, (f"{size:,}" if size < 10**24 else f"about {decimal_string(size, 6)}") + share
+    if estimates := found["estimates"]:
+        figures = {key: decimal_string(mpfr(text), 6) for key, text in estimates.items()}
+        for name, text in _THEOREMS.items():
+            yield name, text.format(**figures, **found["minimum_range"])
     given = found["given_order"]
-    answer = {True: "yes", False: "no"}
-    verdicts = [
-        f"largest rate first (Property 1): {answer[given['largest_first']]}",
-        f"V-shaped (first condition): {answer[given['first_condition']]}",
-        f"second condition: {answer[given['second_condition']]}",
-    ]
-    display.print_notes(found["notes"])
-    display.print_facts(
-        [*facts, ("File's order", "\n".join(verdicts + [f"  {text}" for text in given["violations"]]))]
-    )
-    display.print_warnings(jobs.warnings)
+    verdicts = [f"{condition}: {'yes' if given[key] else 'no'}" for key, condition in _CONDITIONS.items()]
+    yield "File's order", "\n".join(verdicts + [f"  {text}" for text in given["violations"]])
 
 
 def _analysis(instance: "Instance") -> dict[str, Any]:
@@ -99,20 +88,13 @@ def _analysis(instance: "Instance") -> dict[str, Any]:
         "notes": [],
     }
     if len(set(instance.rates)) < len(instance) or not all(instance.rates):
-        found["notes"].append(
-            "The paper assumes distinct, positive rates. Jobs with equal rates count as different."
-        )
+        found["notes"].append(_TIES)
     try:
         allowed = theory.minimum_range(instance)
-        found["minimum_range"] = {
-            "d": allowed.d,
-            "g": allowed.g,
-            "first": allowed.positions[0],
-            "last": allowed.positions[-1],
-        }
-        found["estimates"] = {
-            name: decimal_string(value, 15) for name, value in asdict(theory.estimates(instance)).items()
-        }
+        first, last = allowed.positions[0], allowed.positions[-1]
+        found["minimum_range"] = {"d": allowed.d, "g": allowed.g, "first": first, "last": last}
+        estimates = asdict(theory.estimates(instance))
+        found["estimates"] = {name: decimal_string(value, 15) for name, value in estimates.items()}
         found["vd"] = theory.count_vd(instance)
         found["v2"] = theory.count_v2(instance)
     except InputError as reason:

@@ -14,15 +14,13 @@ def list_all() -> None:
     from neighborhoods.names import NEIGHBORHOODS
     from run_heuristic import display
     from vshape.durations import DURATIONS
-    from vshape.objectives import OBJECTIVES
+    from vshape.objectives import OBJECTIVES, spelling
 
     sections = {
-        "Objectives": dict(_describe_objective(OBJECTIVES, name) for name in OBJECTIVES.names()),
+        "Objectives": {spelling(name): _summary(OBJECTIVES, name) for name in OBJECTIVES.names()},
         "Duration laws": {name: _describe_law(name) for name in DURATIONS.names()},
-        "Heuristics": {name: _describe(HEURISTICS, name, "") for name in HEURISTICS.names()},
-        "Neighbourhoods": {
-            name: _describe(NEIGHBORHOODS, name, f"{name}.") for name in NEIGHBORHOODS.names()
-        },
+        "Heuristics": {name: _describe(HEURISTICS, name) for name in HEURISTICS.names()},
+        "Neighbourhoods": {key: _describe(NEIGHBORHOODS, key, f"{key}.") for key in NEIGHBORHOODS.names()},
         "Starts": STARTS,
         "Families": FAMILIES,
     }
@@ -32,24 +30,22 @@ def list_all() -> None:
         sys.stdout.write("\n")
 
 
-def _describe_objective(catalogue: Any, name: str) -> tuple[str, str]:
-    from vshape.objectives import spelling
-
-    return spelling(name), _describe(catalogue, name, "").partition("\n")[0]
+def _summary(catalogue: Any, name: str) -> str:
+    return _describe(catalogue, name).partition("\n")[0]
 
 
 def _describe_law(name: str) -> str:
     from vshape.durations import DURATIONS, find_duration
     from vshape.errors import InputError, printable
 
-    summary = _describe(DURATIONS, name, "").partition("\n")[0]
+    summary = _summary(DURATIONS, name)
     with suppress(InputError):  # The summary says why it does not load.
         if columns := find_duration(name).columns:
             summary += f"\n  columns: {printable(', '.join(columns))}"
     return summary
 
 
-def _describe(catalogue: Any, name: str, prefix: str) -> str:
+def _describe(catalogue: Any, name: str, prefix: str = "") -> str:
     from heuristics.driver.parameters import parameters_of
     from vshape.errors import InputError, printable
 

@@ -43,7 +43,9 @@ def stop_in_words(stopped_by: str) -> str:
 
 
 def print_json(**fields: Any) -> None:
-    sys.stdout.write(json.dumps({"format_version": 1, **fields}) + "\n")
+    from experiments.records import FORMAT_VERSION
+
+    sys.stdout.write(json.dumps({"format_version": FORMAT_VERSION, **fields}) + "\n")
 
 
 def print_table(
@@ -96,6 +98,5 @@ def print_notes(notes: Iterable[str]) -> None:
 def print_warnings(warnings: Iterable[str], to_stderr: bool = False) -> None:
     """Last, and in colour, so that they are not missed."""
     for warning in warnings:
-        console(to_stderr).print(
-            "\n" * (not to_stderr) + f"WARNING: {printable(warning)}", style="bold yellow", soft_wrap=True
-        )
+        text = "\n" * (not to_stderr) + f"WARNING: {printable(warning)}"
+        console(to_stderr).print(text, style="bold yellow", soft_wrap=True)

@@ -1,9 +1,9 @@
 """The `front` command."""
 
 from functools import partial
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING
 
-from typer import Exit, Option
+from typer import Exit
 
 from run_heuristic import options as shared
 from run_heuristic.outputs import BROKEN, Outputs
@@ -24,9 +24,7 @@ def front(
     objective: shared.Objective = None,
     time_limit: shared.TimeLimit = None,
     seed: shared.Seed = 0,
-    output: Annotated[
-        str | None, Option(metavar="PATH", help="Write the front: .csv, .json or .xlsx.")
-    ] = None,
+    output: shared.Output = None,
     plot: shared.Plot = None,
     json: shared.Json = False,
 ) -> None:
@@ -39,7 +37,6 @@ def front(
 
     from experiments import pareto_front
     from experiments.plots import plot_front
-    from experiments.records import format_version
     from run_heuristic import display
     from run_heuristic.activity import activity
     from run_heuristic.verdict import horizon_warnings
@@ -52,9 +49,9 @@ def front(
         warnings.append("BROKEN: no plan was found that keeps every hard limit.")
     with outputs.after(found.write, lambda: plot_front(found).figure):
         if json:
-            head = {"format_version": format_version(instance), "objective_name": instance.objective.name}
+            head = {"objective_name": instance.objective.name, "front": found.records()}
             work = {key: getattr(found, key) for key in ("complete", "stopped_by", "seconds")}
-            display.print_json(**head, front=found.records(), **work, notes=jobs.notes, warnings=warnings)
+            display.print_json(**head, **work, notes=jobs.notes, warnings=warnings)
         else:
             display.print_notes(jobs.notes)
             _print_front(found)

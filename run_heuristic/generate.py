@@ -69,23 +69,19 @@ def _job_rows(instance: "Instance") -> Rows:
 def _shop(instance: "Instance") -> tuple[dict[str, Rows], list[str]]:
     """The tables, by the option that reads each, and the other options."""
     from experiments.shop_families import HOURS
+    from vshape.files.options import flag
     from vshape.files.output.instance_tables import shop_options
 
     stated, origin = shop_options(instance), instance.origin
     tables = {"setups": stated.pop("setups")} if "setups" in stated else {}
     if (machines := stated.pop("machines", None)) and isinstance(machines[0], dict):
         labels = list(dict.fromkeys(label for record in machines for label in record))
-        tables = {
-            "machines": [labels, *([record.get(label) for label in labels] for record in machines)],
-            **tables,
-        }
+        tables = {"machines": [labels, *(list(map(record.get, labels)) for record in machines)], **tables}
     elif machines:
         stated["machines"] = str(len(machines))
     stated |= {"hours": instance.calendar and HOURS, "time_unit": origin.unit}
     stated |= {"start_time": origin.epoch and origin.epoch.text(instance.start_time)}
-    return tables, [
-        word for name, value in stated.items() if value for word in (f"--{name.replace('_', '-')}", value)
-    ]
+    return tables, [word for name, value in stated.items() if value for word in (flag(name), value)]
 
 
 def _write(rows: Rows, stream: TextIO) -> None:

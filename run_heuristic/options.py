@@ -19,6 +19,7 @@ Objective = Annotated[
 ]
 Evaluations = Annotated[int | None, Option(metavar="N", help="Stop a search once N moves have been priced.")]
 Json = Annotated[bool, Option("--json", help="Print one JSON object and nothing else.")]
+Output = Annotated[str | None, Option(metavar="PATH", help="Write the result: .csv, .json or .xlsx.")]
 Plot = Annotated[str | None, Option(metavar="PATH", help="Draw a picture: .png, .svg or .pdf.")]
 Seed = Annotated[int, Option(metavar="N", help="The random seed.")]
 Iterations = Annotated[int | None, Option(metavar="N", help="Stop a search after N iterations.")]

@@ -6,6 +6,7 @@ import warnings
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
+from functools import partial
 from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Option
@@ -25,7 +26,7 @@ BROKEN = 3  # The exit status for a plan that breaks a hard limit.
 class Outputs:
     """The paths are checked at once, before any work is done."""
 
-    output: Annotated[str | None, Option(metavar="PATH", help="Write the plan: .csv, .json or .xlsx.")] = None
+    output: shared.Output = None
     print_columns: Annotated[
         str | None, Option(metavar="LIST", help="The columns of a crew's sheet.  [default: all of your own]")
     ] = None
@@ -61,26 +62,19 @@ class Outputs:
         return jobs
 
     def deliver(
-        self,
-        jobs: "JobFile",
-        verdict: "Verdict",
-        notices: Sequence[str] = (),
-        result: Any = None,
-        **work: Any,
+        self, jobs: "JobFile", verdict: "Verdict", notices: Sequence[str], result: Any = None, **work: Any
     ) -> int:
         """Print and write a schedule, and return the exit status. `work` has the search's keys for JSON."""
         from run_heuristic.display import print_json
         from run_heuristic.timetable import print_schedule
         from vshape import write_schedule
 
-        def write(path: str) -> None:
-            write_schedule(verdict.schedule, path, print_columns=self.print_columns)
-
         def draw() -> Any:
             from experiments.plots.schedules import overview
 
             return overview(verdict.schedule, result)
 
+        write = partial(write_schedule, verdict.schedule, print_columns=self.print_columns)
         with self.after(write, draw):
             if self.json:
                 print_json(**verdict.fields(jobs, notices), **work)

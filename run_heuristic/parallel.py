@@ -1,7 +1,7 @@
 """The command's searches: in this process or in several, with a watchdog on plug-ins."""
 
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from concurrent.futures import Future, ThreadPoolExecutor, wait
 from dataclasses import replace
 from functools import partial
@@ -15,6 +15,7 @@ from vshape.compiled.clock import working_time
 from vshape.errors import InputError
 from vshape.instance import Instance
 
+_COUNTS = ("iterations", "evaluations", "exact_fallbacks")
 _LAST_WORDS = 5  # Seconds for interrupted workers to hand in their results.
 
 
@@ -46,11 +47,8 @@ def solve_in_parallel(
                 for own, box in boxes.items()
             }
             results = [search(seed=seed, progress=progress)] if is_first_here else []
-            interrupted = _wait_for(
-                list(futures.values()),
-                list(boxes.values()),
-                any(result.stopped_by == "interrupt" for result in results),
-            )
+            interrupted = any(result.stopped_by == "interrupt" for result in results)
+            interrupted = _wait_for(futures.values(), boxes.values(), interrupted)
         finally:
             for box in boxes.values():
                 box.close()
@@ -65,14 +63,10 @@ def solve_in_parallel(
             results += [vars(error)["result"]] if "result" in vars(error) else []
     results = results or [solve(instance, iterations=0, seed=seed)]
     best = min(results, key=lambda result: result.schedule)
-    counts: dict[str, Any] = {
-        name: sum(getattr(result, name) for result in results)
-        for name in ("iterations", "evaluations", "exact_fallbacks")
-    }
+    work: Any = {name: sum(getattr(result, name) for result in results) for name in _COUNTS}
+    work["seconds"] = max(result.seconds for result in results)
     stopped_by = "interrupt" if interrupted else "error" if len(failures) == workers else best.stopped_by
-    return replace(
-        best, seed=seed, stopped_by=stopped_by, seconds=max(result.seconds for result in results), **counts
-    ), failures
+    return replace(best, seed=seed, stopped_by=stopped_by, **work), failures
 
 
 def _watched(search: Callable[..., Result], progress: Callable[[Search], None], seconds: float) -> Result:
@@ -89,7 +83,7 @@ def _watched(search: Callable[..., Result], progress: Callable[[Search], None], 
         return search(progress=watch)
 
 
-def _wait_for(futures: list[Future[Result]], boxes: list[Sandbox], interrupted: bool) -> bool:
+def _wait_for(futures: Collection[Future[Result]], boxes: Collection[Sandbox], interrupted: bool) -> bool:
     try:
         while not interrupted and wait(futures, 0.2).not_done:
             pass

@@ -140,9 +140,8 @@ def _deliver(outputs: Outputs, jobs: "JobFile", result: "Result", exact: "ExactR
         verdict = Verdict(result.schedule, max(bounds), verbose=outputs.verbose, is_optimum=is_solved)
     notices, is_known = list(result.notices), verdict.is_optimum
     if exact and not is_known and (verdict.is_in_full or outputs.json):
-        notices.append(
-            f"The proof was stopped by {stop_in_words(exact.stopped_by)}, so only a bound is known."
-        )
+        cause = stop_in_words(exact.stopped_by)
+        notices.append(f"The proof was stopped by {cause}, so only a bound is known.")
     work = {key: getattr(result, key) for key in (*_METHOD_KEYS, *_WORK_KEYS)}
     work["optimum"] = finite_string(verdict.lower_bound) if is_known else None
     work["gap"] = finite_string(verdict.certified_gap, 6) if is_known else None

@@ -8,6 +8,7 @@ from contextlib import ExitStack, contextmanager, suppress
 from typing import Any
 
 _STOPPING = [getattr(signal, name) for name in ("SIGINT", "SIGTERM", "SIGHUP") if hasattr(signal, name)]
+_OVERDUE = "it ignored the time limit, and was stopped; a heuristic must keep calling search.step()"
 
 
 class Overdue(Exception):
@@ -74,9 +75,7 @@ def deadline(is_overdue: Callable[[], bool]) -> Iterator[None]:
 
     def look(*_: Any) -> None:
         if not _is_compiling() and is_overdue():
-            raise Overdue(
-                "it ignored the time limit, and was stopped; a heuristic must keep calling search.step()"
-            )
+            raise Overdue(_OVERDUE)
 
     with ExitStack() as stack:
         is_main = threading.current_thread() is threading.main_thread()

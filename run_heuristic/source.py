@@ -41,10 +41,7 @@ class Source:
         str | None, _text("T", "When work begins: a number, a clock time or a date.  [default: 0]")
     ] = None
     time_zone: Annotated[str | None, _text("ZONE", "That of hours and dates, such as Europe/Berlin.")] = None
-    due_at: Annotated[
-        str | None,
-        _text("CLOCK", "What a due date without a time means.  [default: 24:00]"),
-    ] = None
+    due_at: Annotated[str | None, _text("CLOCK", "When a date alone is due.  [default: 24:00]")] = None
     day_length: Annotated[
         str | None, _text("LENGTH", "The work in '1 day', such as 8h.  [default: the usual day of --hours]")
     ] = None
@@ -78,9 +75,7 @@ class Source:
     column: Annotated[
         list[str] | None, _text("ROLE=LABEL", "Say which column is which. May be repeated.")
     ] = None
-    ignore_column: Annotated[list[str] | None, _text("LABEL", "Do not use this column. May be repeated.")] = (
-        None
-    )
+    ignore_column: Annotated[list[str] | None, _text("LABEL", "A column to skip. May be repeated.")] = None
     ignore_row: Annotated[list[str] | None, _text("N", "These rows hold no jobs: 5, or 5,8-12.")] = None
     sheet: Annotated[str | None, _text("NAME", "The workbook's sheet.")] = None
     time_unit: Annotated[str | None, _text("UNIT", "That of the durations: s, min, h, days or weeks.")] = None

@@ -84,11 +84,9 @@ def _opening(instance: Instance, *, in_full: bool) -> str:
     if instance.is_affine and in_full:
         return f"{_jobs(len(instance))}: {describe(instance)}."
     count = len(instance.machines)
-    features = [
-        text.removeprefix("there are ") for name, text in instance.features.items() if name != "machines"
-    ]
+    features = "; ".join(text for name, text in instance.features.items() if name != "machines")
     shop = f"{_jobs(len(instance))} on {f'{count:,} machines' if count > 1 else 'one machine'}"
-    return f"{shop}: {'; '.join(features)}." if features and in_full else f"{shop}."
+    return f"{shop}: {features.replace('there are ', '')}." if features and in_full else f"{shop}."
 
 
 def _print_machines(verdict: Verdict, times: TimeFormat) -> None:

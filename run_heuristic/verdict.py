@@ -2,12 +2,11 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from functools import cached_property
 from typing import Any
 
 from gmpy2 import mpq
 
-from experiments.records import by_name, format_version
+from experiments.records import by_name
 from vshape import Instance, JobFile, Schedule
 from vshape.arithmetic.rational import Rounding, decimal_string
 from vshape.errors import printable
@@ -24,13 +23,17 @@ _UNWEIGHTED = ("makespan", "norm:inf", "lateness")
 
 def written_or(found: Schedule) -> Schedule:
     """The written plan that the jobs came from, unless what was `found` beats it."""
-    if not found.instance.origin.is_schedule:
+    if not found.instance.origin.is_schedule or (written := _given(found)) is found:
         return found
-    written = found.instance.derived(Schedule)
-    if found.sequence == written.sequence or found.overrun > written.overrun:
-        return written
-    is_better = found.overrun < written.overrun or found.certified_score < written.certified_score
-    return found if is_better else written
+    if found.overrun != written.overrun:
+        return found if found.overrun < written.overrun else written
+    return found if found.certified_score < written.certified_score else written
+
+
+def _given(found: Schedule) -> Schedule:
+    """The file's own order. If that is what was `found`, it is not scored a second time."""
+    given = found.instance.derived(Schedule)
+    return found if found.sequence == given.sequence else given
 
 
 class Verdict(Certified):
@@ -51,18 +54,12 @@ class Verdict(Certified):
         is_a_time = instance.objective.is_built_in and instance.objective.name != "late-jobs"
         self._unit = instance.origin.unit if is_a_time else None  # That of the objective, perhaps weighted.
 
-    @cached_property
-    def _given(self) -> Schedule:
-        given = self.schedule.instance.derived(Schedule)
-        return self.schedule if self.schedule.sequence == given.sequence else given
-
     def fields(self, jobs: JobFile, notices: Sequence[str] = ()) -> dict[str, Any]:
         """The JSON keys that every command with a schedule has."""
         schedule, instance = self.schedule, self.schedule.instance
         horizon = horizon_warnings(instance, self.end) if instance.origin.epoch else ()
         late = {instance.names[job]: decimal_string(by) for job, by in self.lateness.items()}
         return {
-            "format_version": format_version(instance),
             **by_name(schedule),
             "objective": decimal_string(self.objective),
             "objective_name": instance.objective.name,
@@ -71,7 +68,7 @@ class Verdict(Certified):
             "proven_impossible": self.proven_impossible,
             "lower_bound": finite_string(self.lower_bound, rounding="down"),
             "certified_gap": finite_string(self.certified_gap, 6, "up"),
-            "given_objective": decimal_string(self._given.objective),
+            "given_objective": decimal_string(_given(schedule).objective),
             **({"late_jobs": late} if instance.has_due_dates else {}),
             **_particulars(schedule),
             "problem": "unit" if instance.is_unit else "general",
@@ -83,16 +80,16 @@ class Verdict(Certified):
     def values(self) -> Iterator[tuple[str, str]]:
         """The objective's name and value, and then each cost that is added to it, and their sum."""
         (_, own), *added = self.schedule.parts.items()
-        name, digits = printable(self.schedule.instance.objective.name), 12 if self.is_in_full else 6
+        name = printable(self.schedule.instance.objective.name)
         yield name[:1].upper() + name[1:], self._objective(own)
         if added and (self.is_in_full or any(value for _, value in added)):
             for part, value in (*added, ("in all", self.objective)):
-                yield part.replace("_", " ").capitalize(), decimal_string(value, digits, "up")
+                yield part.replace("_", " ").capitalize(), self._figure(value, 12, "up")
 
     def _objective(self, value: Any) -> str:
         instance = self.schedule.instance
         if not (self._unit and value):
-            return decimal_string(value, 30 if self.is_in_full else 6)
+            return self._figure(value, 30, "nearest")
         # The figure is rounded up, so that it can be copied to --target.
         text, figure = self._amount(value, 12, "up"), f"{decimal_string(value, 12, 'up')} {self._unit}"
         if self.is_in_full and text.replace(" ", "") != figure.replace(" ", ""):
@@ -101,10 +98,13 @@ class Verdict(Certified):
         return f"{text}, weighted" if is_weighted else text
 
     def _amount(self, value: mpq, digits: int, rounding: Rounding = "nearest") -> str:
-        if self._unit and abs(value) * SECONDS[self._unit] < _LONGEST_IN_WORDS:
+        longest = _LONGEST_IN_WORDS if self.is_in_full else 100 * _LONGEST_IN_WORDS
+        if self._unit and abs(value) * SECONDS[self._unit] < longest:
             return self.times.work(value)
-        digits = digits if self.is_in_full else min(digits, 6)
-        return f"{decimal_string(value, digits, rounding)} {self._unit or ''}".strip()
+        return f"{self._figure(value, digits, rounding)} {self._unit or ''}".strip()
+
+    def _figure(self, value: Any, digits: int, rounding: Rounding) -> str:
+        return decimal_string(value, digits, rounding) if self.is_in_full else decimal_string(value, 6)
 
     def gain(self) -> str:
         """Against the file's own order. To a planner that means something only in a written plan."""
@@ -112,8 +112,8 @@ class Verdict(Certified):
         if not (self.is_in_full or (instance.origin.is_schedule and not instance.change_cost)):
             return ""
         theirs = "the written plan" if instance.origin.is_schedule else "the file's own order"
-        given, own = self._given.objective, self.schedule.objective
-        if overrun := self._given.overrun:
+        given, own = _given(self.schedule).objective, self.schedule.objective
+        if overrun := _given(self.schedule).overrun:
             return f"{theirs} breaks hard limits by {self.times.elapsed(overrun)}"
         if self.schedule.overrun:
             return f"none: {theirs} keeps the hard limits"

@@ -77,7 +77,7 @@ def test_json_output_keeps_its_keys(command, keys, cli):
         "--json",
     ).json
     assert set(keys) <= set(found)
-    assert found["format_version"] == 1
+    assert found["format_version"] == 3
 
 
 @pytest.mark.parametrize("suffix", ["csv", "json", "xlsx"])
@@ -109,15 +109,7 @@ def test_written_schedules_of_version_2_open(suffix):
 def test_plans_of_the_third_release_score_as_they_did_then(plan, suffix, cli):
     then = json.loads((THIRD / f"{plan}.output.json").read_text())
     now = cli("evaluate", THIRD / f"{plan}.{suffix}", "--json").json
-    kept = then.keys() & {
-        "format_version",
-        "order",
-        "plan",
-        "objective",
-        "objective_name",
-        "late_jobs",
-        "warnings",
-    }
+    kept = then.keys() & {"order", "plan", "objective", "objective_name", "late_jobs", "warnings"}
     assert {key: now[key] for key in kept} == {key: then[key] for key in kept}
     assert then.keys() <= now.keys()
 

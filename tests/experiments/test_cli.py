@@ -35,7 +35,7 @@ def test_json_is_one_object_with_the_documented_keys(cli):
     assert found["proven_optimal"]
     assert found["problem"] == "general"
     assert (found["format_version"], found["seed"], found["iterations"], found["stopped_by"]) == (
-        1,
+        3,
         3,
         50,
         "iterations",

@@ -102,6 +102,13 @@ def test_a_planners_screen_has_the_crews_hours_and_no_figures_that_they_cannot_u
     assert "Tardiness 15h 2m" in lines
 
 
+def test_a_planner_reads_a_large_objective_in_hours_and_a_cost_to_the_nearest_digit(screen):
+    instance = Instance([0], base_times=[1200], setups=Setups([[0]], first=["1/3"]), setup_cost=1)
+    lines = screen(Schedule(dated(instance)))
+    assert "Total 1,200h 20m" in lines
+    assert "Setup cost 0.333333" in lines
+
+
 def test_the_chart_shows_windows_maintenance_and_broken_limits():
     machines = [Machine("Oven", maintenance_time=2)]
     limits = {"release_times": [None, 4], "latest_starts": [None, 5], "latest_ends": [1, None]}

@@ -35,19 +35,14 @@ class CrewSheets:
         self._placed = {each.job: each for each in schedule.placements(exact=False)}
         self._marked = {*schedule.late_jobs, *(each.job for each in schedule.broken_limits)}
         known, origin = _printable_columns(instance), instance.origin
-        usual = [
-            each
-            for each in (*_FOR_CREWS, *origin.extras)
-            if origin.columns.get(each, each) not in origin.hidden
-        ]
+        labels = {each: origin.columns.get(each, each) for each in (*_FOR_CREWS, *origin.extras)}
+        usual = [each for each, label in labels.items() if label not in origin.hidden]
         chosen = map(plain, origin.options.get("print_columns") or usual)
         self._columns = dict(known[label] for label in chosen if label in known)
 
     def lines(self, machine: int) -> Iterator[Line]:
         times, jobs = self._times, self._plan[machine]
-        columns = {
-            heading: cells for heading, cells in self._columns.items() if any(cells[job] for job in jobs)
-        }
+        columns = {label: cells for label, cells in self._columns.items() if any(cells[job] for job in jobs)}
         yield "boxed header", [*_FIRST, *columns, NOTES]
         day = ""
         for job, name, start, work, end in self._work(machine):
@@ -72,7 +67,7 @@ class CrewSheets:
     def _later_days(self, machine: int, start: Any, end: Any) -> Iterator[Any]:
         """When some work is taken up again, on each day after its first."""
         epoch, calendar = self._instance.origin.epoch, self._instance.calendars[machine]
-        while epoch and epoch.dated and (midnight := epoch.next_midnight(start)) is not None:
+        while epoch and epoch.dated and (midnight := epoch.next_midnight(start)) and midnight < end:
             if not span(end, start := working_span(calendar, midnight, mpq(0))[0]) > 0:
                 return
             yield start

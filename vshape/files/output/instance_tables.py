@@ -64,9 +64,8 @@ def shop_options(instance: Instance) -> dict[str, Any]:
     Hours and holidays keep their words, unless a program has changed the shop since it was read.
     """
     stated, law, origin = instance.origin.shop or Statement(), instance.duration, instance.origin
-    said, own = (
-        [each.hours for each in shop or ()] for shop in (stated.machines, instance.stated("machines"))
-    )
+    said = [each.hours for each in stated.machines or ()]
+    own = [each.hours for each in instance.stated("machines") or ()]
     if (stated.calendar, said) != (instance.calendar, own):
         calendar = instance.calendar or Calendar()
         stated = stated._replace(hours=calendar, own_hours=(), closed=calendar.closed, holidays=None)

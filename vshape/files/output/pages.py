@@ -3,7 +3,7 @@
 import io
 import re
 import tempfile
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Container, Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from datetime import datetime, time
 from pathlib import Path
@@ -36,6 +36,8 @@ _STYLES: dict[str, dict[str, Any]] = {
     "boxed header": _BOXED | {"bold": True, "bg_color": "#E7E6E6"},
     "boxed marked": _BOXED | _MARKED,
 }
+
+Rows = Iterable[Sequence[str]]
 
 
 class Book:
@@ -70,32 +72,21 @@ class Book:
         return sheet
 
     def add_table(
-        self,
-        name: str,
-        columns: Sequence[Column],
-        rows: Iterable[Sequence[str]],
-        printed: int | None = None,
-        marked: Iterable[int] = (),
+        self, name: str, columns: Sequence[Column], rows: Rows, printed: int, marked: Container[int] = ()
     ) -> None:
         """A sheet of data. So many columns are `printed`, and the `marked` rows, from 1, stand out there."""
-        sheet, line, marked = self.sheet(name), 0, set(marked)
-        printed = len(columns) if printed is None else printed
-        widths = [
-            self.write_text(sheet, (0, index), each.label, "header") for index, each in enumerate(columns)
-        ]
+        sheet, line = self.sheet(name), 0
+        widths = [self.write_text(sheet, (0, at), each.label, "header") for at, each in enumerate(columns)]
         for line, row in enumerate(rows, 1):
             if line >= _MOST_ROWS or len(row) > _MOST_COLUMNS:
                 raise InputError("the table is too large for a workbook; write a .csv file")
-            for index, text in enumerate(row):
-                style = "marked" if index < printed and line in marked else "plain"
+            for at, text in enumerate(row):
+                style = "marked" if at < printed and line in marked else "plain"
                 if text or style != "plain":
-                    widths[index] = max(
-                        widths[index], self._write(sheet, (line, index), columns[index], text, style)
-                    )
-        for index, (column, width) in enumerate(zip(columns, widths, strict=True)):
-            sheet.set_column(
-                index, index, min(max(width, _NARROWEST), _WIDEST) + 2, None, {"hidden": column.is_hidden}
-            )
+                    widths[at] = max(widths[at], self._write(sheet, (line, at), columns[at], text, style))
+        for at, column in enumerate(columns):
+            width = min(max(widths[at], _NARROWEST), _WIDEST) + 2
+            sheet.set_column(at, at, width, None, {"hidden": column.is_hidden})
         sheet.freeze_panes(1, 0)
         if printed:
             sheet.repeat_rows(0)
@@ -109,9 +100,8 @@ class Book:
         if not text:
             sheet.write_blank(*place, None, self._format(style))
         elif text.startswith("<r>") and text.endswith("</r>"):  # XlsxWriter would pass it on as XML.
-            sheet.write_rich_string(
-                *place, text[:1], text[1:2], text[2:], *filter(None, [self._format(style)])
-            )
+            formats = filter(None, [self._format(style)])
+            sheet.write_rich_string(*place, text[:1], text[1:2], text[2:], *formats)
         else:
             sheet.write_string(*place, text, self._format(style))
         return len(text)
@@ -151,9 +141,7 @@ def _moment_cell(text: str, column: Column, origin: Origin) -> tuple[datetime | 
         return time.fromisoformat(found["local"]), shown
     with suppress(InputError):  # The clocks show it twice.
         if (local := datetime.fromisoformat(found["local"])).year > 1904:
-            stored = (
-                local - DAY_END_SHORTFALL if column.shows == "deadline" and local.time() == time() else local
-            )
+            stored = local - DAY_END_SHORTFALL * (column.shows == "deadline" and local.time() == time())
             if len({localized(each, origin.epoch.zone).utcoffset() for each in (local, stored)}) == 1:
                 return stored, f"ddd yyyy-mm-dd {shown}"
     return None

@@ -13,10 +13,7 @@ from vshape.model.setups import Setups, Travel
 def with_common_labels(instance: Instance) -> Instance:
     """A table has one set of labels. Where a program gave each machine its own, the jobs' names serve."""
     tables = [each for each in (instance.setups, *instance.setups_on) if each]
-    shapes = {
-        (each.families, each.labels, len(each.times)) if isinstance(each, Setups) else id(each)
-        for each in tables
-    }
+    shapes = {isinstance(own, Setups) and (own.families, own.labels, len(own.times)) for own in tables}
     if len(shapes) < 2 and not any(isinstance(machine.setups, Travel) for machine in instance.machines):
         return instance
     jobs, machines = range(len(instance)), []
@@ -57,15 +54,10 @@ def setup_rows(instance: Instance) -> list[list[str]] | None:
     if unit == "h" and any("/" in text for text in texts.values()):  # 20 min reads better than 1/3 h.
         unit, texts = "min", {value: exact_string(60 * value) for value in texts}
     origins = ["(start)" if "start" in map(plain, labels) else "start", *labels]
-    cells = {
-        name: [[texts[time] for time in row] for row in (each.first, *each.times)]
-        for name, each in tables.items()
-    }
+    rows = {name: (each.first, *each.times) for name, each in tables.items()}
+    cells = {name: [[texts[time] for time in row] for row in rows[name]] for name in tables}
     if not own:
-        return [
-            [unit or "", *labels],
-            *([label, *row] for label, row in zip(origins, cells[""], strict=True)),
-        ]
+        return [[unit or "", *labels], *([at, *row] for at, row in zip(origins, cells[""], strict=True))]
     if None in instance.setups_on:
         cells[""] = [["0"] * len(labels)] * len(origins)
     pairs = product(cells, enumerate(origins), enumerate(labels))

@@ -14,11 +14,9 @@ from vshape.model.fields import JOB_FIELDS, MACHINE_FIELDS, SHOP_FIELDS, Kind
 from vshape.model.setups import Setups, Travel
 from vshape.model.shop import Machine
 
-_TEXTS = {"labels", "duration"} | {
-    row.name
-    for row in (*JOB_FIELDS, *MACHINE_FIELDS, *SHOP_FIELDS)
-    if row.kind in (Kind.TEXT, Kind.LABELS, Kind.PLACE)
-}
+_FIELDS = (*JOB_FIELDS, *MACHINE_FIELDS, *SHOP_FIELDS)
+_TEXT_KINDS = (Kind.TEXT, Kind.LABELS, Kind.PLACE)
+_TEXTS = {"labels", "duration", *(field.name for field in _FIELDS if field.kind in _TEXT_KINDS)}
 
 
 def instance_data(instance: Instance) -> dict[str, Any]:
@@ -72,6 +70,6 @@ def _exact(value: Any) -> Any:
     """Stored numbers may be longer than those that a user may type."""
     if isinstance(value, Mapping):
         return _arguments(value)
-    return (
-        list(map(_exact, value)) if isinstance(value, list) else mpq(value) if type(value) is str else value
-    )
+    if isinstance(value, list):
+        return list(map(_exact, value))
+    return mpq(value) if type(value) is str else value

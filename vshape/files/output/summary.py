@@ -77,11 +77,9 @@ def shortfall(schedule: Schedule) -> Shortfall | None:
     needed = list(zip(deadlines, accumulate(map(due.get, deadlines), SHOWN.add), strict=True))
     machines = Counter(zip(instance.calendars, instance.first_free, strict=True))
     found = [
-        Shortfall(
-            deadline, work, sum(count * open_time(*hours, deadline) for hours, count in machines.items())
-        )
-        for deadline, work in needed[:: -(len(needed) // _MOST_DEADLINES + 1)]
-        if deadline > instance.start_time
+        Shortfall(until, work, sum(count * open_time(*hours, until) for hours, count in machines.items()))
+        for until, work in needed[:: -(len(needed) // _MOST_DEADLINES + 1)]
+        if until > instance.start_time
     ]
     lacking = [each for each in found if span(each.needed, each.available) > 0]
     return max(lacking, key=lambda each: each.needed - each.available, default=None)

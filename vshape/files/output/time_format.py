@@ -1,6 +1,6 @@
 """An instance's moments and lengths of time, as people write them."""
 
-from datetime import datetime, timedelta
+from datetime import datetime
 from functools import lru_cache
 from typing import Any
 
@@ -75,10 +75,8 @@ class TimeFormat:
 
     def deadline(self, time: Any) -> str:
         """Midnight is 24:00 of the day that it ends: the last on which work counts."""
-        local = self._local(time)
-        if not (self._epoch and self._epoch.dated and local):
-            return self.moment(time)
-        if local.time() != datetime.min.time() or local.toordinal() == 1:
+        local = self._local(time) if self._epoch and self._epoch.dated else None
+        if not (self._epoch and local) or local.time() != datetime.min.time() or local.toordinal() == 1:
             return self.moment(time)
         return self.moment(time - mpq(_MINUTE, self._epoch.unit_seconds)).replace("23:59", "24:00")
 
@@ -96,10 +94,7 @@ def day_name(moment: datetime) -> str:
 
 
 def _offset(moment: datetime) -> str:
-    if (offset := moment.utcoffset()) is None:
-        return ""
-    hours, minutes = divmod(abs(offset) // timedelta(minutes=1), 60)
-    return f"{'-' if offset < timedelta(0) else '+'}{hours:02}:{minutes:02}"
+    return moment.isoformat(timespec="minutes")[len("2027-03-01T08:00") :]
 
 
 def _in_two_units(seconds: Any, large: int, large_name: str, small: int, small_name: str) -> str:

@@ -21,9 +21,8 @@ def write_workbook(schedule: Schedule, path: Path, remarks: Iterable[Remark]) ->
         metadata["setups"] = SETUPS_SHEET
     table.add_metadata()
     if lateness := columns.get(Column("lateness")):
-        columns[Column("late_by", shows="length")] = [
-            by if job in late else "" for job, by in enumerate(lateness)
-        ]
+        late_by = [by if job in late else "" for job, by in enumerate(lateness)]
+        columns[Column("late_by", shows="length")] = late_by
     if instance.origin.epoch:  # They are there to be filled in for the next plan.
         columns.setdefault(Column("remaining"), [""] * len(instance))
         if "status" not in instance.origin.columns:
@@ -34,12 +33,10 @@ def write_workbook(schedule: Schedule, path: Path, remarks: Iterable[Remark]) ->
     first = ["machine", "job", *times, "due_date", "late_by", "broken_limit", "left_out", "maintained"]
     first += [instance.origin.columns.get("status", "status"), "remaining"]
     shown = [column for column in table.extras if not column.is_hidden]
-    printed = dict.fromkeys(
-        [*(by_label[label] for label in first if label in by_label), *shown[:_EXTRAS_PRINTED]]
-    )
+    printed = dict.fromkeys([*filter(None, map(by_label.get, first)), *shown[:_EXTRAS_PRINTED]])
     table.columns = {column: columns[column] for column in (*printed, *shown, *columns)}
     faulty = late | {each.job for each in schedule.broken_limits}
-    marked = (row for row, job in enumerate(table.jobs, 1) if job in faulty)
+    marked = {row for row, job in enumerate(table.jobs, 1) if job in faulty}
 
     with Book.at(path, instance.origin, len(instance.machines)) as book:
         book.add_table(PLAN_SHEET, list(table.columns), table.rows(), len(printed), marked)
@@ -47,6 +44,5 @@ def write_workbook(schedule: Schedule, path: Path, remarks: Iterable[Remark]) ->
             Handouts(book, schedule, remarks).write()
         if isinstance(setups, list):
             texts = 3 if setups[0][:2] == ["machine", "from"] else 1
-            book.add_table(
-                SETUPS_SHEET, [Column(label, at < texts) for at, label in enumerate(setups[0])], setups[1:], 0
-            )
+            header = [Column(label, at < texts) for at, label in enumerate(setups[0])]
+            book.add_table(SETUPS_SHEET, header, setups[1:], printed=0)

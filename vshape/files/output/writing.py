@@ -1,12 +1,12 @@
 """Schedules as CSV, JSON or xlsx. Each reads back as the same jobs, in run order."""
 
 import csv
+import io
 import json
 import operator
 import os
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
-from itertools import chain
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -36,7 +36,6 @@ class Sheet(NamedTuple):
     rows: Iterable[Sequence[str]]
     head: dict[str, Any]
     key: str
-    is_ascii: bool
 
 
 def write_schedule(
@@ -67,8 +66,7 @@ def write_schedule(
         head |= {"objective": decimal_string(schedule.objective), "start_time": table.metadata["start"]}
     else:
         table.add_metadata()
-    texts = chain(*([column.label, *cells] for column, cells in table.columns.items() if column.is_text))
-    write_sheet(Sheet(list(table.columns), table.rows(), head, "jobs", all(map(str.isascii, texts))), path)
+    write_sheet(Sheet(list(table.columns), table.rows(), head, "jobs"), path)
 
 
 def _remarks_at(path: Path) -> list[Remark]:
@@ -94,11 +92,11 @@ def check_schedule_path(path: str | os.PathLike[str]) -> str:
 
 def _write_csv(sheet: Sheet, path: Path) -> None:
     spellings = [escape if column.is_text else str for column in sheet.columns]
-    encoding = "utf-8" if sheet.is_ascii else "utf-8-sig"  # Excel needs the mark to read UTF-8.
-    with path.open("w", encoding=encoding, errors="backslashreplace", newline="") as file:
-        writer = csv.writer(file)
-        writer.writerow(escape(column.label) for column in sheet.columns)
-        writer.writerows(map(operator.call, spellings, row) for row in sheet.rows)
+    writer = csv.writer(buffer := io.StringIO())
+    writer.writerow(escape(column.label) for column in sheet.columns)
+    writer.writerows(map(operator.call, spellings, row) for row in sheet.rows)
+    text = buffer.getvalue()  # Excel needs the mark to read UTF-8.
+    path.write_bytes(text.encode("utf-8" if text.isascii() else "utf-8-sig", "backslashreplace"))
 
 
 def _write_json(sheet: Sheet, path: Path) -> None:
@@ -113,7 +111,7 @@ def _write_json(sheet: Sheet, path: Path) -> None:
 
 def _write_xlsx(sheet: Sheet, path: Path) -> None:
     with Book.at(path) as book:
-        book.add_table(sheet.key, sheet.columns, sheet.rows)
+        book.add_table(sheet.key, sheet.columns, sheet.rows, len(sheet.columns))
 
 
 _WRITERS = {".csv": _write_csv, ".json": _write_json, ".xlsx": _write_xlsx}

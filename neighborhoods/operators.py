@@ -10,6 +10,7 @@ import numpy as np
 
 from neighborhoods.engine.binding import Compiled
 from neighborhoods.engine.exchanges import position_near
+from neighborhoods.engine.linear.v_layers import describe_layers
 from neighborhoods.engine.replay.retiming import node_before
 from neighborhoods.engine.search_data import Member, SearchData
 from neighborhoods.engine.segments import changes_anything, from_ranges, stop_of
@@ -74,6 +75,7 @@ class PlanView(Struct):
     # The rest is the engine's.
     data: SearchData
     jobs: Annotated[np.ndarray, _JOB]
+    needs_v_shape: bool
     parameters: int  # The address of the operator's own numbers.
     list_row: Callable[[int], None]
     ranges: Integers  # The whole sequence as the move would leave it: pairs of a begin and a stop.
@@ -126,7 +128,7 @@ class Operator(Compiled):
         view.at, view.span, view.near, view.offer = _at, _span, _near, _offer
         view.shift, view.insert, view.swap = _shift, _insert, _swap
         view.ranges, view.parameters = np.zeros(2 * size + 8, np.int64), numbers.address
-        view.operator, view.numbers = self, numbers
+        view.operator, view.numbers, view.needs_v_shape = self, numbers, self.needs_v_shape
         member = Member(self, view, reads_plan=True)
         member.lister, member.describer = address_of(_list), address_of(_describe)
         try:
@@ -171,6 +173,8 @@ def _run_row(data: SearchData, member: Member, row: int, wanted: int) -> None:
 
 @routine
 def _list(data: SearchData, member: Member, start: int, stop: int) -> None:
+    if struct_at(_VIEW, member.payload).needs_v_shape and not describe_layers(data):
+        return  # Another member of a union has led out of the V shapes.
     for row in range(start, stop):
         _run_row(data, member, row, -1)
 

@@ -131,6 +131,12 @@ def test_a_v_shaped_operator_can_have_the_moves_of_the_v_shift():
     assert set(map(tuple, orders_of(state, AcrossTheV()))) == set(map(tuple, orders_of(state, "v-shift")))
 
 
+@pytest.mark.parametrize("objective", ["total", "norm:2"])
+def test_a_v_shaped_operator_has_no_moves_outside_a_v(objective):
+    state = State(Schedule(Instance([4, 1, 3, 2], objective=objective)))
+    assert orders_of(state, AcrossTheV()) == []
+
+
 def test_an_operator_that_breaks_its_v_is_caught():
     operator = ShiftAndSwap()
     operator.needs_v_shape = True

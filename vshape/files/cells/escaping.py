@@ -8,4 +8,4 @@ def escape(text: str) -> str:
 
 
 def unescape(text: str) -> str:
-    return text[1:] if text == escape(text[1:]) else text
+    return text[1:] if text[:1] == "'" and text == escape(text[1:]) else text

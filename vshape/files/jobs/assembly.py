@@ -54,8 +54,6 @@ def from_table(raw: RawTable, options: ReadOptions) -> Instance:
     for cost in ("setup_cost", "change_cost"):
         jobs[cost] = checked_number(getattr(options, cost) or 0, flag(cost))
     if not header.written:
-        if options.keep_until is not None:
-            raise InputError("--keep-until needs a plan that --output has written")
         status.keep_started_jobs(table, jobs, positions)
     plan.amend(table, skipped, scale, jobs)
     origin = Origin(extras=_extras(table, raw), unit=scale.unit, epoch=scale.epoch, due_date_fault=fault)
@@ -67,7 +65,7 @@ def from_table(raw: RawTable, options: ReadOptions) -> Instance:
     described = [unused.report_columns(table, names, plan.carried(table))] * (raw.layout != BARE_LIST)
     report.notes[described_at:described_at] = [*described, *shop.report_columns(names), *_days_of_work(scale)]
     if raw.book:
-        unused.report_sheets(raw, options, plan.sheets(shop.machine_names))
+        unused.report_sheets(raw, options, plan.sheets())
     plausibility.warn_of_unlikely(table, instance, shop.usual_hours)
     return plan.finish(instance, table)
 

@@ -46,7 +46,8 @@ def check_neighborhood(
     """
     neighborhood, rng = as_neighborhood(neighborhood), np.random.default_rng(seed)
     checked = 0
-    for name, instance in (instances or dict(_awkward_instances(rng))).items():
+    has_own_price = any(is_users(each.price) for each in neighborhood.members)
+    for name, instance in (instances or dict(_awkward_instances(rng, not has_own_price))).items():
         if neighborhood.needs_v_shape and not problem_of(instance).v_shaped:
             continue
         for _ in range(_ORDERS_PER_INSTANCE):
@@ -110,7 +111,9 @@ def _fault(state: State, move: Move) -> str | None:
     return None
 
 
-def _awkward_instances(rng: np.random.Generator) -> Iterator[tuple[str, Instance]]:
+def _awkward_instances(rng: np.random.Generator, with_shop: bool) -> Iterator[tuple[str, Instance]]:
+    """A price of the user's may be meant for one machine, and is spared the shop."""
+
     def draw(high: int = 1000, size: int = 9) -> list[mpq]:
         return [mpq(int(value)) for value in rng.integers(1, high, size)]
 
@@ -134,3 +137,6 @@ def _awkward_instances(rng: np.random.Generator) -> Iterator[tuple[str, Instance
     yield "mixed rates", Instance([mpq(10) ** (value - 10) for value in map(int, draw(20))])
     yield "nearly equal rates", Instance([1 + value / 10**18 for value in draw()])
     yield "totals past 1e308", Instance([value * 10**45 for value in draw()])
+    if with_shop:
+        jobs = Instance([value / 9999 for value in draw()], base_times=draw(), due_dates=draw())
+        yield "three machines", jobs.replace(machines=3, objective="tardiness")

@@ -17,6 +17,7 @@ from neighborhoods.engine.search_data import NO_CUTOFF, BoundNeighborhood, Searc
 from neighborhoods.engine.segments import copy_stretch, stop_of
 from vshape.arithmetic.ball import VAGUE
 from vshape.compiled.decorators import inlined, routine
+from vshape.errors import InputError
 
 _MARGIN = 8  # Rows on either side of a kick in which the repair may lie.
 _FAR_SHARE = 0.15  # Of the repairs. With setups, good places are few and anywhere, so that all reach far.
@@ -104,8 +105,11 @@ def jobs_near(search: Any, job: int) -> np.ndarray:
     """
     state = as_state(search)
     count = len(state.instance)
+    if not 0 <= job < count:
+        raise InputError(f"a job is an index from 0 to {count - 1}, not {job}")
     places = np.argsort(state.order) if state.is_linear else state.engine.plan.nodes["free"]
-    return np.argsort(abs(places[:count] - places[job]), kind="stable")
+    places = np.nan_to_num(places[:count])
+    return np.argsort(abs(places - places[job]), kind="stable")
 
 
 def _by_moves(here: Setting, length: int, count: int) -> int:

@@ -210,18 +210,11 @@ def draw_exchange(data: SearchData, member: Member, row: int, prefers_short: boo
     elif ways == TAIL_SWAPPING:
         other = _place_near(data, row, machine) - int(luck < 0.5)
     else:
-        distance, near = (
-            int((end - begin) * (2 * luck - 1) ** 3 + end) - end,
-            _place_near(data, row, machine),
-        )
-        past = (
-            0
-            if machine != own
-            else length + (not other_length)
-            if distance >= 0
-            else min(1 - other_length, 0)
-        )
-        other = near + distance + past
+        near, share = _place_near(data, row, machine), (2 * luck - 1) ** 3
+        if share >= 0:
+            other = near + int(share * (end - near)) + (machine == own) * (length + (not other_length))
+        else:
+            other = near - 1 + int(share * (near - begin)) + (machine == own) * min(1 - other_length, 0)
         if not data.tables.linear and data.plan.work_step and uniform(data.rng) < _SIFTED:
             other = _least_work_near(data, row, length, other, other_length, begin, end - other_length)
     if ways == TAIL_SWAPPING:

@@ -5,9 +5,9 @@ from collections.abc import Iterator
 import numpy as np
 
 from heuristics.blocks.acceptance.rises import RiseAcceptance
-from heuristics.blocks.criteria import Snapshot
 from heuristics.blocks.descent import descend, is_quick_to_scan, repair
 from heuristics.blocks.kicks import kick
+from heuristics.blocks.phases import kicked
 from heuristics.blocks.setting import setting_of
 from heuristics.driver.search import Search
 from neighborhoods import TabuMemory, best_move, random_move
@@ -110,8 +110,12 @@ def diversify(search: Search, *, rebuild: bool = True) -> Iterator[range]:
     rebuild = rebuild and neighborhood.needs_v_shape and problem_of(search.instance) is PAPER
     beam = Beam(search.instance) if rebuild and state.size >= BEAMS_FROM else None
     everything = range(state.size)
-    if setting_of(search).by_jobs:
-        yield from _kick_and_judge(search)
+    if (here := setting_of(search)).by_jobs:
+        rule = RiseAcceptance(search.rng)
+        repair(here)
+        while not search.stopped_by:
+            with kicked(here, rule, 4) as rows:
+                yield rows
     elif is_quick_to_scan(neighborhood, state.size, state.size):
         yield everything
     else:
@@ -128,17 +132,6 @@ def diversify(search: Search, *, rebuild: bool = True) -> Iterator[range]:
         if leaps:
             state.restore_best()
             _leap(search)
-
-
-def _kick_and_judge(search: Search) -> Iterator[range]:
-    here, accepts = setting_of(search), RiseAcceptance(search.rng)
-    repair(here)
-    while not search.stopped_by:
-        before = Snapshot(here.state)
-        yield kick(here, 1 + int(4 * search.rng.random()))
-        repair(here)
-        if not accepts(before.rise):
-            before.restore()
 
 
 def _is_affordable(width: int, size: int, evaluations: int) -> bool:

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from contextlib import contextmanager
 from copy import copy
 
 from heuristics.blocks.acceptance.metropolis import Metropolis
@@ -10,7 +11,7 @@ from heuristics.blocks.acceptance.rises import RiseAcceptance
 from heuristics.blocks.criteria import Snapshot, second_criterion
 from heuristics.blocks.descent import enqueue_rows, repair
 from heuristics.blocks.kicks import kick
-from heuristics.blocks.setting import setting_of
+from heuristics.blocks.setting import Setting, setting_of
 from heuristics.blocks.two_machine_dp import redeal, suits_redealing
 from heuristics.blocks.walking import walk
 from heuristics.driver.search import Search
@@ -127,23 +128,28 @@ def rounds(
 
 
 def _iterate(search: Search, evaluations: float, seconds: float, strength: int, *, keeps_score: bool) -> None:
-    here, luck, rule = setting_of(search), search.rng.random, RiseAcceptance(search.rng)
-    redeals, share = suits_redealing(search.instance), len(search.instance) / len(search.instance.machines)
+    here, rule = setting_of(search), RiseAcceptance(search.rng)
     repair(here)
     for done in _progress(search, evaluations, seconds):
-        rule.warmth = _WARM * (_COLD / _WARM) ** done
-        for _ in range(8):
-            before = Snapshot(here.state)
-            span = 2 + int(share / 2 * luck()) if redeals and luck() < _WIDE_SHARE else None
-            repair(here, kick(here, 1 + int(strength * luck()), span=span))
-            if redeals and 1e-9 * rule.usual < abs(rise := before.rise) and rise < _PROMISING * rule.usual:
-                while redeal(here):
-                    repair(here)
-            rise = before.rise
-            if (keeps_score and rise > here.engine.plan.noise) or not rule(rise):
-                before.restore()
-            if search.stopped_by:
-                return
+        rule.warmth = 0.0 if keeps_score else _WARM * (_COLD / _WARM) ** done
+        with kicked(here, rule, strength):
+            pass
+
+
+@contextmanager
+def kicked(here: Setting, rule: RiseAcceptance, strength: int) -> Iterator[range]:
+    """Kick, and give the rows to search. Then repair, and go back unless the rule accepts the result."""
+    instance, luck, before = here.state.instance, rule.luck, Snapshot(here.state)
+    redeals, share = instance.derived(suits_redealing), len(instance) / len(instance.machines)
+    span = 2 + int(share / 2 * luck()) if redeals and luck() < _WIDE_SHARE else None
+    yield (rows := kick(here, 1 + int(strength * luck()), span=span))
+
+    repair(here, rows)
+    if redeals and 1e-9 * rule.usual < abs(rise := before.rise) and rise < _PROMISING * rule.usual:
+        while redeal(here):
+            repair(here)
+    if not rule(before.rise):
+        before.restore()
 
 
 def _progress(search: Search, evaluations: float, seconds: float) -> Iterator[float]:

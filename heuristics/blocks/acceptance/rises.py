@@ -19,11 +19,11 @@ class RiseAcceptance:
     """
 
     def __init__(self, rng: np.random.Generator, warmth: float = 0.08) -> None:
-        self._luck, self.warmth, self.usual = rng.random, warmth, 0.0
+        self.luck, self.warmth, self.usual = rng.random, warmth, 0.0
 
     def __call__(self, rise: float) -> bool:
         if not 0 < rise < math.inf:
             return rise <= 0
         if rise > 1e-6 * self.usual:  # Less than that is a tie, as the second criterion sees it.
             self.usual = self.usual * (_STEP if rise > self.usual else 1 / _STEP) or rise
-        return rise <= -self.warmth * self.usual * math.log(1 - self._luck())
+        return rise <= -self.warmth * self.usual * math.log(1 - self.luck())

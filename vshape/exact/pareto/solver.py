@@ -12,66 +12,59 @@ from vshape.arithmetic.rational import to_floats
 from vshape.bounds.grid.relaxation import GridRelaxation
 from vshape.exact.budget import Budget
 from vshape.exact.pareto import levels
-from vshape.exact.pareto.costs import costs_of
-from vshape.exact.pareto.levels import GRID, LABEL, ParetoData
+from vshape.exact.pareto.levels import JOB, LABEL, ParetoData
 from vshape.exact.pareto.remaining_bounds import due_ranks, least_by_due, least_by_time
 from vshape.exact.programme import MOST_JOBS, Programme
-from vshape.exact.pruning import Pruning
+from vshape.exact.pruning import Pruning, own_cost
 from vshape.exact.subsets.labels import Label, extended, root_label
 from vshape.exact.subsets.solver import needs_of
 from vshape.exact.tree import Tree, joined, taken
 from vshape.instance import Instance
+from vshape.pricing.shop_building import interval_tables
 from vshape.rules.floors import Floors
+from vshape.rules.sorting import soonest_end
 
-_MOST_POINTS = 8
-_PER_CALL = 1 << 12  # Subsets, or labels.
+_MODERATE = 2.0**60  # A product of a few such numbers fits a float.
+_PER_CALL = 1 << 12  # Labels.
 _NARROWEST_DIVE, _WIDEST_DIVE = 100, 2000
 
 
 def suits_floats(instance: Instance) -> bool:
-    """Whether the compiled programme can take the instance."""
+    """Whether the compiled programme can take the instance: its formula compiles, and floats hold it."""
     if not instance.is_affine or len(instance) > MOST_JOBS or not instance.objective.is_rising(instance):
         return False
-    return instance.derived(costs_of) is not None
+    times = list(filter(None, (instance.start_time, *instance.base_times, *instance.release_times)))
+    numbers = filter(None, (*times, *instance.rates, *instance.weights, *instance.due_dates))
+    if not all(1 / _MODERATE <= abs(number) <= _MODERATE for number in numbers):
+        return False
+    latest = math.log10(sum(times) or 1) + float(np.log10(1 + instance.floats.rates).sum())
+    digits = max(latest, -math.log10(min(times, default=1)))
+    return instance.objective.fits_floats(digits) and not instance.derived(interval_tables).failure
+
+
+def _just_below(step: mpq) -> float:
+    return float(step) * 0.999 if 1e-200 < step < 1e200 else 0.0
 
 
 class ParetoLabels(ParetoData):
     """The programme for one instance, with the exact arithmetic that its kernels fall back on."""
 
     def __init__(self, instance: Instance, budget: Budget) -> None:
-        objective, earliest = instance.objective, Floors(instance).earliest
-        nothing = -math.inf if objective.worst else 0
-        floors = to_floats(
-            objective.exact_cost(instance, job, earliest[job])
-            if objective.charges(instance, job)
-            else nothing
-            for job in range(len(instance))
-        )
-        step = instance.time_step
+        jobs = np.zeros(len(instance), JOB)
+        floors = to_floats(own_cost(instance, *each) for each in enumerate(Floors(instance).earliest))
+        jobs["base_time"], jobs["release_time"] = instance.floats.base_times, instance.floats.release_times
+        jobs["coefficient"], jobs["needs"] = to_floats(instance.coefficients), needs_of(instance)
+        jobs["least_cost"] = floors - np.abs(floors) * 2.0**-50
         super().__init__(
-            costs=instance.derived(costs_of),
-            size=len(instance),
-            twins=np.array(needs_of(instance), np.int64),
-            floors=floors - np.abs(floors) * 2.0**-50,
-            table=np.zeros(0),
-            time_step=float(step) * 0.999 if step > 1e-200 else 0.0,
+            shop=instance.derived(interval_tables),
+            jobs=jobs,
+            by_ratio=np.array(soonest_end(instance), np.int64),
+            end_share=float(instance.objective.end_share),
+            ends_together=instance.commute and not instance.has_release_times,
+            score_step=_just_below(instance.score_step),
+            time_step=_just_below(instance.time_step),
         )
         self._instance, self._budget, self._tree = instance, budget, Tree()
-
-    def tabulate(self) -> None:
-        """Bound the cost of the rest for every subset, if the memory allows."""
-        subsets = 1 << self.size
-        points = min(int(self._budget.memory_bytes * 0.6) // (8 * subsets) - GRID, _MOST_POINTS)
-        if points < 1:
-            return
-        self.points = 1 if self.costs.ends_together else points
-        self.table, self.uses_slopes = np.empty(subsets * (GRID + self.points)), not self.costs.worst
-        for start in range(0, subsets, 16 * _PER_CALL):
-            self._budget.check()
-            levels.lay_grids(self, start, min(start + 16 * _PER_CALL, subsets))
-        for stop in range(subsets, 0, -_PER_CALL):
-            self._budget.check()
-            levels.fill(self, max(stop - _PER_CALL, 0), stop)
 
     def use(self, relaxation: GridRelaxation | None) -> None:
         """Prune with its bound too, unless that lies outside the range of floats."""
@@ -90,19 +83,15 @@ class ParetoLabels(ParetoData):
         """Every order that the labels cannot rule out. With a `width`, only the most promising go on."""
         self.ceiling, self._tree, budget = ceiling, Tree(), self._budget
         self._exactly = lru_cache(1 << 16)(self._exact_label)
-        start, cost = (
-            float(to_floats([self._instance.start_time])[0]),
-            -math.inf if self.costs.worst else 0.0,
-        )
-        labels = np.array(
-            [(start * (1 - 2.0**-50), start * (1 + 2.0**-50), cost, cost, 0, 0, -1, -1, 0)], LABEL
-        )
-        room = np.empty(min(_PER_CALL, 1 << self.size) * self.size + 1, LABEL)
-        for depth in range(self.size):
-            parts, held = [], self.table.nbytes + 2 * self._tree.nodes.nbytes + labels.nbytes
-            for first in range(0, len(labels), len(room) // self.size):
+        size, start = len(self.jobs), interval_of(self._instance.start_time)
+        cost = -math.inf if self.shop.worst else 0.0
+        labels = np.array([(*start, cost, cost, 0, 0, -1, -1, 0)], LABEL)
+        room = np.empty(min(_PER_CALL, 1 << size) * size + 1, LABEL)
+        for depth in range(size):
+            parts, held = [], 2 * self._tree.nodes.nbytes + labels.nbytes
+            for first in range(0, len(labels), len(room) // size):
                 budget.check(held)
-                count = levels.expand(self, labels[first : first + len(room) // self.size], room)
+                count = levels.expand(self, labels[first : first + len(room) // size], room)
                 spend(count)
                 parts.append(joined([room[:count]]))
                 held += 3 * parts[-1].nbytes
@@ -111,7 +100,7 @@ class ParetoLabels(ParetoData):
                 levels.bound_labels(self, labels, bounds := np.empty(len(labels)))
                 labels = taken(labels, np.argsort(bounds)[:width])
             labels["node"] = self._tree.add(labels["node"], labels["job"])
-            budget.level_done((depth + 1) / self.size, len(labels))
+            budget.level_done((depth + 1) / size, len(labels))
             if not len(labels):
                 break
         return [self._tree.path(node) for node in labels["node"].tolist()]
@@ -124,9 +113,8 @@ class ParetoLabels(ParetoData):
         kept, count = np.empty(len(children), np.int64), 0
         for start in range(0, len(children), 64 * _PER_CALL):
             self._budget.check()
-            count = levels.drop_dominated(
-                self, kept, count, start, min(start + 64 * _PER_CALL, len(children))
-            )
+            stop = min(start + 64 * _PER_CALL, len(children))
+            count = levels.drop_dominated(self, kept, count, start, stop)
         return taken(children, kept[:count])
 
     def _exact_label(self, node: int) -> Label:
@@ -157,23 +145,13 @@ class ParetoSolver(Programme):
         return ParetoLabels(self.instance, self.budget)
 
     def sequences(self, pruning: Pruning, width: int | None = None) -> list[list[int]]:
-        self._tabulate_for(0 if width or pruning.ceiling is None else pruning.effort)
         below = math.nextafter(to_floats([pruning.highest])[0], math.inf)
         self._labels.use(pruning.relaxation)
         return self._labels.complete_orders(below, pruning.spend, width)
 
     def improve(self, relaxation: GridRelaxation | None, effort: float) -> None:
-        self._tabulate_for(effort)
         dive = Pruning(self.instance, self.ceiling, relaxation)
         width = min(max(effort / len(self.instance) ** 2 / 4, _NARROWEST_DIVE), _WIDEST_DIVE)
         for order in self.sequences(dive, int(width)):
             self.budget.check()
             self.offer(order)
-
-    def _tabulate_for(self, effort: float) -> None:
-        """Build the table of subsets, once a try at a proof may cost as much as that does."""
-        labels = self._labels
-        if effort >= 4 << len(self.instance) and not len(labels.table):
-            labels.tabulate()
-            if len(labels.table) and math.isfinite(labels.table[GRID]):
-                self.raise_bound(mpq(labels.table[GRID]))

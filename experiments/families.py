@@ -91,16 +91,13 @@ def generate(family: str, jobs: int, seed: int = 0) -> Instance:
             for job in by_ratio(list(map(mpq, bases)), rates):
                 horizon = bases[job] + (1 + rates[job]) * horizon
             dues = [max(int(horizon * (1 - tightness + spread * (draw() - 0.5))), 0) for _ in range(jobs)]
-        dues = [
-            max(due, release + base) if release else due
-            for due, release, base in zip(dues, releases, bases, strict=True)
-        ]
+        for job in (job for job in range(jobs) if releases[job]):
+            dues[job] = max(dues[job], releases[job] + bases[job])
         return Instance(rates, base_times=bases, weights=weights, due_dates=dues, release_times=releases)
     if family.startswith("general"):
         rates = uniform("1" if family == "general-steep" else "0.05")
-        return Instance(
-            rates, base_times=whole(100), weights=whole(1 if family == "general-unweighted" else 10)
-        )
+        heaviest = 1 if family == "general-unweighted" else 10
+        return Instance(rates, base_times=whole(100), weights=whole(heaviest))
     return Instance(uniform(family.removeprefix("u")))
 
 
@@ -117,13 +114,8 @@ def check_family(family: str, jobs: int) -> None:
         _shop_parameters(family)
     elif _parameters(family)[0] not in FAMILIES:
         raise InputError(f"unknown family {quoted(family)}; choose from {', '.join(FAMILIES)}")
-    most = (
-        98
-        if family == "paper"
-        else _MOST_DUE_JOBS
-        if family.startswith("due") and "classic" not in family
-        else MAX_JOBS
-    )
+    has_long_dates = family.startswith("due") and "classic" not in family
+    most = 98 if family == "paper" else _MOST_DUE_JOBS if has_long_dates else MAX_JOBS
     if not isinstance(jobs, int) or not 1 <= jobs <= most:
         raise InputError(f"the family {family} has 1 to {most:,} jobs, not {quoted(jobs)}")
 

@@ -13,9 +13,8 @@ from vshape.theory import count_v1, count_v2, count_vd, estimates
 
 @dataclass(frozen=True)
 class Example:
-    """An example with the values that the paper prints for it."""
+    """The values that the paper prints for an example. Its coefficients are those of the `optimum`."""
 
-    coefficients: tuple[int, ...]
     v1: int
     v2: int
     total: str
@@ -23,39 +22,15 @@ class Example:
 
     @property
     def instance(self) -> Instance:
-        return Instance.from_coefficients(self.coefficients)
+        return Instance.from_coefficients(sorted(self.optimum, reverse=True))
 
 
 EXAMPLES = (
-    Example(tuple(range(10, 1, -1)), 128, 20, "473945", (10, 9, 6, 5, 2, 3, 4, 7, 8)),
-    Example(
-        tuple(range(16, 1, -1)),
-        8192,
-        1066,
-        "1511666077882",
-        (16, 15, 12, 11, 8, 7, 4, 3, 2, 5, 6, 9, 10, 13, 14),
-    ),
-    Example(
-        tuple(range(17, 1, -1)),
-        16384,
-        2060,
-        "23947081624255",
-        (17, 16, 13, 12, 9, 8, 5, 4, 2, 3, 6, 7, 10, 11, 14, 15),
-    ),
-    Example(
-        (97, 92, 87, 82, 65, 45, 37, 32, 28, 27, 26, 22, 19, 14, 3),
-        8192,
-        1214,
-        "8.022563e+20",
-        (97, 92, 65, 45, 28, 27, 19, 14, 3, 22, 26, 32, 37, 82, 87),
-    ),
-    Example(
-        (95, 90, 82, 77, 75, 72, 70, 68, 62, 60, 56, 41, 29, 26, 20, 12),
-        16384,
-        3380,
-        "2.311223e+25",
-        (95, 90, 75, 70, 62, 60, 29, 26, 12, 20, 41, 56, 68, 72, 77, 82),
-    ),
+    Example(128, 20, "473945", (10, 9, 6, 5, 2, 3, 4, 7, 8)),
+    Example(8192, 1066, "1511666077882", (16, 15, 12, 11, 8, 7, 4, 3, 2, 5, 6, 9, 10, 13, 14)),
+    Example(16384, 2060, "23947081624255", (17, 16, 13, 12, 9, 8, 5, 4, 2, 3, 6, 7, 10, 11, 14, 15)),
+    Example(8192, 1214, "8.022563e+20", (97, 92, 65, 45, 28, 27, 19, 14, 3, 22, 26, 32, 37, 82, 87)),
+    Example(16384, 3380, "2.311223e+25", (95, 90, 75, 70, 62, 60, 29, 26, 12, 20, 41, 56, 68, 72, 77, 82)),
 )
 
 
@@ -65,9 +40,8 @@ def recompute(example: Example) -> dict[str, Any]:
     optimum = enumerate_optimum(instance)
     found = {"v1": count_v1(instance), "v2": count_v2(instance), "objective": decimal_string(optimum.total)}
     printed = {"v1": example.v1, "v2": example.v2, "objective": example.total}
-    as_printed = found | {
-        "objective": decimal_string(optimum.total, len(Decimal(example.total).as_tuple().digits))
-    }
+    digits = len(Decimal(example.total).as_tuple().digits)
+    as_printed = found | {"objective": decimal_string(optimum.total, digits)}
     return found | {
         "coefficients": [int(1 + rate) for rate in optimum.rates],
         "vd": count_vd(instance),

@@ -72,9 +72,8 @@ class Sandbox:
                 raise pickle.loads(content)
             if kind == "ended":
                 status = self._end()
-                raise Lost(
-                    f"its process ended with {f'status {status}' if status >= 0 else f'signal {-status}'}"
-                )
+                how = f"status {status}" if status >= 0 else f"signal {-status}"
+                raise Lost(f"its process ended with {how}")
             late = max(beats["searching"] * _BEAT, beats["setting up"] * _BEAT - SET_UP_SECONDS)
             if kind == "hung" or late > seconds:
                 self._end()

@@ -77,23 +77,19 @@ def random_shop(features: Collection[str], machines: int | None, jobs: int, seed
 
 def _speeds(draws: _Draws, given: dict[str, Any], horizon: mpq) -> dict[str, Any]:
     count, speeds = given["machines"], ("0.8", "1", "1.25")
-    return {
-        "machines": [Machine(str(k + 1), speeds[draws.below(3)], draws.quarters(0, 2)) for k in range(count)],
-        "allowed_machines": [
-            () if draws.below(3) else sorted({draws.below(count) for _ in range(min(count - 1, 8))})
-            for _ in given["rates"]
-        ],
-    }
+    machines = [Machine(str(k + 1), speeds[draws.below(3)], draws.quarters(0, 2)) for k in range(count)]
+
+    def some() -> list[int]:
+        return sorted({draws.below(count) for _ in range(min(count - 1, 8))})
+
+    allowed = [() if draws.below(3) else some() for _ in given["rates"]]
+    return {"machines": machines, "allowed_machines": allowed}
 
 
 def _capped(draws: _Draws, given: dict[str, Any], horizon: mpq) -> dict[str, Any]:
-    return {
-        "growth_from": "release",
-        "release_times": [draws.quarters(0, due / 2) for due in given["due_dates"]],
-        "max_times": [
-            base + draws.quarters(0.25, 2) if draws.below(2) else None for base in given["base_times"]
-        ],
-    }
+    releases = [draws.quarters(0, due / 2) for due in given["due_dates"]]
+    caps = [base + draws.quarters(0.25, 2) if draws.below(2) else None for base in given["base_times"]]
+    return {"growth_from": "release", "release_times": releases, "max_times": caps}
 
 
 def _step(draws: _Draws, given: dict[str, Any], horizon: mpq) -> dict[str, Any]:
@@ -117,22 +113,18 @@ def _setups(draws: _Draws, given: dict[str, Any], horizon: mpq) -> dict[str, Any
 
 
 def _precedences(draws: _Draws, given: dict[str, Any], horizon: mpq) -> dict[str, Any]:
-    return {
-        "after": [
-            sorted({draws.below(job), draws.below(job)})[draws.below(2) :] if job and draws.below(2) else ()
-            for job in range(len(given["rates"]))
-        ]
-    }
+    def earlier(job: int) -> list[int]:
+        return sorted({draws.below(job), draws.below(job)})[draws.below(2) :]
+
+    return {"after": [earlier(job) if job and draws.below(2) else () for job in range(len(given["rates"]))]}
 
 
 def _pauses(draws: _Draws, given: dict[str, Any], horizon: mpq) -> dict[str, Any]:
     """A cap keeps each such job within a morning, or within a day."""
     pauses = [int(base > 1) if base <= 3 and draws.below(2) else None for base in given["base_times"]]
     caps = zip(pauses, given.get("max_times", [None] * len(pauses)), strict=True)
-    return {
-        "max_pauses": pauses,
-        "max_times": [cap or (None if own is None else 3 + 3 * own) for own, cap in caps],
-    }
+    longest = [cap or (None if own is None else 3 + 3 * own) for own, cap in caps]
+    return {"max_pauses": pauses, "max_times": longest}
 
 
 def _optional(draws: _Draws, given: dict[str, Any], horizon: mpq) -> dict[str, Any]:

@@ -5,7 +5,7 @@ from typing import Any
 import gmpy2
 from gmpy2 import mpq
 
-from vshape.arithmetic.rational import decimal_string, relative_gap
+from vshape.arithmetic.rational import relative_gap
 from vshape.arithmetic.values import Exact
 from vshape.formatting import FormatsAsObjective
 from vshape.schedule import Schedule
@@ -51,8 +51,3 @@ class Certified(FormatsAsObjective):
 class Finding(Certified):
     def __init__(self, schedule: Schedule, least_score: mpq) -> None:
         self.schedule, self.least_score = schedule, least_score
-
-    def __repr__(self) -> str:
-        return (
-            f"<Finding: {self.schedule.summary()}, at least {decimal_string(self.lower_bound, 10, 'down')}>"
-        )

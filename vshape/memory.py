@@ -27,18 +27,15 @@ def _under_limits() -> float:
     used = psutil.Process().memory_info()
     sizes = {resource.RLIMIT_AS: used.vms, resource.RLIMIT_DATA: getattr(used, "data", 0)}
     limits = {kind: resource.getrlimit(kind)[0] for kind in sizes}
-    return min(
-        (limit - sizes[kind] for kind, limit in limits.items() if limit != resource.RLIM_INFINITY),
-        default=math.inf,
-    )
+    left = (limit - sizes[kind] for kind, limit in limits.items() if limit != resource.RLIM_INFINITY)
+    return min(left, default=math.inf)
 
 
 def _in_containers() -> float:
     own, room = {""}, math.inf
     with suppress(OSError):
-        own |= {
-            line.split(":", 2)[-1].strip("/") for line in Path("/proc/self/cgroup").read_text().splitlines()
-        }
+        lines = Path("/proc/self/cgroup").read_text().splitlines()
+        own |= {line.split(":", 2)[-1].strip("/") for line in lines}
     for group in {parent for path in own for parent in (Path(path), *Path(path).parents)}:
         for controller, limit, usage, spare in _CGROUP_FILES:
             folder = _CGROUPS / controller / group

@@ -189,6 +189,10 @@ def anchored(name: str, folder: Path) -> str:
     return str(folder / Path(name).expanduser()) if ".py:" in name else name
 
 
+def _file_of(module: str) -> Path:
+    return Path(getattr(sys.modules.get(module), "__file__", None) or "")
+
+
 def _import_from_beside(path: Path) -> None:
     """Put its folder after the packages, so that it hides none, but ahead of other plug-ins' namesakes."""
     if (folder := str(path.parent)) in FOLDERS or folder not in sys.path:
@@ -196,7 +200,7 @@ def _import_from_beside(path: Path) -> None:
         FOLDERS.add(folder)
         sys.path[:] = [*(each for each in sys.path if each not in FOLDERS), folder, *others]
         for file in path.parent.glob("*.py") if others else ():
-            if str(Path(getattr(sys.modules.get(file.stem), "__file__", None) or "").parent) in others:
+            if str(_file_of(file.stem).parent) in others:
                 del sys.modules[file.stem]
 
 
@@ -208,9 +212,8 @@ def _import_file(path: Path) -> ModuleType:
     path = path.expanduser().resolve()
     name = f"vshape_plugin_{path.stem.replace('.', '_')}_{hashlib.sha256(bytes(path)).hexdigest()[:8]}"
     with _IMPORTING:  # No other thread may see the module before it has run.
-        if any(
-            not file.is_file() or file.read_bytes() != text for file, text in _LOADED.get(name, {}).values()
-        ):
+        read = _LOADED.get(name, {}).values()
+        if any(not file.is_file() or file.read_bytes() != text for file, text in read):
             for stale in _LOADED.pop(name):
                 sys.modules.pop(stale, None)
         if path.is_file():
@@ -225,11 +228,7 @@ def _import_file(path: Path) -> ModuleType:
             except BaseException:
                 del sys.modules[name]
                 raise
-            files = {
-                key: Path(getattr(sys.modules[key], "__file__", None) or "")
-                for key in set(sys.modules) - before
-            }
-            _LOADED[name] = {
-                key: (file, file.read_bytes()) for key, file in files.items() if file.parent == path.parent
-            }
+            files = {key: _file_of(key) for key in set(sys.modules) - before}
+            beside = (key for key, file in files.items() if file.parent == path.parent)
+            _LOADED[name] = {key: (files[key], files[key].read_bytes()) for key in beside}
         return sys.modules[name]

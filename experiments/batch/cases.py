@@ -56,9 +56,8 @@ def cases_of(experiment: Experiment) -> list[Case]:
             raise InputError(f"two instances are both called {quoted(case.name)}")
         model = {} if case.family == "file" else experiment.model
         with _naming(f"on {quoted(case.name)},"):
-            cases[case.name] = case._replace(
-                instance=_remodelled(case.instance, model).with_objective(objective)
-            )
+            instance = _remodelled(case.instance, model).with_objective(objective)
+        cases[case.name] = case._replace(instance=instance)
     if len({case.instance.objective.name for case in cases.values()}) > 1:
         raise InputError("the instances have different objectives; choose one with --objective")
     for paths, is_optimal in ((experiment.best_known, False), (experiment.optima, True)):

@@ -18,31 +18,24 @@ def known_values(paths: Iterable[str | os.PathLike[str]], names: Sequence[str]) 
         try:
             named, values = _read(Path(path).read_text("utf-8-sig"))
             if named and not by_alias.keys() & named.keys():
-                raise InputError(
-                    f"none of its names, such as {quoted(next(iter(named)))}, is "
-                    f"an instance's, such as {quoted(names[0])}"
-                )
+                theirs, ours = quoted(next(iter(named))), quoted(names[0])
+                raise InputError(f"none of its names, such as {theirs}, is an instance's, such as {ours}")
         except (OSError, UnicodeError, InputError) as error:
             raise InputError(f"{printable(str(path))}: {getattr(error, 'strerror', error)}") from None
         found |= {by_alias[name]: value for name, value in named.items() if name in by_alias}
         bare += values
     unnamed = [name for name in names if name not in found]
     if bare and len(bare) != len(unnamed):
-        raise InputError(
-            f"there are {len(bare)} known values without names, but "
-            f"{len(unnamed)} instances; give name,value lines"
-        )
+        counts = f"there are {len(bare)} known values without names, but {len(unnamed)} instances"
+        raise InputError(f"{counts}; give name,value lines")
     return found | dict(zip(unnamed, bare, strict=False))
 
 
 def _read(text: str) -> tuple[dict[str, str], list[str]]:
     named, bare = dict[str, str](), list[str]()
     for number, line in enumerate(text.splitlines(), 1):
-        words = [
-            word.strip('"')
-            for word in re.split(r"\s*[,;\t]\s*" if re.search("[,;\t]", line) else r"\s+", line.strip())
-            if word
-        ]
+        separator = r"\s*[,;\t]\s*" if re.search("[,;\t]", line) else r"\s+"
+        words = [word.strip('"') for word in re.split(separator, line.strip()) if word]
         numeric = [bool(re.fullmatch(r"-?[\d.]+(e[+-]?\d+)?", word, re.IGNORECASE)) for word in words]
         if not words or words[0].startswith("#") or not (any(numeric) or named or bare):
             continue

@@ -30,13 +30,8 @@ _SEEN_IN_THE_INSTANCES = ("files", "format", "optima", "best_known", "reading")
 def enrol(folder: Folder, experiment: Experiment, cases: list[Case], plugins: dict[str, Code]) -> list[Case]:
     """Enter the experiment in the folder, and return its cases under the names that they have there."""
     settings = _settings(experiment, cases)
-    fresh: dict[str, Any] = {
-        "begun_as": FORMAT_VERSION,
-        "settings": settings,
-        "packages": _versions(),
-        "instances": [],
-    }
-    stored = fresh if folder.is_new else folder.manifest()
+    fresh = {"begun_as": FORMAT_VERSION, "settings": settings, "packages": _versions(), "instances": []}
+    stored: dict[str, Any] = fresh if folder.is_new else folder.manifest()
     old = stored["settings"]
     listing: dict[str, Any] = {entry["key"]: entry for entry in stored["instances"]}
     cases = list(_under_stored_names(folder, cases, listing))
@@ -49,9 +44,8 @@ def enrol(folder: Folder, experiment: Experiment, cases: list[Case], plugins: di
         raise InputError(f"{folder} holds another experiment: {'; '.join(differences)}")
     digests = _current_digests(folder, stored, plugins)
     for case in cases:
-        listing[case.key] = {
-            key: value for key, value in case._asdict().items() if key != "instance" and value
-        }
+        labels = case._asdict().items()
+        listing[case.key] = {key: value for key, value in labels if key != "instance" and value}
     changes = {
         "settings": old | {key: _union(old[key], settings[key]) for key in _GROWING},
         "instances": list(listing.values()),

@@ -103,24 +103,16 @@ def _score(folder: Folder, case: Case, records: Mapping[Slot, dict[str, Any]]) -
     is_proven = bool(case.is_known_optimal or proof.get("proven_optimal")) and best in outside
     is_proven |= bound is not None and best <= (0, bound)  # The solver ran out of time, but its bound is met.
     bound = best.objective if is_proven else bound
+    shared: dict[str, Any] = {"family": case.family, "jobs": len(case.instance), "instance": case.name}
+    shared["reference"] = "optimum" if is_proven else "best_known"
     rows = []
     for (name, repeat), record in records.items():
         measured = {column: record[column] for column in COLUMNS if column in record}
         if (own := values.get((name, repeat))) is not None:
             measured |= _scored(record, own, best, bound, is_proven)
             measured["beats_known"] = bool(case.known) and own < outside[0]
-        rows.append(
-            ScoredRun(
-                family=case.family,
-                jobs=len(case.instance),
-                instance=case.name,
-                heuristic=name,
-                repeat=repeat,
-                reference="optimum" if is_proven else "best_known",
-                schedule_file=f"runs/{run_key(case.key, name, repeat)}.json",
-                **measured,
-            )
-        )
+        file = f"runs/{run_key(case.key, name, repeat)}.json"
+        rows.append(ScoredRun(heuristic=name, repeat=repeat, schedule_file=file, **shared, **measured))
     return rows
 
 
@@ -153,11 +145,8 @@ def _scored(
 def _known_value(text: str, found: Iterable[mpq]) -> mpq:
     """A long decimal is a rounded copy, so a value that rounds to it stands for it."""
     _, digits, exponent = Decimal(text).as_tuple()
-    leeway = (
-        mpq(10) ** int(exponent) / 2
-        if len(digits) >= _ROUNDED_FROM and not text.lstrip("-").isdecimal()
-        else 0
-    )
+    is_rounded = len(digits) >= _ROUNDED_FROM and not text.lstrip("-").isdecimal()
+    leeway = mpq(10) ** int(exponent) / 2 if is_rounded else 0
     return min((own for own in found if abs(own - exact(text)) <= leeway), default=exact(text))
 
 

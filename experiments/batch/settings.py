@@ -47,13 +47,10 @@ class Configuration:
             raise InputError(f"the configuration {quoted(self.name)} needs a name, and a table as its params")
         if isinstance(self.start, str) and self.start not in STARTS and ":" not in self.start:
             check_start(self.start)
-        flat = {}
+        flat: dict[str, Any] = {}
         for key, value in self.params.items():  # TOML nests dotted keys.
-            flat.update(
-                {f"{key}.{inner}": value[inner] for inner in value}
-                if isinstance(value, Mapping)
-                else {key: value}
-            )
+            is_nested = isinstance(value, Mapping)
+            flat |= {f"{key}.{inner}": value[inner] for inner in value} if is_nested else {key: value}
         self.__dict__.update(heuristic=self.heuristic or self.name, params=flat)
 
     @property

@@ -13,16 +13,8 @@ from experiments.batch.statistics import Summary
 from heuristics.driver.progress import short_count
 from vshape.errors import printable
 
-_MEASURES = [
-    "hits",
-    "hit % (95% CI)",
-    "dev. % (SD)",
-    "median gap",
-    "worst gap",
-    "ms to best",
-    "moves to best",
-    "moves/s",
-]
+_OF_QUALITY = ("hits", "hit % (95% CI)", "dev. % (SD)", "median gap", "worst gap")
+_MEASURES = [*_OF_QUALITY, "ms to best", "moves to best", "moves/s"]
 _NOT_IN_LATEX = ("median gap", "ms to best", "moves/s")
 _MOST_NOTICES = 12
 _LATEX = {char: "\\" + char for char in "&%$#_{}"} | {"[": "{[}", "*": "{*}", "|": r"\textbar{}"}

@@ -160,9 +160,8 @@ def plot_convergence_curves(
         raise InputError(f"convergence is plotted against seconds or evaluations, not {quoted(against)}")
     ax = prepared(ax, _title("Convergence", group), against, "median relative gap")
     runs = [run for run in _runs(report, group) if run.curve and getattr(run.curve[0], against) is not None]
-    if not (
-        gaps := [point.log10_gap for run in runs for point in run.curve if math.isfinite(point.log10_gap)]
-    ):
+    gaps = [point.log10_gap for run in runs for point in run.curve if math.isfinite(point.log10_gap)]
+    if not gaps:
         return say_instead(ax, "Every run began at the reference." if runs else "These runs kept no history.")
     floor = _gap_axis(ax, gaps)
     first = max(min(getattr(run.curve[0], against) for run in runs), _SHORTEST[against])

@@ -12,9 +12,8 @@ from vshape.exact.outside_in import solver as outside_in
 
 @pytest.fixture(params=["compiled", "python"])
 def unaided(request, monkeypatch):
-    """Either arithmetic at every size, and no beam to hand it the answer."""
+    """Either arithmetic at every size, and no greedy start to hand it the answer."""
     monkeypatch.setattr(outside_in, "COMPILED_FROM", 0 if request.param == "compiled" else 10**9)
-    monkeypatch.setattr(outside_in, "_BEAM_WIDTHS", ())
     monkeypatch.setattr(
         "vshape.exact.solving.outside_in", lambda instance: Schedule(instance, instance.by_rate)
     )

@@ -37,11 +37,8 @@ def _least_score(instance: Instance) -> mpq:
     objective = instance.objective
     if (order := sorted_optimum(instance)) is not None:
         return objective.score(instance, order)
-    if (
-        instance.is_within(ShopFloors.FEATURES)
-        and instance.has_limits
-        and instance.derived(ShopFloors).least_overrun
-    ):
+    can_tell = instance.has_limits and instance.is_within(ShopFloors.FEATURES)
+    if can_tell and instance.derived(ShopFloors).least_overrun:
         return gmpy2.inf()
     if not floors_hold(instance):
         return gmpy2.inf(-1)

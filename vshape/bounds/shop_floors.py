@@ -19,6 +19,11 @@ from vshape.model.timeline import Placement, run, time_of
 from vshape.rules.floors import Floors
 from vshape.rules.sorting import by_ratio
 
+# Groups of features. A new one belongs to none of them until each bound and solver has been made to hold.
+TIMING = frozenset({"machines", "duration", "growth_from", "max_times", "calendar", "setups"})
+ONLY_DEARER = {"latest_starts", "latest_ends", "kept", "setup_cost", "change_cost"}  # No plan gains by them.
+CARRIED = {"wear", "maintenance", "machine_setups", "homes", "travel", "remaining"}  # A machine's own state.
+
 _BITS = 192
 _MOST_PLACES = 300  # Among more, looking at all pairs would take too long.
 
@@ -48,22 +53,7 @@ class ShopFloors(Floors):
     `earliest` is for a job that is done. The bounds on several jobs are for a plan that leaves none out.
     """
 
-    FEATURES = frozenset(
-        {
-            *("machines", "duration", "growth_from", "max_times", "calendar", "setups", "after"),
-            *("wear", "maintenance", "by_machine", "machine_setups", "homes", "travel", "remaining"),
-            # These only hold jobs back, rule plans out or add costs.
-            *(
-                "latest_starts",
-                "latest_ends",
-                "max_pauses",
-                "kept",
-                "skip_costs",
-                "setup_cost",
-                "change_cost",
-            ),
-        }
-    )
+    FEATURES = TIMING | ONLY_DEARER | CARRIED | {"after", "by_machine", "max_pauses", "skip_costs"}
 
     def __init__(self, jobs: Jobs) -> None:
         if not jobs.is_within(self.FEATURES):
@@ -92,9 +82,8 @@ class ShopFloors(Floors):
         for job in in_precedence(jobs, range(len(jobs))):
             ready = _shortened(max((runs[other][1] for other in jobs.after[job]), default=mpq(0)))
             machines = self._leading_among(jobs.eligible_machines[job])
-            starts, ends = zip(
-                *(self.soonest(each, job, jobs.first_free[each], ready) for each in machines), strict=True
-            )
+            ways = (self.soonest(each, job, jobs.first_free[each], ready) for each in machines)
+            starts, ends = zip(*ways, strict=True)
             runs[job] = min(starts), min(ends)
         return runs
 

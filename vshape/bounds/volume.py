@@ -42,9 +42,8 @@ class Lagrangian(ABC):
             direction = np.where((self.rewards < self.limits) | (excess < 0), scales * excess, 0.0)
             if not enough * abs(ceiling) < gap < math.inf or not direction @ excess > 0:
                 return
-            rewards = np.minimum(
-                self.rewards + self._step * gap / (direction @ excess) * direction, self.limits
-            )
+            length = self._step * gap / (direction @ excess)
+            rewards = np.minimum(self.rewards + length * direction, self.limits)
             value = self.evaluate(rewards)
             if value > -math.inf:
                 fresh = counts - self.usage()

@@ -241,9 +241,7 @@ def _promising(
 def _argsort(keys: np.ndarray) -> np.ndarray:
     """A bottom-up merge sort. numba's own argsort would add seconds to the first run."""
     size = len(keys)
-    source, target = np.zeros(size, np.int64), np.zeros(size, np.int64)
-    for index in range(size):
-        source[index] = index
+    source, target = np.arange(size), np.zeros(size, np.int64)
     run = 1
     while run < size:
         for low in range(0, size, 2 * run):

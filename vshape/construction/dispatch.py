@@ -34,10 +34,8 @@ def _shop_candidates(instance: Instance) -> Iterator[list[int]]:
     (rates, bases, weights, releases, dues), objective = instance.floats, instance.objective
     with np.errstate(all="ignore"):
         keys = [dues] if objective.needs_due_dates else []
-        keys += [
-            bases / weights,
-            bases / (weights + weights.mean() * rates * len(instance) / len(instance.machines)),
-        ]
+        growth = weights.mean() * rates * len(instance) / len(instance.machines)
+        keys += [bases / weights, bases / (weights + growth)]
         keys += [-bases, bases / rates] if objective.end_share else []
         keys += [releases] if instance.has_release_times else []
     for key in keys:

@@ -32,9 +32,8 @@ class FromOutside:
         return (1, 0) if choices else (1,)  # The rest are mirror images.
 
     def schedule(self, choices: tuple[int, ...]) -> Schedule | None:
-        return (
-            v_shape(self._instance, map(bool, choices)) if len(choices) >= len(self._instance) - 2 else None
-        )
+        is_whole = len(choices) >= len(self._instance) - 2
+        return v_shape(self._instance, map(bool, choices)) if is_whole else None
 
     def bound(self, choices: tuple[int, ...]) -> mpfr:
         with gmpy2.context(precision=_BITS):
@@ -54,9 +53,8 @@ class FromOutside:
         if not core.balanced[depth]:
             return cost
         if lookahead:
-            return min(
-                self._least(self._placed(state, depth, side), depth + 1, lookahead - 1) for side in (0, 1)
-            )
+            children = (self._placed(state, depth, side) for side in (0, 1))
+            return min(self._least(child, depth + 1, lookahead - 1) for child in children)
         low, high = sorted((left, right))
         prefixes = max(core.balanced[depth] / 2 * gmpy2.sqrt(low / high), core.floor[depth])
         return cost + high * prefixes + low * core.balanced[depth] ** 2 / (4 * prefixes) + core.inside[depth]
@@ -71,12 +69,8 @@ class FromFront:
         self._shortest = by_ratio(instance.base_times, instance.weights)
 
     def options(self, choices: tuple[int, ...]) -> Iterable[int]:
-        done = set(choices)
-        return [
-            job
-            for job, after in enumerate(self._instance.after)
-            if job not in done and done.issuperset(after)
-        ]
+        done, after = set(choices), self._instance.after
+        return [job for job in range(len(after)) if job not in done and done.issuperset(after[job])]
 
     def schedule(self, choices: tuple[int, ...]) -> Schedule | None:
         return Schedule(self._instance, choices) if len(choices) == len(self._instance) else None

@@ -34,25 +34,19 @@ class Programme(Solver):
         return super().finding()
 
     def run(self) -> None:
-        size, effort = len(self.instance), self.FIRST_EFFORT
+        size, effort, budget = len(self.instance), self.FIRST_EFFORT, self.budget
         is_in_reach = size <= MOST_JOBS
         if size * min(len(self.instance.machines), 4) ** 2 << size <= effort:
             with suppress(TooMany):
                 return self._look_below(Pruning(self.instance, self.ceiling, effort=effort))
         self.improve(None, 0)
-        budget = self.budget
-        tightening = self._tightening = tightening_for(
-            self.best, budget.seconds, budget.memory_bytes, budget.check
-        )
+        tuner = tightening_for(self.best, budget.seconds, budget.memory_bytes, budget.check)
+        self._tightening = tuner
         while not self.is_done:
             effort = 2 * effort + 1
-            can_rise = tightening and tightening.run(
-                self.best.score, self.ceiling, effort * self.WORK_PER_PLAN
-            )
-            relaxation, effort = (
-                tightening.settled() if tightening else None,
-                effort if can_rise else math.inf,
-            )
+            can_rise = tuner and tuner.run(self.best.score, self.ceiling, effort * self.WORK_PER_PLAN)
+            relaxation = tuner.settled() if tuner else None
+            effort = effort if can_rise else math.inf
             self.finding()
             if not self.is_done:
                 self.improve(relaxation, effort)
@@ -86,7 +80,4 @@ class Programme(Solver):
         return True
 
     def _look_below(self, pruning: Pruning) -> None:
-        for sequence in self.sequences(pruning):
-            self.budget.check()
-            self.offer(sequence)
-        self.raise_bound(pruning.ceiling)
+        self.look_through(self.sequences(pruning), pruning.ceiling)

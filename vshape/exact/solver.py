@@ -1,7 +1,8 @@
 """What the exact solvers have in common."""
 
+import math
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 import gmpy2
 from gmpy2 import mpq
@@ -25,11 +26,9 @@ class Solver(ABC):
     FEATURES: frozenset[str] = frozenset()  # Those that it holds for, beyond the affine model.
 
     def __init__(self, known: Finding, gap: mpq, budget: Budget) -> None:
-        if not self.holds_for(known.schedule.instance):
-            raise TypeError(
-                f"{type(self).__name__} does not hold where {known.schedule.instance.model_obstacle}"
-            )
         self.instance, self.gap, self.budget = known.schedule.instance, gap, budget
+        if not self.holds_for(self.instance):
+            raise TypeError(f"{type(self).__name__} does not hold where {self.instance.model_obstacle}")
         self.best, self.least_score = known.schedule, known.least_score
 
     @classmethod
@@ -46,6 +45,13 @@ class Solver(ABC):
     def offer(self, sequence: Sequence[int]) -> None:
         """Keep this plan if it is the best so far."""
         self.best = min(self.best, Schedule(self.instance, sequence), key=rank_of)
+
+    def look_through(self, sequences: Iterable[Sequence[int]], ceiling: mpq = -math.inf) -> None:
+        """Keep the best of these plans. With a `ceiling`, they hold an optimum if one is below that."""
+        for sequence in sequences:
+            self.budget.check()
+            self.offer(sequence)
+        self.raise_bound(ceiling)
 
     def raise_bound(self, score: mpq) -> None:
         """Record that no schedule scores less than this, unless it is the best one."""

@@ -112,9 +112,8 @@ def solve_exact(
             ruled = dispatch(instance, lambda: budget.elapsed > budget.seconds / 2)
             best = min(best, ruled, key=rank_of)
         if order is None:
-            budget.check(
-                seconds=len(instance) / 2e4 if len(instance) > _MOST_JOBS else -1
-            )  # For the exact score.
+            to_score = len(instance) / 2e4 if len(instance) > _MOST_JOBS else -1  # Seconds.
+            budget.check(seconds=to_score)
             solver = _solver_for(instance)(Finding(best, least_score(instance)), gap, budget)
             with instance.steady_formulas():
                 if not solver.is_done:

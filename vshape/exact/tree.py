@@ -12,9 +12,7 @@ class Tree:
     def add(self, parents: np.ndarray, choices: np.ndarray) -> np.ndarray:
         start, self._count = self._count, self._count + len(parents)
         if self._count > len(self.nodes):
-            self.nodes = np.concatenate(
-                [self.nodes[:start], np.zeros((self._count * 3 // 2 - start, 2), np.int32)]
-            )
+            self.nodes = np.pad(self.nodes, ((0, self._count * 3 // 2 - len(self.nodes)), (0, 0)))
         self.nodes[start : self._count, 0], self.nodes[start : self._count, 1] = parents, choices
         return np.arange(start, self._count)
 

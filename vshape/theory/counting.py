@@ -8,10 +8,10 @@ from collections import Counter
 from collections.abc import Sequence
 from typing import Any, TypeAlias
 
-import gmpy2
 import numpy as np
 from gmpy2 import mpq
 
+from vshape.arithmetic.rational import to_floats
 from vshape.errors import InputError
 from vshape.files.reading import as_instance
 from vshape.theory.conditions import minimum_range
@@ -51,11 +51,10 @@ def count_v2(jobs: Any) -> int:
     left, right = (_Times([pair[side] for pair in outer]) for side in (0, 1))
     repeats = np.array(list(outer.values()))
     count = 0
-    with np.errstate(over="ignore"), gmpy2.context():
+    with np.errstate(over="ignore"):
         for (to_left, to_right), ways in _arrangements(others[middle:], ((same, None), (same, None))).items():
-            meets = _at_least(left, to_left[0], right, to_right[1]) & _at_least(
-                right, to_right[0], left, to_left[1]
-            )
+            meets = _at_least(left, to_left[0], right, to_right[1])
+            meets &= _at_least(right, to_right[0], left, to_left[1])
             count += ways * int(repeats @ meets)
     return 2 * count  # The mirror images have the largest of these jobs on the right.
 
@@ -83,17 +82,13 @@ class _Times:
     """One branch's times in all outer arrangements: row 0 before its last job, and row 1 after."""
 
     def __init__(self, branches: list[_Branch]) -> None:
-        self._exact = np.array(
-            [[sum(before or [mpq(0)]), sum(after)] for after, before in branches], object
-        ).T
-        self._rough = np.array([[float(gmpy2.mpfr(time, 53)) for time in row] for row in self._exact])
+        pairs = [[sum(before or [mpq(0)]), sum(after)] for after, before in branches]
+        self._exact = np.array(pairs, object).T
+        self._rough = np.array(list(map(to_floats, self._exact)))
 
     def rough(self, term: _Term | None) -> np.ndarray:
-        return (
-            self._rough[0]
-            if term is None
-            else float(gmpy2.mpfr(term[0])) * self._rough[1] + float(gmpy2.mpfr(term[1]))
-        )
+        slope, offset = to_floats(term or (mpq(0), mpq(0)))
+        return self._rough[0] if term is None else slope * self._rough[1] + offset
 
     def exact(self, term: _Term | None, which: np.ndarray) -> np.ndarray:
         return self._exact[0, which] if term is None else self._exact[1, which] * term[0] + term[1]

@@ -11,6 +11,9 @@ from vshape.instance import Instance
 from vshape.schedule import Schedule, v_shape
 from vshape.theory.conditions import minimum_range
 
+_Partial = tuple[tuple[bool, ...], mpq, mpq, mpq, mpq]
+"""The sides so far, L and R, and those two before each branch's latest job."""
+
 
 def generate_v1(jobs: Any) -> Iterator[Schedule]:
     """All V shapes that start with the largest job. Schedules k and |V_I| − 1 − k are mirror images.
@@ -45,9 +48,7 @@ class V2Generator(Iterator[Schedule]):
         for a in reversed(self._coefficients):
             slope, offset = self._all_the_rest[-1]
             self._all_the_rest.append((slope * a, slope + offset))
-        self._stack: list[tuple[tuple[bool, ...], mpq, mpq, mpq, mpq]] = [
-            ((), mpq(1), mpq(1), mpq(0), mpq(0))
-        ]
+        self._stack: list[_Partial] = [((), mpq(1), mpq(1), mpq(0), mpq(0))]
 
     def __next__(self) -> Schedule:
         while self._stack:

@@ -29,8 +29,8 @@ class MachineGrid(GridData):
 
     def __init__(
         self,
-        instance: Instance,
         layout: GridPoints,
+        instance: Instance,
         per_job: int,
         prices: Prices,
         check: Callable[[], object],

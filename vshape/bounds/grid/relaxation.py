@@ -10,17 +10,12 @@ from gmpy2 import mpq
 from vshape.bounds.grid.machine_grid import MachineGrid, Prices
 from vshape.bounds.grid.points import GridPoints
 from vshape.bounds.grid.sweep import follow, sweep
-from vshape.bounds.shop_floors import ShopFloors, floors_of
+from vshape.bounds.shop_floors import ONLY_DEARER, TIMING, ShopFloors, floors_of
 from vshape.bounds.volume import Lagrangian
 from vshape.instance import Instance
 from vshape.schedule import Schedule
 
-FEATURES = frozenset(
-    {
-        *("machines", "duration", "growth_from", "max_times", "calendar", "setups", "after", "homes"),
-        *("latest_starts", "latest_ends", "kept", "setup_cost", "change_cost"),  # It is valid without them.
-    }
-)
+FEATURES = TIMING | ONLY_DEARER | {"after", "homes"}
 # Costs and rewards are whole numbers of quanta. With these sizes, all that a plan adds up is below 2^53.
 _COST_BITS, _LARGEST_REWARD, _MOST_JOBS = 30, 2.0**38, 2**12
 
@@ -63,13 +58,8 @@ class GridRelaxation(Lagrangian):
 
     def lay_grids(self, per_job: int, *, by_family: bool = False) -> None:
         """Build grids with so many points in each job's length, keeping the rewards if they are good."""
-        instance = self._schedule.instance
-        self.grids = {
-            layout.machine: MachineGrid(
-                instance, layout, per_job, self._prices, self._check, by_family=by_family
-            )
-            for layout in self._layouts
-        }
+        shared = self._schedule.instance, per_job, self._prices, self._check
+        self.grids = {each.machine: MachineGrid(each, *shared, by_family=by_family) for each in self._layouts}
         self.limits = np.min([grid.limits for grid in self.grids.values()], axis=0).clip(max=_LARGEST_REWARD)
         guess = self._guess_rewards()
         rewards = np.minimum(max(guess, self.rewards, key=self.evaluate), self.limits)

@@ -27,10 +27,9 @@ def tabulate(
     instance: Instance, machine: int, times: list[mpq], exponent: int, check: Callable[[], object]
 ) -> tuple[np.ndarray, np.ndarray]:
     """For each time and job, with no setup: the last point by its end, and its cost in 2^exponent."""
-    ends, costs = np.zeros((len(times), len(instance)), np.int32), np.zeros((len(times), len(instance)))
     if not is_compiled(instance):
-        _fill_exactly(instance, machine, times, mpq(2) ** exponent, check, ends, costs)
-        return ends, costs
+        return _tabulate_exactly(instance, machine, times, mpq(2) ** exponent, check)
+    ends, costs = np.zeros((len(times), len(instance)), np.int32), np.zeros((len(times), len(instance)))
     shop, rows = instance.derived(interval_tables), _ENTRIES_PER_CALL // len(instance) + 1
     heads, tick = instance.derived(ShopFloors).ready, tick_of(instance)
     points, ready = (intervals_of([time / tick for time in each]) for each in (times, heads))
@@ -67,16 +66,11 @@ def _fill(
                 costs[point, job] = cost if cost < math.inf and end.low >= head.low else -math.inf
 
 
-def _fill_exactly(
-    instance: Instance,
-    machine: int,
-    times: list[mpq],
-    quantum: mpq,
-    check: Callable[[], object],
-    ends: np.ndarray,
-    costs: np.ndarray,
-) -> None:
-    ready = instance.derived(ShopFloors).ready
+def _tabulate_exactly(
+    instance: Instance, machine: int, times: list[mpq], quantum: mpq, check: Callable[[], object]
+) -> tuple[np.ndarray, np.ndarray]:
+    ready, shape = instance.derived(ShopFloors).ready, (len(times), len(instance))
+    ends, costs = np.zeros(shape, np.int32), np.zeros(shape)
     for point, time in enumerate(times):
         check()
         for job in range(len(instance)):
@@ -84,3 +78,4 @@ def _fill_exactly(
             ends[point, job] = bisect_right(times, end) - 1
             if instance.objective.charges(instance, job):
                 costs[point, job] = min(instance.objective.exact_cost(instance, job, end) // quantum, 2**52)
+    return ends, costs

@@ -65,9 +65,8 @@ def tightening_for(
 ) -> Tightening | None:
     """None if the bound does not hold, or if even a coarse grid would not pay in that time."""
     instance, size = schedule.instance, len(schedule)
-    most_work = (
-        min(seconds, _LONGEST_PLANNED) * WORK_PER_SECOND / max(_FEWEST_SWEEPS, 4 * min(size, _DILATING_UP_TO))
-    )
+    sweeps = max(_FEWEST_SWEEPS, 4 * min(size, _DILATING_UP_TO))
+    most_work = min(seconds, _LONGEST_PLANNED) * WORK_PER_SECOND / sweeps
     most_entries = min(most_work, memory_bytes / _BYTES_PER_ENTRY)
     share = len(set(instance.machine_kinds)) / len(instance.machines)
     if size * size * share * _POINTS[0] > most_entries or not holds_for(instance):

@@ -9,13 +9,14 @@ import numpy as np
 from gmpy2 import mpq
 
 from vshape.arithmetic.rational import to_floats
-from vshape.bounds.linear.sweep import BASE, COEFFICIENT, COUNT, EARLY, POINT, WEIGHT, follow, sweep
+from vshape.bounds.linear.sweep import EARLY, POINT, TYPE, follow, sweep
 from vshape.bounds.volume import Lagrangian
 from vshape.instance import Instance
 from vshape.problems import problem_of
 
 _CELLS_PER_CALL = 1 << 21
 _TAIL_POINTS = 160
+_TERMS = ["coefficient", "base", "weight"]
 
 
 class Reduced(NamedTuple):
@@ -44,9 +45,8 @@ def reduce(instance: Instance) -> Reduced | None:
     if not (instance.is_affine and problem_of(instance).relaxation and objective.total_share):
         return None
     head, tail, groups = [], [], dict[tuple[mpq, mpq, mpq], list[int]]()
-    for job, (a, base, weight) in enumerate(
-        zip(instance.coefficients, instance.base_times, instance.weights, strict=True)
-    ):
+    columns = instance.coefficients, instance.base_times, instance.weights
+    for job, (a, base, weight) in enumerate(zip(*columns, strict=True)):
         if not base and (a == 1 or not start):
             head.append(job)
         elif not weight and not objective.end_share:
@@ -57,31 +57,22 @@ def reduce(instance: Instance) -> Reduced | None:
     sizes = to_floats(filter(None, numbers))
     if not groups or sizes.min() < 1e-30 or sizes.max() > 1e30:
         return None
-    types = np.column_stack(
-        [
-            to_floats(number for key in groups for number in key).reshape(-1, 3),
-            list(map(len, groups.values())),
-        ]
-    )
-    if types[:, COUNT] @ np.log10(types[:, COEFFICIENT]) > 190:
+    types, members = np.zeros(len(groups), TYPE), list(groups.values())
+    types["coefficient"], types["base"], types["weight"] = map(to_floats, zip(*groups, strict=True))
+    types["rate"], types["count"] = to_floats(key[0] - 1 for key in groups), list(map(len, members))
+    types["load"] = types["coefficient"] * types["weight"]
+    if types["count"] @ np.log10(types["coefficient"]) > 190:
         return None
+    early = to_floats([start]).item() * EARLY
     fixed = objective.total_share * start * sum(instance.weights[job] for job in head)
-    return Reduced(
-        head,
-        tail,
-        list(groups.values()),
-        types,
-        float(to_floats([start])[0]) * EARLY,
-        float(objective.end_share),
-        fixed,
-    )
+    return Reduced(head, tail, members, types, early, float(objective.end_share), fixed)
 
 
 class Relaxation(Lagrangian):
     """The bound by straight lines. `bound` is valid at any moment, whatever the grid and the `rewards`."""
 
     def __init__(self, reduced: Reduced, checkpoint: Callable[[], object] = lambda: None) -> None:
-        super().__init__(reduced.types[:, COUNT])
+        super().__init__(reduced.types["count"].astype(float))
         self.reduced, self._checkpoint = reduced, checkpoint
         self.bound = gmpy2.inf(-1)
         self.points = np.zeros(0, POINT)
@@ -115,7 +106,7 @@ class Relaxation(Lagrangian):
         tried = tried[:: len(tried) // (len(kinds) // 4 + 200) + 1]
         starts, before = grid[tried], worth[tried]
         rewards = np.empty(len(types))
-        for kind, (a, base, weight, _) in enumerate(types.tolist()):
+        for kind, (a, base, weight) in enumerate(types[_TERMS].tolist()):
             if kind % 64 == 0:
                 self._checkpoint()
             ends = base + a * starts
@@ -125,26 +116,14 @@ class Relaxation(Lagrangian):
 
     def evaluate(self, rewards: np.ndarray, regrets: np.ndarray | None = None, stride: int = 1) -> float:
         """One sweep. It raises `bound`, and returns its own bound on the jobs that the types stand for."""
-        reduced, points = self.reduced, self.points
-        count = len(reduced.types)
-        cells, costs, step = np.full(count, len(points) - 1), np.empty(count), _CELLS_PER_CALL // count + 1
-        regrets = np.zeros((0, count)) if regrets is None else regrets
+        reduced, types, points = self.reduced, self.reduced.types, self.points
+        types["reward"], types["cell"], step = rewards, len(points) - 1, _CELLS_PER_CALL // len(types) + 1
+        regrets = np.zeros((0, len(types))) if regrets is None else regrets
         for stop in range(len(points), 0, -step):
             self._checkpoint()
-            if not sweep(
-                reduced.types,
-                rewards,
-                reduced.end_share,
-                points,
-                max(stop - step, 0),
-                stop,
-                cells,
-                costs,
-                regrets,
-                stride,
-            ):
+            if not sweep(types, reduced.end_share, points, max(stop - step, 0), stop, regrets, stride):
                 return -math.inf
-        paid = rewards * reduced.types[:, COUNT]
+        paid = rewards * self.counts
         value = points["best"][0] + math.fsum(paid.tolist())
         value -= 2.0**-50 * (abs(points["best"][0]) + float(np.abs(paid).sum()))
         if not math.isfinite(value):
@@ -161,7 +140,7 @@ class Relaxation(Lagrangian):
 
     def _profile(self, kinds: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The start times and sensitivities of a schedule, with those at its end."""
-        jobs = self.reduced.types[kinds][:, [COEFFICIENT, BASE, WEIGHT]].tolist()
+        jobs = self.reduced.types[kinds][_TERMS].tolist()
         times, sensitivities = [self.reduced.start], [self.reduced.end_share]
         for a, base, _ in jobs:
             times.append(base + a * times[-1])

@@ -17,13 +17,9 @@ _FAR = 3  # Positions.
 
 
 def suits_reinsertion(instance: Instance) -> bool:
-    return (
-        type(instance.objective) is Tardiness
-        and instance.is_affine
-        and not instance.has_release_times
-        and not any(instance.rates)
-        and all(instance.base_times)
-    )
+    is_plain = instance.is_affine and not instance.has_release_times
+    has_fixed_times = not any(instance.rates) and all(instance.base_times)
+    return type(instance.objective) is Tardiness and is_plain and has_fixed_times
 
 
 class Reinsertion:
@@ -69,10 +65,8 @@ class Reinsertion:
         urgency[len(which) :] = -1
         in_turn = np.lexsort((-urgency, places))
         if len(far := np.flatnonzero(abs(places - positions) > _FAR)) and rng.random() < _FORCED_SHARE:
-            forced = min(
-                rng.choice(far, 2),
-                key=lambda slot: slots["charge"][slot] - self._least[order[positions[slot]]],
-            )
+            drawn = rng.choice(far, 2)
+            forced = drawn[np.argmin(slots["charge"][drawn] - self._least[order[positions[drawn]]])]
             in_turn = in_turn[(positions[in_turn] != positions[forced]) | (in_turn == forced)]
         width = int(_NARROWEST * (_WIDEST / _NARROWEST) ** rng.random())
         return order[choose_slots(slots.take(in_turn), self._prices, width)]
@@ -81,9 +75,8 @@ class Reinsertion:
         """The positions of some jobs that would be about as well off a few cells away."""
         jobs, cell_ends = self._jobs[order], self._prices.cell_ends
         reach = cell_ends[1] * (2 + 8 * rng.random() ** 2)
-        later = self._regret_from[
-            order, np.searchsorted(cell_ends, np.maximum(ends, jobs["due"]) + reach - cell_ends[1]) + 1
-        ]
+        far_end = np.maximum(ends, jobs["due"]) + reach - cell_ends[1]
+        later = self._regret_from[order, np.searchsorted(cell_ends, far_end) + 1]
         earlier = self._regret_up_to[order, np.searchsorted(cell_ends, ends - reach + cell_ends[1])]
         elsewhere = np.minimum(later, np.where(ends > jobs["due"], earlier, np.inf))
         here = self._prices.charge(jobs, ends) - self._least[order]

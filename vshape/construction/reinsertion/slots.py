@@ -53,10 +53,8 @@ def _cost(job: Any, end: float) -> float:
 @inlined
 def _goes_first(job: Any, other: Any, time: float) -> bool:
     end = time + job.time + other.time
-    saved, lost = (
-        _cost(job, end) - _cost(job, time + job.time),
-        _cost(other, end) - _cost(other, time + other.time),
-    )
+    saved = _cost(job, end) - _cost(job, time + job.time)
+    lost = _cost(other, end) - _cost(other, time + other.time)
     return saved > lost or (saved == lost and job.due < other.due)
 
 

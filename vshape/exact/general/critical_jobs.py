@@ -2,14 +2,12 @@
 
 from collections.abc import Iterator
 
-from vshape.bounds.shop_floors import ShopFloors
+from vshape.bounds.shop_floors import TIMING, ShopFloors
 from vshape.exact.pruning import own_cost
 from vshape.instance import Instance
 from vshape.model.setups import Setups
 
-FEATURES = frozenset(
-    {"machines", "duration", "growth_from", "max_times", "calendar", "setups", "after", "by_machine"}
-)
+FEATURES = TIMING | {"after", "by_machine"}
 
 
 def critical_parts(instance: Instance) -> Iterator[tuple[Instance, set[int]]]:
@@ -18,9 +16,9 @@ def critical_parts(instance: Instance) -> Iterator[tuple[Instance, set[int]]]:
     if not (is_bottleneck and instance.is_within(FEATURES) and instance.is_fifo):
         return
     earliest, jobs = instance.derived(ShopFloors).earliest, set[int]()
-    costs = (
-        [own_cost(instance, *each) for each in enumerate(earliest)] if instance.objective.worst else earliest
-    )
+    costs = earliest
+    if instance.objective.worst:
+        costs = [own_cost(instance, *each) for each in enumerate(earliest)]
     for job in sorted(range(len(instance)), key=costs.__getitem__, reverse=True):
         if new := {job} - jobs:
             while new:

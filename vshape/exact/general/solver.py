@@ -10,7 +10,7 @@ from typing import Any, NamedTuple, TypeAlias
 import gmpy2
 from gmpy2 import mpq
 
-from vshape.bounds.shop_floors import ShopFloors, floors_hold
+from vshape.bounds.shop_floors import CARRIED, ONLY_DEARER, TIMING, ShopFloors, floors_hold
 from vshape.exact.budget import Budget, OutOfBudget
 from vshape.exact.general.critical_jobs import critical_parts
 from vshape.exact.programme import MOST_JOBS, Programme
@@ -48,14 +48,7 @@ class Node(NamedTuple):
 
 class General(Programme):
     IS_STEEP = True
-    FEATURES = frozenset(
-        {
-            *("machines", "duration", "growth_from", "max_times", "calendar", "setups", "after"),
-            *("latest_starts", "latest_ends", "max_pauses", "skip_costs", "setup_cost"),
-            *("wear", "maintenance", "by_machine", "machine_setups"),
-            *("homes", "travel", "kept", "remaining", "change_cost"),
-        }
-    )
+    FEATURES = TIMING | ONLY_DEARER | CARRIED | {"after", "by_machine", "max_pauses", "skip_costs"}
 
     def __init__(self, known: Finding, gap: mpq, budget: Budget, jobs: Iterable[int] = ()) -> None:
         """Given some `jobs`, it plans only those."""
@@ -87,8 +80,8 @@ class General(Programme):
             super().run()
 
     def _offer_all(self, width: int | None) -> None:
-        for node in self._complete(Pruning(self.instance, self.ceiling), self.best.overrun.value, width):
-            self.offer(self._sequence(node))
+        nodes = self._complete(Pruning(self.instance, self.ceiling), self.best.overrun.value, width)
+        self.look_through(map(self._sequence, nodes))
 
     def sequences(self, pruning: Pruning) -> Iterator[list[int]]:
         for shop, jobs in critical_parts(self.instance) if pruning.is_on else ():
@@ -117,10 +110,9 @@ class General(Programme):
                         key, state = self._state_of(child, is_front or bool(instance.objective.end_share))
                         alike[key].setdefault(state, child)
                         count += 1
-            ranked = [
-                (self._least_rank(node), node) for nodes in alike.values() for node in self._unbeaten(nodes)
-            ]
-            ranked = sorted((each for each in ranked if each[0] < worst), key=operator.itemgetter(0))
+            unbeaten = (node for nodes in alike.values() for node in self._unbeaten(nodes))
+            ranked = [(rank, node) for node in unbeaten if (rank := self._least_rank(node)) < worst]
+            ranked.sort(key=operator.itemgetter(0))
             level = [node for _, node in ranked[:width]]
             if level and not width:
                 budget.level_done((depth + 1) / len(instance), len(level))
@@ -131,9 +123,8 @@ class General(Programme):
             pruning.spend(1)
             return False
         rest = sum(pruning.rest_on(machine, last, free) for machine, (last, free, _) in node.tails.items())
-        return pruning.drops(
-            sum(1 << job for job in node.placed), node.cost + node.added, node.makespan, rest
-        )
+        done = sum(1 << job for job in node.placed)
+        return pruning.drops(done, node.cost + node.added, node.makespan, rest)
 
     def _children(self, node: Node) -> Iterator[Node]:
         instance = self.instance
@@ -143,9 +134,7 @@ class General(Programme):
             if job not in node.placed and all(other in node.placed for other in instance.after[job])
         }
         for machine, (last, free, wear) in self._distinct_tails(node):
-            kept = [
-                job for job in (instance.kept[machine] if instance.kept else ()) if job not in node.placed
-            ]
+            kept = [job for job in instance.kept[machine] if job not in node.placed] if instance.kept else []
             # Unless sooner is better, a maintenance can be of use just for the time that it takes.
             may_maintain = instance.has_maintenance and (wear or not self._is_sooner_better)
             can_maintain = may_maintain and instance.machines[machine].maintenance_time is not None
@@ -158,16 +147,12 @@ class General(Programme):
         instance, job, end = self.instance, step.job, step.completion
         first_open = 0 if instance.has_precedences else step.machine
         tails = {machine: tail for machine, tail in node.tails.items() if machine >= first_open}
-        return Node(
-            node.placed | {job: step},
-            tails | {step.machine: Tail(job, end, step.wear)},
-            node.overrun + overrun_of(instance, step),
-            together(instance, node.cost, self._cost(job, end)),
-            node.added
-            + instance.setup_cost * step.setup
-            + instance.change_cost * changes_of(instance, job, step),
-            max(node.makespan, end),
-        )
+        tails[step.machine] = Tail(job, end, step.wear)
+        overrun = node.overrun + overrun_of(instance, step)
+        cost = together(instance, node.cost, self._cost(job, end))
+        added = instance.setup_cost * step.setup + instance.change_cost * changes_of(instance, job, step)
+        placed = node.placed | {job: step}
+        return Node(placed, tails, overrun, cost, node.added + added, max(node.makespan, end))
 
     def _distinct_tails(self, node: Node) -> list[tuple[int, Tail]]:
         """Of the machines that are alike and stand alike, the first."""
@@ -222,11 +207,8 @@ class General(Programme):
         ends, tails = {job: each.completion for job, each in node.placed.items()}, self._distinct_tails(node)
         for job in (job for job in self._jobs if job not in node.placed):
             ready = max((ends.get(other, 0) for other in instance.after[job]), default=0)
-            ways = [
-                self._soonest(each, job, tail.free, ready)
-                for each, tail in tails
-                if instance.allows(job, each)
-            ]
+            allowed = ((each, tail.free) for each, tail in tails if instance.allows(job, each))
+            ways = [self._soonest(each, job, free, ready) for each, free in allowed]
             if not (ways or instance.optional[job]):
                 return gmpy2.inf(), gmpy2.inf()
             if not ways:
@@ -239,11 +221,8 @@ class General(Programme):
                 added += min(self._skip_costs[job], setup_cost + (0 if objective.worst else own))
             else:
                 overrun += self._floors.overrun(job, start, ends[job])
-                cost, added, makespan = (
-                    together(instance, cost, own),
-                    added + setup_cost,
-                    max(makespan, ends[job]),
-                )
+                cost, added = together(instance, cost, own), added + setup_cost
+                makespan = max(makespan, ends[job])
         return overrun, cost + added + objective.end_share * makespan if self._has_floors else gmpy2.inf(-1)
 
     def _sequence(self, node: Node) -> list[int]:

@@ -1,7 +1,7 @@
 """One level of the proof for linear objectives, in floats with margins. docs/exact.md gives the argument.
 
 Besides its end time and cost, a label has the interval of sensitivities S for which it could be part of an
-optimal schedule. Bounds, moves and rivals each narrow that interval, and an empty one drops the label.
+optimal schedule. Bounds and moves each narrow that interval, and an empty one drops the label.
 """
 
 import math
@@ -9,25 +9,16 @@ from typing import Annotated, Any
 
 import numpy as np
 
-from vshape.bounds.linear.sweep import POINT, after, onward
+from vshape.bounds.linear.sweep import POINT, TYPE, after, cell_of, onward
 from vshape.compiled.decorators import inlined, routine
 from vshape.compiled.structs import Floats, Integers, Struct
 
 LABEL = np.dtype(
-    [(name, "f8") for name in ("time", "cost", "low", "high")]
-    + [(name, "i8") for name in ("key", "node", "kind")],
+    [(name, "f8") for name in ("time", "cost", "low", "high")] + [(name, "i8") for name in ("node", "kind")],
     align=True,
 )
-"""`node` is the parent's while the label is a child. `key` is a hash of how many of each type have run."""
-RUN = np.dtype([(name, "f8") for name in ("rate", "base", "load", "cost", "time")], align=True)
-TYPE = np.dtype(
-    [
-        ("job", RUN),
-        *((name, "f8") for name in ("coefficient", "weight", "reward")),
-        *((name, "i8") for name in ("count", "key", "twin_class")),
-    ],
-    align=True,
-)
+"""`node` is the parent's while the label is a child."""
+RUN = np.dtype([(name, "f8") for name in ("rate", "base", "load", "time")], align=True)
 
 
 class LinearData(Struct):
@@ -58,24 +49,18 @@ def _unfold(data: LinearData, nodes: np.ndarray, node: int, depth: int) -> None:
         node, path[position] = nodes[node, 0], nodes[node, 1]
         data.left[path[position]] -= 1
         own, rest, tail = types[path[position]], tails[position + 1], tails[position]
-        tail.rate, tail.load = (
-            own.job.rate + rest.rate * own.coefficient,
-            own.job.load + rest.load * own.coefficient,
-        )
-        tail.base = own.job.base + rest.base + rest.rate * own.job.base
+        tail.rate = own.rate + rest.rate * own.coefficient
+        tail.load = own.load + rest.load * own.coefficient
+        tail.base = own.base + rest.base + rest.rate * own.base
     time = data.start
     for position in range(depth):
         tails[position].time = time
-        time = types[path[position]].job.base + types[path[position]].coefficient * time
+        time = types[path[position]].base + types[path[position]].coefficient * time
 
 
 @inlined
-def _cell(points: np.ndarray, time: float) -> int:
-    cell, beyond = 0, len(points)
-    while beyond - cell > 1:
-        middle = (cell + beyond) // 2
-        cell, beyond = (middle, beyond) if points[middle].time <= time else (cell, middle)
-    return cell
+def _block(run: Any) -> tuple[float, float, float]:
+    return run.rate, run.base, run.load
 
 
 @inlined
@@ -100,29 +85,18 @@ def _narrowed(low: float, high: float, slope: float, constant: float, margin: fl
 def _survive_moves(data: LinearData, depth: int, kind: int, low: float, high: float) -> tuple[float, float]:
     """The new job goes back, an earlier one comes after it, or the two change places. None may gain."""
     types, tails, margin, new = data.types, data.tails, data.margin, data.types[kind]
-    job = new.job.rate, new.job.base, new.job.load
+    job = _block(new)
     for position in range(depth - 1, -1, -1):
         tail, rest, early = tails[position], tails[position + 1], types[data.path[position]]
-        slope, constant = _exchange((tail.rate, tail.base, tail.load), job, tail.time, margin)
+        slope, constant = _exchange(_block(tail), job, tail.time, margin)
         low, high = _narrowed(low, high, slope, constant, margin)
-        growth = 1 + rest.rate
-        passed = (
-            rest.rate + job[0] * growth,
-            job[1] + new.coefficient * rest.base,
-            rest.load + job[2] * growth,
-        )
-        slope, constant = _exchange(
-            (early.job.rate, early.job.base, early.job.load), passed, tail.time, margin
-        )
+        growth, base = 1 + rest.rate, new.base + new.coefficient * rest.base
+        passed = rest.rate + new.rate * growth, base, rest.load + new.load * growth
+        slope, constant = _exchange(_block(early), passed, tail.time, margin)
         low, high = _narrowed(low, high, slope, constant, margin)
-        inner_slope, inner = _exchange((rest.rate, rest.base, rest.load), job, tail.time, margin)
-        low, high = _narrowed(
-            low,
-            high,
-            slope + inner_slope * early.coefficient,
-            constant + inner + inner_slope * early.job.load,
-            margin,
-        )
+        inner_slope, inner = _exchange(_block(rest), job, tail.time, margin)
+        slope, constant = slope + inner_slope * early.coefficient, constant + inner + inner_slope * early.load
+        low, high = _narrowed(low, high, slope, constant, margin)
         if low > high:
             break
     return low, high
@@ -139,13 +113,8 @@ def _survive_bounds(
             if 0 <= other < len(points):
                 floor = after(points[other], kind) + (regret if other > cell else 0.0)
                 distance = points[other].time - time * (1 - margin)
-                low, high = _narrowed(
-                    low,
-                    high,
-                    distance + margin * abs(distance),
-                    room - floor + margin * (abs(room) + abs(floor)),
-                    margin,
-                )
+                spare = room - floor + margin * (abs(room) + abs(floor))
+                low, high = _narrowed(low, high, distance + margin * abs(distance), spare, margin)
         offset += offset
     return low, high
 
@@ -172,117 +141,53 @@ def expand(
             return parent, count
         label = labels[parent]
         _unfold(data, nodes, label.node, depth)
-        row = data.regrets[_cell(points, label.time * (1 - margin)) // data.stride * size :]
+        row = data.regrets[cell_of(points, label.time * (1 - margin), 0) // data.stride * size :]
         rewards = magnitude = regrets = 0.0
         for kind in range(size):
-            rewards, magnitude = (
-                rewards + left[kind] * types[kind].reward,
-                magnitude + left[kind] * abs(types[kind].reward),
-            )
+            rewards += left[kind] * types[kind].reward
+            magnitude += left[kind] * abs(types[kind].reward)
             regrets += left[kind] * row[kind]
         for kind in range(size):
             new = types[kind]
             if not left[kind]:
                 continue
-            time = new.job.base + new.coefficient * label.time
+            time = new.base + new.coefficient * label.time
             cost, early = label.cost + new.weight * time, max(time * (1 - margin), points[0].time)
-            room = (
-                data.ceiling
-                - cost
-                - (rewards - new.reward)
-                + margin * (abs(data.ceiling) + cost + magnitude + regrets)
-            )
-            cell = _cell(points, early)
+            error = margin * (abs(data.ceiling) + cost + magnitude + regrets)
+            room = data.ceiling - cost - (rewards - new.reward) + error
+            cell = cell_of(points, early, 0)
             slack = room - onward(points, cell, kind, early, data.end_share)
             if slack < regrets - row[kind] or not _is_due(data, kind, label.kind):
                 continue
             left[kind] -= 1
-            own_row, regret, least, most = (
-                data.regrets[cell // data.stride * size :],
-                0.0,
-                data.end_share,
-                data.end_share,
-            )
+            own_row, regret = data.regrets[cell // data.stride * size :], 0.0
             for other in range(size):
                 regret += left[other] * own_row[other]
             regret *= 1 - margin
-            low = max((label.low - new.job.load * (1 + margin)) / new.coefficient * (1 - margin), 0.0)
-            high = (
-                (label.high - new.job.load * (1 - margin)) / new.coefficient * (1 + margin)
-                if slack >= regret
-                else -1.0
-            )
+            low = max((label.low - new.load * (1 + margin)) / new.coefficient * (1 - margin), 0.0)
+            high = (label.high - new.load * (1 - margin)) / new.coefficient * (1 + margin)
+            if slack < regret:
+                high = -1.0
             if low <= high:
                 low, high = _survive_bounds(data, kind, cell, time, room, regret, low, high)
             if low <= high:
                 low, high = _survive_moves(data, depth, kind, low, high)
             if low <= high:
+                least = most = data.end_share
                 for rank in range(size):
                     last, first = data.by_sensitivity[size - 1 - rank], data.by_sensitivity[rank]
                     for _ in range(left[last]):
-                        least = types[last].job.load + types[last].coefficient * least
+                        least = types[last].load + types[last].coefficient * least
                     for _ in range(left[first]):
-                        most = types[first].job.load + types[first].coefficient * most
+                        most = types[first].load + types[first].coefficient * most
                 low, high = max(low, least * (1 - margin)), min(high, most * (1 + margin))
             left[kind] += 1
             if low <= high:
                 child = children[count]
                 child.time, child.cost, child.low, child.high = time, cost, low, high
-                child.key, child.node, child.kind = label.key + new.key, label.node, kind
+                child.node, child.kind = label.node, kind
                 count += 1
     return len(labels), count
-
-
-@inlined
-def _have_same_jobs(data: LinearData, nodes: np.ndarray, one: Any, other: Any) -> bool:
-    """Equal keys prove nothing, so count. The two paths need following only until they meet."""
-    counts, unequal = data.left, 0
-    node, kind, other_node, other_kind = one.node, one.kind, other.node, other.kind
-    while True:
-        for which, change in ((kind, 1), (other_kind, -1)):
-            unequal += int(counts[which] == 0) - int(counts[which] + change == 0)
-            counts[which] += change
-        if node == other_node:
-            break
-        node, kind, other_node, other_kind = (
-            nodes[node, 0],
-            nodes[node, 1],
-            nodes[other_node, 0],
-            nodes[other_node, 1],
-        )
-    for which in range(len(counts) if unequal else 0):
-        counts[which] = 0
-    return unequal == 0
-
-
-@routine
-def drop_dominated(data: LinearData, nodes: np.ndarray, children: np.ndarray, start: int, stop: int) -> None:
-    """Narrow each label to the S for which no rival of the same jobs is cheaper. They are sorted by key."""
-    margin = data.margin
-    for kind in range(len(data.left)):
-        data.left[kind] = 0
-    for index in range(start, stop):
-        label = children[index]
-        for step in (-1, 1):
-            other = index + step
-            while (
-                0 <= other < len(children)
-                and children[other].key == label.key
-                and label.low <= label.high
-                and abs(other - index) < 64
-            ):
-                rival = children[other]
-                slope = rival.time * (1 + margin) - label.time * (1 - margin)
-                low, high = _narrowed(
-                    label.low,
-                    label.high,
-                    slope,
-                    rival.cost * (1 + margin) - label.cost * (1 - margin),
-                    margin,
-                )
-                if (low > label.low or high < label.high) and _have_same_jobs(data, nodes, label, rival):
-                    label.low, label.high = low, high
-                other += step
 
 
 @routine
@@ -293,24 +198,23 @@ def polish(types: np.ndarray, start: float, end_share: float, order: np.ndarray,
         profile[0, 0], profile[size, 1] = start, end_share
         for position in range(size):
             front, back = types[order[position]], types[order[size - 1 - position]]
-            profile[position + 1, 0] = front.job.base + front.coefficient * profile[position, 0]
-            profile[size - 1 - position, 1] = back.job.load + back.coefficient * profile[size - position, 1]
-        own, best, target = types[order[source]].job, 0.0, source
+            profile[position + 1, 0] = front.base + front.coefficient * profile[position, 0]
+            profile[size - 1 - position, 1] = back.load + back.coefficient * profile[size - position, 1]
+        own, best, target = types[order[source]], 0.0, source
         for step in (1, -1):
             time, sensitivity, change = profile[source, 0], profile[source + 1, 1], 0.0
             for position in range(source + step, size if step > 0 else -1, step):
                 other = types[order[position]]
-                time, sensitivity = (
-                    (time, profile[position + 1, 1]) if step > 0 else (profile[position, 0], sensitivity)
-                )
-                pair = (own.rate, own.base, own.load), (other.job.rate, other.job.base, other.job.load)
-                slope, constant = _exchange(pair[int(step < 0)], pair[int(step > 0)], time, 1e-12)
+                if step > 0:
+                    sensitivity = profile[position + 1, 1]
+                    slope, constant = _exchange(_block(own), _block(other), time, 1e-12)
+                else:
+                    time = profile[position, 0]
+                    slope, constant = _exchange(_block(other), _block(own), time, 1e-12)
                 change += slope * sensitivity + constant
                 best, target = (change, position) if change < best else (best, target)
-                time, sensitivity = (
-                    other.job.base + other.coefficient * time,
-                    other.job.load + other.coefficient * sensitivity,
-                )
+                time = other.base + other.coefficient * time
+                sensitivity = other.load + other.coefficient * sensitivity
         gained |= target != source
         step = 1 if target > source else -1
         for position in range(source, target, step):

@@ -8,13 +8,12 @@ from gmpy2 import mpq
 
 from vshape.arithmetic.rational import to_floats
 from vshape.bounds.linear.relaxation import Reduced, Relaxation
-from vshape.bounds.linear.sweep import BASE, COEFFICIENT, COUNT, WEIGHT
 from vshape.exact.budget import Budget, OutOfBudget
-from vshape.exact.linear.levels import LABEL, RUN, TYPE, LinearData, drop_dominated, expand, polish
+from vshape.exact.linear.levels import LABEL, RUN, LinearData, expand, polish
 from vshape.exact.pruning import Pruning, TooMany
 from vshape.exact.solver import Solver
 from vshape.exact.subsets.solver import Subsets
-from vshape.exact.tree import Tree, joined, taken
+from vshape.exact.tree import Tree, joined
 from vshape.findings import Finding
 from vshape.rules.sorting import by_ratio
 
@@ -30,7 +29,7 @@ class LinearSolver(Solver):
     def __init__(self, known: Finding, gap: mpq, budget: Budget, reduced: Reduced) -> None:
         super().__init__(known, gap, budget)
         self._reduced, self._relaxation = reduced, Relaxation(reduced, budget.check)
-        self._size = int(reduced.types[:, COUNT].sum())
+        self._size = int(reduced.types["count"].sum())
 
     def finding(self) -> Finding:
         self.raise_bound(self._relaxation.bound)
@@ -45,9 +44,8 @@ class LinearSolver(Solver):
             relaxation.lay_grid(kinds, points)
             if points == _FIRST_POINTS:
                 relaxation.guess_rewards(kinds)
-            relaxation.tune(
-                self._reduced_score(self.best.score), sweeps, float(min(self.gap, 1)) * 0.9 + 1e-9
-            )
+            enough = float(min(self.gap, 1)) * 0.9 + 1e-9
+            relaxation.tune(self._reduced_score(self.best.score), sweeps, enough)
             self.raise_bound(relaxation.bound)
             try:
                 return self._deepen(labels)
@@ -64,12 +62,8 @@ class LinearSolver(Solver):
 
     def _by_subsets(self) -> None:
         """Near ties keep every label alive in floats. Exact numbers tell them apart."""
-        ceiling = self.ceiling
-        for order in Subsets(self.finding(), self.gap, self.budget).sequences(
-            Pruning(self.instance, ceiling)
-        ):
-            self.offer(order)
-        self.raise_bound(ceiling)
+        exact = Subsets(self.finding(), self.gap, self.budget)
+        self.look_through(exact.sequences(Pruning(self.instance, self.ceiling)), self.ceiling)
 
     def _reduced_score(self, score: mpq) -> float:
         """What is left for the jobs that the types stand for, rounded up."""
@@ -96,10 +90,8 @@ class LinearSolver(Solver):
             rise *= mpq(3, 2)
             ceiling = self.ceiling if root + rise * 5 / 4 >= self.ceiling else root + rise
             spent = self.budget.states
-            for kinds in self._complete_orders(ceiling, most_labels):
-                self.budget.check()
-                self.offer(self._reduced.order_of(kinds))
-            self.raise_bound(ceiling)
+            found = self._complete_orders(ceiling, most_labels)
+            self.look_through(map(self._reduced.order_of, found), ceiling)
             if self.budget.states - spent < 100 * self._size:
                 rise *= 2
 
@@ -111,12 +103,8 @@ class LinearSolver(Solver):
         regrets = np.full((len(relaxation.points) // stride + 1, count), np.inf)
         value = relaxation.evaluate(relaxation.rewards, regrets, stride)
         if value == -math.inf:  # Without rewards nothing costs less than nothing.
-            relaxation.points[["best", "second"]], relaxation.rewards[:], regrets[:], value = (
-                (0.0, 0.0),
-                0.0,
-                0.0,
-                0.0,
-            )
+            relaxation.points[["best", "second"]] = 0.0, 0.0
+            relaxation.rewards[:] = regrets[:] = value = 0.0
         data.regrets = np.minimum.accumulate(regrets[::-1])[::-1].ravel()
         data.points, data.types["reward"] = relaxation.points, relaxation.rewards
         return mpq(value) + self._reduced.fixed_cost
@@ -124,28 +112,19 @@ class LinearSolver(Solver):
     def _complete_orders(self, ceiling: mpq, most_labels: int) -> list[list[int]]:
         data, tree, spent = self._data, Tree(), 0
         data.ceiling = self._reduced_score(ceiling)
-        labels = np.array([(data.start, 0.0, 0.0, 1e300, 0, 0, -1)], LABEL)
-        room = np.empty(
-            len(data.types) + min(_WORK_PER_CALL // 16, int(self.budget.memory_bytes) // 512), LABEL
-        )
+        labels = np.array([(data.start, 0.0, 0.0, 1e300, 0, -1)], LABEL)
+        width = min(_WORK_PER_CALL // 16, int(self.budget.memory_bytes) // 512)
+        room, step = np.empty(len(data.types) + width, LABEL), _WORK_PER_CALL // (4 * self._size) + 1
         for depth in range(self._size):
             parts, count, held = [], 0, tree.nodes.nbytes * 2 + data.regrets.nbytes + labels.nbytes
             while len(labels):
                 self.budget.check(held + 3 * LABEL.itemsize * count)
                 if spent + count > most_labels:
                     raise TooMany
-                done, made = expand(
-                    data, tree.nodes, labels[: _WORK_PER_CALL // (4 * self._size) + 1], depth, room
-                )
+                done, made = expand(data, tree.nodes, labels[:step], depth, room)
                 labels, count = labels[done:], count + made
                 parts.append(joined([room[:made]]))
-            children = joined(parts)
-            del parts
-            children = taken(children, np.argsort(children["key"]))
-            for start in range(0, count, _WORK_PER_CALL // 16):
-                self.budget.check()
-                drop_dominated(data, tree.nodes, children, start, min(start + _WORK_PER_CALL // 16, count))
-            labels, spent = taken(children, children["low"] <= children["high"]), spent + count
+            labels, spent = joined(parts), spent + count
             labels["node"] = tree.add(labels["node"], labels["kind"])
             self.budget.level_done((depth + 1) / self._size, len(labels))
             if not len(labels):
@@ -153,22 +132,10 @@ class LinearSolver(Solver):
         return [tree.path(node) for node in labels["node"].tolist()]
 
     def _new_data(self) -> LinearData:
-        instance, reduced, count = self.instance, self._reduced, len(self._reduced.types)
-        jobs = [members[0] for members in reduced.members]
-        rates, bases, weights = (
-            [column[job] for job in jobs]
-            for column in (instance.rates, instance.base_times, instance.weights)
-        )
+        instance, reduced = self.instance, self._reduced
+        types, columns = reduced.types, (instance.rates, instance.base_times, instance.weights)
+        rates, bases, weights = ([column[jobs[0]] for jobs in reduced.members] for column in columns)
         loads = [(1 + rate) * weight for rate, weight in zip(rates, weights, strict=True)]
-        types, floats = np.zeros(count, TYPE), reduced.types
-        types["coefficient"], types["weight"], types["count"] = (
-            floats[:, COEFFICIENT],
-            floats[:, WEIGHT],
-            floats[:, COUNT],
-        )
-        types["job"]["rate"], types["job"]["base"] = to_floats(rates), floats[:, BASE]
-        types["job"]["load"] = floats[:, COEFFICIENT] * floats[:, WEIGHT]
-        types["key"] = np.random.default_rng(0).integers(2**62, size=count)
         # Neighbours whose rates, base times and loads are in proportion can change places for nothing.
         classes: dict[Any, int] = {}
         types["twin_class"] = [
@@ -185,25 +152,18 @@ class LinearSolver(Solver):
             end_share=reduced.end_share,
             margin=(self._size + 16) * 2.0**-48,
             path=np.zeros(self._size, np.int64),
-            left=np.zeros(count, np.int64),
+            left=np.zeros(len(types), np.int64),
             tails=np.zeros(self._size + 1, RUN),
         )
 
 
-def _precedences(
-    rates: list[mpq], bases: list[mpq], weights: list[mpq], classes: list[int]
-) -> list[list[int]]:
+def _precedences(rates: list[mpq], bases: list[mpq], weights: list[mpq], twins: list[int]) -> list[list[int]]:
     """For each type, those that may as well go first: of the same rate, no longer and no lighter."""
     alike: dict[mpq, list[int]] = {}
     for kind, rate in enumerate(rates):
         alike.setdefault(rate, []).append(kind)
-    return [
-        [
-            other
-            for other in alike[rate][:256]
-            if classes[other] != classes[kind]
-            and bases[other] <= bases[kind]
-            and weights[other] >= weights[kind]
-        ]
-        for kind, rate in enumerate(rates)
-    ]
+
+    def goes_first(one: int, kind: int) -> bool:
+        return twins[one] != twins[kind] and bases[one] <= bases[kind] and weights[one] >= weights[kind]
+
+    return [[one for one in alike[rate][:256] if goes_first(one, kind)] for kind, rate in enumerate(rates)]

@@ -14,9 +14,8 @@ class Level(NamedTuple):
     """The placing of one group of equal coefficients."""
 
     constants: list[mpfr]  # Indexed by CARRY … ONE in `levels`.
-    splits: list[
-        list[mpfr]
-    ]  # By the number placed left: L' = t0·L + t1, R' = t2·R + t3, G' = G + t4·L + t5·R + t6.
+    # By the number placed left: L' = t0·L + t1, R' = t2·R + t3, G' = G + t4·L + t5·R + t6.
+    splits: list[list[mpfr]]
     cost_unit: mpfr
 
 
@@ -41,12 +40,10 @@ def level_tables(coefficients: Sequence[mpq], on_left: Sequence[bool]) -> Iterat
             for terms in _splits(coefficients[start], product[start + 1 : stop + 1])
         ]
         prefixes, suffixes, inside = cores[stop]
-        sums = [
-            value * new_side / new_cost
-            for value in (prefixes, suffixes, bounds.balanced[stop], bounds.floor[stop])
-        ]
+        sums = prefixes, suffixes, bounds.balanced[stop], bounds.floor[stop]
+        scaled = [value * new_side / new_cost for value in sums]
         headroom = (inside - bounds.inside[stop]) / new_cost
-        yield Level([cost_unit / new_cost, *sums, headroom, mpfr(1)], splits, new_cost)
+        yield Level([cost_unit / new_cost, *scaled, headroom, mpfr(1)], splits, new_cost)
         start, side_unit, cost_unit = stop, new_side, new_cost
 
 

@@ -46,23 +46,17 @@ def expand(
             before = unpack(states[parent, COST])
             added = unpack(terms[4]) * left + unpack(terms[5]) * right + unpack(terms[6])
             cost = (before - origin) * carry + added
-            left, right = (
-                unpack(terms[0]) * left + unpack(terms[1]),
-                unpack(terms[2]) * right + unpack(terms[3]),
-            )
+            left = unpack(terms[0]) * left + unpack(terms[1])
+            right = unpack(terms[2]) * right + unpack(terms[3])
             low, high = (left, right) if left < right else (right, left)
             slope = low / high
-            children[child, LEFT], children[child, RIGHT], children[child, COST] = (
-                pack(left),
-                pack(right),
-                pack(cost),
-            )
+            children[child, LEFT], children[child, RIGHT] = pack(left), pack(right)
+            children[child, COST] = pack(cost)
             children[child, SLOPE], children[child, INVERSE] = pack(slope), pack(unpack(level[ONE]) / high)
             children[child, BOUND] = pack(cost + high * _least_core(slope, balanced, floor))
             ahead = high * smaller_sum + low * larger_sum
-            sizes[child] = (
-                (abs(rough(before)) + abs(rough(origin))) * rough(carry) + rough(added) + rough(ahead)
-            )
+            carried = (abs(rough(before)) + abs(rough(origin))) * rough(carry)
+            sizes[child] = carried + rough(added) + rough(ahead)
             if best < 0 or cost + ahead < least:
                 best, mirrored, least = child, (left < right) == (prefixes < suffixes), cost + ahead
     return best, mirrored, pack(least + unpack(level[HEADROOM]))

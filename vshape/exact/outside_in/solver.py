@@ -10,18 +10,17 @@ from gmpy2 import mpfr, mpq
 
 from vshape.arithmetic.double import DOUBLE_BITS, packed_double
 from vshape.arithmetic.rational import log10
-from vshape.construction.beam import Beam, sides_of
+from vshape.construction.beam import sides_of
 from vshape.exact.budget import Budget
 from vshape.exact.outside_in import levels
 from vshape.exact.outside_in.level_tables import Level, group_sizes, level_tables
 from vshape.exact.outside_in.levels import DOUBTFUL, SLOPE, STATE_WIDTH
 from vshape.exact.outside_in.lineage import Lineage
-from vshape.exact.solver import Solver
+from vshape.exact.solver import Solver, rank_of
 from vshape.findings import Finding
 from vshape.schedule import Schedule, v_shape
 
 COMPILED_FROM = 25  # Jobs. Fewer are solved before a kernel could be loaded.
-_BEAM_WIDTHS = (16, 128, 1024)
 _GUARD_BITS = 64
 _LARGEST_COMPILED_STEP = 19  # log10 of the product of a group of equal coefficients.
 _TOLERATED_DOUBTS = 32
@@ -41,9 +40,8 @@ class OutsideInSolver(Solver):
         starts = np.cumsum([0, *(sizes := group_sizes(coefficients))])
         steepest = max(size * log10(coefficients[start]) for start, size in zip(starts, sizes, strict=False))
         bits = 2 * DOUBLE_BITS + 4 * math.ceil(steepest)
-        if len(instance) >= COMPILED_FROM:
-            self._improve_incumbent()
-            bits = DOUBLE_BITS if steepest <= _LARGEST_COMPILED_STEP else bits
+        if len(instance) >= COMPILED_FROM and steepest <= _LARGEST_COMPILED_STEP:
+            bits = DOUBLE_BITS
         while True:
             self._attempt = _Attempt(self.finding().schedule.folded(), allowance, bits, self.budget)
             try:
@@ -54,16 +52,9 @@ class OutsideInSolver(Solver):
 
     def finding(self) -> Finding:
         if self._attempt and (found := self._attempt.finding()):
-            self.best = min(found.schedule, self.best, key=lambda candidate: candidate.total)
+            self.best = min(found.schedule, self.best, key=rank_of)
             self.raise_bound(found.least_score)
         return super().finding()
-
-    def _improve_incumbent(self) -> None:
-        """A good incumbent is not needed for the proof, but it makes it shorter."""
-        beam, order = Beam(self.instance), np.array(self.best.folded().order)
-        for width in _BEAM_WIDTHS:
-            order = beam.rebuild(order, width, self.budget.check)
-            self.offer(order.tolist())
 
 
 class _Attempt:
@@ -100,10 +91,8 @@ class _Attempt:
             self._budget.check(footprint, pace * count)
             children, kept, mirrored, slack, error = self._step(states, symmetric, level, depth, drift)
             choices, parents = np.divmod(kept, len(states))
-            states, symmetric = (
-                children[kept, :3],
-                symmetric[parents] & (2 * choices == len(level.splits) - 1),
-            )
+            states = children[kept, :3]
+            symmetric = symmetric[parents] & (2 * choices == len(level.splits) - 1)
             self._lineage.extend(parents, choices)
             self._reached = depth, mirrored, slack
             pace = (self._budget.elapsed - began) / count if count > 1000 else 0.0
@@ -157,9 +146,7 @@ class _Attempt:
         best = self._schedule(len(self._groups), 0, False)
         for state in range(1, finalists):
             self._budget.check()
-            best = min(
-                best, self._schedule(len(self._groups), state, False), key=lambda schedule: schedule.total
-            )
+            best = min(best, self._schedule(len(self._groups), state, False), key=rank_of)
         self._proven = Finding(best, best.total - self._allowance * self._scale)
 
     def _schedule(self, depth: int, state: int, mirrored: bool) -> Schedule:

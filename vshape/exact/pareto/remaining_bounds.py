@@ -1,7 +1,6 @@
 """What each job that is still to run adds at least to the time-indexed bound, on one plain machine."""
 
 import numpy as np
-from gmpy2 import mpq
 
 from vshape.bounds.grid.relaxation import GridRelaxation
 from vshape.instance import Instance
@@ -38,14 +37,8 @@ def least_by_due(instance: Instance, relaxation: GridRelaxation, ranks: np.ndarr
     found = np.full((len(instance) + 1, len(instance)), -np.inf)
     for last in np.flatnonzero(ranks).tolist():
         jobs, due = order[: ranks[last] - 1], instance.due_dates[last]
-        ends = ((job, max(due, earliest[job])) for job in jobs)
-        late = [
-            _in_quanta(instance.objective.exact_cost(instance, *each), relaxation.quantum) for each in ends
-        ]
+        owed = (instance.objective.exact_cost(instance, job, max(due, earliest[job])) for job in jobs)
+        late = [float(min(cost // relaxation.quantum, 2**40)) for cost in owed]
         least = (regrets[:, jobs] + np.maximum(late - costs[:, jobs], 0)).min(axis=0)
         found[ranks[last], jobs] = np.minimum(relaxation.paid[jobs] + least, relaxation.limits[jobs])
     return found
-
-
-def _in_quanta(cost: mpq, quantum: mpq) -> float:
-    return float(min(cost // quantum, 2**40))

@@ -130,10 +130,8 @@ class ParetoLabels(ParetoData):
 
     def dominates_exactly(self, one: int, other: int) -> bool:
         self._budget.check()
-        first, second = (
-            extended(self._instance, self._exactly(child[5]), child[6])
-            for child in map(self.children.item, (one, other))
-        )
+        children = map(self.children.item, (one, other))
+        first, second = (extended(self._instance, self._exactly(each[5]), each[6]) for each in children)
         return bool(first.time <= second.time and first.cost <= second.cost)
 
 
@@ -152,6 +150,4 @@ class ParetoSolver(Programme):
     def improve(self, relaxation: GridRelaxation | None, effort: float) -> None:
         dive = Pruning(self.instance, self.ceiling, relaxation)
         width = min(max(effort / len(self.instance) ** 2 / 4, _NARROWEST_DIVE), _WIDEST_DIVE)
-        for order in self.sequences(dive, int(width)):
-            self.budget.check()
-            self.offer(order)
+        self.look_through(self.sequences(dive, int(width)))

@@ -4,6 +4,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator
 from typing import TypeAlias
 
+from vshape.bounds.shop_floors import TIMING
 from vshape.exact.programme import Programme
 from vshape.exact.pruning import Pruning, no_cost, together
 from vshape.exact.subsets.labels import Label, levels, undominated
@@ -14,9 +15,7 @@ Table: TypeAlias = dict[int, list[Label]]
 
 
 class Partition(Programme):
-    FEATURES = frozenset(
-        {"machines", "duration", "growth_from", "max_times", "calendar", "setups", "by_machine"}
-    )
+    FEATURES = TIMING | {"by_machine"}
 
     def sequences(self, pruning: Pruning) -> Iterator[tuple[int, ...]]:
         instance, size = self.instance, len(self.instance)

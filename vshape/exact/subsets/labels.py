@@ -93,19 +93,15 @@ def _parents(
     calendar = instance.calendars[machine]
     worked = [working_time_by(instance, machine, label.time) for label in labels]
 
-    def set_up_by(label: Label, worked: mpq, job: int) -> mpq:
+    def set_up(label: Label, worked: mpq, job: int) -> Label:
         setup = setups.between(label.order[-1] if label.order else None, job)
-        return (
-            first_reaching(calendar.working_time, worked + setup)
-            if calendar and setup
-            else label.time + setup
-        )
+        if calendar and setup:
+            return label._replace(time=first_reaching(calendar.working_time, worked + setup))
+        return label._replace(time=label.time + setup)
 
     for job in jobs:
-        set_up = [
-            each._replace(time=set_up_by(each, time, job)) for each, time in zip(labels, worked, strict=True)
-        ]
-        yield job, [by_order[label.order] for label in unbeaten(set_up)]
+        ready = [set_up(label, time, job) for label, time in zip(labels, worked, strict=True)]
+        yield job, [by_order[label.order] for label in unbeaten(ready)]
 
 
 def _bytes_of(label: Label) -> int:

@@ -5,6 +5,7 @@ from functools import cached_property, partial
 
 from gmpy2 import mpq
 
+from vshape.bounds.shop_floors import TIMING
 from vshape.exact.programme import Programme
 from vshape.exact.pruning import Pruning, no_cost, own_cost
 from vshape.exact.subsets.labels import Label, levels
@@ -23,19 +24,15 @@ def needs_of(instance: Instance) -> list[int]:
 
 
 class Subsets(Programme):
-    FEATURES = frozenset(
-        {"machines", "duration", "growth_from", "max_times", "calendar", "setups", "by_machine", "after"}
-    )
+    FEATURES = TIMING | {"after", "by_machine"}
 
     @classmethod
     def holds_for(cls, instance: Instance) -> bool:
         return super().holds_for(instance) and len(instance.machines) == 1
 
     def sequences(self, pruning: Pruning) -> Iterator[tuple[int, ...]]:
-        instance = self.instance
-        for depth, level in enumerate(
-            levels(pruning, self.budget, 0, needs_of(instance), partial(self._sifted, pruning))
-        ):
+        instance, sift = self.instance, partial(self._sifted, pruning)
+        for depth, level in enumerate(levels(pruning, self.budget, 0, needs_of(instance), sift)):
             if depth:
                 self.budget.level_done(depth / len(instance), sum(map(len, level.values())))
             if depth == len(instance):
@@ -66,11 +63,10 @@ class Subsets(Programme):
         least, most = self._sensitivity(waiting[::-1]), self._sensitivity(waiting)
         hull: list[tuple[Label, mpq]] = []  # Each label wins for S below the value beside it.
         for label in labels:
-            while (
-                hull
-                and (overtakes := (hull[-1][0].cost - label.cost) / (label.time - hull[-1][0].time))
-                >= hull[-1][1]
-            ):
+            while hull:
+                rival, below = hull[-1]
+                if (overtakes := (rival.cost - label.cost) / (label.time - rival.time)) < below:
+                    break
                 hull.pop()
             if not hull or overtakes > least:
                 hull.append((label, overtakes if hull else most))

@@ -1,6 +1,6 @@
 """All that the reader does differently for a written plan."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection
 from dataclasses import replace
 from typing import Any
 
@@ -53,7 +53,7 @@ class PlanReader:
         self._rows = {row.number: row for row in rows}
         self.raw = raw._replace(rows=[Row(row.number, row.cells) for row in rows])
 
-    def sheets(self, machines: Sequence[str] = ()) -> Collection[str]:
+    def sheets(self) -> Collection[str]:
         """The workbook's other sheets that belong to the plan."""
         stored = [each["machine"] for each in self._options.stored_machines or ()]
         return [*sheet_names(stored or ["1"]), *SHEETS] if self.columns else []

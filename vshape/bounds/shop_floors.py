@@ -32,6 +32,15 @@ def floors_of(jobs: Jobs) -> Floors:
     return Floors(jobs) if jobs.is_affine else jobs.derived(ShopFloors)
 
 
+def no_cost(instance: Instance) -> mpq:
+    return gmpy2.inf(-1) if instance.objective.worst else mpq(0)
+
+
+def own_cost(instance: Instance, job: int, end: mpq) -> mpq:
+    objective = instance.objective
+    return objective.exact_cost(instance, job, end) if objective.charges(instance, job) else no_cost(instance)
+
+
 def working_time_by(jobs: Jobs, machine: int, time: mpq) -> mpq:
     calendar = jobs.calendars[machine]
     return worked_by(calendar.working_time, time) if calendar else time
@@ -59,7 +68,7 @@ class ShopFloors(Floors):
         if not jobs.is_within(self.FEATURES):
             raise TypeError(f"these bounds do not hold where {jobs.model_obstacle}")
         self._jobs, self._speeds = jobs, [machine.speed for machine in jobs.machines]
-        self._leading_among = cache(self._leading)
+        self._all_speed, self._leading_among = sum(self._speeds), cache(self._leading)
 
     @cached_property
     def earliest(self) -> list[mpq]:
@@ -91,10 +100,8 @@ class ShopFloors(Floors):
     def ready(self) -> list[mpq]:
         """For each job, a time before which it cannot start."""
         jobs, start = self._jobs, min(self._jobs.first_free)
-        return [
-            max(start, release, *(self.earliest[other] for other in after))
-            for release, after in zip(jobs.release_times, jobs.after, strict=True)
-        ]
+        columns = zip(jobs.release_times, jobs.after, strict=True)
+        return [max(start, release, *(self.earliest[other] for other in after)) for release, after in columns]
 
     def soonest(self, machine: int, job: int, free: mpq, ready: mpq) -> tuple[mpq, mpq]:
         """At most the job's start and end, after any job and from these times or later."""
@@ -119,7 +126,7 @@ class ShopFloors(Floors):
     @cached_property
     def total(self) -> mpq:
         """The best of: each job alone, each position, and the machines pooled into one that never closes."""
-        weights, loads, speed, fastest = self._jobs.weights, self.loads, sum(self._speeds), max(self._speeds)
+        weights, loads, speed, fastest = self._jobs.weights, self.loads, self._all_speed, max(self._speeds)
         pooled, time = mpq(0), min(self._jobs.first_free)
         for job in by_ratio(loads, weights):
             time += loads[job] / speed
@@ -136,9 +143,8 @@ class ShopFloors(Floors):
             places[id(table)].add(place)
         tables = {id(table): table for table in jobs.setups_on}
         ways = [_least_setups(table, places[key], len(jobs)) for key, table in tables.items()]
-        return [
-            min(own) if left is None else mpq(0) for left, *own in zip(jobs.remaining, *ways, strict=True)
-        ]
+        options = zip(jobs.remaining, *ways, strict=True)
+        return [min(own) if left is None else mpq(0) for left, *own in options]
 
     @cached_property
     def loads(self) -> list[mpq]:
@@ -161,10 +167,6 @@ class ShopFloors(Floors):
             for calendar, begin in self._beginnings.items()
         )
         return -(-time // step) * step if step else time
-
-    @cached_property
-    def _all_speed(self) -> mpq:
-        return sum(self._speeds)
 
     @cached_property
     def _beginnings(self) -> dict[Calendar | None, mpq]:

@@ -40,9 +40,8 @@ class Beam:
         coefficients = [instance.coefficients[job] for job in instance.by_rate[1:]]
         self.usable = len(coefficients) > 2 and coefficients[0] < _LARGEST_COEFFICIENT
         with gmpy2.context(precision=128):
-            self._coefficients = np.array(
-                [packed_double(gmpy2.mpfr(a)) for a in coefficients if self.usable], complex
-            )
+            packed = [packed_double(gmpy2.mpfr(a)) for a in coefficients if self.usable]
+        self._coefficients = np.array(packed, complex)
 
     def rebuild(self, order: np.ndarray, width: int, checkpoint: Callable[[], None]) -> np.ndarray:
         """A V shape that, up to rounding, is no worse than the V shape `order`.

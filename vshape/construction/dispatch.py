@@ -52,9 +52,7 @@ def _candidates(instance: Instance) -> Iterator[np.ndarray]:
     rates, bases, weights, releases, _ = instance.floats
     with np.errstate(all="ignore"):
         loads = (1 + rates) * weights
-        shortest, front, back = (
-            np.argsort(key, kind="stable") for key in (bases / loads, bases / rates, rates / loads)
-        )
+        shortest, front, back = np.argsort([bases / loads, bases / rates, rates / loads], kind="stable")
     yield shortest
     if instance.has_release_times:
         yield shortest[np.argsort(releases[shortest], kind="stable")]

@@ -8,17 +8,8 @@ from gmpy2 import mpq
 
 from vshape.bounds.cheap import on_step
 from vshape.bounds.grid.relaxation import GridRelaxation
-from vshape.bounds.shop_floors import floors_hold, floors_of
+from vshape.bounds.shop_floors import floors_hold, floors_of, no_cost, own_cost
 from vshape.instance import Instance
-
-
-def no_cost(instance: Instance) -> mpq:
-    return gmpy2.inf(-1) if instance.objective.worst else mpq(0)
-
-
-def own_cost(instance: Instance, job: int, end: mpq) -> mpq:
-    objective = instance.objective
-    return objective.exact_cost(instance, job, end) if objective.charges(instance, job) else no_cost(instance)
 
 
 def together(instance: Instance, cost: mpq, other: mpq) -> mpq:
@@ -44,9 +35,8 @@ class Pruning:
         self.instance, self.ceiling, self.relaxation, self.effort = instance, ceiling, relaxation, effort
         self.spent = 0
         self.idle = [self.rest_on(machine, None, free) for machine, free in enumerate(instance.first_free)]
-        self.highest = gmpy2.inf()  # Of the scores that are below the ceiling.
-        if ceiling is not None:
-            self.highest = on_step(instance, ceiling) - instance.score_step
+        # The highest score that is below the ceiling.
+        self.highest = gmpy2.inf() if ceiling is None else on_step(instance, ceiling) - instance.score_step
         self.is_on = ceiling is not None and floors_hold(instance)
         if not self.is_on:
             return

@@ -40,9 +40,8 @@ def exchange_change(a: Sequence[Number], r: int, q: int) -> mpq:
     a = [exact(x) for x in a]
     between = a[r : q - 1]
     left, right = running_times(a[: r - 1])[-1], running_times(a[q:][::-1])[-1]
-    return (a[q - 1] - a[r - 1]) * (
-        running_times(between[::-1])[-1] * left - running_times(between)[-1] * right
-    )
+    lean = running_times(between[::-1])[-1] * left - running_times(between)[-1] * right
+    return (a[q - 1] - a[r - 1]) * lean
 
 
 def adjacent_exchange_change(a: Sequence[Number], r: int) -> mpq:

@@ -80,9 +80,8 @@ class MachineGrid(GridData):
 
     def regrets(self) -> np.ndarray:
         """For each point and job: at most what running it there adds to `rest`, if there are no families."""
-        return np.maximum(
-            self.values.reshape(-1, self.size) - self.states["second"][:: self.families, None], 0
-        )
+        values = self.values.reshape(-1, self.size)
+        return np.maximum(values - self.states["second"][:: self.families, None], 0)
 
     def savings(self, order: Sequence[int]) -> np.ndarray:
         """Roughly what the order saves when each of its jobs is taken out."""

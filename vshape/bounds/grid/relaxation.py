@@ -10,7 +10,7 @@ from gmpy2 import mpq
 from vshape.bounds.grid.machine_grid import MachineGrid, Prices
 from vshape.bounds.grid.points import GridPoints
 from vshape.bounds.grid.sweep import follow, sweep
-from vshape.bounds.shop_floors import ONLY_DEARER, TIMING, ShopFloors, floors_of
+from vshape.bounds.shop_floors import ONLY_DEARER, TIMING, ShopFloors, floors_of, own_cost
 from vshape.bounds.volume import Lagrangian
 from vshape.instance import Instance
 from vshape.schedule import Schedule
@@ -37,10 +37,7 @@ class GridRelaxation(Lagrangian):
         super().__init__(np.ones(len(instance)))
         self._schedule, self._check, self.bound = schedule, check, gmpy2.inf(-1)
         objective, floors = instance.objective, instance.derived(ShopFloors)
-        least = [
-            objective.exact_cost(instance, job, end) if objective.charges(instance, job) else mpq(0)
-            for job, end in enumerate(floors.earliest)
-        ]
+        least = [own_cost(instance, job, end) for job, end in enumerate(floors.earliest)]
         self._for_the_end = objective.end_share and objective.end_share * instance.derived(floors_of).makespan
         slack = schedule.certified_score.high - self._for_the_end - sum(least)
         scale = mpq(abs(slack) + sum(map(abs, least)) or 1)

@@ -8,7 +8,7 @@ import numpy as np
 from gmpy2 import mpq
 
 from vshape.arithmetic.interval import ANY_NUMBER, Interval, intervals_of
-from vshape.bounds.shop_floors import ShopFloors
+from vshape.bounds.shop_floors import ShopFloors, own_cost
 from vshape.compiled.decorators import routine
 from vshape.instance import Instance
 from vshape.model import timeline
@@ -76,6 +76,5 @@ def _tabulate_exactly(
         for job in range(len(instance)):
             end = timeline.run(instance, machine, job, mpq(0), time, ready[job])[2]
             ends[point, job] = bisect_right(times, end) - 1
-            if instance.objective.charges(instance, job):
-                costs[point, job] = min(instance.objective.exact_cost(instance, job, end) // quantum, 2**52)
+            costs[point, job] = min(own_cost(instance, job, end) // quantum, 2**52)
     return ends, costs

@@ -41,9 +41,8 @@ def sweep(data: GridData, rewards: Floats) -> None:
         for job in range(size):
             entry = np.uint64(point * size + job)  # Unsigned, it needs no test for a negative index.
             target = states[np.uint32(targets[entry])]
-            values[entry] = (
-                costs[entry] - rewards[job] + (target.second if target.best_job == job else target.best)
-            )
+            onward = target.second if target.best_job == job else target.best
+            values[entry] = costs[entry] - rewards[job] + onward
         for family in range(families):
             best, second, best_job, second_job = 0.0, 0.0, -1, -1
             for job in range(size):

@@ -2,8 +2,7 @@
 
 from collections.abc import Iterator
 
-from vshape.bounds.shop_floors import TIMING, ShopFloors
-from vshape.exact.pruning import own_cost
+from vshape.bounds.shop_floors import TIMING, ShopFloors, own_cost
 from vshape.instance import Instance
 from vshape.model.setups import Setups
 

@@ -10,11 +10,11 @@ from typing import Any, NamedTuple, TypeAlias
 import gmpy2
 from gmpy2 import mpq
 
-from vshape.bounds.shop_floors import CARRIED, ONLY_DEARER, TIMING, ShopFloors, floors_hold
+from vshape.bounds.shop_floors import CARRIED, ONLY_DEARER, TIMING, ShopFloors, floors_hold, no_cost, own_cost
 from vshape.exact.budget import Budget, OutOfBudget
 from vshape.exact.general.critical_jobs import critical_parts
 from vshape.exact.programme import MOST_JOBS, Programme
-from vshape.exact.pruning import Pruning, no_cost, own_cost, together
+from vshape.exact.pruning import Pruning, together
 from vshape.findings import Finding
 from vshape.model.penalties import changes_of, overrun_of
 from vshape.model.sequences import in_precedence, sequence_of

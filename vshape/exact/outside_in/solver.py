@@ -117,9 +117,8 @@ class _Attempt:
         children = np.zeros((count, STATE_WIDTH), states.dtype)
         sizes, verdicts = np.zeros(count, float if self._compiled else object), np.zeros(count, np.int8)
         splits, constants = self._table(level.splits), self._table([level.constants])[0]
-        best, mirrored, ceiling = self._call(
-            levels.expand, states, symmetric, splits, constants, children, sizes
-        )
+        tables = states, symmetric, splits, constants
+        best, mirrored, ceiling = self._call(levels.expand, *tables, children, sizes)
 
         ceiling = mpfr(ceiling.real) + ceiling.imag if self._compiled else ceiling
         allowance = min(self._allowance / level.cost_unit, 4 * mpfr(sizes[best]) + abs(ceiling) * 2**32)

@@ -10,12 +10,13 @@ from gmpy2 import mpq
 from vshape.arithmetic.interval import interval_of, intervals_of
 from vshape.arithmetic.rational import to_floats
 from vshape.bounds.grid.relaxation import GridRelaxation
+from vshape.bounds.shop_floors import own_cost
 from vshape.exact.budget import Budget
 from vshape.exact.pareto import levels
 from vshape.exact.pareto.levels import JOB, LABEL, ParetoData
 from vshape.exact.pareto.remaining_bounds import due_ranks, least_by_due, least_by_time
 from vshape.exact.programme import MOST_JOBS, Programme
-from vshape.exact.pruning import Pruning, own_cost
+from vshape.exact.pruning import Pruning
 from vshape.exact.subsets.labels import Label, extended, root_label
 from vshape.exact.subsets.solver import needs_of
 from vshape.exact.tree import Tree, joined, taken

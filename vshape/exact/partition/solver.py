@@ -4,9 +4,9 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator
 from typing import TypeAlias
 
-from vshape.bounds.shop_floors import TIMING
+from vshape.bounds.shop_floors import TIMING, no_cost
 from vshape.exact.programme import Programme
-from vshape.exact.pruning import Pruning, no_cost, together
+from vshape.exact.pruning import Pruning, together
 from vshape.exact.subsets.labels import Label, levels, undominated
 from vshape.instance import Instance
 

@@ -7,9 +7,9 @@ from typing import NamedTuple, TypeAlias
 
 from gmpy2 import mpq
 
-from vshape.bounds.shop_floors import working_time_by
+from vshape.bounds.shop_floors import no_cost, own_cost, working_time_by
 from vshape.exact.budget import Budget
-from vshape.exact.pruning import Pruning, no_cost, own_cost, together
+from vshape.exact.pruning import Pruning, together
 from vshape.instance import Instance
 from vshape.model.calendar import first_reaching
 from vshape.model.timeline import place

@@ -5,9 +5,9 @@ from functools import cached_property, partial
 
 from gmpy2 import mpq
 
-from vshape.bounds.shop_floors import TIMING
+from vshape.bounds.shop_floors import TIMING, no_cost, own_cost
 from vshape.exact.programme import Programme
-from vshape.exact.pruning import Pruning, no_cost, own_cost
+from vshape.exact.pruning import Pruning
 from vshape.exact.subsets.labels import Label, levels
 from vshape.instance import Instance
 from vshape.model.kinds import identical_jobs

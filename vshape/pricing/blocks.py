@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from vshape.arithmetic.ball import BALL, Ball, load, store
+from vshape.arithmetic.ball import BALL, Ball, load
 from vshape.compiled.decorators import inlined
 
 BLOCK = np.dtype([(field, BALL) for field in ("rate", "base", "load", "cost")], align=True)
@@ -35,14 +35,6 @@ def empty_block() -> Block:
 @inlined
 def load_block(record: Any) -> Block:
     return Block(load(record.rate), load(record.base), load(record.load), load(record.cost))
-
-
-@inlined
-def store_block(record: Any, block: Block) -> None:
-    store(record.rate, block.rate)
-    store(record.base, block.base)
-    store(record.load, block.load)
-    store(record.cost, block.cost)
 
 
 @inlined

@@ -19,7 +19,7 @@ from heuristics.driver.stopping import require_count
 from neighborhoods.engine.replay.leading import reprice
 
 _THOROUGH = 20_000  # Evaluations a job, from which annealing can afford to melt a plan.
-_MELTING, _COOLING = 0.08, 20  # The share of uphill moves at first, and the factor by which it cools.
+_MELTING, _COOLING = 0.15, 50  # The share of uphill moves at first, and the factor by which it cools.
 _WARM, _COLD = 0.2, 0.03  # For the kicks, in units of their median rise.
 _WIDE_SHARE = 0.7  # Of the kicks span up to half a machine, where a new deal can restore the balance.
 _PROMISING = 0.6  # A plan that costs less than so many median rises more is worth dealing anew.
@@ -44,7 +44,7 @@ def anneal(search: Search, evaluations: float, seconds: float = math.inf, *, pro
         False if there was no move to propose.
     """
     here, size = setting_of(search), len(search.instance)
-    melting = _MELTING * min(math.sqrt(max(evaluations, 1) / size / _THOROUGH), 1)
+    melting = _MELTING * min(math.sqrt(max(evaluations, 1) / size / min(_THOROUGH, 5 * size**2)), 1)
     rule = Metropolis(search.rng, 1e-3 / size)
     steps = math.ceil((min(evaluations / 100, 20 * min(size, 1000)) + 256) / proposals)
     for done in _progress(search, evaluations, seconds):

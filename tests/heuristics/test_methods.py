@@ -126,7 +126,7 @@ def test_alternating_takes_the_best_shift_to_the_left_and_to_the_right_in_turn()
 
 
 def test_annealing_cools_in_ever_longer_rounds_from_the_best(watch):
-    calls = watch("annealing", "Metropolis walk", RELEASED, 30_000, steps=20, growth=1.5)
+    calls = watch("annealing", "Metropolis walk", generate("general", 60), 30_000, steps=20, growth=1.5)
     walks = named(calls, "walk")
     assert [each.arguments[2] for each in walks[:4]] == [20, 30, 45, 68]
     assert all(each.before == each.best for each in walks)

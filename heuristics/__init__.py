@@ -15,7 +15,7 @@ from heuristics.blocks.acceptance.threshold import Threshold
 from heuristics.blocks.construction import construct
 from heuristics.blocks.criteria import Snapshot, second_criterion
 from heuristics.blocks.crossover import order_crossover, position_crossover, v_crossover
-from heuristics.blocks.descent import descend, improve, repair
+from heuristics.blocks.descent import cross_plateau, descend, improve, repair
 from heuristics.blocks.insertion import PartialSchedule
 from heuristics.blocks.kicks import jobs_near, kick, scramble
 from heuristics.blocks.perturbation import diversify, reinsertion_of, slacken
@@ -78,6 +78,7 @@ __all__ = [
     "annealing",
     "break_ties",
     "construct",
+    "cross_plateau",
     "descend",
     "distance",
     "diversify",

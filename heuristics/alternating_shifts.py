@@ -2,6 +2,7 @@
 
 from itertools import cycle
 
+from heuristics.blocks.descent import cross_plateau
 from heuristics.driver.search import Search
 from neighborhoods import best_move
 
@@ -26,4 +27,6 @@ def alternating(search: Search) -> str:
         fruitless = 0 if move else fruitless + 1
         if move:
             search.state.apply(move)
+        elif fruitless == 2 and cross_plateau(search):
+            fruitless = 0
     return "local_optimum"

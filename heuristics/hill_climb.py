@@ -2,6 +2,7 @@
 
 from typing import Literal
 
+from heuristics.blocks.descent import cross_plateau
 from heuristics.driver.search import Search
 from neighborhoods import best_move, moves
 
@@ -31,8 +32,9 @@ def hill_climbing(search: Search, *, strategy: Literal["best", "first"] = "best"
             move = next(ahead, None) or next(
                 moves(state, neighborhood, rows=range(row), improving=True), None
             )
-        if move is None:
+        if move is not None:
+            row = 0 if neighborhood.needs_v_shape else move.first
+            state.apply(move)
+        elif not cross_plateau(search):
             break
-        row = 0 if neighborhood.needs_v_shape else move.first
-        state.apply(move)
     return "local_optimum"

@@ -80,6 +80,29 @@ def repair(search: Any, rows: range | None = None) -> None:
         _descend_by_scans(setting_of(here, rows=rows))
 
 
+def cross_plateau(search: Any) -> bool:
+    """From a local optimum, descend by the second criterion, where the objective has many ties.
+
+    Parameters
+    ----------
+    search
+        A search, or any state.
+
+    Returns
+    -------
+    bool
+        Whether that gave a new best. If not, the state is back where it was.
+    """
+    here = setting_of(search)
+    if here.state.is_linear or not here.engine.leader.breaks_ties:
+        return False
+    order, best = here.state.order.copy(), here.state.best_order.copy()
+    descend(here)
+    is_new = not np.array_equal(best, here.state.best_order)
+    here.engine.return_to(here.state.best_order if is_new else order)
+    return is_new
+
+
 def is_quick_to_scan(neighborhood: Neighborhood, size: int, rows: int) -> bool:
     per_row = sum(member.moves_per_row(size) for member in neighborhood.members)
     return rows * per_row <= _QUICK_SCAN or (neighborhood.needs_v_shape and per_row <= _WINDOW)

@@ -7,7 +7,7 @@ from typing import Annotated, Any
 import numpy as np
 
 from vshape.arithmetic.ball import VAGUE, Ball, is_zero, to_float
-from vshape.arithmetic.interval import INTERVAL, Interval, as_ball, load_interval, store_interval
+from vshape.arithmetic.interval import INTERVAL, Interval, as_ball, as_interval, load_interval, store_interval
 from vshape.compiled.decorators import inlined, routine, subroutine
 from vshape.compiled.structs import Integers, Struct
 from vshape.pricing.advance import cost_if_left_out, may_follow
@@ -145,6 +145,7 @@ def _visit(table: Timetable, job: int) -> None:
     start, _, end, wear, value, overrun, peak = shop.advance(
         machine, previous, job, free, ready, worn, placed.is_maintained != 0, UNKNOWN
     )
+    wear, overrun, peak = as_interval(wear), as_interval(overrun), as_interval(peak)  # For interpreted runs.
     starts_alike = is_alike and _is_point(start, was.start) and _is_point(worn, was.wear_before)
     ends_alike = starts_alike or (is_alike and _is_point(end, was.end) and _is_point(wear, was.wear))
     placed.is_retimed = not ends_alike

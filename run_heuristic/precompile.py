@@ -18,14 +18,15 @@ from vshape.construction.reinsertion.rebuilding import suits_reinsertion
 from vshape.exact import exact_front, solve_exact
 from vshape.problems import PAPER, problem_of
 
-# `advance` is compiled for each law with each objective, so every law has a family. Precedences and pauses
-# each add a routine.
+# `advance` is compiled for each law with each objective, so every law has a family. Setups, precedences and
+# pauses each add a routine.
 _FAMILIES = (
     "u1",
     "general",
     "due",
     "due-released",
     "machines",
+    "setups:2",
     "setups+precedences+pauses:2",
     "step",
     "wear",

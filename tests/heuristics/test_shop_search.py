@@ -22,7 +22,8 @@ from heuristics.driver.plugins import HEURISTICS
 from heuristics.pareto_search import search_front
 from neighborhoods import State
 from tests.shops import ROWS, Walking, least_score, planned, score, shops
-from vshape import Duration, InputError, Instance, Schedule, schedule
+from vshape import Duration, InputError, Instance, Schedule
+from vshape.model import list_scheduling
 from vshape.model.list_scheduling import deal
 
 RICHEST = max(ROWS, key=len)
@@ -113,7 +114,7 @@ def test_a_time_that_turns_negative_in_a_search_names_the_job():
 
 def test_a_start_that_is_late_deals_the_jobs_out_only_once(monkeypatch):
     instance, dealt = instance_of(RICHEST, "tardiness"), []
-    monkeypatch.setattr(schedule, "deal", lambda *given: dealt.append(deal(*given)) or dealt[-1])
+    monkeypatch.setattr(list_scheduling, "deal", lambda *given: dealt.append(deal(*given)) or dealt[-1])
     start = start_schedule(instance, "dispatch", is_late=lambda: True)
     assert dealt == [list(map(list, start.plan))]
 

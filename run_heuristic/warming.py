@@ -13,11 +13,13 @@ import numpy as np
 
 from experiments.sandbox import Sandbox
 from heuristics.blocks import descent, kicks, perturbation
-from neighborhoods.engine import exchanges, scans, sheet
+from neighborhoods.engine import exchanges, move_making, scans, sheet
+from neighborhoods.engine.replay import leading, retiming
 from neighborhoods.names import NEIGHBORHOODS
 from vshape import Instance, Schedule
 from vshape.compiled.clock import before_compiling
 from vshape.memory import headroom
+from vshape.pricing import certifying
 from vshape.problems import PAPER, problem_of
 
 _NEEDED_BYTES = 1 << 30
@@ -58,7 +60,8 @@ def compile_later_kernels(instance: Instance) -> None:
     from vshape.exact import solve_exact
 
     problem = problem_of(instance)
-    for module in (exchanges, sheet, scans) if problem.linear else (descent, kicks, exchanges, sheet, scans):
+    for_replay = () if problem.linear else (certifying, retiming, leading, kicks, descent)
+    for module in (*for_replay, exchanges, move_making, scans, sheet):
         compile_routines_of(module)
     for name in problem.moves:
         NEIGHBORHOODS.find(name)().member(instance)

@@ -22,13 +22,13 @@ def search_on(instance, seed=0):
 
 
 @pytest.mark.parametrize("phase", [anneal, iterate])
-def test_each_phase_alone_beats_most_descents(phase):
+def test_each_phase_alone_beats_the_best_of_many_descents(phase):
     search, rivals = search_on(SHOP), [search_on(SHOP, seed) for seed in range(20)]
     phase(search, 2_000_000)
     for rival in rivals:
         descend(rival)
     best = search.state.best
-    assert sum(best < rival.state.best for rival in rivals) >= 16
+    assert best < min(rival.state.best for rival in rivals)
     assert best.score == score(SHOP, best.plan)
 
 
@@ -129,11 +129,11 @@ def test_a_callback_sees_each_new_best_and_does_not_change_the_search():
 
 @pytest.mark.parametrize("moves", ["swap", "block-swap"])
 def test_the_hybrid_keeps_to_the_chosen_moves(moves):
-    """Neither can give a job to an empty machine."""
+    """Neither can give a job to an empty machine. Kicks still get beyond the first local optimum."""
     shop = generate("machines+setups", 30)
     start = Schedule(shop, plan=[range(30), [], []])
     first, last = (
-        solve(shop, "hybrid", neighborhood=moves, start=start, iterations=count) for count in (1, 600)
+        solve(shop, method, neighborhood=moves, start=start, iterations=600) for method in (descend, "hybrid")
     )
     assert list(map(len, last.schedule.plan)) == [30, 0, 0] and last.schedule < first.schedule
 
